@@ -1,0 +1,44 @@
+import js from '@eslint/js';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+/** What each layer may import. Imports point one way. */
+const LAYERS = {
+  common: [],
+  exi: ['common'],
+  xml: ['common', 'exi'],
+  schema: ['common', 'exi', 'xml'],
+  document: ['common', 'exi', 'xml'],
+  inspect: ['common', 'exi', 'senml'],
+  senml: ['common', 'exi', 'xml'],
+  codegen: ['common', 'exi', 'senml'],
+  gateway: ['common', 'senml'],
+};
+const NODE_LAYERS = ['gateway'];
+
+function layerRule([layer, allowed]) {
+  const banned = [...Object.keys(LAYERS), 'cli'].filter(
+    (other) => other !== layer && !allowed.includes(other),
+  );
+  const patterns = [
+    { regex: `^(\\.\\./)+(${banned.join('|')})/`, message: `${layer}/ may not import this layer.` },
+  ];
+  if (!NODE_LAYERS.includes(layer)) {
+    patterns.push({ regex: '^node:', message: 'The library core also runs in browsers.' });
+  }
+  return {
+    files: [`src/${layer}/**`],
+    rules: {
+      'no-restricted-imports': ['error', { patterns }],
+      'no-restricted-globals': NODE_LAYERS.includes(layer) ? 'off' : ['error', 'Buffer', 'process'],
+    },
+  };
+}
+
+export default [
+  { ignores: ['dist/', '**/generated/'] },
+  js.configs.recommended,
+  ...typescript.configs.recommended,
+  { languageOptions: { globals: { ...globals.node, ...globals.browser } } },
+  ...Object.entries(LAYERS).map(layerRule),
+];

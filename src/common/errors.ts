@@ -1,0 +1,135 @@
+/** Where an error happened. Each kind of input fills the fields that make sense for it. */
+export interface Position {
+  /** The file or schema location that was being read. */
+  file?: string;
+  /** Line and column in text, counted from 1. */
+  line?: number;
+  column?: number;
+  /** Byte offset in binary input, and the bit within it (0 is the most significant). */
+  byte?: number;
+  bit?: number;
+  /** The open elements, as `/order/item`. */
+  path?: string;
+  /** Index of a SenML record in its pack, counted from 0, and the label within it. */
+  record?: number;
+  label?: string;
+}
+
+const POSITION_FIELDS = [
+  'file',
+  'line',
+  'column',
+  'byte',
+  'bit',
+  'path',
+  'record',
+  'label',
+] as const;
+
+/** Quotes input for a message: shortened, and with control characters escaped. */
+export function quote(text: string): string {
+  const shown = text.length > 80 ? `${text.slice(0, 77)}...` : text;
+  return JSON.stringify(shown).replace(
+    /[\u007f-\u009f\u202a-\u202e\u2066-\u2069]/g,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+export function describePosition(at: Position): string {
+  const parts: string[] = [];
+  if (at.file !== undefined) parts.push(at.file);
+  if (at.line !== undefined) parts.push(`line ${at.line}`);
+  if (at.column !== undefined) parts.push(`column ${at.column}`);
+  if (at.byte !== undefined) parts.push(`byte ${at.byte}`);
+  if (at.bit !== undefined) parts.push(`bit ${at.bit}`);
+  if (at.path !== undefined) parts.push(`in ${at.path}`);
+  if (at.record !== undefined) parts.push(`record ${at.record}`);
+  if (at.label !== undefined) parts.push(`label ${quote(at.label)}`);
+  return parts.join(', ');
+}
+
+/** The base of every error that the package throws. */
+export class ExiguousError extends Error implements Position {
+  override name = 'ExiguousError';
+  /** Stable across releases, unlike the message. */
+  readonly code: string;
+  /** The message without the position. */
+  readonly reason: string;
+  declare readonly file?: string;
+  declare readonly line?: number;
+  declare readonly column?: number;
+  declare readonly byte?: number;
+  declare readonly bit?: number;
+  declare readonly path?: string;
+  declare readonly record?: number;
+  declare readonly label?: string;
+
+  constructor(code: string, reason: string, position: Position = {}) {
+    super(reason);
+    this.code = code;
+    this.reason = reason;
+    this.at(position);
+  }
+
+  /**
+   * Adds what an outer layer knows of the place. Fields already set stay.
+   * @internal
+   */
+  at(position: Position): this {
+    for (const field of POSITION_FIELDS) {
+      if (position[field] !== undefined && this[field] === undefined) {
+        Object.assign(this, { [field]: position[field] });
+      }
+    }
+    const place = describePosition(this);
+    this.message = place ? `${this.reason} (${place})` : this.reason;
+    return this;
+  }
+}
+
+/** For `throw locate(error, position)` in a catch block; foreign errors pass unchanged. */
+export function locate(error: unknown, position: Position): unknown {
+  return error instanceof ExiguousError ? error.at(position) : error;
+}
+
+/** An EXI stream cannot be decoded, or a document cannot be encoded under the given options. */
+export class ExiError extends ExiguousError {
+  override name = 'ExiError';
+}
+
+/** XML text is not well-formed, or a document cannot be written as XML. */
+export class XmlError extends ExiguousError {
+  override name = 'XmlError';
+}
+
+/** An XSD or a compiled schema is invalid or incomplete. */
+export class SchemaError extends ExiguousError {
+  override name = 'SchemaError';
+}
+
+/** A SenML pack is malformed or breaks a rule of its RFCs. */
+export class SenmlError extends ExiguousError {
+  override name = 'SenmlError';
+}
+
+/** Input is not readable as text or hex, or is of the wrong JavaScript type. */
+export class InputError extends ExiguousError {
+  override name = 'InputError';
+}
+
+/** An option has a bad value, or two options exclude each other. */
+export class OptionError extends ExiguousError {
+  override name = 'OptionError';
+}
+
+/** Input is past one of the adjustable limits. */
+export class LimitError extends ExiguousError {
+  override name = 'LimitError';
+  /** The key of `limits` that raises it. */
+  readonly limit: string;
+
+  constructor(limit: string, reason: string, position?: Position) {
+    super('limit-exceeded', reason, position);
+    this.limit = limit;
+  }
+}
