@@ -1,0 +1,206 @@
+import { locate, quote, SenmlError } from '../common/errors.js';
+import { DEFAULT_LIMITS, limitExceeded, type Limits } from '../common/limits.js';
+
+/** A record in the JSON representation of RFC 8428. A field that is `undefined` is absent. */
+export interface SenmlRecord {
+  bn?: string;
+  bt?: number;
+  bu?: string;
+  bv?: number;
+  bs?: number;
+  bver?: number;
+  bct?: string;
+  n?: string;
+  u?: string;
+  t?: number;
+  ut?: number;
+  v?: number;
+  vs?: string;
+  vb?: boolean;
+  /** Bytes, as base64url text. */
+  vd?: string;
+  s?: number;
+  ct?: string;
+  /** An extension label holds any JSON value. */
+  [label: string]: unknown;
+}
+
+export type Pack = SenmlRecord[];
+
+export type Format = 'json' | 'cbor' | 'xml' | 'exi';
+
+/** Something wrong or doubtful in a pack. */
+export interface Problem {
+  severity: 'error' | 'warning';
+  /** Stable across releases, unlike the message. */
+  code: string;
+  /** Without the position. */
+  message: string;
+  /** Index of the record, counted from 0. */
+  record?: number;
+  label?: string;
+}
+
+export type OnWarning = (warning: Problem) => void;
+
+export interface WarningOptions {
+  /** Told of whatever is changed, left out or doubtful without being an error. */
+  onWarning?: OnWarning;
+}
+
+export function warning(code: string, message: string, record?: number, label?: string): Problem {
+  return { severity: 'warning', code, message, record, label };
+}
+
+/** Passes each record to its `onRecord` callback as soon as the record's bytes have arrived. */
+export interface RecordReader {
+  write(chunk: Uint8Array): void;
+  /** Throws if the stream is cut off or has no record. */
+  end(): void;
+}
+
+export interface RecordWriter {
+  /** Checks the record, and returns the bytes that it completes. */
+  write(record: SenmlRecord): Uint8Array;
+  end(): Uint8Array;
+}
+
+export type FieldType = 'string' | 'number' | 'integer' | 'boolean';
+
+/** The type of a label of RFC 8428 or RFC 9193; undefined for any other. */
+export function typeOfLabel(label: string): FieldType | undefined {
+  switch (label) {
+    case 'n':
+    case 'u':
+    case 'bn':
+    case 'bu':
+    case 'vs':
+    case 'vd':
+    case 'ct':
+    case 'bct':
+      return 'string';
+    case 'v':
+    case 't':
+    case 's':
+    case 'ut':
+    case 'bt':
+    case 'bv':
+    case 'bs':
+      return 'number';
+    case 'vb':
+      return 'boolean';
+    case 'bver':
+      return 'integer';
+    default:
+      return undefined;
+  }
+}
+
+/** Assigns a field even if its label is `__proto__`. */
+export function setField(record: Record<string, unknown>, label: string, value: unknown): void {
+  if (label !== '__proto__') record[label] = value;
+  else {
+    const property = { value, enumerable: true, writable: true, configurable: true };
+    Object.defineProperty(record, label, property);
+  }
+}
+
+/** Whether a value is an object of fields: no array, Map, Date, typed array or the like. */
+export function isObject(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== 'object' || value === null) return false;
+  return (
+    value.constructor === Object || Object.prototype.toString.call(value) === '[object Object]'
+  );
+}
+
+export function describeValue(value: unknown): string {
+  if (typeof value === 'string') return `the string ${quote(value)}`;
+  if (typeof value === 'bigint') return 'a bigint';
+  if (typeof value === 'function' || typeof value === 'symbol') return `a ${typeof value}`;
+  if (typeof value !== 'object' || value === null) return String(value);
+  if (Array.isArray(value)) return 'an array';
+  if (isObject(value)) return 'an object';
+  return `a value of type ${Object.prototype.toString.call(value).slice(8, -1)}`;
+}
+
+/** The error for a field that does not hold its type. */
+export function wrongType(label: string, type: FieldType, value: unknown): SenmlError {
+  const expected = type === 'integer' ? 'an integer number' : `a ${type}`;
+  let reason = `${label} must be ${expected}, not ${describeValue(value)}`;
+  if (type === 'number' && typeof value === 'number' && !Number.isFinite(value)) {
+    return new SenmlError('non-finite-number', `${label} must be a finite number, not ${value}`);
+  }
+  if (typeof value === 'string' && /^\s*[-+]?[\d.]+,\d+\s*$/.test(value)) {
+    reason += '; write a decimal point in place of the decimal comma';
+  }
+  return new SenmlError('wrong-type', reason);
+}
+
+function checkExtension(value: unknown, limits: Limits, depth: number): void {
+  if (typeof value === 'string') checkLength(value, limits);
+  else if (Array.isArray(value) || isObject(value)) {
+    if (depth >= limits.depth) throw limitExceeded(limits, 'depth', 'the nesting of a value');
+    for (const item of Array.isArray(value) ? value : Object.values(value)) {
+      checkExtension(item, limits, depth + 1);
+    }
+  } else if (value !== null && typeof value !== 'boolean' && !Number.isFinite(value)) {
+    const code = typeof value === 'number' ? 'non-finite-number' : 'wrong-type';
+    throw new SenmlError(code, `a field cannot hold ${describeValue(value)}`);
+  }
+}
+
+function checkLength(text: string, limits: Limits): void {
+  if (text.length > limits.stringLength) {
+    throw limitExceeded(limits, 'stringLength', `a string of ${text.length} characters`);
+  }
+}
+
+/** Throws, without a position, unless the value has its label's type. */
+export function checkField(label: string, value: unknown, limits: Limits): void {
+  const type = typeOfLabel(label);
+  if (type === 'number' ? Number.isFinite(value) : value === undefined) return;
+  if (type === undefined) checkExtension(value, limits, 2);
+  else if (type === 'string' && typeof value === 'string') checkLength(value, limits);
+  else if (type === 'boolean' && typeof value === 'boolean') return;
+  else if (type === 'integer' && Number.isSafeInteger(value)) return;
+  else if (value !== undefined) throw wrongType(label, type, value);
+}
+
+export function notARecord(value: unknown, index: number): SenmlError {
+  const reason = `a record must be an object, not ${describeValue(value)}`;
+  return new SenmlError('not-a-record', reason, { record: index });
+}
+
+/** Checks structure and types, but none of the rules that `validate` applies. */
+export function checkRecord(
+  record: unknown,
+  index: number,
+  limits: Limits = DEFAULT_LIMITS,
+): asserts record is SenmlRecord {
+  if (!isObject(record)) throw notARecord(record, index);
+  for (const label in record) {
+    try {
+      checkField(label, record[label], limits);
+    } catch (error) {
+      throw locate(error, { record: index, label });
+    }
+  }
+}
+
+export function emptyPack(): SenmlError {
+  return new SenmlError('empty-pack', 'the pack is empty; it must hold at least one record');
+}
+
+/** Checks that a pack is an array that is not empty; its records are left to `checkRecord`. */
+export function checkPackArray(pack: unknown): asserts pack is unknown[] {
+  if (!Array.isArray(pack)) {
+    const reason = `a pack must be an array of records, not ${describeValue(pack)}`;
+    throw new SenmlError('not-a-pack', reason);
+  }
+  if (pack.length === 0) throw emptyPack();
+}
+
+export function checkPack(pack: unknown, limits: Limits = DEFAULT_LIMITS): asserts pack is Pack {
+  checkPackArray(pack);
+  for (let index = 0; index < pack.length; index++) checkRecord(pack[index], index, limits);
+}
