@@ -1,0 +1,243 @@
+import { ExiError, InputError, type Position } from '../../common/errors.js';
+import { limitExceeded, type Limits } from '../../common/limits.js';
+import type { Trace } from '../trace.js';
+import { readAscii } from './ascii.js';
+
+/** At any bit offset, one 32-bit load holds at least this many bits. */
+const WORD_BITS = 25;
+/** Room after the input, so that a load near its end needs no test of its own. */
+const PADDING_BYTES = 8;
+/** The cursor counts bits in 32 bits. */
+const MAX_HELD_BYTES = 2 ** 29 - PADDING_BYTES;
+const DIGITS_PER_GROUP = 7 * Math.log10(2);
+
+/** Reads the primitive representations of EXI 1.0 section 7.1 from a copy of the input. */
+export class BitReader {
+  /** Whether n-bit integers take whole bytes. Call `align` before setting it. */
+  byteAligned = false;
+  trace: Trace | undefined = undefined;
+  limits: Readonly<Limits>;
+  private bytes: Uint8Array;
+  private view: DataView;
+  /** In bits from the start of `bytes`. */
+  private cursor = 0;
+  private end = 0;
+  /** Bits of the stream that lay before `bytes`. */
+  private dropped = 0;
+
+  constructor(bytes: Uint8Array, limits: Readonly<Limits>) {
+    this.limits = limits;
+    this.bytes = new Uint8Array(Math.min(bytes.length, MAX_HELD_BYTES) + PADDING_BYTES);
+    this.view = new DataView(this.bytes.buffer);
+    this.append(bytes);
+  }
+
+  /** In bits from the start of the stream. It may be set back, as far as the last `append`. */
+  get position(): number {
+    return this.dropped + this.cursor;
+  }
+
+  set position(position: number) {
+    this.cursor = (position - this.dropped) >>> 0;
+  }
+
+  get bitsLeft(): number {
+    return this.end - this.cursor;
+  }
+
+  /** `position`, as errors give it. */
+  get location(): Position {
+    return { byte: Math.floor(this.position / 8), bit: this.position % 8 };
+  }
+
+  /** Starts on another stream, and keeps the buffer. */
+  reset(bytes: Uint8Array, limits: Readonly<Limits>): void {
+    this.limits = limits;
+    this.byteAligned = false;
+    this.cursor = this.end = this.dropped = 0;
+    this.append(bytes);
+  }
+
+  /** Adds input. Bytes before `position` may be forgotten. */
+  append(chunk: Uint8Array): void {
+    if ((this.end >>> 3) + chunk.length + PADDING_BYTES > this.bytes.length) {
+      this.makeRoom(chunk.length);
+    }
+    this.bytes.set(chunk, this.end >>> 3);
+    this.end += chunk.length * 8;
+  }
+
+  /** An n-bit Unsigned Integer (section 7.1.9). */
+  readBits(width: number): number {
+    if (this.byteAligned) return this.readAlignedBits(width);
+    if (width > WORD_BITS) return this.readBits(width - 16) * 0x10000 + this.readBits(16);
+    // Two shifts, because one of 32 bits would be none.
+    const value = (this.peek() >>> 1) >> (31 - width);
+    this.skip(width);
+    return value;
+  }
+
+  readBoolean(): boolean {
+    return this.readBits(1) === 1;
+  }
+
+  /** An Unsigned Integer (section 7.1.6) of at most 2^53 - 1. */
+  readUnsigned(): number {
+    const value = this.readBigUnsigned();
+    if (typeof value === 'number') return value;
+    throw this.error('integer-too-large', 'an integer is larger than 2^53 - 1');
+  }
+
+  /** An Unsigned Integer of any size; a number when that is exact. */
+  readBigUnsigned(): number | bigint {
+    const word = this.peek();
+    if (word >= 0) {
+      this.skip(8);
+      return word >> 24;
+    }
+    if ((word & 0x800000) !== 0) return this.readLongUnsigned();
+    this.skip(16);
+    return ((word >> 24) & 0x7f) | ((word >> 9) & 0x3f80);
+  }
+
+  /** A signed Integer (section 7.1.5) of any size; a number when that is exact. */
+  readBigInteger(): number | bigint {
+    const negative = this.readBoolean();
+    const magnitude = this.readBigUnsigned();
+    if (!negative) return magnitude;
+    if (typeof magnitude === 'number' && magnitude < Number.MAX_SAFE_INTEGER) return -magnitude - 1;
+    return -BigInt(magnitude) - 1n;
+  }
+
+  readBytes(count: number): Uint8Array {
+    this.expectString(count, 8);
+    const start = this.cursor >>> 3;
+    const bytes = this.bytes.slice(start, start + count);
+    if ((this.cursor & 7) === 0) this.skip(count * 8);
+    else for (let index = 0; index < count; index++) bytes[index] = this.readBits(8);
+    return bytes;
+  }
+
+  /** `count` code points. */
+  readCharacters(count: number): string {
+    this.expectString(count, 8);
+    const ascii = readAscii(this.view, this.cursor, count);
+    if (ascii === undefined) return joinCodePoints(count, () => this.readCodePoint());
+    this.skip(count * 8);
+    return ascii;
+  }
+
+  readCodePoint(): number {
+    const codePoint = this.readUnsigned();
+    if (codePoint < 0xd800 || (codePoint > 0xdfff && codePoint <= 0x10ffff)) return codePoint;
+    const name = `U+${codePoint.toString(16).toUpperCase()}`;
+    throw this.error('invalid-character', `a string holds ${name}, which is not a character`);
+  }
+
+  /** Refuses a length from the input that is past the limit or that the input cannot hold. */
+  expectString(length: number, leastBitsEach: number): void {
+    if (length > this.limits.stringLength) {
+      throw limitExceeded(this.limits, 'stringLength', `a length of ${length}`, this.location);
+    }
+    if (length * leastBitsEach > this.end - this.cursor) throw this.truncated();
+  }
+
+  /** Skips to the next byte boundary. */
+  align(): void {
+    this.cursor += -this.cursor & 7;
+  }
+
+  /** An error at the current position. */
+  error(code: string, reason: string): ExiError {
+    return new ExiError(code, reason, this.location);
+  }
+
+  /** The next bits, at the top of a signed word. Those past the end of the input are arbitrary. */
+  private peek(): number {
+    return this.view.getInt32(this.cursor >>> 3) << (this.cursor & 7);
+  }
+
+  private skip(bits: number): void {
+    const cursor = this.cursor + bits;
+    if (cursor > this.end) throw this.truncated();
+    this.cursor = cursor;
+  }
+
+  private truncated(): ExiError {
+    return this.error('truncated', 'the EXI stream is truncated: it ends before its document does');
+  }
+
+  private readOctet(): number {
+    const octet = this.peek() >>> 24;
+    this.skip(8);
+    return octet;
+  }
+
+  private readAlignedBits(width: number): number {
+    let value = 0;
+    let scale = 1;
+    for (let left = width; left > 0; left -= 8, scale *= 256) {
+      const octet = this.readOctet();
+      if (left < 8 && octet >> left !== 0) {
+        throw this.error('invalid-value', `a ${width}-bit field holds a larger number`);
+      }
+      value += octet * scale;
+    }
+    return value;
+  }
+
+  private readLongUnsigned(): number | bigint {
+    const start = this.cursor;
+    let value = 0;
+    // Seven groups of seven bits are always exact.
+    for (let scale = 1; scale < 2 ** 49; scale *= 128) {
+      const octet = this.readOctet();
+      value += (octet & 0x7f) * scale;
+      if (octet < 0x80) return value;
+    }
+    this.cursor = start;
+    return this.readHugeUnsigned();
+  }
+
+  private readHugeUnsigned(): number | bigint {
+    let binary = '';
+    for (let groups = 0, octet = 0x80; octet >= 0x80; groups++) {
+      if (groups * DIGITS_PER_GROUP > this.limits.digits) {
+        throw limitExceeded(this.limits, 'digits', 'the length of a number', this.location);
+      }
+      octet = this.readOctet();
+      binary = (octet | 0x80).toString(2).slice(1) + binary;
+    }
+    const value = BigInt(`0b${binary}`);
+    return value <= Number.MAX_SAFE_INTEGER ? Number(value) : value;
+  }
+
+  /** Drops what was read, and leaves half the buffer free so that appending stays linear. */
+  private makeRoom(extra: number): void {
+    const start = this.cursor >>> 3;
+    const unread = this.bytes.subarray(start, this.end >>> 3);
+    if (unread.length + extra > MAX_HELD_BYTES) {
+      throw new InputError('input-too-large', 'EXI of 512 MiB or more must be read as a stream');
+    }
+    const size = Math.min(unread.length * 2 + extra, MAX_HELD_BYTES) + PADDING_BYTES;
+    if (size > this.bytes.length) {
+      this.bytes = new Uint8Array(size);
+      this.view = new DataView(this.bytes.buffer);
+    }
+    this.bytes.set(unread);
+    this.dropped += start * 8;
+    this.cursor &= 7;
+    this.end = unread.length * 8;
+  }
+}
+
+/** Builds a string in batches: one call per character is slow, and one for all overflows the stack. */
+export function joinCodePoints(count: number, next: () => number): string {
+  let text = '';
+  for (let left = count; left > 0;) {
+    const batch: number[] = [];
+    for (; left > 0 && batch.length < 1024; left--) batch.push(next());
+    text += String.fromCodePoint(...batch);
+  }
+  return text;
+}

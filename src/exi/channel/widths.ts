@@ -1,0 +1,16 @@
+/** The bits that tell `count` things apart: ceil(log2(count)), and 0 for one thing or none. */
+export function bitWidth(count: number): number {
+  if (count <= 1) return 0;
+  if (count <= 2 ** 32) return 32 - Math.clz32(count - 1);
+  return 32 + bitWidth(Math.ceil(count / 2 ** 32));
+}
+
+/** The length that EXI gives a string. A lone surrogate counts as one. */
+export function codePointLength(text: string): number {
+  let length = text.length;
+  for (let index = 0; index < text.length; index++) {
+    if ((text.charCodeAt(index) & 0xfc00) !== 0xd800) continue;
+    if ((text.charCodeAt(index + 1) & 0xfc00) === 0xdc00) length--;
+  }
+  return length;
+}

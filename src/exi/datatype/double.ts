@@ -1,0 +1,84 @@
+/** JavaScript numbers in the Float representation (EXI 1.0 section 7.1.4): mantissa x 10^exponent. */
+
+import type { BitReader } from '../channel/bit-reader.js';
+import type { BitWriter } from '../channel/bit-writer.js';
+
+/** Marks INF, -INF and NaN. The other exponents lie strictly between it and its negation. */
+const SPECIAL_EXPONENT = -(2 ** 14);
+
+/** The powers that a double holds exactly. Scaling an exact integer by one rounds correctly. */
+// prettier-ignore
+const POWERS_OF_TEN = [
+  1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11,
+  1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
+];
+const MAX_EXACT_POWER = 22;
+
+/** No two decimals of up to 15 digits are the same double, so one that matches is the shortest. */
+const UNIQUE_MANTISSAS = 1e15;
+
+/** Writes a finite number as its shortest decimal, with no trailing zero in the mantissa. */
+export function writeDouble(writer: BitWriter, value: number): void {
+  const magnitude = Math.abs(value);
+  for (let places = 0; places <= MAX_EXACT_POWER; places++) {
+    const power = POWERS_OF_TEN[places];
+    let mantissa = Math.floor(magnitude * power + 0.5);
+    if (mantissa >= UNIQUE_MANTISSAS) break;
+    if (mantissa / power !== magnitude) continue;
+
+    let exponent = 0 - places;
+    if (places === 0 && mantissa !== 0) {
+      for (let tenth = mantissa / 10; Math.floor(tenth) === tenth; tenth /= 10) {
+        mantissa = tenth;
+        exponent++;
+      }
+    }
+    writer.writeBoolean(value < 0);
+    writer.writeUnsigned(value < 0 ? mantissa - 1 : mantissa);
+    writer.writeInteger(exponent);
+    return;
+  }
+  writeLongDouble(writer, value);
+}
+
+/** The mantissa has up to 17 digits, more than a double holds, so it is kept in two parts. */
+function writeLongDouble(writer: BitWriter, value: number): void {
+  const [significand, power] = Math.abs(value).toExponential().split('e');
+  const digits = significand.replace('.', '');
+  const high = Number(digits.slice(0, -8));
+  // The last digit is not zero, so taking 1 from a negative's magnitude never borrows.
+  const low = Number(digits.slice(-8)) - (value < 0 ? 1 : 0);
+  // 10^8 is a multiple of 128, so the first group of seven bits comes from `low` alone.
+  const rest = high * (1e8 / 128) + (low >> 7);
+  writer.writeBoolean(value < 0);
+  writer.writeBits((low & 0x7f) | (rest > 0 ? 0x80 : 0), 8);
+  if (rest > 0) writer.writeUnsigned(rest);
+  writer.writeInteger(Number(power) - (digits.length - 1));
+}
+
+/** The nearest double, which may be an infinity or NaN. */
+export function readDouble(reader: BitReader): number {
+  const mantissa = reader.readBigInteger();
+  const exponent = reader.readBigInteger();
+  if (typeof mantissa === 'number' && typeof exponent === 'number') {
+    if (exponent === 0) return mantissa;
+    if (exponent < 0 && exponent >= -MAX_EXACT_POWER) return mantissa / POWERS_OF_TEN[-exponent];
+    if (exponent > 0 && exponent <= MAX_EXACT_POWER) return mantissa * POWERS_OF_TEN[exponent];
+  }
+  return toNearestDouble(reader, mantissa, exponent);
+}
+
+function toNearestDouble(
+  reader: BitReader,
+  mantissa: number | bigint,
+  exponent: number | bigint,
+): number {
+  if (mantissa < -(2 ** 63) || mantissa >= 2 ** 63) {
+    throw reader.error('invalid-value', 'the mantissa of a float does not fit 64 bits');
+  }
+  if (exponent < SPECIAL_EXPONENT || exponent >= -SPECIAL_EXPONENT) {
+    throw reader.error('invalid-value', 'the exponent of a float does not fit 15 bits');
+  }
+  if (exponent !== SPECIAL_EXPONENT) return Number(`${mantissa}e${exponent}`);
+  return mantissa === 1 || mantissa === -1 ? mantissa * Infinity : NaN;
+}

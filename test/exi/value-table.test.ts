@@ -1,0 +1,63 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { DEFAULT_LIMITS } from '../../src/common/limits.js';
+import { BitReader } from '../../src/exi/channel/bit-reader.js';
+import { BitWriter } from '../../src/exi/channel/bit-writer.js';
+import { ValueTableReader } from '../../src/exi/tables/value-table-reader.js';
+import { ValueTableWriter } from '../../src/exi/tables/value-table-writer.js';
+
+const UNBOUNDED = { valueMaxLength: Infinity, valuePartitionCapacity: Infinity };
+
+/** Byte-aligned, so that each field is a byte. */
+function write(values, bounds, limits = DEFAULT_LIMITS) {
+  const writer = new BitWriter();
+  writer.byteAligned = true;
+  const table = new ValueTableWriter(bounds, limits);
+  for (const [partition, value] of values) table.write(writer, partition, value);
+  return [...writer.take()];
+}
+
+function read(bytes, partitions, bounds, limits = DEFAULT_LIMITS) {
+  const reader = new BitReader(Uint8Array.from(bytes), limits);
+  reader.byteAligned = true;
+  const table = new ValueTableReader(bounds, limits);
+  return partitions.map((partition) => [partition, table.read(reader, partition)]);
+}
+
+const inOnePartition = (text) => [...text].map((value) => [0, value]);
+
+test('a repeated value is a local hit in its partition and a global hit elsewhere', () => {
+  const values = [...inOnePartition('abb'), [1, 'a'], [1, ''], [1, '']];
+  expect(write(values, UNBOUNDED)).toEqual([3, 97, 3, 98, 0, 1, 1, 0, 2, 2]);
+});
+
+test('a replaced value leaves its local identifier unassigned', () => {
+  const bounds = { ...UNBOUNDED, valuePartitionCapacity: 2 };
+  expect(write(inOnePartition('abcca'), bounds)).toEqual([3, 97, 3, 98, 3, 99, 0, 2, 3, 97]);
+  expect(() => read([3, 97, 3, 98, 3, 99, 0, 0], [0, 0, 0, 0], bounds)).toThrow(/no value 0/);
+});
+
+test('a hit in an empty table is an error', () => {
+  expect(() => read([0], [0], UNBOUNDED)).toThrow(/local string table/);
+  expect(() => read([1], [0], UNBOUNDED)).toThrow(/global string table/);
+});
+
+test('the limit counts the entries held, not those ever added', () => {
+  const limits = { ...DEFAULT_LIMITS, stringTableSize: 2 };
+  const values = inOnePartition('abc');
+  const bytes = write(values, { ...UNBOUNDED, valuePartitionCapacity: 2 }, limits);
+  expect(() => write(values, UNBOUNDED, limits)).toThrow(/stringTableSize/);
+  expect(() => read(bytes, [0, 0, 0], UNBOUNDED, limits)).toThrow(/stringTableSize/);
+});
+
+test('any values come back under any bounds', () => {
+  const bound = (max) => fc.oneof(fc.nat(max), fc.constant(Infinity));
+  const bounds = fc.record({ valueMaxLength: bound(3), valuePartitionCapacity: bound(20) });
+  const value = fc.string({ unit: fc.constantFrom('a', 'b', '😀'), maxLength: 3 });
+  const values = fc.array(fc.tuple(fc.nat(3), value), { maxLength: 150, size: 'max' });
+  const property = fc.property(values, bounds, (values, bounds) => {
+    const partitions = values.map(([partition]) => partition);
+    expect(read(write(values, bounds), partitions, bounds)).toEqual(values);
+  });
+  fc.assert(property, { seed: 3, numRuns: 300 });
+});
