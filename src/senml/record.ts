@@ -166,7 +166,7 @@ export function checkField(label: string, value: unknown, limits: Limits): void 
   else if (value !== undefined) throw wrongType(label, type, value);
 }
 
-export function notARecord(value: unknown, index: number): SenmlError {
+export function notARecord(value: unknown, index?: number): SenmlError {
   const reason = `a record must be an object, not ${describeValue(value)}`;
   return new SenmlError('not-a-record', reason, { record: index });
 }
@@ -174,7 +174,7 @@ export function notARecord(value: unknown, index: number): SenmlError {
 /** Checks structure and types, but none of the rules that `validate` applies. */
 export function checkRecord(
   record: unknown,
-  index: number,
+  index: number | undefined,
   limits: Limits = DEFAULT_LIMITS,
 ): asserts record is SenmlRecord {
   if (!isObject(record)) throw notARecord(record, index);
