@@ -1,0 +1,83 @@
+import { InputError } from './errors.js';
+import { limitExceeded, type Limits } from './limits.js';
+import {
+  decodeCharacters,
+  SIGNATURE_LENGTH,
+  sniffEncoding,
+  wholeCharactersLength,
+  type Encoding,
+} from './text-encodings.js';
+
+/** Also true of a Uint8Array from another realm, which `instanceof` misses. */
+export function isBytes(value: unknown): value is Uint8Array {
+  return (
+    value instanceof Uint8Array ||
+    (ArrayBuffer.isView(value) && Object.prototype.toString.call(value) === '[object Uint8Array]')
+  );
+}
+
+export function checkTextInput(input: unknown): asserts input is string | Uint8Array {
+  if (typeof input === 'string' || isBytes(input)) return;
+  const given = input === null ? 'null' : typeof input;
+  throw new InputError('invalid-input', `expected a string or a Uint8Array, not ${given}`);
+}
+
+export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {
+  const whole = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
+  let offset = 0;
+  for (const part of parts) {
+    whole.set(part, offset);
+    offset += part.length;
+  }
+  return whole;
+}
+
+/** Turns bytes into text wherever the chunks split. A byte order mark is dropped. */
+export class TextChunkDecoder {
+  private encoding: Encoding | undefined;
+  private carried: Uint8Array | undefined;
+  private offset = 0;
+
+  /** `fallback` applies when the first bytes show neither a byte order mark nor UTF-16. */
+  constructor(private readonly fallback: Encoding = 'UTF-8') {}
+
+  write(bytes: Uint8Array): string {
+    return this.decode(bytes, false);
+  }
+
+  end(lastBytes: Uint8Array = new Uint8Array()): string {
+    return this.decode(lastBytes, true);
+  }
+
+  private decode(chunk: Uint8Array, isLast: boolean): string {
+    let bytes = this.carried ? concatBytes([this.carried, chunk]) : chunk;
+    let length = 0;
+    if (this.encoding === undefined && (isLast || bytes.length >= SIGNATURE_LENGTH)) {
+      const signature = sniffEncoding(bytes);
+      this.encoding = signature?.encoding ?? this.fallback;
+      this.offset = signature?.markLength ?? 0;
+      if (this.offset > 0) bytes = bytes.subarray(this.offset);
+    }
+    let text = '';
+    if (this.encoding !== undefined) {
+      length = isLast ? bytes.length : wholeCharactersLength(bytes, this.encoding);
+      const whole = length === bytes.length ? bytes : bytes.subarray(0, length);
+      text = decodeCharacters(whole, this.encoding, this.offset);
+    }
+    this.offset += length;
+    this.carried = length < bytes.length ? Uint8Array.from(bytes.subarray(length)) : undefined;
+    return text;
+  }
+}
+
+export function checkInputSize(size: number, limits: Readonly<Limits>): void {
+  if (size > limits.inputSize) throw limitExceeded(limits, 'inputSize', `input of size ${size}`);
+}
+
+/** A whole input as text, without its byte order mark. Bytes may be UTF-8 or UTF-16. */
+export function decodeText(input: string | Uint8Array, limits: Readonly<Limits>): string {
+  checkTextInput(input);
+  checkInputSize(input.length, limits);
+  if (typeof input !== 'string') return new TextChunkDecoder().end(input);
+  return input.charCodeAt(0) === 0xfeff ? input.slice(1) : input;
+}

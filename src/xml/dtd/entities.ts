@@ -1,0 +1,147 @@
+import { quote, XmlError } from '../../common/errors.js';
+import { limitExceeded, type Limits } from '../../common/limits.js';
+import { checkTextInput } from '../../common/text.js';
+import { DECLARATION, XmlByteDecoder } from '../source.js';
+import { checkCharacters, isName, malformed, referencedCharacter } from '../syntax.js';
+
+/** The contents of external entities, by the system identifier as the document writes it. */
+export type ExternalEntities =
+  | Readonly<Record<string, string | Uint8Array>>
+  | ((systemId: string) => string | Uint8Array | undefined);
+
+export interface Entity {
+  /** The replacement text; for an external entity, once it has been supplied. */
+  text?: string;
+  readonly systemId?: string;
+  readonly isUnparsed?: boolean;
+}
+
+/** All that one reference brings in, the references within it included. */
+interface Extent {
+  readonly length: number;
+  readonly height: number;
+}
+
+export const PREDEFINED_ENTITIES = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
+
+/** Each level takes stack, so this does not follow the adjustable limit on depth. */
+export const MAX_ENTITY_NESTING = 64;
+
+/** An `&` in a comment, CDATA section or processing instruction is not a reference. */
+const CONTENT_REFERENCE =
+  /<!--[^]*?(?:-->|$)|<!\[CDATA\[[^]*?(?:\]\]>|$)|<\?[^]*?(?:\?>|$)|&([^#&;][^&;]*);/g;
+
+export function undefinedEntity(name: string): XmlError {
+  const reason = `the entity ${quote(`&${name};`)} is not declared in the document itself`;
+  return new XmlError('undefined-entity', reason);
+}
+
+export function nestedTooDeeply(name: string): XmlError {
+  const reason = `refers to itself, or entities nest more than ${MAX_ENTITY_NESTING} deep`;
+  return new XmlError('recursive-entity', `the entity ${quote(name)} ${reason}`);
+}
+
+/** Replaces character references, and each entity reference by what `entityText` gives for it. */
+export function replaceReferences(text: string, entityText: (name: string) => string): string {
+  return text.replace(/&([^&;]*)(;?)/g, (reference, body: string, semicolon: string) => {
+    if (semicolon && body.startsWith('#')) return referencedCharacter(body);
+    if (semicolon && isName(body)) return entityText(body);
+    throw malformed(`${quote(reference)} is not a reference; write "&" as "&amp;"`);
+  });
+}
+
+function predefined(name: string): string | undefined {
+  return Object.hasOwn(PREDEFINED_ENTITIES, name)
+    ? PREDEFINED_ENTITIES[name as keyof typeof PREDEFINED_ENTITIES]
+    : undefined;
+}
+
+/** The general entities of one document, and the account of what they have expanded to. */
+export class Entities {
+  private readonly declared = new Map<string, Entity>();
+  private readonly extents = new Map<string, Extent>();
+  private expanded = 0;
+
+  constructor(
+    private readonly limits: Readonly<Limits>,
+    private readonly external?: ExternalEntities,
+  ) {}
+
+  /** The first declaration of a name binds (XML 1.0 section 4.2). */
+  declare(name: string, entity: Entity): void {
+    if (!this.declared.has(name)) this.declared.set(name, entity);
+  }
+
+  charge(length: number): void {
+    this.expanded += length;
+    if (this.expanded > this.limits.entityExpansion) {
+      throw limitExceeded(this.limits, 'entityExpansion', 'the text that entities expand to');
+    }
+  }
+
+  /** Accounts for a reference in the document, and so for all within it, before any is expanded. */
+  admit(name: string): void {
+    this.charge(this.measure(name, 1).length);
+  }
+
+  replacementText(name: string): string {
+    const entity = this.declared.get(name);
+    if (entity === undefined) throw undefinedEntity(name);
+    if (entity.isUnparsed) throw malformed(`the unparsed entity ${quote(name)} is referred to`);
+    return (entity.text ??= this.load(name, entity.systemId ?? ''));
+  }
+
+  /** What a reference adds to an attribute value (XML 1.0 section 3.3.3). */
+  attributeText(name: string, isAdmitted: boolean): string {
+    if (this.declared.get(name)?.systemId !== undefined) {
+      throw malformed(`an attribute value refers to the external entity ${quote(name)}`);
+    }
+    if (!isAdmitted) this.admit(name);
+    return this.attributeValue(this.replacementText(name), true);
+  }
+
+  attributeValue(literal: string, isAdmitted: boolean): string {
+    if (literal.includes('<')) throw malformed(`the attribute value ${quote(literal)} holds a "<"`);
+    return replaceReferences(
+      literal.replace(/[\t\r\n]/g, ' '),
+      (name) => predefined(name) ?? this.attributeText(name, isAdmitted),
+    );
+  }
+
+  private measure(name: string, depth: number): Extent {
+    let extent = this.extents.get(name);
+    if (depth + (extent?.height ?? 0) > MAX_ENTITY_NESTING) throw nestedTooDeeply(name);
+    if (extent !== undefined) return extent;
+    const text = this.replacementText(name);
+    extent = { length: text.length, height: 0 };
+    for (const [, innerName] of text.matchAll(CONTENT_REFERENCE)) {
+      if (innerName === undefined || predefined(innerName) !== undefined) continue;
+      const { length, height } = this.measure(innerName, depth + 1);
+      extent = { length: extent.length + length, height: Math.max(extent.height, height + 1) };
+    }
+    this.extents.set(name, extent);
+    return extent;
+  }
+
+  private load(name: string, systemId: string): string {
+    const { external = {} } = this;
+    let content;
+    if (typeof external === 'function') content = external(systemId);
+    else if (Object.hasOwn(external, systemId)) content = external[systemId];
+    if (content === undefined) {
+      throw new XmlError(
+        'external-entity',
+        `the entity ${quote(name)} is in ${quote(systemId)}, which is never fetched; supply it ` +
+          'with the option externalEntities or the flag --entity, or preserve the DTD',
+      );
+    }
+    checkTextInput(content);
+    const decoder = new XmlByteDecoder();
+    const text = typeof content === 'string' ? content : decoder.write(content) + decoder.end();
+    checkCharacters(text);
+    return text
+      .replace(/^\ufeff/, '')
+      .replace(DECLARATION, '')
+      .replace(/\r\n?/g, '\n');
+  }
+}

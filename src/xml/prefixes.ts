@@ -1,0 +1,114 @@
+import { quote } from '../common/errors.js';
+import {
+  XML_NAMESPACE,
+  XSD_NAMESPACE,
+  XSI_NAMESPACE,
+  type Attribute,
+  type NamespaceDeclaration,
+  type QName,
+  type StartTag,
+} from '../exi/events.js';
+import { namespaceError, NamespaceScope } from './namespaces.js';
+
+function customaryPrefix(uri: string): string | undefined {
+  if (uri === XML_NAMESPACE) return 'xml';
+  if (uri === XSI_NAMESPACE) return 'xsi';
+  return uri === XSD_NAMESPACE ? 'xsd' : undefined;
+}
+
+/** Such a type can be named only where there is no default namespace. */
+function hasTypeWithoutNamespace(attributes: readonly Attribute[]): boolean {
+  for (const { typeName } of attributes) {
+    if (typeName !== undefined && typeName.uri === '' && !typeName.local.includes(':')) return true;
+  }
+  return false;
+}
+
+/** Gives each name a prefix that is in scope: its own if possible, or else an invented one. */
+export class PrefixChooser {
+  readonly scope = new NamespaceScope();
+  /** What the current start tag has to declare. Complete once all its names have their prefixes. */
+  declarations: NamespaceDeclaration[] = [];
+  /** The last prefix of each namespace, which may have gone out of scope. */
+  private readonly prefixes = new Map<string, string>();
+  private inventedCount = 0;
+
+  /** Enters the element and returns its prefix; the caller leaves `scope` at its end. */
+  enter(tag: StartTag): string {
+    const { scope } = this;
+    scope.enter();
+    if (this.declarations.length > 0) this.declarations = [];
+    if (tag.namespaces.length > 0) this.declareAll(tag.namespaces);
+    const needsNoDefault = tag.uri === '' || hasTypeWithoutNamespace(tag.attributes);
+    if (needsNoDefault && scope.defaultUri !== '') {
+      if (this.declaresDefault()) {
+        throw namespaceError(`${quote(tag.local)} declares a default namespace but must have none`);
+      }
+      this.declare('', '');
+    }
+    const mayBecomeDefault = tag.prefix === undefined ? scope.depth === 1 : tag.prefix === '';
+    if (mayBecomeDefault && tag.uri !== scope.defaultUri && tag.uri !== XML_NAMESPACE) {
+      if (!needsNoDefault && !this.declaresDefault()) this.declare('', tag.uri);
+    }
+    return this.prefixOrDefault(tag);
+  }
+
+  attributePrefix(name: QName): string {
+    return name.uri === '' ? '' : this.prefixOf(name);
+  }
+
+  /** The value of an xsi:type attribute. */
+  typeValue(name: QName): string {
+    if (name.uri !== '') {
+      const prefix = name.local.includes(':') ? this.prefixOf(name) : this.prefixOrDefault(name);
+      return prefix === '' ? name.local : `${prefix}:${name.local}`;
+    }
+    // The value had a prefix that was not declared (EXI 1.0 section 8.4.3), and it must stay so.
+    const colon = name.local.indexOf(':');
+    if (colon > 0 && this.scope.uriOf(name.local.slice(0, colon)) !== undefined) {
+      throw namespaceError(
+        `the type ${quote(name.local)} has no namespace, but its prefix has one`,
+      );
+    }
+    return name.local;
+  }
+
+  private prefixOrDefault(name: QName): string {
+    const isDefault = name.uri === this.scope.defaultUri && (!name.prefix || name.uri === '');
+    return isDefault ? '' : this.prefixOf(name);
+  }
+
+  private prefixOf({ uri, prefix }: QName): string {
+    if (prefix && this.claim(prefix, uri)) return prefix;
+    let chosen = this.prefixes.get(uri) ?? customaryPrefix(uri);
+    while (chosen === undefined || !this.claim(chosen, uri)) chosen = `ns${++this.inventedCount}`;
+    return chosen;
+  }
+
+  /** Whether `prefix` stands for `uri`, after declaring it if it was free. */
+  private claim(prefix: string, uri: string): boolean {
+    const bound = this.scope.uriOf(prefix);
+    if (bound !== undefined) return bound === uri;
+    this.declare(prefix, uri);
+    return true;
+  }
+
+  private declaresDefault(): boolean {
+    return this.declarations.some(({ prefix }) => prefix === '');
+  }
+
+  private declareAll(namespaces: readonly NamespaceDeclaration[]): void {
+    const seen = new Set<string>();
+    for (const { prefix, uri } of namespaces) {
+      if (seen.has(prefix)) throw namespaceError(`the prefix ${quote(prefix)} is declared twice`);
+      seen.add(prefix);
+      this.declare(prefix, uri);
+    }
+  }
+
+  private declare(prefix: string, uri: string): void {
+    this.scope.declare(prefix, uri);
+    this.declarations.push({ prefix, uri });
+    if (prefix !== '') this.prefixes.set(uri, prefix);
+  }
+}

@@ -1,0 +1,49 @@
+/** From the bytes of an XML file to its characters (XML 1.0 section 4.3.3 and appendix F). */
+
+import { InputError, quote } from '../common/errors.js';
+import { fromCodeUnits, type Encoding } from '../common/text-encodings.js';
+import { concatBytes, TextChunkDecoder } from '../common/text.js';
+
+/** The XML declaration, or the text declaration of an external entity. */
+export const DECLARATION = /^<\?xml[ \t\r\n][^<>]*\?>/;
+
+/** Far more than any declaration and the blank lines before it take. */
+export const MAX_HEAD_LENGTH = 4096;
+
+const GREATER_THAN = 0x3e;
+const DECLARED_ENCODING = /^\s*<\?xml\s[^>]*?encoding\s*=\s*["']([^"']*)["']/;
+
+function declaredEncoding(bytes: Uint8Array): Encoding {
+  const head = bytes.subarray(0, Math.min(bytes.indexOf(GREATER_THAN) + 1, MAX_HEAD_LENGTH));
+  const label = DECLARED_ENCODING.exec(fromCodeUnits(head))?.[1];
+  // A declaration that reads as ASCII is not in UTF-16, whatever it says: the file was saved again.
+  if (label === undefined || /^utf-?(?:8|16(?:le|be)?)$/i.test(label)) return 'UTF-8';
+  if (/^(?:iso[-_]?8859[-_]1|latin-?1|l1)$/i.test(label)) return 'ISO-8859-1';
+  if (/^(?:us-)?ascii$/i.test(label)) return 'US-ASCII';
+  throw new InputError(
+    'unsupported-encoding',
+    `the encoding ${quote(label)} is not supported; use UTF-8, UTF-16 or ISO-8859-1`,
+    { line: 1 },
+  );
+}
+
+/** A byte order mark decides the encoding; without one, the declaration does. */
+export class XmlByteDecoder {
+  private decoder: TextChunkDecoder | undefined;
+  private head: Uint8Array | undefined;
+
+  write(chunk: Uint8Array): string {
+    if (this.decoder) return this.decoder.write(chunk);
+    const bytes = this.head ? concatBytes([this.head, chunk]) : chunk;
+    if (bytes.length < MAX_HEAD_LENGTH && !chunk.includes(GREATER_THAN)) {
+      this.head = Uint8Array.from(bytes);
+      return '';
+    }
+    this.decoder = new TextChunkDecoder(declaredEncoding(bytes));
+    return this.decoder.write(bytes);
+  }
+
+  end(): string {
+    return this.decoder ? this.decoder.end() : new TextChunkDecoder().end(this.head);
+  }
+}

@@ -1,0 +1,60 @@
+/** The characters and names of XML 1.0 (fifth edition) and of Namespaces in XML 1.0. */
+
+/* eslint-disable no-control-regex, no-misleading-character-class -- the ranges are XML's own */
+
+import { quote, XmlError } from '../common/errors.js';
+
+const NAME_START =
+  'A-Z_a-z\\xc0-\\xd6\\xd8-\\xf6\\xf8-\\u02ff\\u0370-\\u037d\\u037f-\\u1fff\\u200c\\u200d' +
+  '\\u2070-\\u218f\\u2c00-\\u2fef\\u3001-\\ud7ff\\uf900-\\ufdcf\\ufdf0-\\ufffd\\u{10000}-\\u{effff}';
+
+const ASCII_NAME = /^[A-Za-z_][\w.-]*$/;
+const STARTS_NAME = /* @__PURE__ */ new RegExp(`^[${NAME_START}]`, 'u');
+const NOT_IN_NAME = /* @__PURE__ */ new RegExp(
+  `[^${NAME_START}0-9.\\xb7\\u0300-\\u036f\\u203f\\u2040-]`,
+  'u',
+);
+const NOT_A_CHARACTER = /[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]/u;
+
+/** A name without a colon. */
+export function isLocalName(text: string): boolean {
+  return ASCII_NAME.test(text) || (STARTS_NAME.test(text) && !NOT_IN_NAME.test(text));
+}
+
+export function isName(text: string): boolean {
+  return isLocalName(text.replaceAll(':', '_'));
+}
+
+export function checkLocalName(name: string, role: string): void {
+  if (!isLocalName(name)) {
+    throw new XmlError('invalid-name', `${quote(name)} is not a valid ${role} in XML`);
+  }
+}
+
+export function isWhitespace(text: string): boolean {
+  return !/[^ \t\r\n]/.test(text);
+}
+
+export function checkCharacters(text: string): void {
+  const found = NOT_A_CHARACTER.exec(text);
+  if (!found) return;
+  const code = found[0].charCodeAt(0).toString(16).toUpperCase().padStart(4, '0');
+  throw new XmlError(
+    'invalid-character',
+    `XML cannot hold the character U+${code} in ${quote(text)}`,
+  );
+}
+
+export function malformed(reason: string): XmlError {
+  return new XmlError('malformed-xml', reason);
+}
+
+/** The character that a reference such as `&#x41;` stands for, given its `#x41`. */
+export function referencedCharacter(body: string): string {
+  const code = /^#(?:\d+|x[\da-fA-F]+)$/.test(body) ? Number(`0${body.slice(1)}`) : Infinity;
+  const character = code <= 0x10ffff ? String.fromCodePoint(code) : '\0';
+  if (NOT_A_CHARACTER.test(character)) {
+    throw malformed(`${quote(`&${body};`)} does not refer to a character of XML`);
+  }
+  return character;
+}

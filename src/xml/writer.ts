@@ -1,0 +1,147 @@
+import { quote } from '../common/errors.js';
+import { resolveLimits, type LimitOptions, type Limits } from '../common/limits.js';
+import type { Attribute, Doctype, DocumentHandler, StartTag } from '../exi/events.js';
+import { commentMarkup, doctypeMarkup, instructionMarkup, unwritable } from './markup.js';
+import { checkDistinctAttributes } from './namespaces.js';
+import { XmlOutput } from './output.js';
+import { PrefixChooser } from './prefixes.js';
+import { checkLocalName, isWhitespace } from './syntax.js';
+
+/** A checked name with the markup around it, so that each use is one concatenation. */
+interface NameMarkup {
+  readonly prefix: string;
+  readonly start: string;
+  readonly end: string;
+  readonly attribute: string;
+}
+
+/** Keeps memory bounded on a stream whose names never repeat. */
+const MAX_CACHED_NAMES = 4096;
+
+/** Writes events as XML that reads back to the same events, and refuses those that cannot. */
+export class XmlWriter implements DocumentHandler {
+  private readonly limits: Readonly<Limits>;
+  private readonly output: XmlOutput;
+  private readonly prefixes = new PrefixChooser();
+  private readonly names = new Map<string, NameMarkup>();
+  private readonly endTags: string[] = [];
+  /** The last start tag lacks its `>`, in case the element is empty. */
+  private isTagOpen = false;
+  private mayHaveDoctype = true;
+
+  constructor(options: LimitOptions = {}) {
+    this.limits = resolveLimits(options.limits);
+    this.output = new XmlOutput(this.limits);
+  }
+
+  /** The text written since the last call. */
+  take(): string {
+    return this.output.take();
+  }
+
+  startElement(tag: StartTag): void {
+    const { output, prefixes } = this;
+    this.closeTag();
+    const name = this.markupOf(prefixes.enter(tag), tag.local);
+    output.markup(name.start);
+    // Declarations go first, where readers expect them, but the attributes may add to them.
+    if (tag.attributes.length > 0) this.claimPrefixes(tag.attributes);
+    if (prefixes.declarations.length > 0) this.writeDeclarations();
+    if (tag.attributes.length > 0) this.writeAttributes(tag.attributes);
+    this.endTags.push(name.end);
+    this.isTagOpen = true;
+    this.mayHaveDoctype = false;
+  }
+
+  endElement(): void {
+    const endTag = this.endTags.pop();
+    if (endTag === undefined) throw unwritable('an end tag without a start tag');
+    this.output.markup(this.isTagOpen ? '/>' : endTag);
+    this.isTagOpen = false;
+    this.prefixes.scope.leave();
+  }
+
+  characters(text: string): void {
+    if (text === '') return;
+    if (this.endTags.length === 0) {
+      if (!isWhitespace(text)) throw unwritable(`the text ${quote(text)} outside any element`);
+      return this.output.markup(text);
+    }
+    this.closeTag();
+    this.output.text(text);
+  }
+
+  comment(text: string): void {
+    this.closeTag();
+    this.output.markup(commentMarkup(text));
+  }
+
+  processingInstruction(target: string, data: string): void {
+    this.closeTag();
+    this.output.markup(instructionMarkup(target, data));
+  }
+
+  doctype(doctype: Doctype): void {
+    if (!this.mayHaveDoctype) throw unwritable('a DOCTYPE after another, or after an element');
+    this.mayHaveDoctype = false;
+    this.output.markup(doctypeMarkup(doctype, this.limits));
+  }
+
+  entityReference(name: string): void {
+    if (this.endTags.length === 0) throw unwritable('an entity reference outside any element');
+    checkLocalName(name, 'entity name');
+    this.closeTag();
+    this.output.markup(`&${name};`);
+  }
+
+  endDocument(): void {
+    if (this.endTags.length > 0) throw unwritable('an element that never ends');
+  }
+
+  private closeTag(): void {
+    if (!this.isTagOpen) return;
+    this.isTagOpen = false;
+    this.output.markup('>');
+  }
+
+  private claimPrefixes(attributes: readonly Attribute[]): void {
+    checkDistinctAttributes(attributes);
+    for (const attribute of attributes) {
+      if (attribute.uri === '') {
+        if (attribute.local === 'xmlns') throw unwritable('an attribute called "xmlns"');
+        continue;
+      }
+      this.prefixes.attributePrefix(attribute);
+      if (attribute.typeName) this.prefixes.typeValue(attribute.typeName);
+    }
+  }
+
+  private writeDeclarations(): void {
+    for (const { prefix, uri } of this.prefixes.declarations) {
+      this.output.markup(prefix === '' ? ' xmlns="' : ` xmlns:${prefix}="`);
+      this.output.attributeValue(uri);
+      this.output.markup('"');
+    }
+  }
+
+  private writeAttributes(attributes: readonly Attribute[]): void {
+    const { output, prefixes } = this;
+    for (const attribute of attributes) {
+      const { local, typeName, value } = attribute;
+      output.markup(this.markupOf(prefixes.attributePrefix(attribute), local).attribute);
+      output.attributeValue(typeName ? prefixes.typeValue(typeName) : value);
+      output.markup('"');
+    }
+  }
+
+  private markupOf(prefix: string, local: string): NameMarkup {
+    let markup = this.names.get(local);
+    if (markup?.prefix === prefix) return markup;
+    if (markup === undefined) checkLocalName(local, 'name');
+    const name = prefix === '' ? local : `${prefix}:${local}`;
+    markup = { prefix, start: `<${name}`, end: `</${name}>`, attribute: ` ${name}="` };
+    if (this.names.size === MAX_CACHED_NAMES) this.names.clear();
+    this.names.set(local, markup);
+    return markup;
+  }
+}
