@@ -1,0 +1,144 @@
+import { locate, quote, SchemaError } from '../../common/errors.js';
+import { XSD_NAMESPACE, type DocumentHandler, type StartTag } from '../../exi/events.js';
+import { XmlReader } from '../../xml/reader.js';
+import type { SizeBudget } from '../size-budget.js';
+import type { SchemaSource } from './imports.js';
+import { checkSyntax } from './syntax.js';
+import {
+  describe,
+  invalid,
+  isQualified,
+  token,
+  type XsdDocument,
+  type XsdNode,
+} from './xsd-node.js';
+
+export interface ParsedFile {
+  root: XsdNode;
+  /** Equal for two files that say the same, however they are saved or annotated. */
+  fingerprint: string;
+}
+
+/** Reads one schema file. Without a target namespace of its own, it takes `adoptedNamespace`. */
+export function parseFile(
+  source: SchemaSource,
+  location: string | undefined,
+  adoptedNamespace: string,
+  budget: SizeBudget,
+): ParsedFile {
+  budget.countFile(source.length + (location?.length ?? 0), { file: location });
+  const document: XsdDocument = {
+    location,
+    targetNamespace: adoptedNamespace,
+    chameleon: true,
+    qualifiesElements: false,
+    qualifiesAttributes: false,
+  };
+  let file: ParsedFile;
+  try {
+    file = new TreeBuilder(document, budget).read(source);
+  } catch (error) {
+    throw locate(error, { file: location });
+  }
+  const declared = token(file.root, 'targetNamespace');
+  if (declared) Object.assign(document, { targetNamespace: declared, chameleon: false });
+  document.qualifiesElements = isQualified(file.root, 'elementFormDefault') ?? false;
+  document.qualifiesAttributes = isQualified(file.root, 'attributeFormDefault') ?? false;
+  return file;
+}
+
+class TreeBuilder implements DocumentHandler {
+  private readonly reader: XmlReader;
+  private root: XsdNode | undefined;
+  private current: XsdNode | undefined;
+  private annotationDepth = 0;
+  /** NUL separates the parts: XML cannot hold it. */
+  private readonly parts: string[] = [];
+
+  constructor(
+    private readonly document: XsdDocument,
+    private readonly budget: SizeBudget,
+  ) {
+    this.reader = new XmlReader(this, { limits: budget.limits });
+  }
+
+  read(source: SchemaSource): ParsedFile {
+    this.reader.write(source);
+    this.reader.end();
+    if (!this.root) throw new SchemaError('invalid-schema', 'the schema file has no root element');
+    return { root: this.root, fingerprint: this.parts.join('\0') };
+  }
+
+  startElement(tag: StartTag): void {
+    if (this.annotationDepth > 0) {
+      this.annotationDepth++;
+      return;
+    }
+    this.checkVocabulary(tag);
+    if (tag.local === 'annotation') {
+      this.annotationDepth = 1;
+      return;
+    }
+    const node = this.createNode(tag);
+    checkSyntax(node);
+    this.record(node);
+    this.current?.children.push(node);
+    this.root ??= node;
+    this.current = node;
+  }
+
+  endElement(): void {
+    if (this.annotationDepth > 0) {
+      this.annotationDepth--;
+    } else {
+      this.current = this.current?.parent;
+      this.parts.push('>');
+    }
+  }
+
+  characters(text: string): void {
+    if (this.annotationDepth > 0 || !this.current || text.trim() === '') return;
+    throw invalid(this.current, `${describe(this.current)} holds the text ${quote(text.trim())}`);
+  }
+
+  comment(): void {}
+  processingInstruction(): void {}
+  doctype(): void {}
+  entityReference(): void {}
+  endDocument(): void {}
+
+  private checkVocabulary({ uri, local }: StartTag): void {
+    if (uri === XSD_NAMESPACE && (this.root || local === 'schema')) return;
+    const name = quote(`{${uri}}${local}`);
+    if (this.root) {
+      const reason = `the element ${name} is not part of XSD; outside xs:annotation it is not allowed`;
+      throw new SchemaError('unsupported-construct', reason);
+    }
+    const reason = `not an XML schema: the root is ${name}, not "{${XSD_NAMESPACE}}schema"`;
+    throw new SchemaError('invalid-schema', reason);
+  }
+
+  private createNode({ local, attributes, namespaces }: StartTag): XsdNode {
+    const own = attributes.filter(({ uri }) => uri === '');
+    const prefixes = namespaces.map(({ prefix, uri }) => [prefix, uri] as const);
+    return {
+      tag: local,
+      attributes: new Map(own.map(({ local, value }) => [local, value])),
+      prefixes: prefixes.length > 0 ? new Map(prefixes) : undefined,
+      children: [],
+      parent: this.current,
+      document: this.document,
+      file: this.document.location,
+      line: this.reader.line,
+      column: this.reader.column,
+    };
+  }
+
+  private record(node: XsdNode): void {
+    let part = `<${node.tag}`;
+    for (const [name, value] of node.attributes) part += `\0${name}=${value}`;
+    for (const [prefix, uri] of node.prefixes ?? []) part += `\0:${prefix}=${uri}`;
+    this.budget.countExpansion(part.length, node);
+    this.parts.push(part);
+  }
+}

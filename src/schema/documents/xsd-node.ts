@@ -1,0 +1,110 @@
+import { quote, SchemaError, type Position } from '../../common/errors.js';
+import { XML_NAMESPACE, type QName } from '../../exi/events.js';
+
+/** One schema file, as read for one target namespace. */
+export interface XsdDocument {
+  readonly location: string | undefined;
+  /** For a chameleon, the namespace of the document that includes it. */
+  targetNamespace: string;
+  /** Declares no target namespace, and takes on the includer's. */
+  chameleon: boolean;
+  qualifiesElements: boolean;
+  qualifiesAttributes: boolean;
+}
+
+/** An element of a schema file, other than an annotation. */
+export interface XsdNode extends Position {
+  readonly tag: string;
+  readonly attributes: ReadonlyMap<string, string>;
+  /** The prefixes that this very element declares. */
+  readonly prefixes: ReadonlyMap<string, string> | undefined;
+  readonly children: XsdNode[];
+  readonly parent: XsdNode | undefined;
+  readonly document: XsdDocument;
+}
+
+export function invalid(node: XsdNode, reason: string): SchemaError {
+  return new SchemaError('invalid-schema', reason, node);
+}
+
+export function needsVersion11(node: XsdNode, construct: string): SchemaError {
+  const reason = `${construct} is XSD 1.1, and EXI is defined on XSD 1.0`;
+  return new SchemaError('unsupported-construct', reason, node);
+}
+
+/** Such as `xs:element "order"`. */
+export function describe(node: XsdNode): string {
+  const name = token(node, 'name') ?? token(node, 'ref');
+  return name === undefined ? `xs:${node.tag}` : `xs:${node.tag} ${quote(name)}`;
+}
+
+export function child(node: XsdNode, ...tags: string[]): XsdNode | undefined {
+  return node.children.find(({ tag }) => tags.includes(tag));
+}
+
+export function children(node: XsdNode, tag: string): XsdNode[] {
+  return node.children.filter((candidate) => candidate.tag === tag);
+}
+
+export function isTopLevel({ parent }: XsdNode): boolean {
+  return parent?.tag === 'schema' || parent?.tag === 'redefine';
+}
+
+export function tokens(node: XsdNode, attribute: string): string[] | undefined {
+  return node.attributes
+    .get(attribute)
+    ?.split(/[ \t\r\n]+/)
+    .filter(Boolean);
+}
+
+/** The attribute's value with its white space collapsed. */
+export function token(node: XsdNode, attribute: string): string | undefined {
+  return tokens(node, attribute)?.join(' ');
+}
+
+export function requiredToken(node: XsdNode, attribute: string): string {
+  const value = token(node, attribute);
+  if (value === undefined) {
+    throw invalid(node, `${describe(node)} lacks the attribute ${attribute}`);
+  }
+  return value;
+}
+
+export function oneOf<const T extends string>(
+  node: XsdNode,
+  attribute: string,
+  allowed: readonly T[],
+): T | undefined {
+  const value = token(node, attribute);
+  if (value === undefined) return undefined;
+  const match = allowed.find((candidate) => candidate === value);
+  if (match !== undefined) return match;
+  const expected = allowed.join(', ');
+  throw invalid(node, `${attribute}=${quote(value)} on ${describe(node)}: use one of ${expected}`);
+}
+
+export function flag(node: XsdNode, attribute: string): boolean | undefined {
+  const value = oneOf(node, attribute, ['true', 'false', '1', '0']);
+  return value === undefined ? undefined : value === 'true' || value === '1';
+}
+
+export function isQualified(node: XsdNode, attribute: string): boolean | undefined {
+  const form = oneOf(node, attribute, ['qualified', 'unqualified']);
+  return form === undefined ? undefined : form === 'qualified';
+}
+
+/** The name that the QName `text` stands for at `node`. */
+export function resolveQName(node: XsdNode, text: string): QName {
+  const colon = text.indexOf(':');
+  const prefix = colon < 0 ? '' : text.slice(0, colon);
+  let uri = prefix === 'xml' ? XML_NAMESPACE : undefined;
+  for (let scope: XsdNode | undefined = node; scope && uri === undefined; scope = scope.parent) {
+    uri = scope.prefixes?.get(prefix);
+  }
+  if (uri === undefined && prefix !== '') {
+    const reason = `the prefix of ${quote(text)} is not declared`;
+    throw new SchemaError('unresolved-reference', reason, node);
+  }
+  const { chameleon, targetNamespace } = node.document;
+  return { uri: uri || (chameleon ? targetNamespace : ''), local: text.slice(colon + 1) };
+}

@@ -1,0 +1,142 @@
+import { quote, SchemaError } from '../../common/errors.js';
+import { limitExceeded, type Limits } from '../../common/limits.js';
+import { ALL_CHARACTERS, complement, subtract, type Range } from './ranges.js';
+
+const CONTROL_ESCAPES: Record<string, string | undefined> = { n: '\n', r: '\r', t: '\t' };
+const SELF_ESCAPES = '\\|.?*+(){}-[]^';
+const CLASS_ESCAPES = 'SiIcCdDwW';
+const SPACES = ' \t\n\r';
+
+/**
+ * The characters that an XSD regular expression can match (EXI 1.0 appendix E). An expression with
+ * an escape whose meaning depends on the Unicode version counts as matching them all.
+ */
+export function charactersOfPattern(pattern: string, limits: Readonly<Limits>): Range[] {
+  return new PatternReader(pattern, limits).read();
+}
+
+function only(character: string): Range {
+  const code = character.codePointAt(0) ?? 0;
+  return [code, code];
+}
+
+/** Follows the grammar of XSD 1.0 part 2, appendix F. Only character classes need a structure. */
+class PatternReader {
+  private at = 0;
+  private unrestricted = false;
+
+  constructor(
+    private readonly pattern: string,
+    private readonly limits: Readonly<Limits>,
+  ) {}
+
+  read(): Range[] {
+    const ranges: Range[] = [];
+    let openGroups = 0;
+    while (this.at < this.pattern.length) {
+      if (this.skip('|')) continue;
+      if (this.skip('(')) {
+        openGroups++;
+        continue;
+      }
+      if (!this.skip(')')) for (const range of this.readAtom()) ranges.push(range);
+      else if (--openGroups < 0) throw this.error('a ")" closes nothing');
+      this.skipQuantifier();
+    }
+    if (openGroups > 0) throw this.error('a "(" is not closed');
+    return this.unrestricted ? [ALL_CHARACTERS] : ranges;
+  }
+
+  private readAtom(): Range[] {
+    if (this.skip('[')) return this.readClass();
+    if (this.skip('.')) return [ALL_CHARACTERS];
+    const next = this.pattern[this.at];
+    if ('?*+]'.includes(next)) throw this.error(`this ${quote(next)} needs a backslash`);
+    const item = this.readItem();
+    return typeof item === 'string' ? [only(item)] : item;
+  }
+
+  private skipQuantifier(): void {
+    if (this.skip('?') || this.skip('*') || this.skip('+') || !this.skip('{')) return;
+    if (!this.skipMatch(/\d+(,\d*)?\}/y)) throw this.error('expected {n}, {n,} or {n,m}');
+  }
+
+  /** `[a-[b-[c]]]` is a minus (b minus c). */
+  private readClass(): Range[] {
+    const groups: Range[][] = [];
+    do {
+      if (groups.length >= this.limits.depth) {
+        throw limitExceeded(this.limits, 'depth', 'the nesting of character classes in a pattern');
+      }
+      groups.push(this.skip('^') ? complement(this.readGroup()) : this.readGroup());
+    } while (this.skip('-['));
+    if (!this.skip(']'.repeat(groups.length))) throw this.error('expected "]"');
+    return groups.reduceRight((removed, group) => subtract(group, removed));
+  }
+
+  private readGroup(): Range[] {
+    const ranges: Range[] = [];
+    do {
+      if (this.sees('[') || this.sees(']')) throw this.error('this bracket needs a backslash');
+      const item = this.readItem();
+      if (typeof item !== 'string') ranges.push(...item);
+      else if (this.skipMatch(/-(?![[\]]|-\[)/y)) ranges.push(this.readRangeFrom(item));
+      else ranges.push(only(item));
+    } while (!this.sees(']') && !this.sees('-['));
+    return ranges;
+  }
+
+  private readRangeFrom(start: string): Range {
+    const end = this.readItem();
+    if (typeof end !== 'string') throw this.error('a range must end in a single character');
+    const range = [only(start)[0], only(end)[0]] as const;
+    if (range[0] > range[1]) throw this.error('a range runs backwards');
+    return range;
+  }
+
+  /** One character, or the set that an escape stands for. */
+  private readItem(): string | Range[] {
+    if (!this.skip('\\')) return this.readCharacter();
+    const letter = this.readCharacter();
+    if (SELF_ESCAPES.includes(letter)) return letter;
+    if (letter === 's') return Array.from(SPACES, only);
+    const isCategory = 'pP'.includes(letter) && this.skipMatch(/\{[A-Za-z0-9-]+\}/y);
+    if (isCategory || CLASS_ESCAPES.includes(letter)) {
+      this.unrestricted = true;
+      return [];
+    }
+    const control = CONTROL_ESCAPES[letter];
+    if (control) return control;
+    throw this.error(`XSD has no escape of ${quote(letter)} like this`);
+  }
+
+  private readCharacter(): string {
+    const code = this.pattern.codePointAt(this.at);
+    if (code === undefined) throw this.error('it ends too early');
+    const character = String.fromCodePoint(code);
+    this.at += character.length;
+    return character;
+  }
+
+  private sees(text: string): boolean {
+    return this.pattern.startsWith(text, this.at);
+  }
+
+  private skip(text: string): boolean {
+    const found = this.sees(text);
+    if (found) this.at += text.length;
+    return found;
+  }
+
+  private skipMatch(sticky: RegExp): boolean {
+    sticky.lastIndex = this.at;
+    const found = sticky.test(this.pattern);
+    if (found) this.at = sticky.lastIndex;
+    return found;
+  }
+
+  private error(cause: string): SchemaError {
+    const reason = `xs:pattern ${quote(this.pattern)} is invalid at offset ${this.at}: ${cause}`;
+    return new SchemaError('invalid-pattern', reason);
+  }
+}
