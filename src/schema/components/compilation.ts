@@ -7,6 +7,7 @@ import type {
   SimpleTypeData,
   TypeReference,
 } from '../../exi/grammar/schema-data.js';
+import { isLocalName } from '../../xml/syntax.js';
 import {
   child,
   describe,
@@ -91,7 +92,7 @@ export class Compilation {
   /** Enters the name of an element, attribute or type in the string tables. */
   declareName(node: XsdNode): ExpandedName {
     const local = requiredToken(node, 'name');
-    if (!/^[^\s:{}]+$/.test(local)) throw invalid(node, `${quote(local)} is not a valid name`);
+    if (!isLocalName(local)) throw invalid(node, `${quote(local)} is not a valid name`);
     const uri = namespaceOf(node);
     this.budget.countExpansion(uri.length, node);
     this.declareNamespace(uri).add(local);

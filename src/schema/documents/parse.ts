@@ -1,6 +1,7 @@
 import { locate, quote, SchemaError } from '../../common/errors.js';
 import { XSD_NAMESPACE, type DocumentHandler, type StartTag } from '../../exi/events.js';
 import { XmlReader } from '../../xml/reader.js';
+import { isWhitespace } from '../../xml/syntax.js';
 import type { SizeBudget } from '../size-budget.js';
 import type { SchemaSource } from './imports.js';
 import { checkSyntax } from './syntax.js';
@@ -97,7 +98,7 @@ class TreeBuilder implements DocumentHandler {
   }
 
   characters(text: string): void {
-    if (this.annotationDepth > 0 || !this.current || text.trim() === '') return;
+    if (this.annotationDepth > 0 || !this.current || isWhitespace(text)) return;
     throw invalid(this.current, `${describe(this.current)} holds the text ${quote(text.trim())}`);
   }
 

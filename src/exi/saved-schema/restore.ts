@@ -1,0 +1,63 @@
+import { InputError, quote, SchemaError } from '../../common/errors.js';
+import {
+  limitExceeded,
+  resolveLimits,
+  type LimitOptions,
+  type Limits,
+} from '../../common/limits.js';
+import { decodeText, isBytes } from '../../common/text.js';
+import { SAVED_SCHEMA_FORMAT, SAVED_SCHEMA_VERSION, Schema } from '../schema.js';
+import { checkChains } from './check-chains.js';
+import { checkFields } from './check-fields.js';
+import { checkReferences } from './check-references.js';
+import { isObject } from './shape.js';
+
+/** Opens what `JSON.stringify(schema)` or `exi compile` saved: as text, as bytes, or parsed. */
+export function restoreSchema(saved: string | Uint8Array | object, options?: LimitOptions): Schema {
+  const limits = resolveLimits(options?.limits);
+  const parsed = parse(typeof saved === 'string' || isBytes(saved) ? saved : toText(saved), limits);
+  const { format, version, ...data } = isObject(parsed) ? parsed : ({} as Record<string, unknown>);
+  if (format !== SAVED_SCHEMA_FORMAT) {
+    throw notSavedSchema(`it lacks "format": "${SAVED_SCHEMA_FORMAT}"`);
+  }
+  if (version !== SAVED_SCHEMA_VERSION) {
+    const found = typeof version === 'number' ? `version ${version}` : 'no valid version';
+    const reason =
+      `the saved schema has ${found}, and this release reads version ${SAVED_SCHEMA_VERSION}; ` +
+      'upgrade exiguous or compile the XSD again';
+    throw new SchemaError('unsupported-version', reason);
+  }
+  checkFields(data, limits);
+  checkReferences(data);
+  checkChains(data, limits);
+  return new Schema(data);
+}
+
+function notSavedSchema(cause: string): SchemaError {
+  return new SchemaError('invalid-saved-schema', `not a saved schema: ${cause}`);
+}
+
+/** Going through text gives a copy that later changes to the caller's object cannot reach. */
+function toText(saved: unknown): string {
+  if (!isObject(saved)) {
+    throw new InputError('invalid-input', 'a saved schema is JSON text, its bytes or its object');
+  }
+  try {
+    return JSON.stringify(saved);
+  } catch {
+    throw notSavedSchema('the object is not JSON data');
+  }
+}
+
+function parse(saved: string | Uint8Array, limits: Readonly<Limits>): unknown {
+  const text = decodeText(saved, limits);
+  if (saved.length > limits.schemaSize) {
+    throw limitExceeded(limits, 'schemaSize', `a saved schema of size ${saved.length}`);
+  }
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    if (text.trimStart().startsWith('<')) throw notSavedSchema('it is XML; use compileSchema');
+    throw notSavedSchema(`it is not JSON: ${quote((error as Error).message)}`);
+  }
+}

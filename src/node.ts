@@ -1,0 +1,1 @@
+export { loadSchema, type LoadOptions } from './node/load-schema.js';
