@@ -1,3 +1,4 @@
+import { limitExceeded, type Limits } from '../common/limits.js';
 import { setField, typeOfLabel, type SenmlRecord } from './record.js';
 import type { ProfileOptions } from './options.js';
 
@@ -86,6 +87,20 @@ export class BaseFields {
       applied.ct ??= this.contentFormat;
     }
     return applied;
+  }
+}
+
+/** Counts what base fields add to the records of a pack, since each gets its own copy. */
+export class Expansion {
+  private size = 0;
+
+  constructor(private readonly limits: Limits) {}
+
+  add({ n = '', u = '', ct = '' }: SenmlRecord): void {
+    this.size += n.length + u.length + ct.length;
+    if (this.size > this.limits.outputSize) {
+      throw limitExceeded(this.limits, 'outputSize', 'the text of the names and units');
+    }
   }
 }
 

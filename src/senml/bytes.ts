@@ -1,18 +1,9 @@
-import { InputError } from '../common/errors.js';
-import { limitExceeded, type Limits } from '../common/limits.js';
+import { InputError, SenmlError } from '../common/errors.js';
+import type { Limits } from '../common/limits.js';
+import { checkInputSize } from '../common/text.js';
 import { describeValue } from './record.js';
 
 export type Input = string | Uint8Array | ArrayBuffer;
-
-export function concatBytes(chunks: readonly Uint8Array[]): Uint8Array {
-  const bytes = new Uint8Array(chunks.reduce((size, chunk) => size + chunk.length, 0));
-  let offset = 0;
-  for (const chunk of chunks) {
-    bytes.set(chunk, offset);
-    offset += chunk.length;
-  }
-  return bytes;
-}
 
 export function toBytes(input: unknown, expected = 'a Uint8Array'): Uint8Array {
   if (input instanceof Uint8Array) return input;
@@ -27,9 +18,7 @@ export function toBytes(input: unknown, expected = 'a Uint8Array'): Uint8Array {
 /** A whole input, checked for its type and size. */
 export function wholeInput(input: unknown, limits: Limits): string | Uint8Array {
   const whole = typeof input === 'string' ? input : toBytes(input, 'a string or a Uint8Array');
-  if (whole.length > limits.inputSize) {
-    throw limitExceeded(limits, 'inputSize', `an input of ${whole.length} bytes`);
-  }
+  checkInputSize(whole.length, limits);
   return whole;
 }
 
@@ -37,4 +26,11 @@ const encoder = /* @__PURE__ */ new TextEncoder();
 
 export function utf8(text: string): Uint8Array {
   return encoder.encode(text);
+}
+
+/** Throws for text that UTF-8 cannot hold, which an encoder would change without a word. */
+export function checkUnicode(text: string, label: string): string {
+  if (!/\p{Surrogate}/u.test(text)) return text;
+  const reason = 'the text holds half of a surrogate pair, which is no Unicode character';
+  throw new SenmlError('invalid-character', reason, { label });
 }

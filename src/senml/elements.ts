@@ -20,7 +20,7 @@ import {
 export const SENML_NAMESPACE = 'urn:ietf:params:xml:ns:senml';
 
 /** What to add to an error that the layout of the 2015 draft would explain. */
-export const DRAFT_HINT =
+const DRAFT_HINT =
   "this looks like the 2015 draft of SenML: read it with --from draft-02 (format: 'draft-02')";
 
 /** Opens the root. The caller closes it with `endElement()` and `endDocument()`. */
@@ -84,6 +84,7 @@ export function fieldsOf(
   typeOf: (label: string) => FieldType | undefined,
   index: number | undefined,
   onWarning?: OnWarning,
+  keepBadValues = false,
 ): SenmlRecord {
   const record: SenmlRecord = {};
   for (const { uri, local: label, value } of tag.attributes) {
@@ -96,7 +97,8 @@ export function fieldsOf(
         onWarning?.(warning('attribute-ignored', message, index, label));
       }
     } catch (error) {
-      throw locate(error, { record: index, label });
+      if (!keepBadValues || uri !== '') throw locate(error, { record: index, label });
+      setField(record, label, value);
     }
   }
   return record;
@@ -135,21 +137,29 @@ export abstract class ElementsOnly implements DocumentHandler {
 /** Turns the events of a SenML document into checked records, each at its end tag. */
 export class RecordHandler extends ElementsOnly {
   private depth = 0;
-  private count = 0;
+  /** Records delivered so far. */
+  count = 0;
   private record: SenmlRecord = {};
 
   constructor(
     private readonly onRecord: (record: SenmlRecord) => void,
     private readonly onWarning?: OnWarning,
+    /** Leaves a value of the wrong type as text, for validation to report. */
+    private readonly keepBadValues = false,
   ) {
     super();
+  }
+
+  /** Whether the root element has ended. */
+  get isComplete(): boolean {
+    return this.count > 0 && this.depth === 0;
   }
 
   startElement(tag: StartTag): void {
     const depth = this.depth++;
     if (depth > 0) {
       expectElement(tag, depth === 1 ? 'senml' : undefined);
-      this.record = fieldsOf(tag, typeOfLabel, this.count, this.onWarning);
+      this.record = fieldsOf(tag, typeOfLabel, this.count, this.onWarning, this.keepBadValues);
       return;
     }
     expectElement(tag, 'sensml', tag.local === 'senml' ? `; ${DRAFT_HINT}` : '');

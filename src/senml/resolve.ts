@@ -1,5 +1,6 @@
 import { quote, SenmlError } from '../common/errors.js';
-import { FIRST_ABSOLUTE_TIME, isBaseLabel } from './base-fields.js';
+import { resolveLimits } from '../common/limits.js';
+import { Expansion, FIRST_ABSOLUTE_TIME, isBaseLabel } from './base-fields.js';
 import { badOption, checkChoice } from './options.js';
 import { checkPackArray, type Pack, type SenmlRecord, type WarningOptions } from './record.js';
 import { secondaryUnit, toPrimary } from './units.js';
@@ -84,10 +85,13 @@ export function resolve(pack: Readonly<Pack>, options: ResolveOptions = {}): Res
   const resolver = new Resolver(options);
   checkPackArray(pack);
   const now = resolver.now();
+  const expansion = new Expansion(resolveLimits(options.limits));
   const records: ResolvedRecord[] = [];
   for (const record of pack) {
     const resolved = resolver.resolve(record, now);
-    if (resolved) records.push(resolved);
+    if (resolved === undefined) continue;
+    expansion.add(resolved);
+    records.push(resolved);
   }
   resolver.end();
   return records.sort((a, b) => a.t - b.t);

@@ -1,5 +1,5 @@
 import { resolveLimits, type Limits } from '../common/limits.js';
-import { BaseFields, isBaseLabel } from './base-fields.js';
+import { BaseFields, Expansion, isBaseLabel } from './base-fields.js';
 import { parseFragment, type Range } from './fragment.js';
 import { checkOptions } from './options.js';
 import { checkPackArray, checkRecord, typeOfLabel, type Pack, type SenmlRecord } from './record.js';
@@ -67,5 +67,8 @@ export function select(
   const selector = new Selector(fragment, options, pack.length);
   const records = Array.from(pack, (record) => selector.select(record));
   records.push(selector.end());
-  return records.filter((record) => record !== undefined);
+  const selected = records.filter((record) => record !== undefined);
+  const expansion = new Expansion(resolveLimits(options.limits));
+  for (const record of selected) expansion.add(record);
+  return selected;
 }

@@ -4,6 +4,7 @@ import { resolveLimits, type LimitOptions, type Limits } from '../common/limits.
 import { BaseFields, DEFAULT_VERSION, isBaseLabel } from './base-fields.js';
 import { parseContentFormat } from './data/content-format.js';
 import { dataBytes } from './data/data-bytes.js';
+import { NameChecker } from './names.js';
 import { checkOptions, type ProfileOptions } from './options.js';
 import {
   checkField,
@@ -31,7 +32,7 @@ const FOREIGN_VALUES: Readonly<Record<string, string>> = {
   sv: '; sv is the label of the 2015 draft, which RFC 8428 calls vs',
 };
 
-export function problemOf(error: unknown, record?: number, label?: string): Problem {
+function problemOf(error: unknown, record?: number, label?: string): Problem {
   if (!(error instanceof ExiguousError)) throw error;
   return { severity: 'error', code: error.code, message: error.reason, record, label };
 }
@@ -50,11 +51,11 @@ function hintFor(record: SenmlRecord, missing: readonly string[]): string {
 
 /** Applies the rules of RFC 8428 section 4 to the records of a pack or stream, in order. */
 export class Validator {
-  readonly base: BaseFields;
+  private readonly base: BaseFields;
   /** Index of the record last checked. */
-  index = -1;
+  private index = -1;
   private readonly limits: Limits;
-  private readonly primaryUnits = new Set(PRIMARY_UNITS);
+  private readonly names: NameChecker;
   private hasMeasurement = false;
   private typesHold = true;
 
@@ -64,6 +65,7 @@ export class Validator {
   ) {
     checkOptions(options);
     this.base = new BaseFields(options);
+    this.names = new NameChecker(this.base.lwm2m);
     this.limits = resolveLimits(options.limits);
   }
 
@@ -78,11 +80,12 @@ export class Validator {
     const record = this.checkFields(input);
     this.checkVersion(record.bver);
     this.base.update(record);
+    if (record.bn !== undefined) this.names.setBase(record.bn);
     if (record.bu) this.checkUnit('bu', record.bu);
     if (this.base.isBaseOnly(record)) return undefined;
     this.hasMeasurement = true;
     const applied = this.base.apply(record, 0);
-    this.checkName(record, applied.n ?? '');
+    this.checkName(record);
     if (record.u !== undefined) this.checkUnit('u', record.u);
     this.checkValues(record, applied);
     this.checkRange(applied);
@@ -94,7 +97,7 @@ export class Validator {
     this.error('missing-value', 'the pack has only base fields: no record has a value or a sum');
   }
 
-  error(code: string, message: string, label?: string): void {
+  private error(code: string, message: string, label?: string): void {
     this.report({ severity: 'error', code, message, record: this.index, label });
   }
 
@@ -165,25 +168,17 @@ export class Validator {
     }
   }
 
-  private checkName(record: SenmlRecord, name: string): void {
-    const fault = (this.base.lwm2m ? /^[^A-Za-z\d/]|[^\w:./-]/u : /^[^A-Za-z\d]|[^\w:./-]/u).exec(
-      name,
-    );
-    if (name === '') {
+  private checkName(record: SenmlRecord): void {
+    const problem = this.names.check(record.n ?? '');
+    if (problem) this.error('invalid-name', problem.message, problem.label);
+    else if (!this.base.name && !record.n) {
       const message = `the record has no name: it needs n or a bn${hintFor(record, ['n', 'bn'])}`;
       this.error('missing-name', message, 'n');
-    } else if (fault) {
-      const rule =
-        fault.index > 0
-          ? `holds ${quote(fault[0])}; a name has only letters, digits and - : . / _`
-          : `must start with a letter or a digit${fault[0] === '/' ? ', unless the profile is lwm2m' : ''}`;
-      const inOwnBase = fault.index < (record.bn?.length ?? 0);
-      this.error('invalid-name', `the name ${quote(name)} ${rule}`, inOwnBase ? 'bn' : 'n');
     }
   }
 
   private checkUnit(label: string, unit: string): void {
-    if (this.primaryUnits.has(unit)) return;
+    if (PRIMARY_UNITS.includes(unit)) return;
     if (!secondaryUnit(unit)) {
       this.warn('unregistered-unit', `the unit ${quote(unit)} is not registered`, label);
     } else if (this.base.version !== SECONDARY_UNITS_VERSION) {

@@ -6,7 +6,7 @@ import {
   type LimitOptions,
   type Limits,
 } from '../../common/limits.js';
-import { concatBytes } from '../bytes.js';
+import { concatBytes } from '../../common/text.js';
 import { checkChoice, checkOptions } from '../options.js';
 import { checkRecord, type SenmlRecord } from '../record.js';
 import { parseContentFormat, type ContentFormat } from './content-format.js';
