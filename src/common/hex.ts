@@ -4,7 +4,7 @@ import { fromCodeUnits } from './text-encodings.js';
 import { concatBytes, decodeText } from './text.js';
 
 const DIGITS = '0123456789abcdef';
-const DUMP_WIDTH = 16;
+export const DUMP_WIDTH = 16;
 
 /** Enough of an input for `looksLikeHex`. */
 export const HEX_SNIFF_LENGTH = 1024;

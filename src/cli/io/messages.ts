@@ -1,0 +1,65 @@
+/** What goes to standard error: messages, warnings and progress. */
+
+import { describePosition, type Position } from '../../common/errors.js';
+import { STDERR, writeAll } from './descriptors.js';
+
+/** All but tab and line ends, and the characters that reorder a line. */
+const CONTROLS = /(?![\t\n]|\r\n)[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
+const ERASE_LINE = '\r\x1b[K';
+
+/** A stream may give the same warning for each of millions of records. */
+const WARNINGS_OF_A_KIND = 10;
+
+let isProgressShown = false;
+
+/** Writes control characters as `\u001b`, so that a terminal shows them and does not obey them. */
+export function visible(text: string): string {
+  return text.replace(CONTROLS, (c) => `\\u${c.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
+function write(text: string): void {
+  try {
+    writeAll(STDERR, text);
+  } catch {
+    // With standard error closed or full, there is nowhere left to report anything.
+  }
+}
+
+export function showProgress(text: string): void {
+  write(ERASE_LINE + text);
+  isProgressShown = true;
+}
+
+export function clearProgress(): void {
+  if (isProgressShown) write(ERASE_LINE);
+  isProgressShown = false;
+}
+
+/** Writes a line to standard error. */
+export function say(line: string): void {
+  clearProgress();
+  write(`${visible(line)}\n`);
+}
+
+export interface Notice extends Position {
+  code: string;
+  message: string;
+}
+
+export function describeNotice(notice: Notice): string {
+  const place = describePosition(notice);
+  return place ? `${notice.message} (${place})` : notice.message;
+}
+
+/** Returns an `onWarning` that prints the first few warnings of each kind. */
+export function createWarner(): (warning: Notice) => void {
+  const counts = new Map<string, number>();
+  return (warning) => {
+    const count = (counts.get(warning.code) ?? 0) + 1;
+    counts.set(warning.code, count);
+    if (count <= WARNINGS_OF_A_KIND) say(`exi: warning: ${describeNotice(warning)}`);
+    else if (count === WARNINGS_OF_A_KIND + 1) {
+      say(`exi: warning: further warnings of the kind ${warning.code} are not shown`);
+    }
+  };
+}
