@@ -67,6 +67,13 @@ export class BitReader {
     this.end += chunk.length * 8;
   }
 
+  /** Removes and returns the bytes after `position`, which is at a byte boundary. */
+  takeUnread(): Uint8Array {
+    const unread = this.bytes.slice(this.cursor >>> 3, this.end >>> 3);
+    this.end = this.cursor;
+    return unread;
+  }
+
   /** An n-bit Unsigned Integer (section 7.1.9). */
   readBits(width: number): number {
     if (this.byteAligned) return this.readAlignedBits(width);

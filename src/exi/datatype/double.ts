@@ -4,7 +4,7 @@ import type { BitReader } from '../channel/bit-reader.js';
 import type { BitWriter } from '../channel/bit-writer.js';
 
 /** Marks INF, -INF and NaN. The other exponents lie strictly between it and its negation. */
-const SPECIAL_EXPONENT = -(2 ** 14);
+export const SPECIAL_EXPONENT = -(2 ** 14);
 
 /** The powers that a double holds exactly. Scaling an exact integer by one rounds correctly. */
 // prettier-ignore
@@ -68,17 +68,25 @@ export function readDouble(reader: BitReader): number {
   return toNearestDouble(reader, mantissa, exponent);
 }
 
-function toNearestDouble(
+export function checkFloat(
   reader: BitReader,
   mantissa: number | bigint,
   exponent: number | bigint,
-): number {
+): void {
   if (mantissa < -(2 ** 63) || mantissa >= 2 ** 63) {
     throw reader.error('invalid-value', 'the mantissa of a float does not fit 64 bits');
   }
   if (exponent < SPECIAL_EXPONENT || exponent >= -SPECIAL_EXPONENT) {
     throw reader.error('invalid-value', 'the exponent of a float does not fit 15 bits');
   }
+}
+
+function toNearestDouble(
+  reader: BitReader,
+  mantissa: number | bigint,
+  exponent: number | bigint,
+): number {
+  checkFloat(reader, mantissa, exponent);
   if (exponent !== SPECIAL_EXPONENT) return Number(`${mantissa}e${exponent}`);
   return mantissa === 1 || mantissa === -1 ? mantissa * Infinity : NaN;
 }

@@ -1,0 +1,63 @@
+import { fromBase64, toBase64 } from '../../common/base64.js';
+import type { Datatype } from './datatype.js';
+import { trim } from './whitespace.js';
+
+/** Section 7.1.1. */
+function binary(
+  representation: string,
+  parse: (text: string) => Uint8Array | undefined,
+  format: (bytes: Uint8Array) => string,
+): Datatype<Uint8Array> {
+  return {
+    representation,
+    parse,
+    write(bytes, { writer }) {
+      writer.writeUnsigned(bytes.length);
+      writer.writeBytes(bytes);
+    },
+    read({ reader }) {
+      const length = reader.readUnsigned();
+      reader.trace?.field('values', 'binary-length', `${length} bytes`);
+      const text = format(reader.readBytes(length));
+      reader.trace?.field('values', 'bytes', text);
+      return text;
+    },
+  };
+}
+
+function parseBase64(text: string): Uint8Array | undefined {
+  const packed = text.replace(/[\t\n\r ]+/g, '');
+  return packed.length % 4 === 0 && !/[-_]/.test(packed) ? fromBase64(packed) : undefined;
+}
+
+function digitValue(code: number): number {
+  return (code & 15) + (code > 0x39 ? 9 : 0);
+}
+
+function parseHex(text: string): Uint8Array | undefined {
+  const digits = trim(text);
+  if (digits.length % 2 !== 0 || /[^\da-fA-F]/.test(digits)) return undefined;
+  const bytes = new Uint8Array(digits.length / 2);
+  for (let index = 0; index < bytes.length; index++) {
+    const high = digitValue(digits.charCodeAt(2 * index));
+    bytes[index] = high * 16 + digitValue(digits.charCodeAt(2 * index + 1));
+  }
+  return bytes;
+}
+
+/** Upper case is the canonical form of xs:hexBinary. */
+function formatHex(bytes: Uint8Array): string {
+  const digits = '0123456789ABCDEF';
+  const pieces: string[] = [];
+  for (let start = 0; start < bytes.length; start += 1024) {
+    const codes: number[] = [];
+    for (let index = start; index < bytes.length && index < start + 1024; index++) {
+      codes.push(digits.charCodeAt(bytes[index] >> 4), digits.charCodeAt(bytes[index] & 15));
+    }
+    pieces.push(String.fromCharCode(...codes));
+  }
+  return pieces.join('');
+}
+
+export const BASE64_BINARY = /* @__PURE__ */ binary('base64Binary', parseBase64, toBase64);
+export const HEX_BINARY = /* @__PURE__ */ binary('hexBinary', parseHex, formatHex);

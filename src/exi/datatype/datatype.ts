@@ -1,0 +1,61 @@
+import { limitExceeded, type Limits } from '../../common/limits.js';
+import type { BitReader } from '../channel/bit-reader.js';
+import type { BitWriter } from '../channel/bit-writer.js';
+import type { ValueTableReader } from '../tables/value-table-reader.js';
+import type { ValueTableWriter } from '../tables/value-table-writer.js';
+
+export interface ValueOutput {
+  readonly writer: BitWriter;
+  readonly values: ValueTableWriter;
+}
+
+export interface ValueInput {
+  readonly reader: BitReader;
+  readonly values: ValueTableReader;
+  /** A list that ran out of bytes. Its items are in the string table, so it resumes, not restarts. */
+  partialList: { items: string[]; size: number; position: number } | undefined;
+}
+
+/**
+ * A datatype representation (section 7), between XSD lexical text and bits. Parsing is apart from
+ * writing because the event code, which comes first, depends on whether the text parses.
+ */
+export interface Datatype<Value = unknown> {
+  /** As in Table 7-1 (`string`, `double`, `boolean`) when no facet alters the representation. */
+  readonly representation: string;
+  /** Undefined if the representation cannot carry the text. */
+  parse(text: string, limits: Readonly<Limits>): Value | undefined;
+  /** For strict streams, which have no untyped values: other digits for the same XSD value. */
+  approximate?(text: string): Value | undefined;
+  write(value: Value, output: ValueOutput, partition: number): void;
+  read(input: ValueInput, partition: number): string;
+}
+
+export type Whole = number | bigint;
+
+/** Digits with an optional sign; a number when that is exact. */
+export function toWhole(digits: string, limits: Readonly<Limits>): Whole {
+  if (digits.length <= 15) return Number(digits) + 0;
+  if (digits.length > limits.digits) {
+    throw limitExceeded(limits, 'digits', `a number of ${digits.length} digits`);
+  }
+  const whole = BigInt(digits);
+  return Number.isSafeInteger(Number(whole)) ? Number(whole) : whole;
+}
+
+export function writeWhole(writer: BitWriter, value: Whole): void {
+  if (typeof value === 'number') writer.writeInteger(value);
+  else writer.writeBigInteger(value);
+}
+
+export function writeUnsignedWhole(writer: BitWriter, value: Whole): void {
+  if (typeof value === 'number') writer.writeUnsigned(value);
+  else writer.writeBigUnsigned(value);
+}
+
+/** Fractions travel with their digits reversed, which keeps leading zeros. */
+export function reverseDigits(digits: string): string {
+  let reversed = '';
+  for (let index = digits.length - 1; index >= 0; index--) reversed += digits[index];
+  return reversed;
+}

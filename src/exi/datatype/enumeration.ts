@@ -1,0 +1,36 @@
+import { DEFAULT_LIMITS, type Limits } from '../../common/limits.js';
+import { bitWidth } from '../channel/widths.js';
+import type { Datatype } from './datatype.js';
+
+/** Section 7.2. Text matches by value, so `01` finds the integer `1`. */
+export function enumerationDatatype(base: Datatype, items: readonly string[]): Datatype<number> {
+  const valueKey = (text: string, limits: Readonly<Limits>) => {
+    const value = base.parse(text, limits) ?? base.approximate?.(text);
+    if (value === undefined) return undefined;
+    return typeof value === 'object' ? Object.values(value!).join() : String(value);
+  };
+  const byText = new Map<string, number>();
+  const byValue = new Map<string | undefined, number>();
+  items.forEach((text, index) => {
+    const key = valueKey(text, DEFAULT_LIMITS);
+    if (key !== undefined && !byValue.has(key)) byValue.set(key, index);
+    byText.set(text, byValue.get(key) ?? index);
+  });
+  const width = bitWidth(items.length);
+  return {
+    representation: `enumeration of ${base.representation}`,
+    parse: (text, limits) => byText.get(text) ?? byValue.get(valueKey(text, limits)),
+    write: (index, { writer }) => writer.writeBits(index, width),
+    read({ reader }) {
+      const index = reader.readBits(width);
+      if (index >= items.length) {
+        throw reader.error(
+          'invalid-value',
+          `an enumeration of ${items.length} has no item ${index}`,
+        );
+      }
+      reader.trace?.field('values', 'enumeration', `item ${index}: ${items[index]}`);
+      return items[index];
+    },
+  };
+}

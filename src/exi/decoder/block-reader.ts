@@ -1,0 +1,86 @@
+import { limitExceeded, type Limits } from '../../common/limits.js';
+import { groupIntoStreams } from '../compression/channels.js';
+import type { Datatype, ValueInput } from '../datatype/datatype.js';
+import type { Name } from '../grammar/names.js';
+
+interface Channel {
+  readonly name: Name;
+  readonly datatypes: Datatype[];
+  readonly receivers: ((value: string) => void)[];
+}
+
+/** What one held event is charged against `outputSize`: about the bytes that it takes. */
+const HELD_EVENT_SIZE = 64;
+
+/** Holds a block's events until its value channels have been read (section 9). */
+export class BlockReader {
+  /** The channels in stream order, once the structure channel has ended. */
+  private unread: Channel[] | undefined;
+  private readonly channels = new Map<Name, Channel>();
+  private deliveries: (() => void)[] = [];
+  private valueCount = 0;
+  private channelIndex = 0;
+  private valueIndex = 0;
+  private size = 0;
+
+  constructor(
+    private readonly blockSize: number,
+    private readonly limits: Readonly<Limits>,
+  ) {}
+
+  get isReadingValues(): boolean {
+    return this.unread !== undefined;
+  }
+
+  /** Runs `deliver` when the block is complete. */
+  hold(deliver: () => void): void {
+    this.charge(HELD_EVENT_SIZE);
+    this.deliveries.push(deliver);
+  }
+
+  /** Notes a value that the structure channel announces. */
+  expect(name: Name, datatype: Datatype, receiver: (value: string) => void): void {
+    this.charge(HELD_EVENT_SIZE / 2);
+    let channel = this.channels.get(name);
+    if (!channel) this.channels.set(name, (channel = { name, datatypes: [], receivers: [] }));
+    channel.datatypes.push(datatype);
+    channel.receivers.push(receiver);
+    if (++this.valueCount === this.blockSize) this.endStructure();
+  }
+
+  endStructure(): void {
+    this.unread = groupIntoStreams([...this.channels.values()], this.valueCount).flat();
+  }
+
+  /** Reads the next value and returns its length. After the last, delivers the block. */
+  readValue(input: ValueInput): number {
+    const channel = this.unread!.at(this.channelIndex);
+    if (!channel) {
+      this.deliver();
+      return 0;
+    }
+    const value = channel.datatypes[this.valueIndex].read(input, channel.name.id);
+    this.charge(value.length);
+    channel.receivers[this.valueIndex](value);
+    if (++this.valueIndex === channel.datatypes.length) {
+      this.channelIndex++;
+      this.valueIndex = 0;
+    }
+    return value.length;
+  }
+
+  private deliver(): void {
+    const { deliveries } = this;
+    this.deliveries = [];
+    this.unread = undefined;
+    this.channels.clear();
+    this.valueCount = this.channelIndex = this.size = 0;
+    for (const deliver of deliveries) deliver();
+  }
+
+  private charge(size: number): void {
+    this.size += size;
+    if (this.size > this.limits.outputSize)
+      throw limitExceeded(this.limits, 'outputSize', 'a block');
+  }
+}

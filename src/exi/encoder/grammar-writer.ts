@@ -1,0 +1,253 @@
+import { ExiError, quote } from '../../common/errors.js';
+import { limitExceeded } from '../../common/limits.js';
+import type { BitWriter } from '../channel/bit-writer.js';
+import type { BlockWriter } from '../compression/block-writer.js';
+import { parseBoolean } from '../datatype/boolean.js';
+import type { Datatype, ValueOutput } from '../datatype/datatype.js';
+import { UNTYPED } from '../datatype/string.js';
+import type { Attribute, NamespaceDeclaration, QName } from '../events.js';
+import { describeExpected, describeName, describePath } from '../grammar/describe.js';
+import type { Name } from '../grammar/names.js';
+import { Terminal, type Production, type State } from '../grammar/state.js';
+import { StreamGrammars } from '../grammar/stream-grammars.js';
+import type { Settings } from '../options.js';
+import {
+  writeDeclaredPrefix,
+  writeLocalName,
+  writeNamePrefix,
+  writeString,
+  writeUri,
+} from '../tables/name-writer.js';
+import { ValueTableWriter } from '../tables/value-table-writer.js';
+
+/** Walks the grammars of one body: picks each event's production and writes its code and content. */
+export class GrammarWriter implements ValueOutput {
+  readonly values: ValueTableWriter;
+  state: State;
+  /** When set, values go to its channels. */
+  block: BlockWriter | undefined = undefined;
+  /** The state to go on in after each open element. */
+  private readonly resumeStates: State[] = [];
+
+  constructor(
+    readonly writer: BitWriter,
+    private readonly settings: Settings,
+    private readonly grammars = new StreamGrammars(settings),
+    fragment = settings.fragment,
+    /** The open elements, outermost first. */
+    readonly open: Name[] = [],
+  ) {
+    this.values = new ValueTableWriter(settings, settings.limits);
+    this.state = grammars.firstState(fragment);
+  }
+
+  /** Open elements of this body; a self-contained one does not count those around it. */
+  get depth(): number {
+    return this.resumeStates.length;
+  }
+
+  startElement(tag: QName): void {
+    const { state, grammars } = this;
+    const { limits } = this.settings;
+    if (this.open.length >= limits.depth) throw limitExceeded(limits, 'depth', 'element nesting');
+    const production =
+      state.element(tag.uri, tag.local) ??
+      state.search(Terminal.ElementInNamespace, tag.uri) ??
+      state.shortest[Terminal.AnyElement];
+    if (!production) throw this.notAllowed(`the element ${describeName(tag)}`);
+    this.writeCode(production);
+    const name = this.writeName(production, tag);
+    const isNamed = production.terminal === Terminal.Element;
+    if (state.learns && !isNamed) grammars.learn(state, production, name);
+    this.open.push(name);
+    this.resumeStates.push(production.next);
+    this.state = isNamed ? production.start : grammars.elementStart(name);
+  }
+
+  /** Writes SC for the element just started, and returns the body that it starts again in. */
+  startSelfContained(): GrammarWriter {
+    this.event(Terminal.SelfContained);
+    this.writer.align();
+    this.open.pop();
+    this.state = this.resumeStates.pop()!;
+    return new GrammarWriter(this.writer, this.settings, this.grammars.fresh(), true, this.open);
+  }
+
+  endElement(): void {
+    // A strict grammar wants a value even when the element is empty.
+    const { shortest } = this.state;
+    if (!shortest[Terminal.EndElement] && shortest[Terminal.Characters]) this.characters('');
+    const { state } = this;
+    const production = state.shortest[Terminal.EndElement];
+    if (!production) throw this.notAllowed('the end of the element');
+    this.writeCode(production);
+    if (state.learns) this.grammars.learn(state, production);
+    this.open.pop();
+    this.state = this.resumeStates.pop()!;
+  }
+
+  endDocument(): void {
+    this.event(Terminal.EndDocument);
+    this.writer.align();
+    this.block?.endBlock();
+  }
+
+  namespace({ uri, prefix }: NamespaceDeclaration, isElementsOwn: boolean): void {
+    const { writer, grammars } = this;
+    this.event(Terminal.Namespace);
+    writeDeclaredPrefix(writer, grammars.names, writeUri(writer, grammars.names, uri), prefix);
+    writer.writeBoolean(isElementsOwn);
+  }
+
+  attribute(attribute: Attribute): void {
+    const { state, grammars } = this;
+    const { uri, local } = attribute;
+    let production = state.attribute(uri, local);
+    let datatype = production?.datatype;
+    if (!production) {
+      production =
+        state.search(Terminal.AttributeInNamespace, uri) ?? state.shortest[Terminal.AnyAttribute];
+      if (!production) throw this.notAllowed(`the attribute ${describeName(attribute)}`);
+      datatype = grammars.attributeDatatype(state, grammars.names.declared.find(uri, local));
+    }
+    const value = this.parse(datatype!, attribute.value);
+    if (value !== undefined) return this.writeAttribute(production, attribute, datatype!, value);
+    const untyped = production.name
+      ? state.search(Terminal.UntypedAttribute, production.name)
+      : state.shortest[Terminal.AnyUntypedAttribute];
+    if (!untyped)
+      throw this.invalid(`attribute ${describeName(attribute)}`, attribute.value, datatype!);
+    this.writeAttribute(untyped, attribute, UNTYPED, attribute.value);
+  }
+
+  xsiType(attribute: Attribute): void {
+    const { state, grammars, writer } = this;
+    const { preserve } = this.settings;
+    const production = state.learns
+      ? (state.attribute(attribute.uri, attribute.local) ?? state.shortest[Terminal.AnyAttribute])
+      : state.shortest[Terminal.XsiType];
+    if (!production) throw this.notAllowed('xsi:type');
+    this.writeCode(production);
+    this.writeName(production, attribute);
+    if (!production.name) grammars.learn(state, production, grammars.xsiType);
+
+    const typeName = attribute.typeName ?? { uri: '', local: attribute.value };
+    if (!preserve.lexicalValues) this.writeName(undefined, typeName);
+    else if (preserve.prefixes || typeName.uri === '') {
+      this.values.write(writer, grammars.xsiType.id, attribute.value);
+    } else {
+      // Section 6.3: the text would reach the decoder without the namespace that it stands for.
+      const reason = 'xsi:type with preserve.lexicalValues needs preserve.prefixes too';
+      throw this.error('prefixes-needed', reason);
+    }
+    const type = grammars.names.declared.find(typeName.uri, typeName.local);
+    this.state = grammars.typeStart(type) ?? state;
+  }
+
+  xsiNil(attribute: Attribute): void {
+    const { state, grammars } = this;
+    if (state.learns) return this.attribute(attribute);
+    const nil = parseBoolean(attribute.value);
+    const production =
+      state.shortest[nil === undefined ? Terminal.AnyUntypedAttribute : Terminal.XsiNil];
+    if (!production) throw this.notAllowed(`xsi:nil=${quote(attribute.value)}`);
+    if (nil === undefined)
+      return this.writeAttribute(production, attribute, UNTYPED, attribute.value);
+    this.writeCode(production);
+    this.writeName(production, attribute);
+    const datatype = grammars.nilDatatype();
+    datatype.write(this.parse(datatype, attribute.value), this, grammars.xsiNil.id);
+    if (nil) this.state = state.emptied!();
+  }
+
+  characters(text: string): void {
+    const { state } = this;
+    const name = this.open[this.open.length - 1];
+    const typed = state.shortest[Terminal.Characters];
+    const value = typed && this.parse(typed.datatype!, text);
+    const production = value === undefined ? state.shortest[Terminal.UntypedCharacters] : typed;
+    if (!production) {
+      throw typed
+        ? this.invalid(`element ${describeName(name)}`, text, typed.datatype!)
+        : this.notAllowed(`the text ${quote(text)}`);
+    }
+    this.writeCode(production);
+    if (state.learns) this.grammars.learn(state, production);
+    this.state = production.next;
+    this.writeValue(name, production.datatype ?? UNTYPED, value ?? text);
+  }
+
+  /** An event whose content is plain strings, or nothing. */
+  event(terminal: Terminal, ...strings: string[]): void {
+    const production = this.state.shortest[terminal];
+    if (!production) throw this.error('misplaced-event', 'the events do not form a document');
+    this.writeCode(production);
+    for (const text of strings) writeString(this.writer, text);
+    this.state = production.next ?? this.state;
+  }
+
+  private parse(datatype: Datatype, text: string): unknown {
+    const { limits, strict } = this.settings;
+    if (text.length > limits.stringLength) {
+      throw limitExceeded(limits, 'stringLength', `a value of ${text.length} characters`);
+    }
+    return datatype.parse(text, limits) ?? (strict ? datatype.approximate?.(text) : undefined);
+  }
+
+  private writeAttribute(production: Production, qname: QName, datatype: Datatype, value: unknown) {
+    const { state } = this;
+    this.writeCode(production);
+    const name = this.writeName(production, qname);
+    if (state.learns && !production.name) this.grammars.learn(state, production, name);
+    this.state = production.next;
+    this.writeValue(name, datatype, value);
+  }
+
+  private writeValue(name: Name, datatype: Datatype, value: unknown): void {
+    if (this.block) this.block.add(name, datatype, value);
+    else datatype.write(value, this, name.id);
+  }
+
+  private writeCode({ code, tail }: Production): void {
+    const { writer, state } = this;
+    writer.writeBits(code + state.learned.length, state.width);
+    if (tail === undefined) return;
+    for (let index = 0; index < tail.length; index += 2)
+      writer.writeBits(tail[index], tail[index + 1]);
+  }
+
+  /** Writes the parts of a qname that the production does not imply (section 7.1.7). */
+  private writeName(production: Production | undefined, qname: QName): Name {
+    const { writer } = this;
+    const { names } = this.grammars;
+    let name = production?.name;
+    if (name === undefined) {
+      const entry =
+        production?.uri === undefined
+          ? writeUri(writer, names, qname.uri)
+          : names.findUri(qname.uri)!;
+      name = writeLocalName(writer, names, entry, qname.local);
+    }
+    if (this.settings.preserve.prefixes)
+      writeNamePrefix(writer, names.findUri(qname.uri)!, qname.prefix);
+    return name;
+  }
+
+  private notAllowed(what: string): ExiError {
+    if (this.open.length === 0) {
+      return this.error('misplaced-event', `${what} cannot stand outside the root element`);
+    }
+    const expected = describeExpected(this.state);
+    const reason = `strict mode cannot carry ${what} here: the schema expects ${expected}`;
+    return this.error('not-in-schema', reason);
+  }
+
+  private invalid(owner: string, text: string, { representation }: Datatype): ExiError {
+    const reason = `${quote(text)} is not a valid ${representation}, as ${owner} needs in strict mode`;
+    return this.error('invalid-value', reason);
+  }
+
+  private error(code: string, reason: string): ExiError {
+    return new ExiError(code, reason, { path: describePath(this.open) });
+  }
+}

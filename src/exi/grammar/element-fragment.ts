@@ -1,0 +1,83 @@
+import { UNTYPED } from '../datatype/string.js';
+import { fixedContent, type Content } from './content-grammar.js';
+import { compareNames, type Name } from './names.js';
+import type { AttributeData, ElementData } from './schema-data.js';
+import type { SchemaGrammars } from './schema-grammars.js';
+import { append } from './schema-index.js';
+import { Production, State, Terminal, type LazyState } from './state.js';
+import { defineStartTag } from './undeclared.js';
+
+/** Each distinct name in order, with its declaration unless those of that name differ. */
+type ByName<Declaration> = [Name, Declaration | undefined][];
+
+/** The grammars for elements met outside their context (sections 8.5.2 and 8.5.3). */
+export class ElementFragments {
+  private readonly elements: ByName<ElementData>;
+  private relaxed: State | undefined;
+
+  constructor(private readonly grammars: SchemaGrammars) {
+    this.elements = this.groupByName(
+      grammars.index.data.elements,
+      (a, b) => a.type === b.type && a.nillable === b.nillable,
+    );
+  }
+
+  elementProductions(next: LazyState): Production[] {
+    return this.elements.map(([name, element]) => {
+      const start = () =>
+        element ? this.grammars.elementStart(element) : (this.relaxed ??= this.relaxedStart());
+      return new Production(Terminal.Element, next, { name, start });
+    });
+  }
+
+  private relaxedStart(): State {
+    const { grammars } = this;
+    const { attributes: globals, types } = grammars.index.data;
+    const locals = types.flatMap((type) => (type.kind === 'complex' ? type.attributes : []));
+    const attributes = this.groupByName(globals.concat(locals), (a, b) => a.type === b.type);
+
+    const content: Content = fixedContent(grammars, () => {
+      const next = () => content.firstState();
+      return [
+        ...this.elementProductions(next),
+        new Production(Terminal.AnyElement, next),
+        new Production(Terminal.EndElement),
+        new Production(Terminal.UntypedCharacters, next),
+      ];
+    });
+    const empty = this.startTag(attributes, grammars.emptyContent);
+    const start = this.startTag(attributes, content);
+    start.emptied = empty.emptied = () => empty;
+    return start;
+  }
+
+  private startTag(attributes: ByName<AttributeData>, content: Content): State {
+    const state = new State();
+    const declared = attributes.map(([name, attribute]) => {
+      const datatype = attribute ? this.grammars.datatype(attribute.type) : UNTYPED;
+      return new Production(Terminal.Attribute, state, { name, datatype });
+    });
+    declared.push(new Production(Terminal.AnyAttribute, state));
+    return defineStartTag(
+      state,
+      this.grammars,
+      declared.concat(content.firstProductions()),
+      () => content.firstState(),
+      { castable: true, nillable: true },
+    );
+  }
+
+  private groupByName<Declaration extends { name: string }>(
+    declarations: Declaration[],
+    agree: (a: Declaration, b: Declaration) => boolean,
+  ): ByName<Declaration> {
+    const groups = new Map<Name, Declaration[]>();
+    for (const each of declarations) append(groups, this.grammars.index.names.get(each.name), each);
+    return [...groups]
+      .sort(([a], [b]) => compareNames(a, b))
+      .map(([name, [first, ...rest]]) => [
+        name,
+        rest.every((other) => agree(first, other)) ? first : undefined,
+      ]);
+  }
+}

@@ -1,0 +1,88 @@
+import { BOOLEAN } from '../datatype/boolean.js';
+import type { Datatype } from '../datatype/datatype.js';
+import { selectDatatype, type DatatypeOptions } from '../datatype/select.js';
+import { documentGrammar, fragmentGrammar } from './built-in.js';
+import { ParticleContent, type Content } from './content-grammar.js';
+import { ContentModel } from './content-model.js';
+import { ElementFragments } from './element-fragment.js';
+import { compareNames, type Name } from './names.js';
+import type { ElementData, TypeReference } from './schema-data.js';
+import type { SchemaIndex } from './schema-index.js';
+import { Production, Terminal, type State } from './state.js';
+import { TypeGrammar } from './type-grammar.js';
+import type { GrammarOptions } from './undeclared.js';
+
+/** A schema's grammars under one set of options (section 8.5), each built on first use. */
+export class SchemaGrammars {
+  readonly contentModel: ContentModel;
+  readonly emptyContent: Content;
+  /** A datatype representation map does not apply to xsi:nil. */
+  readonly nilDatatype: Datatype;
+  private readonly types = new Map<TypeReference, TypeGrammar>();
+  private readonly datatypes = new Map<TypeReference, Datatype>();
+  private documentState: State | undefined;
+  private fragmentState: State | undefined;
+
+  constructor(
+    readonly index: SchemaIndex,
+    readonly options: GrammarOptions & DatatypeOptions,
+  ) {
+    this.contentModel = new ContentModel(index.data.groups);
+    this.emptyContent = new ParticleContent(this, undefined, false);
+    this.nilDatatype = options.preserve.lexicalValues ? this.datatype('boolean') : BOOLEAN;
+  }
+
+  get document(): State {
+    return (this.documentState ??= documentGrammar(this.options, (end) =>
+      [...this.index.globalElements]
+        .sort(([a], [b]) => compareNames(a, b))
+        .map(([name, element]) => {
+          const start = () => this.elementStart(element);
+          return new Production(Terminal.Element, end, { name, start });
+        }),
+    ));
+  }
+
+  get fragment(): State {
+    return (this.fragmentState ??= fragmentGrammar(this.options, (next) =>
+      new ElementFragments(this).elementProductions(next),
+    ));
+  }
+
+  elementStart({ type, nillable }: ElementData): State {
+    const xsi = { castable: this.index.isCastable(type), nillable: nillable === true };
+    return this.type(type).start(xsi);
+  }
+
+  globalElementStart(name: Name): State | undefined {
+    const element = this.index.globalElements.get(name);
+    return element && this.elementStart(element);
+  }
+
+  globalAttributeDatatype(name: Name): Datatype | undefined {
+    const type = this.index.globalAttributes.get(name);
+    return type === undefined ? undefined : this.datatype(type);
+  }
+
+  /** Where xsi:type leads, if the schema has that type. */
+  namedTypeStart(name: Name): State | undefined {
+    const type = this.index.namedTypes.get(name);
+    if (type === undefined) return undefined;
+    return this.type(type).start({ castable: this.index.isCastable(type), nillable: false });
+  }
+
+  datatype(reference: TypeReference): Datatype {
+    let datatype = this.datatypes.get(reference);
+    if (!datatype) {
+      datatype = selectDatatype(this.index, reference, this.options);
+      this.datatypes.set(reference, datatype);
+    }
+    return datatype;
+  }
+
+  private type(reference: TypeReference): TypeGrammar {
+    let grammar = this.types.get(reference);
+    if (!grammar) this.types.set(reference, (grammar = TypeGrammar.of(this, reference)));
+    return grammar;
+  }
+}

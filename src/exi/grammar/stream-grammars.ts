@@ -1,0 +1,81 @@
+import type { Datatype } from '../datatype/datatype.js';
+import { UNTYPED } from '../datatype/string.js';
+import type { Settings } from '../options.js';
+import { NameTable } from '../tables/name-table.js';
+import { builtInElement, documentGrammar, fragmentGrammar } from './built-in.js';
+import { grammarsOf } from './grammars.js';
+import { DeclaredNames, type Name } from './names.js';
+import type { SchemaGrammars } from './schema-grammars.js';
+import { Production, Terminal, type State } from './state.js';
+
+let schemalessNames: DeclaredNames | undefined;
+
+/** The grammars and names of one stream: the schema's, and what the stream has taught so far. */
+export class StreamGrammars {
+  readonly names: NameTable;
+  readonly xsiType: Name;
+  readonly xsiNil: Name;
+  private readonly builtIn = new Map<Name, State>();
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly schema: SchemaGrammars | undefined = settings.schema &&
+      grammarsOf(settings.schema, settings),
+  ) {
+    const declared = schema?.index.names ?? (schemalessNames ??= new DeclaredNames(undefined));
+    this.names = new NameTable(declared, settings.limits);
+    this.xsiType = declared.xsiType;
+    this.xsiNil = declared.xsiNil;
+  }
+
+  /** The same grammars with nothing learned, for a self-contained element. */
+  fresh(): StreamGrammars {
+    return new StreamGrammars(this.settings, this.schema);
+  }
+
+  firstState(fragment: boolean): State {
+    if (this.schema) return fragment ? this.schema.fragment : this.schema.document;
+    return fragment ? fragmentGrammar(this.settings) : documentGrammar(this.settings);
+  }
+
+  /** The global element grammar, for an element that matched a wildcard. */
+  elementStart(name: Name): State {
+    let start = this.schema?.globalElementStart(name) ?? this.builtIn.get(name);
+    if (!start) {
+      // A grammar takes about as much memory as this many names.
+      this.names.countAddition(16);
+      this.builtIn.set(name, (start = builtInElement(this.settings)));
+    }
+    return start;
+  }
+
+  typeStart(name: Name | undefined): State | undefined {
+    return name && this.schema?.namedTypeStart(name);
+  }
+
+  /** Only schema-informed grammars type xsi:nil. */
+  nilDatatype(): Datatype {
+    return this.schema!.nilDatatype;
+  }
+
+  /** For an attribute that matched a wildcard of `state`. */
+  attributeDatatype(state: State, name: Name | undefined): Datatype {
+    return (!state.learns && name && this.schema?.globalAttributeDatatype(name)) || UNTYPED;
+  }
+
+  /** Section 8.4.3: an event that took a generic production gets a short code of its own. */
+  learn(state: State, used: Production, name?: Name): void {
+    let learned;
+    if (used.terminal === Terminal.AnyElement) {
+      const start = this.elementStart(name!);
+      learned = new Production(Terminal.Element, used.next, { name, start });
+    } else if (used.terminal === Terminal.AnyAttribute) {
+      if (name === this.xsiType && state.attribute(name.uri, name.local)) return;
+      learned = new Production(Terminal.Attribute, used.next, { name, datatype: UNTYPED });
+    } else if (state.shortest[used.terminal]!.tail !== undefined) {
+      learned = new Production(used.terminal, used.next);
+    } else return;
+    this.names.countAddition();
+    state.learn(learned);
+  }
+}

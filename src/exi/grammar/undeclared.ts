@@ -1,0 +1,91 @@
+import type { SchemaGrammars } from './schema-grammars.js';
+import { Production, Terminal, type LazyState, type State, type UnprunedTree } from './state.js';
+
+/** The options that decide which productions exist. */
+export interface GrammarOptions {
+  readonly strict: boolean;
+  readonly hasSelfContained: boolean;
+  readonly preserve: {
+    readonly comments: boolean;
+    readonly pis: boolean;
+    readonly dtd: boolean;
+    readonly prefixes: boolean;
+  };
+}
+
+/** What xsi attributes a strict grammar allows (section 8.5.4.4.2). */
+export interface Xsi {
+  readonly castable: boolean;
+  readonly nillable: boolean;
+}
+
+export function commentAndInstruction({ preserve }: GrammarOptions, next: LazyState): UnprunedTree {
+  return [
+    preserve.comments && new Production(Terminal.Comment, next),
+    preserve.pis && new Production(Terminal.ProcessingInstruction, next),
+  ];
+}
+
+export function namespaceAndSelfContained(options: GrammarOptions, state: State): UnprunedTree {
+  return [
+    options.preserve.prefixes && new Production(Terminal.Namespace, state),
+    options.hasSelfContained && new Production(Terminal.SelfContained),
+  ];
+}
+
+/** The ChildContentItems of section 8.4.3, which section 8.5.4.4.1 repeats. */
+export function anyContent(options: GrammarOptions, next: LazyState): UnprunedTree {
+  return [
+    new Production(Terminal.AnyElement, next),
+    new Production(Terminal.UntypedCharacters, next),
+    options.preserve.dtd && new Production(Terminal.EntityReference, next),
+    commentAndInstruction(options, next),
+  ];
+}
+
+function missingEnd(declared: readonly Production[]): Production | false {
+  const hasEnd = declared.some(({ terminal }) => terminal === Terminal.EndElement);
+  return !hasEnd && new Production(Terminal.EndElement);
+}
+
+/** Defines a state within the start tag. `xsi` is given for the element's first state alone. */
+export function defineStartTag(
+  state: State,
+  { options, index: { names } }: SchemaGrammars,
+  declared: Production[],
+  content: LazyState,
+  xsi: Xsi | undefined,
+): State {
+  const { strict } = options;
+  const xsiProductions = xsi && [
+    (!strict || xsi.castable) && new Production(Terminal.XsiType, state, { name: names.xsiType }),
+    (!strict || xsi.nillable) && new Production(Terminal.XsiNil, state, { name: names.xsiNil }),
+  ];
+  if (strict) return state.define([...declared, xsiProductions ?? []]);
+  const untyped = declared
+    .filter(({ terminal }) => terminal === Terminal.Attribute)
+    .map(
+      (typed) => new Production(Terminal.UntypedAttribute, () => typed.next, { name: typed.name }),
+    );
+  return state.define([
+    ...declared,
+    [
+      missingEnd(declared),
+      ...(xsiProductions ?? []),
+      new Production(Terminal.AnyAttribute, state),
+      [...untyped, new Production(Terminal.AnyUntypedAttribute, state)],
+      ...(xsi ? namespaceAndSelfContained(options, state) : []),
+      ...anyContent(options, content),
+    ],
+  ]);
+}
+
+/** Defines a state after the start tag. */
+export function defineContent(
+  state: State,
+  options: GrammarOptions,
+  declared: Production[],
+): State {
+  if (options.strict) return state.define(declared);
+  return state.define([...declared, [missingEnd(declared), ...anyContent(options, state)]]);
+}

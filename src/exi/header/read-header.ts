@@ -1,0 +1,94 @@
+import { ExiError, OptionError, quote } from '../../common/errors.js';
+import type { BitReader } from '../channel/bit-reader.js';
+import { BodyDecoder } from '../decoder/body-decoder.js';
+import { resolveOptions, type DecodeOptions, type ExiOptions, type Settings } from '../options.js';
+import type { Schema } from '../schema.js';
+import { COOKIE, DISTINGUISHING_BITS, isByteAligned, optionsDocumentSettings } from './format.js';
+import { OptionsCollector } from './options-collector.js';
+
+function notExi(): ExiError {
+  const reason = 'this is not an EXI stream: it starts with neither the bits 10 nor "$EXI"';
+  return new ExiError('not-exi', reason, { byte: 0, bit: 0 });
+}
+
+function readDistinguishingBits(reader: BitReader): void {
+  let bits = reader.readBits(2);
+  if (bits === COOKIE[0] >> 6) {
+    reader.position = 0;
+    if (COOKIE.some((byte) => reader.readBits(8) !== byte)) throw notExi();
+    reader.trace?.field('header', 'cookie', '$EXI');
+    bits = reader.readBits(2);
+  }
+  if (bits !== DISTINGUISHING_BITS) throw notExi();
+  reader.trace?.field('header', 'distinguishing-bits', 'an EXI stream');
+}
+
+function readVersion(reader: BitReader): void {
+  const isPreview = reader.readBoolean();
+  const version = reader.readBits(4) + 1;
+  if (isPreview || version !== 1) {
+    const name = `${isPreview ? 'preview ' : ''}version ${version}${version === 16 ? ' or later' : ''}`;
+    throw reader.error(
+      'unsupported-version',
+      `the stream is of EXI ${name}; only version 1 is read`,
+    );
+  }
+  reader.trace?.field('header', 'version', 'final version 1');
+}
+
+function readOptionsDocument(reader: BitReader): OptionsCollector {
+  const { trace } = reader;
+  const collector = new OptionsCollector();
+  const decoder = new BodyDecoder(reader, optionsDocumentSettings(reader.limits), collector);
+  reader.trace = trace && { field: (_category, ...field) => trace.field('header', ...field) };
+  try {
+    decoder.run();
+  } finally {
+    reader.trace = trace;
+  }
+  return collector;
+}
+
+function chooseSchema(
+  schemaId: string | null | undefined,
+  { schema, schemas, schemaId: expectedId }: DecodeOptions,
+  reader: BitReader,
+): Pick<ExiOptions, 'schema' | 'schemaId'> {
+  if (schemaId === undefined) return { schema, schemaId: expectedId };
+  if (schemaId === null || schemaId === '') return { schemaId };
+  let chosen: Schema | null | undefined;
+  if (typeof schemas === 'function') chosen = schemas(schemaId);
+  else if (schemas) chosen = Object.hasOwn(schemas, schemaId) ? schemas[schemaId] : undefined;
+  else if (expectedId === undefined || expectedId === schemaId) chosen = schema;
+  if (chosen) return { schema: chosen, schemaId };
+  const reason = `the stream has the schemaId ${quote(schemaId)}, and no schema was given for it`;
+  throw reader.error('unknown-schema-id', reason);
+}
+
+function settingsFromHeader(reader: BitReader, given: DecodeOptions): Settings {
+  const { options, hasSelfContained } = readOptionsDocument(reader);
+  const schema = chooseSchema(options.schemaId, given, reader);
+  // The header does not name the self-contained elements, and a decoder need not know them.
+  const selfContained = hasSelfContained ? ['*'] : [];
+  try {
+    return resolveOptions({ ...options, ...schema, selfContained, limits: given.limits });
+  } catch (error) {
+    if (!(error instanceof OptionError)) throw error;
+    throw reader.error('invalid-header', `the stream's header is invalid: ${error.reason}`);
+  }
+}
+
+/** Section 5. Options in the header replace `outOfBand`. Leaves the reader at the body. */
+export function readHeader(reader: BitReader, given: DecodeOptions, outOfBand: Settings): Settings {
+  readDistinguishingBits(reader);
+  const hasOptions = reader.readBoolean();
+  reader.trace?.field('header', 'options-presence', hasOptions ? 'options follow' : 'no options');
+  readVersion(reader);
+  const settings = hasOptions ? settingsFromHeader(reader, given) : outOfBand;
+  if (isByteAligned(settings)) {
+    reader.align();
+    reader.byteAligned = true;
+    reader.trace?.field('header', 'padding', 'to the next byte');
+  }
+  return settings;
+}
