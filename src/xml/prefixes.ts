@@ -11,7 +11,6 @@ import {
 import { namespaceError, NamespaceScope } from './namespaces.js';
 
 function customaryPrefix(uri: string): string | undefined {
-  if (uri === XML_NAMESPACE) return 'xml';
   if (uri === XSI_NAMESPACE) return 'xsi';
   return uri === XSD_NAMESPACE ? 'xsd' : undefined;
 }
@@ -79,9 +78,13 @@ export class PrefixChooser {
   }
 
   private prefixOf({ uri, prefix }: QName): string {
+    if (uri === XML_NAMESPACE) return 'xml';
     if (prefix && this.claim(prefix, uri)) return prefix;
     let chosen = this.prefixes.get(uri) ?? customaryPrefix(uri);
-    while (chosen === undefined || !this.claim(chosen, uri)) chosen = `ns${++this.inventedCount}`;
+    if (chosen !== undefined && this.claim(chosen, uri)) return chosen;
+    do chosen = `ns${++this.inventedCount}`;
+    while (!this.claim(chosen, uri));
+    this.prefixes.set(uri, chosen);
     return chosen;
   }
 
