@@ -1,8 +1,14 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { deriveLayout } from '../src/codegen/typescript/derive-layout.js';
+import { readerSource } from '../src/codegen/typescript/reader-source.js';
 import { code, type Source } from '../src/codegen/typescript/source.js';
+import { writerSource } from '../src/codegen/typescript/writer-source.js';
 import type { Schema } from '../src/exi/schema.js';
 import { compileSchema } from '../src/schema/compile.js';
+import { SENML_SCHEMA_ID } from '../src/senml/exi/options.js';
 
+/** The labels of an ordinary reading. */
+const FREQUENT_LABELS = ['n', 't', 'u', 'v'];
 const FOLDER = new URL('../src/senml/generated/', import.meta.url);
 
 function compile(location: string): Schema {
@@ -28,4 +34,19 @@ write('schema.ts', schemaModule(code`senmlSchemaData`, schema));
 write(
   'draft-02-schema.ts',
   schemaModule(code`draft02SchemaData`, compile('schemas/senml-draft-02.xsd')),
+);
+
+const layout = deriveLayout(schema, 'sensml', SENML_SCHEMA_ID);
+write('write-pack.ts', writerSource(layout, '../..'));
+write('read-pack.ts', readerSource(layout, '../..', FREQUENT_LABELS));
+// The labels and headers also stand alone, so that a bundle of the codec can leave the rest out.
+write(
+  'layout.ts',
+  code`import type { HeaderBits, PackLayout } from '../exi/layout.js';
+
+export const labels: readonly string[] = ${layout.fields.map(({ label }) => label)};
+export const headers: PackLayout['headers'] = ${layout.headers};
+export const bareHeader: HeaderBits = ${layout.bareHeader};
+export const senmlLayout: PackLayout = ${layout};
+`,
 );

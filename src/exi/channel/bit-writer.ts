@@ -101,6 +101,14 @@ export class BitWriter {
     return taken;
   }
 
+  /** Like `take`, but to the start of `target`, which must have room. Returns the count. */
+  takeInto(target: Uint8Array): number {
+    const count = this.offset;
+    target.set(this.bytes.subarray(0, count));
+    this.offset = 0;
+    return count;
+  }
+
   /** Forgets everything written, and keeps the buffer. */
   reset(): void {
     this.offset = 0;

@@ -1,0 +1,82 @@
+import assert from 'node:assert/strict';
+import { resolveLimits } from '../src/common/limits.js';
+import { toHex } from '../src/common/hex.js';
+import { decode as decodeXml } from '../src/document/decode.js';
+import { encode as encodeXml } from '../src/document/encode.js';
+import type { ExiOptions } from '../src/exi/options.js';
+import { loadSchema } from '../src/node.js';
+import { decode } from '../src/senml/exi/decode.js';
+import { encode } from '../src/senml/exi/encode.js';
+import { decodeGeneral, encodeGeneral } from '../src/senml/exi/general.js';
+import { readSpecialised, writeSpecialised } from '../src/senml/exi/specialised.js';
+import { typeOfLabel, type Pack } from '../src/senml/record.js';
+import { readJsonLines, sharedPath, type Case, type Suite } from './suite.js';
+
+interface Vector {
+  id: string;
+  pack: Pack;
+  options: Pick<ExiOptions, 'strict' | 'alignment'>;
+  hex: string;
+}
+
+interface Draft {
+  id: string;
+  schema: string;
+  options: ExiOptions;
+  xml: string;
+  hex: string;
+}
+
+/** EXI has no minus zero, and carries an unknown label's value as text. */
+function asDecoded(pack: Pack): Pack {
+  const carried = (label: string, value: unknown) =>
+    typeOfLabel(label) === undefined ? String(value) : value === 0 ? 0 : value;
+  return pack.map((record) =>
+    Object.fromEntries(Object.entries(record).map(([key, value]) => [key, carried(key, value)])),
+  );
+}
+
+function checkVector({ pack, options, hex }: Vector): void {
+  const bytes = Buffer.from(hex, 'hex');
+  const encoded = [encode(pack, options), encodeGeneral(pack, options)];
+  const decoded: (Pack | undefined)[] = [decode(bytes), decodeGeneral(bytes, {})];
+  if (options.strict) {
+    const limits = resolveLimits(undefined);
+    const writer = writeSpecialised(pack, options.alignment === 'byte-aligned', true, limits);
+    assert.ok(writer, 'the specialised codec takes the pack');
+    encoded.push(writer.take());
+    decoded.push(readSpecialised(bytes, false, limits));
+  }
+  for (const each of encoded) assert.equal(toHex(each), hex);
+  for (const each of decoded) assert.deepEqual(each, asDecoded(pack));
+}
+
+/** Each element's name, then its attributes in sorted order, with numbers as numbers. */
+function outline(xml: string): unknown[] {
+  return [...xml.matchAll(/<(?:\w+:)?(\w+)([^>]*)>/g)].map(([, name, attributes]) => [
+    name,
+    [...attributes.matchAll(/ (?!xmlns)(\w+)="([^"]*)"/g)]
+      .map(([, label, text]) => [label, Number.isNaN(Number(text)) ? text : Number(text)])
+      .sort(),
+  ]);
+}
+
+function checkDraft({ schema, options, xml, hex }: Draft): void {
+  const compiled = loadSchema(sharedPath('senml', schema));
+  assert.equal(toHex(encodeXml(xml, { ...options, schema: compiled })), hex);
+  const decoded = decodeXml(Buffer.from(hex, 'hex'), { schema: compiled });
+  assert.deepEqual(outline(decoded), outline(xml));
+}
+
+export default {
+  name: 'senml-vectors',
+  *cases(): Iterable<Case> {
+    for (const vector of readJsonLines<Vector>(sharedPath('senml', 'vectors.jsonl'))) {
+      const group = vector.options.strict ? 'strict, on both coders' : 'non-strict';
+      yield { id: vector.id, group, run: () => checkVector(vector) };
+    }
+    for (const draft of readJsonLines<Draft>(sharedPath('senml', 'drafts.jsonl'))) {
+      yield { id: draft.id, group: 'drafts', run: () => checkDraft(draft) };
+    }
+  },
+} satisfies Suite;
