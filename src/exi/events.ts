@@ -45,7 +45,7 @@ export interface Doctype {
 export interface DocumentHandler {
   startElement(tag: StartTag): void;
   endElement(): void;
-  /** One run of text may arrive in several calls. */
+  /** One run of text may arrive in several calls. Empty text is an empty CDATA section in XML. */
   characters(text: string): void;
   comment(text: string): void;
   processingInstruction(target: string, data: string): void;

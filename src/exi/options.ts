@@ -62,6 +62,11 @@ export interface Settings {
   /** Values travel in channels (section 9): compression or pre-compression. */
   readonly hasChannels: boolean;
   readonly preserve: Readonly<Required<Preserve>>;
+  /**
+   * Peers differ on whether an empty element has an empty CH event. Under a fidelity option the
+   * event is kept, so that decoding and encoding again gives the peer's bytes.
+   */
+  readonly keepsEmptyText: boolean;
   readonly hasSelfContained: boolean;
   readonly selfContained: readonly ExpandedName[];
   readonly blockSize: number;
@@ -184,6 +189,7 @@ export function resolveOptions(options: ExiOptions = {}): Settings {
     if (typeof item?.text !== 'string') throw invalid('userData', 'a list of { name, text }');
     return { name: expandedName('userData', item.name), text: item.text };
   });
+  const preserve = resolvePreserve(options.preserve);
   const map = 'datatypeRepresentationMap';
   const settings: Settings = {
     schema: resolveSchema(options),
@@ -192,7 +198,8 @@ export function resolveOptions(options: ExiOptions = {}): Settings {
     compression,
     alignment,
     hasChannels: compression || alignment === 'pre-compression',
-    preserve: resolvePreserve(options.preserve),
+    preserve,
+    keepsEmptyText: !options.strict && !options.canonical && Object.values(preserve).includes(true),
     hasSelfContained: selfContained.length > 0,
     selfContained,
     blockSize: count('blockSize', options.blockSize, 1, DEFAULT_BLOCK_SIZE),

@@ -108,7 +108,7 @@ export class EventBuilder {
       const shown = quote(text.replaceAll(REFERENCE_MARK, '').trim());
       throw malformed(`the text ${shown} is outside any element; is this XML?`);
     }
-    if (this.dtd === undefined) return this.handler.characters(text);
+    if (this.dtd === undefined || text === '') return this.handler.characters(text);
     for (const [index, part] of text.split(REFERENCE_MARK).entries()) {
       if (index % 2) this.reference(this.dtd.entities, part);
       else if (part !== '') this.handler.characters(part);

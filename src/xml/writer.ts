@@ -62,13 +62,13 @@ export class XmlWriter implements DocumentHandler {
   }
 
   characters(text: string): void {
-    if (text === '') return;
     if (this.endTags.length === 0) {
       if (!isWhitespace(text)) throw unwritable(`the text ${quote(text)} outside any element`);
       return this.output.markup(text);
     }
     this.closeTag();
-    this.output.text(text);
+    if (text === '') this.output.markup('<![CDATA[]]>');
+    else this.output.text(text);
   }
 
   comment(text: string): void {

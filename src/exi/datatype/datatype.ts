@@ -27,6 +27,8 @@ export interface Datatype<Value = unknown> {
   parse(text: string, limits: Readonly<Limits>): Value | undefined;
   /** For strict streams, which have no untyped values: other digits for the same XSD value. */
   approximate?(text: string): Value | undefined;
+  /** Equal for the values that XSD holds equal, where their components do not show that. */
+  identity?(value: Value): string;
   write(value: Value, output: ValueOutput, partition: number): void;
   read(input: ValueInput, partition: number): string;
 }

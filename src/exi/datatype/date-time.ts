@@ -104,6 +104,12 @@ export class DateTimeDatatype implements Datatype<Moment> {
     return moment;
   }
 
+  identity(moment: Moment): string {
+    const inUtc = { ...moment, zone: moment.zone && 0 };
+    if (this.hasTime) shiftMinutes(inUtc, -(moment.zone ?? 0), this.hasYear);
+    return Object.values(this.hasTime ? inUtc : moment).join();
+  }
+
   write(moment: Moment, { writer }: ValueOutput): void {
     const { fraction, zone } = moment;
     if (this.hasYear) writeWhole(writer, addYears(moment.year, -2000));

@@ -7,7 +7,7 @@ export function enumerationDatatype(base: Datatype, items: readonly string[]): D
   const valueKey = (text: string, limits: Readonly<Limits>) => {
     const value = base.parse(text, limits) ?? base.approximate?.(text);
     if (value === undefined) return undefined;
-    return typeof value === 'object' ? Object.values(value!).join() : String(value);
+    return base.identity?.(value) ?? String(value);
   };
   const byText = new Map<string, number>();
   const byValue = new Map<string | undefined, number>();

@@ -102,26 +102,38 @@ function userDefined(representation: string): Datatype {
   return { representation, parse: refuse, write: refuse, read: refuse };
 }
 
-function lexicalDatatype(index: SchemaIndex, reference: TypeReference): Datatype {
-  const step = index.derivation(reference).find(defaultIdentifier)!;
-  if (step.list !== undefined) return lexicalDatatype(index, step.list);
-  const characters = LEXICAL_CHARACTERS[defaultIdentifier(step)!];
+/** The closest ancestor that has a representation, and what the map says for it (section 7.4). */
+function closestAssociation(steps: Derivation, options: DatatypeOptions) {
+  const mapping = ({ name }: SimpleTypeData) =>
+    options.datatypeRepresentationMap.find(({ type }) => type === name)?.representation;
+  const position = steps.findIndex((step) => mapping(step) ?? defaultIdentifier(step));
+  return { position, ancestor: steps[position], mapped: mapping(steps[position]) };
+}
+
+/** With preserve.lexicalValues: a string, in the characters of the representation it replaces. */
+function lexicalDatatype(
+  index: SchemaIndex,
+  steps: Derivation,
+  options: DatatypeOptions,
+): Datatype {
+  const { ancestor, mapped } = closestAssociation(steps, options);
+  if (mapped === undefined && ancestor.list !== undefined) {
+    return lexicalDatatype(index, index.derivation(ancestor.list), options);
+  }
+  const identifier = mapped === undefined ? defaultIdentifier(ancestor) : identifierIn(EXI, mapped);
+  const characters = LEXICAL_CHARACTERS[identifier ?? 'string'];
   return new StringDatatype(characters && `\t\n\r ${characters}`);
 }
 
-/** The representation of a simple type: that of the closest ancestor that has one. */
+/** The representation of a simple type. */
 export function selectDatatype(
   index: SchemaIndex,
   reference: TypeReference,
   options: DatatypeOptions,
 ): Datatype {
-  if (options.preserve.lexicalValues) return lexicalDatatype(index, reference);
   const steps = index.derivation(reference);
-  const mapping = (step: SimpleTypeData) =>
-    options.datatypeRepresentationMap.find(({ type }) => type === step.name)?.representation;
-  const closest = steps.findIndex((step) => mapping(step) ?? defaultIdentifier(step));
-  const ancestor = steps[closest];
-  const mapped = mapping(ancestor);
+  if (options.preserve.lexicalValues) return lexicalDatatype(index, steps, options);
+  const { position, mapped } = closestAssociation(steps, options);
   const ownDatatype = () => {
     const step = steps.find(defaultIdentifier)!;
     return step.list === undefined
@@ -133,9 +145,9 @@ export function selectDatatype(
   const isEnumerable =
     !steps.some((step) => step.union || step.list !== undefined) &&
     !derivesFrom(steps, 'QName', 'NOTATION') &&
-    !steps.slice(closest).some((step) => step.enumeration);
+    !steps.slice(position).some((step) => step.enumeration);
   if (enumeration && isEnumerable) return enumerationDatatype(ownDatatype(), enumeration);
   if (mapped === undefined) return ownDatatype();
   const identifier = identifierIn(EXI, mapped);
-  return identifier ? builtIn(identifier, [], options) : userDefined(mapped);
+  return identifier ? builtIn(identifier, steps, options) : userDefined(mapped);
 }

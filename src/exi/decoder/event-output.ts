@@ -50,7 +50,11 @@ export class EventOutput {
     const tag = this.tag!;
     this.meter.add(declaration.uri.length + declaration.prefix.length + MARKUP_SIZE);
     if (tag.namespaces === NONE) tag.namespaces = [];
-    this.checkTagSize(tag.namespaces.push(declaration));
+    // In a self-contained element, EXIficient writes the element's own declaration twice.
+    const isRepeat = isElementsOwn && tag.namespaces[0]?.prefix === declaration.prefix;
+    if (!isRepeat || tag.namespaces[0].uri !== declaration.uri) {
+      this.checkTagSize(tag.namespaces.push(declaration));
+    }
     if (isElementsOwn) tag.prefix = declaration.prefix;
   }
 
@@ -79,7 +83,7 @@ export class EventOutput {
     if (this.block) return this.expectCharacters(this.block, element, datatype);
     const text = datatype.read(input, element.id);
     this.meter.add(text.length + 1);
-    this.handler.characters(text);
+    this.deliverText(text);
   }
 
   readBlockValue(input: ValueInput): void {
@@ -100,6 +104,10 @@ export class EventOutput {
     else deliver(this.handler);
   }
 
+  private deliverText(text: string): void {
+    if (text !== '' || this.settings.keepsEmptyText) this.handler.characters(text);
+  }
+
   private readonly deliverEnd = () => this.handler.endElement();
 
   // The closures for blocks have methods of their own, so that other streams do not pay for them.
@@ -114,7 +122,7 @@ export class EventOutput {
 
   private expectCharacters(block: BlockReader, element: Name, datatype: Datatype): void {
     let text = '';
-    block.hold(() => this.handler.characters(text));
+    block.hold(() => this.deliverText(text));
     block.expect(element, datatype, (value) => (text = value));
   }
 

@@ -27,6 +27,7 @@ export class BodyEncoder implements DocumentHandler {
   /** For each open element, whether xml:space="preserve" is in force. */
   private readonly keepsSpace: boolean[] = [];
   private text = '';
+  private hasEmptyText = false;
   private hasChildElement = false;
 
   constructor(
@@ -63,6 +64,7 @@ export class BodyEncoder implements DocumentHandler {
 
   characters(text: string): void {
     const { limits } = this.settings;
+    if (text === '') this.hasEmptyText = this.settings.keepsEmptyText;
     this.text += text;
     if (this.text.length > limits.stringLength) throw limitExceeded(limits, 'stringLength', 'text');
   }
@@ -97,6 +99,10 @@ export class BodyEncoder implements DocumentHandler {
 
   private flushText(): void {
     const { text } = this;
+    if (this.hasEmptyText) {
+      this.hasEmptyText = false;
+      if (text === '' && this.body.depth > 0) this.body.characters('');
+    }
     if (text === '') return;
     this.text = '';
     if (!isWhitespace(text) || this.isSignificantSpace()) this.body.characters(text);
@@ -110,11 +116,19 @@ export class BodyEncoder implements DocumentHandler {
     return !this.hasChildElement;
   }
 
-  private writeNamespaces({ namespaces, prefix = '' }: StartTag): void {
+  private writeNamespaces(tag: StartTag): void {
+    const { namespaces, prefix = '' } = tag;
     const ordered = this.settings.canonical
       ? [...namespaces].sort((a, b) => compareText(a.prefix, b.prefix))
       : namespaces;
     for (const namespace of ordered) this.body.namespace(namespace, namespace.prefix === prefix);
+    if (this.outerBodies.length === 0) return;
+    // A self-contained element starts with empty tables, so it declares again what it inherits.
+    const typeNames = tag.attributes.flatMap(({ typeName }) => typeName ?? []);
+    for (const name of [tag, ...tag.attributes, ...typeNames]) {
+      if (this.body.knowsPrefix(name)) continue;
+      this.body.namespace({ uri: name.uri, prefix: name.prefix ?? '' }, name === tag);
+    }
   }
 
   private writeAttributes(attributes: readonly Attribute[]): void {

@@ -99,6 +99,10 @@ export class GrammarWriter implements ValueOutput {
     writer.writeBoolean(isElementsOwn);
   }
 
+  knowsPrefix({ uri, prefix = '' }: QName): boolean {
+    return this.grammars.names.findUri(uri)?.prefixIds.has(prefix) === true;
+  }
+
   attribute(attribute: Attribute): void {
     const { state, grammars } = this;
     const { uri, local } = attribute;

@@ -5,7 +5,7 @@ import type { AttributeData, ElementData } from './schema-data.js';
 import type { SchemaGrammars } from './schema-grammars.js';
 import { append } from './schema-index.js';
 import { Production, State, Terminal, type LazyState } from './state.js';
-import { defineStartTag } from './undeclared.js';
+import { defineStartTag, NO_XSI, type Xsi } from './undeclared.js';
 
 /** Each distinct name in order, with its declaration unless those of that name differ. */
 type ByName<Declaration> = [Name, Declaration | undefined][];
@@ -45,13 +45,13 @@ export class ElementFragments {
         new Production(Terminal.UntypedCharacters, next),
       ];
     });
-    const empty = this.startTag(attributes, grammars.emptyContent);
-    const start = this.startTag(attributes, content);
+    const empty = this.startTag(attributes, grammars.emptyContent, NO_XSI);
+    const start = this.startTag(attributes, content, { castable: true, nillable: true });
     start.emptied = empty.emptied = () => empty;
     return start;
   }
 
-  private startTag(attributes: ByName<AttributeData>, content: Content): State {
+  private startTag(attributes: ByName<AttributeData>, content: Content, xsi: Xsi): State {
     const state = new State();
     const declared = attributes.map(([name, attribute]) => {
       const datatype = attribute ? this.grammars.datatype(attribute.type) : UNTYPED;
@@ -63,7 +63,7 @@ export class ElementFragments {
       this.grammars,
       declared.concat(content.firstProductions()),
       () => content.firstState(),
-      { castable: true, nillable: true },
+      xsi,
     );
   }
 

@@ -10,7 +10,7 @@ import type { ElementData, TypeReference } from './schema-data.js';
 import type { SchemaIndex } from './schema-index.js';
 import { Production, Terminal, type State } from './state.js';
 import { TypeGrammar } from './type-grammar.js';
-import type { GrammarOptions } from './undeclared.js';
+import { NO_XSI, type GrammarOptions } from './undeclared.js';
 
 /** A schema's grammars under one set of options (section 8.5), each built on first use. */
 export class SchemaGrammars {
@@ -67,8 +67,7 @@ export class SchemaGrammars {
   /** Where xsi:type leads, if the schema has that type. */
   namedTypeStart(name: Name): State | undefined {
     const type = this.index.namedTypes.get(name);
-    if (type === undefined) return undefined;
-    return this.type(type).start({ castable: this.index.isCastable(type), nillable: false });
+    return type === undefined ? undefined : this.type(type).start(NO_XSI);
   }
 
   datatype(reference: TypeReference): Datatype {

@@ -3,15 +3,13 @@ import { compareNames, compareText, type Name } from './names.js';
 import type { TypeReference, WildcardData } from './schema-data.js';
 import type { SchemaGrammars } from './schema-grammars.js';
 import { Production, State, Terminal } from './state.js';
-import { defineStartTag, type Xsi } from './undeclared.js';
+import { defineStartTag, NO_XSI, type Xsi } from './undeclared.js';
 
 interface AttributeUse {
   readonly name: Name;
   readonly type: TypeReference;
   readonly required: boolean;
 }
-
-const NO_XSI: Xsi = { castable: false, nillable: false };
 
 /** The states of one type within the start tag (section 8.5.4.1.3), and its TypeEmpty twin. */
 export class TypeGrammar {

@@ -19,6 +19,9 @@ export interface Xsi {
   readonly nillable: boolean;
 }
 
+/** For the grammars that xsi:type and xsi:nil lead to: only an element's own has those two. */
+export const NO_XSI: Xsi = { castable: false, nillable: false };
+
 export function commentAndInstruction({ preserve }: GrammarOptions, next: LazyState): UnprunedTree {
   return [
     preserve.comments && new Production(Terminal.Comment, next),

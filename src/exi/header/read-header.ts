@@ -6,6 +6,9 @@ import type { Schema } from '../schema.js';
 import { COOKIE, DISTINGUISHING_BITS, isByteAligned, optionsDocumentSettings } from './format.js';
 import { OptionsCollector } from './options-collector.js';
 
+/** Section 5.3 leaves previews to the processor. The W3C suite has a stream of this one. */
+const LAST_PREVIEW = 3;
+
 function notExi(): ExiError {
   const reason = 'this is not an EXI stream: it starts with neither the bits 10 nor "$EXI"';
   return new ExiError('not-exi', reason, { byte: 0, bit: 0 });
@@ -26,14 +29,14 @@ function readDistinguishingBits(reader: BitReader): void {
 function readVersion(reader: BitReader): void {
   const isPreview = reader.readBoolean();
   const version = reader.readBits(4) + 1;
-  if (isPreview || version !== 1) {
+  if (version !== (isPreview ? LAST_PREVIEW : 1)) {
     const name = `${isPreview ? 'preview ' : ''}version ${version}${version === 16 ? ' or later' : ''}`;
     throw reader.error(
       'unsupported-version',
       `the stream is of EXI ${name}; only version 1 is read`,
     );
   }
-  reader.trace?.field('header', 'version', 'final version 1');
+  reader.trace?.field('header', 'version', `${isPreview ? 'preview' : 'final'} version ${version}`);
 }
 
 function readOptionsDocument(reader: BitReader): OptionsCollector {

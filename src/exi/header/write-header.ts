@@ -83,7 +83,7 @@ function optionsDocument(settings: Settings): OptionElement {
 function emit(handler: DocumentHandler, option: OptionElement): void {
   const { uri, local, attributes = [], text = '', children = [] } = option;
   handler.startElement({ uri, local, attributes, namespaces: [] });
-  handler.characters(text);
+  if (text !== '') handler.characters(text);
   for (const child of children) if (child) emit(handler, child);
   handler.endElement();
 }
