@@ -1,0 +1,50 @@
+import { PLACEHOLDER, spell, type Section, type Template, type Text } from './template.js';
+
+/** With more varying strings than this, a table is used without comparing all the pairs. */
+const MAX_COMPARED = 64;
+
+/**
+ * How many entries the encoder's own string table needs. It is 0 when the template settles, for all
+ * values, which strings are hits and with which index: these are then part of the constants.
+ */
+export function runTimeTableSize({ sections }: Template): number {
+  const bySection = sections.map(textsOf);
+  const lastWithText = bySection.map((texts) => texts.length > 0).lastIndexOf(true);
+  const distinct = new Map<string, Text>();
+  let perRound = 0;
+  let mayBeSkipped = false;
+
+  sections.forEach(({ repeat }, index) => {
+    for (const text of bySection[index]) {
+      if (repeat !== undefined && text.field !== undefined) perRound += repeat.max;
+      else distinct.set(`${text.field?.name ?? ''} ${spell(text)}`, text);
+      mayBeSkipped ||= repeat?.min === 0 && index < lastWithText;
+    }
+  });
+  const isSettled = perRound === 0 && !mayBeSkipped && !mayCoincide([...distinct.values()]);
+  return isSettled ? 0 : distinct.size + perRound;
+}
+
+/** The empty string never joins the table. */
+function textsOf({ records }: Section): Text[] {
+  return records
+    .flatMap((record) => [...record.values()])
+    .filter((value): value is Text => value.kind === 'string' && spell(value) !== '');
+}
+
+function mayCoincide(texts: Text[]): boolean {
+  const spellings = texts.map((text) => spell(text));
+  const varying = [...texts.keys()].filter((index) => texts[index].field !== undefined);
+  if (varying.length > MAX_COMPARED) return true;
+  return varying.some((one) =>
+    spellings.some((spelling, other) => other !== one && mayEqual(spellings[one], spelling)),
+  );
+}
+
+function mayEqual(a: string, b: string): boolean {
+  if (a.length !== b.length) return false;
+  for (let index = 0; index < a.length; index++) {
+    if (a[index] !== b[index] && a[index] !== PLACEHOLDER && b[index] !== PLACEHOLDER) return false;
+  }
+  return true;
+}
