@@ -13,6 +13,11 @@ export function isBaseLabel(label: string): boolean {
   return label.charCodeAt(0) === 0x62;
 }
 
+/** A record with such a label is a measurement, if a faulty one, and must not be passed over. */
+function isMeantAsValue(label: string): boolean {
+  return /^\s*(v[sbd]?|s|vlo|sv)\s*$/i.test(label);
+}
+
 /** The base fields in force at a point of a pack, and what they mean for a record. */
 export class BaseFields {
   name = '';
@@ -44,7 +49,7 @@ export class BaseFields {
     for (const label in record) {
       if (record[label] === undefined) continue;
       if (isBaseLabel(label)) baseFields++;
-      else if (typeOfLabel(label) !== undefined || label === 'vlo') return false;
+      else if (typeOfLabel(label) !== undefined || isMeantAsValue(label)) return false;
     }
     // An LwM2M request may give a whole path as a base name.
     if (this.lwm2m && baseFields === 1 && /\d$/.test(record.bn ?? '')) return false;

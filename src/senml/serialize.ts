@@ -1,5 +1,6 @@
 import { serializeCbor } from './cbor/write.js';
-import { encode, type EncodeOptions } from './exi/encode.js';
+import { serializeExi } from './exi/compressed.js';
+import type { EncodeOptions } from './exi/options.js';
 import { serializeJson } from './json/write.js';
 import { checkChoice, checkOptions } from './options.js';
 import type { Format, Pack } from './record.js';
@@ -39,7 +40,7 @@ export function serialize(pack: Readonly<Pack>, options: SerializeOptions = {}) 
     case 'cbor':
       return serializeCbor(pack, options);
     case 'exi':
-      return encode(pack, options);
+      return serializeExi(pack, options);
     default:
       return createTableWriter(format, options).writePack(resolve(pack, options));
   }

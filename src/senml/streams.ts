@@ -5,6 +5,7 @@ import { toBytes } from './bytes.js';
 import { CborRecordReader } from './cbor/read.js';
 import { CborRecordWriter } from './cbor/write.js';
 import { detectFormat, sniffFormat } from './detect.js';
+import type { DecodeOptions } from './exi/options.js';
 import { ExiRecordReader, ExiRecordWriter } from './exi/stream.js';
 import { JsonRecordReader } from './json/read.js';
 import { JsonRecordWriter } from './json/write.js';
@@ -17,7 +18,7 @@ import { LosslessTransform } from './transform.js';
 import { XmlRecordReader } from './xml/read.js';
 import { XmlRecordWriter } from './xml/write.js';
 
-export interface ParseStreamOptions extends ResolveOptions {
+export interface ParseStreamOptions extends ResolveOptions, DecodeOptions {
   /** Detected if left out. */
   format?: Format;
   /** Give resolved records, with the time at which each one's bytes arrived as "now". */
@@ -75,7 +76,14 @@ class DetectingReader implements RecordReader {
   }
 }
 
-/** Bytes in, records out. A stream that is cut off or broken gives its whole records, then fails. */
+export function createRecordReader(
+  onRecord: (record: SenmlRecord) => void,
+  options: ReadOptions & DecodeOptions & { format?: Format },
+): RecordReader {
+  return new (options.format ? READERS[options.format] : DetectingReader)(onRecord, options);
+}
+
+/** Bytes in, records out. A stream that is cut off gives its whole records, then fails. */
 export function createParseStream(
   options: ParseStreamOptions & { resolve: true },
 ): TransformStream<Uint8Array, ResolvedRecord>;
@@ -86,7 +94,8 @@ export function createParseStream(options: ParseStreamOptions = {}) {
   checkOptions(options);
   checkChoice('format', options.format, Object.keys(READERS));
   checkChoice('resolve', options.resolve, [true, false]);
-  const readOptions = { limits: resolveLimits(options.limits), onWarning: options.onWarning };
+  // A chunk may hold any number of records, so its own size must not count against the limit.
+  const pieceSize = Math.max(1, Math.floor(resolveLimits(options.limits).inputSize));
   const resolver = options.resolve ? new Resolver(options) : undefined;
   return new LosslessTransform<Uint8Array, SenmlRecord>((emit) => {
     let arrival: number | undefined;
@@ -94,14 +103,14 @@ export function createParseStream(options: ParseStreamOptions = {}) {
       const result = resolver ? resolver.resolve(record, (arrival ??= resolver.now())) : record;
       if (result) emit(result);
     };
-    const reader = new (options.format ? READERS[options.format] : DetectingReader)(
-      onRecord,
-      readOptions,
-    );
+    const reader = createRecordReader(onRecord, options);
     return {
       write(chunk) {
         arrival = undefined;
-        reader.write(toBytes(chunk));
+        const bytes = toBytes(chunk);
+        for (let at = 0; at < bytes.length; at += pieceSize) {
+          reader.write(bytes.subarray(at, at + pieceSize));
+        }
       },
       end() {
         reader.end();
@@ -125,7 +134,7 @@ export function createResolveStream(
   }));
 }
 
-function createWriter(options: SerializeOptions): RecordWriter {
+export function createRecordWriter(options: SerializeOptions): RecordWriter {
   const { format = 'json' } = options;
   if (!isTableFormat(format)) return new WRITERS[format](options);
   const resolver = new Resolver(options);
@@ -147,7 +156,7 @@ export function createSerializeStream(
   options: SerializeOptions = {},
 ): TransformStream<SenmlRecord | SenmlRecord[], Uint8Array> {
   checkSerializeOptions(options);
-  const writer = createWriter(options);
+  const writer = createRecordWriter(options);
   return new LosslessTransform((emit) => {
     const send = (bytes: Uint8Array) => {
       if (bytes.length > 0) emit(bytes);

@@ -39,9 +39,12 @@ function inflate(bytes: Uint8Array, coding: string, limits: Limits, spent: numbe
       throw limitExceeded(limits, 'inflatedSize', 'the inflated data');
     chunks.push(chunk);
   };
+  let stream = { avail_in: 0 };
+  inflater.onStart = (started) => (stream = started);
   inflater.push(bytes);
-  if (inflater.err || !inflater.ended) {
-    const reason = `the data is not valid ${coding}: ${inflater.msg || 'it is cut off'}`;
+  if (inflater.err || !inflater.ended || stream.avail_in > 0) {
+    const cause = inflater.msg || (inflater.ended ? 'more bytes follow it' : 'it is cut off');
+    const reason = `the data is not valid ${coding}: ${cause}`;
     throw new SenmlError('invalid-coding', reason);
   }
   return concatBytes(chunks);
