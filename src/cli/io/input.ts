@@ -3,6 +3,7 @@ import { InputError, locate } from '../../common/errors.js';
 import { HEX_SNIFF_LENGTH, looksLikeHex, parseHexLines } from '../../common/hex.js';
 import type { Limits } from '../../common/limits.js';
 import { checkInputSize, concatBytes, decodeText } from '../../common/text.js';
+import { pairFlag } from '../arguments.js';
 import { fileError } from '../failure.js';
 import { isTerminal, readSome, STDIN } from './descriptors.js';
 import { clearProgress, say } from './messages.js';
@@ -56,6 +57,19 @@ export async function collect(chunks: Chunks, limits: Readonly<Limits>): Promise
     parts.push(chunk);
   }
   return parts.length === 1 ? parts[0] : concatBytes(parts);
+}
+
+/** The files that a flag names as `NAME=FILE`, by name. */
+export async function readNamedFiles(
+  flag: string,
+  pairs: readonly string[] = [],
+  limits: Readonly<Limits>,
+): Promise<Map<string, Uint8Array>> {
+  const files = new Map<string, Uint8Array>();
+  for (const [name, path] of pairs.map((pair) => pairFlag(flag, pair))) {
+    files.set(name, await collect(readChunks(path), limits));
+  }
+  return files;
 }
 
 async function readHead(chunks: AsyncIterator<Uint8Array>): Promise<Uint8Array> {

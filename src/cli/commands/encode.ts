@@ -1,0 +1,60 @@
+import type { Pack } from '../../senml/record.js';
+import { refuseFlags } from '../arguments.js';
+import { defineCommand, type Flags, type Invocation } from '../command.js';
+import {
+  EXI_FLAGS,
+  isAnyXml,
+  refuseSenmlFlags,
+  SCHEMA_FLAGS,
+  senmlExiOptions,
+} from '../exi-flags.js';
+import { withOutput } from '../io/output.js';
+import { transfer, TRANSFER_FLAGS } from '../senml/transfer.js';
+
+const FLAGS = {
+  ...TRANSFER_FLAGS,
+  compact: { help: 'choose the base fields that give the fewest bytes' },
+  reorder: { help: 'with --compact, also regroup the records' },
+  ...SCHEMA_FLAGS,
+  entity: {
+    value: 'ID=FILE',
+    multiple: true,
+    help: 'the external entity with this system identifier',
+  },
+  ...EXI_FLAGS,
+} as const satisfies Flags;
+
+async function encodeSenml(invocation: Invocation<typeof FLAGS>): Promise<void> {
+  const { flags, limits } = invocation;
+  const options = { ...senmlExiOptions(flags, ['entity']), format: 'exi' } as const;
+  if (!flags.compact) {
+    refuseFlags(flags, ['reorder'], 'needs --compact');
+    return transfer(invocation, { options, warnsIfInvalid: true });
+  }
+  refuseFlags(flags, ['stream'], 'cannot be used with --compact, which needs the whole pack');
+  const { compact } = await import('../../senml/size/compact.js');
+  const { profile, reorder } = flags;
+  const transform = (pack: Pack) => compact(pack, { ...options, profile, reorder, limits });
+  return transfer(invocation, { options, transform });
+}
+
+async function encodeXml(invocation: Invocation<typeof FLAGS>): Promise<void> {
+  const { flags } = invocation;
+  refuseSenmlFlags(flags, ['from', 'profile', 'select', 'stream', 'compact', 'reorder']);
+  const { documentOptions } = await import('../xml/options.js');
+  const { encodeDocument } = await import('../xml/encode.js');
+  const options = await documentOptions(invocation);
+  return withOutput(flags, (output) => encodeDocument(invocation, options, flags.entity, output));
+}
+
+export default defineCommand({
+  operand: '[FILE]',
+  details: 'SenML may be JSON, CBOR or XML, and is strict EXI whenever the pack allows it.',
+  flags: FLAGS,
+  examples: [
+    'exi encode pack.json --compact --hex',
+    'exi encode order.xml --schema order.xsd --strict -o order.exi',
+  ],
+  run: (invocation) =>
+    isAnyXml(invocation.flags) ? encodeXml(invocation) : encodeSenml(invocation),
+});

@@ -1,0 +1,82 @@
+import type { Problem } from '../../senml/record.js';
+import { Validator } from '../../senml/validate.js';
+import { defineCommand } from '../command.js';
+import { BAD_INPUT } from '../failure.js';
+import { within, type Source } from '../io/input.js';
+import { describeNotice, say } from '../io/messages.js';
+import { OUTPUT_FLAG, withOutput } from '../io/output.js';
+import {
+  createSelector,
+  nothingSelected,
+  openPacks,
+  PACK_FLAGS,
+  readSource,
+  type PackInvocation,
+} from '../senml/read.js';
+
+/** A selector refuses bad records, so it is shown a good one in the place of each. */
+const ANY_RECORD = { n: 'any', v: 0 };
+
+function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** Calls `onRecord` with the problems of each record, and returns those of the pack as a whole. */
+async function checkPack(
+  source: Source,
+  invocation: PackInvocation,
+  onRecord: (problems: Problem[]) => void,
+): Promise<Problem[]> {
+  let found: Problem[] = [];
+  const report = (problem: Problem) => void found.push(problem);
+  const { flags, limits } = invocation;
+  const validator = new Validator({ profile: flags.profile, limits }, report);
+  await readSource(source, invocation, { onWarning: report, tolerate: report }, (record) => {
+    validator.check(record);
+    onRecord(found);
+    found = [];
+  });
+  await within(source.name, () => validator.end());
+  return found;
+}
+
+export default defineCommand({
+  operand: '[FILE]',
+  details: 'Records count from 0. The exit status is 1 if any problem is an error.',
+  flags: { ...OUTPUT_FLAG, ...PACK_FLAGS },
+  examples: ['exi validate pack.json', 'exi validate report.cbor --profile lwm2m'],
+  run: (invocation) =>
+    withOutput(invocation.flags, async (output) => {
+      const fragment = invocation.flags.select ?? 'rec=1-*';
+      const selector = createSelector(fragment, invocation);
+      const counts = { record: 0, error: 0, warning: 0 };
+      const list = (problems: readonly Problem[], file: string | undefined) => {
+        for (const problem of problems) {
+          counts[problem.severity]++;
+          output.text(`${problem.severity}: ${describeNotice({ ...problem, file })}\n`);
+        }
+      };
+      const sources = await openPacks(invocation);
+      let latest: Problem[] = [];
+      let name: string | undefined;
+      for (const source of sources) {
+        name = sources.length > 1 ? source.name : undefined;
+        const ofPack = await checkPack(source, invocation, (problems) => {
+          latest = problems;
+          if (!selector.select(ANY_RECORD)) return;
+          counts.record++;
+          list(problems, name);
+        });
+        list(ofPack, name);
+      }
+      if (selector.end()) {
+        counts.record++;
+        list(latest, name);
+      }
+      if (counts.record === 0) throw nothingSelected(fragment);
+      const summary = Object.entries(counts).map(([noun, count]) => counted(count, noun));
+      if (counts.error === 0) return output.text(`valid: ${summary.join(', ')}\n`);
+      say(`exi: invalid: ${summary.join(', ')}`);
+      return BAD_INPUT;
+    }),
+});

@@ -1,0 +1,144 @@
+/** The options of EXI as flags. */
+
+import { quote } from '../common/errors.js';
+import type { ExiOptions, Preserve } from '../exi/options.js';
+import { integerFlag, pairFlag, refuseFlags } from './arguments.js';
+import type { Flags, FlagValues } from './command.js';
+import { UsageError } from './failure.js';
+
+export const IMPORT_FLAG = {
+  import: {
+    value: 'NAME=FILE',
+    multiple: true,
+    help: 'a local copy of the location or namespace that the XSD imports',
+  },
+} as const satisfies Flags;
+
+export const SCHEMA_FLAGS = {
+  schema: { value: 'FILE', help: 'any XML, with this XSD or compiled schema' },
+  schemaless: { help: 'any XML, without a schema' },
+  ...IMPORT_FLAG,
+} as const satisfies Flags;
+
+export const EXI_FLAGS = {
+  strict: { help: 'allow only what the schema declares, for fewer bytes' },
+  'no-strict': { help: 'do not use strict mode, even for a pack that allows it' },
+  alignment: {
+    value: 'NAME',
+    choices: ['bit-packed', 'byte-aligned', 'pre-compression'],
+    help: 'how values are laid out',
+  },
+  compression: { help: 'group the values and DEFLATE them' },
+  fragment: { help: 'the XML has any number of top-level elements' },
+  preserve: {
+    value: 'LIST',
+    multiple: true,
+    help: 'keep any of comments,pis,dtd,prefixes,lexical-values',
+  },
+  'self-contained': {
+    value: 'NAME',
+    multiple: true,
+    help: 'make the elements {uri}local readable on their own',
+  },
+  'block-size': { value: 'N', help: 'values in each block of compression' },
+  'value-max-length': { value: 'N', help: 'the longest string to keep in the string table' },
+  'value-partition-capacity': { value: 'N', help: 'the most strings to keep in the string table' },
+  'datatype-representation-map': {
+    value: 'TYPE=AS',
+    multiple: true,
+    help: 'write a type as another; both are {uri}local',
+  },
+  'include-options': { help: 'the header carries the options' },
+  'include-cookie': { help: 'the stream starts with $EXI' },
+  'schema-id': { value: 'ID', help: 'the schemaId; an empty one means the XSD types alone' },
+  'nil-schema-id': { help: 'the header says that there is no schema' },
+  'user-data': { value: 'NAME=TEXT', multiple: true, help: 'an element {uri}local for the header' },
+  canonical: { help: 'Canonical EXI' },
+  'utc-time': { help: 'move dateTime values to UTC' },
+} as const satisfies Flags;
+
+/** RFC 8428 fixes the other options. */
+const SENML_FLAGS = [
+  'strict',
+  'no-strict',
+  'alignment',
+  'compression',
+  'block-size',
+  'value-max-length',
+  'value-partition-capacity',
+  'include-options',
+  'include-cookie',
+];
+
+const FIDELITY_OPTIONS: Readonly<Record<string, keyof Preserve>> = {
+  comments: 'comments',
+  pis: 'pis',
+  dtd: 'dtd',
+  prefixes: 'prefixes',
+  'lexical-values': 'lexicalValues',
+};
+
+function preserveOf(lists: readonly string[]): Preserve {
+  const preserve: Preserve = {};
+  for (const item of lists.flatMap((list) => list.split(','))) {
+    const name = item.trim().replace('lexicalValues', 'lexical-values');
+    if (!Object.hasOwn(FIDELITY_OPTIONS, name)) {
+      const known = Object.keys(FIDELITY_OPTIONS).join(', ');
+      throw new UsageError(`--preserve takes any of ${known}, not ${quote(item)}`);
+    }
+    preserve[FIDELITY_OPTIONS[name]] = true;
+  }
+  return preserve;
+}
+
+/** Whether the command is about any XML, rather than SenML. */
+export function isAnyXml(flags: FlagValues<typeof SCHEMA_FLAGS>): boolean {
+  if (flags.schemaless) refuseFlags(flags, ['schema'], 'cannot be used with --schemaless');
+  if (flags.schema === undefined) refuseFlags(flags, ['import'], 'needs --schema');
+  return flags.schemaless ?? flags.schema !== undefined;
+}
+
+/** Holds only the options whose flags were given. */
+export function exiOptions(flags: FlagValues<typeof EXI_FLAGS>): ExiOptions {
+  if (flags.strict) refuseFlags(flags, ['no-strict'], 'cannot be used with --strict');
+  if (flags['nil-schema-id']) refuseFlags(flags, ['schema-id'], 'excludes --nil-schema-id');
+  const count = (name: 'block-size' | 'value-max-length' | 'value-partition-capacity') =>
+    flags[name] === undefined ? undefined : integerFlag(name, flags[name]);
+  const pairs = (name: 'datatype-representation-map' | 'user-data') =>
+    flags[name]?.map((pair) => pairFlag(name, pair));
+  const options: ExiOptions = {
+    strict: flags['no-strict'] ? false : flags.strict,
+    alignment: flags.alignment,
+    compression: flags.compression,
+    fragment: flags.fragment,
+    preserve: flags.preserve && preserveOf(flags.preserve),
+    selfContained: flags['self-contained'],
+    blockSize: count('block-size'),
+    valueMaxLength: count('value-max-length'),
+    valuePartitionCapacity: count('value-partition-capacity'),
+    datatypeRepresentationMap: pairs('datatype-representation-map')?.map(
+      ([type, representation]) => ({ type, representation }),
+    ),
+    includeOptions: flags['include-options'],
+    includeCookie: flags['include-cookie'],
+    schemaId: flags['nil-schema-id'] ? null : flags['schema-id'],
+    userData: pairs('user-data')?.map(([name, text]) => ({ name, text })),
+    canonical: flags.canonical,
+    utcTime: flags['utc-time'],
+  };
+  return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
+}
+
+/** `xmlOnly` are the command's own flags that SenML has no use for. */
+export function senmlExiOptions(
+  flags: FlagValues<typeof EXI_FLAGS>,
+  xmlOnly: readonly string[],
+): ExiOptions {
+  const others = Object.keys(EXI_FLAGS).filter((name) => !SENML_FLAGS.includes(name));
+  refuseFlags(flags, [...xmlOnly, ...others], 'is not for SenML; add --schema or --schemaless');
+  return exiOptions(flags);
+}
+
+export function refuseSenmlFlags(flags: object, names: readonly string[]): void {
+  refuseFlags(flags, names, 'is for SenML, not for --schema or --schemaless');
+}

@@ -1,0 +1,107 @@
+/** Records from the input to the output: the job that encode, decode, convert and resolve share. */
+
+import type { DecodeOptions } from '../../senml/exi/options.js';
+import type { OnWarning, Pack, Problem } from '../../senml/record.js';
+import { Resolver, type ResolveOptions } from '../../senml/resolve.js';
+import { isTableFormat } from '../../senml/tables/writers.js';
+import { Validator } from '../../senml/validate.js';
+import { numberFlag, refuseFlags } from '../arguments.js';
+import type { Flags, Invocation } from '../command.js';
+import { within } from '../io/input.js';
+import { createWarner } from '../io/messages.js';
+import { BINARY_OUTPUT_FLAGS, withOutput } from '../io/output.js';
+import { PACK_FLAGS, readRecords, type OnRecord } from './read.js';
+import { isBinary, RecordOutput, writePack, type WriteOptions } from './write.js';
+
+export const TRANSFER_FLAGS = {
+  ...BINARY_OUTPUT_FLAGS,
+  ...PACK_FLAGS,
+  stream: { help: 'SenSML: write each record as it arrives, which is then "now"' },
+} as const satisfies Flags;
+
+export const RESOLVE_FLAGS = {
+  now: { value: 'SECONDS', help: 'what relative times count from, in seconds since 1970' },
+  'primary-units': { help: 'convert secondary units, such as kWh, to primary ones' },
+} as const satisfies Flags;
+
+type TransferInvocation = Invocation<typeof TRANSFER_FLAGS & typeof RESOLVE_FLAGS>;
+
+export interface Job {
+  /** What the writer is to do, beyond what the flags above say. */
+  readonly options: WriteOptions;
+  /** The options of EXI input whose header has none. */
+  readonly coding?: DecodeOptions;
+  readonly resolves?: boolean;
+  readonly warnsIfInvalid?: boolean;
+  /** Changes the pack before it is written. It cannot be used with `--stream`. */
+  readonly transform?: (pack: Pack) => Pack;
+}
+
+/** What happens to each record between reading and writing. */
+interface Stage {
+  readonly add: OnRecord;
+  end(): void;
+}
+
+function resolveOptions({ flags, limits }: TransferInvocation, onWarning: OnWarning) {
+  const clock = flags.stream ? undefined : Date.now() / 1000;
+  const now = flags.now === undefined ? clock : numberFlag('now', flags.now);
+  return { now, primaryUnits: flags['primary-units'], profile: flags.profile, limits, onWarning };
+}
+
+function createStage(job: Job, options: ResolveOptions, next: OnRecord): Stage {
+  // The writers of the tables resolve records themselves.
+  const isTable = isTableFormat(job.options.format);
+  if (job.resolves && !isTable) {
+    const resolver = new Resolver(options);
+    const add: OnRecord = (record) => {
+      const resolved = resolver.resolve(record);
+      if (resolved) next(resolved);
+    };
+    return { add, end: () => resolver.end() };
+  }
+  if (!job.warnsIfInvalid || isTable) return { add: next, end() {} };
+  const validator = new Validator(options, (problem: Problem) => {
+    if (problem.severity !== 'error') return;
+    options.onWarning?.({ ...problem, message: `invalid SenML: ${problem.message}` });
+  });
+  const add: OnRecord = (record) => {
+    validator.check(record);
+    next(record);
+  };
+  return { add, end: () => validator.end() };
+}
+
+export function transfer(invocation: TransferInvocation, job: Job): Promise<void> {
+  const { flags, file } = invocation;
+  const { format } = job.options;
+  if (!isBinary(format)) refuseFlags(flags, ['hex'], `needs exi or cbor as output, not ${format}`);
+  if (!job.resolves && !isTableFormat(format)) {
+    refuseFlags(flags, Object.keys(RESOLVE_FLAGS), 'needs ndjson, csv or influx as output');
+  }
+  const onWarning = createWarner();
+  const settings = resolveOptions(invocation, onWarning);
+  const options = { ...settings, ...job.options };
+  // Sorting needs every record, and so do the shortest forms of EXI and CBOR.
+  const whole = !flags.stream && (job.resolves || isBinary(format));
+  return withOutput(flags, async (output) => {
+    const pack: Pack = [];
+    const records = whole ? undefined : new RecordOutput(output, options);
+    const stage = createStage(job, settings, (record) =>
+      records ? records.write(record) : pack.push(record),
+    );
+    try {
+      await readRecords(invocation, { ...job.coding, whole, onWarning }, stage.add);
+    } catch (error) {
+      // The whole records of a stream that is cut off are still of use.
+      if (flags.stream || isTableFormat(format)) records?.flush();
+      throw error;
+    }
+    await within(file, () => {
+      stage.end();
+      if (records) return records.end();
+      if (job.resolves && !isTableFormat(format)) pack.sort((a, b) => (a.t ?? 0) - (b.t ?? 0));
+      writePack(output, job.transform?.(pack) ?? pack, options);
+    });
+  });
+}
