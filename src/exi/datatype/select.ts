@@ -1,4 +1,4 @@
-import { ExiError, quote } from '../../common/errors.js';
+import { ExiError, quote, SchemaError } from '../../common/errors.js';
 import { EXI_NAMESPACE, XSD_NAMESPACE } from '../events.js';
 import type { SimpleTypeData, TypeReference } from '../grammar/schema-data.js';
 import type { SchemaIndex } from '../grammar/schema-index.js';
@@ -136,9 +136,11 @@ export function selectDatatype(
   const { position, mapped } = closestAssociation(steps, options);
   const ownDatatype = () => {
     const step = steps.find(defaultIdentifier)!;
-    return step.list === undefined
-      ? builtIn(defaultIdentifier(step)!, steps, options)
-      : listDatatype(selectDatatype(index, step.list, options));
+    if (step.list === undefined) return builtIn(defaultIdentifier(step)!, steps, options);
+    if (index.derivation(step.list).some(({ list }) => list !== undefined)) {
+      throw new SchemaError('invalid-schema', 'the items of a list type cannot be lists');
+    }
+    return listDatatype(selectDatatype(index, step.list, options));
   };
 
   const enumeration = steps.find((step) => step.enumeration)?.enumeration;

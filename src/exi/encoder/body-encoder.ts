@@ -105,11 +105,14 @@ export class BodyEncoder implements DocumentHandler {
     }
     if (text === '') return;
     this.text = '';
-    if (!isWhitespace(text) || this.isSignificantSpace()) this.body.characters(text);
+    if (!isWhitespace(text) || this.isSignificantSpace(text)) this.body.characters(text);
   }
 
-  private isSignificantSpace(): boolean {
+  private isSignificantSpace(text: string): boolean {
     const { shortest } = this.body.state;
+    // A type that collapses white space makes the element empty.
+    if (shortest[Terminal.Characters]?.datatype!.parse(text, this.settings.limits) === '')
+      return false;
     if (!shortest[Terminal.Characters] && !shortest[Terminal.UntypedCharacters]) return false;
     if (this.settings.preserve.lexicalValues || this.keepsSpace[this.keepsSpace.length - 1])
       return true;
