@@ -1,0 +1,54 @@
+/** Each contender turns a pack into bytes and back, set up as its own documentation advises. */
+import { Encoder, isNativeAccelerationEnabled } from 'cbor-x';
+import protobuf from 'protobufjs';
+import { senmlLayout } from '../dist/senml/generated/layout.js';
+import { decode, encode } from '../dist/senml/index.js';
+import { createExificient } from './exificient.js';
+
+const PROTO = `syntax = "proto2";
+message Record {
+  optional string bn = 1; optional double bt = 2; optional string bu = 3; optional double bv = 4;
+  optional double bs = 5; optional int32 bver = 6; optional string n = 7; optional string u = 8;
+  optional double t = 9; optional double ut = 10; optional double v = 11; optional string vs = 12;
+  optional bool vb = 13; optional string vd = 14; optional double s = 15;
+}
+message Pack { repeated Record records = 1; }`;
+
+/** Node's Buffer is the fastest way between text and UTF-8 there. */
+function json() {
+  return {
+    encode: (pack) => Buffer.from(JSON.stringify(pack)),
+    decode: (bytes) => JSON.parse(bytes.toString()),
+  };
+}
+
+function cborX(options) {
+  if (!isNativeAccelerationEnabled) console.error('cbor-x runs without its native helper.');
+  const codec = new Encoder(options);
+  return { encode: (pack) => codec.encode(pack), decode: (bytes) => codec.decode(bytes) };
+}
+
+/** Plain objects in and message instances out: no `verify`, `fromObject` or `toObject`. */
+function protobufjs() {
+  const Pack = protobuf.parse(PROTO).root.lookupType('Pack');
+  return {
+    encode: (records) => Pack.encode({ records }).finish(),
+    decode: (bytes) => Pack.decode(bytes).records,
+  };
+}
+
+/** By name. The first is the one that the others are compared with. */
+export const CONTENDERS = {
+  exiguous: () => ({ encode: (pack) => encode(pack), decode: (bytes) => decode(bytes) }),
+  'exiguous, byte-aligned': () => ({
+    encode: (pack) => encode(pack, { alignment: 'byte-aligned' }),
+    decode: (bytes) => decode(bytes),
+  }),
+  'exificient.js': () => createExificient(senmlLayout, 'bit-packed'),
+  'exificient.js, byte-aligned': () => createExificient(senmlLayout, 'byte-aligned'),
+  JSON: json,
+  'cbor-x': () => cborX({ useRecords: false }),
+  // Its fastest form, though no longer plain CBOR: both ends must share the record structures.
+  'cbor-x, shared records': () => cborX({ structures: [] }),
+  protobufjs,
+};
