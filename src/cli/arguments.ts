@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util';
 import { quote } from '../common/errors.js';
-import { DEFAULT_LIMITS, resolveLimits, type Limits } from '../common/limits.js';
+import { resolveLimits, type Limits } from '../common/limits.js';
 import type { Command, Flag, Flags, Invocation } from './command.js';
 import { UsageError } from './failure.js';
 
@@ -28,14 +28,14 @@ export function pairFlag(name: string, text: string): [string, string] {
   throw new UsageError(`--${name} takes two parts with "=" between them, not ${quote(text)}`);
 }
 
-function parseLimits(settings: readonly string[] | undefined): Readonly<Limits> {
-  if (settings === undefined) return DEFAULT_LIMITS;
+function parseLimits(command: Command, settings: readonly string[] | undefined): Readonly<Limits> {
+  if (settings === undefined) return resolveLimits(command.limits);
   const entries = settings.map((setting) => {
     const [name, text] = pairFlag('limit', setting);
     const key = name.replace(/-[a-z]/g, (dash) => dash[1].toUpperCase());
     return [key, /^infinity$/i.test(text) ? Infinity : numberFlag('limit', text)];
   });
-  return resolveLimits(Object.fromEntries(entries));
+  return resolveLimits({ ...command.limits, ...Object.fromEntries(entries) });
 }
 
 function flagValue(shown: string, flag: Flag, value: string | undefined): string | true {
@@ -77,7 +77,11 @@ export function parseInvocation(command: Command, args: string[]): Invocation | 
   if (positionals.length === 0 && command.operand?.startsWith('[') === false) {
     throw new UsageError(`${command.operand} is missing`);
   }
-  return { flags: { ...flags, ...lists }, file: positionals[0], limits: parseLimits(lists.limit) };
+  return {
+    flags: { ...flags, ...lists },
+    file: positionals[0],
+    limits: parseLimits(command, lists.limit),
+  };
 }
 
 /** Refuses whichever of `names` were given; `reason` completes "--name ...". */

@@ -39,6 +39,8 @@ export interface Command<F extends Flags = Flags> {
   readonly details?: string;
   /** Every command also has `--limit` and `--help`. */
   readonly flags: F;
+  /** The command's own defaults, which `--limit` changes in turn. */
+  readonly limits?: Partial<Limits>;
   readonly examples: readonly [string, ...string[]];
   /** Resolves to the exit status, or to nothing for success. Throws for a message and failure. */
   run(invocation: Invocation<F>): Promise<number | void>;

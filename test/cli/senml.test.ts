@@ -1,0 +1,98 @@
+import { once } from 'node:events';
+import { expect, test } from 'vitest';
+import { exi, start } from './run.js';
+
+// RFC 8428 section 8.
+const RFC_DUMP = `
+ 0000 a0 00 48 80 6c 20 01 06 1d 75 72 6e 3a 64 65 76 |..H.l ...urn:dev|
+ 0010 3a 6f 77 3a 31 30 65 32 30 37 33 61 30 31 30 38 |:ow:10e2073a0108|
+ 0020 30 30 36 33 02 05 43 65 6c 01 00 e7 01 01 00 03 |0063..Cel.......|
+ 0030 01                                              |.|
+ 0031
+`;
+const RFC_HEX = RFC_DUMP.match(/(?<= )\w\w(?= )/g).join('');
+const RFC_PACK = [{ n: 'urn:dev:ow:10e2073a01080063', u: 'Cel', v: 23.1 }];
+
+const PACK = [
+  { bn: 'd:', bu: 'Cel', n: 'a', t: -1, v: 1 },
+  { n: 'b', t: -2, v: 2 },
+];
+const JSON_PACK = JSON.stringify(PACK);
+const jsonOf = (...args) => JSON.parse(exi(...args).out);
+
+test("encodes the RFC's pack to its bytes, and decodes its dump", () => {
+  const result = exi('encode --alignment byte-aligned --hex', JSON.stringify(RFC_PACK));
+  expect(result).toMatchObject({ status: 0, out: `${RFC_HEX}\n`, err: '' });
+  expect(jsonOf('decode', RFC_DUMP)).toEqual(RFC_PACK);
+  expect(jsonOf('decode', RFC_HEX.replace(/.{30}/g, '$&\n'))).toEqual(RFC_PACK);
+});
+
+test.each(['--no-strict', '--compression', '--include-cookie', '--stream'])('encode %s', (flag) => {
+  const { bytes } = exi(`encode ${flag}`, JSON_PACK);
+  expect(bytes).not.toEqual(exi('encode', JSON_PACK).bytes);
+  expect(jsonOf('decode', bytes)).toEqual(PACK);
+});
+
+test('converts through every representation', () => {
+  const convert = (input, format) => exi(`convert --to ${format}`, input).bytes;
+  expect(JSON.parse(['cbor', 'xml', 'exi', 'json'].reduce(convert, JSON_PACK))).toEqual(PACK);
+});
+
+test('lines of hex are read as one pack, and base fields stay in their own', () => {
+  const lines = [JSON_PACK, '[{"n":"c","v":3}]']
+    .map((pack) => exi('encode --hex', pack).out)
+    .join('');
+  expect(jsonOf('decode', lines).map(({ n }) => n)).toEqual(['d:a', 'd:b', 'c']);
+  expect(exi('decode', `${lines.trim().slice(0, -4)}\n`).err).toContain('stream 2');
+});
+
+test('compacting keeps the meaning in fewer bytes', () => {
+  const pack = JSON.stringify([1, 2, 3, 4].map((v) => ({ n: `urn:dev:mac:0024be:${v}`, v })));
+  const { bytes } = exi('encode --compact --reorder', pack);
+  expect(bytes.length).toBeLessThan(exi('encode', pack).bytes.length);
+  expect(jsonOf('resolve --now 0', bytes)).toEqual(
+    expect.arrayContaining(jsonOf('resolve --now 0', pack)),
+  );
+});
+
+test('resolves in time order, and selects', () => {
+  const first = { n: 'd:b', u: 'Cel', t: 1699999998, v: 2 };
+  expect(jsonOf('resolve --now 1700000000', JSON_PACK)).toEqual([first, expect.anything()]);
+  expect(jsonOf('convert --now 1.7e9 --select rec=* --to ndjson', JSON_PACK)).toEqual(first);
+  expect(exi('resolve --select rec=9', JSON_PACK)).toMatchObject({ status: 1, out: '' });
+});
+
+test('warns of an invalid pack, and still encodes it', () => {
+  const { status, bytes, err } = exi('encode', '[{"n":"a b","v":1}]');
+  expect([status, err]).toEqual([0, expect.stringMatching(/warning.*"a b".*record 0/)]);
+  expect(jsonOf('decode', bytes)).toEqual([{ n: 'a b', v: 1 }]);
+});
+
+test('validate lists every problem', () => {
+  const bad = '[{"n":"a","v":"1"},{"n":"b","v":1,"v":2,"u":"furlong"}]';
+  const { status, out } = exi('validate', bad);
+  expect(status).toBe(1);
+  expect(out.match(/^\w+|record \d/gm).join()).toBe(
+    'error,record 0,error,record 1,warning,record 1',
+  );
+  expect(exi('validate --select rec=*', bad).out).not.toContain('record 0');
+  expect(exi('validate', JSON_PACK)).toMatchObject({
+    status: 0,
+    out: expect.stringMatching(/^valid/),
+  });
+});
+
+test('a record comes out while the input is still open, and a cut is reported', async () => {
+  const child = start('convert --to ndjson --now 1700000000');
+  child.stdin.write('[{"n":"a","v":1},{"n"');
+  const [line] = await once(child.stdout, 'data');
+  expect(JSON.parse(line)).toEqual({ n: 'a', t: 1700000000, v: 1 });
+  child.stdin.end();
+  expect(await once(child, 'exit')).toEqual([1, null]);
+});
+
+test('bench gives the true sizes', () => {
+  const { out } = exi('bench', JSON_PACK);
+  expect(out).toMatch(new RegExp(`^JSON +${JSON_PACK.length} `, 'm'));
+  expect(out).toMatch(new RegExp(`^EXI +${exi('encode', JSON_PACK).bytes.length} `, 'm'));
+}, 30_000);
