@@ -1,5 +1,5 @@
 /** SenML through the general EXI coder, which takes every option and every conforming stream. */
-import { locate, SenmlError } from '../../common/errors.js';
+import { ExiError, OptionError, SenmlError } from '../../common/errors.js';
 import { resolveLimits } from '../../common/limits.js';
 import type { Deflate } from '../../exi/compression/deflate.js';
 import type { Inflater } from '../../exi/compression/inflater.js';
@@ -13,6 +13,8 @@ import { senmlSchemaData } from '../generated/schema.js';
 import { checkPack, type Pack, type SenmlRecord } from '../record.js';
 import { SENML_SCHEMA_ID, type DecodeOptions, type EncodeOptions } from './options.js';
 import { PackBudget } from './pack-budget.js';
+
+const LONE_SURROGATE = /\p{Surrogate}/u;
 
 function exiOptions(options: DecodeOptions, strict: boolean): ExiOptions {
   const { alignment, compression, blockSize, valueMaxLength, valuePartitionCapacity } = options;
@@ -29,8 +31,8 @@ function exiOptions(options: DecodeOptions, strict: boolean): ExiOptions {
   };
 }
 
-function undeclaredLabel(record: SenmlRecord): string | undefined {
-  return Object.keys(record).find((key) => record[key] !== undefined && !labels.includes(key));
+function fitsSchema(record: SenmlRecord): boolean {
+  return Object.keys(record).every((key) => record[key] === undefined || labels.includes(key));
 }
 
 /** Writes records that have passed `checkRecord`. */
@@ -44,6 +46,9 @@ export class RecordEncoder {
     preferStrict: boolean,
     deflate?: Deflate,
   ) {
+    if (options.compression === true && deflate === undefined) {
+      throw new OptionError('invalid-option', 'for compression, use serialize in place of encode');
+    }
     const { includeOptions = true, includeCookie } = options;
     // Without options in the header a decoder assumes strict, so only a caller may depart from it.
     const coding = exiOptions(options, preferStrict || !includeOptions);
@@ -52,16 +57,8 @@ export class RecordEncoder {
   }
 
   write(record: SenmlRecord): void {
-    const label = this.encoder.settings.strict ? undeclaredLabel(record) : undefined;
-    if (label !== undefined) {
-      const reason = "strict EXI carries only the labels of RFC 8428's schema; turn strict off";
-      throw new SenmlError('label-not-in-schema', reason, { record: this.count, label });
-    }
-    try {
-      writeRecord(this.encoder, record, this.count, this.options.onWarning);
-    } catch (error) {
-      throw locate(error, { label: illFormedLabel(record) });
-    }
+    this.checkWritable(record);
+    writeRecord(this.encoder, record, this.count, this.options.onWarning);
     this.count++;
   }
 
@@ -74,14 +71,22 @@ export class RecordEncoder {
     this.encoder.endDocument();
     return this.encoder.take();
   }
-}
 
-/** The first field, in the order of writing, that holds a lone surrogate. */
-function illFormedLabel(record: SenmlRecord): string | undefined {
-  const isIllFormed = (text: unknown) => typeof text === 'string' && /\p{Surrogate}/u.test(text);
-  return Object.keys(record)
-    .sort()
-    .find((label) => isIllFormed(label) || isIllFormed(record[label]));
+  /** Finds faults before any bit of the record is written, so that a stream stays whole. */
+  private checkWritable(record: SenmlRecord): void {
+    for (const label of Object.keys(record)) {
+      const value = record[label];
+      if (value === undefined) continue;
+      if (this.encoder.settings.strict && !labels.includes(label)) {
+        const reason = "strict EXI carries only the labels of RFC 8428's schema; turn strict off";
+        throw new SenmlError('label-not-in-schema', reason, { record: this.count, label });
+      }
+      if (LONE_SURROGATE.test(label) || (typeof value === 'string' && LONE_SURROGATE.test(value))) {
+        const position = { record: this.count, label };
+        throw new ExiError('invalid-character', 'a string holds a lone surrogate', position);
+      }
+    }
+  }
 }
 
 export function encodeGeneral(
@@ -90,8 +95,7 @@ export function encodeGeneral(
   deflate?: Deflate,
 ): Uint8Array {
   checkPack(pack, resolveLimits(options.limits));
-  const fitsSchema = pack.every((record) => undeclaredLabel(record) === undefined);
-  const encoder = new RecordEncoder(options, fitsSchema, deflate);
+  const encoder = new RecordEncoder(options, pack.every(fitsSchema), deflate);
   for (const record of pack) encoder.write(record);
   return encoder.end();
 }
