@@ -1,0 +1,123 @@
+/** Random templates and values, and the pack that they stand for. Shares no code with src/. */
+
+import fc from 'fast-check';
+
+const LARGEST = 10 ** 15 - 1;
+const TYPES = [8, 16, 32, 64].flatMap((bits) => [`int${bits}`, `uint${bits}`]);
+
+function rangeOf({ type, min, max }) {
+  const bits = Number(type.replace(/\D/g, ''));
+  const lowest = type.startsWith('u') ? 0 : -(2 ** (bits - 1));
+  return [min ?? Math.max(lowest, -LARGEST), max ?? Math.min(lowest + 2 ** bits - 1, LARGEST)];
+}
+
+/** The first marker of each field of some records. */
+function fieldsOf(records) {
+  const fields = new Map();
+  for (const value of records.filter((record) => !record.$repeat).flatMap(Object.values)) {
+    if (value.$field && !fields.has(value.$field)) fields.set(value.$field, value);
+  }
+  return [...fields.values()];
+}
+
+function fieldValue(field) {
+  if (field.length) {
+    // With so few letters, ids often equal each other and the constants of `anyTemplate`.
+    const unit = fc.oneof(
+      { weight: 9, arbitrary: fc.constantFrom('a', 'b') },
+      fc.constantFrom(' ', '~'),
+    );
+    return fc.string({ unit, minLength: field.length, maxLength: field.length });
+  }
+  if (!field.type) return fc.boolean();
+  const [min, max] = rangeOf(field);
+  const any = fc.bigInt(BigInt(min), BigInt(max)).map(Number);
+  const edge = fc.constantFrom(min, max, 0, 1, -1, 127, 128, 129, -128, -129, 16384, -16385);
+  const rounded = fc.tuple(any, fc.nat(14)).map(([n, zeros]) => n - (n % 10 ** zeros));
+  const short = fc.tuple(any, fc.nat(14)).map(([n, cut]) => Math.trunc(n / 10 ** cut));
+  return fc.oneof(any, edge, rounded, short).map((n) => Math.min(Math.max(n, min), max) + 0);
+}
+
+export function anyValues(template) {
+  const entries = template.filter((entry) => !entry.$version);
+  const scope = (records) => fieldsOf(records).map((field) => [field.$field, fieldValue(field)]);
+  const repeats = entries
+    .filter((entry) => entry.$repeat)
+    .map((repeat) => {
+      const item = fc.record(Object.fromEntries(scope(repeat.records)));
+      const minLength = repeat === entries[0] ? 1 : 0;
+      return [repeat.$repeat, fc.array(item, { minLength, maxLength: repeat.max, size: 'max' })];
+    });
+  return fc.record(Object.fromEntries([...scope(entries), ...repeats]));
+}
+
+export function packOf(template, values) {
+  const entries = template.filter((entry) => !entry.$version);
+  const fields = fieldsOf(entries);
+  const fill = (marker) => {
+    if (!marker.$field) return marker;
+    const value = values[marker.$field];
+    if (typeof value === 'string') return (marker.prefix ?? '') + value + (marker.suffix ?? '');
+    const { decimals = 0 } = fields.find((field) => field.$field === marker.$field);
+    return typeof value === 'number' ? Number(`${value}e${-decimals}`) : value;
+  };
+  return entries.flatMap((entry) =>
+    entry.$repeat
+      ? values[entry.$repeat].flatMap((item) => packOf(entry.records, item))
+      : Object.fromEntries(Object.entries(entry).map(([label, value]) => [label, fill(value)])),
+  );
+}
+
+const constantText = fc.constantFrom(
+  '',
+  'a',
+  'b',
+  'ab',
+  'ba',
+  'aé',
+  'Cel',
+  '"*/\\\n??/',
+  '😀',
+  'x'.repeat(126),
+);
+const varyingText = fc
+  .tuple(
+    fc.constantFrom('x', 'y'),
+    fc.constantFrom(1, 2),
+    fc.constantFrom('', 'a', 'é', 'urn:'),
+    fc.constantFrom('', '', 'é'),
+  )
+  .map(([name, length, prefix, suffix]) => ({ $field: name + length, length, prefix, suffix }));
+const varyingNumber = fc
+  .tuple(fc.constantFrom(...TYPES), fc.integer({ min: -18, max: 18 }), fc.boolean())
+  .map(([type, decimals, narrow]) => ({
+    $field: `${type}_${decimals + 18}_${narrow}`,
+    type,
+    decimals,
+    ...(narrow && { min: type.startsWith('u') ? 3 : -100, max: 120 }),
+  }));
+
+function anyRecord(text) {
+  const number = fc.oneof(varyingNumber, fc.double({ noNaN: true, noDefaultInfinity: true }));
+  const vb = fc.oneof(fc.boolean(), fc.constant({ $field: 'flag' }));
+  const labels = { bn: text, bu: text, n: text, u: text, vs: text, vd: fc.constant('aGk'), vb };
+  for (const label of ['bt', 'bv', 'bs', 't', 'ut', 'v', 's']) labels[label] = number;
+  labels.bver = fc.constantFrom(5, 10);
+  return fc
+    .shuffledSubarray(Object.keys(labels), { maxLength: 6 })
+    .chain((chosen) =>
+      fc.record(Object.fromEntries(chosen.map((label) => [label, labels[label]]))),
+    );
+}
+
+export const anyTemplate = fc
+  .constantFrom(constantText, fc.oneof(constantText, varyingText))
+  .chain((textInRepeats) => {
+    const records = fc.array(anyRecord(textInRepeats), { minLength: 1, maxLength: 2 });
+    const repeat = fc.record({ max: fc.integer({ min: 1, max: 4 }), records });
+    const plain = anyRecord(fc.oneof(constantText, varyingText));
+    return fc.array(fc.oneof(plain, plain, repeat), { minLength: 1, maxLength: 4 });
+  })
+  .map((entries) =>
+    entries.map((entry, index) => (entry.records ? { $repeat: `r${index}`, ...entry } : entry)),
+  );

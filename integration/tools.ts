@@ -1,0 +1,42 @@
+import { execFile } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { onTestFinished } from 'vitest';
+import { generateC } from '../src/codegen/c/generate.js';
+
+export const STRICT = ['-std=c99', '-Wall', '-Wextra', '-pedantic', '-Werror'];
+export const SANITIZERS = ['-fsanitize=address,undefined', '-fno-sanitize-recover=all'];
+export const AVR = ['-mmcu=atmega328p', '-Os'];
+
+const PACKAGES = 'gcc gcc-avr avr-libc simavr libcoap3-bin';
+
+export function example(file) {
+  return readFileSync(new URL(`../examples/sensor/${file}`, import.meta.url), 'utf8');
+}
+
+/** A temporary folder in which to write files and run tools. A missing tool fails the test. */
+export function workspace() {
+  const folder = mkdtempSync(join(tmpdir(), 'exiguous-'));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const write = (file, content) => writeFileSync(join(folder, file), content);
+  return {
+    write,
+    read: (file) => readFileSync(join(folder, file)),
+    generate(template, options) {
+      for (const { name, text } of generateC(template, options)) write(name, text);
+    },
+    async run(tool, ...args) {
+      // The encoder has no heap to leak, and the leak checker does not run in every container.
+      const env = { ...process.env, ASAN_OPTIONS: 'detect_leaks=0' };
+      const options = { cwd: folder, env, encoding: 'latin1', timeout: 120_000 };
+      try {
+        return await promisify(execFile)(tool, args.flat(), options);
+      } catch (error) {
+        if (error.code !== 'ENOENT') throw error;
+        throw new Error(`${tool} is missing; on Debian, install ${PACKAGES}`, { cause: error });
+      }
+    },
+  };
+}

@@ -1,0 +1,89 @@
+import { expect, it } from 'vitest';
+import { start } from './client.js';
+
+const packOf = (n) => [1, 2, 3].map((v) => ({ n, t: 1700000000 + v, v }));
+
+/** The requests for a pack in blocks of 16 bytes, so that block 0 of many has the value 8. */
+function blocksOf(pack, fields = () => ({})) {
+  const parts = JSON.stringify(pack).match(/.{1,16}/g);
+  return parts.map((body, number) => {
+    const { options, ...rest } = fields(number);
+    const Block1 = number * 16 + (number < parts.length - 1 ? 8 : 0);
+    return { body, options: { Block1, ...options }, ...rest };
+  });
+}
+
+it.each([
+  ['no token', () => ({})],
+  ['one token', () => ({ token: Buffer.of(1) })],
+  ['a new token for each block', (number) => ({ token: Buffer.of(number) })],
+])('joins blocks with %s, and echoes each Block1', async (_, fields) => {
+  const { client, records } = await start();
+  const blocks = blocksOf(packOf('a'), fields);
+  for (const block of blocks) {
+    const code = block === blocks.at(-1) ? '2.04' : '2.31';
+    expect(await client.request(block)).toMatchObject({ code, options: block.options });
+  }
+  expect(records).toEqual(packOf('a'));
+});
+
+it.each([
+  ['tokens', (upload) => () => ({ token: Buffer.of(upload) })],
+  ['request tags', (upload) => (n) => ({ token: Buffer.of(n), options: { 292: upload } })],
+])('keeps interleaved uploads apart by their %s', async (_, fields) => {
+  const { client, records } = await start();
+  const [a, b] = [blocksOf(packOf('a'), fields(1)), blocksOf(packOf('b'), fields(2))];
+  for (const block of a.flatMap((each, index) => [each, b[index]])) await client.request(block);
+  expect(records).toEqual([...packOf('a'), ...packOf('b')]);
+});
+
+it('records once when every block is retransmitted', async () => {
+  const { client, records } = await start();
+  for (const block of blocksOf(packOf('a'))) {
+    const datagram = client.message(block);
+    client.send(datagram);
+    const answer = await client.next();
+    client.send(datagram);
+    expect(await client.next()).toEqual(answer);
+  }
+  expect(records).toEqual(packOf('a'));
+});
+
+it('takes a lone block whose option is empty', async () => {
+  const { client } = await start();
+  const answer = await client.request({ body: '[{"n":"a","v":1}', options: { Block1: 0 } });
+  expect([answer.code, answer.text]).toEqual(['4.00', expect.stringContaining('line 1')]);
+});
+
+it.each([
+  ['4.08', 'a gap', (blocks) => blocks[2]],
+  ['4.08', 'another content format', (blocks) => ({ ...blocks[1], format: 111 })],
+  ['4.00', 'a short block', (blocks) => ({ ...blocks[1], body: 'x' })],
+  ['4.00', 'the reserved size', (blocks) => ({ ...blocks[1], options: { Block1: 0x1f } })],
+  ['4.02', 'a long option', (blocks) => ({ ...blocks[1], options: { Block1: 2 ** 24 } })],
+  ['4.13', 'a huge block number', (blocks) => ({ ...blocks[1], options: { Block1: 0xfffff6 } })],
+])('answers %s to %s', async (code, _, second) => {
+  const { client, records } = await start();
+  const blocks = blocksOf(packOf('a'));
+  await client.request(blocks[0]);
+  expect([(await client.request(second(blocks))).code, records]).toEqual([code, []]);
+});
+
+it('refuses a body over the limit as soon as it is announced or reached', async () => {
+  const { client } = await start({ limits: { inputSize: 32 } });
+  const tooLarge = { code: '4.13', options: { Size1: 32 } };
+  const [announcing] = blocksOf(packOf('a'), () => ({ options: { Size1: 33 } }));
+  expect(await client.request(announcing)).toMatchObject(tooLarge);
+  const blocks = blocksOf(packOf('a'));
+  expect((await client.request(blocks[0])).code).toBe('2.31');
+  expect((await client.request(blocks[1])).code).toBe('2.31');
+  expect(await client.request(blocks[2])).toMatchObject(tooLarge);
+});
+
+it('drops the idlest of too many unfinished uploads', async () => {
+  const { client } = await start();
+  const upload = (tag) => blocksOf(packOf('a'), () => ({ options: { 292: tag } }));
+  for (let tag = 1; tag <= 4097; tag++) await client.request(upload(tag)[0]);
+  expect((await client.request(upload(1)[1])).code).toBe('4.08');
+  expect((await client.request(upload(2)[1])).code).toBe('2.31');
+});
