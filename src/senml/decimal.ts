@@ -15,3 +15,7 @@ export function scaleDecimal(value: number, multiplier: number, divisor = 1, off
   const scaled = (digits * BigInt(multiplier) * 10n ** BigInt(places + exponent)) / BigInt(divisor);
   return Number(`${scaled + BigInt(offset) * 10n ** BigInt(places)}e-${places}`);
 }
+
+export function countDigits(number: string): number {
+  return number.replace(/\D+/g, '').length;
+}

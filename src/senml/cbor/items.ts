@@ -31,6 +31,8 @@ export class CborItemReader {
   private root: Frame | undefined;
   private record: Frame | undefined;
   private count = 0;
+  /** Values so far within the current item. */
+  private values = 0;
 
   constructor(
     private readonly labels: readonly (string | undefined)[],
@@ -104,6 +106,7 @@ export class CborItemReader {
     for (let top; (top = this.frames.at(-1)); value = this.close(top)) {
       if (top === this.root) {
         this.source.startItem();
+        this.values = 0;
         this.onItem(value, this.count++);
       } else if (top.type !== Type.map)
         top.items.push(this.keepsRaw(top) ? value : this.toJson(value));
@@ -117,6 +120,9 @@ export class CborItemReader {
           top.outer ? this.toField(value, top.key) : this.toJson(value),
         );
         top.key = undefined;
+      }
+      if (top !== this.root && ++this.values > this.limits.listLength) {
+        throw limitExceeded(this.limits, 'listLength', 'the number of values');
       }
       if (--top.remaining > 0) return;
     }

@@ -1,4 +1,5 @@
 import { resolveLimits } from '../../common/limits.js';
+import { PackCollector } from '../collector.js';
 import type { ReadOptions } from '../options.js';
 import { draftLayout } from '../problems.js';
 import { checkRecord, type Pack, type RecordReader, type SenmlRecord } from '../record.js';
@@ -18,8 +19,8 @@ export class CborRecordReader extends CborItemReader implements RecordReader {
 }
 
 export function parseCbor(bytes: Uint8Array, options: ReadOptions = {}): Pack {
-  const pack: Pack = [];
-  const reader = new CborRecordReader((record) => pack.push(record), options);
+  const { pack, add } = new PackCollector(bytes.length, options);
+  const reader = new CborRecordReader(add, options);
   reader.write(bytes);
   reader.end();
   return pack;

@@ -1,4 +1,4 @@
-import { resolveLimits, type Limits } from '../../common/limits.js';
+import { limitExceeded, resolveLimits, type Limits } from '../../common/limits.js';
 import { decodeText } from '../../common/text.js';
 import { createInflater } from '../../exi/compression/inflater.js';
 import { EventDecoder } from '../../exi/decoder/event-decoder.js';
@@ -6,6 +6,7 @@ import type { StartTag } from '../../exi/events.js';
 import { Schema } from '../../exi/schema.js';
 import { XmlReader } from '../../xml/reader.js';
 import { CborItemReader } from '../cbor/items.js';
+import { PackCollector } from '../collector.js';
 import { detectFormat } from '../detect.js';
 import { ElementsOnly, expectElement, fieldsOf } from '../elements.js';
 import { draft02SchemaData } from '../generated/draft-02-schema.js';
@@ -31,7 +32,10 @@ class DraftHandler extends ElementsOnly {
   readonly entries: SenmlRecord[] = [];
   private depth = 0;
 
-  constructor(private readonly onWarning?: OnWarning) {
+  constructor(
+    private readonly limits: Limits,
+    private readonly onWarning?: OnWarning,
+  ) {
     super();
   }
 
@@ -39,7 +43,9 @@ class DraftHandler extends ElementsOnly {
     expectElement(tag, ['senml', 'e'][this.depth]);
     const fields = fieldsOf(tag, typeOfDraftLabel, this.entries.length, this.onWarning);
     if (this.depth++ === 0) this.base = fields;
-    else this.entries.push(fields);
+    else if (this.entries.push(fields) > this.limits.listLength) {
+      throw limitExceeded(this.limits, 'listLength', 'the number of entries');
+    }
   }
 
   endElement(): void {
@@ -56,7 +62,7 @@ function readRoot(input: string | Uint8Array, limits: Limits, onWarning?: OnWarn
     const placeOf = (offset: number) => advance({ line: 1, column: 1 }, text, offset);
     return new JsonParser(text, placeOf, limits, {}).parse();
   }
-  const handler = new DraftHandler(onWarning);
+  const handler = new DraftHandler(limits, onWarning);
   if (typeof input === 'string' || format === 'xml') {
     const reader = new XmlReader(handler, { limits });
     reader.write(input);
@@ -66,8 +72,8 @@ function readRoot(input: string | Uint8Array, limits: Limits, onWarning?: OnWarn
     const options = { schema, schemas: { a: schema }, strict: true, limits };
     new EventDecoder(options, handler, { inflater: createInflater }).end(input);
   } else {
-    const items: unknown[] = [];
-    const reader = new CborItemReader(CBOR_LABELS, (item) => items.push(item), {
+    const { pack: items, add } = new PackCollector(input.length, { limits });
+    const reader = new CborItemReader(CBOR_LABELS, (item) => add(item as SenmlRecord), {
       limits,
       onWarning,
     });

@@ -1,5 +1,6 @@
 import { quote, SenmlError, type Position } from '../../common/errors.js';
 import { limitExceeded, type Limits } from '../../common/limits.js';
+import { countDigits } from '../decimal.js';
 import type { ReadOptions } from '../options.js';
 import { duplicateLabel } from '../problems.js';
 import { setField } from '../record.js';
@@ -42,6 +43,7 @@ export class JsonParser {
   /** Where the value of each member of the outermost object starts. */
   readonly members = new Map<string, number>();
   private offset = 0;
+  private values = 0;
   private label: string | undefined;
 
   constructor(
@@ -87,6 +89,9 @@ export class JsonParser {
   }
 
   private value(depth: number): unknown {
+    if (this.values++ > this.limits.listLength) {
+      throw limitExceeded(this.limits, 'listLength', 'the number of values', this.position());
+    }
     const first = this.peek();
     if (first === '"') return this.string();
     if (first !== '{' && first !== '[') return this.word();
@@ -149,7 +154,7 @@ export class JsonParser {
   private word(): unknown {
     const word = this.lookingAt(WORD, this.offset) ?? '';
     if (NUMBER.test(word)) {
-      if (word.replace(/[eE].*|\D/g, '').length > this.limits.digits) {
+      if (countDigits(word) > this.limits.digits) {
         throw limitExceeded(this.limits, 'digits', 'the length of a number', this.position());
       }
     } else if (word !== 'true' && word !== 'false' && word !== 'null') {

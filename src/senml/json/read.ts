@@ -1,6 +1,7 @@
 import { ExiguousError, SenmlError, type Position } from '../../common/errors.js';
 import { limitExceeded, resolveLimits, type Limits } from '../../common/limits.js';
 import { decodeText, TextChunkDecoder } from '../../common/text.js';
+import { PackCollector } from '../collector.js';
 import type { ReadOptions } from '../options.js';
 import { draftLayout, emptyInput, rootIsObject, trailingInput, truncated } from '../problems.js';
 import {
@@ -157,9 +158,9 @@ export class JsonRecordReader implements RecordReader {
     return new JsonParser(text, place, this.limits, this.options, this.count);
   }
 
-  /** As many keys as colons means that none was repeated. */
+  /** For text too short to pass a limit. As many keys as colons means that none was repeated. */
   private quickParse(text: string): unknown {
-    if (text.length > this.limits.digits) return undefined;
+    if (text.length > Math.min(this.limits.digits, this.limits.listLength)) return undefined;
     try {
       const record = JSON.parse(text) as object;
       return Object.keys(record).length === this.colons ? record : undefined;
@@ -186,8 +187,8 @@ export class JsonRecordReader implements RecordReader {
 }
 
 export function parseJson(input: string | Uint8Array, options: ReadOptions = {}): Pack {
-  const pack: Pack = [];
-  const reader = new JsonRecordReader((record) => pack.push(record), options);
+  const { pack, add } = new PackCollector(input.length, options);
+  const reader = new JsonRecordReader(add, options);
   reader.writeText(decodeText(input, resolveLimits(options.limits)));
   reader.end();
   return pack;

@@ -1,10 +1,37 @@
 import { InputError, XmlError } from '../../common/errors.js';
-import { resolveLimits } from '../../common/limits.js';
+import { limitExceeded, resolveLimits, type Limits } from '../../common/limits.js';
+import type { StartTag } from '../../exi/events.js';
 import { XmlReader } from '../../xml/reader.js';
+import { countDigits } from '../decimal.js';
 import { RecordHandler } from '../elements.js';
+import { PackCollector } from '../collector.js';
 import type { ReadOptions } from '../options.js';
 import { truncated } from '../problems.js';
-import type { Pack, RecordReader, SenmlRecord } from '../record.js';
+import { typeOfLabel, type Pack, type RecordReader, type SenmlRecord } from '../record.js';
+
+/** Applies the limits on values, which the EXI decoder applies by itself. */
+class LimitedHandler extends RecordHandler {
+  constructor(
+    onRecord: (record: SenmlRecord) => void,
+    private readonly limits: Limits,
+    options: ReadOptions,
+  ) {
+    super(onRecord, options.onWarning, options.tolerate !== undefined);
+  }
+
+  override startElement(tag: StartTag): void {
+    for (const { local: label, value } of tag.attributes) {
+      const limit = typeOfLabel(label) === 'number' ? 'digits' : 'stringLength';
+      if (value.length <= this.limits[limit]) continue;
+      if (limit === 'digits' && countDigits(value) <= this.limits.digits) continue;
+      throw limitExceeded(this.limits, limit, 'the length of a value', {
+        record: this.count,
+        label,
+      });
+    }
+    super.startElement(tag);
+  }
+}
 
 export class XmlRecordReader implements RecordReader {
   private readonly handler: RecordHandler;
@@ -12,7 +39,7 @@ export class XmlRecordReader implements RecordReader {
 
   constructor(onRecord: (record: SenmlRecord) => void, options: ReadOptions = {}) {
     const limits = resolveLimits(options.limits);
-    this.handler = new RecordHandler(onRecord, options.onWarning, !!options.tolerate);
+    this.handler = new LimitedHandler(onRecord, limits, options);
     this.reader = new XmlReader(this.handler, { limits });
   }
 
@@ -33,8 +60,8 @@ export class XmlRecordReader implements RecordReader {
 }
 
 export function parseXml(input: string | Uint8Array, options: ReadOptions = {}): Pack {
-  const pack: Pack = [];
-  const reader = new XmlRecordReader((record) => pack.push(record), options);
+  const { pack, add } = new PackCollector(input.length, options);
+  const reader = new XmlRecordReader(add, options);
   reader.write(input);
   reader.end();
   return pack;
