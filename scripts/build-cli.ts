@@ -1,17 +1,63 @@
-/** Bundles the command, since loading its many modules one by one would take longer than most runs. */
+/**
+ * Bundles the command and saves V8's compiled code for it. Loading and compiling its modules one
+ * by one takes several times as long as Node needs to start.
+ */
 
-import { chmodSync } from 'node:fs';
-import { build } from 'esbuild';
+import * as fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { build, type BuildOptions, type Metafile } from 'esbuild';
+import { CACHE_FILE, loadBundle, SCRIPT_FILE } from '../src/bin/bundle.js';
 
-await build({
-  entryPoints: ['src/bin/exi.ts'],
-  outdir: 'dist/bin',
-  bundle: true,
-  splitting: true,
-  format: 'esm',
-  platform: 'node',
-  target: 'node20',
-  packages: 'external',
-  logLevel: 'warning',
+const OUT = 'dist/bin';
+const COMMON: BuildOptions = { bundle: true, platform: 'node', target: 'node20' };
+
+/** Large, and needed by one command or flag each. */
+const LOADED_ON_DEMAND = ['xmlbuilder2', 'coap', 'coap-packet', 'lru-cache'];
+
+/** The licences of the bundled packages, which must travel with their code. */
+function licences({ inputs }: Metafile): string {
+  const folders = Object.keys(inputs).flatMap((path) => /^.*node_modules\/[^/]+/.exec(path) ?? []);
+  const notices = [...new Set(folders)].sort().map((folder) => {
+    const { name, license, author } = JSON.parse(fs.readFileSync(`${folder}/package.json`, 'utf8'));
+    const file = fs.readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
+    const text = file ? fs.readFileSync(`${folder}/${file}`, 'utf8') : `By ${author}\n`;
+    return `${name} (${license})\n\n${text}`;
+  });
+  return notices.join('\n\n');
+}
+
+/** V8 compiles a function when it first runs, so the usual jobs run before the code is saved. */
+async function compiledCode(): Promise<Uint8Array> {
+  const { cli, script } = loadBundle(new URL(`../${OUT}/`, import.meta.url));
+  const scratch = fs.mkdtempSync(join(tmpdir(), 'exi-'));
+  const file = join(scratch, 'pack');
+  fs.writeFileSync(file, '[{"bn":"room/","n":"air","u":"Cel","t":-5,"v":23.1}]');
+  for (const command of ['encode', 'decode', 'resolve'])
+    await cli.main([command, file, '-o', file]);
+  fs.rmSync(scratch, { recursive: true });
+  return script.createCachedData();
+}
+
+fs.rmSync(OUT, { recursive: true, force: true });
+const { metafile } = await build({
+  ...COMMON,
+  entryPoints: ['src/cli/main.ts'],
+  outfile: `${OUT}/${SCRIPT_FILE}`,
+  format: 'cjs',
+  external: LOADED_ON_DEMAND,
+  define: { 'import.meta.url': 'moduleUrl' },
+  supported: { 'dynamic-import': false },
+  minifyWhitespace: true,
+  lineLimit: 200,
+  metafile: true,
 });
-chmodSync('dist/bin/exi.js', 0o755);
+await build({
+  ...COMMON,
+  entryPoints: ['src/bin/exi-bundled.ts'],
+  outfile: `${OUT}/exi.js`,
+  format: 'esm',
+});
+fs.chmodSync(`${OUT}/exi.js`, 0o755);
+fs.writeFileSync(`${OUT}/LICENSES.txt`, licences(metafile));
+fs.writeFileSync(`${OUT}/${CACHE_FILE}`, await compiledCode());

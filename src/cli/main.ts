@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { quote } from '../common/errors.js';
 import { parseInvocation } from './arguments.js';
 import { COMMANDS } from './command-table.js';
@@ -6,12 +7,17 @@ import { commandHelp, overview } from './help.js';
 import { STDERR, STDOUT, writeAll } from './io/descriptors.js';
 import { say } from './io/messages.js';
 
-async function dispatch([name, ...args]: string[], version: () => string): Promise<number | void> {
+function version(): string {
+  const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
+  return (JSON.parse(manifest) as { version: string }).version;
+}
+
+async function dispatch([name, ...args]: string[]): Promise<number | void> {
   if (name === undefined) {
     writeAll(STDERR, overview());
     return BAD_USAGE;
   }
-  if (name === 'help' && args.length > 0) return dispatch([args[0], '--help'], version);
+  if (name === 'help' && args.length > 0) return dispatch([args[0], '--help']);
   if (['help', '--help', '-h'].includes(name)) return writeAll(STDOUT, overview());
   if (name === '--version') return writeAll(STDOUT, `${version()}\n`);
   if (!Object.hasOwn(COMMANDS, name)) throw new UsageError(`unknown command ${quote(name)}`);
@@ -21,7 +27,7 @@ async function dispatch([name, ...args]: string[], version: () => string): Promi
 }
 
 /** Runs a command line, and exits at once if it fails. */
-export function main(args: string[], version: () => string): void {
+export function main(args: string[]): Promise<void> {
   const fail = (error: unknown) => {
     const { status, message } = describeFailure(error);
     const command = Object.hasOwn(COMMANDS, args[0]) ? `exi ${args[0]}` : 'exi';
@@ -30,7 +36,7 @@ export function main(args: string[], version: () => string): void {
     process.exit(status);
   };
   process.on('uncaughtException', fail);
-  dispatch(args, version).then((status) => {
+  return dispatch(args).then((status) => {
     if (status) process.exitCode = status;
   }, fail);
 }

@@ -1,6 +1,6 @@
 /** Plain file descriptors: Node's streams would add much to the start-up time, and nothing else. */
 
-import { fstatSync, read, writeSync } from 'node:fs';
+import { fstatSync, read, statSync, writeSync } from 'node:fs';
 import { systemCode } from '../failure.js';
 
 export const STDIN = 0;
@@ -11,7 +11,11 @@ export const STDERR = 2;
 const RETRY_MILLISECONDS = 2;
 
 export async function isTerminal(descriptor: number): Promise<boolean> {
-  return fstatSync(descriptor).isCharacterDevice() && (await import('node:tty')).isatty(descriptor);
+  // The usual cases are settled without node:tty, which is slow to load.
+  const stats = fstatSync(descriptor);
+  if (!stats.isCharacterDevice()) return false;
+  if (stats.rdev === statSync('/dev/null', { throwIfNoEntry: false })?.rdev) return false;
+  return (await import('node:tty')).isatty(descriptor);
 }
 
 /** Blocks until all is written, which holds back the input while the reader is slow. */
