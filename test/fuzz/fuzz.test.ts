@@ -1,0 +1,28 @@
+import { expect, test } from 'vitest';
+import { decode, ExiError } from '../../src/index.js';
+import * as senml from '../../src/senml/index.js';
+import { documentStreams, senmlStreams } from './corpus.js';
+import { decodeInChunks, runSeed, TARGETS } from './targets.js';
+
+test.each(Object.keys(TARGETS))('mutated %s gives a result or one of our errors', (target) => {
+  for (let seed = 0; seed < 2000; seed++) expect(() => runSeed(target, seed)).not.toThrow();
+});
+
+test('a stream decodes the same byte by byte, under every option', () => {
+  for (const { bytes, options } of documentStreams) {
+    expect(decodeInChunks(bytes, options, () => 1)).toBe(decode(bytes, options));
+  }
+});
+
+test('every proper prefix of a stream is an error, and so is a byte too many', () => {
+  const readers = [
+    ...senmlStreams.map((bytes) => [bytes, senml.decode]),
+    ...documentStreams.map(({ bytes, options }) => [bytes, (cut) => decode(cut, options)]),
+  ];
+  for (const [bytes, read] of readers) {
+    for (let end = 0; end < bytes.length; end++) {
+      expect(() => read(bytes.subarray(0, end))).toThrow(ExiError);
+    }
+    expect(() => read(Uint8Array.of(...bytes, 0))).toThrow(ExiError);
+  }
+});

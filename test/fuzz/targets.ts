@@ -1,0 +1,87 @@
+/** Each target reads one mutated input. Only our own errors may escape, and results must hold up. */
+import assert from 'node:assert/strict';
+import { DocumentDecoder } from '../../src/document/decode.js';
+import { compileSchema, decode, encode, ExiguousError, restoreSchema } from '../../src/index.js';
+import * as senml from '../../src/senml/index.js';
+import * as corpus from './corpus.js';
+import { createRandom, mutate } from './mutate.js';
+
+/** The result, or the code of our own error. */
+function outcome(work) {
+  try {
+    return { value: work() };
+  } catch (error) {
+    if (error instanceof ExiguousError) return { code: error.code };
+    throw error;
+  }
+}
+
+export function decodeInChunks(bytes, options, nextSize) {
+  const decoder = new DocumentDecoder(options);
+  let text = '';
+  for (let start = 0, end; start < bytes.length; start = end) {
+    end = start + nextSize();
+    text += decoder.write(bytes.subarray(start, end));
+  }
+  return text + decoder.end(new Uint8Array());
+}
+
+function useSchema(schema) {
+  const xml = corpus.xmlFiles[0];
+  outcome(() => decode(encode(xml, { schema }), { schema }));
+  outcome(() => decode(corpus.documentStreams[20].bytes, { schema, fragment: true }));
+}
+
+const pick = (items, random) => items[random(items.length)];
+
+export const TARGETS = {
+  exi(random) {
+    const { bytes, options } = pick(corpus.documentStreams, random);
+    const mutated = mutate(bytes, random);
+    const whole = outcome(() => decode(mutated, options));
+    if (random(16) > 0) return;
+    const chunked = outcome(() => decodeInChunks(mutated, options, () => 1 + random(40)));
+    assert.equal(chunked.value, whole.value, 'chunks change the result');
+    if (whole.value === undefined || /<!DOCTYPE|&(?!#|amp;|lt;|gt;|quot;)/.test(whole.value))
+      return;
+    // What a decoder accepts, it writes as well-formed XML.
+    encode(whole.value, { fragment: true });
+  },
+  'senml-exi'(random) {
+    const { value: pack } = outcome(() =>
+      senml.decode(mutate(pick(corpus.senmlStreams, random), random)),
+    );
+    if (pack === undefined || random(4) > 0) return;
+    outcome(() => senml.resolve(pack, { now: 0 }));
+    const again = outcome(() => senml.decode(senml.encode(pack)));
+    if (again.value) assert.equal(again.value.length, pack.length);
+  },
+  'senml-files'(random) {
+    const input = mutate(pick(corpus.senmlFiles, random), random);
+    outcome(() => senml.resolve(senml.parse(input), { now: 0 }));
+  },
+  xml(random) {
+    const options = pick(corpus.xmlOptions, random);
+    const { value } = outcome(() => encode(mutate(pick(corpus.xmlFiles, random), random), options));
+    if (value) decode(value, options);
+  },
+  xsd(random) {
+    const { value } = outcome(() => compileSchema(mutate(pick(corpus.xsdFiles, random), random)));
+    if (value) useSchema(value);
+  },
+  'saved-schema'(random) {
+    const { value } = outcome(() =>
+      restoreSchema(mutate(pick(corpus.savedSchemas, random), random)),
+    );
+    if (value) useSchema(value);
+  },
+};
+
+/** A seed names one input, so a finding can be run again alone. */
+export function runSeed(target, seed) {
+  try {
+    TARGETS[target](createRandom(seed));
+  } catch (error) {
+    throw new Error(`fuzz target ${target}, seed ${seed}: ${error}`, { cause: error });
+  }
+}
