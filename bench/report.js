@@ -2,7 +2,7 @@
 
 export const DIRECTIONS = ['encode', 'decode'];
 
-function spread(values) {
+export function spread(values) {
   const sorted = values.toSorted((a, b) => a - b);
   const middle = (sorted.length - 1) / 2;
   const median = (sorted[Math.floor(middle)] + sorted[Math.ceil(middle)]) / 2;
@@ -33,7 +33,7 @@ export function summarise(contenders) {
   });
 }
 
-function table(rows) {
+export function table(rows) {
   const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
   const pad = (cell, column) => cell[column === 0 ? 'padEnd' : 'padStart'](widths[column]);
   return rows.map((row) => row.map(pad).join('   ')).join('\n');
