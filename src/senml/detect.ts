@@ -1,4 +1,4 @@
-import { SenmlError } from '../common/errors.js';
+import { quote, SenmlError } from '../common/errors.js';
 import { emptyInput } from './problems.js';
 import type { Format } from './record.js';
 
@@ -8,8 +8,11 @@ const LEADING_BYTES: readonly number[] = [0x20, 0x0a, 0x0d, 0x09, 0, 0xef, 0xbb,
 function textFormat(code: number): Format {
   if (code === 0x3c) return 'xml';
   if (code === 0x5b || code === 0x7b) return 'json';
-  const kind = code === 0x1f ? '; it may be gzipped' : '';
-  const reason = `the input is not SenML in JSON, CBOR, XML or EXI: none starts with 0x${code.toString(16).padStart(2, '0')}${kind}`;
+  const start =
+    code > 0x20 && code < 0x7f
+      ? `${quote(String.fromCharCode(code))}, where JSON has [ and XML has <`
+      : `the byte 0x${code.toString(16).padStart(2, '0')}${code === 0x1f ? ', as gzip does' : ''}`;
+  const reason = `the input is not SenML in JSON, CBOR, XML or EXI: it starts with ${start}`;
   throw new SenmlError('unknown-format', reason);
 }
 
