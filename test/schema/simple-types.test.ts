@@ -66,7 +66,11 @@ describe('integers', () => {
 
 describe('enumerations', () => {
   it('numbers the values in schema order', () => {
-    expectBits(restricted('xs:string', facet('enumeration', 'z', 'a b', '')), '<r>a b</r>', '0 01');
+    expectBits(
+      restricted('xs:string', facet('enumeration', 'z', 'a  b', '')),
+      '<r>a  b</r>',
+      '0 01',
+    );
   });
 
   it('compares values, not spellings', () => {

@@ -44,6 +44,7 @@ export function readAttributes(compilation: Compilation, holder: XsdNode): Attri
   for (const node of attributeGroupsOf(compilation, holder)) {
     const group = builtAttributes(compilation, node, holder);
     for (const use of group.uses.values()) addUse(set, use, holder);
+    compilation.budget.countExpansion(sizeOf(set.wildcard?.namespaces ?? []), holder);
     set.wildcard = combine(set.wildcard, group.wildcard, intersect);
   }
   return set;
@@ -56,9 +57,7 @@ export function builtAttributes(
   user: XsdNode,
 ): AttributeSet {
   const set = compilation.attributeSets.get(source) ?? { uses: new Map(), wildcard: undefined };
-  let size = 0;
-  for (const name of set.uses.keys()) size += ENTRY_SIZE + name.length;
-  for (const uri of set.wildcard?.namespaces ?? []) size += ENTRY_SIZE + uri.length;
+  const size = sizeOf(set.uses.keys()) + sizeOf(set.wildcard?.namespaces ?? []);
   compilation.budget.countExpansion(size, user);
   return set;
 }
@@ -88,6 +87,12 @@ export function inheritAttributes(
   }
 }
 
+function sizeOf(names: Iterable<string>): number {
+  let size = 0;
+  for (const name of names) size += ENTRY_SIZE + name.length;
+  return size;
+}
+
 function readUse(node: XsdNode) {
   return oneOf(node, 'use', ['optional', 'required', 'prohibited']);
 }
@@ -105,7 +110,7 @@ function addUse({ uses }: AttributeSet, use: AttributeUse, at: XsdNode): void {
     const name = quote(requiredToken(use.declaration, 'name'));
     throw new SchemaError('duplicate-definition', `the attribute ${name} is declared twice`, at);
   }
-  if (!earlier) uses.set(use.data.name, use);
+  if (!earlier || use.data.required) uses.set(use.data.name, use);
 }
 
 function combine(a: Wildcard | undefined, b: Wildcard | undefined, operation: typeof unite) {

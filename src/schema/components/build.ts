@@ -15,7 +15,7 @@ import { buildSimpleType, sourcesOfSimpleType } from './simple-types.js';
 
 /** Builds every component once, each after those whose result it needs. */
 export function buildComponents(files: SchemaFiles, budget: SizeBudget): SchemaData {
-  const compilation = new Compilation(new Definitions(files), budget);
+  const compilation = new Compilation(new Definitions(files, budget), budget);
   for (const { document } of files.roots) compilation.declareNamespace(document.targetNamespace);
   walkDependencies(compilation.pending, {
     dependenciesOf: (node) =>

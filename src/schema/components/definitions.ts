@@ -12,6 +12,7 @@ import {
   resolveQName,
   type XsdNode,
 } from '../documents/xsd-node.js';
+import type { SizeBudget } from '../size-budget.js';
 import { isBuiltinType } from './builtins.js';
 
 /** The symbol spaces of XSD. Simple and complex types share one. */
@@ -34,17 +35,28 @@ const TYPES_11 = [
   'error',
 ];
 
+interface Redefinition {
+  original: XsdNode;
+  key: string;
+  /** The file that the xs:redefine names. */
+  location: string;
+}
+
 /** The top-level definitions of all files, with redefinitions applied. */
 export class Definitions {
   /** By namespace, then by `space local`. */
   private readonly table = new Map<string, Map<string, XsdNode>>();
-  private readonly originals = new Map<XsdNode, XsdNode>();
+  private readonly redefinitions = new Map<XsdNode, Redefinition>();
   private readonly replaced = new Set<XsdNode>();
 
-  constructor(private readonly files: SchemaFiles) {
+  constructor(
+    private readonly files: SchemaFiles,
+    private readonly budget: SizeBudget,
+  ) {
     for (const root of files.roots) root.children.forEach((node) => this.define(node));
     for (const redefine of files.roots.flatMap((root) => children(root, 'redefine'))) {
-      redefine.children.forEach((node) => this.redefine(node));
+      const location = resolveLocation(requiredToken(redefine, 'schemaLocation'), redefine.file);
+      redefine.children.forEach((node) => this.redefine(node, location));
     }
   }
 
@@ -61,16 +73,15 @@ export class Definitions {
   find(space: Space, node: XsdNode, text = requiredToken(node, 'ref')): XsdNode {
     const name = resolveQName(node, text);
     const key = `${space} ${name.local}`;
+    this.budget.countExpansion(name.uri.length + name.local.length, node);
     const found = this.table.get(name.uri)?.get(key);
     if (!found) throw this.unresolved(space, node, text, name);
-    if (this.originals.size === 0) return found;
+    if (this.redefinitions.size === 0) return found;
 
     // Within a redefinition its own name means the original (XSD 1.0 part 1, section 4.2.2).
     const owner = ownerOf(node);
-    const original = this.originals.get(owner);
-    const isOwnName =
-      original && owner.document.targetNamespace === name.uri && keyOf(owner) === key;
-    return isOwnName ? original : found;
+    const own = this.redefinitions.get(owner);
+    return own?.key === key && owner.document.targetNamespace === name.uri ? own.original : found;
   }
 
   /** A type's definition, or the name of a built-in type. */
@@ -93,14 +104,14 @@ export class Definitions {
     namespace.set(keyOf(node), node);
   }
 
-  private redefine(node: XsdNode): void {
+  private redefine(node: XsdNode, location: string): void {
     const namespace = this.namespaceOf(node);
     const original = namespace.get(keyOf(node));
     if (original?.tag !== node.tag) {
       throw invalid(node, `${describe(node)} redefines nothing: the other file lacks it`);
     }
-    if (redefinedFile(original) === redefinedFile(node)) throw duplicate(node, original);
-    this.originals.set(node, original);
+    if (this.redefinitions.get(original)?.location === location) throw duplicate(node, original);
+    this.redefinitions.set(node, { original, key: keyOf(node), location });
     this.replaced.add(original);
     namespace.set(keyOf(node), node);
   }
@@ -141,11 +152,6 @@ function ownerOf(reference: XsdNode): XsdNode {
     node = node.parent;
   }
   return node;
-}
-
-function redefinedFile({ parent, document }: XsdNode): string | undefined {
-  if (parent?.tag !== 'redefine') return undefined;
-  return resolveLocation(requiredToken(parent, 'schemaLocation'), document.location);
 }
 
 function duplicate(node: XsdNode, earlier: XsdNode): SchemaError {

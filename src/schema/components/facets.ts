@@ -32,7 +32,7 @@ export function restrict(
     if (max !== undefined) type.max = String(max);
   }
 
-  const enumeration = children(restriction, 'enumeration').map(exactValue);
+  const enumeration = children(restriction, 'enumeration').map(valueOf);
   if (enumeration.length > 0) type.enumeration = enumeration;
 
   const whiteSpace = child(restriction, 'whiteSpace');
@@ -48,13 +48,13 @@ export function restrict(
   return type;
 }
 
-function exactValue(facet: XsdNode): string {
-  return facet.attributes.get('value') ?? requiredToken(facet, 'value');
+function valueOf(facet: XsdNode): string {
+  return requiredToken(facet, 'value');
 }
 
 function readPattern(facet: XsdNode, limits: Readonly<Limits>) {
   try {
-    return charactersOfPattern(exactValue(facet), limits);
+    return charactersOfPattern(valueOf(facet), limits);
   } catch (error) {
     throw locate(error, facet);
   }
@@ -66,7 +66,7 @@ function readBound(restriction: XsdNode, side: 'min' | 'max', limits: Readonly<L
   );
   if (!facet) return undefined;
   if (second) throw invalid(second, `xs:${second.tag} cannot stand beside xs:${facet.tag}`);
-  const text = requiredToken(facet, 'value');
+  const text = valueOf(facet);
   if (!/^[+-]?\d+$/.test(text)) {
     throw invalid(facet, `xs:${facet.tag} ${quote(text)} is not an integer, as its type requires`);
   }

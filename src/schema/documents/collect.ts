@@ -77,6 +77,7 @@ class FileCollector {
       : requiredToken(node, 'schemaLocation');
     const from = node.document.location;
     const location = written === undefined ? namespace : resolveLocation(written, from);
+    this.budget.countExpansion(namespace.length + (from?.length ?? 0), node);
     if (this.seen.get(namespace)?.locations.has(location)) return;
 
     let source: SchemaSource | undefined;

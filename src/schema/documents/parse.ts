@@ -48,6 +48,10 @@ export function parseFile(
   return file;
 }
 
+function collapse(value: string): string {
+  return value.replace(/[ \t\r\n]+/g, ' ').replace(/^ | $/g, '');
+}
+
 class TreeBuilder implements DocumentHandler {
   private readonly reader: XmlReader;
   private root: XsdNode | undefined;
@@ -120,11 +124,14 @@ class TreeBuilder implements DocumentHandler {
   }
 
   private createNode({ local, attributes, namespaces }: StartTag): XsdNode {
+    const isExact = local === 'pattern' || local === 'enumeration';
     const own = attributes.filter(({ uri }) => uri === '');
     const prefixes = namespaces.map(({ prefix, uri }) => [prefix, uri] as const);
     return {
       tag: local,
-      attributes: new Map(own.map(({ local, value }) => [local, value])),
+      attributes: new Map(
+        own.map(({ local, value }) => [local, isExact ? value : collapse(value)]),
+      ),
       prefixes: prefixes.length > 0 ? new Map(prefixes) : undefined,
       children: [],
       parent: this.current,

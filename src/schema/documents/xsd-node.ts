@@ -15,6 +15,7 @@ export interface XsdDocument {
 /** An element of a schema file, other than an annotation. */
 export interface XsdNode extends Position {
   readonly tag: string;
+  /** White space is collapsed, except in the `value` of a pattern or an enumeration. */
   readonly attributes: ReadonlyMap<string, string>;
   /** The prefixes that this very element declares. */
   readonly prefixes: ReadonlyMap<string, string> | undefined;
@@ -50,16 +51,12 @@ export function isTopLevel({ parent }: XsdNode): boolean {
   return parent?.tag === 'schema' || parent?.tag === 'redefine';
 }
 
-export function tokens(node: XsdNode, attribute: string): string[] | undefined {
-  return node.attributes
-    .get(attribute)
-    ?.split(/[ \t\r\n]+/)
-    .filter(Boolean);
+export function token(node: XsdNode, attribute: string): string | undefined {
+  return node.attributes.get(attribute);
 }
 
-/** The attribute's value with its white space collapsed. */
-export function token(node: XsdNode, attribute: string): string | undefined {
-  return tokens(node, attribute)?.join(' ');
+export function tokens(node: XsdNode, attribute: string): string[] | undefined {
+  return token(node, attribute)?.split(' ').filter(Boolean);
 }
 
 export function requiredToken(node: XsdNode, attribute: string): string {

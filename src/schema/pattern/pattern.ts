@@ -3,7 +3,8 @@ import { limitExceeded, type Limits } from '../../common/limits.js';
 import { ALL_CHARACTERS, complement, subtract, type Range } from './ranges.js';
 
 const CONTROL_ESCAPES: Record<string, string | undefined> = { n: '\n', r: '\r', t: '\t' };
-const SELF_ESCAPES = '\\|.?*+(){}-[]^';
+/** XSD lists only its metacharacters, but schemas in use escape any punctuation. */
+const SELF_ESCAPES = /[ -/:-@[-`{-~]/;
 const CLASS_ESCAPES = 'SiIcCdDwW';
 const SPACES = ' \t\n\r';
 
@@ -98,7 +99,7 @@ class PatternReader {
   private readItem(): string | Range[] {
     if (!this.skip('\\')) return this.readCharacter();
     const letter = this.readCharacter();
-    if (SELF_ESCAPES.includes(letter)) return letter;
+    if (SELF_ESCAPES.test(letter)) return letter;
     if (letter === 's') return Array.from(SPACES, only);
     const isCategory = 'pP'.includes(letter) && this.skipMatch(/\{[A-Za-z0-9-]+\}/y);
     if (isCategory || CLASS_ESCAPES.includes(letter)) {
