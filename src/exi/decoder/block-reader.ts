@@ -59,7 +59,10 @@ export class BlockReader {
       this.deliver();
       return 0;
     }
+    const { trace } = input.reader;
+    trace?.resume(channel.name);
     const value = channel.datatypes[this.valueIndex].read(input, channel.name.id);
+    trace?.content([value]);
     this.charge(value.length);
     channel.receivers[this.valueIndex](value);
     if (++this.valueIndex === channel.datatypes.length) {

@@ -196,6 +196,7 @@ export class BodyDecoder implements ValueInput {
     const prefix = readDeclaredPrefix(reader, this.grammars.names, entry);
     const isElementsOwn = reader.readBoolean();
     reader.trace?.field('names', 'local-element-ns', `${isElementsOwn}`);
+    reader.trace?.content([prefix, entry.uri]);
     this.output.namespace({ uri: entry.uri, prefix }, isElementsOwn);
     if (this.settings.preserve.lexicalValues) {
       (this.scopes[this.open.length - 1] ??= new Map()).set(prefix, entry.uri);
@@ -259,7 +260,9 @@ export class BodyDecoder implements ValueInput {
     const { names } = this.grammars;
     const entry =
       impliedUri === undefined ? readUri(this.reader, names) : names.findUri(impliedUri)!;
-    return readLocalName(this.reader, names, entry);
+    const name = readLocalName(this.reader, names, entry);
+    this.reader.trace?.name(name);
+    return name;
   }
 
   private readPrefix({ uri }: Name): string | undefined {

@@ -60,6 +60,7 @@ export class EventDecoder {
       else {
         this.reader = new BitReader(chunk, this.settings.limits);
         this.reader.trace = this.hooks.trace;
+        this.reader.trace?.start(this.reader);
       }
       if (!this.hasEnded) this.decodeAvailable(this.reader!, isLast);
       if (this.hasEnded) this.checkEnd(this.reader!, isLast);

@@ -26,7 +26,7 @@ export class EventOutput {
 
   constructor(
     private readonly handler: DocumentHandler,
-    reader: BitReader,
+    private readonly reader: BitReader,
     private readonly settings: Settings,
   ) {
     this.meter = new OutputMeter(reader);
@@ -62,6 +62,7 @@ export class EventOutput {
   attribute({ uri, local }: Name, prefix: string | undefined, value: string, typeName?: QName) {
     const tag = this.tag!;
     const attribute = { uri, local, prefix, value, typeName };
+    this.reader.trace?.content([value]);
     this.meter.add(local.length + value.length + MARKUP_SIZE);
     if (tag.attributes === NONE) tag.attributes = [attribute];
     else this.checkTagSize(tag.attributes.push(attribute));
@@ -82,6 +83,7 @@ export class EventOutput {
     this.closeTag();
     if (this.block) return this.expectCharacters(this.block, element, datatype);
     const text = datatype.read(input, element.id);
+    this.reader.trace?.content([text]);
     this.meter.add(text.length + 1);
     this.deliverText(text);
   }
@@ -99,6 +101,7 @@ export class EventOutput {
   /** The rarer events; `strings` is their content. */
   other(strings: string[], deliver: (handler: DocumentHandler) => void): void {
     this.closeTag();
+    this.reader.trace?.content(strings);
     this.meter.add(strings.join('').length + MARKUP_SIZE);
     if (this.block) this.block.hold(() => deliver(this.handler));
     else deliver(this.handler);
@@ -117,12 +120,14 @@ export class EventOutput {
     type: Datatype,
     target: { value: string },
   ) {
+    this.reader.trace?.defer(name);
     block.expect(name, type, (value) => (target.value = value));
   }
 
   private expectCharacters(block: BlockReader, element: Name, datatype: Datatype): void {
     let text = '';
     block.hold(() => this.deliverText(text));
+    this.reader.trace?.defer(element);
     block.expect(element, datatype, (value) => (text = value));
   }
 

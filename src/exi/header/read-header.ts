@@ -40,15 +40,8 @@ function readVersion(reader: BitReader): void {
 }
 
 function readOptionsDocument(reader: BitReader): OptionsCollector {
-  const { trace } = reader;
   const collector = new OptionsCollector();
-  const decoder = new BodyDecoder(reader, optionsDocumentSettings(reader.limits), collector);
-  reader.trace = trace && { field: (_category, ...field) => trace.field('header', ...field) };
-  try {
-    decoder.run();
-  } finally {
-    reader.trace = trace;
-  }
+  new BodyDecoder(reader, optionsDocumentSettings(reader.limits), collector).run();
   return collector;
 }
 

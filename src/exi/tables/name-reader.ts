@@ -8,9 +8,9 @@ import type { FieldCategory } from '../trace.js';
 import type { NameTable, UriEntry } from './name-table.js';
 
 function readLiteral(reader: BitReader, length: number, category: FieldCategory, what: string) {
-  reader.trace?.field(category, 'string-length', `${what} of ${length} characters`);
+  reader.trace?.field(category, 'string-length', `${what} of length ${length}`);
   const text = reader.readCharacters(length);
-  reader.trace?.field(category, 'characters', quote(text));
+  reader.trace?.field(category, 'characters', text);
   return text;
 }
 

@@ -1,3 +1,4 @@
+import { quote } from '../../common/errors.js';
 import { limitExceeded, type Limits } from '../../common/limits.js';
 import type { BitReader } from '../channel/bit-reader.js';
 import type { CharacterSet } from '../channel/character-set.js';
@@ -46,14 +47,14 @@ export class ValueTableReader {
     const id = reader.readBits(bitWidth(size));
     if (id >= size || id < local.firstAssigned) throw unassigned(reader, 'local', id);
     const value = local.values[id - local.base];
-    reader.trace?.field('values', 'local-hit', value);
+    reader.trace?.field('values', 'local-hit', `value ${id}: ${quote(value)}`);
     return value;
   }
 
   private readGlobalHit(reader: BitReader): string {
     const id = reader.readBits(bitWidth(this.values.length));
     if (id >= this.values.length) throw unassigned(reader, 'global', id);
-    reader.trace?.field('values', 'global-hit', this.values[id]);
+    reader.trace?.field('values', 'global-hit', `value ${id}: ${quote(this.values[id])}`);
     return this.values[id];
   }
 
@@ -63,7 +64,7 @@ export class ValueTableReader {
     length: number,
     characters: CharacterSet | undefined,
   ): string {
-    reader.trace?.field('values', 'string-length', String(length));
+    reader.trace?.field('values', 'string-length', `miss: a new value of length ${length}`);
     const value = characters ? characters.read(reader, length) : reader.readCharacters(length);
     reader.trace?.field('values', 'characters', value);
     if (isKept(this.bounds, length)) this.add(reader, partition, value);

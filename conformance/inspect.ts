@@ -1,0 +1,67 @@
+/** The fields of `inspect` cover each bit of every reference stream exactly once. */
+import assert from 'node:assert/strict';
+import type { ExiOptions } from '../src/exi/options.js';
+import { inspect } from '../src/inspect/inspect.js';
+import { readJsonLines, sharedPath, type Case, type Suite } from './suite.js';
+import { cachedSchema } from './support/checks.js';
+import { readChargingMessages } from './support/v2g.js';
+import { optionsOf, readW3cCases } from './support/w3c.js';
+
+interface Vector {
+  id: string;
+  hex: string;
+  schema?: string;
+}
+
+function checkCoverage(stream: Uint8Array, options: ExiOptions): void {
+  const { bytes, fields, totals, error, options: inForce } = inspect(stream, options);
+  assert.equal(error, undefined);
+  let position = 0;
+  for (const { byte, bit, length, bits, kind } of fields) {
+    assert.equal(byte * 8 + bit, position, `where the field ${kind} starts`);
+    assert.equal(bits.length, length);
+    position += length;
+  }
+  const covered = inForce?.compression ? bytes : stream;
+  const expected = Array.from(covered, (byte) => byte.toString(2).padStart(8, '0')).join('');
+  assert.ok(
+    fields.map(({ bits }) => bits).join('') === expected,
+    "the fields' bits are the stream",
+  );
+  assert.equal(totals.header + totals.structure + totals.names + totals.values, expected.length);
+}
+
+function* w3cCases(file: string, name: string): Iterable<Case> {
+  for (const w3cCase of readW3cCases(file)) {
+    const { compression, canonical } = w3cCase.options;
+    // Canonical EXI writes pre-compression where compression is asked for.
+    const layout: ExiOptions =
+      canonical && compression ? { compression: false, alignment: 'pre-compression' } : {};
+    const group = compression && !canonical ? `${name}, compressed` : name;
+    for (const [index, { base64 }] of w3cCase.streams.entries()) {
+      const stream = Buffer.from(base64, 'base64');
+      const run = () => checkCoverage(stream, { ...optionsOf(w3cCase), ...layout });
+      yield { id: `${w3cCase.id}#${index}`, group, run };
+    }
+  }
+}
+
+function* senmlCases(file: string, group: string): Iterable<Case> {
+  for (const { id, hex, schema } of readJsonLines<Vector>(sharedPath('senml', file))) {
+    const options = { schema: schema ? cachedSchema(sharedPath('senml', schema)) : undefined };
+    yield { id, group, run: () => checkCoverage(Buffer.from(hex, 'hex'), options) };
+  }
+}
+
+export default {
+  name: 'Inspector',
+  *cases() {
+    yield* w3cCases('interop.jsonl', 'W3C interoperability');
+    yield* w3cCases('canonical.jsonl', 'W3C Canonical EXI');
+    for (const { id, bytes, options } of readChargingMessages()) {
+      yield { id, group: 'charging messages', run: () => checkCoverage(bytes, options) };
+    }
+    yield* senmlCases('vectors.jsonl', 'SenML vectors');
+    yield* senmlCases('drafts.jsonl', 'SenML drafts');
+  },
+} satisfies Suite;

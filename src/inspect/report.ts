@@ -1,0 +1,82 @@
+/** Inspections and their differences as lines of text. */
+
+import type { Difference } from './difference.js';
+import type { Field, Inspection } from './inspection.js';
+import { fieldRows, TABLE_HEAD, undecodedRows } from './table.js';
+import { count, describeOffset, describeOptions, printable } from './wording.js';
+
+const MAX_PATH = 200;
+/** The fields that are shown before a difference. */
+const CONTEXT_FIELDS = 3;
+
+/** Keeps the end of a long path, which says the most. */
+function placeOf({ category, path }: Field): string {
+  if (path === undefined) return category === 'header' ? 'header' : 'document';
+  return printable(path.length > MAX_PATH ? `...${path.slice(3 - MAX_PATH)}` : path, MAX_PATH);
+}
+
+/** Under a heading for each element and attribute. */
+function* fieldLines(bytes: Uint8Array, fields: readonly Field[]): Generator<string> {
+  let heading: string | undefined;
+  for (const field of fields) {
+    const place = field.kind === 'padding' ? (heading ?? placeOf(field)) : placeOf(field);
+    if (place !== heading) yield `# ${(heading = place)}`;
+    yield* fieldRows(bytes, field);
+  }
+}
+
+function* totalLines({ bytes, totals, undecoded }: Inspection): Generator<string> {
+  const all = bytes.length * 8;
+  const line = (name: string, bits: number) =>
+    `${name.padEnd(10)}${String(bits).padStart(String(all).length)} bits` +
+    `${((100 * bits) / (all || 1)).toFixed(1).padStart(7)}%`;
+  for (const [category, bits] of Object.entries(totals)) yield line(category, bits);
+  if (undecoded) yield line('undecoded', undecoded.length);
+  yield line('total', all);
+}
+
+/** `streamLength` is in bytes, before inflating. */
+export function* inspectionLines(inspection: Inspection, streamLength: number): Generator<string> {
+  const { bytes, options, fields } = inspection;
+  const size = count(streamLength, 'byte');
+  yield options ? `${size}: ${printable(describeOptions(options), Infinity)}` : size;
+  if (options?.compression) yield `Offsets refer to the ${bytes.length} bytes after inflating.`;
+  yield* ['', TABLE_HEAD];
+  yield* fieldLines(bytes, fields);
+  yield* undecodedRows(inspection);
+  yield '';
+  yield* totalLines(inspection);
+}
+
+export interface NamedInspection {
+  name: string;
+  inspection: Inspection;
+}
+
+function* sideLines({ name, inspection }: NamedInspection, field?: Field): Generator<string> {
+  const { bytes, error } = inspection;
+  yield* ['', `${printable(name, Infinity)}:`];
+  if (field) yield* fieldLines(bytes, [field]);
+  else if (error) yield* undecodedRows(inspection);
+  else yield 'ends here';
+}
+
+export function* differenceLines(
+  left: NamedInspection,
+  right: NamedInspection,
+  difference: Difference | undefined,
+): Generator<string> {
+  const { bytes, fields, options } = left.inspection;
+  if (difference === undefined) {
+    const when = options?.compression ? ' after inflating' : '';
+    yield `The streams are the same${when}: ${count(bytes.length, 'byte')}.`;
+    return;
+  }
+  const { index, byte, bit } = difference;
+  const place = `${describeOffset(difference)} (byte ${byte}, bit ${bit})`;
+  yield `The streams part at ${place}, after ${count(index, 'field')} in common.`;
+  yield* ['', TABLE_HEAD];
+  yield* fieldLines(bytes, fields.slice(Math.max(0, index - CONTEXT_FIELDS), index));
+  yield* sideLines(left, difference.left);
+  yield* sideLines(right, difference.right);
+}
