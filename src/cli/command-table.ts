@@ -17,6 +17,7 @@ export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
   convert: entry('SenML from one format to another', () => import('./commands/convert.js')),
   resolve: entry('SenML records with full names and absolute times', () => import('./commands/resolve.js')),
   validate: entry('List every problem of a SenML pack', () => import('./commands/validate.js')),
+  fit: entry('Split a SenML pack into frames of a given size', () => import('./commands/fit.js')),
   inspect: entry('Each field of an EXI stream, bit by bit', () => import('./commands/inspect.js')),
   codegen: entry('A C encoder for a sensor, from a template pack', () => import('./commands/codegen.js')),
   gateway: entry('Receive SenML over CoAP, and hand on resolved records', () => import('./commands/gateway.js')),

@@ -1,0 +1,61 @@
+import { MEDIA_TYPES } from '../../senml/media-types.js';
+import { fit } from '../../senml/size/fit.js';
+import { integerFlag, refuseFlags } from '../arguments.js';
+import { defineCommand } from '../command.js';
+import { UsageError } from '../failure.js';
+import { writeFrameFiles } from '../io/frame-files.js';
+import { within } from '../io/input.js';
+import { createWarner, say } from '../io/messages.js';
+import { withOutput } from '../io/output.js';
+import { PACK_FLAGS, readPack } from '../senml/read.js';
+
+export default defineCommand({
+  operand: '[FILE]',
+  details:
+    'Each frame is a whole, compacted pack. Frames are written as lines of hex, or with -o DIR\n' +
+    'as numbered files, which replace the frame files of an earlier run in that folder.',
+  flags: {
+    'max-bytes': { value: 'N', help: 'the most bytes in one frame (required)' },
+    reorder: { help: 'regroup records where that saves frames' },
+    to: {
+      value: 'FORMAT',
+      choices: ['exi', 'cbor', 'json'],
+      help: 'the format of the frames (default exi)',
+    },
+    alignment: {
+      value: 'NAME',
+      choices: ['bit-packed', 'byte-aligned'],
+      help: 'the EXI alignment (default bit-packed)',
+    },
+    output: { short: 'o', value: 'DIR', help: 'write a numbered file for each frame into DIR' },
+    hex: { help: 'with -o, write one file of hex lines instead' },
+    ...PACK_FLAGS,
+  },
+  examples: [
+    'exi fit readings.senml --max-bytes 80 --reorder',
+    'exi fit readings.senml --max-bytes 80 --to cbor -o frames',
+  ],
+  async run(invocation) {
+    const { flags, file, limits } = invocation;
+    const { to: format = 'exi', alignment, reorder, profile, output } = flags;
+    if (flags['max-bytes'] === undefined) throw new UsageError('--max-bytes N is missing');
+    const maxBytes = integerFlag('max-bytes', flags['max-bytes'], 1);
+    if (format !== 'exi') refuseFlags(flags, ['alignment'], 'applies only to EXI');
+
+    const onWarning = createWarner();
+    const pack = await readPack(invocation, onWarning);
+    const options = { maxBytes, format, alignment, reorder, profile, limits, onWarning };
+    const frames = await within(file, () => fit(pack, options));
+
+    if (output && output !== '-' && !flags.hex) {
+      const type = MEDIA_TYPES.find((type) => type.format === format && !type.stream);
+      writeFrameFiles(output, frames, type?.extension ?? '');
+    } else {
+      await withOutput({ output, hex: true }, (out) => {
+        for (const frame of frames) out.endStream(frame);
+      });
+    }
+    const total = frames.reduce((sum, frame) => sum + frame.length, 0);
+    say(`${frames.length} ${frames.length === 1 ? 'frame' : 'frames'}, ${total} bytes in all`);
+  },
+});
