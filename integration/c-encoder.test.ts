@@ -24,9 +24,15 @@ const NAMED = {
     { $repeat: 'extra', max: 2, records: [{ n: 'b', u: 'c' }] },
     { n: 'b', u: 'a' },
   ],
+  'one boolean': [{ n: 'door', vb: { $field: 'open' } }],
+  'wide types with narrow ranges': [
+    { t: { ...v, min: -32768, max: 32767 }, v: { $field: 'w', type: 'int64', min: 0, max: 65535 } },
+  ],
   'a constant pack': [{ n: 'alive', vb: true }],
 };
 const LARGE = {
+  'offsets of two bytes': [{ n: { $field: 'a', length: 255 }, vs: id, v }],
+  'offsets of two bytes with a table': [{ n: { $field: 'a', length: 255 }, u: 'ab', vs: id, v }],
   'indexes of two bytes': [
     { $repeat: 'many', max: 600, records: [{ n: { $field: 'id', length: 12 }, u: 'ab' }] },
     { n: 'ab' },
@@ -77,7 +83,7 @@ describe.each([
       },
     );
 
-    it('returns 0 for values that the template does not allow', async () => {
+    it.each(['Cel', 'é\x01'])('returns 0 for values not allowed, beside the unit %j', async (u) => {
       const narrow = { $field: 'x', type: 'int16', min: -5, max: 5 };
       const wide = { $field: 'y', type: 'uint64' };
       const template = [

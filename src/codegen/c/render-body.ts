@@ -1,40 +1,50 @@
 import { indent, literal } from './c-text.js';
-import type { Bits, Plan, Run, Step, Write } from './plan.js';
-import { countBits, itemType, maxCountMacro } from './render-header.js';
+import type { Plan, Run, Step } from './plan.js';
+import { constantInstructions, writeInstructions } from './program.js';
+import { countBits, hasValues, itemType, maxCountMacro } from './render-header.js';
 import { repeatsOf, type Field, type Repeat, type Template } from './template.js';
 
-/** Renders the statements of the encode function, and collects the constants that they refer to. */
+/** Renders the statements of the encode function, and collects the programs that they run. */
 export class BodyRenderer {
-  readonly constants: number[] = [];
-  readonly #offsets = new Map<string, number>();
+  /** The name of each program, by its instructions. */
+  readonly #programs = new Map<string, string>();
   readonly #name: string;
-  readonly #plan: Plan;
+  readonly #offsetSize: number;
 
-  constructor(name: string, plan: Plan) {
+  constructor(name: string, offsetSize: number) {
     this.#name = name;
-    this.#plan = plan;
+    this.#offsetSize = offsetSize;
   }
 
-  render(template: Template): string[] {
+  statements(template: Template, plan: Plan): string[] {
     const repeats = repeatsOf(template);
+    const counterBits = repeats.some((repeat) => countBits(repeat) > 8) ? 16 : 8;
+    // Without values there is still a pointer for `run` to add its offsets of 0 to.
+    const values = hasValues(template) ? 'values' : 'out';
     return [
       'writer w;',
-      ...(repeats.length > 0 ? [`uint${repeats.some((r) => countBits(r) > 8) ? 16 : 8}_t i;`] : []),
+      ...(repeats.length > 0 ? [`uint${counterBits}_t i;`] : []),
       '',
-      ...template.fields.flatMap((field) => fieldChecks(field, 'values')),
-      ...repeats.flatMap((repeat) => this.#countChecks(repeat)),
+      ...template.fields.flatMap((field) => rangeCheck(field, 'values')),
+      ...repeats.flatMap((repeat) => this.#countCheck(repeat)),
       'w.next = out;',
-      'w.room = capacity;',
-      'w.failed = false;',
-      ...(this.#plan.byteAligned ? [] : ['w.mask = 0;']),
-      ...(this.#plan.tableSize > 0 ? ['w.strings = 0;'] : []),
+      'w.end = out + capacity;',
+      ...(plan.byteAligned ? [] : ['w.mask = 0;']),
+      ...(plan.tableSize > 0 ? ['w.strings = 0;'] : []),
       '',
-      ...this.#plan.runs.flatMap((run) => this.#run(run)),
-      'return w.failed ? 0 : capacity - w.room;',
+      ...plan.runs.flatMap((run) => this.#run(run, values)),
+      'return (size_t)(w.next - out);',
     ];
   }
 
-  #countChecks(repeat: Repeat): string[] {
+  /** The arrays that `statements` has referred to. */
+  programs(): string[] {
+    return [...this.#programs].map(
+      ([instructions, name]) => `static const uint8_t ${name}[] IN_FLASH = {\n${instructions}\n};`,
+    );
+  }
+
+  #countCheck(repeat: Repeat): string[] {
     const count = `values->${repeat.name}.count`;
     return refuseIf([
       repeat.min > 0 && `${count} == 0`,
@@ -42,63 +52,48 @@ export class BodyRenderer {
     ]);
   }
 
-  #run({ steps, repeat }: Run): string[] {
-    if (repeat === undefined) return steps.flatMap((step) => this.#step(step, 'values'));
-    const item = `const ${itemType(this.#name, repeat)} *item = &values->${repeat.name}.items[i];`;
+  #run({ steps, repeat }: Run, values: string): string[] {
+    if (repeat === undefined) {
+      if (steps.length === 1 && steps[0].lead.length === 0) return [];
+      return refuseIf([`!run(&w, ${this.#program(steps, `${this.#name}_values`)}, ${values})`]);
+    }
+    const type = itemType(this.#name, repeat);
+    const laterSteps = steps.map(({ lead, laterLead = lead, write }) => ({
+      lead: laterLead,
+      write,
+    }));
+    const first = this.#program(steps, type);
+    const later = repeat.max > 1 ? this.#program(laterSteps, type) : first;
+    const program = first === later ? first : `i == 0 ? ${first} : ${later}`;
+    const hasItems = repeat.fields.length > 0;
     return [
       `for (i = 0; i < values->${repeat.name}.count; i++) {`,
       ...indent([
-        ...(repeat.fields.length > 0 ? [item] : []),
-        ...repeat.fields.flatMap((field) => fieldChecks(field, 'item')),
-        ...steps.flatMap((step) => this.#step(step, 'item')),
+        ...(hasItems ? [`const ${type} *item = &values->${repeat.name}.items[i];`] : []),
+        ...repeat.fields.flatMap((field) => rangeCheck(field, 'item')),
+        ...refuseIf([`!run(&w, ${program}, ${hasItems ? 'item' : values})`]),
       ]),
       '}',
     ];
   }
 
-  #step({ lead, laterLead = lead, write }: Step, owner: string): string[] {
-    const first = this.#constant(lead);
-    const later = this.#constant(laterLead);
-    let lines: string[];
-    if (first === later) lines = [first];
-    else if (first === '') lines = [`if (i != 0) ${later}`];
-    else lines = [`if (i == 0) ${first}`, later && `else ${later}`];
-    return [...lines, write ? this.#write(write, owner) : ''].filter(Boolean);
-  }
-
-  #constant({ bytes, length }: Bits): string {
-    if (length === 0) return '';
-    const count = this.#plan.byteAligned ? bytes.length : length;
-    return `put_constant(&w, ${this.#store(bytes)}, ${count});`;
-  }
-
-  #write(write: Write, owner: string): string {
-    if (write.kind === 'lookup') {
-      const field = write.field ? `${owner}->${write.field.name}` : 'NULL';
-      const spelling = `${this.#store(write.bytes)}, ${write.bytes.length}, ${field}`;
-      return `put_string(&w, ${write.label}, ${spelling});`;
+  #program(steps: Step[], struct: string): string {
+    const lines = steps.flatMap(({ lead, write }) => [
+      ...constantInstructions(lead),
+      ...(write ? writeInstructions(write, struct, this.#offsetSize) : []),
+    ]);
+    const instructions = indent([...lines, 'OP_END']).join('\n');
+    if (!this.#programs.has(instructions)) {
+      this.#programs.set(instructions, `program_${this.#programs.size + 1}`);
     }
-    const value = `${owner}->${write.name}`;
-    if (write.kind === 'boolean') return `put_boolean(&w, ${value});`;
-    if (write.kind === 'text') return `put_text(&w, ${value}, ${write.length});`;
-    return `put_number(&w, (digits)${value}, ${write.signed}, ${0 - write.decimals});`;
-  }
-
-  #store(bytes: Uint8Array): string {
-    const key = bytes.join();
-    if (!this.#offsets.has(key)) {
-      this.#offsets.set(key, this.constants.length);
-      for (const byte of bytes) this.constants.push(byte);
-    }
-    return `constants + ${this.#offsets.get(key)}`;
+    return this.#programs.get(instructions)!;
   }
 }
 
 /** Leaves out the bounds of the C type itself, which compilers warn about. */
-function fieldChecks(field: Field, owner: string): string[] {
+function rangeCheck(field: Field, owner: string): string[] {
+  if (field.kind !== 'number') return [];
   const value = `${owner}->${field.name}`;
-  if (field.kind === 'boolean') return [];
-  if (field.kind === 'text') return refuseIf([`!is_printable(${value}, ${field.length})`]);
   const lowest = field.signed ? -(2 ** (field.bits - 1)) : 0;
   return refuseIf([
     field.min > lowest && `${value} < ${literal(field.min, field)}`,

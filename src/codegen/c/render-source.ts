@@ -1,46 +1,45 @@
-import { BANNER, blocks, byteLines, indent } from './c-text.js';
+import { BANNER, blocks, indent } from './c-text.js';
 import type { Plan } from './plan.js';
+import { offsetBytes } from './program.js';
 import { BodyRenderer } from './render-body.js';
 import { signature } from './render-header.js';
+import { instructionSet, interpreter, type Needs } from './runtime/interpreter.js';
+import { putString, TABLE_TYPES } from './runtime/lookup.js';
+import { arithmeticBits, dropZero } from './runtime/numbers.js';
 import {
   FLASH_ACCESS,
   IS_PRINTABLE,
-  PUT_BITS,
-  PUT_BYTES,
-  PUT_TEXT,
-  putNumber,
-  putString,
-  TABLE_TYPES,
+  PUT_ALIGNED_BITS,
+  PUT_PACKED_BITS,
   writerType,
-} from './runtime.js';
+} from './runtime/output.js';
 import { repeatsOf, type Template } from './template.js';
 
+/** Holds only the helpers that the template needs. */
 export function renderSource(name: string, template: Template, plan: Plan): string {
   const { byteAligned, tableSize } = plan;
-  const fields = [template, ...repeatsOf(template)].flatMap((scope) => scope.fields);
-  const hasText = fields.some(({ kind }) => kind === 'text');
-  const numberBits = fields.reduce(
-    (bits, field) => Math.max(bits, field.kind === 'number' ? field.bits : 0),
-    0,
-  );
-  const body = new BodyRenderer(name, plan);
-  const statements = body.render(template);
+  const structs = [template, ...repeatsOf(template)].map((scope) => scope.fields);
+  const needs: Needs = {
+    fields: structs.flat(),
+    hasTable: tableSize > 0,
+    offsetBytes: structs.map(offsetBytes).includes(2) ? 2 : 1,
+  };
+  const numbers = needs.fields.filter((field) => field.kind === 'number');
+  const body = new BodyRenderer(name, needs.offsetBytes);
+  const statements = body.statements(template, plan);
 
   return blocks(
     [BANNER, `#include "${name}.h"`],
     FLASH_ACCESS,
-    [
-      '/* The header, the event codes and the values that do not vary. */',
-      'static const uint8_t constants[] IN_FLASH = {',
-      ...byteLines(body.constants),
-      '};',
-    ],
-    tableSize > 0 && TABLE_TYPES,
+    instructionSet(needs),
+    body.programs().join('\n\n'),
+    needs.hasTable && TABLE_TYPES,
     writerType(byteAligned, tableSize),
-    byteAligned ? PUT_BYTES : PUT_BITS,
-    numberBits > 0 && putNumber(numberBits),
-    hasText && IS_PRINTABLE,
-    tableSize > 0 ? putString(byteAligned) : hasText && PUT_TEXT,
+    byteAligned ? PUT_ALIGNED_BITS : PUT_PACKED_BITS,
+    (needs.hasTable || needs.fields.some(({ kind }) => kind === 'text')) && IS_PRINTABLE,
+    needs.hasTable && putString(byteAligned),
+    numbers.length > 0 && dropZero(arithmeticBits(numbers)),
+    interpreter(needs),
     [signature(name, template), '{', ...indent(statements), '}'],
   );
 }

@@ -1,0 +1,88 @@
+/** The C that writes a scaled integer as a Float (EXI 1.0 section 7.1.4). */
+
+import type { NumberField } from '../template.js';
+
+const WIDTHS = [16, 32, 64];
+
+/** A field without negative values is read as unsigned, which spares the test of its sign. */
+export function loadedType({ min, bits }: NumberField): string {
+  return `${min < 0 ? '' : 'u'}int${bits}`;
+}
+
+export function loadInstruction(type: string): string {
+  return `OP_${type.toUpperCase()}`;
+}
+
+/** Those that are used, with the unsigned ones first. */
+export function loadedTypes(fields: NumberField[]): string[] {
+  return [...new Set(fields.map(loadedType))].sort().reverse();
+}
+
+/** The narrowest arithmetic that holds every allowed value. */
+export function arithmeticBits(fields: NumberField[]): number {
+  const fits = (bits: number, { min, max }: NumberField) =>
+    min < 0 ? min >= -(2 ** (bits - 1)) && max < 2 ** (bits - 1) : max < 2 ** bits;
+  return WIDTHS.find((bits) => fields.every((field) => fits(bits, field)))!;
+}
+
+export function dropZero(bits: number): string {
+  return `typedef uint${bits}_t digits;
+
+/* Divides by 10 if that leaves no remainder. Long division is smaller than the compiler's routine. */
+static bool drop_zero(digits *value)
+{
+    digits quotient = *value;
+    uint8_t remainder = 0, steps = ${bits};
+    do {
+        remainder = (uint8_t)(remainder << 1);
+        if (quotient > INT${bits}_MAX) remainder |= 1;
+        quotient = (digits)(quotient << 1);
+        if (remainder >= 10) {
+            remainder = (uint8_t)(remainder - 10);
+            quotient |= 1;
+        }
+    } while (--steps != 0);
+    if (remainder != 0) return false;
+    *value = quotient;
+    return true;
+}`;
+}
+
+/** Loads the field and writes its sign. `operand` is the exponent. */
+export function startNumber(fields: NumberField[]): string {
+  const types = loadedTypes(fields);
+  const loads = types.map((type, index) => {
+    const condition = index < types.length - 1 ? `if (op == ${loadInstruction(type)}) ` : '';
+    return `${index > 0 ? 'else ' : ''}${condition}value = (digits)*(const ${type}_t *)field;`;
+  });
+  const firstSigned = types.find((type) => !type.startsWith('u'));
+  let sign = `(uint8_t)(value >> ${arithmeticBits(fields) - 8})`;
+  if (firstSigned === undefined) sign = '0';
+  else if (firstSigned !== types[0]) sign = `op < ${loadInstruction(firstSigned)} ? 0 : ${sign}`;
+
+  return `${loads.join('\n')}
+bits = ${sign};
+count = 1;
+if (bits & 0x80) value = (digits)(0u - value);
+/* Zero is 0E0, trailing zeros move to the exponent, and a negative is stored less 1. */
+if (value == 0) {
+    operand = 0;
+} else {
+    while (drop_zero(&value)) operand++;
+    if (bits & 0x80) value--;
+}`;
+}
+
+/** The instructions that follow a load. */
+export const REST_OF_NUMBER = {
+  OP_MANTISSA: `bits = (uint8_t)value;
+value >>= 7;
+if (value != 0) {
+    bits |= 0x80;
+    program--;
+}`,
+  OP_EXPONENT_SIGN: `bits = operand;
+count = 1;
+if (operand & 0x80) operand = (uint8_t)~operand;`,
+  OP_EXPONENT: 'bits = operand;',
+};
