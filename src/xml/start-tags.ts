@@ -15,24 +15,24 @@ export interface RawAttribute {
   value: string;
 }
 
-interface SplitName {
-  readonly prefix: string;
-  readonly local: string;
-}
-
 const NONE: readonly never[] = [];
-
-/** Keeps memory bounded on a stream whose names never repeat. */
-const MAX_CACHED_NAMES = 4096;
 
 function isDeclaration(name: string): boolean {
   return name.charCodeAt(0) === 0x78 && (name === 'xmlns' || name.startsWith('xmlns:'));
 }
 
+/** What follows the colon of a name whose characters saxes has checked. */
+function localPart(name: string, colon: number): string {
+  const local = name.slice(colon + 1);
+  const first = name.charCodeAt(colon + 1);
+  const startsWell = (first >= 0x41 && first <= 0x7a) || isLocalName(local);
+  if (colon > 0 && startsWell && !name.includes(':', colon + 1)) return local;
+  throw namespaceError(`${quote(name)} is not a prefix and a name with one colon between`);
+}
+
 /** Resolves the prefixes of start tags. Saxes can too, but takes much longer over it. */
 export class StartTagResolver {
   readonly scope = new NamespaceScope();
-  private readonly splitNames = new Map<string, SplitName>();
 
   /** Enters the element; the caller leaves `scope` at its end. */
   resolve(name: string, written: readonly RawAttribute[]): StartTag {
@@ -43,10 +43,12 @@ export class StartTagResolver {
       namespaces = this.declare(written);
       if (namespaces.length < written.length) attributes = this.resolveAttributes(written);
     }
-    if (!name.includes(':')) {
+    const colon = name.indexOf(':');
+    if (colon < 0) {
       return { uri: this.scope.defaultUri, local: name, prefix: '', attributes, namespaces };
     }
-    const { prefix, local } = this.split(name);
+    const local = localPart(name, colon);
+    const prefix = name.slice(0, colon);
     return { uri: this.uriOf(prefix, name), local, prefix, attributes, namespaces };
   }
 
@@ -67,11 +69,13 @@ export class StartTagResolver {
     let prefixed = 0;
     for (const { name, value } of written) {
       if (isDeclaration(name)) continue;
-      if (!name.includes(':')) {
+      const colon = name.indexOf(':');
+      if (colon < 0) {
         attributes.push({ uri: '', local: name, prefix: '', value, typeName: undefined });
         continue;
       }
-      const { prefix, local } = this.split(name);
+      const local = localPart(name, colon);
+      const prefix = name.slice(0, colon);
       const uri = this.uriOf(prefix, name);
       const isType = local === 'type' && uri === XSI_NAMESPACE;
       const typeName = isType ? this.typeName(value) : undefined;
@@ -90,20 +94,6 @@ export class StartTagResolver {
     const uri = colon === 0 ? undefined : this.scope.uriOf(prefix);
     if (uri === undefined) return { uri: '', local: name, prefix: '' };
     return { uri, local: name.slice(colon + 1), prefix };
-  }
-
-  private split(name: string): SplitName {
-    let parts = this.splitNames.get(name);
-    if (parts === undefined) {
-      const colon = name.indexOf(':');
-      parts = { prefix: name.slice(0, colon), local: name.slice(colon + 1) };
-      if (colon === 0 || !isLocalName(parts.local)) {
-        throw namespaceError(`${quote(name)} is not a prefix and a name with one colon between`);
-      }
-      if (this.splitNames.size === MAX_CACHED_NAMES) this.splitNames.clear();
-      this.splitNames.set(name, parts);
-    }
-    return parts;
   }
 
   private uriOf(prefix: string, name: string): string {

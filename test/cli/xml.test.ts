@@ -52,3 +52,10 @@ test('an error names the file and the place, and nothing is written', () => {
     err: expect.stringContaining('bad.xml, line 2'),
   });
 });
+
+test('other XML than SenML is told which flags it needs', () => {
+  expect(exi('encode', XML)).toMatchObject({
+    status: 1,
+    err: expect.stringContaining('--schemaless'),
+  });
+});

@@ -100,6 +100,8 @@ describe('errors', () => {
     ['<p:a/>', 'invalid-namespace'],
     ['<a p:b=""/>', 'invalid-namespace'],
     ['<a:b:c xmlns:a="u"/>', 'invalid-namespace'],
+    ['<a:1 xmlns:a="u"/>', 'invalid-namespace'],
+    ['<a: xmlns:a="u"/>', 'invalid-namespace'],
     ['<:a/>', 'invalid-namespace'],
     ['<a xmlns:="u"/>', 'invalid-namespace'],
     ['<a xmlns:p=""/>', 'invalid-namespace'],

@@ -131,3 +131,8 @@ test('indents the deepest document that the limits allow', () => {
   const xml = '<a>'.repeat(1024) + '</a>'.repeat(1024);
   expect(indentXml(xml).split('\n')).toHaveLength(2047);
 });
+
+test('empty text is an empty CDATA section, which reads back', () => {
+  const xml = write(element({}, ['characters', '']));
+  expect([xml, read(xml)[1]]).toEqual(['<a><![CDATA[]]></a>', ['characters', '']]);
+});

@@ -1,3 +1,4 @@
+import { SenmlError } from '../../common/errors.js';
 import type { Pack } from '../../senml/record.js';
 import { refuseFlags } from '../arguments.js';
 import { defineCommand, type Flags, type Invocation } from '../command.js';
@@ -38,6 +39,13 @@ async function encodeSenml(invocation: Invocation<typeof FLAGS>): Promise<void> 
   return transfer(invocation, { options, transform });
 }
 
+/** XML that is not SenML most likely lacks a flag. */
+function withHint(error: unknown): never {
+  if (!(error instanceof SenmlError) || error.code !== 'unexpected-element') throw error;
+  const hint = 'for XML other than SenML, add --schema XSD or --schemaless';
+  throw new SenmlError(error.code, `${error.reason}; ${hint}`, error);
+}
+
 async function encodeXml(invocation: Invocation<typeof FLAGS>): Promise<void> {
   const { flags } = invocation;
   refuseSenmlFlags(flags, ['from', 'profile', 'select', 'stream', 'compact', 'reorder']);
@@ -56,5 +64,5 @@ export default defineCommand({
     'exi encode order.xml --schema order.xsd --strict -o order.exi',
   ],
   run: (invocation) =>
-    isAnyXml(invocation.flags) ? encodeXml(invocation) : encodeSenml(invocation),
+    isAnyXml(invocation.flags) ? encodeXml(invocation) : encodeSenml(invocation).catch(withHint),
 });
