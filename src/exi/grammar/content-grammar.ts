@@ -8,7 +8,9 @@ import { defineContent } from './undeclared.js';
 
 /** Beyond these, states are built for one use and dropped. */
 const MAX_KEPT_OCCURRENCE = 64;
-const MAX_KEPT_STATES = 4096;
+const MAX_KEPT_SIZE = 250_000;
+/** Sizes count productions; a state itself weighs about this many. */
+const STATE_SIZE = 8;
 
 /** What follows the attributes of a type. */
 export interface Content {
@@ -27,6 +29,8 @@ function isFarIntoRepetition(place: Place | undefined): boolean {
 export class ParticleContent implements Content {
   private readonly states = new Map<string, State>();
   private readonly first: Choices;
+  private afterStartTag: State | undefined;
+  private keptSize = 0;
 
   constructor(
     private readonly grammars: SchemaGrammars,
@@ -41,19 +45,29 @@ export class ParticleContent implements Content {
   }
 
   firstState(): State {
-    return this.state(this.first);
+    return (this.afterStartTag ??= this.define(new State(), this.first));
   }
 
-  private state(choices: Choices): State {
-    const key = `${choices.canEnd} ${choices.places.map((place) => place.key).join()}`;
+  private stateAfter(matched: Place[]): State {
+    const { contentModel } = this.grammars;
+    const key = matched.map((place) => contentModel.continuation(place)).join();
     const known = this.states.get(key);
     if (known) return known;
-    const state = new State();
-    state.transient =
-      this.states.size >= MAX_KEPT_STATES || choices.places.some(isFarIntoRepetition);
-    if (!state.transient) this.states.set(key, state);
-    const declared = this.productions(choices, () => state);
-    return defineContent(state, this.grammars.options, declared);
+    const state = this.define(new State(), contentModel.after(matched));
+    state.transient = this.keptSize > MAX_KEPT_SIZE || matched.some(isFarIntoRepetition);
+    if (!state.transient) {
+      this.states.set(key, state);
+      this.keptSize += state.codes.length + STATE_SIZE;
+    }
+    return state;
+  }
+
+  private define(state: State, choices: Choices): State {
+    return defineContent(
+      state,
+      this.grammars.options,
+      this.productions(choices, () => state),
+    );
   }
 
   /** In the order of section 8.5.4.3. Particles that match the same event share a production. */
@@ -74,7 +88,7 @@ export class ParticleContent implements Content {
       }
     }
 
-    const after = (matched: Place[]) => () => this.state(this.grammars.contentModel.after(matched));
+    const after = (matched: Place[]) => () => this.stateAfter(matched);
     const productions: Production[] = [];
     for (const [name, matched] of byName) {
       const start = () => this.grammars.elementStart(declarations.get(name)!);

@@ -15,8 +15,6 @@ export interface Place {
   readonly parent: Place | undefined;
   /** Names the particle by its path; sorts in schema order. */
   readonly path: string;
-  /** Names the path and the occurrence at each level. */
-  readonly key: string;
 }
 
 /** What may come next: element and wildcard particles in schema order, or the end. */
@@ -41,8 +39,7 @@ function createPlace(
   parent: Place | undefined,
 ): Place {
   const path = (parent?.path ?? '') + String.fromCharCode(index >>> 16, index & 0xffff);
-  const key = `${parent?.key ?? ''}/${index}:${occurrence}`;
-  return { particle, occurrence, index, parent, path, key };
+  return { particle, occurrence, index, parent, path };
 }
 
 export class ContentModel {
@@ -62,6 +59,24 @@ export class ContentModel {
     const choices = this.begin(false);
     for (const place of places) this.complete(place, choices);
     return this.finish(choices);
+  }
+
+  /** The same for places that have the same choices after them, such as the members of a choice. */
+  continuation(place: Place): string {
+    for (; place.parent && place.occurrence === place.particle.max; place = place.parent) {
+      const { compositor, particles } = this.groups[place.parent.particle.group!];
+      if (compositor === 'sequence' && place.index < particles.length - 1) break;
+      if (compositor === 'all') return `${this.continuationAt(place.parent)} any member`;
+    }
+    return this.continuationAt(place);
+  }
+
+  private continuationAt(innermost: Place): string {
+    let key = '';
+    for (let place: Place | undefined = innermost; place; place = place.parent) {
+      key += `${place.index}:${place.occurrence}/`;
+    }
+    return key;
   }
 
   private begin(canEnd: boolean): Choices {

@@ -28,6 +28,7 @@ export class SchemaIndex {
   readonly globalAttributes = new Map<Name, TypeReference>();
   readonly namedTypes = new Map<Name, TypeReference>();
   private readonly directSubstitutes = new Map<number, number[]>();
+  private readonly substitutionGroups = new Map<number, readonly NamedElement[]>();
   private readonly typesWithNamedSubtypes = new Set<TypeReference>();
 
   constructor(readonly data: SchemaData) {
@@ -73,14 +74,18 @@ export class SchemaIndex {
   }
 
   /** An element and all that may stand in for it, sorted by name (section 8.5.4.1.6). */
-  substitutionGroup(head: number): NamedElement[] {
+  substitutionGroup(head: number): readonly NamedElement[] {
+    const known = this.substitutionGroups.get(head);
+    if (known) return known;
     const members = new Set([head]);
     for (const member of members) {
       for (const substitute of this.directSubstitutes.get(member) ?? []) members.add(substitute);
     }
-    return [...members]
+    const group = [...members]
       .map((index) => this.data.elements[index])
       .map((element) => ({ name: this.names.get(element.name), element }))
       .sort((a, b) => compareNames(a.name, b.name));
+    this.substitutionGroups.set(head, group);
+    return group;
   }
 }
