@@ -7,8 +7,8 @@ import type { Schema } from '../src/exi/schema.js';
 import { compileSchema } from '../src/schema/compile.js';
 import { SENML_SCHEMA_ID } from '../src/senml/exi/options.js';
 
-/** The labels of an ordinary reading. */
-const FREQUENT_LABELS = ['n', 't', 'u', 'v'];
+/** The frequent labels are those of an ordinary reading. */
+const CODEC_OPTIONS = { root: '../..', frequentLabels: ['n', 't', 'u', 'v'] };
 const FOLDER = new URL('../src/senml/generated/', import.meta.url);
 
 function compile(location: string): Schema {
@@ -37,8 +37,8 @@ write(
 );
 
 const layout = deriveLayout(schema, 'sensml', SENML_SCHEMA_ID);
-write('write-pack.ts', writerSource(layout, '../..'));
-write('read-pack.ts', readerSource(layout, '../..', FREQUENT_LABELS));
+write('write-pack.ts', writerSource(layout, CODEC_OPTIONS));
+write('read-pack.ts', readerSource(layout, CODEC_OPTIONS));
 // The labels and headers also stand alone, so that a bundle of the codec can leave the rest out.
 write(
   'layout.ts',

@@ -43,8 +43,9 @@ test('another XSD gives another codec, which agrees with the general coder', () 
   const declared = Object.entries(types).map(([name, type]) => attribute(name, type));
   const schema = logSchema(declared.join('') + attribute('__proto__', 'string'));
   const layout = deriveLayout(schema, 'log', 'log-1');
-  const { writePack } = load(writerSource(layout, '.'));
-  const { readPack } = load(readerSource(layout, '.', ['zone', 'is-on', '__proto__']));
+  const options = { root: '.', frequentLabels: ['zone', 'is-on', '__proto__'] };
+  const { writePack } = load(writerSource(layout, options));
+  const { readPack } = load(readerSource(layout, options));
 
   const json = '[{"is-on":true,"zone":"x"},{},{"__proto__":"x"},{"a.b":1.5,"count":-300}]';
   const xml = `<log><entry zone="x" is-on="true"/><entry/><entry __proto__="x"/>
@@ -76,7 +77,7 @@ test.each([
   [logSchema(attribute('a', 'string', 'use="required"')), /optional/],
   [logSchema(`${plain}<xs:anyAttribute/>`), /nothing else/],
   [logSchema(`<xs:sequence><xs:element name="b"/></xs:sequence>${plain}`), /nothing else/],
-  [logSchema(''), /1 to 30 attributes/],
+  [logSchema(''), /must have an attribute/],
   [logSchema(plain, 'maxOccurs="3"'), /unbounded/],
   [logSchema(plain, 'minOccurs="0" maxOccurs="unbounded"'), /from once/],
 ])('shape %# is refused with its cause', (schema, cause) => {

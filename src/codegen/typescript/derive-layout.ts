@@ -14,9 +14,6 @@ import type {
   RecordState,
 } from '../../senml/exi/layout.js';
 
-/** The generated reader notes the fields it has met in the bits of a small integer. */
-const MAX_FIELDS = 30;
-
 const DATATYPES: Readonly<Record<string, FieldDatatype>> = {
   string: 'string',
   boolean: 'boolean',
@@ -57,9 +54,7 @@ function fieldOf(grammars: SchemaGrammars, { name, datatype }: Production): Fiel
 
 function recordLayout(grammars: SchemaGrammars, start: State) {
   const attributes = start.productions().filter(({ terminal }) => terminal === Terminal.Attribute);
-  if (attributes.length < 1 || attributes.length > MAX_FIELDS) {
-    throw unsupported(`a record must have 1 to ${MAX_FIELDS} attributes`);
-  }
+  if (attributes.length === 0) throw unsupported('a record must have an attribute');
   const fields = attributes.map((attribute) => fieldOf(grammars, attribute));
   const states = [start, ...attributes.map(({ next }) => next)].map((state, done): RecordState => {
     const remaining = attributes.slice(done).map(({ terminal }) => terminal);

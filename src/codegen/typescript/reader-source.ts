@@ -1,9 +1,10 @@
-import type { FieldDatatype, FieldLayout, PackLayout } from '../../senml/exi/layout.js';
+import type { FieldDatatype, PackLayout, RecordState } from '../../senml/exi/layout.js';
+import { fieldIndexes, type CodecOptions } from './codec-options.js';
 import { code, join, type Source } from './source.js';
 
 const PLACEHOLDERS = { string: '', double: 0, integer: 0, boolean: false };
 
-function readValue(datatype: FieldDatatype, partition: number): Source {
+function readValue(datatype: FieldDatatype, partition: Source): Source {
   switch (datatype) {
     case 'string':
       return code`budget.count(strings.read(reader, ${partition}))`;
@@ -17,64 +18,80 @@ function readValue(datatype: FieldDatatype, partition: number): Source {
 }
 
 /** For each event code of a state: the index of its field, the end (one more), or -1. */
-function meanings({ states }: PackLayout, state: number): number[] {
-  const { width, fieldCodes, endCode } = states[state];
+function meanings({ width, fieldCodes, endCode }: RecordState): number[] {
   return Array.from({ length: 2 ** width }, (_, code) => [...fieldCodes, endCode].indexOf(code));
 }
 
-function readEvent(layout: PackLayout, state: number): Source {
-  return code`AFTER_${state}[reader.readBits(${layout.states[state].width})]`;
+/** Adds the fields from `next` on to a record, whichever they are. */
+function restReader({ fields }: PackLayout): Source {
+  const cases = fields.map(({ label, datatype }, index) => {
+    const value = readValue(datatype, code`next`);
+    const assignment =
+      label === '__proto__'
+        ? code`setField(record, ${label}, ${value})`
+        : code`record[${label}] = ${value}`;
+    return code`\n        case ${index}: ${assignment}; break;`;
+  });
+  return code`
+function readRest(reader: BitReader, strings: ValueTableReader, budget: PackBudget, record: Fields, next: number): Fields {
+  while (next !== ${fields.length}) {
+    try {
+      switch (next) {${join(cases)}
+        default: throw invalidEventCode(reader);
+      }
+    } catch (error) {
+      throw locate(error, { label: LABELS[next] });
+    }
+    next = MEANINGS[next + 1][reader.readBits(WIDTHS[next + 1])];
+  }
+  return record;
+}
+`;
 }
 
-function readField(layout: PackLayout, { datatype }: FieldLayout, index: number): Source {
-  return code`
+/** Reads leading `frequent` fields into an object literal, which is faster than adding each. */
+function recordReader({ fields, states }: PackLayout, frequent: readonly number[]): Source {
+  const readEvent = (state: number) =>
+    code`MEANINGS[${state}][reader.readBits(${states[state].width})]`;
+  const variables = frequent.map(
+    (index) => code`\n  let field${index} = ${PLACEHOLDERS[fields[index].datatype]};`,
+  );
+  const reads = frequent.map(
+    (index, bit) => code`
     if (next === ${index}) {
-      field${index} = ${readValue(datatype, index)};
-      present |= ${2 ** index};
+      field${index} = ${readValue(fields[index].datatype, code`${index}`)};
+      present |= ${1 << bit};
       next = -1;
-      next = ${readEvent(layout, index + 1)};
-    }`;
-}
-
-/** An object literal for each combination of the `frequent` fields. */
-function literalShapes({ fields }: PackLayout, frequent: readonly string[]): Source[] {
-  let combinations: number[][] = [[]];
-  fields.forEach(({ label }, index) => {
-    if (!frequent.includes(label) || label === '__proto__') return;
-    combinations = combinations.flatMap((others) => [[...others, index], others]);
+      next = ${readEvent(index + 1)};
+    }`,
+  );
+  const shapes = Array.from({ length: 2 ** frequent.length }, (_, present) => {
+    const properties = frequent
+      .filter((_, bit) => present & (1 << bit))
+      .map((index) => code`${fields[index].label}: field${index}`);
+    const test = present === 0 ? code`default` : code`case ${present}`;
+    return code`\n    ${test}: record = { ${join(properties, ', ')} }; break;`;
   });
-  return combinations.map((indexes) => {
-    const properties = indexes.map((index) => code`${fields[index].label}: field${index}`);
-    return code`
-    case ${indexes.reduce((bits, index) => bits + 2 ** index, 0)}: return { ${join(properties, ', ')} };`;
-  });
-}
-
-function assignField({ label }: FieldLayout, index: number): Source {
-  const assignment =
-    label === '__proto__'
-      ? code`setField(record, ${label}, field${index})`
-      : code`record[${label}] = field${index}`;
   return code`
-  if (present & ${2 ** index}) ${assignment};`;
+function readRecord(reader: BitReader, strings: ValueTableReader, budget: PackBudget): Fields {${join(variables)}
+  let present = 0;
+  let next = ${readEvent(0)};
+  try {${join(reads)}
+  } catch (error) {
+    throw locate(error, { label: LABELS[next] });
+  }
+  let record: Fields;
+  switch (present) {${join(shapes.reverse())}
+  }
+  budget.countRecord();
+  return next === ${fields.length} ? record : readRest(reader, strings, budget, record, next);
+}
+`;
 }
 
-/**
- * The module that exports `readPack`. `root` is the path from it to `src`. Records that have only
- * `frequent` labels are made in one step, which is faster than adding their fields in turn.
- */
-export function readerSource(
-  layout: PackLayout,
-  root: string,
-  frequent: readonly string[],
-): Source {
+/** The module that exports `readPack`. */
+export function readerSource(layout: PackLayout, { root, frequentLabels }: CodecOptions): Source {
   const { fields, states, startPack, firstRecord, nextRecord, endPack } = layout;
-  const tables = states.map(
-    (_, state) => code`const AFTER_${state} = ${meanings(layout, state)};\n`,
-  );
-  const variables = fields.map(
-    ({ datatype }, index) => code`field${index} = ${PLACEHOLDERS[datatype]}`,
-  );
   return code`import { locate } from ${`${root}/common/errors.js`};
 import type { BitReader } from ${`${root}/exi/channel/bit-reader.js`};
 import type { ValueTableReader } from ${`${root}/exi/tables/value-table-reader.js`};
@@ -85,36 +102,20 @@ import { setField } from ${`${root}/senml/record.js`};
 type Fields = Record<string, unknown>;
 
 const LABELS = ${fields.map(({ label }) => label)};
+const WIDTHS = ${states.map(({ width }) => width)};
 /** For each state, what each event code starts: a field, the end (${fields.length}) or nothing (-1). */
-${join(tables)}
-function readRecord(reader: BitReader, strings: ValueTableReader, budget: PackBudget): Fields {
-  let ${join(variables, ', ')};
-  let present = 0;
-  let next = ${readEvent(layout, 0)};
-  try {${join(fields.map((field, index) => readField(layout, field, index)))}
-  } catch (error) {
-    throw locate(error, { label: LABELS[next] });
-  }
-  if (next !== ${fields.length}) throw invalidEventCode(reader);
-  switch (present) {${join(literalShapes(layout, frequent))}
-  }
-  const record: Fields = {};${join(fields.map(assignField))}
-  return record;
-}
-
+const MEANINGS = ${states.map(meanings)};
+${restReader(layout)}${recordReader(layout, fieldIndexes(layout, frequentLabels))}
 /** Reads the body. Gives up, with undefined, unless it starts with the code of the root element. */
 export function readPack(reader: BitReader, strings: ValueTableReader, budget: PackBudget): Fields[] | undefined {
   if (reader.readBits(${startPack.width}) !== ${startPack.code}) return undefined;
   if (reader.readBits(${firstRecord.width}) !== ${firstRecord.code}) return undefined;
-  const pack: Fields[] = [];
+  let pack: Fields[] | undefined;
   try {
-    do {
-      const record = readRecord(reader, strings, budget);
-      budget.countRecord();
-      pack.push(record);
-    } while (reader.readBits(${nextRecord.width}) !== ${endPack.code});
+    pack = [readRecord(reader, strings, budget)];
+    while (reader.readBits(${nextRecord.width}) !== ${endPack.code}) pack.push(readRecord(reader, strings, budget));
   } catch (error) {
-    throw locate(error, { ...reader.location, record: pack.length });
+    throw locate(error, { ...reader.location, record: pack?.length ?? 0 });
   }
   return pack;
 }

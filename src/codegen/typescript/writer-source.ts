@@ -1,4 +1,5 @@
-import type { FieldDatatype, FieldLayout, PackLayout } from '../../senml/exi/layout.js';
+import type { FieldDatatype, PackLayout } from '../../senml/exi/layout.js';
+import { fieldIndexes, type CodecOptions } from './codec-options.js';
 import { code, join, type Source } from './source.js';
 
 function hasType(datatype: FieldDatatype, value: Source): Source {
@@ -13,7 +14,7 @@ function hasType(datatype: FieldDatatype, value: Source): Source {
   }
 }
 
-function writeValue(datatype: FieldDatatype, value: Source, partition: number): Source {
+function writeValue(datatype: FieldDatatype, value: Source, partition: Source): Source {
   switch (datatype) {
     case 'string':
       return code`strings.write(writer, ${partition}, ${value})`;
@@ -26,57 +27,110 @@ function writeValue(datatype: FieldDatatype, value: Source, partition: number): 
   }
 }
 
-function collectField({ label }: FieldLayout, index: number): Source {
+/** Writes any record of the schema, by looking its labels up. */
+function anyRecordWriter({ fields }: PackLayout): Source {
+  const datatypes = [...new Set(fields.map(({ datatype }) => datatype))];
+  const cases = datatypes.map((datatype) => {
+    const indexes = [...fields.keys()].filter((index) => fields[index].datatype === datatype);
+    return code`
+        ${join(indexes.map((index) => code`case ${index}: `))}
+          if (!(${hasType(datatype, code`value`)})) return false;
+          ${writeValue(datatype, code`value`, code`field`)};
+          break;`;
+  });
   return code`
-      case ${label}: field${index} = value; break;`;
+function writeAnyRecord(writer: BitWriter, strings: ValueTableWriter, record: Fields, index: number): boolean {
+  const values = new Array<unknown>(${fields.length});
+  for (const label in record) {
+    const value = record[label];
+    if (value === undefined || !Object.prototype.hasOwnProperty.call(record, label)) continue;
+    const field = fieldOf(label);
+    if (field < 0) return false;
+    values[field] = value;
+  }
+  let state = 0;
+  try {
+    for (let field = 0; field < ${fields.length}; field++) {
+      const value = values[field];
+      if (value === undefined) continue;
+      writeEvent(writer, state, field);
+      state = field + 1;
+      switch (field) {${join(cases)}
+      }
+    }
+  } catch (error) {
+    throw locate(error, { record: index, label: LABELS[state - 1] });
+  }
+  writeEvent(writer, state, ${fields.length});
+  return state !== 0 || isObject(record);
+}
+`;
 }
 
-function writeField({ datatype }: FieldLayout, index: number, stride: number): Source {
-  const value = code`field${index}`;
-  return code`
+/** Writes a record that has only the `frequent` fields, and hands any other on. */
+function frequentRecordWriter({ fields }: PackLayout, frequent: readonly number[]): Source {
+  const variables = frequent.map((index) => code`\n  let field${index}: unknown;`);
+  const cases = frequent.map(
+    (index) => code`\n      case ${fields[index].label}: field${index} = value; break;`,
+  );
+  const writes = frequent.map((index) => {
+    const value = code`field${index}`;
+    return code`
     if (${value} !== undefined) {
-      if (!(${hasType(datatype, value)})) return false;
-      writer.writeBits(CODES[state * ${stride} + ${index}], WIDTHS[state]);
+      if (!(${hasType(fields[index].datatype, value)})) return false;
+      writeEvent(writer, state, ${index});
       state = ${index + 1};
-      ${writeValue(datatype, value, index)};
+      ${writeValue(fields[index].datatype, value, code`${index}`)};
     }`;
+  });
+  return code`
+function writeRecord(writer: BitWriter, strings: ValueTableWriter, record: Fields, index: number): boolean {${join(variables)}
+  // One pass over the labels present is faster than asking objects of many shapes for each.
+  for (const label in record) {
+    if (!Object.prototype.hasOwnProperty.call(record, label)) continue;
+    const value = record[label];
+    switch (label) {${join(cases)}
+      default: return writeAnyRecord(writer, strings, record, index);
+    }
+  }
+  let state = 0;
+  try {${join(writes)}
+  } catch (error) {
+    throw locate(error, { record: index, label: LABELS[state - 1] });
+  }
+  writeEvent(writer, state, ${fields.length});
+  return state !== 0 || isObject(record);
+}
+`;
 }
 
-/** The module that exports `writePack`. `root` is the path from it to `src`. */
-export function writerSource(layout: PackLayout, root: string): Source {
+/** The module that exports `writePack`. */
+export function writerSource(layout: PackLayout, { root, frequentLabels }: CodecOptions): Source {
   const { fields, states, startPack, firstRecord, nextRecord, endPack } = layout;
-  const stride = fields.length + 1;
-  const variables = fields.map((_, index) => code`field${index}: unknown`);
+  const cases = fields.map(({ label }, index) => code`\n    case ${label}: return ${index};`);
   return code`import { locate } from ${`${root}/common/errors.js`};
 import type { BitWriter } from ${`${root}/exi/channel/bit-writer.js`};
 import { writeDouble } from ${`${root}/exi/datatype/double.js`};
 import type { ValueTableWriter } from ${`${root}/exi/tables/value-table-writer.js`};
 import { isObject } from ${`${root}/senml/record.js`};
 
+type Fields = Record<string, unknown>;
+
 const LABELS = ${fields.map(({ label }) => label)};
 const WIDTHS = ${states.map(({ width }) => width)};
 /** For each state, the event code of each field and then that of the record's end. */
 const CODES = ${states.flatMap((state) => [...state.fieldCodes, state.endCode])};
 
-function writeRecord(writer: BitWriter, strings: ValueTableWriter, record: object, index: number): boolean {
-  let ${join(variables, ', ')};
-  // One pass over the labels present is much faster than asking objects of many shapes for each.
-  for (const label in record) {
-    if (!Object.prototype.hasOwnProperty.call(record, label)) continue;
-    const value = (record as Record<string, unknown>)[label];
-    switch (label) {${join(fields.map(collectField).reverse())}
-      default: if (value !== undefined) return false;
-    }
-  }
-  let state = 0;
-  try {${join(fields.map((field, index) => writeField(field, index, stride)))}
-  } catch (error) {
-    throw locate(error, { record: index, label: LABELS[state - 1] });
-  }
-  writer.writeBits(CODES[state * ${stride} + ${fields.length}], WIDTHS[state]);
-  return state !== 0 || isObject(record);
+function writeEvent(writer: BitWriter, state: number, field: number): void {
+  writer.writeBits(CODES[state * ${fields.length + 1} + field], WIDTHS[state]);
 }
 
+function fieldOf(label: string): number {
+  switch (label) {${join(cases)}
+    default: return -1;
+  }
+}
+${anyRecordWriter(layout)}${frequentRecordWriter(layout, fieldIndexes(layout, frequentLabels))}
 /** Writes the body for one record or more. Gives up, with false, at one that the schema excludes. */
 export function writePack(writer: BitWriter, strings: ValueTableWriter, pack: readonly unknown[]): boolean {
   writer.writeBits(${startPack.code}, ${startPack.width});
@@ -85,7 +139,7 @@ export function writePack(writer: BitWriter, strings: ValueTableWriter, pack: re
     const record = pack[index];
     if (index > 0) writer.writeBits(${nextRecord.code}, ${nextRecord.width});
     if (typeof record !== "object" || record === null) return false;
-    if (!writeRecord(writer, strings, record, index)) return false;
+    if (!writeRecord(writer, strings, record as Fields, index)) return false;
   }
   writer.writeBits(${endPack.code}, ${endPack.width});
   return true;

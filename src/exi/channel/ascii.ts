@@ -4,7 +4,7 @@ const NATIVE_LENGTH = 96;
 let decoder: TextDecoder | undefined;
 
 /** The 32 bits that start `shift` bits into the byte at `offset`. */
-function wordAt(view: DataView, offset: number, shift: number): number {
+export function wordAt(view: DataView, offset: number, shift: number): number {
   return (view.getInt32(offset) << shift) | (view.getUint8(offset + 4) >> (8 - shift));
 }
 

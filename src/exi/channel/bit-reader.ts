@@ -1,7 +1,7 @@
 import { ExiError, InputError, type Position } from '../../common/errors.js';
 import { limitExceeded, type Limits } from '../../common/limits.js';
 import type { Trace } from '../trace.js';
-import { readAscii } from './ascii.js';
+import { readAscii, wordAt } from './ascii.js';
 
 /** At any bit offset, one 32-bit load holds at least this many bits. */
 const WORD_BITS = 25;
@@ -13,7 +13,10 @@ const DIGITS_PER_GROUP = 7 * Math.log10(2);
 
 /** Reads the primitive representations of EXI 1.0 section 7.1 from a copy of the input. */
 export class BitReader {
-  /** Whether n-bit integers take whole bytes. Call `align` before setting it. */
+  /**
+   * Whether n-bit integers take whole bytes. Call `align` before setting it.
+   * Hot code compares it with `false`, which V8 does faster than it tests truth.
+   */
   byteAligned = false;
   trace: Trace | undefined = undefined;
   limits: Readonly<Limits>;
@@ -76,8 +79,7 @@ export class BitReader {
 
   /** An n-bit Unsigned Integer (section 7.1.9). */
   readBits(width: number): number {
-    if (this.byteAligned) return this.readAlignedBits(width);
-    if (width > WORD_BITS) return this.readBits(width - 16) * 0x10000 + this.readBits(16);
+    if (this.byteAligned !== false || width > WORD_BITS) return this.readBitsInParts(width);
     // Two shifts, because one of 32 bits would be none.
     const value = (this.peek() >>> 1) >> (31 - width);
     this.skip(width);
@@ -109,6 +111,28 @@ export class BitReader {
 
   /** A signed Integer (section 7.1.5) of any size; a number when that is exact. */
   readBigInteger(): number | bigint {
+    if (this.byteAligned === false) {
+      // One load holds the sign and up to three groups.
+      const word = this.peek();
+      const sign = word >> 31;
+      let magnitude = (word >> 23) & 0x7f;
+      let bits = 9;
+      if ((word & 0x40000000) !== 0) {
+        magnitude |= (word >> 8) & 0x3f80;
+        bits = 17;
+        if ((word & 0x400000) !== 0) {
+          if ((word & 0x4000) !== 0) return this.readLongInteger();
+          magnitude |= (word << 7) & 0x1fc000;
+          bits = 25;
+        }
+      }
+      this.skip(bits);
+      return magnitude ^ sign;
+    }
+    return this.readLongInteger();
+  }
+
+  private readLongInteger(): number | bigint {
     const negative = this.readBoolean();
     const magnitude = this.readBigUnsigned();
     if (!negative) return magnitude;
@@ -180,7 +204,8 @@ export class BitReader {
     return octet;
   }
 
-  private readAlignedBits(width: number): number {
+  private readBitsInParts(width: number): number {
+    if (!this.byteAligned) return this.readBits(width - 16) * 0x10000 + this.readBits(16);
     let value = 0;
     let scale = 1;
     for (let left = width; left > 0; left -= 8, scale *= 256) {
@@ -195,15 +220,24 @@ export class BitReader {
 
   private readLongUnsigned(): number | bigint {
     const start = this.cursor;
-    let value = 0;
-    // Seven groups of seven bits are always exact.
-    for (let scale = 1; scale < 2 ** 49; scale *= 128) {
-      const octet = this.readOctet();
-      value += (octet & 0x7f) * scale;
-      if (octet < 0x80) return value;
+    const word = wordAt(this.view, start >>> 3, start & 7);
+    const low = ((word >> 24) & 0x7f) | ((word >> 9) & 0x3f80) | ((word << 6) & 0x1fc000);
+    if ((word & 0x8000) === 0) {
+      this.skip(24);
+      return low;
     }
-    this.cursor = start;
-    return this.readHugeUnsigned();
+    let value = low | ((word & 0x7f) << 21);
+    this.skip(32);
+    // Seven groups of seven bits are always exact.
+    for (let octet = word & 0xff, scale = 2 ** 28; octet >= 0x80; scale *= 128) {
+      if (scale === 2 ** 49) {
+        this.cursor = start;
+        return this.readHugeUnsigned();
+      }
+      octet = this.readOctet();
+      value += (octet & 0x7f) * scale;
+    }
+    return value;
   }
 
   private readHugeUnsigned(): number | bigint {

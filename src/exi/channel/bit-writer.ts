@@ -1,58 +1,69 @@
 import { ExiError } from '../../common/errors.js';
+import { codePointLength } from './widths.js';
 
-/** With up to 7 bits pending, this many more still fit one 32-bit store. */
-const WORD_BITS = 25;
+const WORD_BITS = 32;
 const WORD_BYTES = 4;
 const INITIAL_BYTES = 256;
 
 /** Writes the primitive representations of EXI 1.0 section 7.1 into a growing buffer. */
 export class BitWriter {
-  /** Whether n-bit integers take whole bytes. Call `align` before setting it. */
-  byteAligned = false;
+  /** The bits that a Boolean takes. A number, which V8 tests faster than a flag. */
+  private booleanWidth = 1;
   private bytes = new Uint8Array(INITIAL_BYTES);
   private view = new DataView(this.bytes.buffer);
-  /** The last offset at which a whole word can be stored. */
+  /** The last offset at which a word can be stored. `offset` never passes it. */
   private lastWord = INITIAL_BYTES - WORD_BYTES;
-  /** The count of whole bytes written. */
   private offset = 0;
-  /** The unfinished byte is the low `pendingBits` bits of `pending`. */
+  /** Bits gather at the low end of `pending` until it has no `room` left, and is stored. */
   private pending = 0;
-  private pendingBits = 0;
+  private room = WORD_BITS;
+
+  /** Whether n-bit integers take whole bytes. Call `align` before setting it. */
+  get byteAligned(): boolean {
+    return this.booleanWidth === 8;
+  }
+
+  set byteAligned(byteAligned: boolean) {
+    this.booleanWidth = byteAligned ? 8 : 1;
+  }
 
   /** Bits written since the last `take`. */
   get bitLength(): number {
-    return this.offset * 8 + this.pendingBits;
+    return this.offset * 8 + WORD_BITS - this.room;
   }
 
   /** An n-bit Unsigned Integer (section 7.1.9). */
   writeBits(value: number, width: number): void {
-    if (this.byteAligned ? width > 8 : width > WORD_BITS) this.writeWideBits(value, width);
-    else this.put(value, this.byteAligned ? (width + 7) & 8 : width);
+    if (width <= 8) this.put(value, (width + this.booleanWidth - 1) & -this.booleanWidth);
+    else this.writeWideBits(value, width);
   }
 
   writeBoolean(value: boolean): void {
-    this.put(value ? 1 : 0, this.byteAligned ? 8 : 1);
+    this.put(value ? 1 : 0, this.booleanWidth);
   }
 
   /** An Unsigned Integer (section 7.1.6) of at most 2^53 - 1. */
   writeUnsigned(value: number): void {
     if (value < 0x80) this.put(value, 8);
-    else if (value < 0x4000) this.put(0x8000 | ((value & 0x7f) << 8) | (value >> 7), 16);
     else this.writeLongUnsigned(value);
   }
 
   writeBigUnsigned(value: bigint): void {
     let rest = value;
-    for (; rest > Number.MAX_SAFE_INTEGER; rest >>= 21n) {
-      this.put(threeGroups(Number(rest & 0x1fffffn)) | 0x80, 24);
+    for (; rest > Number.MAX_SAFE_INTEGER; rest >>= 28n) {
+      this.put(fourGroups(Number(rest & 0xfffffffn)), WORD_BITS);
     }
     this.writeUnsigned(Number(rest));
   }
 
   /** A signed Integer (section 7.1.5) in the safe range. */
   writeInteger(value: number): void {
-    this.writeBoolean(value < 0);
-    this.writeUnsigned(value < 0 ? -value - 1 : value);
+    if (value >= -0x80 && value < 0x80) {
+      this.put((value & 0x100) | (value ^ (value >> 31)), this.booleanWidth + 8);
+    } else {
+      this.writeBoolean(value < 0);
+      this.writeLongUnsigned(value < 0 ? -1 - value : value);
+    }
   }
 
   writeBigInteger(value: bigint): void {
@@ -62,10 +73,11 @@ export class BitWriter {
 
   /** The bytes alone, without a length. */
   writeBytes(bytes: Uint8Array): void {
-    if (this.pendingBits !== 0) {
+    if ((this.room & 7) !== 0) {
       for (const byte of bytes) this.put(byte, 8);
       return;
     }
+    this.storeWholeBytes();
     this.reserve(bytes.length);
     this.bytes.set(bytes, this.offset);
     this.offset += bytes.length;
@@ -81,6 +93,20 @@ export class BitWriter {
     }
   }
 
+  /** A String (section 7.1.10), with `bias` added to its length. Returns the length. */
+  writeString(text: string, bias: number): number {
+    const { offset, pending, room } = this;
+    this.writeUnsigned(text.length + bias);
+    if (this.writeAscii(text) === text.length) return text.length;
+    this.offset = offset;
+    this.pending = pending;
+    this.room = room;
+    const length = codePointLength(text);
+    this.writeUnsigned(length + bias);
+    this.writeCharacters(text);
+    return length;
+  }
+
   writeCodePoint(codePoint: number): void {
     if (codePoint >= 0xd800 && codePoint <= 0xdfff) {
       const name = `U+${codePoint.toString(16).toUpperCase()}`;
@@ -91,11 +117,12 @@ export class BitWriter {
 
   /** Fills the unfinished byte with zeros. */
   align(): void {
-    if (this.pendingBits !== 0) this.put(0, 8 - this.pendingBits);
+    this.put(0, this.room & 7);
   }
 
   /** Removes the whole bytes written so far, and returns a copy of them. */
   take(): Uint8Array {
+    this.storeWholeBytes();
     const taken = this.bytes.slice(0, this.offset);
     this.offset = 0;
     return taken;
@@ -103,8 +130,9 @@ export class BitWriter {
 
   /** Like `take`, but to the start of `target`, which must have room. Returns the count. */
   takeInto(target: Uint8Array): number {
+    this.storeWholeBytes();
     const count = this.offset;
-    target.set(this.bytes.subarray(0, count));
+    target.set(new Uint8Array(this.view.buffer, 0, count));
     this.offset = 0;
     return count;
   }
@@ -112,20 +140,34 @@ export class BitWriter {
   /** Forgets everything written, and keeps the buffer. */
   reset(): void {
     this.offset = 0;
-    this.pendingBits = 0;
-    this.byteAligned = false;
+    this.room = WORD_BITS;
+    this.booleanWidth = 1;
   }
 
-  /** Appends up to `WORD_BITS` bits, most significant first, whatever the alignment. */
+  /** Appends up to 32 bits, most significant first, whatever the alignment. */
   private put(value: number, width: number): void {
-    const offset = this.offset;
-    if (offset > this.lastWord) this.reserve(0);
-    const pending = (this.pending << width) | value;
-    const bits = this.pendingBits + width;
-    this.view.setInt32(offset, pending << (32 - bits));
-    this.pending = pending;
-    this.pendingBits = bits & 7;
-    this.offset = offset + (bits >> 3);
+    const room = this.room - width;
+    if (room <= 0) return this.storeWord(value, room);
+    this.pending = (this.pending << width) | value;
+    this.room = room;
+  }
+
+  /** Completes the pending word with the top of `value`; `-room` bits of it are left over. */
+  private storeWord(value: number, room: number): void {
+    // Two shifts, because one of 32 bits would be none.
+    const word = ((this.pending << 1) << (this.room - 1)) | (value >>> (0 - room));
+    this.view.setInt32(this.offset, word);
+    this.pending = value | 0;
+    this.room = WORD_BITS + room;
+    if ((this.offset += WORD_BYTES) > this.lastWord) this.reserve(0);
+  }
+
+  private storeWholeBytes(): void {
+    const used = WORD_BITS - this.room;
+    this.view.setInt32(this.offset, this.pending << this.room);
+    this.offset += used >> 3;
+    this.room = WORD_BITS - (used & 7);
+    if (this.offset > this.lastWord) this.reserve(0);
   }
 
   private writeWideBits(value: number, width: number): void {
@@ -133,43 +175,41 @@ export class BitWriter {
       for (let rest = value, left = width; left > 0; left -= 8, rest = Math.floor(rest / 256)) {
         this.put(rest & 0xff, 8);
       }
-    } else {
-      this.writeBits(Math.floor(value / 0x10000), width - 16);
-      this.put(value & 0xffff, 16);
-    }
+    } else if (width > WORD_BITS) {
+      this.put(Math.floor(value / 2 ** WORD_BITS), width - WORD_BITS);
+      this.put(value | 0, WORD_BITS);
+    } else this.put(value | 0, width);
   }
 
+  /** For 128 and more. */
   private writeLongUnsigned(value: number): void {
-    if (value < 2 ** 21) {
-      this.put(threeGroups(value), 24);
+    const groups = fourGroups(value & 0xfffffff);
+    if (value >= 2 ** 28) {
+      this.put(groups, WORD_BITS);
+      this.writeUnsigned(Math.floor(value * 2 ** -28));
     } else {
-      this.put(threeGroups(value & 0x1fffff) | 0x80, 24);
-      this.writeUnsigned(Math.floor(value / 2 ** 21));
+      const width = value < 2 ** 14 ? 16 : value < 2 ** 21 ? 24 : 32;
+      this.put((groups >>> (WORD_BITS - width)) & ~0x80, width);
     }
   }
 
-  /** Writes leading ASCII, four characters to a store, and returns how many it wrote. */
+  /** Writes leading ASCII, four characters at a time, and returns how many it wrote. */
   private writeAscii(text: string): number {
-    this.reserve(text.length);
-    const { view, offset, pendingBits } = this;
-    let previous = this.pending;
+    const { length } = text;
     let index = 0;
-    for (; index + 4 <= text.length; index += 4) {
+    for (; index + 4 <= length; index += 4) {
       const a = text.charCodeAt(index);
       const b = text.charCodeAt(index + 1);
       const c = text.charCodeAt(index + 2);
       const d = text.charCodeAt(index + 3);
       if ((a | b | c | d) >= 0x80) break;
-      const word = (a << 24) | (b << 16) | (c << 8) | d;
-      // Two shifts, because one of 32 bits would be none.
-      view.setInt32(
-        offset + index,
-        ((previous << 1) << (31 - pendingBits)) | (word >>> pendingBits),
-      );
-      previous = word;
+      this.storeWord((a << 24) | (b << 16) | (c << 8) | d, this.room - WORD_BITS);
     }
-    this.pending = previous & 0xff;
-    this.offset = offset + index;
+    for (; index < length; index++) {
+      const code = text.charCodeAt(index);
+      if (code >= 0x80) break;
+      this.put(code, 8);
+    }
     return index;
   }
 
@@ -183,7 +223,8 @@ export class BitWriter {
   }
 }
 
-/** 21 bits as three octets of an Unsigned Integer, the first two marked as continued. */
-function threeGroups(value: number): number {
-  return 0x808000 | ((value & 0x7f) << 16) | ((value & 0x3f80) << 1) | (value >> 14);
+/** 28 bits as four octets of an Unsigned Integer, each marked as continued. */
+function fourGroups(value: number): number {
+  const first = (value << 24) | ((value << 9) & 0x7f0000);
+  return 0x80808080 | first | ((value >> 6) & 0x7f00) | (value >> 21);
 }

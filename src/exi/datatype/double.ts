@@ -19,22 +19,25 @@ const UNIQUE_MANTISSAS = 1e15;
 
 /** Writes a finite number as its shortest decimal, with no trailing zero in the mantissa. */
 export function writeDouble(writer: BitWriter, value: number): void {
-  const magnitude = Math.abs(value);
+  let mantissa = value | 0;
+  if (mantissa !== value) return writeScaled(writer, value);
+  let exponent = 0;
+  for (; mantissa !== 0 && ((mantissa % 10) | 0) === 0; exponent++) mantissa = (mantissa / 10) | 0;
+  writer.writeInteger(mantissa);
+  writer.writeInteger(exponent);
+}
+
+/** Finds the fewest decimal places that give the number back, without making a string. */
+function writeScaled(writer: BitWriter, value: number): void {
   for (let places = 0; places <= MAX_EXACT_POWER; places++) {
     const power = POWERS_OF_TEN[places];
-    let mantissa = Math.floor(magnitude * power + 0.5);
-    if (mantissa >= UNIQUE_MANTISSAS) break;
-    if (mantissa / power !== magnitude) continue;
+    let mantissa = Math.floor(value * power + 0.5);
+    if (Math.abs(mantissa) >= UNIQUE_MANTISSAS) break;
+    if (mantissa / power !== value) continue;
 
     let exponent = 0 - places;
-    if (places === 0 && mantissa !== 0) {
-      for (let tenth = mantissa / 10; Math.floor(tenth) === tenth; tenth /= 10) {
-        mantissa = tenth;
-        exponent++;
-      }
-    }
-    writer.writeBoolean(value < 0);
-    writer.writeUnsigned(value < 0 ? mantissa - 1 : mantissa);
+    for (; places === 0 && mantissa % 10 === 0; exponent++) mantissa /= 10;
+    writer.writeInteger(mantissa);
     writer.writeInteger(exponent);
     return;
   }

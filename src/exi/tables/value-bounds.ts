@@ -9,6 +9,9 @@ export const LOCAL_HIT = 0;
 export const GLOBAL_HIT = 1;
 export const LITERAL_OFFSET = 2;
 
+/** Arrays start at this length, since growing them is much of what a short stream costs. */
+export const INITIAL_SLOTS = 16;
+
 /** Whether a literal of `length` characters joins the table. */
 export function isKept(bounds: ValueBounds, length: number): boolean {
   return length > 0 && length <= bounds.valueMaxLength && bounds.valuePartitionCapacity > 0;

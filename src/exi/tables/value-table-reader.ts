@@ -3,7 +3,14 @@ import { limitExceeded, type Limits } from '../../common/limits.js';
 import type { BitReader } from '../channel/bit-reader.js';
 import type { CharacterSet } from '../channel/character-set.js';
 import { bitWidth } from '../channel/widths.js';
-import { GLOBAL_HIT, isKept, LITERAL_OFFSET, LOCAL_HIT, type ValueBounds } from './value-bounds.js';
+import {
+  INITIAL_SLOTS,
+  GLOBAL_HIT,
+  isKept,
+  LITERAL_OFFSET,
+  LOCAL_HIT,
+  type ValueBounds,
+} from './value-bounds.js';
 
 /** Values are replaced oldest first, so the identifiers still assigned are always one range. */
 interface LocalPartition {
@@ -18,10 +25,11 @@ export class ValueTableReader {
   private readonly bounds: ValueBounds;
   private readonly limits: Readonly<Limits>;
   /** The global partition. */
-  private readonly values: string[] = [];
+  private readonly values = new Array<string>(INITIAL_SLOTS);
+  private size = 0;
   /** The local partition of each of `values`; filled only when values can be replaced. */
   private readonly owners: LocalPartition[] = [];
-  private readonly locals: (LocalPartition | undefined)[] = [];
+  private readonly locals = new Array<LocalPartition | undefined>(INITIAL_SLOTS);
   private nextGlobalId = 0;
 
   constructor(bounds: ValueBounds, limits: Readonly<Limits>) {
@@ -52,8 +60,8 @@ export class ValueTableReader {
   }
 
   private readGlobalHit(reader: BitReader): string {
-    const id = reader.readBits(bitWidth(this.values.length));
-    if (id >= this.values.length) throw unassigned(reader, 'global', id);
+    const id = reader.readBits(bitWidth(this.size));
+    if (id >= this.size) throw unassigned(reader, 'global', id);
     reader.trace?.field('values', 'global-hit', `value ${id}: ${quote(this.values[id])}`);
     return this.values[id];
   }
@@ -81,7 +89,8 @@ export class ValueTableReader {
     else local.values.push(value);
 
     const capacity = this.bounds.valuePartitionCapacity;
-    if (globalId < values.length) unassignOldest(this.owners[globalId]);
+    if (globalId < this.size) unassignOldest(this.owners[globalId]);
+    else this.size++;
     if (capacity !== Infinity) this.owners[globalId] = locals[partition]!;
     values[globalId] = value;
     this.nextGlobalId = globalId + 1 === capacity ? 0 : globalId + 1;

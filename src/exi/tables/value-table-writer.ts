@@ -2,7 +2,14 @@ import { limitExceeded, type Limits } from '../../common/limits.js';
 import type { BitWriter } from '../channel/bit-writer.js';
 import type { CharacterSet } from '../channel/character-set.js';
 import { bitWidth, codePointLength } from '../channel/widths.js';
-import { GLOBAL_HIT, isKept, LITERAL_OFFSET, LOCAL_HIT, type ValueBounds } from './value-bounds.js';
+import {
+  INITIAL_SLOTS,
+  GLOBAL_HIT,
+  isKept,
+  LITERAL_OFFSET,
+  LOCAL_HIT,
+  type ValueBounds,
+} from './value-bounds.js';
 
 /** Up to this many entries, a search costs less than setting up and filling a Map. */
 const SEARCHED_ENTRIES = 8;
@@ -19,10 +26,11 @@ export class ValueTableWriter {
   private readonly bounds: ValueBounds;
   private readonly limits: Readonly<Limits>;
   /** The global partition. */
-  private readonly entries: Entry[] = [];
+  private readonly entries = new Array<Entry>(SEARCHED_ENTRIES);
+  private size = 0;
   private byValue: Map<string, Entry> | undefined = undefined;
   /** Identifiers given out in each local partition. Those of replaced values still count. */
-  private readonly localSizes: number[] = [];
+  private readonly localSizes = new Array<number | undefined>(INITIAL_SLOTS);
   private nextGlobalId = 0;
 
   constructor(bounds: ValueBounds, limits: Readonly<Limits>) {
@@ -37,17 +45,17 @@ export class ValueTableWriter {
       this.writeLiteral(writer, partition, value, characters);
     } else if (entry.partition === partition) {
       writer.writeUnsigned(LOCAL_HIT);
-      writer.writeBits(entry.localId, bitWidth(this.localSizes[partition]));
+      writer.writeBits(entry.localId, bitWidth(this.localSizes[partition]!));
     } else {
       writer.writeUnsigned(GLOBAL_HIT);
-      writer.writeBits(entry.globalId, bitWidth(this.entries.length));
+      writer.writeBits(entry.globalId, bitWidth(this.size));
     }
   }
 
   private find(value: string): Entry | undefined {
     if (this.byValue !== undefined) return this.byValue.get(value);
     const entries = this.entries;
-    for (let id = 0; id < entries.length; id++) {
+    for (let id = 0; id < this.size; id++) {
       const candidate = entries[id].value;
       if (candidate.length === value.length && candidate === value) return entries[id];
     }
@@ -60,13 +68,21 @@ export class ValueTableWriter {
     value: string,
     characters: CharacterSet | undefined,
   ): void {
-    const length = codePointLength(value);
-    if (length > this.limits.stringLength) {
-      throw limitExceeded(this.limits, 'stringLength', `a string of ${length} characters`);
+    const { limits } = this;
+    if (value.length > limits.stringLength && codePointLength(value) > limits.stringLength) {
+      throw limitExceeded(
+        limits,
+        'stringLength',
+        `a string of ${codePointLength(value)} characters`,
+      );
     }
-    writer.writeUnsigned(length + LITERAL_OFFSET);
-    if (characters === undefined) writer.writeCharacters(value);
-    else characters.write(writer, value);
+    let length;
+    if (characters === undefined) length = writer.writeString(value, LITERAL_OFFSET);
+    else {
+      length = codePointLength(value);
+      writer.writeUnsigned(length + LITERAL_OFFSET);
+      characters.write(writer, value);
+    }
     if (isKept(this.bounds, length)) this.add(partition, value);
   }
 
@@ -75,16 +91,18 @@ export class ValueTableWriter {
     if (globalId >= this.limits.stringTableSize) {
       throw limitExceeded(this.limits, 'stringTableSize', 'the number of distinct strings');
     }
-    while (localSizes.length <= partition) localSizes.push(0);
-    const entry = { value, partition, localId: localSizes[partition]++, globalId };
-    if (globalId < entries.length) this.byValue?.delete(entries[globalId].value);
+    const localId = localSizes[partition] ?? 0;
+    localSizes[partition] = localId + 1;
+    const entry = { value, partition, localId, globalId };
+    if (globalId < this.size) this.byValue?.delete(entries[globalId].value);
+    else this.size++;
     entries[globalId] = entry;
     this.nextGlobalId = globalId + 1 === this.bounds.valuePartitionCapacity ? 0 : globalId + 1;
 
     if (this.byValue !== undefined) {
       entry.value = detach(value);
       this.byValue.set(entry.value, entry);
-    } else if (entries.length > SEARCHED_ENTRIES) {
+    } else if (this.size > SEARCHED_ENTRIES) {
       this.byValue = new Map();
       for (const each of entries) this.byValue.set(each.value, each);
     }

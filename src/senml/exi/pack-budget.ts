@@ -16,14 +16,16 @@ export class PackBudget {
   }
 
   count(text: string): string {
-    this.size += text.length;
+    if ((this.size += text.length) > this.allowed) throw this.refusal();
     return text;
   }
 
   countRecord(): void {
-    this.size += RECORD_SIZE;
-    if (this.size <= this.allowed) return;
+    if ((this.size += RECORD_SIZE) > this.allowed) throw this.refusal();
+  }
+
+  private refusal(): Error {
     const limit = this.size > this.limits.outputSize ? 'outputSize' : 'amplification';
-    throw limitExceeded(this.limits, limit, 'the size of the decoded pack');
+    return limitExceeded(this.limits, limit, 'the size of the decoded pack');
   }
 }
