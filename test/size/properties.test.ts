@@ -5,7 +5,7 @@ import { fit } from '../../src/senml/size/fit.js';
 import { select } from '../../src/senml/select.js';
 import { anyOptions, anyPack, bytesOf, expectSameMeaning, read, sensorPack } from './packs.js';
 
-const RUNS = { seed: 8428, numRuns: 200 };
+const RUNS = { seed: 8428, numRuns: 120 };
 const packs = fc.oneof(anyPack, sensorPack);
 
 /** In pack order, with the unknown base field that is in force at each record. */

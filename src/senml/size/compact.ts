@@ -1,7 +1,7 @@
-import type { Pack } from '../record.js';
+import type { Pack, SenmlRecord } from '../record.js';
 import { ordersOf } from './orders.js';
 import { choicesOf, Planner, type Choices, type Effort } from './planner.js';
-import { readingsOf, type Reading } from './readings.js';
+import { readingsOf, SHORT_PACK, TINY_PACK, type Reading } from './readings.js';
 import { checkSizeOptions, type SizeOptions } from './size-options.js';
 import { targetOf, type Target } from './target.js';
 
@@ -19,9 +19,17 @@ export function compact(pack: Readonly<Pack>, options: SizeOptions = {}): Pack {
   const readings = readingsOf(pack, options);
   const target = targetOf(readings, options);
   const choices = choicesOf(readings, target.model, options);
-  const orders = options.reorder ? ordersOf(readings) : [readings];
+  const orders = options.reorder ? ordersOf(readings, target.model) : [readings];
   const smallest = smallestPack({ pack, bytes: target.encode(pack) }, orders, choices, target);
-  return smallest.pack === pack ? pack.map((record) => ({ ...record })) : [...smallest.pack];
+  return smallest.pack.map(definedFields);
+}
+
+function definedFields(record: SenmlRecord): SenmlRecord {
+  const defined: SenmlRecord = {};
+  for (const label in record) {
+    if (record[label] !== undefined) defined[label] = record[label];
+  }
+  return defined;
 }
 
 export function smallestPack(
@@ -40,6 +48,7 @@ export function smallestPack(
 }
 
 function effortFor(count: number): Effort {
-  if (count <= 8) return { reach: 32, width: 16, isJoint: true };
-  return { reach: 32, width: count <= 256 ? 4 : 1, isJoint: false };
+  if (count <= TINY_PACK) return { reach: 32, width: 16, isJoint: true };
+  if (count <= SHORT_PACK) return { reach: 32, width: 4, isJoint: false };
+  return { reach: 12, width: 1, isJoint: false };
 }

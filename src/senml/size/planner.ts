@@ -1,4 +1,4 @@
-import { setField, type Pack, type SenmlRecord } from '../record.js';
+import type { Pack, SenmlRecord } from '../record.js';
 import type { CostModel } from './costs/cost-model.js';
 import { NumberChannel } from './numbers/number-channel.js';
 import { NumberSearch } from './numbers/number-search.js';
@@ -12,8 +12,6 @@ const BASE_LABELS = ['bn', 'bt', 'bu', 'bv', 'bs', 'bct'];
 
 /** LwM2M's subset of SenML has no other base field. */
 const LWM2M_BASE_LABELS = ['bn', 'bt'];
-
-const LEADING_LABELS = ['bver', 'bn', 'bt', 'bu', 'bv', 'bs', 'bct', 'n', 'u', 't'];
 
 /** How hard to search. */
 export interface Effort {
@@ -65,21 +63,20 @@ export class Planner {
     ];
   }
 
-  /** The pack of `count` readings from `start`, which never goes back from call to call. */
+  /**
+   * The pack of `count` readings from `start`, which never goes back from call to call.
+   * Fields that it leaves out are undefined.
+   */
   pack(start: number, count: number): Pack {
     if (start > this.#start) this.#restart(start);
     for (; this.#end < start + count; this.#end++) {
       for (const search of this.#searches) search.advance(this.#end);
     }
-    const records = this.#readings
-      .slice(start, start + count)
-      .map(({ record, unknownBases }, index): SenmlRecord =>
-        index === 0
-          ? { ...record, ...this.#unknownBases }
-          : { ...record, ...unknownBases, bver: undefined },
-      );
+    const records = this.#readings.slice(start, start + count).map(draft);
+    Object.assign(records[0], this.#unknownBases);
+    records[0].bver = this.#readings[start].record.bver;
     for (const search of this.#searches) search.write(records);
-    return records.map(tidy);
+    return records;
   }
 
   #restart(start: number): void {
@@ -91,14 +88,22 @@ export class Planner {
   }
 }
 
-/** Puts base fields first, as the RFC's examples do, and drops what is undefined. */
-function tidy(record: SenmlRecord): SenmlRecord {
-  const tidied: SenmlRecord = {};
-  for (const label of LEADING_LABELS) {
-    if (record[label] !== undefined) tidied[label] = record[label];
-  }
+/** Base fields come first, as in the RFC's examples, and one shape for all keeps this fast. */
+function draft({ record, unknownBases }: Reading): SenmlRecord {
+  const drafted: SenmlRecord = {
+    bver: undefined,
+    bn: undefined,
+    bt: undefined,
+    bu: undefined,
+    bv: undefined,
+    bs: undefined,
+    n: record.n,
+    u: record.u,
+    t: record.t,
+    v: record.v,
+  };
   for (const label in record) {
-    if (record[label] !== undefined) setField(tidied, label, record[label]);
+    if (!Object.hasOwn(drafted, label)) drafted[label] = record[label];
   }
-  return tidied;
+  return Object.assign(drafted, unknownBases);
 }

@@ -3,6 +3,12 @@ import { checkPackArray, typeOfLabel, type Pack, type SenmlRecord } from '../rec
 import { Resolver, type ResolvedRecord } from '../resolve.js';
 import type { SizeOptions } from './size-options.js';
 
+/** Up to this many readings, the search can afford to follow strings from label to label. */
+export const TINY_PACK = 8;
+
+/** Beyond this many readings, the search narrows in order to stay quick. */
+export const SHORT_PACK = 512;
+
 /** A record that stands for a measurement, apart from how the pack happened to write it. */
 export interface Reading {
   /** Its place among the readings, and its place in the pack, which may have base-only records. */

@@ -5,8 +5,8 @@ import type { ValueCosts } from './cost-model.js';
 export const CBOR_COSTS: ValueCosts = {
   hasBinaryNumbers: true,
   number({ value }) {
-    const floatBits = isHalfFloat(value) ? 24 : Math.fround(value) === value ? 40 : 72;
-    if (!Number.isSafeInteger(value)) return floatBits;
+    const floatBits = Math.fround(value) === value ? 40 : 72;
+    if (!Number.isSafeInteger(value)) return isHalfFloat(value) ? 24 : floatBits;
     return Math.min(floatBits, headBits(value < 0 ? -value - 1 : value));
   },
   text(text) {
@@ -22,9 +22,10 @@ function headBits(argument: number): number {
   return argument < 2 ** 32 ? 40 : 72;
 }
 
-/** A half float is a multiple of 2^-24 with at most 11 significant bits. Integers need no test. */
+/** A half float has 11 significant bits. Of the subnormal ones, cborg writes only powers of two. */
 function isHalfFloat(value: number): boolean {
-  const steps = Math.abs(value) * 2 ** 24;
-  if (Number.isInteger(value) || !Number.isInteger(steps)) return false;
-  return steps % 2 ** Math.max(0, Math.floor(Math.log2(steps)) - 10) === 0;
+  const magnitude = Math.abs(value);
+  if (magnitude >= 2 ** 16 || !Number.isInteger(magnitude * 2 ** 24)) return false;
+  const precision = magnitude < 2 ** -14 ? 1 : 11;
+  return Number.isInteger(magnitude * 2 ** (precision - 1 - Math.floor(Math.log2(magnitude))));
 }

@@ -19,7 +19,7 @@ export class Framer {
     this.#choices = choices;
     this.#target = target;
     // There is no use in looking much further ahead than a frame is long.
-    this.#effort = { reach: Math.min(32, Math.ceil(maxBytes / 10)), width: 1, isJoint: false };
+    this.#effort = { reach: Math.min(12, Math.ceil(maxBytes / 16)), width: 1, isJoint: false };
   }
 
   /** Encodes runs of the readings. `start` must not go back from call to call. */

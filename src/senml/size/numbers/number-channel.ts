@@ -35,6 +35,7 @@ export class NumberChannel {
   readonly fields: (NumberField | undefined)[];
   readonly #model: CostModel;
   readonly #labelBits: number;
+  readonly #leastFieldBits: number;
   readonly #basesByValue = new Map<Key, NumberBase>();
 
   constructor(label: NumberLabel, readings: Reading[], model: CostModel) {
@@ -43,6 +44,7 @@ export class NumberChannel {
     this.#model = model;
     this.#labelBits = model.label(label).each;
     this.zero = this.#base(0);
+    this.#leastFieldBits = this.#labelBits + model.number(this.zero.decimal);
 
     const fields = this.#suggestBases(readings.flatMap(({ record }) => record[label] ?? []));
     this.fields = readings.map(({ record, given }) => {
@@ -80,6 +82,11 @@ export class NumberChannel {
     const offset = this.offset(target, base);
     if (offset === undefined) return Infinity;
     return this.isOmitted(offset) ? 0 : this.#labelBits + this.#model.number(offset);
+  }
+
+  /** A quick lower bound on `offsetBits`. */
+  leastOffsetBits(target: Decimal, base: Decimal): number {
+    return target.value === base.value ? 0 : this.#leastFieldBits;
   }
 
   /** A number suggests itself, and its roundings that are coarse enough to serve another too. */

@@ -60,6 +60,8 @@ export class NumberSearch implements Search {
     const previous = this.#best.at(-1);
     if (target) this.#unsetBits += channel.offsetBits(target, undefined);
 
+    const bound = target ? this.#bestBits + channel.offsetBits(target, previous?.base) : Infinity;
+
     let best: Path | undefined;
     let bestBits = this.#unsetBits;
     for (const path of this.#paths) {
@@ -69,8 +71,12 @@ export class NumberSearch implements Search {
         path.position = position;
         path.previous = previous;
       }
-      if (target) path.bits += channel.offsetBits(target, base.decimal);
-      else if (!this.#isHarmless(base, reading)) path.bits = Infinity;
+      if (target) {
+        // A path that falls behind by the price of its base is no better than setting that later.
+        const least = path.bits + channel.leastOffsetBits(target, base.decimal);
+        if (least >= Math.min(bound, bestBits) + base.bits) path.bits = Infinity;
+        else path.bits += channel.offsetBits(target, base.decimal);
+      } else if (!this.#isHarmless(base, reading)) path.bits = Infinity;
       if (path.bits < bestBits) {
         best = path;
         bestBits = path.bits;

@@ -64,7 +64,7 @@ function outermost(lengths: number[]): number[] {
   return sorted;
 }
 
-/** Valid names are ASCII. */
+/** By code units, as lengths are counted. */
 function reverse(name: string): string {
   return name.split('').reverse().join('');
 }

@@ -1,5 +1,5 @@
 import type { CostModel } from '../costs/cost-model.js';
-import type { Reading } from '../readings.js';
+import { TINY_PACK, type Reading } from '../readings.js';
 import { nameSplits } from './name-splits.js';
 
 /** One object for each distinct string of the pack. */
@@ -77,9 +77,15 @@ export function stringChannels(
   return channels;
 }
 
+function otherStrings({ record }: Reading): string[] {
+  return [record.u, record.vs, record.vd, record.ct].filter((text) => text !== undefined);
+}
+
 function nameFields(readings: Reading[], intern: Intern, model: CostModel): StringField[] {
   const names = readings.map(({ record }) => record.n ?? '');
-  const lengthsByName = nameSplits(names, model.hit !== undefined);
+  // A part of a name may be a string-table hit on another field, as "Cel" in "room:Cel".
+  const others = readings.length > TINY_PACK ? [] : readings.flatMap(otherStrings);
+  const lengthsByName = nameSplits([...names, ...others], model.hit !== undefined);
   const splitAt = (name: string, length: number): Split => ({
     base: intern(name.slice(0, length)),
     rest: length < name.length ? intern(name.slice(length)) : undefined,

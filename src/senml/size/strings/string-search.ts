@@ -75,8 +75,7 @@ export class StringSearch implements Search {
         ? this.#chooseBases(stage, position)
         : this.#writeRests(stage, position);
     }
-    const best = this.#paths.reduce((a, b) => (b.ledger.bits < a.ledger.bits ? b : a));
-    this.#best.push(best.changes);
+    this.#best.push(least(this.#paths, 'bits').changes);
   }
 
   write(records: Pack): void {
@@ -130,9 +129,10 @@ export class StringSearch implements Search {
       const { bits, amortised, signature } = from.ledger;
       offer({ bits, amortised, signature, from, base: undefined }, base);
     }
+    const sources = this.#width > 1 ? this.#paths : leaders(this.#paths);
     for (const { base } of field.splits) {
       const amortisedBits = prices.amortisedBits(base);
-      for (const from of this.#paths) {
+      for (const from of sources) {
         if ((from.changes[channel]?.base.value ?? '') === base.value) continue;
         const bits = from.ledger.bits + prices.bits(from.ledger, base);
         const amortised = from.ledger.amortised + amortisedBits;
@@ -172,6 +172,17 @@ export class StringSearch implements Search {
       return rest ? { ledger: prices.write(path.ledger, rest), changes: path.changes } : path;
     });
   }
+}
+
+function least(paths: Path[], cost: 'bits' | 'amortised'): Path {
+  return paths.reduce((a, b) => (b.ledger[cost] < a.ledger[cost] ? b : a));
+}
+
+/** The narrowest search changes the base only on these paths. */
+function leaders(paths: Path[]): Path[] {
+  const cheapest = least(paths, 'bits');
+  const patient = least(paths, 'amortised');
+  return patient === cheapest ? [cheapest] : [cheapest, patient];
 }
 
 function serves(base: Text, field: StringField): boolean {
