@@ -88,7 +88,7 @@ describe.each([
       const wide = { $field: 'y', type: 'uint64' };
       const template = [
         { $repeat: 'r', max: 2, records: [{ v: narrow }] },
-        { n: id, t: wide },
+        { n: id, u, t: wide },
       ];
       const good = { r: [{ x: -5 }, { x: 5 }], id: 'ab', y: 10 ** 15 - 1 };
       const faults = [

@@ -79,6 +79,7 @@ const constantText = fc.constantFrom(
   '"*/\\\n??/',
   '😀',
   'x'.repeat(126),
+  'é'.repeat(130),
 );
 const varyingText = fc
   .tuple(

@@ -1,7 +1,7 @@
 import { byteLines } from './c-text.js';
 import { invalidTemplate } from './marker.js';
 import type { Bits, Write } from './plan.js';
-import { MAX_CONSTANT_BITS } from './runtime/interpreter.js';
+import { MAX_CONSTANT_LENGTH, type Needs } from './runtime/interpreter.js';
 import { loadedType, loadInstruction } from './runtime/numbers.js';
 import type { Field } from './template.js';
 
@@ -19,20 +19,21 @@ export function offsetBytes(fields: Field[]): 1 | 2 {
   return size <= 0x100 ? 1 : 2;
 }
 
-export function constantInstructions({ bytes, length }: Bits): string[] {
+export function constantInstructions({ bytes, length }: Bits, { output }: Needs): string[] {
+  const mostBits = MAX_CONSTANT_LENGTH * output.unit;
   const lines: string[] = [];
-  for (let start = 0; start < length; start += MAX_CONSTANT_BITS) {
-    const count = Math.min(length - start, MAX_CONSTANT_BITS);
+  for (let start = 0; start < length; start += mostBits) {
+    const count = Math.min(length - start, mostBits);
     const [first, ...rest] = byteLines([
       ...bytes.subarray(start / 8, Math.ceil((start + count) / 8)),
     ]);
-    lines.push(`${count}, ${first.trimStart()}`, ...rest);
+    lines.push(`${count / output.unit}, ${first.trimStart()}`, ...rest);
   }
   return lines;
 }
 
-/** `struct` is the C type that holds the field, and `offsetSize` the bytes of an offset in it. */
-export function writeInstructions(write: Write, struct: string, offsetSize: number): string[] {
+/** `struct` is the C type that holds the field. */
+export function writeInstructions(write: Write, struct: string, needs: Needs): string[] {
   const at = (field: Field) => `AT(${struct}, ${field.name})`;
   switch (write.kind) {
     case 'boolean':
@@ -46,7 +47,7 @@ export function writeInstructions(write: Write, struct: string, offsetSize: numb
     case 'lookup': {
       const { field, label, bytes } = write;
       if (bytes.length > MAX_UINT16) throw invalidTemplate(`a string has over ${MAX_UINT16} bytes`);
-      const offset = field ? at(field) : new Array(offsetSize).fill(0).join(', ');
+      const offset = field ? at(field) : new Array(needs.offsetBytes).fill(0).join(', ');
       const size = `${bytes.length & 0xff}, ${bytes.length >> 8}`;
       return [`OP_STRING, ${offset}, ${label}, ${size},`, ...byteLines([...bytes])];
     }

@@ -2,6 +2,7 @@ import { indent, literal } from './c-text.js';
 import type { Plan, Run, Step } from './plan.js';
 import { constantInstructions, writeInstructions } from './program.js';
 import { countBits, hasValues, itemType, maxCountMacro } from './render-header.js';
+import type { Needs } from './runtime/interpreter.js';
 import { repeatsOf, type Field, type Repeat, type Template } from './template.js';
 
 /** Renders the statements of the encode function, and collects the programs that they run. */
@@ -9,11 +10,11 @@ export class BodyRenderer {
   /** The name of each program, by its instructions. */
   readonly #programs = new Map<string, string>();
   readonly #name: string;
-  readonly #offsetSize: number;
+  readonly #needs: Needs;
 
-  constructor(name: string, offsetSize: number) {
+  constructor(name: string, needs: Needs) {
     this.#name = name;
-    this.#offsetSize = offsetSize;
+    this.#needs = needs;
   }
 
   statements(template: Template, plan: Plan): string[] {
@@ -79,8 +80,8 @@ export class BodyRenderer {
 
   #program(steps: Step[], struct: string): string {
     const lines = steps.flatMap(({ lead, write }) => [
-      ...constantInstructions(lead),
-      ...(write ? writeInstructions(write, struct, this.#offsetSize) : []),
+      ...constantInstructions(lead, this.#needs),
+      ...(write ? writeInstructions(write, struct, this.#needs) : []),
     ]);
     const instructions = indent([...lines, 'OP_END']).join('\n');
     if (!this.#programs.has(instructions)) {

@@ -7,10 +7,10 @@ import { instructionSet, interpreter, type Needs } from './runtime/interpreter.j
 import { putString, TABLE_TYPES } from './runtime/lookup.js';
 import { arithmeticBits, dropZero } from './runtime/numbers.js';
 import {
+  BIT_PACKED,
+  BYTE_ALIGNED,
   FLASH_ACCESS,
   IS_PRINTABLE,
-  PUT_ALIGNED_BITS,
-  PUT_PACKED_BITS,
   writerType,
 } from './runtime/output.js';
 import { repeatsOf, type Template } from './template.js';
@@ -20,12 +20,13 @@ export function renderSource(name: string, template: Template, plan: Plan): stri
   const { byteAligned, tableSize } = plan;
   const structs = [template, ...repeatsOf(template)].map((scope) => scope.fields);
   const needs: Needs = {
+    output: byteAligned ? BYTE_ALIGNED : BIT_PACKED,
     fields: structs.flat(),
     hasTable: tableSize > 0,
     offsetBytes: structs.map(offsetBytes).includes(2) ? 2 : 1,
   };
   const numbers = needs.fields.filter((field) => field.kind === 'number');
-  const body = new BodyRenderer(name, needs.offsetBytes);
+  const body = new BodyRenderer(name, needs);
   const statements = body.statements(template, plan);
 
   return blocks(
@@ -35,7 +36,7 @@ export function renderSource(name: string, template: Template, plan: Plan): stri
     body.programs().join('\n\n'),
     needs.hasTable && TABLE_TYPES,
     writerType(byteAligned, tableSize),
-    byteAligned ? PUT_ALIGNED_BITS : PUT_PACKED_BITS,
+    needs.output.functions,
     (needs.hasTable || needs.fields.some(({ kind }) => kind === 'text')) && IS_PRINTABLE,
     needs.hasTable && putString(byteAligned),
     numbers.length > 0 && dropZero(arithmeticBits(numbers)),

@@ -5,12 +5,14 @@
 
 import { indent } from '../c-text.js';
 import type { Field } from '../template.js';
-import { loadedTypes, loadInstruction, REST_OF_NUMBER, startNumber } from './numbers.js';
+import { loadedTypes, loadInstruction, restOfNumber, startNumber } from './numbers.js';
+import type { Output } from './output.js';
 
-/** Instructions up to this one are counts of constant bits. The 14 others fit above it. */
-export const MAX_CONSTANT_BITS = 240;
+/** Instructions up to this one are lengths of constants. The 14 others fit above it. */
+export const MAX_CONSTANT_LENGTH = 240;
 
 export interface Needs {
+  output: Output;
   fields: Field[];
   hasTable: boolean;
   /** The bytes that a field's offset in its struct takes. */
@@ -19,20 +21,6 @@ export interface Needs {
 
 /** C statements by the instruction that selects them. */
 type Branches = Record<string, string>;
-
-const CONSTANT = `bits = READ_FLASH(program + done);
-op = (uint8_t)(op - 8 * done);
-if (op > 8) {
-    done++;
-    program--;
-} else {
-    count = op;
-    program += done + 1;
-    done = 0;
-}`;
-
-const BOOLEAN = `bits = *(const bool *)field ? 0x80 : 0;
-count = 1;`;
 
 const STRING = `spelling text;
 size_t size = READ_FLASH(program) | (size_t)READ_FLASH(program + 1) << 8;
@@ -58,14 +46,16 @@ function fieldBranches(needs: Needs): Branches {
   const has = (kind: Field['kind']) => needs.fields.some((field) => field.kind === kind);
   return {
     ...(needs.hasTable ? { OP_STRING: STRING } : has('text') && { OP_TEXT: text(needs) }),
-    ...(has('boolean') && { OP_BOOLEAN: BOOLEAN }),
+    ...(has('boolean') && {
+      OP_BOOLEAN: needs.output.putTopBit('*(const bool *)field ? 0x80 : 0'),
+    }),
   };
 }
 
 /** The names and macros in which programs are written. */
 export function instructionSet(needs: Needs): string {
   const loads = loadedTypes(numbersOf(needs)).map(loadInstruction);
-  const rest = loads.length > 0 ? Object.keys(REST_OF_NUMBER) : [];
+  const rest = loads.length > 0 ? Object.keys(restOfNumber(needs.output)) : [];
   const names = [...Object.keys(fieldBranches(needs)), ...loads, ...rest];
   const at =
     needs.offsetBytes === 1
@@ -73,11 +63,11 @@ export function instructionSet(needs: Needs): string {
       : 'offsetof(type, member) & 0xff, offsetof(type, member) >> 8';
   return [
     '/*',
-    ' * A program is a list of instructions. One up to OP_MOST_BITS is a count of constant bits, which',
+    ` * A program is a list of instructions. One up to OP_LONGEST counts the constant ${needs.output.unit === 1 ? 'bits' : 'bytes'} that`,
     ' * follow it: the header, event codes and values that do not vary. The others write a field.',
     ' */',
     'enum {',
-    ...indent(['OP_END,', `OP_MOST_BITS = ${MAX_CONSTANT_BITS},`, ...names.map((op) => `${op},`)]),
+    ...indent(['OP_END,', `OP_LONGEST = ${MAX_CONSTANT_LENGTH},`, ...names.map((op) => `${op},`)]),
     '};',
     `#define AT(type, member) ${at}`,
     ...(loads.length > 0
@@ -91,7 +81,7 @@ export function interpreter(needs: Needs): string {
   const hasNumbers = numbers.length > 0;
   const withField = [
     ...conditions(fieldBranches(needs)),
-    ...(hasNumbers ? [['', startNumber(numbers)]] : []),
+    ...(hasNumbers ? [['', startNumber(numbers, needs.output)]] : []),
   ];
   const offset =
     needs.offsetBytes === 1
@@ -99,8 +89,8 @@ export function interpreter(needs: Needs): string {
       : '(READ_FLASH(program) | (size_t)READ_FLASH(program + 1) << 8);\nprogram += 2;';
   const fetch = `const void *field = (const char *)values + ${offset}\noperand = READ_FLASH(program++);`;
   const branches = [
-    ['op <= OP_MOST_BITS', CONSTANT],
-    ...(hasNumbers ? conditions(REST_OF_NUMBER) : []),
+    ['op <= OP_LONGEST', needs.output.constant],
+    ...(hasNumbers ? conditions(restOfNumber(needs.output)) : []),
     ...(withField.length > 0 ? [['', [fetch, ...chain(withField)].join('\n')]] : []),
   ];
   const usesOperand = hasNumbers || needs.hasTable || needs.fields.some((f) => f.kind === 'text');
@@ -115,10 +105,10 @@ export function interpreter(needs: Needs): string {
       ...(usesOperand ? [] : ['(void)operand;', '(void)values;']),
       'for (;;) {',
       ...indent([
-        'uint8_t op = READ_FLASH(program++), bits, count = 8;',
+        `uint8_t op = READ_FLASH(program++), ${needs.output.variables};`,
         'if (op == OP_END) return true;',
         ...chain(branches),
-        'if (!put_bits(w, bits, count)) return false;',
+        `if (!${needs.output.put}) return false;`,
       ]),
       '}',
     ]),

@@ -18,7 +18,7 @@ const INDEX_IN_BITS = `    size_t bit = 1;
     }`;
 
 const INDEX_IN_BYTES = `    for (count--; count != 0; count >>= 8, index >>= 8) {
-        if (!put_bits(w, (uint8_t)index, 8)) return false;
+        if (!put_byte(w, (uint8_t)index)) return false;
     }`;
 
 export function putString(byteAligned: boolean): string {
@@ -70,13 +70,13 @@ static bool put_string(writer *w, uint8_t label, spelling text, size_t size)
     }
     if (match != NULL) {
         bool is_global = match->label != label;
-        return put_bits(w, is_global, 8) && put_index(w, index, is_global ? w->strings : with_label);
+        return put_byte(w, is_global) && put_index(w, index, is_global ? w->strings : with_label);
     }
     entry->text = text;
     entry->label = label;
     w->strings++;
     while (size-- != 0) {
-        if (!put_bits(w, next_byte(&text), 8)) return false;
+        if (!put_byte(w, next_byte(&text))) return false;
     }
     return true;
 }`;

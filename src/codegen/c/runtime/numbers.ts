@@ -1,6 +1,7 @@
 /** The C that writes a scaled integer as a Float (EXI 1.0 section 7.1.4). */
 
 import type { NumberField } from '../template.js';
+import type { Output } from './output.js';
 
 const WIDTHS = [16, 32, 64];
 
@@ -49,7 +50,7 @@ static bool drop_zero(digits *value)
 }
 
 /** Loads the field and writes its sign. `operand` is the exponent. */
-export function startNumber(fields: NumberField[]): string {
+export function startNumber(fields: NumberField[], output: Output): string {
   const types = loadedTypes(fields);
   const loads = types.map((type, index) => {
     const condition = index < types.length - 1 ? `if (op == ${loadInstruction(type)}) ` : '';
@@ -61,28 +62,28 @@ export function startNumber(fields: NumberField[]): string {
   else if (firstSigned !== types[0]) sign = `op < ${loadInstruction(firstSigned)} ? 0 : ${sign}`;
 
   return `${loads.join('\n')}
-bits = ${sign};
-count = 1;
-if (bits & 0x80) value = (digits)(0u - value);
+${output.putTopBit(sign)}
+if (${output.wasSet}) value = (digits)(0u - value);
 /* Zero is 0E0, trailing zeros move to the exponent, and a negative is stored less 1. */
 if (value == 0) {
     operand = 0;
 } else {
     while (drop_zero(&value)) operand++;
-    if (bits & 0x80) value--;
+    if (${output.wasSet}) value--;
 }`;
 }
 
 /** The instructions that follow a load. */
-export const REST_OF_NUMBER = {
-  OP_MANTISSA: `bits = (uint8_t)value;
+export function restOfNumber(output: Output): Record<string, string> {
+  return {
+    OP_MANTISSA: `bits = (uint8_t)value;
 value >>= 7;
 if (value != 0) {
     bits |= 0x80;
     program--;
 }`,
-  OP_EXPONENT_SIGN: `bits = operand;
-count = 1;
+    OP_EXPONENT_SIGN: `${output.putTopBit('operand')}
 if (operand & 0x80) operand = (uint8_t)~operand;`,
-  OP_EXPONENT: 'bits = operand;',
-};
+    OP_EXPONENT: 'bits = operand;',
+  };
+}

@@ -16,7 +16,7 @@ export function writerType(byteAligned: boolean, tableSize: number): string {
   return `typedef struct {\n${members.map((member) => `    ${member}\n`).join('')}} writer;`;
 }
 
-export const PUT_PACKED_BITS = `/* Writes the top count bits, if there is room. All output passes through here. */
+const PUT_BITS = `/* Writes the top count bits, if there is room. All output passes through here. */
 static bool put_bits(writer *w, uint8_t bits, uint8_t count)
 {
     do {
@@ -30,15 +30,68 @@ static bool put_bits(writer *w, uint8_t bits, uint8_t count)
         bits = (uint8_t)(bits << 1);
     } while (--count != 0);
     return true;
-}`;
+}
 
-export const PUT_ALIGNED_BITS = `/* Writes the top bit or all 8 as one byte, if there is room. All output passes through here. */
-static bool put_bits(writer *w, uint8_t bits, uint8_t count)
+#define put_byte(w, byte) put_bits(w, byte, 8)`;
+
+const PUT_BYTE = `/* All output passes through here. */
+static bool put_byte(writer *w, uint8_t byte)
 {
     if (w->next == w->end) return false;
-    *w->next++ = count == 1 ? (uint8_t)(bits >> 7) : bits;
+    *w->next++ = byte;
     return true;
 }`;
+
+/** The C that depends on the alignment. */
+export interface Output {
+  functions: string;
+  /** What a turn of the interpreter fills in, and how it then writes that. */
+  variables: string;
+  put: string;
+  /** Makes a turn write the top bit of a byte as an EXI Boolean. */
+  putTopBit(byte: string): string;
+  /** Whether that Boolean was true. */
+  wasSet: string;
+  /** A turn of a constant, whose instruction is its length. */
+  constant: string;
+  /** The bits in each unit of that length. */
+  unit: number;
+}
+
+export const BIT_PACKED: Output = {
+  functions: PUT_BITS,
+  variables: 'bits, count = 8',
+  put: 'put_bits(w, bits, count)',
+  putTopBit: (byte) => `bits = ${byte};\ncount = 1;`,
+  wasSet: 'bits & 0x80',
+  constant: `bits = READ_FLASH(program + done);
+op = (uint8_t)(op - 8 * done);
+if (op > 8) {
+    done++;
+    program--;
+} else {
+    count = op;
+    program += done + 1;
+    done = 0;
+}`,
+  unit: 1,
+};
+
+export const BYTE_ALIGNED: Output = {
+  functions: PUT_BYTE,
+  variables: 'bits',
+  put: 'put_byte(w, bits)',
+  putTopBit: (byte) => `bits = (uint8_t)((${byte}) >> 7);`,
+  wasSet: 'bits',
+  constant: `bits = READ_FLASH(program + done);
+if (++done == op) {
+    program += op;
+    done = 0;
+} else {
+    program--;
+}`,
+  unit: 8,
+};
 
 export const IS_PRINTABLE = `/* Each such character is one byte in EXI. */
 #define IS_PRINTABLE(byte) ((byte) >= 0x20 && (byte) <= 0x7e)`;
