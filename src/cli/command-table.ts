@@ -23,4 +23,5 @@ export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
   gateway: entry('Receive SenML over CoAP, and hand on resolved records', () => import('./commands/gateway.js')),
   compile: entry('Save a compiled schema, which --schema also accepts', () => import('./commands/compile.js')),
   bench: entry('The size and speed of a pack in each format', () => import('./commands/bench.js')),
+  web: entry('The inspector as a web page, served on loopback', () => import('./commands/web.js')),
 };

@@ -44,7 +44,7 @@ export class Recorder implements Trace {
     const { position, byteAligned } = this.cursor!;
     if (kind === 'padding' && position === this.end) return;
     if (SIGNED_KINDS.includes(kind)) {
-      const sign = meaning.startsWith('-') ? '-, so the magnitude is stored less 1' : '+';
+      const sign = meaning.startsWith('-') ? '- (n is stored as -n - 1)' : '+';
       this.add(byteAligned ? 8 : 1, category, 'sign', sign);
     }
     const field = this.add(position - this.end, category, kind, meaning);

@@ -1,0 +1,165 @@
+import { startOf } from '../../src/inspect/bits.js';
+import { byId, formatCount, reveal } from '../dom.js';
+import type { Notice, Page, StreamView, Target } from '../messages.js';
+import { announce, showDetail } from './detail.js';
+import { drawDocument, groupOf, type Group } from './document.js';
+import { drawHexdump } from './hexdump.js';
+import { showTotals } from './totals.js';
+
+const STEPS: Readonly<Record<string, number>> = {
+  ArrowLeft: -1,
+  ArrowRight: 1,
+  ArrowUp: -1,
+  ArrowDown: 1,
+};
+
+/** The hexdump and the decoded document, with one selection that both show. */
+export class StreamPanel {
+  private readonly hexPane = byId('hexdump');
+  private readonly documentPane = byId('document');
+  private view!: StreamView;
+  private page!: Page;
+  private flagged: Group[] = [];
+  private pieces: HTMLElement[][] = [];
+  private nodes = new Map<Group, HTMLElement>();
+  private lit: HTMLElement[] = [];
+  /** A place in `page.fields`. Pointing shows another field for a moment. */
+  private selected = 0;
+
+  constructor(private readonly fetchPage: (number: number) => Promise<Page>) {
+    for (const pane of [this.hexPane, this.documentPane]) {
+      const act = (action: (place: number) => void) => (event: Event) => {
+        const place = (event.target as Element).closest<HTMLElement>('[data-field]')?.dataset.field;
+        if (place !== undefined) action(Number(place));
+      };
+      pane.addEventListener(
+        'click',
+        act((place) => this.select(place)),
+      );
+      pane.addEventListener(
+        'pointerover',
+        act((place) => this.light(place)),
+      );
+      pane.addEventListener('pointerleave', () => this.light(this.selected));
+      pane.addEventListener('keydown', (event) => this.onKey(event, pane));
+    }
+    byId('previous').addEventListener('click', () => this.turn(this.page.number - 1, 0));
+    byId('next').addEventListener('click', () => this.turn(this.page.number + 1, 0));
+  }
+
+  show(view: StreamView | undefined, notices: readonly Notice[]): void {
+    byId('stream-body').hidden = !view;
+    byId('no-stream').hidden = !!view;
+    byId('pager').hidden = !view || view.page.count === 1;
+    byId('stream-description').textContent = view?.description ?? '';
+    if (!view) return;
+    this.view = view;
+    this.flagged = notices.flatMap(({ event }) => event ?? []);
+    showTotals(view.totals);
+    this.draw(view.page);
+    this.selectField(view.field);
+  }
+
+  async goTo({ page, field }: Target): Promise<void> {
+    if (page !== this.page.number) this.draw(await this.fetchPage(page));
+    this.selectField(field);
+    this.hexPane.focus();
+  }
+
+  private draw(page: Page): void {
+    this.page = page;
+    this.pieces = drawHexdump(this.hexPane, page);
+    this.nodes = drawDocument(this.documentPane, page, this.view.options);
+    for (const group of this.flagged) this.nodes.get(group)?.classList.add('flagged');
+    byId('page').textContent = `Part ${formatCount(page.number + 1)} of ${formatCount(page.count)}`;
+    // Unlike `disabled`, this leaves the focus where it is.
+    byId('previous').ariaDisabled = String(page.number === 0);
+    byId('next').ariaDisabled = String(page.number === page.count - 1);
+  }
+
+  /** Selects the first field of a page (0) or its last (-1). */
+  private async turn(number: number, end: 0 | -1): Promise<void> {
+    if (number < 0 || number >= this.page.count) return;
+    if (number !== this.page.number) this.draw(await this.fetchPage(number));
+    this.select(end === 0 ? 0 : this.page.fields.length - 1);
+  }
+
+  private selectField(index: number): void {
+    this.select(
+      Math.max(
+        0,
+        this.page.fields.findIndex((field) => field.index === index),
+      ),
+    );
+  }
+
+  private select(place: number): void {
+    const field = this.page.fields[place];
+    this.selected = place;
+    this.light(place);
+    announce(field);
+    reveal(this.hexPane, this.pieces[place][0]);
+    reveal(this.documentPane, this.nodes.get(groupOf(field)));
+  }
+
+  private light(place: number): void {
+    const { fields } = this.page;
+    const group = groupOf(fields[place]);
+    const places = [...fields.keys()].filter((at) => groupOf(fields[at]) === group);
+    const node = this.nodes.get(group);
+    for (const each of this.lit) each.classList.remove('lit', 'selected');
+    this.lit = [...places.flatMap((at) => this.pieces[at]), ...(node ? [node] : [])];
+    for (const each of this.lit) each.classList.add('lit');
+    for (const piece of this.pieces[place]) piece.classList.add('selected');
+    showDetail(
+      fields[place],
+      places.map((at) => fields[at]),
+    );
+  }
+
+  private onKey(event: KeyboardEvent, pane: HTMLElement): void {
+    const { key } = event;
+    const { number, count } = this.page;
+    if (event.altKey || event.ctrlKey || event.metaKey) return;
+    if (Object.hasOwn(STEPS, key)) {
+      const step = STEPS[key];
+      const isVertical = key === 'ArrowUp' || key === 'ArrowDown';
+      const place =
+        pane === this.hexPane ? this.stepField(step, isVertical) : this.stepEvent(step, isVertical);
+      if (place !== undefined) this.select(place);
+      else void this.turn(number + step, step > 0 ? 0 : -1);
+    } else if (key === 'Home') void this.turn(0, 0);
+    else if (key === 'End') void this.turn(count - 1, -1);
+    else if (key === 'PageUp' && count > 1) void this.turn(number - 1, 0);
+    else if (key === 'PageDown' && count > 1) void this.turn(number + 1, 0);
+    else return;
+    event.preventDefault();
+  }
+
+  /** The next field, or the one a row away; undefined beyond the page. */
+  private stepField(step: number, byRow: boolean): number | undefined {
+    const { fields } = this.page;
+    const rowBytes = Number(getComputedStyle(this.hexPane).getPropertyValue('--columns'));
+    const goal = startOf(fields[this.selected]) + step * rowBytes * 8;
+    for (let place = this.selected + step; fields[place]; place += step) {
+      const { length } = fields[place];
+      const start = startOf(fields[place]);
+      if (!byRow || (length > 0 && (step > 0 ? start + length > goal : start <= goal)))
+        return place;
+    }
+    return undefined;
+  }
+
+  /** The first field of the next event, or of the next line; undefined beyond the page. */
+  private stepEvent(step: number, byLine: boolean): number | undefined {
+    const nodes = [...this.nodes.values()];
+    const current = this.nodes.get(groupOf(this.page.fields[this.selected])) ?? nodes.at(-1);
+    if (!current) return undefined;
+    const line = current.parentElement!;
+    const nextLine = step > 0 ? line.nextElementSibling : line.previousElementSibling;
+    const next = byLine
+      ? nextLine?.querySelector<HTMLElement>('.event')
+      : nodes[nodes.indexOf(current) + step];
+    return next ? Number(next.dataset.field) : undefined;
+  }
+}

@@ -1,0 +1,85 @@
+/** The page shows a long stream a part at a time. */
+
+import { startOf } from '../../src/inspect/bits.js';
+import type { Inspection } from '../../src/inspect/inspection.js';
+import { describeMeaning, printable } from '../../src/inspect/wording.js';
+import type { Page, ShownEvent, ShownField, Target } from '../messages.js';
+
+const PAGE_BYTES = 512;
+/** Fields that take no bits have no bound of their own. */
+const MAX_EMPTY_FIELDS = 2048;
+const MAX_BITS = 24;
+const MAX_TEXT = 160;
+
+function pageCount({ bytes }: Inspection): number {
+  return Math.max(1, Math.ceil(bytes.length / PAGE_BYTES));
+}
+
+/** The undecoded rest has the index after the last field. */
+export function targetOf(inspection: Inspection, field: number): Target {
+  const { byte } = inspection.fields.at(field) ?? inspection.undecoded!;
+  return { field, page: Math.min(Math.floor(byte / PAGE_BYTES), pageCount(inspection) - 1) };
+}
+
+/** The place where the stream broke; or a value near the start, to show what a selection is. */
+export function firstTarget(inspection: Inspection): Target {
+  const { fields, undecoded } = inspection;
+  if (undecoded) return targetOf(inspection, fields.length);
+  const early = fields.slice(0, 64).filter(({ byte }) => byte < PAGE_BYTES);
+  const chosen =
+    early.find(({ kind }) => kind === 'mantissa') ??
+    early.find(({ category }) => category === 'values');
+  return targetOf(inspection, chosen ? fields.indexOf(chosen) : 0);
+}
+
+function showField({ fields }: Inspection, index: number): ShownField {
+  const field = fields[index];
+  return {
+    ...field,
+    index,
+    bits: field.bits.slice(0, MAX_BITS),
+    meaning: printable(describeMeaning(field), MAX_TEXT),
+    path: field.path && printable(field.path.slice(-MAX_TEXT), MAX_TEXT),
+    alternatives: field.alternatives?.map((text) => printable(text, MAX_TEXT)),
+  };
+}
+
+function showUndecoded({ fields, undecoded, error }: Inspection): ShownField {
+  return {
+    ...undecoded!,
+    index: fields.length,
+    bits: '',
+    category: 'undecoded',
+    kind: 'undecoded',
+    meaning: error!.message,
+    alternatives: undecoded!.alternatives?.map((text) => printable(text, MAX_TEXT)),
+  };
+}
+
+function showEvent({ events }: Inspection, index: number): ShownEvent {
+  const { type, depth, name, value } = events[index];
+  const shorten = (text?: string) => text && printable(text, MAX_TEXT);
+  return { index, type, depth, name: shorten(name), value: shorten(value) };
+}
+
+export function pageOf(inspection: Inspection, number: number): Page {
+  const count = pageCount(inspection);
+  const start = number * PAGE_BYTES;
+  const end = number === count - 1 ? Infinity : start + PAGE_BYTES;
+  const fields: ShownField[] = [];
+  let emptyFields = 0;
+  for (const [index, field] of inspection.fields.entries()) {
+    if (field.byte >= end) break;
+    if (field.byte < start && startOf(field) + field.length <= start * 8) continue;
+    if (field.length > 0 || emptyFields++ < MAX_EMPTY_FIELDS) {
+      fields.push(showField(inspection, index));
+    }
+  }
+  if (inspection.undecoded && inspection.undecoded.byte < end) {
+    fields.push(showUndecoded(inspection));
+  }
+  const eventIndexes = new Set(fields.flatMap(({ event }) => event ?? []));
+  const events = [...eventIndexes].sort((a, b) => a - b).map((at) => showEvent(inspection, at));
+  const bytes = Uint8Array.from(inspection.bytes.subarray(start, start + PAGE_BYTES));
+  return { number, count, start, bytes, fields, events };
+}
