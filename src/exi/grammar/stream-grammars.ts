@@ -1,7 +1,7 @@
 import type { Datatype } from '../datatype/datatype.js';
 import { UNTYPED } from '../datatype/string.js';
 import type { Settings } from '../options.js';
-import { NameTable } from '../tables/name-table.js';
+import { NameTable, WEIGHTS } from '../tables/name-table.js';
 import { builtInElement, documentGrammar, fragmentGrammar } from './built-in.js';
 import { grammarsOf } from './grammars.js';
 import { DeclaredNames, type Name } from './names.js';
@@ -42,8 +42,7 @@ export class StreamGrammars {
   elementStart(name: Name): State {
     let start = this.schema?.globalElementStart(name) ?? this.builtIn.get(name);
     if (!start) {
-      // A grammar takes about as much memory as this many names.
-      this.names.countAddition(16);
+      this.names.countAddition(WEIGHTS.grammar);
       this.builtIn.set(name, (start = builtInElement(this.settings)));
     }
     return start;
@@ -75,7 +74,7 @@ export class StreamGrammars {
     } else if (state.shortest[used.terminal]!.tail !== undefined) {
       learned = new Production(used.terminal, used.next);
     } else return;
-    this.names.countAddition();
+    this.names.countAddition(WEIGHTS.production);
     state.learn(learned);
   }
 }

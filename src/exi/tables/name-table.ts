@@ -4,6 +4,9 @@ import type { DeclaredNames, DeclaredNamespace, Name } from '../grammar/names.js
 /** Appendix D.2, by the compact identifier of the URI. */
 const INITIAL_PREFIXES = ['', 'xml', 'xsi'];
 
+/** What each addition counts toward `stringTableSize`: its memory, in table values. */
+export const WEIGHTS = { prefix: 1, name: 2, production: 3, uri: 8, grammar: 48 };
+
 /** One URI with its local-name and prefix partitions. What a schema declares is shared, not copied. */
 export class UriEntry {
   readonly prefixes: string[];
@@ -70,7 +73,7 @@ export class NameTable {
     const entry = new UriEntry(uri, this.uriCount++);
     this.entries[entry.id] = entry;
     if (!this.byUri.has(uri)) this.byUri.set(uri, entry);
-    this.record(() => {
+    this.record(WEIGHTS.uri, () => {
       this.uriCount--;
       if (this.byUri.get(uri) === entry) this.byUri.delete(uri);
     });
@@ -88,7 +91,7 @@ export class NameTable {
     };
     entry.added.push(name);
     if (!known) entry.addedByLocal.set(local, name);
-    this.record(() => {
+    this.record(WEIGHTS.name, () => {
       entry.added.pop();
       if (known) return;
       entry.addedByLocal.delete(local);
@@ -99,21 +102,21 @@ export class NameTable {
 
   addPrefix(entry: UriEntry, prefix: string): void {
     entry.prefixIds.set(prefix, entry.prefixes.push(prefix) - 1);
-    this.record(() => entry.prefixIds.delete(entry.prefixes.pop()!));
+    this.record(WEIGHTS.prefix, () => entry.prefixIds.delete(entry.prefixes.pop()!));
   }
 
   /** Learned productions hold memory for the rest of the stream too, so they count as entries. */
-  countAddition(weight = 1): void {
+  countAddition(weight: number): void {
     this.additions += weight;
     if (this.additions > this.limits.stringTableSize) {
-      throw limitExceeded(this.limits, 'stringTableSize', 'the number of names in the stream');
+      throw limitExceeded(this.limits, 'stringTableSize', 'the table of names');
     }
   }
 
-  private record(undo: () => void): void {
-    this.countAddition();
+  private record(weight: number, undo: () => void): void {
+    this.countAddition(weight);
     this.undoLog?.push(() => {
-      this.additions--;
+      this.additions -= weight;
       undo();
     });
   }
