@@ -1,0 +1,154 @@
+/** The package as users get it: installed outside the checkout, and bundled for a browser. */
+import { execFileSync } from 'node:child_process';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { tmpdir } from 'node:os';
+import { delimiter, join } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { runInNewContext } from 'node:vm';
+import { gzipSync } from 'node:zlib';
+import { buildSync } from 'esbuild';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+const scratch = mkdtempSync(join(tmpdir(), 'exiguous-package-'));
+afterAll(() => rmSync(scratch, { recursive: true }));
+
+function run(cwd, command, ...args) {
+  const PATH = [join(cwd, 'node_modules', '.bin'), process.env.PATH].join(delimiter);
+  return execFileSync(command, args, { cwd, encoding: 'utf8', env: { ...process.env, PATH } });
+}
+
+function install(name, source) {
+  const project = join(scratch, name);
+  mkdirSync(project);
+  writeFileSync(join(project, 'package.json'), '{ "type": "module", "private": true }');
+  run(project, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', source);
+  cpSync(join(root, 'examples'), join(project, 'examples'), { recursive: true });
+  return project;
+}
+
+function expectMainJob(project) {
+  const pack = 'examples/rfc8428/voltage-and-current.json';
+  const hex = run(project, 'exi', 'encode', pack, '--hex').trim();
+  expect(hex).toMatch(/^a0300d84[\da-f]{118}$/);
+  expect(run(project, 'node', 'examples/round-trip.js').replace(/\s/g, '')).toContain('a0300d84');
+  const back = run(project, 'sh', '-c', `exi encode ${pack} | exi decode`);
+  expect(JSON.parse(back)).toEqual(JSON.parse(readFileSync(join(root, pack), 'utf8')));
+}
+
+describe('installed from npm pack', () => {
+  let tarball;
+  let project;
+  beforeAll(() => {
+    // A copy without the prepare script, so that packing does not rebuild under the other tests.
+    const copy = join(scratch, 'copy');
+    const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+    for (const name of [...manifest.files, 'README.md', 'LICENSE']) {
+      cpSync(join(root, name), join(copy, name), { recursive: true });
+    }
+    writeFileSync(join(copy, 'package.json'), JSON.stringify({ ...manifest, scripts: {} }));
+    tarball = join(copy, run(copy, 'npm', 'pack', '--silent').trim());
+    project = install('from-tarball', tarball);
+  });
+
+  test('does the main job through the library and the command', () => expectMainJob(project));
+
+  test('is clean under publint and are-the-types-wrong', () => {
+    expect(run(root, 'publint', 'run', tarball, '--strict')).toContain('All good');
+    expect(run(root, 'attw', tarball, '--profile', 'esm-only')).toContain('No problems found');
+  });
+
+  test('has types that compile without skipLibCheck', () => {
+    const entries = ['', '/node', '/senml', '/indent'];
+    const imports = entries.map(
+      (entry, index) => `export * as entry${index} from 'exiguous${entry}';`,
+    );
+    writeFileSync(join(project, 'use.ts'), imports.join('\n'));
+    const tsc = join(root, 'node_modules', '.bin', 'tsc');
+    expect(run(project, tsc, '--noEmit', '--strict', '--module', 'nodenext', 'use.ts')).toBe('');
+  });
+
+  test('runs the commands and the code of the README', () => {
+    const readme = readFileSync(join(root, 'README.md'), 'utf8');
+    // The blocks that start with npm set up the checkout; .ci/run and the tests here run those.
+    const blocks = [...readme.matchAll(/^```(sh|js)\n(?!npm )([^]*?)^```/gm)];
+    expect(blocks.length).toBeGreaterThan(1);
+    for (const [, language, code] of blocks) {
+      const [shell, ...flags] =
+        language === 'sh'
+          ? ['bash', '-eo', 'pipefail', '-c']
+          : ['node', '--input-type=module', '-e'];
+      expect(run(project, shell, ...flags, code), code).not.toBe('');
+    }
+  });
+
+  test('runs every example program', () => {
+    const programs = readdirSync(join(project, 'examples')).filter((name) => name.endsWith('.js'));
+    expect(programs.length).toBeGreaterThan(1);
+    for (const name of programs)
+      expect(run(project, 'node', `examples/${name}`), name).not.toBe('');
+  });
+
+  const bundle = (contents) =>
+    buildSync({
+      stdin: { contents, resolveDir: project },
+      absWorkingDir: project,
+      bundle: true,
+      minify: true,
+      platform: 'browser',
+      globalName: 'bundled',
+      metafile: true,
+      write: false,
+    });
+
+  test('bundles SenML encode and decode in 25 kB, with no XML, XSD or CBOR code', () => {
+    const { outputFiles, metafile } = bundle("export { encode, decode } from 'exiguous/senml';");
+    const size = gzipSync(outputFiles[0].contents).length;
+    console.log(`The SenML encode and decode bundle is ${size} bytes gzipped.`);
+    expect(size).toBeLessThanOrEqual(25_000);
+    const [{ inputs }] = Object.values(metafile.outputs);
+    const included = Object.keys(inputs).filter((path) => inputs[path].bytesInOutput > 0);
+    expect(
+      included.filter((path) => /saxes|xmlchars|cbor|\/xml\/|dist\/schema\//.test(path)),
+    ).toEqual([]);
+  });
+
+  test('runs the whole core without Node globals', () => {
+    const { outputFiles } = bundle(
+      "export * from 'exiguous'; export * as senml from 'exiguous/senml';",
+    );
+    const job = `JSON.stringify([
+      bundled.decode(bundled.encode('<a>b</a>', { compression: true, includeOptions: true })),
+      bundled.senml.parse(bundled.senml.serialize([{ n: 'a', v: 1 }], { format: 'cbor' })),
+    ])`;
+    const result = runInNewContext(`${outputFiles[0].text};${job}`, { TextDecoder, TextEncoder });
+    expect(JSON.parse(result)).toEqual(['<a>b</a>', [{ n: 'a', v: 1 }]]);
+  });
+});
+
+test('installed from a git URL, builds itself and does the main job', () => {
+  // A repository of the working tree, so that the test also runs in an export without history.
+  const repository = join(scratch, 'repository');
+  const isSource = (path) => !/^(node_modules|dist|\.git)(\/|$)/.test(path.slice(root.length));
+  cpSync(root, repository, { recursive: true, filter: isSource });
+  const author = ['-c', 'user.name=test', '-c', 'user.email=test@example.invalid'];
+  for (const args of [
+    ['init', '-q'],
+    ['add', '.'],
+    [...author, 'commit', '-qm', 'Snapshot'],
+  ]) {
+    run(repository, 'git', ...args);
+  }
+  const project = install('from-git', `git+${pathToFileURL(repository)}`);
+  expect(existsSync(join(project, 'node_modules/exiguous/src'))).toBe(false);
+  expectMainJob(project);
+});
