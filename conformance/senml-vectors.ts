@@ -38,15 +38,10 @@ function asDecoded(pack: Pack): Pack {
 
 function checkVector({ pack, options, hex }: Vector): void {
   const bytes = Buffer.from(hex, 'hex');
-  const encoded = [encode(pack, options), encodeGeneral(pack, options)];
-  const decoded: (Pack | undefined)[] = [decode(bytes), decodeGeneral(bytes, {})];
-  if (options.strict) {
-    const limits = resolveLimits(undefined);
-    const writer = writeSpecialised(pack, options.alignment === 'byte-aligned', true, limits);
-    assert.ok(writer, 'the specialised codec takes the pack');
-    encoded.push(writer.take());
-    decoded.push(readSpecialised(bytes, false, limits));
-  }
+  const limits = resolveLimits(undefined);
+  const specialised = writeSpecialised(pack, options, limits).take();
+  const encoded = [encode(pack, options), specialised, encodeGeneral(pack, options)];
+  const decoded = [decode(bytes), readSpecialised(bytes, {}, limits), decodeGeneral(bytes, {})];
   for (const each of encoded) assert.equal(toHex(each), hex);
   for (const each of decoded) assert.deepEqual(each, asDecoded(pack));
 }
@@ -72,7 +67,7 @@ export default {
   name: 'senml-vectors',
   *cases(): Iterable<Case> {
     for (const vector of readJsonLines<Vector>(sharedPath('senml', 'vectors.jsonl'))) {
-      const group = vector.options.strict ? 'strict, on both coders' : 'non-strict';
+      const group = vector.options.strict ? 'strict, on both coders' : 'non-strict, on both coders';
       yield { id: vector.id, group, run: () => checkVector(vector) };
     }
     for (const draft of readJsonLines<Draft>(sharedPath('senml', 'drafts.jsonl'))) {

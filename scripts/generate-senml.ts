@@ -1,5 +1,5 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { deriveLayout } from '../src/codegen/typescript/derive-layout.js';
+import { deriveLayout, deriveNonStrictLayout } from '../src/codegen/typescript/derive-layout.js';
 import { readerSource } from '../src/codegen/typescript/reader-source.js';
 import { code, type Source } from '../src/codegen/typescript/source.js';
 import { writerSource } from '../src/codegen/typescript/writer-source.js';
@@ -42,11 +42,12 @@ write('read-pack.ts', readerSource(layout, CODEC_OPTIONS));
 // The labels and headers also stand alone, so that a bundle of the codec can leave the rest out.
 write(
   'layout.ts',
-  code`import type { HeaderBits, PackLayout } from '../exi/layout.js';
+  code`import type { HeaderBits, NonStrictLayout, PackLayout } from '../exi/layout.js';
 
 export const labels: readonly string[] = ${layout.fields.map(({ label }) => label)};
-export const headers: PackLayout['headers'] = ${layout.headers};
+export const strictHeaders: PackLayout['headers'] = ${layout.headers};
 export const bareHeader: HeaderBits = ${layout.bareHeader};
 export const senmlLayout: PackLayout = ${layout};
+export const nonStrictLayout: NonStrictLayout = ${deriveNonStrictLayout(schema, 'sensml', SENML_SCHEMA_ID)};
 `,
 );

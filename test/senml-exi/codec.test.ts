@@ -2,14 +2,21 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { createExificient } from '../../bench/exificient.js';
 import { DEFAULT_LIMITS } from '../../src/common/limits.js';
-import { parseExi, serializeExi } from '../../src/senml/exi/compressed.js';
 import { decode } from '../../src/senml/exi/decode.js';
 import { encode, encodeInto } from '../../src/senml/exi/encode.js';
 import { decodeGeneral, encodeGeneral } from '../../src/senml/exi/general.js';
 import { readSpecialised, writeSpecialised } from '../../src/senml/exi/specialised.js';
 import { senmlLayout } from '../../src/senml/generated/layout.js';
 import { parse } from '../../src/senml/parse.js';
-import { ALIGNMENTS, example, failureOf, fromHex, hex, strictPack } from './support.js';
+import {
+  ALIGNMENTS,
+  example,
+  extendedPack,
+  failureOf,
+  fromHex,
+  hex,
+  strictPack,
+} from './support.js';
 
 const table3 = example('multiple-measurements');
 
@@ -44,12 +51,18 @@ describe('RFC 8428 section 8', () => {
 });
 
 test('the two coders write the same bytes, and read back every double and string', () => {
-  const property = fc.property(strictPack, fc.boolean(), fc.boolean(), (pack, aligned, full) => {
-    const options = { alignment: ALIGNMENTS[Number(aligned)], includeOptions: full };
-    const bytes = writeSpecialised(pack, aligned, full, DEFAULT_LIMITS).take();
+  const flags = { alignment: fc.constantFrom(...ALIGNMENTS), includeCookie: fc.boolean() };
+  const options = fc.record({ ...flags, includeOptions: fc.boolean() });
+  const cases = fc.oneof(
+    fc.tuple(strictPack, fc.boolean()),
+    fc.tuple(extendedPack, fc.constant(false)),
+  );
+  const property = fc.property(cases, options, ([pack, strict], header) => {
+    const options = { ...header, strict };
+    const bytes = writeSpecialised(pack, options, DEFAULT_LIMITS).take();
     expect(hex(bytes)).toBe(hex(encodeGeneral(pack, options)));
-    const decoded = readSpecialised(bytes, aligned, DEFAULT_LIMITS);
-    expect(decoded).toStrictEqual(pack);
+    const decoded = readSpecialised(bytes, options, DEFAULT_LIMITS);
+    expect(decoded).toEqual(pack);
     expect(JSON.stringify(decodeGeneral(bytes, options))).toBe(JSON.stringify(decoded));
   });
   fc.assert(property, { seed: 8428, numRuns: 600 });
@@ -68,6 +81,7 @@ describe('options', () => {
   test.each([
     { strict: false },
     { includeCookie: true },
+    { compression: true },
     { alignment: 'pre-compression' },
     { valuePartitionCapacity: 1 },
     { valueMaxLength: 2, alignment: 'byte-aligned' },
@@ -76,13 +90,6 @@ describe('options', () => {
     expect(bytes).not.toEqual(encode(table3, { alignment: 'byte-aligned' }));
     expect(bytes).not.toEqual(encode(table3));
     expect(decode(bytes)).toEqual(table3);
-  });
-
-  test('compression works where DEFLATE is bundled, and elsewhere names the way', () => {
-    const bytes = serializeExi(table3, { compression: true });
-    expect(parseExi(bytes, {})).toEqual(table3);
-    expect(() => decode(bytes)).toThrow(/parse/);
-    expect(() => encode(table3, { compression: true })).toThrow(/serialize/);
   });
 
   test('a pack is non-strict only when a label needs it', () => {

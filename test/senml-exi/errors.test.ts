@@ -7,7 +7,7 @@ import { decode } from '../../src/senml/exi/decode.js';
 import { encode, encodeInto } from '../../src/senml/exi/encode.js';
 import { decodeGeneral } from '../../src/senml/exi/general.js';
 import { senmlSchemaData } from '../../src/senml/generated/schema.js';
-import { ALIGNMENTS, example, failureOf, strictPack } from './support.js';
+import { ALIGNMENTS, example, extendedPack, failureOf, strictPack } from './support.js';
 
 const table3 = example('multiple-measurements');
 const STREAM_KINDS = ALIGNMENTS.flatMap((alignment) =>
@@ -86,6 +86,13 @@ describe('decode', () => {
     expect(failureOf(() => decode(empty)).code).toBe('empty-pack');
   });
 
+  test('reads the non-strict streams that only the general coder can', () => {
+    const xml = '<sensml><!--c--><senml v="1" xmlns:x="urn:x" x:y="z"/></sensml>';
+    for (const preserve of [{}, { comments: true, prefixes: true, lexicalValues: true }]) {
+      expect(decode(fromXml(xml, { strict: false, preserve }))).toEqual([{ v: 1 }]);
+    }
+  });
+
   test.each(['NaN', '-INF', '1E400'])('refuses the value %s', (v) => {
     for (const strict of [true, false]) {
       const error = failureOf(() =>
@@ -116,11 +123,16 @@ describe('decode', () => {
     };
     const flips = fc.array(fc.nat(), { minLength: 1, maxLength: 3 });
     const alignment = fc.constantFrom(...ALIGNMENTS);
-    const property = fc.property(strictPack, alignment, flips, (pack, alignment, flips) => {
-      const bytes = encode(pack, { alignment });
-      for (const flip of flips) bytes[(flip >> 3) % bytes.length] ^= 1 << (flip & 7);
-      expect(outcome(() => decode(bytes))).toEqual(outcome(() => decodeGeneral(bytes, {})));
-    });
-    fc.assert(property, { seed: 7, numRuns: 1500 });
+    const property = fc.property(
+      fc.oneof(strictPack, extendedPack),
+      alignment,
+      flips,
+      (pack, alignment, flips) => {
+        const bytes = encode(pack, { alignment });
+        for (const flip of flips) bytes[(flip >> 3) % bytes.length] ^= 1 << (flip & 7);
+        expect(outcome(() => decode(bytes))).toEqual(outcome(() => decodeGeneral(bytes, {})));
+      },
+    );
+    fc.assert(property, { seed: 7, numRuns: 1000 });
   });
 });

@@ -39,3 +39,15 @@ export const strictPack = fc.array(
   fc.oneof(recordOf(reading), recordOf({ ...reading, ...others })),
   { minLength: 1 },
 );
+
+const extension = fc.oneof(
+  fc.constantFrom('ct', 'bct', 'a', 'nn', '\uffff', '😀'),
+  text.map((s) => `x${s}`),
+);
+
+export const extendedPack = fc.array(
+  fc
+    .tuple(recordOf({ ...reading, ...others }), fc.dictionary(extension, text, { maxKeys: 3 }))
+    .map(([fields, extensions]) => ({ ...fields, ...extensions })),
+  { minLength: 1 },
+);

@@ -194,7 +194,7 @@ export class BitReader {
     this.cursor = cursor;
   }
 
-  private truncated(): ExiError {
+  truncated(): ExiError {
     return this.error('truncated', 'the EXI stream is truncated: it ends before its document does');
   }
 

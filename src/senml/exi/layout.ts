@@ -1,4 +1,4 @@
-/** Strict EXI for a list of records, as data. `npm run generate` derives it from the XSD. */
+/** EXI for a list of records, as data. `npm run generate` derives it from the XSD. */
 
 export type PlainAlignment = 'bit-packed' | 'byte-aligned';
 
@@ -46,4 +46,10 @@ export interface PackLayout {
   readonly fields: readonly FieldLayout[];
   /** A record starts in `states[0]`, and is in `states[i + 1]` after `fields[i]`. */
   readonly states: readonly RecordState[];
+}
+
+/** The local names in no namespace start as the labels of `fields`, in that order. */
+export interface NonStrictLayout extends PackLayout {
+  /** For each state, what precedes the name of an undeclared label: AT(*), then the empty URI. */
+  readonly extensionCodes: readonly (readonly EventCode[])[];
 }

@@ -25,19 +25,26 @@ export interface EncodeOptions extends DecodeOptions {
   includeCookie?: boolean;
 }
 
-export const NO_OPTIONS: EncodeOptions = {};
+function isFlag(value: unknown): boolean {
+  return value === undefined || typeof value === 'boolean';
+}
 
-/** Whether the generated codec covers these options. The general coder reports bad values. */
+/** Whether the specialised codec covers these options. The general coder reports bad values. */
 export function isSpecialised(options: EncodeOptions): boolean {
-  const { alignment, strict, includeOptions } = options;
+  const { alignment } = options;
   return (
     (alignment === undefined || alignment === 'bit-packed' || alignment === 'byte-aligned') &&
-    (strict === undefined || strict === true) &&
-    (includeOptions === undefined || typeof includeOptions === 'boolean') &&
-    (options.includeCookie ?? false) === false &&
-    (options.compression ?? false) === false &&
+    isFlag(options.strict) &&
+    isFlag(options.includeOptions) &&
+    isFlag(options.includeCookie) &&
+    (options.compression === undefined || options.compression === false) &&
     options.blockSize === undefined &&
     options.valueMaxLength === undefined &&
     options.valuePartitionCapacity === undefined
   );
+}
+
+/** Without options in the header a decoder assumes strict, so only a caller may depart from it. */
+export function requiresStrict({ strict, includeOptions }: EncodeOptions): boolean {
+  return strict ?? includeOptions === false;
 }

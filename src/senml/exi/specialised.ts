@@ -1,16 +1,19 @@
-/** Runs the generated strict codec, with channels that are kept from one call to the next. */
+/** Runs the codec derived from the XSD, with channels that are kept from one call to the next. */
 import type { Limits } from '../../common/limits.js';
 import { BitReader } from '../../exi/channel/bit-reader.js';
 import { BitWriter } from '../../exi/channel/bit-writer.js';
 import { ValueTableReader } from '../../exi/tables/value-table-reader.js';
 import { ValueTableWriter } from '../../exi/tables/value-table-writer.js';
-import { bareHeader, headers } from '../generated/layout.js';
+import { writeRecord } from '../elements.js';
 import { readPack } from '../generated/read-pack.js';
 import { writePack } from '../generated/write-pack.js';
-import type { Pack } from '../record.js';
-import type { HeaderBits } from './layout.js';
-import { UNBOUNDED } from './options.js';
+import { checkPack, type Pack } from '../record.js';
+import { readHeader, writeHeader } from './headers.js';
+import { NonStrictReader } from './non-strict-reader.js';
+import { NonStrictWriter } from './non-strict-writer.js';
+import { requiresStrict, UNBOUNDED, type DecodeOptions, type EncodeOptions } from './options.js';
 import { PackBudget } from './pack-budget.js';
+import { checkWritable } from './writable.js';
 
 /** A channel that held more than this is let go, so that one large pack pins no memory. */
 const MAX_KEPT_BYTES = 2 ** 20;
@@ -19,70 +22,64 @@ const MAX_KEPT_BYTES = 2 ** 20;
 let spareWriter: BitWriter | undefined;
 let spareReader: BitReader | undefined;
 
-function writeHeader(writer: BitWriter, { bytes, bitLength }: HeaderBits): void {
-  for (let index = 0, left = bitLength; left > 0; index++, left -= 8) {
-    if (left >= 8) writer.writeBits(bytes[index], 8);
-    else writer.writeBits(bytes[index] >> (8 - left), left);
-  }
-}
-
-function startsWith(input: Uint8Array, { bytes, bitLength }: HeaderBits): boolean {
-  if (input.length < bytes.length) return false;
-  for (let index = 0, left = bitLength; left > 0; index++, left -= 8) {
-    if ((input[index] ^ bytes[index]) >> Math.max(8 - left, 0) !== 0) return false;
-  }
-  return true;
-}
-
-/**
- * A writer that holds the stream until the next call, or undefined if the schema excludes a label
- * or a value of the pack.
- */
-export function writeSpecialised(
-  pack: readonly unknown[],
-  byteAligned: boolean,
-  includeOptions: boolean,
+function startStream(
+  writer: BitWriter,
+  strict: boolean,
+  options: EncodeOptions,
   limits: Readonly<Limits>,
-): BitWriter | undefined {
+): ValueTableWriter {
+  writer.reset();
+  writeHeader(writer, strict, options);
+  return new ValueTableWriter(UNBOUNDED, limits);
+}
+
+/** Its checks also say why the strict writer gave up, when that is a fault. */
+function writeNonStrict(
+  writer: BitWriter,
+  pack: Readonly<Pack>,
+  options: EncodeOptions,
+  limits: Readonly<Limits>,
+): void {
+  checkPack(pack, limits);
+  const handler = new NonStrictWriter(writer, startStream(writer, false, options, limits), limits);
+  pack.forEach((record, index) => {
+    checkWritable(record, index, requiresStrict(options));
+    writeRecord(handler, record, index, options.onWarning);
+  });
+  handler.endDocument();
+}
+
+/** Returns a writer that holds the stream until the next call. */
+export function writeSpecialised(
+  pack: Readonly<Pack>,
+  options: EncodeOptions,
+  limits: Readonly<Limits>,
+): BitWriter {
   const writer = spareWriter ?? new BitWriter();
   spareWriter = undefined;
-  writer.reset();
-  if (!includeOptions) writeHeader(writer, bareHeader);
-  else writeHeader(writer, byteAligned ? headers['byte-aligned'] : headers['bit-packed']);
-  if (byteAligned) writer.align();
-  writer.byteAligned = byteAligned;
-  const written = writePack(writer, new ValueTableWriter(UNBOUNDED, limits), pack);
+  const isWritten =
+    options.strict !== false && writePack(writer, startStream(writer, true, options, limits), pack);
+  if (!isWritten) writeNonStrict(writer, pack, options, limits);
   writer.align();
   if (writer.bitLength <= MAX_KEPT_BYTES * 8) spareWriter = writer;
-  return written ? writer : undefined;
+  return writer;
 }
 
-/**
- * The pack, or undefined unless the stream starts as those of `writeSpecialised` do.
- * `bareIsByteAligned` says how to read a stream whose header has no options.
- */
+/** Undefined for a stream that uses more of EXI than `writeSpecialised` does. */
 export function readSpecialised(
   bytes: Uint8Array,
-  bareIsByteAligned: boolean,
+  options: DecodeOptions,
   limits: Readonly<Limits>,
 ): Pack | undefined {
-  let header = headers['bit-packed'];
-  let byteAligned = false;
-  if (!startsWith(bytes, header)) {
-    const isBare = startsWith(bytes, bareHeader);
-    header = isBare ? bareHeader : headers['byte-aligned'];
-    byteAligned = isBare ? bareIsByteAligned : true;
-    if (!startsWith(bytes, header)) return undefined;
-  }
-
   const reader = spareReader ?? new BitReader(new Uint8Array(0), limits);
   spareReader = undefined;
   reader.reset(bytes, limits);
-  reader.position = header.bitLength;
-  if (byteAligned) reader.align();
-  reader.byteAligned = byteAligned;
+  const strict = readHeader(reader, bytes, options);
   const strings = new ValueTableReader(UNBOUNDED, limits);
-  const pack = readPack(reader, strings, new PackBudget(bytes.length, limits));
+  const budget = new PackBudget(bytes.length, limits);
+  let pack: Pack | undefined;
+  if (strict === true) pack = readPack(reader, strings, budget);
+  else if (strict === false) pack = new NonStrictReader(reader, strings, budget).readPack();
   reader.align();
   if (pack !== undefined && reader.bitsLeft > 0) {
     const count = reader.bitsLeft === 8 ? '1 byte is' : `${reader.bitsLeft / 8} bytes are`;

@@ -1,7 +1,5 @@
 /** SenSML in EXI. */
 import { resolveLimits, type Limits } from '../../common/limits.js';
-import { deflate } from '../../exi/compression/deflate.js';
-import { createInflater } from '../../exi/compression/inflater.js';
 import type { EventDecoder } from '../../exi/decoder/event-decoder.js';
 import {
   checkRecord,
@@ -21,7 +19,7 @@ export class ExiRecordReader implements RecordReader {
   private readonly decoder: EventDecoder;
 
   constructor(onRecord: (record: SenmlRecord) => void, options: DecodeOptions = {}) {
-    this.decoder = createRecordDecoder(onRecord, options, createInflater);
+    this.decoder = createRecordDecoder(onRecord, options);
   }
 
   write(chunk: Uint8Array): void {
@@ -54,7 +52,7 @@ export class ExiRecordWriter implements RecordWriter {
 
   constructor(options: EncodeOptions = {}) {
     this.limits = resolveLimits(options.limits);
-    this.encoder = new RecordEncoder(withStreamDefaults(options), false, deflate);
+    this.encoder = new RecordEncoder(withStreamDefaults(options), false);
   }
 
   write(record: SenmlRecord): Uint8Array {
