@@ -6,11 +6,19 @@
  */
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
-import { GCProfiler } from 'node:v8';
+import { getHeapStatistics } from 'node:v8';
 import { createParseStream, createSerializeStream } from '../dist/senml/index.js';
 
 const BATCH = 500;
 const MAX_RATIO = 1.5;
+
+/**
+ * Records between full collections. Left alone, V8 may not run one in millions of records, and the
+ * peak would show its schedule instead of what the streams hold.
+ */
+const COLLECTION_INTERVAL = 250_000;
+
+const heapUsed = () => getHeapStatistics().used_heap_size;
 
 /** Every tenth record has a string that never repeats, so an unbounded string table would show. */
 function recordAt(index) {
@@ -26,26 +34,9 @@ function* batches(count) {
   }
 }
 
-/** The heap is at its fullest just before a collection, so the peak is the largest of those. */
-class HeapPeak {
-  bytes = 0;
-  profiler = new GCProfiler();
-
-  constructor() {
-    this.profiler.start();
-  }
-
-  /** Call often, so that the profiler's own log stays small. */
-  update() {
-    const { statistics } = this.profiler.stop();
-    this.profiler.start();
-    const sizes = statistics.map(({ beforeGC }) => beforeGC.heapStatistics.usedHeapSize);
-    this.bytes = Math.max(this.bytes, process.memoryUsage().heapUsed, ...sizes);
-  }
-}
-
 async function measure(format, count) {
-  const peak = new HeapPeak();
+  let peak = 0;
+  let live = 0;
   const started = performance.now();
   const records = ReadableStream.from(batches(count))
     .pipeThrough(createSerializeStream({ format }))
@@ -56,32 +47,39 @@ async function measure(format, count) {
     if (n !== sent.n || t !== sent.t || v !== sent.v || vs !== sent.vs) {
       throw new Error(`record ${index} came back changed`);
     }
-    if (++index % 50_000 === 0) peak.update();
+    if (++index % BATCH === 0) peak = Math.max(peak, heapUsed());
+    if (index % COLLECTION_INTERVAL === 0 || index === count) {
+      peak = Math.max(peak, heapUsed());
+      globalThis.gc();
+      live = Math.max(live, heapUsed());
+    }
   }
   if (index !== count) throw new Error(`${index} of ${count} records came back`);
-  peak.update();
   const seconds = (performance.now() - started) / 1000;
-  return { heap: peak.bytes, resident: process.resourceUsage().maxRSS * 1024, seconds };
+  return { peak, live, resident: process.resourceUsage().maxRSS * 1024, seconds };
 }
 
 function measureApart(format, count) {
-  const args = [fileURLToPath(import.meta.url), '--child', format, String(count)];
+  const args = ['--expose-gc', fileURLToPath(import.meta.url), '--child', format, String(count)];
   return JSON.parse(execFileSync(process.execPath, args, { encoding: 'utf8' }));
 }
 
 function compare(count, formats) {
   const megabytes = (bytes) => `${(bytes / 1e6).toFixed(1)} MB`;
-  console.log(`Peak heap for ${count / 10} and for ${count} records`);
+  console.log(`Heap for ${count / 10} and for ${count} records`);
   for (const format of formats) {
     const small = measureApart(format, count / 10);
     const large = measureApart(format, count);
-    const ratio = large.heap / small.heap;
-    console.log(
-      `${format.padEnd(5)} ${megabytes(small.heap)} -> ${megabytes(large.heap)}, ratio ${ratio.toFixed(2)}` +
-        ` (${ratio <= MAX_RATIO ? 'within' : 'ABOVE'} ${MAX_RATIO}); resident ${megabytes(large.resident)};` +
-        ` ${Math.round(count / large.seconds)} records/s`,
-    );
-    if (ratio > MAX_RATIO) process.exitCode = 1;
+    console.log(`${format}: ${Math.round(count / large.seconds)} records/s`);
+    for (const kind of ['peak', 'live', 'resident']) {
+      const ratio = large[kind] / small[kind];
+      const failed = kind !== 'resident' && ratio > MAX_RATIO;
+      const sizes = `${megabytes(small[kind])} -> ${megabytes(large[kind])}`;
+      console.log(
+        `  ${kind.padEnd(8)} ${sizes}, ratio ${ratio.toFixed(2)}${failed ? ` ABOVE ${MAX_RATIO}` : ''}`,
+      );
+      if (failed) process.exitCode = 1;
+    }
   }
 }
 
