@@ -7,7 +7,8 @@ export { validateInput } from './validate-input.js';
 export { resolve, type ResolvedRecord, type ResolveOptions } from './resolve.js';
 export { select } from './select.js';
 export { compact } from './size/compact.js';
-export { fit } from './size/fit.js';
+export type { SizeOptions } from './size/size-options.js';
+export { fit, type FitOptions } from './size/fit.js';
 export {
   createParseStream,
   createResolveStream,

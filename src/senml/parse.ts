@@ -3,7 +3,7 @@ import { toBytes, wholeInput, type Input } from './bytes.js';
 import { parseCbor } from './cbor/read.js';
 import { detectFormat } from './detect.js';
 import { parseDraft02 } from './draft-02/read.js';
-import { parseExi } from './exi/compressed.js';
+import { decode } from './exi/decode.js';
 import type { DecodeOptions } from './exi/options.js';
 import { parseJson } from './json/read.js';
 import { checkChoice, checkOptions, type ProfileOptions, type ReadOptions } from './options.js';
@@ -29,7 +29,7 @@ export function parse(input: Input, options: ParseOptions = {}): Pack {
     case 'cbor':
       return parseCbor(toBytes(whole), options);
     case 'exi':
-      return parseExi(toBytes(whole), options);
+      return decode(toBytes(whole), options);
     case 'draft-02':
       return parseDraft02(whole, options);
   }

@@ -1,5 +1,5 @@
 import { serializeCbor } from './cbor/write.js';
-import { serializeExi } from './exi/compressed.js';
+import { encode } from './exi/encode.js';
 import type { EncodeOptions } from './exi/options.js';
 import { serializeJson } from './json/write.js';
 import { checkChoice, checkOptions } from './options.js';
@@ -40,7 +40,7 @@ export function serialize(pack: Readonly<Pack>, options: SerializeOptions = {}) 
     case 'cbor':
       return serializeCbor(pack, options);
     case 'exi':
-      return serializeExi(pack, options);
+      return encode(pack, options);
     default:
       return createTableWriter(format, options).writePack(resolve(pack, options));
   }

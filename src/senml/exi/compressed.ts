@@ -1,2 +1,0 @@
-export { decode as parseExi } from './decode.js';
-export { encode as serializeExi } from './encode.js';
