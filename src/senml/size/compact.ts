@@ -19,7 +19,7 @@ export function compact(pack: Readonly<Pack>, options: SizeOptions = {}): Pack {
   const readings = readingsOf(pack, options);
   const target = targetOf(readings, options);
   const choices = choicesOf(readings, target.model, options);
-  const orders = options.reorder ? ordersOf(readings, target.model) : [readings];
+  const orders = options.reorder ? ordersOf(readings) : [readings];
   const smallest = smallestPack({ pack, bytes: target.encode(pack) }, orders, choices, target);
   return smallest.pack.map(definedFields);
 }

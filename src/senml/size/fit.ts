@@ -30,7 +30,7 @@ export function fit(pack: Readonly<Pack>, options: FitOptions): Uint8Array[] {
   // Encoding the pack once as it is gives errors and warnings the user's own record numbers.
   const input = { pack, bytes: target.encode(pack, options.onWarning) };
   const choices = choicesOf(readings, target.model, options);
-  const orders = options.reorder ? ordersOf(readings, target.model) : [readings];
+  const orders = options.reorder ? ordersOf(readings) : [readings];
 
   // No record takes less than a byte.
   if (readings.length <= maxBytes) {

@@ -1,5 +1,4 @@
 import { FIRST_ABSOLUTE_TIME } from '../base-fields.js';
-import type { CostModel } from './costs/cost-model.js';
 import { SHORT_PACK, type Reading } from './readings.js';
 
 /** Relative times this close may round to one when `now`, of up to 2^36 seconds, is added. */
@@ -14,21 +13,21 @@ export interface Constraint {
 }
 
 /** The orders worth trying, without repeats. The first is the pack's own. */
-export function ordersOf(readings: Reading[], model: CostModel): Reading[][] {
+export function ordersOf(readings: Reading[]): Reading[][] {
   const constraints = constraintsOf(readings);
   const byTime = ({ index }: Reading) => constraints[index].moment;
   const byValue = ({ record }: Reading) => record.v ?? record.s ?? 0;
   const byName = seriesRanks(readings, true);
-  const isShort = readings.length <= SHORT_PACK;
   const orders = [
     readings,
     arrange(readings, constraints, byName, byTime),
+    arrange(readings, constraints, byName, byValue),
     arrange(readings, constraints, [], byTime),
   ];
-  if (isShort) orders.push(arrange(readings, constraints, seriesRanks(readings, false), byTime));
-  // In CBOR a decimal takes nine bytes, and one that repeats the base value takes one.
-  if (isShort || model.hasBinaryNumbers)
-    orders.push(arrange(readings, constraints, byName, byValue));
+  if (readings.length <= SHORT_PACK) {
+    const asFirstSeen = seriesRanks(readings, false);
+    orders.push(...[byTime, byValue].map((by) => arrange(readings, constraints, asFirstSeen, by)));
+  }
   const isSame = (a: Reading[], b: Reading[]) => a.every((reading, at) => reading === b[at]);
   return orders.filter((order, at) => !orders.slice(0, at).some((other) => isSame(order, other)));
 }

@@ -9,6 +9,7 @@ export function exiCosts(isByteAligned: boolean): ValueCosts {
     hasBinaryNumbers: false,
     number: ({ mantissa, exponent }) => integerBits(mantissa) + integerBits(exponent),
     text(text) {
+      if (!/[^ -~]/.test(text)) return unsignedBits(text.length + 2) + 8 * text.length;
       let bits = unsignedBits(codePointLength(text) + 2);
       for (const character of text) bits += unsignedBits(character.codePointAt(0) ?? 0);
       return bits;

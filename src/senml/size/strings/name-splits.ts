@@ -25,12 +25,12 @@ function addSharedEndings(splits: Map<string, number[]>): void {
   const endingLengths = [...new Set(Array.from(endings, (ending) => ending.length))].filter(
     (length) => length > 0 && length <= MAX_SHARED_ENDING,
   );
-  const sharedBackwards = sharedBeginnings(Array.from(splits.keys(), reverse));
+  const sharedBackwards = sharedBeginnings(Array.from(splits.keys(), reversedEnding));
   for (const [name, lengths] of splits) {
     const known = endingLengths.filter(
       (length) => length < name.length && endings.has(name.slice(-length)),
     );
-    const shared = outermost([...known, ...(sharedBackwards.get(reverse(name)) ?? [])]);
+    const shared = outermost([...known, ...(sharedBackwards.get(reversedEnding(name)) ?? [])]);
     lengths.push(...shared.map((length) => name.length - length));
   }
 }
@@ -51,7 +51,7 @@ function sharedWithEarlier(sorted: string[]): number[][] {
   return sorted.map((text, index) => {
     const neighbour = sorted[index - 1] ?? '';
     let shared = 0;
-    while (shared < text.length && text[shared] === neighbour[shared]) shared++;
+    while (text.charCodeAt(shared) === neighbour.charCodeAt(shared)) shared++;
     lengths = outermost([...lengths.filter((length) => length < shared), shared]);
     return lengths;
   });
@@ -65,6 +65,6 @@ function outermost(lengths: number[]): number[] {
 }
 
 /** By code units, as lengths are counted. */
-function reverse(name: string): string {
-  return name.split('').reverse().join('');
+function reversedEnding(name: string): string {
+  return name.slice(-MAX_SHARED_ENDING).split('').reverse().join('');
 }
