@@ -80,10 +80,12 @@ export class BitReader {
   /** An n-bit Unsigned Integer (section 7.1.9). */
   readBits(width: number): number {
     if (this.byteAligned !== false || width > WORD_BITS) return this.readBitsInParts(width);
+    // The hottest methods call nothing, since V8 may have no budget left to inline it.
+    const { cursor } = this;
+    if (cursor + width > this.end) throw this.truncated();
+    this.cursor = cursor + width;
     // Two shifts, because one of 32 bits would be none.
-    const value = (this.peek() >>> 1) >> (31 - width);
-    this.skip(width);
-    return value;
+    return ((this.view.getInt32(cursor >>> 3) << (cursor & 7)) >>> 1) >> (31 - width);
   }
 
   readBoolean(): boolean {
@@ -92,52 +94,53 @@ export class BitReader {
 
   /** An Unsigned Integer (section 7.1.6) of at most 2^53 - 1. */
   readUnsigned(): number {
-    const value = this.readBigUnsigned();
-    if (typeof value === 'number') return value;
-    throw this.error('integer-too-large', 'an integer is larger than 2^53 - 1');
+    const { cursor } = this;
+    const word = this.view.getInt32(cursor >>> 3) << (cursor & 7);
+    if (word < 0 || cursor + 8 > this.end) return this.readSafeUnsigned();
+    this.cursor = cursor + 8;
+    return word >> 24;
   }
 
   /** An Unsigned Integer of any size; a number when that is exact. */
   readBigUnsigned(): number | bigint {
-    const word = this.peek();
-    if (word >= 0) {
-      this.skip(8);
-      return word >> 24;
+    const start = this.cursor;
+    const word = wordAt(this.view, start >>> 3, start & 7);
+    const groups = ((word >> 24) & 0x7f) | ((word >> 9) & 0x3f80) | ((word << 6) & 0x1fc000);
+    const count = word >= 0 ? 1 : word << 8 >= 0 ? 2 : word << 16 >= 0 ? 3 : 4;
+    this.skip(count * 8);
+    if (count < 4) return groups & ((1 << (count * 7)) - 1);
+    let value = groups | ((word & 0x7f) << 21);
+    if ((word & 0x80) === 0) return value;
+    // Seven groups of seven bits are always exact.
+    for (let scale = 2 ** 28; scale < 2 ** 49; scale *= 128) {
+      const octet = this.readOctet();
+      value += (octet & 0x7f) * scale;
+      if (octet < 0x80) return value;
     }
-    if ((word & 0x800000) !== 0) return this.readLongUnsigned();
-    this.skip(16);
-    return ((word >> 24) & 0x7f) | ((word >> 9) & 0x3f80);
+    this.cursor = start;
+    return this.readHugeUnsigned();
   }
 
   /** A signed Integer (section 7.1.5) of any size; a number when that is exact. */
   readBigInteger(): number | bigint {
-    if (this.byteAligned === false) {
-      // One load holds the sign and up to three groups.
-      const word = this.peek();
-      const sign = word >> 31;
-      let magnitude = (word >> 23) & 0x7f;
-      let bits = 9;
-      if ((word & 0x40000000) !== 0) {
-        magnitude |= (word >> 8) & 0x3f80;
-        bits = 17;
-        if ((word & 0x400000) !== 0) {
-          if ((word & 0x4000) !== 0) return this.readLongInteger();
-          magnitude |= (word << 7) & 0x1fc000;
-          bits = 25;
-        }
+    if (this.byteAligned !== false) return this.readLongInteger();
+    // One load holds the sign and up to three groups.
+    const { cursor } = this;
+    const word = this.view.getInt32(cursor >>> 3) << (cursor & 7);
+    let magnitude = (word >> 23) & 0x7f;
+    let next = cursor + 9;
+    if ((word & 0x40000000) !== 0) {
+      magnitude |= (word >> 8) & 0x3f80;
+      next += 8;
+      if ((word & 0x400000) !== 0) {
+        if ((word & 0x4000) !== 0) return this.readLongInteger();
+        magnitude |= (word << 7) & 0x1fc000;
+        next += 8;
       }
-      this.skip(bits);
-      return magnitude ^ sign;
     }
-    return this.readLongInteger();
-  }
-
-  private readLongInteger(): number | bigint {
-    const negative = this.readBoolean();
-    const magnitude = this.readBigUnsigned();
-    if (!negative) return magnitude;
-    if (typeof magnitude === 'number' && magnitude < Number.MAX_SAFE_INTEGER) return -magnitude - 1;
-    return -BigInt(magnitude) - 1n;
+    if (next > this.end) throw this.truncated();
+    this.cursor = next;
+    return magnitude ^ (word >> 31);
   }
 
   readBytes(count: number): Uint8Array {
@@ -183,11 +186,6 @@ export class BitReader {
     return new ExiError(code, reason, this.location);
   }
 
-  /** The next bits, at the top of a signed word. Those past the end of the input are arbitrary. */
-  private peek(): number {
-    return this.view.getInt32(this.cursor >>> 3) << (this.cursor & 7);
-  }
-
   private skip(bits: number): void {
     const cursor = this.cursor + bits;
     if (cursor > this.end) throw this.truncated();
@@ -199,13 +197,13 @@ export class BitReader {
   }
 
   private readOctet(): number {
-    const octet = this.peek() >>> 24;
+    const octet = wordAt(this.view, this.cursor >>> 3, this.cursor & 7) >>> 24;
     this.skip(8);
     return octet;
   }
 
   private readBitsInParts(width: number): number {
-    if (!this.byteAligned) return this.readBits(width - 16) * 0x10000 + this.readBits(16);
+    if (this.byteAligned === false) return this.readBits(width - 16) * 0x10000 + this.readBits(16);
     let value = 0;
     let scale = 1;
     for (let left = width; left > 0; left -= 8, scale *= 256) {
@@ -218,26 +216,18 @@ export class BitReader {
     return value;
   }
 
-  private readLongUnsigned(): number | bigint {
-    const start = this.cursor;
-    const word = wordAt(this.view, start >>> 3, start & 7);
-    const low = ((word >> 24) & 0x7f) | ((word >> 9) & 0x3f80) | ((word << 6) & 0x1fc000);
-    if ((word & 0x8000) === 0) {
-      this.skip(24);
-      return low;
-    }
-    let value = low | ((word & 0x7f) << 21);
-    this.skip(32);
-    // Seven groups of seven bits are always exact.
-    for (let octet = word & 0xff, scale = 2 ** 28; octet >= 0x80; scale *= 128) {
-      if (scale === 2 ** 49) {
-        this.cursor = start;
-        return this.readHugeUnsigned();
-      }
-      octet = this.readOctet();
-      value += (octet & 0x7f) * scale;
-    }
-    return value;
+  private readSafeUnsigned(): number {
+    const value = this.readBigUnsigned();
+    if (typeof value === 'number') return value;
+    throw this.error('integer-too-large', 'an integer is larger than 2^53 - 1');
+  }
+
+  private readLongInteger(): number | bigint {
+    const negative = this.readBits(1) === 1;
+    const magnitude = this.readBigUnsigned();
+    if (!negative) return magnitude;
+    if (typeof magnitude === 'number' && magnitude < Number.MAX_SAFE_INTEGER) return -1 - magnitude;
+    return -BigInt(magnitude) - 1n;
   }
 
   private readHugeUnsigned(): number | bigint {

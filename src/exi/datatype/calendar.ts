@@ -16,6 +16,10 @@ export interface Moment {
 
 const MINUTES_A_DAY = 24 * 60;
 
+export function emptyMoment(): Moment {
+  return { year: 0, month: 0, day: 0, hour: 0, minute: 0, second: 0, fraction: 0, zone: undefined };
+}
+
 /** Whether the components that `layout` has are in the ranges of Table 7-3. */
 export function isValid({ month, day, hour, minute, second, zone = 0 }: Moment, layout: string) {
   return (

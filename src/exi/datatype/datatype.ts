@@ -45,6 +45,18 @@ export function toWhole(digits: string, limits: Readonly<Limits>): Whole {
   return Number.isSafeInteger(Number(whole)) ? Number(whole) : whole;
 }
 
+/** The value of up to 15 digits between two offsets; NaN if another character stands there. */
+export function shortDigits(text: string, start: number, end: number): number {
+  if (end - start > 15) return NaN;
+  let value = 0;
+  for (let index = start; index < end; index++) {
+    const digit = text.charCodeAt(index) - 0x30;
+    if (!(digit >= 0 && digit <= 9)) return NaN;
+    value = value * 10 + digit;
+  }
+  return value;
+}
+
 export function writeWhole(writer: BitWriter, value: Whole): void {
   if (typeof value === 'number') writer.writeInteger(value);
   else writer.writeBigInteger(value);
@@ -56,7 +68,21 @@ export function writeUnsignedWhole(writer: BitWriter, value: Whole): void {
 }
 
 /** Fractions travel with their digits reversed, which keeps leading zeros. */
-export function reverseDigits(digits: string): string {
+export function parseFraction(digits: string, limits: Readonly<Limits>): Whole {
+  if (digits.length > 15)
+    return toWhole(digits.length > limits.digits ? digits : reverseDigits(digits), limits);
+  let reversed = 0;
+  for (let index = digits.length - 1; index >= 0; index--) {
+    reversed = reversed * 10 + digits.charCodeAt(index) - 0x30;
+  }
+  return reversed;
+}
+
+export function formatFraction(reversed: Whole): string {
+  return reverseDigits(`${reversed}`);
+}
+
+function reverseDigits(digits: string): string {
   let reversed = '';
   for (let index = digits.length - 1; index >= 0; index--) reversed += digits[index];
   return reversed;

@@ -1,5 +1,7 @@
 import {
-  reverseDigits,
+  formatFraction,
+  parseFraction,
+  shortDigits,
   toWhole,
   writeUnsignedWhole,
   type Datatype,
@@ -13,16 +15,15 @@ type Decimal = [negative: boolean, integral: Whole, reversedFraction: Whole];
 export const DECIMAL: Datatype<Decimal> = {
   representation: 'decimal',
   parse(text, limits) {
-    const match = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?$/.exec(trim(text));
-    if (!match) return undefined;
-    const digits = match[3] ?? '';
-    const integral = toWhole(match[2], limits);
-    // Past the limit, the digits are refused before any work is spent on reversing them.
-    const fraction = toWhole(
-      digits.length > limits.digits ? digits : reverseDigits(digits),
-      limits,
-    );
-    return [match[1] === '-' && (integral !== 0 || fraction !== 0), integral, fraction];
+    const number = trim(text);
+    if (!/^[+-]?(?:\d+(?:\.\d*)?|\.\d+)$/.test(number)) return undefined;
+    const start = number[0] === '-' || number[0] === '+' ? 1 : 0;
+    const point = number.indexOf('.');
+    const end = point < 0 ? number.length : point;
+    const short = shortDigits(number, start, end);
+    const integral = short >= 0 ? short : toWhole(number.slice(start, end), limits);
+    const fraction = parseFraction(number.slice(end + 1), limits);
+    return [number[0] === '-' && (integral !== 0 || fraction !== 0), integral, fraction];
   },
   write([negative, integral, fraction], { writer }) {
     writer.writeBoolean(negative);
@@ -34,7 +35,7 @@ export const DECIMAL: Datatype<Decimal> = {
     reader.trace?.field('values', 'sign', sign || '+');
     const integral = reader.readBigUnsigned();
     reader.trace?.field('values', 'integral', `${integral}`);
-    const text = `${sign}${integral}.${reverseDigits(`${reader.readBigUnsigned()}`)}`;
+    const text = `${sign}${integral}.${formatFraction(reader.readBigUnsigned())}`;
     reader.trace?.field('values', 'fraction', `reversed digits, giving ${text}`);
     return text;
   },

@@ -1,11 +1,20 @@
 import type { Limits } from '../../common/limits.js';
 import { bitWidth } from '../channel/widths.js';
-import { toWhole, writeUnsignedWhole, writeWhole, type Datatype, type Whole } from './datatype.js';
+import {
+  shortDigits,
+  toWhole,
+  writeUnsignedWhole,
+  writeWhole,
+  type Datatype,
+  type Whole,
+} from './datatype.js';
 import { trim } from './whitespace.js';
 
 const MAX_BOUNDED_RANGE = 4096;
 
 function parseInteger(text: string, limits: Readonly<Limits>): Whole | undefined {
+  const plain = shortDigits(text, 0, text.length);
+  if (plain >= 0 && text !== '') return plain;
   const digits = trim(text);
   return /^[+-]?\d+$/.test(digits) ? toWhole(digits, limits) : undefined;
 }

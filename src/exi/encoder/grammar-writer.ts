@@ -20,6 +20,8 @@ import {
 } from '../tables/name-writer.js';
 import { ValueTableWriter } from '../tables/value-table-writer.js';
 
+const MAX_RECENT_URIS = 8;
+
 /** Walks the grammars of one body: picks each event's production and writes its code and content. */
 export class GrammarWriter implements ValueOutput {
   readonly values: ValueTableWriter;
@@ -28,6 +30,7 @@ export class GrammarWriter implements ValueOutput {
   block: BlockWriter | undefined = undefined;
   /** The state to go on in after each open element. */
   private readonly resumeStates: State[] = [];
+  private readonly recentUris: string[] = [];
 
   constructor(
     readonly writer: BitWriter,
@@ -51,7 +54,7 @@ export class GrammarWriter implements ValueOutput {
     const { limits } = this.settings;
     if (this.open.length >= limits.depth) throw limitExceeded(limits, 'depth', 'element nesting');
     const production =
-      state.element(tag.uri, tag.local) ??
+      state.element(this.tableUri(tag.uri), tag.local) ??
       state.search(Terminal.ElementInNamespace, tag.uri) ??
       state.shortest[Terminal.AnyElement];
     if (!production) throw this.notAllowed(`the element ${describeName(tag)}`);
@@ -188,6 +191,17 @@ export class GrammarWriter implements ValueOutput {
     this.writeCode(production);
     for (const text of strings) writeString(this.writer, text);
     this.state = production.next ?? this.state;
+  }
+
+  /** The string table's own copy of a URI, which names then match without reading it through. */
+  private tableUri(uri: string): string {
+    const { recentUris } = this;
+    for (let index = 0; index < recentUris.length; index += 2) {
+      if (recentUris[index] === uri) return recentUris[index + 1];
+    }
+    const own = this.grammars.names.findUri(uri)?.uri ?? uri;
+    if (recentUris.length < 2 * MAX_RECENT_URIS) recentUris.push(uri, own);
+    return own;
   }
 
   private parse(datatype: Datatype, text: string): unknown {

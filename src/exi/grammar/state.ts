@@ -1,5 +1,6 @@
 import { bitWidth } from '../channel/widths.js';
 import type { Datatype } from '../datatype/datatype.js';
+import { NamedProductions } from './named-productions.js';
 import type { Name } from './names.js';
 
 /** The terminal symbols of section 8. */
@@ -47,8 +48,6 @@ export class Production {
   code = 0;
   /** The later parts of the event code, as value and width in turn. */
   tail: readonly number[] | undefined = undefined;
-  /** Another production of the same state with this local name. */
-  homonym: Production | undefined = undefined;
   private lazyStart: LazyState | undefined;
 
   constructor(
@@ -92,16 +91,6 @@ function prune(tree: UnprunedTree): CodeTree {
   return pruned;
 }
 
-function findNamed(
-  byLocal: Map<string, Production> | undefined,
-  uri: string,
-  local: string,
-): Production | undefined {
-  let production = byLocal?.get(local);
-  while (production !== undefined && production.name!.uri !== uri) production = production.homonym;
-  return production;
-}
-
 /** A non-terminal with its productions. */
 export class State {
   codes: CodeTree = [];
@@ -117,8 +106,8 @@ export class State {
   transient = false;
   /** Where xsi:nil="true" leads: the first state of the type's TypeEmpty grammar. */
   emptied: (() => State) | undefined = undefined;
-  private elements: Map<string, Production> | undefined = undefined;
-  private attributes: Map<string, Production> | undefined = undefined;
+  private elements: NamedProductions | undefined = undefined;
+  private attributes: NamedProductions | undefined = undefined;
 
   /** Apart from the constructor, since productions may lead back to their own state. */
   define(tree: UnprunedTree): this {
@@ -136,11 +125,11 @@ export class State {
   }
 
   element(uri: string, local: string): Production | undefined {
-    return findNamed(this.elements, uri, local);
+    return this.elements?.find(uri, local);
   }
 
   attribute(uri: string, local: string): Production | undefined {
-    return findNamed(this.attributes, uri, local);
+    return this.attributes?.find(uri, local);
   }
 
   /** The productions in event-code order, up to a number of first parts. */
@@ -173,11 +162,9 @@ export class State {
   }
 
   private indexName(production: Production): void {
-    let byLocal;
-    if (production.terminal === Terminal.Element) byLocal = this.elements ??= new Map();
-    else if (production.terminal === Terminal.Attribute) byLocal = this.attributes ??= new Map();
-    else return;
-    production.homonym = byLocal.get(production.name!.local);
-    byLocal.set(production.name!.local, production);
+    const { terminal } = production;
+    if (terminal === Terminal.Element) (this.elements ??= new NamedProductions()).add(production);
+    if (terminal === Terminal.Attribute)
+      (this.attributes ??= new NamedProductions()).add(production);
   }
 }

@@ -10,25 +10,23 @@ import {
   LOCAL_HIT,
   type ValueBounds,
 } from './value-bounds.js';
+import { ValueIndex, type ValueEntry } from './value-index.js';
 
-/** Up to this many entries, a search costs less than setting up and filling a Map. */
+/** Up to this many entries, a search costs less than setting up and filling an index. */
 const SEARCHED_ENTRIES = 8;
 
-interface Entry {
-  value: string;
-  readonly partition: number;
-  readonly localId: number;
-  readonly globalId: number;
+interface Entry extends ValueEntry {
+  readonly value: string;
 }
 
 /** The value partitions of an encoder (EXI 1.0 section 7.3.3). */
 export class ValueTableWriter {
   private readonly bounds: ValueBounds;
   private readonly limits: Readonly<Limits>;
-  /** The global partition. */
+  /** The global partition, until `index` takes over. */
   private readonly entries = new Array<Entry>(SEARCHED_ENTRIES);
   private size = 0;
-  private byValue: Map<string, Entry> | undefined = undefined;
+  private index: ValueIndex | undefined = undefined;
   /** Identifiers given out in each local partition. Those of replaced values still count. */
   private readonly localSizes = new Array<number | undefined>(INITIAL_SLOTS);
   private nextGlobalId = 0;
@@ -52,9 +50,9 @@ export class ValueTableWriter {
     }
   }
 
-  private find(value: string): Entry | undefined {
-    if (this.byValue !== undefined) return this.byValue.get(value);
-    const entries = this.entries;
+  private find(value: string): ValueEntry | undefined {
+    const { entries, index } = this;
+    if (index !== undefined) return index.find(value);
     for (let id = 0; id < this.size; id++) {
       const candidate = entries[id].value;
       if (candidate.length === value.length && candidate === value) return entries[id];
@@ -93,23 +91,19 @@ export class ValueTableWriter {
     }
     const localId = localSizes[partition] ?? 0;
     localSizes[partition] = localId + 1;
-    const entry = { value, partition, localId, globalId };
-    if (globalId < this.size) this.byValue?.delete(entries[globalId].value);
-    else this.size++;
-    entries[globalId] = entry;
+    const { index } = this;
+    if (globalId === this.size) this.size++;
     this.nextGlobalId = globalId + 1 === this.bounds.valuePartitionCapacity ? 0 : globalId + 1;
+    if (index !== undefined) return index.addMissed(partition, localId, globalId);
+    entries[globalId] = { value, partition, localId, globalId };
+    if (this.size > SEARCHED_ENTRIES) this.startIndex();
+  }
 
-    if (this.byValue !== undefined) {
-      entry.value = detach(value);
-      this.byValue.set(entry.value, entry);
-    } else if (this.size > SEARCHED_ENTRIES) {
-      this.byValue = new Map();
-      for (const each of entries) this.byValue.set(each.value, each);
+  private startIndex(): void {
+    const index = (this.index = new ValueIndex());
+    for (const { value, partition, localId, globalId } of this.entries) {
+      index.find(value);
+      index.addMissed(partition, localId, globalId);
     }
   }
-}
-
-/** A copy. In V8 a substring of 13 or more characters keeps the whole of its parent alive. */
-function detach(value: string): string {
-  return value.length < 13 ? value : ` ${value}`.slice(1);
 }
