@@ -34,6 +34,9 @@ export function forwardSink(target: string, timeoutSeconds: number): Sink {
           reject(new Error(`the forward target did not answer within ${timeoutSeconds} s`));
           request.destroy();
         }, timeoutSeconds * 1000).unref();
+        // Waiting for a connection must not shorten the target's time, or it would store packs
+        // that the sensor is told to send again.
+        request.on('socket', () => deadline.refresh());
         request.on('error', reject);
         request.on('close', () => {
           clearTimeout(deadline);

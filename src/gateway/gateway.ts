@@ -1,6 +1,7 @@
 import type { AddressInfo } from 'node:net';
 import { resolveLimits, type LimitOptions } from '../common/limits.js';
 import type { ProfileOptions } from '../senml/options.js';
+import type { WarningOptions } from '../senml/record.js';
 import { bindSockets } from './bind.js';
 import { discover } from './discovery.js';
 import { Endpoint, type Request } from './endpoint.js';
@@ -16,7 +17,7 @@ export const DEFAULT_MAX_QUEUE = 1024;
 /** Lower than the library's, as one large pack holds up every other client while it is read. */
 export const GATEWAY_LIMITS = { inputSize: 2 ** 20, outputSize: 16 * 2 ** 20 };
 
-export interface GatewayOptions extends LimitOptions, ProfileOptions {
+export interface GatewayOptions extends LimitOptions, ProfileOptions, WarningOptions {
   sink: Sink;
   /** The default is the loopback address, of IPv4 and of IPv6. */
   host?: string;
@@ -37,9 +38,10 @@ export interface Gateway {
 
 export async function startGateway(options: GatewayOptions): Promise<Gateway> {
   const { sink, host, port = DEFAULT_PORT, maxQueue = DEFAULT_MAX_QUEUE, onError } = options;
+  const { profile, onWarning } = options;
   const limits = resolveLimits({ ...GATEWAY_LIMITS, ...options.limits });
   const queue = new WriteQueue(sink, maxQueue, onError);
-  const resource = new SenmlResource(queue, { limits, profile: options.profile });
+  const resource = new SenmlResource(queue, { limits, profile, onWarning });
   const exchanges = new Exchanges();
 
   function route(request: Request): Reply | Promise<Reply> {

@@ -3,7 +3,7 @@ import { limitExceeded, type Limits } from '../common/limits.js';
 import { findMediaType, MEDIA_TYPES } from '../senml/media-types.js';
 import type { ProfileOptions } from '../senml/options.js';
 import { parse } from '../senml/parse.js';
-import type { Format } from '../senml/record.js';
+import type { Format, WarningOptions } from '../senml/record.js';
 import { resolve } from '../senml/resolve.js';
 import type { Request } from './endpoint.js';
 import { packBlock } from './option-values.js';
@@ -14,7 +14,7 @@ import type { WriteQueue } from './write-queue.js';
 /** As much as the Block1 option can number. */
 const MAX_BODY_BYTES = 2 ** 30;
 
-interface ReadSettings extends ProfileOptions {
+interface ReadSettings extends ProfileOptions, WarningOptions {
   limits: Readonly<Limits>;
 }
 

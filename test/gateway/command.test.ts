@@ -1,15 +1,14 @@
 import { once } from 'node:events';
-import { closeSync, mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs';
+import { closeSync, openSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
+import { exi, folderWith } from '../cli/run.js';
 import { connect, READING } from './client.js';
-import { spawnExi, spawnGateway } from './process.js';
+import { spawnGateway } from './process.js';
 
 it('has written a record to its output file by the time it answers', async () => {
-  const folder = mkdtempSync(join(tmpdir(), 'exiguous-'));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const folder = folderWith();
   const descriptor = openSync(join(folder, 'out'), 'w');
   const { child, ended, urls } = await spawnGateway([], descriptor);
   closeSync(descriptor);
@@ -63,7 +62,9 @@ it.each([
   [['--port', '65536'], '--port'],
   [['--forward', 'ftp://localhost'], 'http://'],
   [['--forward-timeout', '1'], 'needs --forward'],
-])('refuses %j', async (args, reason) => {
-  const { ended } = spawnExi(['gateway', ...args]);
-  expect(await ended).toMatchObject({ status: 2, stderr: expect.stringContaining(reason) });
+])('refuses %j', (args, reason) => {
+  expect(exi(['gateway', ...args])).toMatchObject({
+    status: 2,
+    err: expect.stringContaining(reason),
+  });
 });

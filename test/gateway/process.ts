@@ -1,25 +1,14 @@
-import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { fileURLToPath } from 'node:url';
-import { onTestFinished } from 'vitest';
+import { start } from '../cli/run.js';
 
-const EXI = fileURLToPath(new URL('../../src/bin/exi.ts', import.meta.url));
-
-/** Runs `exi` from source. `ended` gives its status and all that it wrote. */
-export function spawnExi(args, stdout = 'pipe') {
-  const child = spawn(process.execPath, ['--import', 'tsx', EXI, ...args], {
-    stdio: ['ignore', stdout, 'pipe'],
-  });
-  onTestFinished(() => void child.kill('SIGKILL'));
+/** Starts the built command on a free port. `ended` gives its status and all that it wrote. */
+export async function spawnGateway(args = [], stdout = 'pipe') {
+  const child = start(['gateway', '--port', '0', ...args], { stdio: ['pipe', stdout, 'pipe'] });
   const output = { stdout: '', stderr: '' };
   for (const name of Object.keys(output)) {
     child[name]?.setEncoding('utf8').on('data', (text) => (output[name] += text));
   }
-  return { child, ended: once(child, 'close').then(([status]) => ({ status, ...output })) };
-}
-
-export async function spawnGateway(args = [], stdout = 'pipe') {
-  const { child, ended } = spawnExi(['gateway', '--port', '0', ...args], stdout);
+  const ended = once(child, 'close').then(([status]) => ({ status, ...output }));
   const [line] = await once(child.stderr, 'data');
   const urls = line.match(/coap:\S+/g);
   if (urls === null) throw new Error(`the gateway did not start: ${line}`);

@@ -33,6 +33,13 @@ describe('/senml', () => {
     expect(records[0].t).toBeLessThanOrEqual(Date.now() / 1000 - 60);
   });
 
+  it('warns of a field that resolving leaves out', async () => {
+    const warnings = [];
+    const { client } = await start({ onWarning: (warning) => warnings.push(warning) });
+    await client.request({ body: '[{"n":"a","v":1,"bx":2}]' });
+    expect(warnings).toMatchObject([{ label: 'bx' }]);
+  });
+
   it('applies the profile', async () => {
     const body = '[{"n":"/3303/0/5700","v":1}]';
     expect((await (await start()).client.request({ body })).code).toBe('4.00');

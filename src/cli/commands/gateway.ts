@@ -11,7 +11,7 @@ import { integerFlag, refuseFlags } from '../arguments.js';
 import { defineCommand } from '../command.js';
 import { BAD_INPUT, UsageError } from '../failure.js';
 import { STDOUT } from '../io/descriptors.js';
-import { say, visible } from '../io/messages.js';
+import { createWarner, say, visible } from '../io/messages.js';
 
 const DEFAULT_FORWARD_TIMEOUT = 10;
 /** A target that is down fails every pack, and standard error may be a pipe that nobody reads. */
@@ -55,8 +55,8 @@ A pack may have ${GATEWAY_LIMITS.inputSize} bytes; --limit inputSize=N changes t
         ? standardOutput(() => stop(BAD_INPUT))
         : forwardSink(forward, integerFlag('forward-timeout', timeout, 1, 3600));
 
-    const onError = createReporter();
-    const gateway = await startGateway({ sink, host, port, maxQueue, profile, limits, onError });
+    const reports = { onError: createReporter(), onWarning: createWarner() };
+    const gateway = await startGateway({ sink, host, port, maxQueue, profile, limits, ...reports });
     say(`Listening on ${gateway.urls.join(' and ')}`);
     const status = await stopped;
     await gateway.close();
