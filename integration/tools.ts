@@ -1,10 +1,9 @@
 import { execFile } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { onTestFinished } from 'vitest';
 import { generateC } from '../src/codegen/c/generate.js';
+import { folderWith } from '../test/cli/run.js';
 
 export const STRICT = ['-std=c99', '-Wall', '-Wextra', '-pedantic', '-Werror'];
 export const SANITIZERS = ['-fsanitize=address,undefined', '-fno-sanitize-recover=all'];
@@ -18,8 +17,7 @@ export function example(file) {
 
 /** A temporary folder in which to write files and run tools. A missing tool fails the test. */
 export function workspace() {
-  const folder = mkdtempSync(join(tmpdir(), 'exiguous-'));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const folder = folderWith();
   const write = (file, content) => writeFileSync(join(folder, file), content);
   return {
     write,

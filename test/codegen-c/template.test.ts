@@ -13,6 +13,10 @@ const generate = (input, options) => generateC(input, { name: 'pack', ...options
 const number = (settings) => ({ $field: 'x', type: 'int8', ...settings });
 const repeat = (settings) => ({ $repeat: 'r', max: 2, records: [{ v: 1 }], ...settings });
 
+function reverseKeys(_, value) {
+  return value.constructor === Object ? Object.fromEntries(Object.entries(value).reverse()) : value;
+}
+
 function failure(input, options) {
   try {
     generate(typeof input === 'string' ? input : JSON.stringify(input), options);
@@ -84,6 +88,7 @@ it.each([
   ['a byte order mark', Buffer.from(`\ufeff${STATION}`)],
   ['CRLF and blank lines', `\n\n${STATION}\n\n`.replaceAll('\n', '\r\n')],
   ['UTF-16', Buffer.from(`\ufeff${STATION}`, 'utf16le')],
+  ['keys in another order', JSON.stringify(JSON.parse(STATION), reverseKeys)],
   ['no version', JSON.stringify(JSON.parse(STATION).slice(1))],
 ])('reads a template with %s', (_, input) => {
   expect(generate(input)).toEqual(generate(STATION));

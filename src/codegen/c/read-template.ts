@@ -6,7 +6,7 @@ import { advance, JsonParser } from '../../senml/json/parser.js';
 import { checkPackArray, emptyPack, isObject, notARecord } from '../../senml/record.js';
 import { invalidTemplate, Marker } from './marker.js';
 import { readValue, type Scope } from './read-value.js';
-import type { Section, Template, TemplateRecord } from './template.js';
+import type { Field, Section, Template, TemplateRecord } from './template.js';
 
 const VERSION = 1;
 const MAX_ROUNDS = 65_535;
@@ -59,7 +59,7 @@ class TemplateReader {
     }
     const clash = [...this.#repeatNames].find((name) => this.#scope.has(name));
     if (clash !== undefined) throw invalidTemplate(`${quote(clash)} names a field and a repeat`);
-    return { sections: this.#sections, fields: [...this.#scope.values()] };
+    return { sections: this.#sections, fields: fieldsOf(this.#scope) };
   }
 
   #addRecord(entry: unknown): void {
@@ -81,7 +81,7 @@ class TemplateReader {
     const scope: Scope = new Map();
     const records = entry.records.map((record) => this.#readRecord(record, scope));
     const min = this.#sections.length === 0 ? 1 : 0;
-    this.#sections.push({ records, repeat: { name, min, max, fields: [...scope.values()] } });
+    this.#sections.push({ records, repeat: { name, min, max, fields: fieldsOf(scope) } });
   }
 
   #readRecord(entry: unknown, scope: Scope): TemplateRecord {
@@ -99,6 +99,11 @@ class TemplateReader {
     this.#index++;
     return record;
   }
+}
+
+/** By name, so that a struct's layout does not depend on the order of keys in the JSON. */
+function fieldsOf(scope: Scope): Field[] {
+  return [...scope.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
 }
 
 function checkLabel(label: string): void {
