@@ -1,17 +1,37 @@
-import { limitExceeded, type Limits } from '../common/limits.js';
+import { AMPLIFICATION_GRACE, limitExceeded, type Limits } from '../common/limits.js';
 
-/** About the bytes that a field or an event takes, apart from its text. */
+/** About the bytes that a field or an event takes, and a string apart from its characters. */
 const ITEM_SIZE = 160;
+const STRING_SIZE = 32;
 
-/** Counts what an inspection holds against `outputSize`; fields that take no bits count too. */
+/** Counts what an inspection holds against the limits. */
 export class Budget {
   private size = 0;
+  private emptySize = 0;
 
   constructor(private readonly limits: Readonly<Limits>) {}
 
-  /** For one more item, with text of this length. */
-  charge(textLength: number): void {
-    this.size += ITEM_SIZE + textLength;
+  chargeText(text: string): void {
+    this.charge(STRING_SIZE + text.length);
+  }
+
+  chargeEvent(): void {
+    this.charge(ITEM_SIZE);
+  }
+
+  /** `start` and `length` are in bits. A few bytes can hold any number of fields that take none. */
+  chargeField(start: number, length: number, meaning: string): void {
+    this.charge(ITEM_SIZE + length + meaning.length);
+    if (length > 0) return;
+    this.emptySize += ITEM_SIZE;
+    const allowed = Math.max(AMPLIFICATION_GRACE, this.limits.amplification * Math.ceil(start / 8));
+    if (this.emptySize > allowed) {
+      throw limitExceeded(this.limits, 'amplification', 'the list of fields that take no bits');
+    }
+  }
+
+  private charge(size: number): void {
+    this.size += size;
     if (this.size > this.limits.outputSize) {
       throw limitExceeded(this.limits, 'outputSize', 'the list of fields');
     }

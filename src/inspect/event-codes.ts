@@ -9,7 +9,9 @@ const MAX_ALTERNATIVES = 64;
 export function describeCode(state: State, production: Production): string {
   const later = (production.tail ?? []).filter((_, index) => index % 2 === 0);
   const parts = [production.code + state.learned.length, ...later];
-  return `${parts.join('.')} ${describeProduction(production)}`;
+  const event = describeProduction(production);
+  // A built-in grammar has no typed events to tell these from.
+  return `${parts.join('.')} ${state.learns ? event.replace(/ untyped$/, '') : event}`;
 }
 
 /** Lists the productions of each state once, and again whenever it has learned. */
@@ -24,7 +26,7 @@ export class Alternatives {
     if (known?.learned === learned) return known.list;
     const list = state.productions(MAX_ALTERNATIVES).map((each) => describeCode(state, each));
     if (learned + state.codes.length > MAX_ALTERNATIVES) list.push('...');
-    for (const text of list) this.budget.charge(text.length);
+    for (const text of list) this.budget.chargeText(text);
     this.lists.set(state, { learned, list });
     return list;
   }

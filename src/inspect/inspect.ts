@@ -1,4 +1,4 @@
-import { ExiguousError, InputError } from '../common/errors.js';
+import { describePosition, ExiguousError, InputError } from '../common/errors.js';
 import { checkInputSize, isBytes } from '../common/text.js';
 import { EventDecoder, type DecoderHooks } from '../exi/decoder/event-decoder.js';
 import type { DocumentHandler } from '../exi/events.js';
@@ -66,6 +66,9 @@ export function inspect(stream: Uint8Array, options: DecodeOptions = {}): Inspec
   const bytes = inflater?.inflated(stream) ?? new Uint8Array(stream);
   const inspection: Inspection = { bytes, options: inForce, ...recorder.finish(bytes) };
   if (fault === undefined) return inspection;
-  const { code, message } = (fault.code === 'truncated' && inflater?.fault) || fault;
-  return { ...inspection, error: { code, message }, undecoded: recorder.undecoded(bytes) };
+  const { code, reason } = (fault.code === 'truncated' && inflater?.fault) || fault;
+  const undecoded = recorder.undecoded(bytes);
+  // The decoder tells how far it had read; the field at fault starts before that.
+  const place = describePosition({ byte: undecoded.byte, bit: undecoded.bit, path: fault.path });
+  return { ...inspection, error: { code, message: `${reason} (${place})` }, undecoded };
 }

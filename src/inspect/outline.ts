@@ -4,6 +4,7 @@ import type { Name } from '../exi/grammar/names.js';
 import { Terminal, type Production } from '../exi/grammar/state.js';
 import type { Budget } from './budget.js';
 import type { InspectedEvent } from './inspection.js';
+import { attributeName } from './wording.js';
 
 interface OpenElement {
   /** The index of its SE event. */
@@ -34,7 +35,7 @@ export class Outline {
     const isRepeat = type === this.repeated;
     this.repeated = undefined;
     if (isRepeat) return;
-    this.budget.charge(0);
+    this.budget.chargeEvent();
     const parent = this.open.at(-1);
     const event: InspectedEvent = { type, depth: this.open.length };
     this.current = this.events.push(event) - 1;
@@ -56,9 +57,9 @@ export class Outline {
     if (event.name !== undefined || event.type === 'SC') return;
     event.uri = uri;
     event.name = local;
-    const step = event.type === 'AT' ? `@${local}` : this.startElement(index, local);
+    const step = event.type === 'AT' ? `@${attributeName(event)}` : this.startElement(index, local);
     const path = `${this.paths[index] ?? ''}/${step}`;
-    this.budget.charge(path.length);
+    this.budget.chargeText(path);
     this.paths[index] = path;
   }
 
@@ -68,7 +69,7 @@ export class Outline {
     if (hasName) event.name = strings[0];
     const value = strings.slice(hasName ? 1 : 0).filter((text) => text !== '');
     event.value = value.join(' ');
-    this.budget.charge(event.value.length);
+    this.budget.chargeText(event.value);
   }
 
   defer(channel: Name): void {

@@ -100,7 +100,7 @@ export class Recorder implements Trace {
   }
 
   private add(length: number, category: FieldCategory, kind: string, meaning: string): Field {
-    this.budget.charge(length + meaning.length);
+    this.budget.chargeField(this.end, length, meaning);
     const { byte, bit } = spanAt(this.end, length);
     const field: Field = {
       byte,

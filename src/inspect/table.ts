@@ -3,7 +3,7 @@
 import { quote } from '../common/errors.js';
 import { bitText, spanAt, startOf } from './bits.js';
 import type { Field, Inspection, Span } from './inspection.js';
-import { count, describeMeaning, describeOffset, printable } from './wording.js';
+import { count, describeMeaning, describeOffset, describeUndecoded, printable } from './wording.js';
 
 /** A long field wraps at each offset that is a multiple of this. */
 const ROW_BYTES = 4;
@@ -86,8 +86,7 @@ const UNDECODED_ROWS = 4;
 /** The place where a stream broke; nothing for one that did not. */
 export function* undecodedRows({ bytes, undecoded }: Inspection): Generator<string> {
   if (!undecoded) return;
-  const meaning = undecoded.length > 0 ? 'decoding stops here' : 'the stream ends here, too early';
-  const first = (from: number) => (from === 0 ? meaning : '');
+  const first = (from: number) => (from === 0 ? describeUndecoded(undecoded) : '');
   yield* spanRows(bytes, undecoded, UNDECODED_ROWS, 'UNDECODED', first);
   if (undecoded.alternatives) yield* alternativeRows(undecoded.alternatives);
 }

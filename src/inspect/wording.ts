@@ -1,7 +1,8 @@
 /** How the terminal and the web page put an inspection into words. */
 
 import { quote } from '../common/errors.js';
-import type { Field, Inspection, Span } from './inspection.js';
+import { XML_NAMESPACE, XSI_NAMESPACE } from '../exi/events.js';
+import type { Field, InspectedEvent, Inspection, Span } from './inspection.js';
 
 /** As `0x2b`, or `0x2b.3` for bit 3 of that byte. */
 export function describeOffset({ byte, bit }: Pick<Span, 'byte' | 'bit'>): string {
@@ -12,8 +13,18 @@ export function count(amount: number, unit: string): string {
   return `${amount} ${unit}${amount === 1 ? '' : 's'}`;
 }
 
+/** The local name, after the prefix that everyone gives its namespace, if there is one. */
+export function attributeName({ uri, name }: InspectedEvent): string | undefined {
+  if (uri === XSI_NAMESPACE) return `xsi:${name}`;
+  return uri === XML_NAMESPACE ? `xml:${name}` : name;
+}
+
 export function describeMeaning({ kind, meaning }: Field): string {
   return kind === 'characters' ? quote(meaning) : meaning;
+}
+
+export function describeUndecoded({ length }: Span): string {
+  return length > 0 ? 'decoding stops here' : 'the stream ends here, too early';
 }
 
 export function describeOptions(options: NonNullable<Inspection['options']>): string {

@@ -102,8 +102,11 @@ export const EXCESSES = {
     decode(encode(`<a>${'<b>text</b>'.repeat(10_000)}</a>`), { limits: { outputSize: 50_000 } }),
   'amplification: elements that take no bits': () => readForcedContent(DOUBLING),
   'amplification: string-table hits': () => senml.decode(hitBomb()),
-  'outputSize: inspect': () => {
+  'amplification: inspect': () => {
     throw readForcedContent(DOUBLING, inspect).error;
+  },
+  'outputSize: inspect': () => {
+    throw inspect(encode(`<a>${'<b/>'.repeat(MEBI)}</a>`)).error;
   },
 };
 

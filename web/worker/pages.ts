@@ -1,8 +1,13 @@
 /** The page shows a long stream a part at a time. */
 
-import { startOf } from '../../src/inspect/bits.js';
+import { bitText, startOf } from '../../src/inspect/bits.js';
 import type { Inspection } from '../../src/inspect/inspection.js';
-import { describeMeaning, printable } from '../../src/inspect/wording.js';
+import {
+  attributeName,
+  describeMeaning,
+  describeUndecoded,
+  printable,
+} from '../../src/inspect/wording.js';
 import type { Page, ShownEvent, ShownField, Target } from '../messages.js';
 
 const PAGE_BYTES = 512;
@@ -44,20 +49,21 @@ function showField({ fields }: Inspection, index: number): ShownField {
   };
 }
 
-function showUndecoded({ fields, undecoded, error }: Inspection): ShownField {
+function showUndecoded({ bytes, fields, undecoded }: Inspection): ShownField {
   return {
     ...undecoded!,
     index: fields.length,
-    bits: '',
+    bits: bitText(bytes, startOf(undecoded!), Math.min(undecoded!.length, MAX_BITS)),
     category: 'undecoded',
     kind: 'undecoded',
-    meaning: error!.message,
+    meaning: describeUndecoded(undecoded!),
     alternatives: undecoded!.alternatives?.map((text) => printable(text, MAX_TEXT)),
   };
 }
 
 function showEvent({ events }: Inspection, index: number): ShownEvent {
-  const { type, depth, name, value } = events[index];
+  const { type, depth, value } = events[index];
+  const name = type === 'AT' ? attributeName(events[index]) : events[index].name;
   const shorten = (text?: string) => text && printable(text, MAX_TEXT);
   return { index, type, depth, name: shorten(name), value: shorten(value) };
 }

@@ -1,0 +1,196 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { describe, expect, test } from 'vitest';
+import { toHex } from '../src/common/hex.js';
+import { compileSchema, encode } from '../src/index.js';
+import { compact, serialize } from '../src/senml/index.js';
+import { folderWith } from '../test/cli/run.js';
+import { BYTE_ALIGNED, example } from '../test/inspect/support.js';
+import { BIN, drop, enter, settled, useBrowser } from './web-browser.js';
+
+const open = useBrowser();
+const PACK = JSON.parse(example('multiple-measurements.json'));
+const XSD = readFileSync(new URL('../test/fixtures/station.xsd', import.meta.url), 'utf8');
+const XML = readFileSync(new URL('../test/fixtures/station.xml', import.meta.url), 'utf8');
+
+const shownHex = async (page) => (await page.locator('.digits').allTextContents()).join('');
+const selection = (page, box) =>
+  page.locator(box).evaluate((area) => area.value.slice(area.selectionStart, area.selectionEnd));
+
+describe('input', () => {
+  test('the saved page works offline, and each example is one click away', async () => {
+    const file = join(folderWith(), 'saved.html');
+    execFileSync(process.execPath, [BIN, 'web', '-o', file]);
+    const page = await open({ url: pathToFileURL(file).href, offline: true });
+    const chips = await page.locator('#examples button').all();
+    const streams = new Set();
+    for (const chip of chips) {
+      await chip.click();
+      await settled(page);
+      expect(await page.locator('.notice.error').count()).toBe(0);
+      expect(await page.locator('#sizes .bar').count()).toBe(5);
+      streams.add(await shownHex(page));
+    }
+    expect(chips).toHaveLength(12);
+    expect(streams).toContain(toHex(BYTE_ALIGNED));
+    expect(streams.size).toBeGreaterThanOrEqual(11);
+  });
+
+  test.each(['json', 'xml', 'cbor', 'exi'])('a pack in %s, pasted and dropped', async (format) => {
+    const page = await open();
+    const content = serialize(PACK, { format });
+    const expected = toHex(serialize(PACK, { format: 'exi' }));
+    await enter(page, typeof content === 'string' ? content : toHex(content));
+    expect(await shownHex(page)).toBe(expected);
+    await page.click('#clear');
+    expect(await page.isVisible('#hexdump')).toBe(false);
+    await drop(page, { 'PACK.TXT': content });
+    expect(await page.textContent('#summary')).toBe(`SenML in ${format.toUpperCase()}, 13 records`);
+    expect(await shownHex(page)).toBe(expected);
+  });
+
+  test('a file in UTF-16 with CRLF', async () => {
+    const page = await open();
+    const text = `\ufeff\r\n${example('byte-aligned.hex').replaceAll('\n', '\r\n')}`;
+    await drop(page, { 'dump.txt': Buffer.from(text, 'utf16le') });
+    expect(await shownHex(page)).toBe(toHex(BYTE_ALIGNED));
+  });
+
+  test('sizes are drawn against the frame, and readings by unit', async () => {
+    const page = await open();
+    await enter(page, JSON.stringify(PACK));
+    const packs = [...Array(4).fill(PACK), compact(PACK)];
+    const sizes = ['xml', 'json', 'cbor', 'exi', 'exi'].map(
+      (format, index) => `${Buffer.byteLength(serialize(packs[index], { format }))} B`,
+    );
+    expect(await page.locator('#sizes b').allTextContents()).toEqual(sizes);
+    const bar = await page.locator('#sizes .bar').nth(3).boundingBox();
+    const frame = await page.locator('#sizes .frame').nth(3).boundingBox();
+    expect((frame.x - bar.x) / bar.width).toBeCloseTo(80 / 161, 2);
+    expect(await page.locator('figcaption').allTextContents()).toEqual([
+      '%RH',
+      'lon',
+      'lat',
+      '%EL',
+    ]);
+    await page
+      .locator('.u-over')
+      .first()
+      .hover({ position: { x: 4, y: 30 } });
+    const legend = page.locator('figure').first().locator('.u-value');
+    await expect.poll(() => legend.allTextContents()).toEqual(['2011-10-31 13:24:24', '20']);
+  });
+
+  test('any XML, without and with an XSD and its imports', async () => {
+    const page = await open();
+    await enter(page, XML);
+    expect(await shownHex(page)).toBe(toHex(encode(XML)));
+    const main = `<schema xmlns="http://www.w3.org/2001/XMLSchema" targetNamespace="urn:station">
+      <include schemaLocation="parts/station.xsd"/></schema>`;
+    const bytes = encode(XML, { schema: compileSchema(XSD) });
+    await drop(page, { 'station.xsd': XSD, 'main.xsd': main });
+    expect(await page.inputValue('#schema')).toBe(main);
+    expect(await shownHex(page)).toBe(toHex(bytes));
+    await drop(page, { 'station.exi': bytes });
+    expect(await page.textContent('#summary')).toBe('EXI with the XSD');
+    expect(await page.textContent('#document')).toContain('<period>60</period>');
+  });
+
+  test('the options change the stream', async () => {
+    const page = await open();
+    await enter(page, '[{"n":"urn:dev:ow:10e2073a01080063","u":"Cel","v":23.1}]');
+    await page.selectOption('[name=layout]', 'byte-aligned');
+    await settled(page);
+    expect(await shownHex(page)).toBe(toHex(BYTE_ALIGNED));
+    await page.selectOption('[name=layout]', 'compression');
+    await settled(page);
+    expect(await page.textContent('#stream-description')).toContain('inflated');
+  });
+});
+
+describe('errors appear at their place', () => {
+  test('in JSON, in hex and in an XSD', async () => {
+    const page = await open();
+    for (const [box, text, fault] of [
+      ['#input', '[{"n":"a","v":1},\n {"n":"b","v":2,}]', '}'],
+      ['#input', 'a0 30 0d\n84 8z f3', 'z'],
+      ['#schema', '<schema xmlns="http://www.w3.org/2001/XMLSchema">\n <a <b/>', '<'],
+    ]) {
+      await enter(page, text, box);
+      expect(await page.textContent('.notice')).toContain('line 2');
+      expect(await page.textContent('.notice mark')).toBe(fault);
+      expect(await page.getAttribute(box, 'aria-invalid')).toBe('true');
+      expect(await page.isVisible('#hexdump')).toBe(false);
+      await page.click('.notice button');
+      expect(await selection(page, ':focus')).toBe(fault);
+      await page.locator('#schema-section').evaluate((details) => (details.open = true));
+    }
+  });
+
+  test('in a broken stream, after all that decoded', async () => {
+    const page = await open();
+    await enter(page, toHex(BYTE_ALIGNED.with(0x29, 7)));
+    expect(await page.textContent('.notice')).toContain('an event code matches nothing');
+    expect(await page.textContent('#document')).toContain('u="Cel"');
+    const undecoded = page.locator('.byte:has(.undecoded)');
+    expect((await undecoded.allTextContents()).join('')).toBe('0700e70101000301');
+    expect(await page.textContent('#choices')).toContain('1 AT(v)');
+  });
+
+  test('in a record that breaks a rule', async () => {
+    const page = await open();
+    await enter(page, '[{"n":"a","v":1},{"n":"b c","v":2}]');
+    expect(await page.textContent('.flagged')).toBe('n="b c"');
+    await page.click('.notice button');
+    expect(await page.textContent('#path')).toBe('/sensml/senml[2]/@n');
+  });
+});
+
+test('pasted markup stays text', async () => {
+  const page = await open();
+  const markup = '<u id=x>a</u></script>';
+  for (const [text, where] of [
+    [JSON.stringify([{ n: 'a', vs: markup }]), '#document'],
+    [JSON.stringify([{ n: 'a', u: markup, v: 1 }]), '#charts'],
+    [JSON.stringify([{ n: markup, v: 1 }]), '#notices'],
+    [`[${markup}`, '#notices'],
+    [`<a><![CDATA[${markup}]]></a>`, '#document'],
+  ]) {
+    await enter(page, text);
+    expect(await page.textContent(where)).toContain(markup);
+    expect(await page.locator('u, #x').count()).toBe(0);
+  }
+});
+
+test('the page answers while it reads a large input, and shows it in parts', async () => {
+  const page = await open();
+  const pack = Array.from({ length: 60_000 }, (_, t) => ({ n: 'a', t: 1.7e9 + t, v: t % 97 }));
+  const buffer = Buffer.from(JSON.stringify(pack));
+  const load = () => page.setInputFiles('#picker', { name: 'day.json', mimeType: '', buffer });
+  // A page that did the work itself could not show this, nor take a click before it is done.
+  await load();
+  await page.locator('#summary', { hasText: 'Reading' }).waitFor();
+  await page.getByRole('button', { name: 'One reading' }).click();
+  await settled(page);
+  expect(await page.textContent('#summary')).toBe('SenML in JSON, 1 record');
+
+  await load();
+  await page.locator('#summary', { hasText: '60000 records' }).waitFor();
+  expect(await page.locator('*').count()).toBeLessThan(5000);
+  await page.press('#hexdump', 'End');
+  await page.locator('#document', { hasText: 't="1700059999E0"' }).waitFor();
+  expect(await page.textContent('#page')).toMatch(/^Part (\S+) of \1$/);
+});
+
+test('a paste too long for the text box is read all the same', async () => {
+  const page = await open({ permissions: ['clipboard-write'] });
+  const text = JSON.stringify([{ n: 'a', vs: 'x'.repeat(200_000) }]);
+  await page.evaluate((copied) => navigator.clipboard.writeText(copied), text);
+  await page.press('#input', 'ControlOrMeta+A');
+  await page.press('#input', 'ControlOrMeta+V');
+  await page.locator('#sizes', { hasText: '200,019 B' }).waitFor();
+  expect(await page.inputValue('#input')).toBe('');
+  expect(await page.getAttribute('#input', 'placeholder')).toContain('200,019 characters');
+});
