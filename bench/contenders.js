@@ -2,7 +2,7 @@
 import { Encoder, isNativeAccelerationEnabled } from 'cbor-x';
 import protobuf from 'protobufjs';
 import { senmlLayout } from '../dist/senml/generated/layout.js';
-import { decode, encode } from '../dist/senml/index.js';
+import { decode, encode, encodeInto } from '../dist/senml/index.js';
 import { createExificient } from './exificient.js';
 
 const PROTO = `syntax = "proto2";
@@ -13,6 +13,12 @@ message Record {
   optional bool vb = 13; optional string vd = 14; optional double s = 15;
 }
 message Pack { repeated Record records = 1; }`;
+
+/** Like cbor-x, protobufjs and Buffer, this allocates no memory for each result. */
+function intoOwnBuffer() {
+  const target = new Uint8Array(2 ** 16);
+  return { encode: (pack) => target.subarray(0, encodeInto(pack, target)), decode };
+}
 
 /** Node's Buffer is the fastest way between text and UTF-8 there. */
 function json() {
@@ -44,6 +50,7 @@ export const CONTENDERS = {
     encode: (pack) => encode(pack, { alignment: 'byte-aligned' }),
     decode: (bytes) => decode(bytes),
   }),
+  'exiguous, encodeInto': intoOwnBuffer,
   'exificient.js': () => createExificient(senmlLayout, 'bit-packed'),
   'exificient.js, byte-aligned': () => createExificient(senmlLayout, 'byte-aligned'),
   JSON: json,

@@ -61,3 +61,12 @@ test('any values come back under any bounds', () => {
   });
   fc.assert(property, { seed: 3, numRuns: 300 });
 });
+
+test.each([8, 9, 100, 256, 257, 1000])('a table of %i finds what it holds, and no more', (size) => {
+  const bounds = { ...UNBOUNDED, valuePartitionCapacity: size };
+  const values = Array.from({ length: size * 3 }, (_, index) => [0, `value ${index}`]);
+  const { length } = write(values, bounds);
+  const [localHit] = write([...values, values.at(-size)], bounds).slice(length);
+  const [literal] = write([...values, values.at(-size - 1)], bounds).slice(length);
+  expect([localHit, literal]).toEqual([0, values.at(-size - 1)[1].length + 2]);
+});

@@ -68,6 +68,32 @@ test('the two coders write the same bytes, and read back every double and string
   fc.assert(property, { seed: 8428, numRuns: 600 });
 });
 
+describe.each(ALIGNMENTS)(
+  'the two coders agree on the edges of the short forms, %s',
+  (alignment) => {
+    function expectAgreement(pack) {
+      const bytes = encode(pack, { alignment });
+      expect(hex(bytes)).toBe(hex(encodeGeneral(pack, { alignment })));
+      expect(decode(bytes)).toEqual(pack);
+    }
+
+    test('of numbers', () => {
+      const mantissas = [0, 7, 14, 21, 28, 31, 32, 35, 36].flatMap((bits) =>
+        [-1, 0, 1].flatMap((step) => [2 ** bits + step, 0 - (2 ** bits + step)]),
+      );
+      const numbers = mantissas.flatMap((mantissa) =>
+        [-129, -23, -22, -7, -6, -1, 0, 1, 9, 22, 23, 128].map((power) => +`${mantissa}e${power}`),
+      );
+      expectAgreement(numbers.map((v, index) => ({ t: numbers.at(-index), v })));
+    });
+
+    test('of string tables', () => {
+      const names = Array.from({ length: 600 }, (_, index) => `n${index}`);
+      expectAgreement(names.flatMap((n, index) => [{ n }, { n, u: n }, { n: names[index >> 1] }]));
+    });
+  },
+);
+
 test.each(ALIGNMENTS)('exificient.js reads our %s bodies, and we read its', (alignment) => {
   const other = createExificient(senmlLayout, alignment);
   const typed = [{ bver: 5, n: 'a', vb: true }, { vs: 'a', s: -0.5 }, { vd: 'aGk' }];

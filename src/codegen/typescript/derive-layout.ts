@@ -27,6 +27,9 @@ const DATATYPES: Readonly<Record<string, FieldDatatype>> = {
   short: 'integer',
 };
 
+/** The writer marks the fields that a record has in one word. */
+const MAX_FIELDS = 32;
+
 function unsupported(cause: string): SchemaError {
   return new SchemaError('cannot-specialise', `cannot generate a specialised codec: ${cause}`);
 }
@@ -81,6 +84,8 @@ function checkShape(schema: Schema, root: string): void {
 
   const attributes = attributesOf(first.start).map(({ terminal }) => terminal);
   if (attributes.length === 0) throw unsupported('a record must have an attribute');
+  if (attributes.length > MAX_FIELDS)
+    throw unsupported(`a record has over ${MAX_FIELDS} attributes`);
   recordStates(first.start).forEach((state, done) => {
     if (!hasOnly(state, ...attributes.slice(done), Terminal.EndElement)) {
       throw unsupported('a record must have optional, declared attributes and nothing else');

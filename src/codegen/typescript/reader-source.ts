@@ -1,5 +1,6 @@
 import type { FieldDatatype, PackLayout, RecordState } from '../../senml/exi/layout.js';
 import { fieldIndexes, type CodecOptions } from './codec-options.js';
+import { INLINE_VARIABLES, inlineBits, inlineValue } from './inline-reads.js';
 import { code, join, type Source } from './source.js';
 
 const PLACEHOLDERS = { string: '', double: 0, integer: 0, boolean: false };
@@ -17,9 +18,12 @@ function readValue(datatype: FieldDatatype, partition: Source): Source {
   }
 }
 
-/** For each event code of a state: the index of its field, the end (one more), or -1. */
-function meanings({ width, fieldCodes, endCode }: RecordState): number[] {
-  return Array.from({ length: 2 ** width }, (_, code) => [...fieldCodes, endCode].indexOf(code));
+/**
+ * What event code 0 starts: the index of a field, or the end, which is one past the last field.
+ * Every field is optional, so the other codes stand for those that follow (section 8.5.4.3).
+ */
+function firstMeaning({ fieldCodes, endCode }: RecordState): number {
+  return [...fieldCodes, endCode].indexOf(0);
 }
 
 /** Adds the fields from `next` on to a record, whichever they are. */
@@ -42,7 +46,7 @@ function readRest(reader: BitReader, strings: ValueTableReader, budget: PackBudg
     } catch (error) {
       throw locate(error, { label: LABELS[next] });
     }
-    next = MEANINGS[next + 1][reader.readBits(WIDTHS[next + 1])];
+    next = FIRST_MEANINGS[next + 1] + reader.readBits(WIDTHS[next + 1]);
   }
   return record;
 }
@@ -50,21 +54,32 @@ function readRest(reader: BitReader, strings: ValueTableReader, budget: PackBudg
 }
 
 /** Reads leading `frequent` fields into an object literal, which is faster than adding each. */
-function recordReader({ fields, states }: PackLayout, frequent: readonly number[]): Source {
+function recordReader(layout: PackLayout, frequent: readonly number[], aligned: boolean): Source {
+  const { fields, states } = layout;
   const readEvent = (state: number) =>
-    code`MEANINGS[${state}][reader.readBits(${states[state].width})]`;
+    inlineBits(
+      states[state].width,
+      aligned,
+      (bits) => code`next = ${firstMeaning(states[state])} + ${bits}`,
+    );
   const variables = frequent.map(
     (index) => code`\n  let field${index} = ${PLACEHOLDERS[fields[index].datatype]};`,
   );
-  const reads = frequent.map(
-    (index, bit) => code`
-    if (next === ${index}) {
-      field${index} = ${readValue(fields[index].datatype, code`${index}`)};
+  const reads = frequent.map((index, bit) => {
+    const { datatype } = fields[index];
+    const read = inlineValue(
+      datatype,
+      code`field${index}`,
+      index,
+      aligned,
+      readValue(datatype, code`${index}`),
+    );
+    return code`
+    if (next === ${index}) {${read}
       present |= ${1 << bit};
-      next = -1;
-      next = ${readEvent(index + 1)};
-    }`,
-  );
+      next = -1;${readEvent(index + 1)}
+    }`;
+  });
   const shapes = Array.from({ length: 2 ** frequent.length }, (_, present) => {
     const properties = frequent
       .filter((_, bit) => present & (1 << bit))
@@ -73,13 +88,14 @@ function recordReader({ fields, states }: PackLayout, frequent: readonly number[
     return code`\n    ${test}: record = { ${join(properties, ', ')} }; break;`;
   });
   return code`
-function readRecord(reader: BitReader, strings: ValueTableReader, budget: PackBudget): Fields {${join(variables)}
+function ${readerName(aligned)}(reader: BitReader, strings: ValueTableReader, budget: PackBudget): Fields {${INLINE_VARIABLES}${join(variables)}
   let present = 0;
-  let next = ${readEvent(0)};
-  try {${join(reads)}
+  let next = -1;
+  try {${readEvent(0)}${join(reads)}
   } catch (error) {
     throw locate(error, { label: LABELS[next] });
   }
+  reader.cursor = at;
   let record: Fields;
   switch (present) {${join(shapes.reverse())}
   }
@@ -89,11 +105,17 @@ function readRecord(reader: BitReader, strings: ValueTableReader, budget: PackBu
 `;
 }
 
+function readerName(aligned: boolean): Source {
+  return aligned ? code`readAlignedRecord` : code`readPackedRecord`;
+}
+
 /** The module that exports `readPack`. */
 export function readerSource(layout: PackLayout, { root, frequentLabels }: CodecOptions): Source {
   const { fields, states, startPack, firstRecord, nextRecord, endPack } = layout;
+  const frequent = fieldIndexes(layout, frequentLabels);
   return code`import { locate } from ${`${root}/common/errors.js`};
 import type { BitReader } from ${`${root}/exi/channel/bit-reader.js`};
+import { POWERS_OF_TEN } from ${`${root}/exi/datatype/double.js`};
 import type { ValueTableReader } from ${`${root}/exi/tables/value-table-reader.js`};
 import { invalidEventCode, readFinite, readSafeInteger } from ${`${root}/senml/exi/fields.js`};
 import type { PackBudget } from ${`${root}/senml/exi/pack-budget.js`};
@@ -103,15 +125,15 @@ type Fields = Record<string, unknown>;
 
 const LABELS = ${fields.map(({ label }) => label)};
 const WIDTHS = ${states.map(({ width }) => width)};
-/** For each state, what each event code starts: a field, the end (${fields.length}) or nothing (-1). */
-const MEANINGS = ${states.map(meanings)};
-${restReader(layout)}${recordReader(layout, fieldIndexes(layout, frequentLabels))}
+const FIRST_MEANINGS = ${states.map(firstMeaning)};
+${restReader(layout)}${recordReader(layout, frequent, false)}${recordReader(layout, frequent, true)}
 /** Reads the body. Gives up, with undefined, unless it starts with the code of the root element. */
 export function readPack(reader: BitReader, strings: ValueTableReader, budget: PackBudget): Fields[] | undefined {
   if (reader.readBits(${startPack.width}) !== ${startPack.code}) return undefined;
   if (reader.readBits(${firstRecord.width}) !== ${firstRecord.code}) return undefined;
   let pack: Fields[] | undefined;
   try {
+    const readRecord = reader.byteAligned ? ${readerName(true)} : ${readerName(false)};
     pack = [readRecord(reader, strings, budget)];
     while (reader.readBits(${nextRecord.width}) !== ${endPack.code}) pack.push(readRecord(reader, strings, budget));
   } catch (error) {

@@ -1,5 +1,6 @@
 import type { FieldDatatype, PackLayout } from '../../senml/exi/layout.js';
 import { fieldIndexes, type CodecOptions } from './codec-options.js';
+import { inlineField, LOAD_CHANNEL, PUT_EVENT, STORE_CHANNEL } from './inline-writes.js';
 import { code, join, type Source } from './source.js';
 
 function hasType(datatype: FieldDatatype, value: Source): Source {
@@ -41,18 +42,21 @@ function anyRecordWriter({ fields }: PackLayout): Source {
   return code`
 function writeAnyRecord(writer: BitWriter, strings: ValueTableWriter, record: Fields, index: number): boolean {
   const values = new Array<unknown>(${fields.length});
+  let present = 0;
   for (const label in record) {
+    if (!Object.prototype.hasOwnProperty.call(record, label)) continue;
     const value = record[label];
-    if (value === undefined || !Object.prototype.hasOwnProperty.call(record, label)) continue;
+    if (value === undefined) continue;
     const field = fieldOf(label);
     if (field < 0) return false;
     values[field] = value;
+    present |= 1 << field;
   }
   let state = 0;
   try {
-    for (let field = 0; field < ${fields.length}; field++) {
+    for (; present !== 0; present &= present - 1) {
+      const field = 31 - Math.clz32(present & -present);
       const value = values[field];
-      if (value === undefined) continue;
       writeEvent(writer, state, field);
       state = field + 1;
       switch (field) {${join(cases)}
@@ -68,23 +72,32 @@ function writeAnyRecord(writer: BitWriter, strings: ValueTableWriter, record: Fi
 }
 
 /** Writes a record that has only the `frequent` fields, and hands any other on. */
-function frequentRecordWriter({ fields }: PackLayout, frequent: readonly number[]): Source {
+function frequentRecordWriter(
+  layout: PackLayout,
+  frequent: readonly number[],
+  aligned: boolean,
+): Source {
+  const { fields, states } = layout;
+  const widthOf = (state: number) =>
+    aligned ? (states[state].width + 7) & ~7 : states[state].width;
   const variables = frequent.map((index) => code`\n  let field${index}: unknown;`);
   const cases = frequent.map(
     (index) => code`\n      case ${fields[index].label}: field${index} = value; break;`,
   );
   const writes = frequent.map((index) => {
+    const { datatype } = fields[index];
     const value = code`field${index}`;
+    const write = writeValue(datatype, value, code`${index}`);
     return code`
     if (${value} !== undefined) {
-      if (!(${hasType(fields[index].datatype, value)})) return false;
-      writeEvent(writer, state, ${index});
-      state = ${index + 1};
-      ${writeValue(fields[index].datatype, value, code`${index}`)};
+      if (!(${hasType(datatype, value)})) return false;
+      event = CODES[state * ${fields.length + 1} + ${index}];
+      state = ${index + 1};${inlineField(datatype, value, index, aligned, write)}
+      eventWidth = ${widthOf(index + 1)};
     }`;
   });
   return code`
-function writeRecord(writer: BitWriter, strings: ValueTableWriter, record: Fields, index: number): boolean {${join(variables)}
+function ${writerName(aligned)}(writer: BitWriter, strings: ValueTableWriter, record: Fields, index: number): boolean {${join(variables)}
   // One pass over the labels present is faster than asking objects of many shapes for each.
   for (const label in record) {
     if (!Object.prototype.hasOwnProperty.call(record, label)) continue;
@@ -93,21 +106,30 @@ function writeRecord(writer: BitWriter, strings: ValueTableWriter, record: Field
       default: return writeAnyRecord(writer, strings, record, index);
     }
   }
+  ${LOAD_CHANNEL}
   let state = 0;
+  let event: number;
+  let eventWidth = ${widthOf(0)};
   try {${join(writes)}
   } catch (error) {
     throw locate(error, { record: index, label: LABELS[state - 1] });
   }
-  writeEvent(writer, state, ${fields.length});
+  event = CODES[state * ${fields.length + 1} + ${fields.length}];${PUT_EVENT}
+  ${STORE_CHANNEL}
   return state !== 0 || isObject(record);
 }
 `;
+}
+
+function writerName(aligned: boolean): Source {
+  return aligned ? code`writeAlignedRecord` : code`writePackedRecord`;
 }
 
 /** The module that exports `writePack`. */
 export function writerSource(layout: PackLayout, { root, frequentLabels }: CodecOptions): Source {
   const { fields, states, startPack, firstRecord, nextRecord, endPack } = layout;
   const cases = fields.map(({ label }, index) => code`\n    case ${label}: return ${index};`);
+  const frequent = fieldIndexes(layout, frequentLabels);
   return code`import { locate } from ${`${root}/common/errors.js`};
 import type { BitWriter } from ${`${root}/exi/channel/bit-writer.js`};
 import { writeDouble } from ${`${root}/exi/datatype/double.js`};
@@ -130,11 +152,12 @@ function fieldOf(label: string): number {
     default: return -1;
   }
 }
-${anyRecordWriter(layout)}${frequentRecordWriter(layout, fieldIndexes(layout, frequentLabels))}
+${anyRecordWriter(layout)}${frequentRecordWriter(layout, frequent, false)}${frequentRecordWriter(layout, frequent, true)}
 /** Writes the body for one record or more. Gives up, with false, at one that the schema excludes. */
 export function writePack(writer: BitWriter, strings: ValueTableWriter, pack: readonly unknown[]): boolean {
   writer.writeBits(${startPack.code}, ${startPack.width});
   writer.writeBits(${firstRecord.code}, ${firstRecord.width});
+  const writeRecord = writer.byteAligned ? ${writerName(true)} : ${writerName(false)};
   for (let index = 0; index < pack.length; index++) {
     const record = pack[index];
     if (index > 0) writer.writeBits(${nextRecord.code}, ${nextRecord.width});

@@ -18,6 +18,20 @@ export function readAscii(view: DataView, cursor: number, count: number): string
   if (count >= NATIVE_LENGTH) return readLongAscii(view, offset, shift, count);
   let text = '';
   let left = count;
+  for (; left >= 16; left -= 16, offset += 16) {
+    const a = wordAt(view, offset, shift);
+    const b = wordAt(view, offset + 4, shift);
+    const c = wordAt(view, offset + 8, shift);
+    const d = wordAt(view, offset + 12, shift);
+    if (((a | b | c | d) & 0x80808080) !== 0) return undefined;
+    // prettier-ignore
+    text += String.fromCharCode(
+      a >> 24, (a >> 16) & 0x7f, (a >> 8) & 0x7f, a & 0x7f,
+      b >> 24, (b >> 16) & 0x7f, (b >> 8) & 0x7f, b & 0x7f,
+      c >> 24, (c >> 16) & 0x7f, (c >> 8) & 0x7f, c & 0x7f,
+      d >> 24, (d >> 16) & 0x7f, (d >> 8) & 0x7f, d & 0x7f,
+    );
+  }
   for (; left >= 8; left -= 8, offset += 8) {
     const a = wordAt(view, offset, shift);
     const b = wordAt(view, offset + 4, shift);

@@ -5,8 +5,8 @@ import { readAscii, wordAt } from './ascii.js';
 
 /** At any bit offset, one 32-bit load holds at least this many bits. */
 const WORD_BITS = 25;
-/** Room after the input, so that a load near its end needs no test of its own. */
-const PADDING_BYTES = 8;
+/** Room after the input, so that the loads for one short field need no test of their own. */
+const PADDING_BYTES = 16;
 /** The cursor counts bits in 32 bits. */
 const MAX_HELD_BYTES = 2 ** 29 - PADDING_BYTES;
 const DIGITS_PER_GROUP = 7 * Math.log10(2);
@@ -20,11 +20,11 @@ export class BitReader {
   byteAligned = false;
   trace: Trace | undefined = undefined;
   limits: Readonly<Limits>;
+  /** Generated code reads common fields from `view` itself. Offsets into it are in bits. */
+  view: DataView;
+  cursor = 0;
+  end = 0;
   private bytes: Uint8Array;
-  private view: DataView;
-  /** In bits from the start of `bytes`. */
-  private cursor = 0;
-  private end = 0;
   /** Bits of the stream that lay before `bytes`. */
   private dropped = 0;
 

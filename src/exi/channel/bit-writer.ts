@@ -14,9 +14,12 @@ export class BitWriter {
   /** The last offset at which a word can be stored. `offset` never passes it. */
   private lastWord = INITIAL_BYTES - WORD_BYTES;
   private offset = 0;
-  /** Bits gather at the low end of `pending` until it has no `room` left, and is stored. */
-  private pending = 0;
-  private room = WORD_BITS;
+  /**
+   * Bits gather at the low end of `pending` until it has no `room` left, and is stored.
+   * Generated code gathers those of common fields itself.
+   */
+  pending = 0;
+  room = WORD_BITS;
 
   /** Whether n-bit integers take whole bytes. Call `align` before setting it. */
   get byteAligned(): boolean {
@@ -144,22 +147,26 @@ export class BitWriter {
     this.booleanWidth = 1;
   }
 
+  /** Stores a word that has no room left. */
+  storeWord(word: number): void {
+    this.view.setInt32(this.offset, word);
+    if ((this.offset += WORD_BYTES) > this.lastWord) this.reserve(0);
+  }
+
   /** Appends up to 32 bits, most significant first, whatever the alignment. */
   private put(value: number, width: number): void {
     const room = this.room - width;
-    if (room <= 0) return this.storeWord(value, room);
+    if (room <= 0) return this.overflow(value, room);
     this.pending = (this.pending << width) | value;
     this.room = room;
   }
 
   /** Completes the pending word with the top of `value`; `-room` bits of it are left over. */
-  private storeWord(value: number, room: number): void {
+  private overflow(value: number, room: number): void {
     // Two shifts, because one of 32 bits would be none.
-    const word = ((this.pending << 1) << (this.room - 1)) | (value >>> (0 - room));
-    this.view.setInt32(this.offset, word);
+    this.storeWord(((this.pending << 1) << (this.room - 1)) | (value >>> (0 - room)));
     this.pending = value | 0;
     this.room = WORD_BITS + room;
-    if ((this.offset += WORD_BYTES) > this.lastWord) this.reserve(0);
   }
 
   private storeWholeBytes(): void {
@@ -196,15 +203,22 @@ export class BitWriter {
   /** Writes leading ASCII, four characters at a time, and returns how many it wrote. */
   private writeAscii(text: string): number {
     const { length } = text;
+    this.reserve(length);
+    const { view, room } = this;
+    let { offset, pending } = this;
     let index = 0;
-    for (; index + 4 <= length; index += 4) {
+    for (; index + 4 <= length; index += 4, offset += WORD_BYTES) {
       const a = text.charCodeAt(index);
       const b = text.charCodeAt(index + 1);
       const c = text.charCodeAt(index + 2);
       const d = text.charCodeAt(index + 3);
       if ((a | b | c | d) >= 0x80) break;
-      this.storeWord((a << 24) | (b << 16) | (c << 8) | d, this.room - WORD_BITS);
+      const word = (a << 24) | (b << 16) | (c << 8) | d;
+      view.setInt32(offset, ((pending << 1) << (room - 1)) | (word >>> (WORD_BITS - room)));
+      pending = word;
     }
+    this.offset = offset;
+    this.pending = pending;
     for (; index < length; index++) {
       const code = text.charCodeAt(index);
       if (code >= 0x80) break;

@@ -12,8 +12,10 @@ import {
 } from './value-bounds.js';
 import { ValueIndex, type ValueEntry } from './value-index.js';
 
-/** Up to this many entries, a search costs less than setting up and filling an index. */
+/** Up to this many entries, a search costs less than setting up and filling a Map. */
 const SEARCHED_ENTRIES = 8;
+/** A Map hashes a string object only once, but past this many its cache misses count for more. */
+const MAPPED_ENTRIES = 256;
 
 interface Entry extends ValueEntry {
   readonly value: string;
@@ -26,6 +28,7 @@ export class ValueTableWriter {
   /** The global partition, until `index` takes over. */
   private readonly entries = new Array<Entry>(SEARCHED_ENTRIES);
   private size = 0;
+  private map: Map<string, Entry> | undefined = undefined;
   private index: ValueIndex | undefined = undefined;
   /** Identifiers given out in each local partition. Those of replaced values still count. */
   private readonly localSizes = new Array<number | undefined>(INITIAL_SLOTS);
@@ -38,26 +41,42 @@ export class ValueTableWriter {
 
   /** `partition` is a small integer that stands for the qname of the attribute or element. */
   write(writer: BitWriter, partition: number, value: string, characters?: CharacterSet): void {
-    const entry = this.find(value);
-    if (entry === undefined) {
-      this.writeLiteral(writer, partition, value, characters);
-    } else if (entry.partition === partition) {
-      writer.writeUnsigned(LOCAL_HIT);
-      writer.writeBits(entry.localId, bitWidth(this.localSizes[partition]!));
-    } else {
-      writer.writeUnsigned(GLOBAL_HIT);
-      writer.writeBits(entry.globalId, bitWidth(this.size));
-    }
+    this.writeFound(writer, partition, value, this.find(value), characters);
   }
 
-  private find(value: string): ValueEntry | undefined {
-    const { entries, index } = this;
-    if (index !== undefined) return index.find(value);
-    for (let id = 0; id < this.size; id++) {
+  /** The result is valid until the next call. */
+  find(value: string): ValueEntry | undefined {
+    const { entries, size } = this;
+    if (size > SEARCHED_ENTRIES) return this.index ? this.index.find(value) : this.map!.get(value);
+    for (let id = 0; id < size; id++) {
       const candidate = entries[id].value;
       if (candidate.length === value.length && candidate === value) return entries[id];
     }
     return undefined;
+  }
+
+  /** The number of identifiers in a local partition that has any. */
+  localSize(partition: number): number {
+    return this.localSizes[partition]!;
+  }
+
+  /** `write`, given what `find` last returned for the value. */
+  writeFound(
+    writer: BitWriter,
+    partition: number,
+    value: string,
+    entry: ValueEntry | undefined,
+    characters?: CharacterSet,
+  ): void {
+    if (entry === undefined) {
+      this.writeLiteral(writer, partition, value, characters);
+    } else if (entry.partition === partition) {
+      writer.writeUnsigned(LOCAL_HIT);
+      writer.writeBits(entry.localId, bitWidth(this.localSize(partition)));
+    } else {
+      writer.writeUnsigned(GLOBAL_HIT);
+      writer.writeBits(entry.globalId, bitWidth(this.size));
+    }
   }
 
   private writeLiteral(
@@ -95,13 +114,22 @@ export class ValueTableWriter {
     if (globalId === this.size) this.size++;
     this.nextGlobalId = globalId + 1 === this.bounds.valuePartitionCapacity ? 0 : globalId + 1;
     if (index !== undefined) return index.addMissed(partition, localId, globalId);
-    entries[globalId] = { value, partition, localId, globalId };
-    if (this.size > SEARCHED_ENTRIES) this.startIndex();
+    const entry = { value, partition, localId, globalId };
+    if (this.size > SEARCHED_ENTRIES) this.addToMap(entry);
+    entries[globalId] = entry;
+    if (this.size > MAPPED_ENTRIES) this.startIndex();
+  }
+
+  private addToMap(entry: Entry): void {
+    const map = (this.map ??= new Map(this.entries.map((each) => [each.value, each])));
+    if (entry.globalId < this.entries.length) map.delete(this.entries[entry.globalId].value);
+    map.set(entry.value, entry);
   }
 
   private startIndex(): void {
     const index = (this.index = new ValueIndex());
-    for (const { value, partition, localId, globalId } of this.entries) {
+    this.map = undefined;
+    for (const { value, partition, localId, globalId } of this.entries.splice(0)) {
       index.find(value);
       index.addMissed(partition, localId, globalId);
     }
