@@ -49,7 +49,11 @@ export class EventBuilder {
 
   private createParser(fragment: boolean): Parser {
     const parser = new Parser(fragment);
-    parser.on('attribute', (attribute) => this.attributes.push(attribute));
+    parser.on('attribute', (attribute) => {
+      // Most elements have one attribute or none, and growing an empty array reserves 17.
+      if (this.attributes.length === 0) this.attributes = [attribute];
+      else this.attributes.push(attribute);
+    });
     parser.on('opentag', (tag) => this.startElement(tag.name));
     parser.on('closetag', () => this.endElement());
     parser.on('text', (text) => this.text(text));

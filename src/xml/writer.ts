@@ -1,5 +1,6 @@
 import { quote } from '../common/errors.js';
 import { resolveLimits, type LimitOptions, type Limits } from '../common/limits.js';
+import { createStack } from '../common/stack.js';
 import type { Attribute, Doctype, DocumentHandler, StartTag } from '../exi/events.js';
 import { commentMarkup, doctypeMarkup, instructionMarkup, unwritable } from './markup.js';
 import { checkDistinctAttributes } from './namespaces.js';
@@ -24,7 +25,7 @@ export class XmlWriter implements DocumentHandler {
   private readonly output: XmlOutput;
   private readonly prefixes = new PrefixChooser();
   private readonly names = new Map<string, NameMarkup>();
-  private readonly endTags: string[] = [];
+  private readonly endTags = createStack<string>();
   /** The last start tag lacks its `>`, in case the element is empty. */
   private isTagOpen = false;
   private mayHaveDoctype = true;

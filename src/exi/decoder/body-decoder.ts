@@ -1,4 +1,5 @@
 import { limitExceeded } from '../../common/limits.js';
+import { createStack } from '../../common/stack.js';
 import type { BitReader } from '../channel/bit-reader.js';
 import { parseBoolean } from '../datatype/boolean.js';
 import type { ValueInput } from '../datatype/datatype.js';
@@ -35,13 +36,13 @@ export class BodyDecoder implements ValueInput {
   values: ValueTableReader;
   partialList: ValueInput['partialList'] = undefined;
   /** The open elements, outermost first. */
-  readonly open: Name[] = [];
+  readonly open = createStack<Name>();
   /** Where the block that is being read began, in bits. */
   blockStart: number;
   private readonly output: EventOutput;
   private grammars: StreamGrammars;
   private state: State;
-  private readonly resumeStates: State[] = [];
+  private readonly resumeStates = createStack<State>();
   private readonly outerBodies: OuterBody[] = [];
   /** The self-contained element that must start its fragment. */
   private restarting: Name | undefined = undefined;

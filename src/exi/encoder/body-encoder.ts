@@ -1,4 +1,5 @@
 import { limitExceeded } from '../../common/limits.js';
+import { createStack } from '../../common/stack.js';
 import { isWhitespace } from '../datatype/whitespace.js';
 import {
   XML_NAMESPACE,
@@ -25,7 +26,7 @@ export class BodyEncoder implements DocumentHandler {
   /** The bodies around the self-contained element that is being written. */
   private readonly outerBodies: GrammarWriter[] = [];
   /** For each open element, whether xml:space="preserve" is in force. */
-  private readonly keepsSpace: boolean[] = [];
+  private readonly keepsSpace = createStack<boolean>();
   private text = '';
   private hasEmptyText = false;
   private hasChildElement = false;
@@ -109,14 +110,14 @@ export class BodyEncoder implements DocumentHandler {
   }
 
   private isSignificantSpace(text: string): boolean {
+    const { keepsSpace, settings } = this;
+    const isKept = settings.preserve.lexicalValues || keepsSpace[keepsSpace.length - 1];
+    if (this.hasChildElement && !isKept) return false;
     const { shortest } = this.body.state;
     // A type that collapses white space makes the element empty.
-    if (shortest[Terminal.Characters]?.datatype!.parse(text, this.settings.limits) === '')
-      return false;
-    if (!shortest[Terminal.Characters] && !shortest[Terminal.UntypedCharacters]) return false;
-    if (this.settings.preserve.lexicalValues || this.keepsSpace[this.keepsSpace.length - 1])
-      return true;
-    return !this.hasChildElement;
+    const typed = shortest[Terminal.Characters];
+    if (typed) return typed.datatype!.parse(text, settings.limits) !== '';
+    return shortest[Terminal.UntypedCharacters] !== undefined;
   }
 
   private writeNamespaces(tag: StartTag): void {

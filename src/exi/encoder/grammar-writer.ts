@@ -1,5 +1,6 @@
 import { ExiError, quote } from '../../common/errors.js';
 import { limitExceeded } from '../../common/limits.js';
+import { createStack } from '../../common/stack.js';
 import type { BitWriter } from '../channel/bit-writer.js';
 import type { BlockWriter } from '../compression/block-writer.js';
 import { parseBoolean } from '../datatype/boolean.js';
@@ -29,7 +30,7 @@ export class GrammarWriter implements ValueOutput {
   /** When set, values go to its channels. */
   block: BlockWriter | undefined = undefined;
   /** The state to go on in after each open element. */
-  private readonly resumeStates: State[] = [];
+  private readonly resumeStates = createStack<State>();
   private readonly recentUris: string[] = [];
 
   constructor(
@@ -38,7 +39,7 @@ export class GrammarWriter implements ValueOutput {
     private readonly grammars = new StreamGrammars(settings),
     fragment = settings.fragment,
     /** The open elements, outermost first. */
-    readonly open: Name[] = [],
+    readonly open = createStack<Name>(),
   ) {
     this.values = new ValueTableWriter(settings, settings.limits);
     this.state = grammars.firstState(fragment);

@@ -6,25 +6,24 @@ export interface ValueEntry {
 
 /** The words of a record. Its characters follow, two to a word. */
 const HASH = 0;
-const NEXT = 1;
-const PARTITION = 2;
-const GLOBAL_ID = 3;
-const LOCAL_ID_LOW = 4;
-const LOCAL_ID_HIGH = 5;
-const LENGTH = 6;
-const CHARACTERS = 7;
+const PARTITION = 1;
+const GLOBAL_ID = 2;
+const LOCAL_ID_LOW = 3;
+const LOCAL_ID_HIGH = 4;
+const LENGTH = 5;
+const CHARACTERS = 6;
 
-/** No record starts at word 0, so 0 ends a chain. */
+/** No record starts at word 0, so 0 marks a free slot. */
 const FIRST_RECORD = 1;
-const INITIAL_WORDS = 512;
-const WORDS_PER_BUCKET = 16;
+const INITIAL_WORDS = 8192;
+const INITIAL_SLOTS = 1024;
 
 function recordSize(length: number): number {
   return CHARACTERS + ((length + 1) >> 1);
 }
 
 /**
- * A hash table of an encoder's values, in one array. In a large table each cache miss counts, and
+ * A hash table of an encoder's values, in two arrays. In a large table each cache miss counts, and
  * a look-up here takes two where a Map of objects takes six. It also holds on to no substring,
  * which in V8 would keep the whole chunk of input alive.
  */
@@ -32,7 +31,8 @@ export class ValueIndex {
   /** Secret, so that input cannot be made to collide. It has no bearing on the bytes written. */
   private readonly seed = (Math.random() * 2 ** 32) | 0;
   private words = new Int32Array(INITIAL_WORDS);
-  private buckets = new Int32Array(INITIAL_WORDS / WORDS_PER_BUCKET);
+  /** Pairs of a hash and where its record starts, probed in turn. At most half are taken. */
+  private slots = new Int32Array(2 * INITIAL_SLOTS);
   /** Where each global identifier's record starts. */
   private readonly records: number[] = [];
   private end = FIRST_RECORD;
@@ -42,17 +42,19 @@ export class ValueIndex {
   /** The result is valid until the next call. */
   find(value: string): ValueEntry | undefined {
     const size = this.stage(value);
-    const { words, end, found } = this;
+    const { words, slots, end, found } = this;
     const hash = words[end + HASH];
-    for (let at = this.buckets[this.bucketOf(hash)]; at !== 0; at = words[at + NEXT]) {
-      if (words[at + HASH] !== hash) continue;
+    const mask = slots.length - 2;
+    for (let slot = hash & mask; slots[slot + 1] !== 0; slot = (slot + 2) & mask) {
+      if (slots[slot] !== hash) continue;
+      const at = slots[slot + 1];
       let word = LENGTH;
       while (word < size && words[at + word] === words[end + word]) word++;
       if (word < size) continue;
-      const high = words[at + LOCAL_ID_HIGH];
       found.partition = words[at + PARTITION];
       found.globalId = words[at + GLOBAL_ID];
-      found.localId = words[at + LOCAL_ID_LOW] + high * 2 ** 30;
+      found.localId = words[at + LOCAL_ID_LOW];
+      if (words[at + LOCAL_ID_HIGH] > 0) found.localId += words[at + LOCAL_ID_HIGH] * 2 ** 30;
       return found;
     }
     return undefined;
@@ -67,21 +69,25 @@ export class ValueIndex {
     words[end + LOCAL_ID_LOW] = localId % 2 ** 30;
     words[end + LOCAL_ID_HIGH] = localId / 2 ** 30;
     records[globalId] = end;
-    this.liveWords += this.link();
+    this.link(words[end + HASH], end);
+    const size = recordSize(words[end + LENGTH]);
+    this.end += size;
+    this.liveWords += size;
+    if (records.length * 4 > this.slots.length) this.growSlots();
   }
 
   /** Writes the value and its hash after the last record, and returns its size. */
   private stage(value: string): number {
     const { length } = value;
     const size = recordSize(length);
-    if (this.end + size > this.words.length) this.rebuild(size);
+    if (this.end + size > this.words.length) this.makeRoom(size);
     const { words, end } = this;
     let hash = this.seed ^ length;
     for (let index = 0, at = end + CHARACTERS; index < length; index += 2) {
+      const first = value.charCodeAt(index);
       const second = index + 1 < length ? value.charCodeAt(index + 1) : 0;
-      const word = value.charCodeAt(index) | (second << 16);
-      words[at++] = word;
-      hash = Math.imul(hash ^ (word & 0xffff), 0x9e3779b1);
+      words[at++] = first | (second << 16);
+      hash = Math.imul(hash ^ first, 0x9e3779b1);
       hash = Math.imul(hash ^ (hash >>> 15) ^ second, 0x85ebca6b);
       hash ^= hash >>> 13;
     }
@@ -90,47 +96,51 @@ export class ValueIndex {
     return size;
   }
 
-  private bucketOf(hash: number): number {
-    return hash & (this.buckets.length - 1);
+  private link(hash: number, record: number): void {
+    const { slots } = this;
+    const mask = slots.length - 2;
+    let slot = hash & mask;
+    while (slots[slot + 1] !== 0) slot = (slot + 2) & mask;
+    slots[slot] = hash;
+    slots[slot + 1] = record;
   }
 
-  /** Makes the record at the end part of the table, and returns its size. */
-  private link(): number {
-    const { words, buckets, end } = this;
-    const bucket = this.bucketOf(words[end + HASH]);
-    words[end + NEXT] = buckets[bucket];
-    buckets[bucket] = end;
-    const size = recordSize(words[end + LENGTH]);
-    this.end += size;
-    return size;
-  }
-
+  /** The slots after the freed one are filled afresh, so that no probe ends too early. */
   private remove(record: number): void {
-    const { words, buckets } = this;
-    const bucket = this.bucketOf(words[record + HASH]);
-    let before = buckets[bucket];
-    if (before === record) buckets[bucket] = words[record + NEXT];
-    else {
-      while (words[before + NEXT] !== record) before = words[before + NEXT];
-      words[before + NEXT] = words[record + NEXT];
+    const { words, slots } = this;
+    const mask = slots.length - 2;
+    let slot = words[record + HASH] & mask;
+    while (slots[slot + 1] !== record) slot = (slot + 2) & mask;
+    for (; slots[slot + 1] !== 0; slot = (slot + 2) & mask) {
+      const other = slots[slot + 1];
+      slots[slot + 1] = 0;
+      if (other !== record) this.link(slots[slot], other);
     }
     this.liveWords -= recordSize(words[record + LENGTH]);
   }
 
+  private growSlots(): void {
+    const old = this.slots;
+    this.slots = new Int32Array(2 * old.length);
+    for (let slot = 0; slot < old.length; slot += 2) {
+      if (old[slot + 1] !== 0) this.link(old[slot], old[slot + 1]);
+    }
+  }
+
   /** Moves the live records to an array that has as much room again. */
-  private rebuild(extraWords: number): void {
+  private makeRoom(extraWords: number): void {
     const { words: old, records } = this;
-    let capacity = INITIAL_WORDS;
-    while (capacity < 2 * this.liveWords + extraWords + FIRST_RECORD) capacity *= 2;
+    const capacity = Math.max(INITIAL_WORDS, 2 * this.liveWords + extraWords + FIRST_RECORD);
     const words = (this.words = new Int32Array(capacity));
-    this.buckets = new Int32Array(capacity / WORDS_PER_BUCKET);
+    if (this.end === FIRST_RECORD + this.liveWords) return words.set(old.subarray(0, this.end));
+    this.slots.fill(0);
     this.end = FIRST_RECORD;
     for (let id = 0; id < records.length; id++) {
       const from = records[id];
       const size = recordSize(old[from + LENGTH]);
       for (let word = 0; word < size; word++) words[this.end + word] = old[from + word];
-      records[id] = this.end;
-      this.link();
+      this.link(old[from + HASH], (records[id] = this.end));
+      this.end += size;
     }
   }
 }
