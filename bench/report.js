@@ -9,6 +9,10 @@ export function spread(values) {
   return { median, min: sorted[0], max: sorted.at(-1) };
 }
 
+export function describeRatio({ median, min, max }) {
+  return `${median.toFixed(2)} (${min.toFixed(2)} to ${max.toFixed(2)})`;
+}
+
 function geometricMean(values) {
   return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 }
@@ -50,7 +54,7 @@ export function formatTables(workloads, summaries) {
       ...summaries.map(({ name, [direction]: { microseconds, ratio } }) => [
         name,
         ...microseconds.map((time) => time.toFixed(time < 100 ? 2 : 0)),
-        `${ratio.median.toFixed(2)} (${ratio.min.toFixed(2)} to ${ratio.max.toFixed(2)})`,
+        describeRatio(ratio),
       ]),
     ]),
   );

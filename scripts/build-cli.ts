@@ -6,26 +6,15 @@
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { build, type BuildOptions, type Metafile } from 'esbuild';
+import { build, type BuildOptions } from 'esbuild';
 import { CACHE_FILE, loadBundle, SCRIPT_FILE } from '../src/bin/bundle.js';
+import { licencesOf } from './licences.js';
 
 const OUT = 'dist/bin';
 const COMMON: BuildOptions = { bundle: true, platform: 'node', target: 'node20' };
 
 /** Large, and needed by one command or flag each. */
 const LOADED_ON_DEMAND = ['xmlbuilder2', 'coap', 'coap-packet', 'lru-cache'];
-
-/** The licences of the bundled packages, which must travel with their code. */
-function licences({ inputs }: Metafile): string {
-  const folders = Object.keys(inputs).flatMap((path) => /^.*node_modules\/[^/]+/.exec(path) ?? []);
-  const notices = [...new Set(folders)].sort().map((folder) => {
-    const { name, license, author } = JSON.parse(fs.readFileSync(`${folder}/package.json`, 'utf8'));
-    const file = fs.readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
-    const text = file ? fs.readFileSync(`${folder}/${file}`, 'utf8') : `By ${author}\n`;
-    return `${name} (${license})\n\n${text}`;
-  });
-  return notices.join('\n\n');
-}
 
 /** V8 compiles a function when it first runs, so the usual jobs run before the code is saved. */
 async function compiledCode(): Promise<Uint8Array> {
@@ -59,5 +48,5 @@ await build({
   format: 'esm',
 });
 fs.chmodSync(`${OUT}/exi.js`, 0o755);
-fs.writeFileSync(`${OUT}/LICENSES.txt`, licences(metafile));
+fs.writeFileSync(`${OUT}/LICENSES.txt`, licencesOf(Object.keys(metafile.inputs)));
 fs.writeFileSync(`${OUT}/${CACHE_FILE}`, await compiledCode());

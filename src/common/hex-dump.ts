@@ -1,7 +1,7 @@
 /** Reads lines of hex, and dumps that put an offset before each and a text column after it. */
 
 import { InputError, quote } from './errors.js';
-import type { Limits } from './limits.js';
+import { AMPLIFICATION_GRACE, limitExceeded, type Limits } from './limits.js';
 import { checkInputSize, concatBytes } from './text.js';
 
 const OFFSET = /^\s*(?:0x)?([0-9a-f]{4,16})(?::|(?=\s)|$)\s*/i;
@@ -58,11 +58,16 @@ function rowBytes(afterOffset: string, line: number, indent: number): Uint8Array
 
 /** The lines that a `*` stands for. */
 function repeatRow(row: Uint8Array, length: number): Uint8Array {
-  return new Uint8Array(length).map((_, index) => row[index % row.length]);
+  const rows = new Uint8Array(length);
+  rows.set(row);
+  for (let filled = row.length; filled < length; filled *= 2) rows.copyWithin(filled, 0, filled);
+  return rows;
 }
 
 export function parseDump(lines: readonly string[], limits: Readonly<Limits>): Uint8Array {
   const rows: Uint8Array[] = [];
+  const textLength = lines.reduce((sum, text) => sum + text.length, 0);
+  const allowed = Math.max(AMPLIFICATION_GRACE, limits.amplification * textLength);
   let start: number | undefined;
   let length = 0;
   let repeated: Uint8Array | undefined;
@@ -86,6 +91,9 @@ export function parseDump(lines: readonly string[], limits: Readonly<Limits>): U
     const missing = offset - start - length;
     if (repeated && missing > 0 && missing % repeated.length === 0) {
       checkInputSize(length + missing, limits);
+      if (length + missing > allowed) {
+        throw limitExceeded(limits, 'amplification', 'what "*" stands for', { line });
+      }
       rows.push(repeatRow(repeated, missing));
     } else if (missing !== 0) {
       throw badHex(`the offset ${match[1]} does not match the ${length} bytes before it`, line);

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { decode, encode } from '../../src/index.js';
-import { bits, errorOf, HEADER, octet, schemaOf, XS } from './support.js';
+import { errorOf } from '../support.js';
+import { bits, HEADER, octet, schemaOf, XS } from './support.js';
 
 /** An anonymous type has no named sub-types, so CH and EE take no bits in strict mode. */
 function optionsFor(base, facets = '', more = {}) {

@@ -2,7 +2,8 @@ import { describe, expect, test } from 'vitest';
 import { grammarsOf } from '../../src/exi/grammar/grammars.js';
 import { resolveOptions } from '../../src/exi/options.js';
 import { decode, encode } from '../../src/index.js';
-import { bits, errorOf, HEADER, octet, schemaOf, XS, XSI } from './support.js';
+import { errorOf } from '../support.js';
+import { bits, HEADER, octet, schemaOf, XS, XSI } from './support.js';
 
 function expectBothWays(xml, options, ...fields) {
   expect(encode(xml, options)).toEqual(bits(HEADER, ...fields));

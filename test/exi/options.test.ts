@@ -1,7 +1,8 @@
 import { inflateRawSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { decode, encode } from '../../src/index.js';
-import { bits, errorOf, HEADER, octet, schemaOf, XS, XSI } from './support.js';
+import { errorOf } from '../support.js';
+import { bits, HEADER, octet, schemaOf, XS, XSI } from './support.js';
 
 const EMPTY_A = `01 ${octet(2)} 'a' 00`;
 const schema = schemaOf('<xs:element name="a" type="xs:string"/>');

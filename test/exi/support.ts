@@ -22,12 +22,3 @@ export function octet(value) {
 }
 
 export const HEADER = '10 0 00000';
-
-export function errorOf(work) {
-  try {
-    work();
-  } catch (error) {
-    return error;
-  }
-  throw new Error('expected an error');
-}

@@ -1,8 +1,10 @@
 /** Valid streams across the options, for mutation and chunking. */
 import { readFileSync } from 'node:fs';
+import { hexdump, toHex } from '../../src/common/hex.js';
 import { encode } from '../../src/index.js';
 import * as senml from '../../src/senml/index.js';
 import { schemaOf, XS, XSI } from '../exi/support.js';
+import { fromHex } from '../support.js';
 
 const TYPED = {
   string: 'h\u00e9llo \u{1f600}',
@@ -94,6 +96,10 @@ const PACKS = [
     { n: 'open', vb: false },
     { n: 'nfc', vd: 'aGkgCg' },
   ],
+  [1, 2, 3].flatMap((turn) => [
+    { n: 'a', u: 'Cel', t: 1.7e9 + turn, v: 20.25 * turn },
+    { n: 'b', u: '%RH', t: -turn, v: -turn / 7 },
+  ]),
   [{ n: 'image', vd: 'AAEC', ct: '60', note: 'extension' }],
 ];
 
@@ -103,6 +109,29 @@ export const senmlStreams = PACKS.flatMap((pack) =>
 
 export const senmlFiles = PACKS.flatMap((pack) =>
   ['json', 'cbor', 'xml'].map((format) => Buffer.from(senml.serialize(pack, { format }))),
+);
+
+export const senmlStreamsWithOptions = PACKS.flatMap((pack) =>
+  [{ compression: true }, { valuePartitionCapacity: 2, includeCookie: true }].map((options) =>
+    senml.encode(pack, options),
+  ),
+);
+
+export const draftFiles = [
+  '[{"bn":"a/","bt":1276020076,"bu":"%","x":{"y":1}},[{"sv":"on"},{"t":5,"v":2}],{"x":null},[{"bv":true}]]',
+  '<senml xmlns="urn:ietf:params:xml:ns:senml" bn="a/" ver="1"><e n="x" t="-5" bv="true"/></senml>',
+]
+  .map((text) => Buffer.from(text))
+  .concat(fromHex('82 a3 2162612f 221a4c0e856c 2001 82 a2006178 03626f6e a3006179 0605 04f5'));
+
+export const hexFiles = [
+  toHex(senmlStreams[2]),
+  `uint8_t a[] = {${toHex(senmlStreams[2]).replace(/../g, '0x$&, ')}};`,
+  `${hexdump(senmlStreams[2].subarray(0, 32))}*\n00000060\n`,
+].map((text) => Buffer.from(text));
+
+export const templates = ['station', 'thermometer'].map((name) =>
+  readFileSync(new URL(`../../examples/sensor/${name}.json`, import.meta.url)),
 );
 
 export const xmlFiles = [Buffer.from(DOCUMENT), Buffer.from(`\ufeff${DOCUMENT}`, 'utf16le')];

@@ -2,12 +2,12 @@ import { describe, expect, it } from 'vitest';
 import { decode } from '../../src/document/decode.js';
 import { encode } from '../../src/document/encode.js';
 import { compileSchema } from '../../src/schema/compile.js';
+import { errorOf } from '../support.js';
 import {
   ascii,
   compile,
   complexType,
   empty,
-  errorOf,
   expectBits,
   expectRefused,
   flag,

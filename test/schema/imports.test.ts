@@ -1,11 +1,11 @@
 import { describe, expect, it } from 'vitest';
 import { compileSchema } from '../../src/schema/compile.js';
+import { errorOf } from '../support.js';
 import {
   compile,
   complexType,
   derive,
   empty,
-  errorOf,
   expectBits,
   facet,
   flag,

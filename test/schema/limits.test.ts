@@ -1,12 +1,12 @@
 import { describe, expect, it } from 'vitest';
 import { restoreSchema } from '../../src/exi/saved-schema/restore.js';
 import { compileSchema } from '../../src/schema/compile.js';
+import { errorOf } from '../support.js';
 import {
   compile,
   complexType,
   derive,
   empty,
-  errorOf,
   expectBits,
   facet,
   flag,

@@ -4,7 +4,8 @@ import { dirname, join, relative } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, describe, expect, it } from 'vitest';
 import { loadSchema } from '../../src/node.js';
-import { compile, empty, errorOf, xsd } from './support.js';
+import { errorOf } from '../support.js';
+import { compile, empty, xsd } from './support.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'exiguous 100%41 '));
 afterAll(() => rmSync(folder, { recursive: true }));

@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { DEFAULT_LIMITS } from '../../src/common/limits.js';
 import { charactersOfPattern } from '../../src/schema/pattern/pattern.js';
 import { restrictedSet } from '../../src/schema/pattern/ranges.js';
-import { errorOf } from './support.js';
+import { errorOf } from '../support.js';
 
 const setOf = (pattern) => restrictedSet(charactersOfPattern(pattern, DEFAULT_LIMITS));
 

@@ -5,7 +5,8 @@ import { decode } from '../../src/document/decode.js';
 import { encode } from '../../src/document/encode.js';
 import { restoreSchema } from '../../src/exi/saved-schema/restore.js';
 import { compileSchema } from '../../src/schema/compile.js';
-import { errorOf, outline } from './support.js';
+import { errorOf } from '../support.js';
+import { outline } from './support.js';
 
 const fixture = (name) => readFileSync(new URL(`../fixtures/${name}`, import.meta.url), 'utf8');
 

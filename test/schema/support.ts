@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { ExiguousError } from '../../src/common/errors.js';
+
 import { decode } from '../../src/document/decode.js';
 import { encode } from '../../src/document/encode.js';
 import { compileSchema } from '../../src/schema/compile.js';
@@ -78,16 +78,6 @@ export function expectBits(schema, xml, bits, decoded = xml) {
     body.padEnd(Math.ceil(body.length / 8) * 8, '0'),
   );
   expect(outline(decode(bytes, { schema, strict: true }))).toBe(outline(decoded));
-}
-
-export function errorOf(action) {
-  try {
-    action();
-  } catch (error) {
-    if (error instanceof ExiguousError) return error;
-    throw error;
-  }
-  throw new Error('nothing was thrown');
 }
 
 export function expectRefused(schema, xml) {

@@ -4,7 +4,8 @@ import { build } from 'esbuild';
 import { expect, test } from 'vitest';
 import * as browser from '../../src/senml/browser.js';
 import * as node from '../../src/senml/index.js';
-import { example, failureOf } from './support.js';
+import { errorOf } from '../support.js';
+import { example } from './support.js';
 
 test('a browser bundle of encode and decode is small, with no XML, XSD or CBOR code', async () => {
   const { outputFiles, metafile } = await build({
@@ -32,7 +33,7 @@ test('browsers get the same names and bytes, and are told where the other option
   expect(browser.encode(pack)).toEqual(node.encode(pack));
   expect(browser.encodeInto(pack, new Uint8Array(999))).toBe(node.encode(pack).length);
   expect(browser.decode(node.encode(pack))).toEqual(pack);
-  expect(failureOf(() => browser.encode([{ v: 'x' }])).code).toBe('wrong-type');
+  expect(errorOf(() => browser.encode([{ v: 'x' }])).code).toBe('wrong-type');
 
   expect(() => browser.encode(pack, { compression: true })).toThrow(/serialize/);
   const compressed = browser.serialize(pack, { format: 'exi', compression: true });
@@ -43,6 +44,6 @@ test('browsers get the same names and bytes, and are told where the other option
 test('browsers report a stream that is cut within its header as truncated', () => {
   const bytes = node.encode([{ v: 1 }], { alignment: 'byte-aligned', includeCookie: true });
   for (let length = 0; length < bytes.length; length++) {
-    expect(failureOf(() => browser.decode(bytes.subarray(0, length))).code).toBe('truncated');
+    expect(errorOf(() => browser.decode(bytes.subarray(0, length))).code).toBe('truncated');
   }
 });

@@ -8,15 +8,8 @@ import { decodeGeneral, encodeGeneral } from '../../src/senml/exi/general.js';
 import { readSpecialised, writeSpecialised } from '../../src/senml/exi/specialised.js';
 import { senmlLayout } from '../../src/senml/generated/layout.js';
 import { parse } from '../../src/senml/parse.js';
-import {
-  ALIGNMENTS,
-  example,
-  extendedPack,
-  failureOf,
-  fromHex,
-  hex,
-  strictPack,
-} from './support.js';
+import { errorOf, fromHex, hexOf } from '../support.js';
+import { ALIGNMENTS, example, extendedPack, strictPack } from './support.js';
 
 const table3 = example('multiple-measurements');
 
@@ -60,7 +53,7 @@ test('the two coders write the same bytes, and read back every double and string
   const property = fc.property(cases, options, ([pack, strict], header) => {
     const options = { ...header, strict };
     const bytes = writeSpecialised(pack, options, DEFAULT_LIMITS).take();
-    expect(hex(bytes)).toBe(hex(encodeGeneral(pack, options)));
+    expect(hexOf(bytes)).toBe(hexOf(encodeGeneral(pack, options)));
     const decoded = readSpecialised(bytes, options, DEFAULT_LIMITS);
     expect(decoded).toEqual(pack);
     expect(JSON.stringify(decodeGeneral(bytes, options))).toBe(JSON.stringify(decoded));
@@ -73,7 +66,7 @@ describe.each(ALIGNMENTS)(
   (alignment) => {
     function expectAgreement(pack) {
       const bytes = encode(pack, { alignment });
-      expect(hex(bytes)).toBe(hex(encodeGeneral(pack, { alignment })));
+      expect(hexOf(bytes)).toBe(hexOf(encodeGeneral(pack, { alignment })));
       expect(decode(bytes)).toEqual(pack);
     }
 
@@ -128,7 +121,7 @@ describe('options', () => {
   test('without options in the header, both ends assume strict', () => {
     const pack = [{ ct: '0' }];
     const options = { includeOptions: false, strict: false };
-    expect(failureOf(() => encode(pack, { includeOptions: false })).label).toBe('ct');
+    expect(errorOf(() => encode(pack, { includeOptions: false })).label).toBe('ct');
     expect(decode(encode(pack, options), options)).toEqual(pack);
   });
 
@@ -149,9 +142,9 @@ describe('returned bytes', () => {
   test('have a buffer of their own, which later calls leave alone', () => {
     for (const pack of [[{ v: 1 }], table3, Array(5000).fill({ v: 1.5 })]) {
       const bytes = encode(pack);
-      const before = hex(bytes);
+      const before = hexOf(bytes);
       encode([{ n: 'x'.repeat(300) }]);
-      expect(hex(bytes)).toBe(before);
+      expect(hexOf(bytes)).toBe(before);
       expect(bytes.buffer.byteLength).toBe(bytes.length);
     }
   });
@@ -170,7 +163,7 @@ describe('returned bytes', () => {
       const bytes = encode(pack, { strict });
       const target = new Uint8Array(bytes.length + 2).fill(7);
       const tooSmall = () => encodeInto(pack, target.subarray(3), { strict });
-      expect(failureOf(tooSmall).code).toBe('target-too-small');
+      expect(errorOf(tooSmall).code).toBe('target-too-small');
       expect(target.every((byte) => byte === 7)).toBe(true);
       expect(encodeInto(pack, target.subarray(1), { strict })).toBe(bytes.length);
       expect([...target]).toEqual([7, ...bytes, 7]);

@@ -7,7 +7,8 @@ import { decode } from '../../src/senml/exi/decode.js';
 import { encode, encodeInto } from '../../src/senml/exi/encode.js';
 import { decodeGeneral } from '../../src/senml/exi/general.js';
 import { senmlSchemaData } from '../../src/senml/generated/schema.js';
-import { ALIGNMENTS, example, extendedPack, failureOf, strictPack } from './support.js';
+import { errorOf } from '../support.js';
+import { ALIGNMENTS, example, extendedPack, strictPack } from './support.js';
 
 const table3 = example('multiple-measurements');
 const STREAM_KINDS = ALIGNMENTS.flatMap((alignment) =>
@@ -35,14 +36,14 @@ describe('encode', () => {
   ])('refuses the record %o, and the next call is unharmed', (record, code, label) => {
     const before = encode(table3);
     for (const strict of [undefined, false]) {
-      const error = failureOf(() => encode([{ v: 1 }, record], { strict }));
+      const error = errorOf(() => encode([{ v: 1 }, record], { strict }));
       expect([error.code, error.record, error.label]).toEqual([code, 1, label]);
     }
     expect(encode(table3)).toEqual(before);
   });
 
   test('names a label that strict mode cannot carry', () => {
-    const error = failureOf(() => encode([{ v: 1 }, { ct: '0' }], { strict: true }));
+    const error = errorOf(() => encode([{ v: 1 }, { ct: '0' }], { strict: true }));
     expect(error).toMatchObject({ code: 'label-not-in-schema', record: 1, label: 'ct' });
   });
 
@@ -57,7 +58,7 @@ describe('encode', () => {
     [() => encodeInto(table3, []), 'invalid-input'],
     [() => decode('a030'), 'invalid-input'],
   ])('refuses the bad arguments of call %#', (call, code) => {
-    expect(failureOf(call).code).toBe(code);
+    expect(errorOf(call).code).toBe(code);
   });
 });
 
@@ -65,25 +66,25 @@ describe('decode', () => {
   test.each(STREAM_KINDS)('refuses every proper prefix, and extra bytes: %o', (options) => {
     const bytes = encode(table3, options);
     for (let length = 0; length < bytes.length; length++) {
-      const error = failureOf(() => decode(bytes.subarray(0, length)));
+      const error = errorOf(() => decode(bytes.subarray(0, length)));
       expect(error.code).toBe('truncated');
       expect(error.byte).toBeLessThanOrEqual(length);
     }
-    const error = failureOf(() => decode(Uint8Array.of(...bytes, 0)));
+    const error = errorOf(() => decode(Uint8Array.of(...bytes, 0)));
     expect(error).toMatchObject({ code: 'trailing-bytes', byte: bytes.length });
   });
 
   test('names the record and label at which a stream is cut', () => {
     const bytes = encode([{ v: 1 }, { n: 'a long enough name' }]).subarray(0, -5);
-    expect(failureOf(() => decode(bytes))).toMatchObject({ record: 1, label: 'n' });
+    expect(errorOf(() => decode(bytes))).toMatchObject({ record: 1, label: 'n' });
   });
 
   test('refuses streams that are EXI but not a pack', () => {
     const otherSchema = fromXml('<sensml><senml/></sensml>', { schemaId: 'b' });
-    expect(failureOf(() => decode(otherSchema)).code).toBe('unknown-schema-id');
-    expect(failureOf(() => decode(fromXml('<senml v="1"/>'))).code).toBe('unexpected-element');
+    expect(errorOf(() => decode(otherSchema)).code).toBe('unknown-schema-id');
+    expect(errorOf(() => decode(fromXml('<senml v="1"/>'))).code).toBe('unexpected-element');
     const empty = fromXml('<sensml/>', { strict: false });
-    expect(failureOf(() => decode(empty)).code).toBe('empty-pack');
+    expect(errorOf(() => decode(empty)).code).toBe('empty-pack');
   });
 
   test('reads the non-strict streams that only the general coder can', () => {
@@ -95,7 +96,7 @@ describe('decode', () => {
 
   test.each(['NaN', '-INF', '1E400'])('refuses the value %s', (v) => {
     for (const strict of [true, false]) {
-      const error = failureOf(() =>
+      const error = errorOf(() =>
         decode(fromXml(`<sensml><senml v="${v}"/></sensml>`, { strict })),
       );
       expect(error).toMatchObject({ code: 'non-finite-number', record: 0, label: 'v' });
@@ -105,10 +106,10 @@ describe('decode', () => {
   test.each([true, false])('holds a stream to the limits (strict: %s)', (strict) => {
     const bytes = encode(table3, { strict });
     for (const limit of ['inputSize', 'stringLength', 'stringTableSize', 'outputSize']) {
-      expect(failureOf(() => decode(bytes, { limits: { [limit]: 2 } })).limit).toBe(limit);
+      expect(errorOf(() => decode(bytes, { limits: { [limit]: 2 } })).limit).toBe(limit);
     }
     const echoes = encode(Array(1500).fill({ vs: 'x'.repeat(50_000) }), { strict });
-    expect(failureOf(() => decode(echoes)).limit).toBe('amplification');
+    expect(errorOf(() => decode(echoes)).limit).toBe('amplification');
     expect(decode(echoes, { limits: { amplification: Infinity } })).toHaveLength(1500);
   });
 

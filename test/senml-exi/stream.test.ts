@@ -2,7 +2,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { decode } from '../../src/senml/exi/decode.js';
 import { ExiRecordReader, ExiRecordWriter } from '../../src/senml/exi/stream.js';
-import { example, failureOf, strictPack } from './support.js';
+import { errorOf } from '../support.js';
+import { example, strictPack } from './support.js';
 
 function writeAll(pack, options) {
   const writer = new ExiRecordWriter(options);
@@ -49,7 +50,7 @@ test('a stream that is cut gives its whole records, then the cut', () => {
   const { records, reader } = collector();
   reader.write(writeAll([{ v: 1 }, { v: 2 }, { n: 'the last one' }]).subarray(0, -4));
   expect(records).toEqual([{ v: 1 }, { v: 2 }]);
-  expect(failureOf(() => reader.end()).code).toBe('truncated');
+  expect(errorOf(() => reader.end()).code).toBe('truncated');
 });
 
 test('the string table stays bounded, however many strings pass', () => {
@@ -60,9 +61,9 @@ test('the string table stays bounded, however many strings pass', () => {
 
 test('a refused record leaves the stream whole, and an empty stream is an error', () => {
   const writer = new ExiRecordWriter({ strict: true });
-  expect(failureOf(() => writer.end()).code).toBe('empty-pack');
+  expect(errorOf(() => writer.end()).code).toBe('empty-pack');
   for (const record of [{ v: 'x' }, { ct: '0' }, { n: 'a', vs: '\ud800' }]) {
-    expect(failureOf(() => writer.write(record)).record).toBe(0);
+    expect(errorOf(() => writer.write(record)).record).toBe(0);
   }
   expect(decode(Buffer.concat([writer.write({ v: 1 }), writer.end()]))).toEqual([{ v: 1 }]);
 });

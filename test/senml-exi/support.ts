@@ -3,20 +3,8 @@ import fc from 'fast-check';
 
 export const ALIGNMENTS = ['bit-packed', 'byte-aligned'] as const;
 
-export const hex = (bytes) => Buffer.from(bytes).toString('hex');
-export const fromHex = (text) => Uint8Array.from(Buffer.from(text.replace(/\s/g, ''), 'hex'));
-
 export const example = (name) =>
   JSON.parse(readFileSync(new URL(`../../examples/rfc8428/${name}.json`, import.meta.url), 'utf8'));
-
-export function failureOf(work) {
-  try {
-    work();
-  } catch (error) {
-    return error;
-  }
-  throw new Error('expected a failure');
-}
 
 /** Any Unicode string, with enough repeats to hit the string table. */
 const text = fc.oneof(fc.constantFrom('', 'a', 'Cel', 'é😀'), fc.string({ unit: 'binary' }));

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { parse, serialize } from '../../src/senml/index.js';
-import { errorOf, fromHex, hexOf, readStream, split, warningsOf } from './helpers.js';
+import { errorOf, fromHex, hexOf } from '../support.js';
+import { readStream, split, warningsOf } from './helpers.js';
 
 test.each([
   [20, '14'],

@@ -1,7 +1,8 @@
 import { deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { findMediaType, MEDIA_TYPES, parseContentFormat, readData } from '../../src/senml/index.js';
-import { bytesOf, errorOf } from './helpers.js';
+import { errorOf } from '../support.js';
+import { bytesOf } from './helpers.js';
 
 const inflated = (bytes, ct, limits?) =>
   readData({ vd: bytes.toString('base64url'), ct }, { inflate: true, limits });

@@ -3,7 +3,8 @@ import { encode } from '../../src/document/encode.js';
 import { Schema } from '../../src/exi/schema.js';
 import { draft02SchemaData } from '../../src/senml/generated/draft-02-schema.js';
 import { parse, resolve } from '../../src/senml/index.js';
-import { errorOf, fromHex, NOW, warningsOf } from './helpers.js';
+import { errorOf, fromHex } from '../support.js';
+import { NOW, warningsOf } from './helpers.js';
 
 const read = (input) => resolve(parse(input, { format: 'draft-02' }), { now: NOW });
 

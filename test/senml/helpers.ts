@@ -9,17 +9,6 @@ export const example = (name) =>
   JSON.parse(readFileSync(new URL(`../../examples/rfc8428/${name}.json`, import.meta.url), 'utf8'));
 
 export const bytesOf = (data) => new Uint8Array(Buffer.from(data));
-export const fromHex = (hex) => new Uint8Array(Buffer.from(hex.replace(/\s/g, ''), 'hex'));
-export const hexOf = (bytes) => Buffer.from(bytes).toString('hex');
-
-export function errorOf(action) {
-  try {
-    action();
-  } catch (error) {
-    return error;
-  }
-  throw new Error('nothing was thrown');
-}
 
 export function warningsOf(action) {
   const warnings = [];

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { parse, serialize } from '../../src/senml/index.js';
-import { bytesOf, errorOf, FORMATS, readStream, split } from './helpers.js';
+import { errorOf } from '../support.js';
+import { bytesOf, FORMATS, readStream, split } from './helpers.js';
 
 const FAULTS = [
   ['[{"n":"a"},\n {"v":1,"\\u0076":2}]', 'duplicate-label', 2, 9, /"v" appears twice.*record 1/],

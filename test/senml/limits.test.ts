@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { parse, serialize } from '../../src/senml/index.js';
-import { errorOf, FORMATS } from './helpers.js';
+import { errorOf } from '../support.js';
+import { FORMATS } from './helpers.js';
 
 const exceeded = (pack, format, limits) =>
   errorOf(() => parse(serialize(pack, { format }), { limits })).limit;

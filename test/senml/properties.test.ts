@@ -8,13 +8,12 @@ import {
   serialize,
   validateInput,
 } from '../../src/senml/index.js';
+import { errorOf, fromHex } from '../support.js';
 import {
   anyPack,
   bytesOf,
-  errorOf,
   example,
   FORMATS,
-  fromHex,
   NOW,
   readStream,
   split,

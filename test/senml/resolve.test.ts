@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { PRIMARY_UNITS, resolve, SECONDARY_UNITS, select } from '../../src/senml/index.js';
-import { errorOf, example, NOW, warningsOf } from './helpers.js';
+import { errorOf } from '../support.js';
+import { example, NOW, warningsOf } from './helpers.js';
 
 describe('resolve', () => {
   test('each base field holds until it is replaced, and the pack is not changed', () => {

@@ -10,7 +10,8 @@ import {
   serialize,
   validate,
 } from '../../src/senml/index.js';
-import { bytesOf, example, FORMATS, fromHex, hexOf, NOW, readStream } from './helpers.js';
+import { fromHex, hexOf } from '../support.js';
+import { bytesOf, example, FORMATS, NOW, readStream } from './helpers.js';
 
 const CBOR_DUMP = `
       87 a7 21 78 1b 75 72 6e 3a 64 65 76 3a 6f 77 3a

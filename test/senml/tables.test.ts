@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { serialize } from '../../src/senml/index.js';
-import { errorOf, NOW, warningsOf, writeStream } from './helpers.js';
+import { errorOf } from '../support.js';
+import { NOW, warningsOf, writeStream } from './helpers.js';
 
 const write = (format, fields, onWarning?) =>
   serialize([{ n: 'a', ...fields }], { format, now: NOW, onWarning });

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { resolve, validate, validateInput } from '../../src/senml/index.js';
-import { errorOf, fromHex } from './helpers.js';
+import { errorOf, fromHex } from '../support.js';
 
 const brief = (problems) => problems.map(({ code, record, label }) => [code, record, label]);
 

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { parse, serialize } from '../../src/senml/index.js';
-import { errorOf, warningsOf } from './helpers.js';
+import { errorOf } from '../support.js';
+import { warningsOf } from './helpers.js';
 
 const wrap = (records) => `<sensml xmlns="urn:ietf:params:xml:ns:senml">${records}</sensml>`;
 

@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { ExiguousError } from '../../src/common/errors.js';
-import { errorOf, read, rewrite, write } from './events.js';
+import { errorOf } from '../support.js';
+import { read, rewrite, write } from './events.js';
 
 const doc = (subset, body) => `<!DOCTYPE a [${subset}]>${body}`;
 

@@ -36,12 +36,3 @@ export function write(events, options = {}) {
 export function rewrite(input, options = {}) {
   return write(read(input, options).filter(([method]) => method !== 'doctype'));
 }
-
-export function errorOf(action) {
-  try {
-    action();
-  } catch (error) {
-    return error;
-  }
-  throw new Error('nothing was thrown');
-}

@@ -2,7 +2,8 @@ import { describe, expect, test } from 'vitest';
 import { ExiError, ExiguousError } from '../../src/common/errors.js';
 import { XML_NAMESPACE, XSI_NAMESPACE } from '../../src/exi/events.js';
 import { XmlReader } from '../../src/xml/reader.js';
-import { errorOf, read, rewrite } from './events.js';
+import { errorOf } from '../support.js';
+import { read, rewrite } from './events.js';
 
 const bytewise = (bytes) => Array.from(bytes, (byte) => Uint8Array.of(byte));
 const declared = (encoding, body) => `<?xml version="1.0" encoding="${encoding}"?>${body}`;

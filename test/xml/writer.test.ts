@@ -2,7 +2,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { XML_NAMESPACE, XSI_NAMESPACE } from '../../src/exi/events.js';
 import { indentXml } from '../../src/xml/indent.js';
-import { errorOf, read, write } from './events.js';
+import { errorOf } from '../support.js';
+import { read, write } from './events.js';
 
 const element = (tag, ...content) => [
   ['startElement', { uri: '', local: 'a', attributes: [], namespaces: [], ...tag }],
