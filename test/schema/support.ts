@@ -1,9 +1,9 @@
 import { expect } from 'vitest';
-
 import { decode } from '../../src/document/decode.js';
 import { encode } from '../../src/document/encode.js';
 import { compileSchema } from '../../src/schema/compile.js';
 import { XmlReader } from '../../src/xml/reader.js';
+import { errorOf } from '../support.js';
 
 export const XSI = 'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"';
 

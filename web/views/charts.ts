@@ -58,7 +58,7 @@ function optionsFor({ times, series }: Plot, width: number): uPlot.Options {
   return {
     width,
     height: HEIGHT,
-    padding: [8, 14, 0, 0],
+    padding: [8, 26, 0, 0],
     cursor: { y: false, drag: { x: false } },
     scales: {
       x: { time: false, range: [first - margin, last + margin] },
