@@ -41,7 +41,7 @@ function inlineHit(target: Source, partition: number, aligned: boolean, shared: 
       const width = values === undefined ? 32 : ${aligned ? code`(${width} + 7) & ~7` : width};
       const id = (word >> (24 - width)) & 0xff;
       if (width > 8 || id >= values!.length || at + 8 + width > end) ${shared}
-      else { ${target} = budget.count(values![id]); at += 8 + width; }`;
+      else { ${target} = values![id]; at += 8 + width; }`;
 }
 
 /** A Float (section 7.1.4) whose mantissa has up to five octets, and whose power of ten is exact. */

@@ -8,7 +8,7 @@ const PLACEHOLDERS = { string: '', double: 0, integer: 0, boolean: false };
 function readValue(datatype: FieldDatatype, partition: Source): Source {
   switch (datatype) {
     case 'string':
-      return code`budget.count(strings.read(reader, ${partition}))`;
+      return code`strings.read(reader, ${partition})`;
     case 'boolean':
       return code`reader.readBoolean()`;
     case 'double':
@@ -29,7 +29,8 @@ function firstMeaning({ fieldCodes, endCode }: RecordState): number {
 /** Adds the fields from `next` on to a record, whichever they are. */
 function restReader({ fields }: PackLayout): Source {
   const cases = fields.map(({ label, datatype }, index) => {
-    const value = readValue(datatype, code`next`);
+    const read = readValue(datatype, code`next`);
+    const value = datatype === 'string' ? code`budget.count(${read})` : read;
     const assignment =
       label === '__proto__'
         ? code`setField(record, ${label}, ${value})`
@@ -37,7 +38,7 @@ function restReader({ fields }: PackLayout): Source {
     return code`\n        case ${index}: ${assignment}; break;`;
   });
   return code`
-function readRest(reader: BitReader, strings: ValueTableReader, budget: PackBudget, record: Fields, next: number): Fields {
+function readRest(reader: BitReader, strings: ValueTableReader, budget: PackBudget, record: Fields, next: number): void {
   while (next !== ${fields.length}) {
     try {
       switch (next) {${join(cases)}
@@ -48,7 +49,6 @@ function readRest(reader: BitReader, strings: ValueTableReader, budget: PackBudg
     }
     next = FIRST_MEANINGS[next + 1] + reader.readBits(WIDTHS[next + 1]);
   }
-  return record;
 }
 `;
 }
@@ -80,6 +80,9 @@ function recordReader(layout: PackLayout, frequent: readonly number[], aligned: 
       next = -1;${readEvent(index + 1)}
     }`;
   });
+  const lengths = frequent
+    .filter((index) => fields[index].datatype === 'string')
+    .map((index) => code`field${index}.length`);
   const shapes = Array.from({ length: 2 ** frequent.length }, (_, present) => {
     const properties = frequent
       .filter((_, bit) => present & (1 << bit))
@@ -99,8 +102,9 @@ function ${readerName(aligned)}(reader: BitReader, strings: ValueTableReader, bu
   let record: Fields;
   switch (present) {${join(shapes.reverse())}
   }
-  budget.countRecord();
-  return next === ${fields.length} ? record : readRest(reader, strings, budget, record, next);
+  if (next !== ${fields.length}) readRest(reader, strings, budget, record, next);
+  budget.countRecord(${join(lengths, ' + ')});
+  return record;
 }
 `;
 }

@@ -11,6 +11,6 @@ export function code(template: TemplateStringsArray, ...parts: unknown[]): Sourc
   return new Source(String.raw({ raw: template }, ...texts));
 }
 
-export function join(parts: readonly Source[], separator: '' | ', ' = ''): Source {
+export function join(parts: readonly Source[], separator: '' | ', ' | ' + ' = ''): Source {
   return new Source(parts.map((part) => part.text).join(separator));
 }

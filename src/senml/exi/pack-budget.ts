@@ -5,27 +5,33 @@ const RECORD_SIZE = 32;
 
 /** Holds a decoded pack to the limits on output, which string-table hits could pass cheaply. */
 export class PackBudget {
-  private readonly limits: Readonly<Limits>;
-  private readonly allowed: number;
   private size = 0;
 
-  constructor(inputSize: number, limits: Readonly<Limits>) {
-    this.limits = limits;
-    const amplified = Math.max(AMPLIFICATION_GRACE, inputSize * limits.amplification);
-    this.allowed = Math.min(limits.outputSize, amplified);
-  }
+  constructor(
+    private readonly inputSize: number,
+    private readonly limits: Readonly<Limits>,
+  ) {}
 
+  /** The check waits for the end of the record, since a hit takes no memory of its own. */
   count(text: string): string {
-    if ((this.size += text.length) > this.allowed) throw this.refusal();
+    this.size += text.length;
     return text;
   }
 
-  countRecord(): void {
-    if ((this.size += RECORD_SIZE) > this.allowed) throw this.refusal();
+  /** `characters` are those of strings that `count` has not seen. */
+  countRecord(characters = 0): void {
+    const size = (this.size += RECORD_SIZE + characters);
+    if (size > this.limits.outputSize || size > AMPLIFICATION_GRACE) this.check();
   }
 
-  private refusal(): Error {
-    const limit = this.size > this.limits.outputSize ? 'outputSize' : 'amplification';
-    return limitExceeded(this.limits, limit, 'the size of the decoded pack');
+  private check(): void {
+    const { size, limits } = this;
+    const isTooLarge = size > limits.outputSize;
+    if (!isTooLarge && size <= this.inputSize * limits.amplification) return;
+    throw limitExceeded(
+      limits,
+      isTooLarge ? 'outputSize' : 'amplification',
+      'the size of the decoded pack',
+    );
   }
 }
