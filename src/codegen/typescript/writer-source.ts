@@ -40,11 +40,10 @@ function anyRecordWriter({ fields }: PackLayout): Source {
           break;`;
   });
   return code`
-function writeAnyRecord(writer: BitWriter, strings: ValueTableWriter, record: Fields, index: number): boolean {
+function writeAnyRecord(writer: BitWriter, strings: ValueTableWriter, record: Fields, labels: string[], index: number): boolean {
   const values = new Array<unknown>(${fields.length});
   let present = 0;
-  for (const label in record) {
-    if (!Object.prototype.hasOwnProperty.call(record, label)) continue;
+  for (const label of labels) {
     const value = record[label];
     if (value === undefined) continue;
     const field = fieldOf(label);
@@ -80,9 +79,12 @@ function frequentRecordWriter(
   const { fields, states } = layout;
   const widthOf = (state: number) =>
     aligned ? (states[state].width + 7) & ~7 : states[state].width;
-  const variables = frequent.map((index) => code`\n  let field${index}: unknown;`);
   const cases = frequent.map(
-    (index) => code`\n      case ${fields[index].label}: field${index} = value; break;`,
+    (index, bit) => code`\n      case ${fields[index].label}: present |= ${1 << bit}; break;`,
+  );
+  const variables = frequent.map(
+    (index, bit) =>
+      code`\n  const field${index} = present & ${1 << bit} ? record[${fields[index].label}] : undefined;`,
   );
   const writes = frequent.map((index) => {
     const { datatype } = fields[index];
@@ -97,15 +99,15 @@ function frequentRecordWriter(
     }`;
   });
   return code`
-function ${writerName(aligned)}(writer: BitWriter, strings: ValueTableWriter, record: Fields, index: number): boolean {${join(variables)}
-  // One pass over the labels present is faster than asking objects of many shapes for each.
-  for (const label in record) {
-    if (!Object.prototype.hasOwnProperty.call(record, label)) continue;
-    const value = record[label];
-    switch (label) {${join(cases)}
-      default: return writeAnyRecord(writer, strings, record, index);
+function ${writerName(aligned)}(writer: BitWriter, strings: ValueTableWriter, record: Fields, index: number): boolean {
+  // V8 makes a for-in loop twice as slow for good once it has met one unusual object.
+  const labels = Object.keys(record);
+  let present = 0;
+  for (let at = 0; at < labels.length; at++) {
+    switch (labels[at]) {${join(cases)}
+      default: return writeAnyRecord(writer, strings, record, labels, index);
     }
-  }
+  }${join(variables)}
   ${LOAD_CHANNEL}
   let state = 0;
   let event: number;
