@@ -12,8 +12,6 @@ const MAX_QUEUED = 256;
  * discards its queue when it fails, so results wait outside that queue, which only signals them.
  */
 export class LosslessTransform<In, Out> extends TransformStream<In, Out> {
-  override readonly readable: ReadableStream<Out>;
-
   constructor(createStep: (emit: (result: Out) => void) => Step<In>) {
     const results: Out[] = [];
     const step = createStep((result) => results.push(result));
@@ -27,7 +25,7 @@ export class LosslessTransform<In, Out> extends TransformStream<In, Out> {
     const signals = (
       Reflect.get(TransformStream.prototype, 'readable', this) as ReadableStream
     ).getReader();
-    this.readable = drain(results, signals);
+    Object.defineProperty(this, 'readable', { value: drain(results, signals) });
   }
 }
 

@@ -28,8 +28,8 @@ function writeValue(datatype: FieldDatatype, value: Source, partition: Source): 
   }
 }
 
-/** Writes any record of the schema, by looking its labels up. */
-function anyRecordWriter({ fields }: PackLayout): Source {
+/** Writes any record of the schema, by looking its labels up, and the start of the next. */
+function anyRecordWriter({ fields, nextRecord }: PackLayout): Source {
   const datatypes = [...new Set(fields.map(({ datatype }) => datatype))];
   const cases = datatypes.map((datatype) => {
     const indexes = [...fields.keys()].filter((index) => fields[index].datatype === datatype);
@@ -40,7 +40,7 @@ function anyRecordWriter({ fields }: PackLayout): Source {
           break;`;
   });
   return code`
-function writeAnyRecord(writer: BitWriter, strings: ValueTableWriter, record: Fields, labels: string[], index: number): boolean {
+function writeAnyRecord(writer: BitWriter, strings: ValueTableWriter, record: Fields, labels: string[], index: number, isLast: boolean): boolean {
   const values = new Array<unknown>(${fields.length});
   let present = 0;
   for (const label of labels) {
@@ -65,6 +65,7 @@ function writeAnyRecord(writer: BitWriter, strings: ValueTableWriter, record: Fi
     throw locate(error, { record: index, label: LABELS[state - 1] });
   }
   writeEvent(writer, state, ${fields.length});
+  if (!isLast) writer.writeBits(${nextRecord.code}, ${nextRecord.width});
   return state !== 0 || isObject(record);
 }
 `;
@@ -76,9 +77,9 @@ function frequentRecordWriter(
   frequent: readonly number[],
   aligned: boolean,
 ): Source {
-  const { fields, states } = layout;
-  const widthOf = (state: number) =>
-    aligned ? (states[state].width + 7) & ~7 : states[state].width;
+  const { fields, states, nextRecord } = layout;
+  const padded = (width: number) => (aligned ? (width + 7) & ~7 : width);
+  const widthOf = (state: number) => padded(states[state].width);
   const cases = frequent.map(
     (index, bit) => code`\n      case ${fields[index].label}: present |= ${1 << bit}; break;`,
   );
@@ -99,13 +100,13 @@ function frequentRecordWriter(
     }`;
   });
   return code`
-function ${writerName(aligned)}(writer: BitWriter, strings: ValueTableWriter, record: Fields, index: number): boolean {
+function ${writerName(aligned)}(writer: BitWriter, strings: ValueTableWriter, record: Fields, index: number, isLast: boolean): boolean {
   // V8 makes a for-in loop twice as slow for good once it has met one unusual object.
   const labels = Object.keys(record);
   let present = 0;
   for (let at = 0; at < labels.length; at++) {
     switch (labels[at]) {${join(cases)}
-      default: return writeAnyRecord(writer, strings, record, labels, index);
+      default: return writeAnyRecord(writer, strings, record, labels, index, isLast);
     }
   }${join(variables)}
   ${LOAD_CHANNEL}
@@ -116,7 +117,11 @@ function ${writerName(aligned)}(writer: BitWriter, strings: ValueTableWriter, re
   } catch (error) {
     throw locate(error, { record: index, label: LABELS[state - 1] });
   }
-  event = CODES[state * ${fields.length + 1} + ${fields.length}];${PUT_EVENT}
+  event = CODES[state * ${fields.length + 1} + ${fields.length}];
+  if (!isLast) {
+    event = (event << ${padded(nextRecord.width)}) | ${nextRecord.code};
+    eventWidth += ${padded(nextRecord.width)};
+  }${PUT_EVENT}
   ${STORE_CHANNEL}
   return state !== 0 || isObject(record);
 }
@@ -129,7 +134,7 @@ function writerName(aligned: boolean): Source {
 
 /** The module that exports `writePack`. */
 export function writerSource(layout: PackLayout, { root, frequentLabels }: CodecOptions): Source {
-  const { fields, states, startPack, firstRecord, nextRecord, endPack } = layout;
+  const { fields, states, startPack, firstRecord, endPack } = layout;
   const cases = fields.map(({ label }, index) => code`\n    case ${label}: return ${index};`);
   const frequent = fieldIndexes(layout, frequentLabels);
   return code`import { locate } from ${`${root}/common/errors.js`};
@@ -162,9 +167,8 @@ export function writePack(writer: BitWriter, strings: ValueTableWriter, pack: re
   const writeRecord = writer.byteAligned ? ${writerName(true)} : ${writerName(false)};
   for (let index = 0; index < pack.length; index++) {
     const record = pack[index];
-    if (index > 0) writer.writeBits(${nextRecord.code}, ${nextRecord.width});
     if (typeof record !== "object" || record === null) return false;
-    if (!writeRecord(writer, strings, record as Fields, index)) return false;
+    if (!writeRecord(writer, strings, record as Fields, index, index === pack.length - 1)) return false;
   }
   writer.writeBits(${endPack.code}, ${endPack.width});
   return true;
