@@ -10,7 +10,8 @@ export const DUMP_WIDTH = 16;
 export const HEX_SNIFF_LENGTH = 1024;
 
 /** The start of an array in C or a similar language, as `xxd -i` writes it. */
-const DECLARATION = /^[\w\s*[\]]{1,200}=\s*(?=[{[]\s*0x)/i;
+const DECLARATION = /^\s*\w[\w\s*[\]]{0,200}=\s*(?=[{[]\s*0x)/i;
+const LEADING_COMMENTS = /^(?:\s*(?:\/\/.*|\/\*[^]{0,800}?\*\/)){1,64}/;
 const HEX_START = /^(?:[[{(]\s*0x|0x|(?:b?["'])?\\x|[0-9a-f]+(?![0-9a-z]))/i;
 
 export function toHex(bytes: Uint8Array): string {
@@ -41,6 +42,7 @@ export function hexdump(bytes: Uint8Array, start = 0): string {
 function withoutSourceCode(text: string): string {
   const blank = (part: string) => part.replace(/[^\r\n]/g, ' ');
   return text
+    .replace(LEADING_COMMENTS, blank)
     .replace(DECLARATION, blank)
     .replace(/(?<=[}\]]);\s*(?:unsigned int \w+ = \d+;\s*)?$/, '')
     .replace(/\bb?["'](?=\\x)|\/\/.*|\/\*[^*\n]{0,200}\*\//g, blank);
@@ -74,6 +76,7 @@ export function looksLikeHex(bytes: Uint8Array): boolean {
   const start = fromCodeUnits(bytes.subarray(0, HEX_SNIFF_LENGTH))
     .replace(/^(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)/, '')
     .replaceAll('\0', '')
+    .replace(LEADING_COMMENTS, '')
     .replace(/^[ \t\r\n]+/, '');
   return HEX_START.test(start) || DECLARATION.test(start);
 }

@@ -96,3 +96,21 @@ test('bench gives the true sizes', () => {
   expect(out).toMatch(new RegExp(`^JSON +${JSON_PACK.length} `, 'm'));
   expect(out).toMatch(new RegExp(`^EXI +${exi('encode', JSON_PACK).bytes.length} `, 'm'));
 }, 30_000);
+
+test.each(['cbor', 'json'])('convert --compact makes %s smaller, with the same records', (to) => {
+  const pack = JSON.stringify(
+    [1, 2, 3].map((v) => ({ n: 'urn:dev:ow:10e2073a', t: 1.7e9 + v, v })),
+  );
+  const { bytes } = exi(`convert --to ${to} --compact`, pack);
+  expect(bytes.length).toBeLessThan(exi(`convert --to ${to}`, pack).bytes.length * 0.7);
+  expect(jsonOf('resolve', bytes)).toEqual(JSON.parse(pack));
+  expect(exi('convert --to csv --compact', pack).status).toBe(2);
+});
+
+test('decode names the flag or command for input that is not SenML in EXI', () => {
+  const { bytes } = exi('encode --schemaless --schema-id other', '<a/>');
+  expect(exi('decode', bytes).err).toContain('add --schema XSD or --schemaless');
+  expect(exi('decode', JSON_PACK).err).toContain('use exi convert');
+  expect(exi('decode', exi('convert --to cbor', JSON_PACK).bytes).err).toContain('use exi convert');
+  expect(exi('decode', RFC_HEX.slice(0, 40)).err).not.toMatch(/--schema|convert/);
+});

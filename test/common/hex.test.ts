@@ -19,6 +19,7 @@ test.each([
     'xxd -i',
     `unsigned char a[] = {\n${HEX.replace(/../g, '0x$&,\n')}};\nunsigned int a_len = 18;\n`,
   ],
+  ['C after comments', `// a\r\n/**\n * b\n */\nuint8_t a[] = {${HEX.replace(/../g, '0x$&,')}};`],
   ['C with comments', `const uint8_t a[18] = { ${HEX.replace(/../g, '0x$&, /* 1 */ // 2\n')} };`],
   [
     'hexdump -C',

@@ -1,3 +1,4 @@
+import { ExiError, ExiguousError } from '../../common/errors.js';
 import { defineCommand } from '../command.js';
 import {
   EXI_FLAGS,
@@ -11,6 +12,19 @@ import { RESOLVE_FLAGS, transfer, TRANSFER_FLAGS } from '../senml/transfer.js';
 import { TO_FLAG } from '../senml/write.js';
 
 const SENML_ONLY = ['to', 'hex', 'from', 'profile', 'select', 'stream', 'now', 'primary-units'];
+
+/** A stream that fails before its root element is SenML's most likely needs another flag or command. */
+function withHint(error: unknown): never {
+  if (!(error instanceof ExiguousError)) throw error;
+  const { code, path = '/sensml' } = error;
+  let hint;
+  if (code === 'not-exi' || code === 'unsupported-version') {
+    hint = 'for SenML in JSON, CBOR or XML, use exi convert';
+  } else if (code === 'unknown-schema-id' || !/^\/sensml(\/|$)/.test(path)) {
+    hint = 'for XML other than SenML, add --schema XSD or --schemaless';
+  } else throw error;
+  throw new ExiError(code, `${error.reason}; ${hint}`, error);
+}
 
 export default defineCommand({
   operand: '[FILE]',
@@ -30,7 +44,7 @@ export default defineCommand({
     if (!isAnyXml(flags)) {
       const coding = senmlExiOptions(flags, ['indent']);
       const job = { options: { format: flags.to ?? 'json' }, coding };
-      return transfer({ ...invocation, flags: { from: 'exi', ...flags } }, job);
+      return transfer({ ...invocation, flags: { from: 'exi', ...flags } }, job).catch(withHint);
     }
     const refused = SENML_ONLY.filter((name) => name !== 'to' || flags.to !== 'xml');
     refuseSenmlFlags(flags, refused);

@@ -1,6 +1,4 @@
 import { SenmlError } from '../../common/errors.js';
-import type { Pack } from '../../senml/record.js';
-import { refuseFlags } from '../arguments.js';
 import { defineCommand, type Flags, type Invocation } from '../command.js';
 import {
   EXI_FLAGS,
@@ -10,12 +8,12 @@ import {
   senmlExiOptions,
 } from '../exi-flags.js';
 import { withOutput } from '../io/output.js';
+import { COMPACT_FLAGS, conversion } from '../senml/compact.js';
 import { transfer, TRANSFER_FLAGS } from '../senml/transfer.js';
 
 const FLAGS = {
   ...TRANSFER_FLAGS,
-  compact: { help: 'choose the base fields that give the fewest bytes' },
-  reorder: { help: 'with --compact, also regroup the records' },
+  ...COMPACT_FLAGS,
   ...SCHEMA_FLAGS,
   entity: {
     value: 'ID=FILE',
@@ -26,17 +24,8 @@ const FLAGS = {
 } as const satisfies Flags;
 
 async function encodeSenml(invocation: Invocation<typeof FLAGS>): Promise<void> {
-  const { flags, limits } = invocation;
-  const options = { ...senmlExiOptions(flags, ['entity']), format: 'exi' } as const;
-  if (!flags.compact) {
-    refuseFlags(flags, ['reorder'], 'needs --compact');
-    return transfer(invocation, { options, warnsIfInvalid: true });
-  }
-  refuseFlags(flags, ['stream'], 'cannot be used with --compact, which needs the whole pack');
-  const { compact } = await import('../../senml/size/compact.js');
-  const { profile, reorder } = flags;
-  const transform = (pack: Pack) => compact(pack, { ...options, profile, reorder, limits });
-  return transfer(invocation, { options, transform });
+  const options = { ...senmlExiOptions(invocation.flags, ['entity']), format: 'exi' } as const;
+  return transfer(invocation, await conversion(invocation, options));
 }
 
 /** XML that is not SenML most likely lacks a flag. */

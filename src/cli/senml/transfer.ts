@@ -82,8 +82,8 @@ export function transfer(invocation: TransferInvocation, job: Job): Promise<void
   const onWarning = createWarner();
   const settings = resolveOptions(invocation, onWarning);
   const options = { ...settings, ...job.options };
-  // Sorting needs every record, and so do the shortest forms of EXI and CBOR.
-  const whole = !flags.stream && (job.resolves || isBinary(format));
+  // Sorting and compacting need every record, and so do the shortest forms of EXI and CBOR.
+  const whole = !flags.stream && (job.resolves || job.transform !== undefined || isBinary(format));
   return withOutput(flags, async (output) => {
     const pack: Pack = [];
     const records = whole ? undefined : new RecordOutput(output, options);
