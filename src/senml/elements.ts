@@ -17,7 +17,7 @@ import {
   type SenmlRecord,
 } from './record.js';
 
-export const SENML_NAMESPACE = 'urn:ietf:params:xml:ns:senml';
+const SENML_NAMESPACE = 'urn:ietf:params:xml:ns:senml';
 
 /** What to add to an error that the layout of the 2015 draft would explain. */
 const DRAFT_HINT =

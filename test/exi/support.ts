@@ -7,7 +7,7 @@ export function schemaOf(body, attributes = '') {
   return compileSchema(`<xs:schema xmlns:xs="${XS}" ${attributes}>${body}</xs:schema>`);
 }
 
-/** Bytes from fields worked out by hand: binary digits, or 'quoted' ASCII. Padded with zeros. */
+/** Bytes from fields derived from the specification: binary digits, or 'quoted' ASCII. Padded with zeros. */
 export function bits(...fields) {
   const digits = fields
     .join(' ')
