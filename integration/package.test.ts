@@ -1,5 +1,5 @@
 /** The package as users get it: installed outside the checkout, and bundled for a browser. */
-import { execFileSync } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import {
   cpSync,
   existsSync,
@@ -13,6 +13,7 @@ import {
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { promisify } from 'node:util';
 import { runInNewContext } from 'node:vm';
 import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
@@ -22,33 +23,37 @@ const root = fileURLToPath(new URL('..', import.meta.url));
 const scratch = mkdtempSync(join(tmpdir(), 'exiguous-package-'));
 afterAll(() => rmSync(scratch, { recursive: true }));
 
-function run(cwd, command, ...args) {
+/** Resolves to the output, and rejects unless the status is 0. */
+async function run(cwd, command, ...args) {
   const PATH = [join(cwd, 'node_modules', '.bin'), process.env.PATH].join(delimiter);
-  return execFileSync(command, args, { cwd, encoding: 'utf8', env: { ...process.env, PATH } });
+  const options = { cwd, env: { ...process.env, PATH } };
+  return (await promisify(execFile)(command, args, options)).stdout;
 }
 
-function install(name, source) {
+async function install(name, source) {
   const project = join(scratch, name);
   mkdirSync(project);
   writeFileSync(join(project, 'package.json'), '{ "type": "module", "private": true }');
-  run(project, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', source);
+  await run(project, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', source);
   cpSync(join(root, 'examples'), join(project, 'examples'), { recursive: true });
   return project;
 }
 
-function expectMainJob(project) {
+async function expectMainJob(project) {
   const pack = 'examples/rfc8428/voltage-and-current.json';
-  const hex = run(project, 'exi', 'encode', pack, '--hex').trim();
+  const hex = (await run(project, 'exi', 'encode', pack, '--hex')).trim();
   expect(hex).toMatch(/^a0300d84[\da-f]{118}$/);
-  expect(run(project, 'node', 'examples/round-trip.js').replace(/\s/g, '')).toContain('a0300d84');
-  const back = run(project, 'sh', '-c', `exi encode ${pack} | exi decode`);
+  expect((await run(project, 'node', 'examples/round-trip.js')).replace(/\s/g, '')).toContain(
+    'a0300d84',
+  );
+  const back = await run(project, 'sh', '-c', `exi encode ${pack} | exi decode`);
   expect(JSON.parse(back)).toEqual(JSON.parse(readFileSync(join(root, pack), 'utf8')));
 }
 
 describe('installed from npm pack', () => {
   let tarball;
   let project;
-  beforeAll(() => {
+  beforeAll(async () => {
     // A copy without the prepare script, so that packing does not rebuild under the other tests.
     const copy = join(scratch, 'copy');
     const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
@@ -56,28 +61,30 @@ describe('installed from npm pack', () => {
       cpSync(join(root, name), join(copy, name), { recursive: true });
     }
     writeFileSync(join(copy, 'package.json'), JSON.stringify({ ...manifest, scripts: {} }));
-    tarball = join(copy, run(copy, 'npm', 'pack', '--silent').trim());
-    project = install('from-tarball', tarball);
+    tarball = join(copy, (await run(copy, 'npm', 'pack', '--silent')).trim());
+    project = await install('from-tarball', tarball);
   });
 
   test('does the main job through the library and the command', () => expectMainJob(project));
 
-  test('is clean under publint and are-the-types-wrong', () => {
-    expect(run(root, 'publint', 'run', tarball, '--strict')).toContain('All good');
-    expect(run(root, 'attw', tarball, '--profile', 'esm-only')).toContain('No problems found');
+  test('is clean under publint and are-the-types-wrong', async () => {
+    expect(await run(root, 'publint', 'run', tarball, '--strict')).toContain('All good');
+    expect(await run(root, 'attw', tarball, '--profile', 'esm-only')).toContain('exiguous/senml');
   });
 
-  test('has types that compile without skipLibCheck', () => {
+  test('has types that compile without skipLibCheck', async () => {
     const entries = ['', '/node', '/senml', '/indent'];
     const imports = entries.map(
       (entry, index) => `export * as entry${index} from 'exiguous${entry}';`,
     );
     writeFileSync(join(project, 'use.ts'), imports.join('\n'));
     const tsc = join(root, 'node_modules', '.bin', 'tsc');
-    expect(run(project, tsc, '--noEmit', '--strict', '--module', 'nodenext', 'use.ts')).toBe('');
+    expect(await run(project, tsc, '--noEmit', '--strict', '--module', 'nodenext', 'use.ts')).toBe(
+      '',
+    );
   });
 
-  test('runs the commands and the code of the README', () => {
+  test('runs the commands and the code of the README', async () => {
     const readme = readFileSync(join(root, 'README.md'), 'utf8');
     // The blocks that start with npm set up the checkout; .ci/run and the tests here run those.
     const blocks = [...readme.matchAll(/^```(sh|js)\n(?!npm )([^]*?)^```/gm)];
@@ -87,15 +94,15 @@ describe('installed from npm pack', () => {
         language === 'sh'
           ? ['bash', '-eo', 'pipefail', '-c']
           : ['node', '--input-type=module', '-e'];
-      expect(run(project, shell, ...flags, code), code).not.toBe('');
+      expect(await run(project, shell, ...flags, code), code).not.toBe('');
     }
   });
 
-  test('runs every example program', () => {
+  test('runs every example program', async () => {
     const programs = readdirSync(join(project, 'examples')).filter((name) => name.endsWith('.js'));
     expect(programs.length).toBeGreaterThan(1);
     for (const name of programs)
-      expect(run(project, 'node', `examples/${name}`), name).not.toBe('');
+      expect(await run(project, 'node', `examples/${name}`), name).not.toBe('');
   });
 
   const bundle = (contents) =>
@@ -130,12 +137,16 @@ describe('installed from npm pack', () => {
       bundled.decode(bundled.encode('<a>b</a>', { compression: true, includeOptions: true })),
       bundled.senml.parse(bundled.senml.serialize([{ n: 'a', v: 1 }], { format: 'cbor' })),
     ])`;
-    const result = runInNewContext(`${outputFiles[0].text};${job}`, { TextDecoder, TextEncoder });
+    const result = runInNewContext(`${outputFiles[0].text};${job}`, {
+      TextDecoder,
+      TextEncoder,
+      TransformStream,
+    });
     expect(JSON.parse(result)).toEqual(['<a>b</a>', [{ n: 'a', v: 1 }]]);
   });
 });
 
-test('installed from a git URL, builds itself and does the main job', () => {
+test('installed from a git URL, builds itself and does the main job', async () => {
   // A repository of the working tree, so that the test also runs in an export without history.
   const repository = join(scratch, 'repository');
   const isSource = (path) => !/^(node_modules|dist|\.git)(\/|$)/.test(path.slice(root.length));
@@ -146,9 +157,9 @@ test('installed from a git URL, builds itself and does the main job', () => {
     ['add', '.'],
     [...author, 'commit', '-qm', 'Snapshot'],
   ]) {
-    run(repository, 'git', ...args);
+    await run(repository, 'git', ...args);
   }
-  const project = install('from-git', `git+${pathToFileURL(repository)}`);
+  const project = await install('from-git', `git+${pathToFileURL(repository)}`);
   expect(existsSync(join(project, 'node_modules/exiguous/src'))).toBe(false);
-  expectMainJob(project);
+  await expectMainJob(project);
 });

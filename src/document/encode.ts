@@ -2,7 +2,8 @@ import { OptionError } from '../common/errors.js';
 import { deflate } from '../exi/compression/deflate.js';
 import { EventEncoder } from '../exi/encoder/event-encoder.js';
 import type { ExiOptions } from '../exi/options.js';
-import { XmlReader, type ExternalEntities } from '../xml/reader.js';
+import type { ExternalEntities } from '../xml/dtd/entities.js';
+import { XmlReader } from '../xml/reader.js';
 
 export interface EncodeOptions extends ExiOptions {
   /** The contents of external entities, by system identifier. None is ever fetched. */

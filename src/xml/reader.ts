@@ -5,8 +5,6 @@ import type { DocumentHandler } from '../exi/events.js';
 import { EventBuilder, type EventOptions } from './event-builder.js';
 import { DECLARATION, MAX_HEAD_LENGTH, XmlByteDecoder } from './source.js';
 
-export type { ExternalEntities } from './dtd/entities.js';
-
 export interface XmlReaderOptions extends EventOptions, LimitOptions {}
 
 /** Saxes takes whatever follows a high surrogate for its other half. */
