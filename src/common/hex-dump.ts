@@ -1,7 +1,7 @@
 /** Reads lines of hex, and dumps that put an offset before each and a text column after it. */
 
 import { InputError, quote } from './errors.js';
-import { AMPLIFICATION_GRACE, limitExceeded, type Limits } from './limits.js';
+import { amplifiedSize, limitExceeded, type Limits } from './limits.js';
 import { checkInputSize, concatBytes } from './text.js';
 
 const OFFSET = /^\s*(?:0x)?([0-9a-f]{4,16})(?::|(?=\s)|$)\s*/i;
@@ -67,7 +67,7 @@ function repeatRow(row: Uint8Array, length: number): Uint8Array {
 export function parseDump(lines: readonly string[], limits: Readonly<Limits>): Uint8Array {
   const rows: Uint8Array[] = [];
   const textLength = lines.reduce((sum, text) => sum + text.length, 0);
-  const allowed = Math.max(AMPLIFICATION_GRACE, limits.amplification * textLength);
+  const allowed = amplifiedSize(limits, textLength);
   let start: number | undefined;
   let length = 0;
   let repeated: Uint8Array | undefined;

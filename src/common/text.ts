@@ -74,6 +74,14 @@ export function checkInputSize(size: number, limits: Readonly<Limits>): void {
   if (size > limits.inputSize) throw limitExceeded(limits, 'inputSize', `input of size ${size}`);
 }
 
+export function checkExiInput(input: unknown, limits: Readonly<Limits>): void {
+  if (!isBytes(input)) {
+    const given = input === null ? 'null' : typeof input;
+    throw new InputError('invalid-input', `EXI must be given as a Uint8Array, not ${given}`);
+  }
+  checkInputSize(input.length, limits);
+}
+
 /** A whole input as text, without its byte order mark. Bytes may be UTF-8 or UTF-16. */
 export function decodeText(input: string | Uint8Array, limits: Readonly<Limits>): string {
   checkTextInput(input);

@@ -1,12 +1,8 @@
-import { InputError } from '../common/errors.js';
 import { resolveLimits, type Limits } from '../common/limits.js';
-import { checkInputSize, isBytes } from '../common/text.js';
-import { createInflater } from '../exi/compression/inflater.js';
+import { checkExiInput } from '../common/text.js';
 import { EventDecoder } from '../exi/decoder/event-decoder.js';
 import type { DecodeOptions } from '../exi/options.js';
 import { XmlWriter } from '../xml/writer.js';
-
-const HOOKS = { inflater: createInflater };
 
 /** EXI in, XML out, a chunk at a time. Each call returns the text that is ready. */
 export class DocumentDecoder {
@@ -17,26 +13,19 @@ export class DocumentDecoder {
   constructor(options: DecodeOptions = {}) {
     this.limits = resolveLimits(options?.limits);
     this.writer = new XmlWriter({ limits: this.limits });
-    this.decoder = new EventDecoder(options, this.writer, HOOKS);
+    this.decoder = new EventDecoder(options, this.writer);
   }
 
   write(chunk: Uint8Array): string {
-    this.decoder.write(this.checked(chunk));
+    checkExiInput(chunk, this.limits);
+    this.decoder.write(chunk);
     return this.writer.take();
   }
 
   end(lastChunk: Uint8Array): string {
-    this.decoder.end(this.checked(lastChunk));
+    checkExiInput(lastChunk, this.limits);
+    this.decoder.end(lastChunk);
     return this.writer.take();
-  }
-
-  private checked(chunk: Uint8Array): Uint8Array {
-    if (!isBytes(chunk)) {
-      const given = chunk === null ? 'null' : typeof chunk;
-      throw new InputError('invalid-input', `EXI must be given as a Uint8Array, not ${given}`);
-    }
-    checkInputSize(chunk.length, this.limits);
-    return chunk;
   }
 }
 

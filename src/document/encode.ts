@@ -1,5 +1,4 @@
 import { OptionError } from '../common/errors.js';
-import { deflate } from '../exi/compression/deflate.js';
 import { EventEncoder } from '../exi/encoder/event-encoder.js';
 import type { ExiOptions } from '../exi/options.js';
 import type { ExternalEntities } from '../xml/dtd/entities.js';
@@ -16,7 +15,7 @@ export class DocumentEncoder {
   private readonly reader: XmlReader;
 
   constructor(options: EncodeOptions = {}) {
-    this.encoder = new EventEncoder(options, deflate);
+    this.encoder = new EventEncoder(options);
     const { fragment, preserve, limits } = this.encoder.settings;
     const { externalEntities = {} } = options;
     if (Object(externalEntities) !== externalEntities) {

@@ -1,4 +1,4 @@
-import { AMPLIFICATION_GRACE, limitExceeded, type Limits } from '../common/limits.js';
+import { amplifiedSize, limitExceeded, type Limits } from '../common/limits.js';
 
 /** About the bytes that a field or an event takes, and a string apart from its characters. */
 const ITEM_SIZE = 160;
@@ -24,7 +24,7 @@ export class Budget {
     this.charge(ITEM_SIZE + length + meaning.length);
     if (length > 0) return;
     this.emptySize += ITEM_SIZE;
-    const allowed = Math.max(AMPLIFICATION_GRACE, this.limits.amplification * Math.ceil(start / 8));
+    const allowed = amplifiedSize(this.limits, Math.ceil(start / 8));
     if (this.emptySize > allowed) {
       throw limitExceeded(this.limits, 'amplification', 'the list of fields that take no bits');
     }

@@ -1,5 +1,5 @@
-import { describePosition, ExiguousError, InputError } from '../common/errors.js';
-import { checkInputSize, isBytes } from '../common/text.js';
+import { describePosition, ExiguousError } from '../common/errors.js';
+import { checkExiInput } from '../common/text.js';
 import { EventDecoder, type DecoderHooks } from '../exi/decoder/event-decoder.js';
 import type { DocumentHandler } from '../exi/events.js';
 import { resolveOptions, type DecodeOptions } from '../exi/options.js';
@@ -44,11 +44,7 @@ function faultOf(decoder: EventDecoder, stream: Uint8Array): ExiguousError | und
  */
 export function inspect(stream: Uint8Array, options: DecodeOptions = {}): Inspection {
   const { limits } = resolveOptions(options);
-  if (!isBytes(stream)) {
-    const given = stream === null ? 'null' : typeof stream;
-    throw new InputError('invalid-input', `EXI must be given as a Uint8Array, not ${given}`);
-  }
-  checkInputSize(stream.length, limits);
+  checkExiInput(stream, limits);
 
   const recorder = new Recorder(limits);
   let inflater: RecordingInflater | undefined;

@@ -1,9 +1,10 @@
 /** Inspections and their differences as lines of text. */
 
+import { counted } from '../common/plural.js';
 import type { Difference } from './difference.js';
 import type { Field, Inspection } from './inspection.js';
 import { fieldRows, TABLE_HEAD, undecodedRows } from './table.js';
-import { count, describeOffset, describeOptions, printable } from './wording.js';
+import { describeOffset, describeOptions, printable } from './wording.js';
 
 const MAX_PATH = 200;
 /** The fields that are shown before a difference. */
@@ -38,7 +39,7 @@ function* totalLines({ bytes, totals, undecoded }: Inspection): Generator<string
 /** `streamLength` is in bytes, before inflating. */
 export function* inspectionLines(inspection: Inspection, streamLength: number): Generator<string> {
   const { bytes, options, fields } = inspection;
-  const size = count(streamLength, 'byte');
+  const size = counted(streamLength, 'byte');
   yield options ? `${size}: ${printable(describeOptions(options), Infinity)}` : size;
   if (options?.compression) yield `Offsets refer to the ${bytes.length} bytes after inflating.`;
   yield* ['', TABLE_HEAD];
@@ -69,12 +70,12 @@ export function* differenceLines(
   const { bytes, fields, options } = left.inspection;
   if (difference === undefined) {
     const when = options?.compression ? ' after inflating' : '';
-    yield `The streams are the same${when}: ${count(bytes.length, 'byte')}.`;
+    yield `The streams are the same${when}: ${counted(bytes.length, 'byte')}.`;
     return;
   }
   const { index, byte, bit } = difference;
   const place = `${describeOffset(difference)} (byte ${byte}, bit ${bit})`;
-  yield `The streams part at ${place}, after ${count(index, 'field')} in common.`;
+  yield `The streams part at ${place}, after ${counted(index, 'field')} in common.`;
   yield* ['', TABLE_HEAD];
   yield* fieldLines(bytes, fields.slice(Math.max(0, index - CONTEXT_FIELDS), index));
   yield* sideLines(left, difference.left);

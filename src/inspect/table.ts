@@ -1,9 +1,10 @@
 /** Fields as the rows of a table in a terminal. */
 
 import { quote } from '../common/errors.js';
+import { counted } from '../common/plural.js';
 import { bitText, spanAt, startOf } from './bits.js';
 import type { Field, Inspection, Span } from './inspection.js';
-import { count, describeMeaning, describeOffset, describeUndecoded, printable } from './wording.js';
+import { describeMeaning, describeOffset, describeUndecoded, printable } from './wording.js';
 
 /** A long field wraps at each offset that is a multiple of this. */
 const ROW_BYTES = 4;
@@ -49,7 +50,7 @@ function* spanRows(
     yield row(describeOffset(piece), bits, shown === 0 ? kind : '', meaning);
     shown += piece.length;
   }
-  if (shown < span.length) yield row('', count(span.length - shown, 'more bit'), '', '');
+  if (shown < span.length) yield row('', counted(span.length - shown, 'more bit'), '', '');
 }
 
 /** In as many rows as it takes. */

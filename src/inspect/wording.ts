@@ -9,10 +9,6 @@ export function describeOffset({ byte, bit }: Pick<Span, 'byte' | 'bit'>): strin
   return `0x${byte.toString(16).padStart(2, '0')}${bit === 0 ? '' : `.${bit}`}`;
 }
 
-export function count(amount: number, unit: string): string {
-  return `${amount} ${unit}${amount === 1 ? '' : 's'}`;
-}
-
 /** The local name, after the prefix that everyone gives its namespace, if there is one. */
 export function attributeName({ uri, name }: InspectedEvent): string | undefined {
   if (uri === XSI_NAMESPACE) return `xsi:${name}`;

@@ -1,6 +1,6 @@
 /**
- * `exiguous/senml` outside Node. The general EXI coder would multiply the size of a bundle of `encode` and
- * `decode`, so here they leave to `serialize` and `parse` what only that coder can do.
+ * `exiguous/senml` outside Node. The general EXI coder would multiply the size of a bundle of
+ * `encode` and `decode`, so here they leave to `serialize` and `parse` what only that coder can do.
  */
 import { ExiError, OptionError } from '../common/errors.js';
 import { decodeOr, encodeIntoOr, encodeOr } from './exi/dispatch.js';

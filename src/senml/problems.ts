@@ -1,4 +1,5 @@
 import { quote, SenmlError, type Position } from '../common/errors.js';
+import { counted } from '../common/plural.js';
 import type { ReadOptions } from './options.js';
 
 export function duplicateLabel(label: string, position: Position, options: ReadOptions): void {
@@ -9,7 +10,7 @@ export function duplicateLabel(label: string, position: Position, options: ReadO
 }
 
 export function truncated(records: number, position: Position): SenmlError {
-  const whole = `${records} whole record${records === 1 ? '' : 's'}`;
+  const whole = counted(records, 'whole record');
   return new SenmlError('truncated', `the input is cut off after ${whole}`, position);
 }
 

@@ -1,12 +1,13 @@
 import { quote } from '../common/errors.js';
-import { AMPLIFICATION_GRACE, limitExceeded, type Limits } from '../common/limits.js';
+import { amplifiedSize, limitExceeded, type Limits } from '../common/limits.js';
+import { isWhitespace } from '../exi/datatype/whitespace.js';
 import type { DocumentHandler } from '../exi/events.js';
 import { AttributeLists } from './dtd/attribute-lists.js';
 import { parseDoctype, type Declarations } from './dtd/doctype.js';
 import { Entities, type ExternalEntities } from './dtd/entities.js';
 import { Parser, REFERENCE_MARK } from './parser.js';
 import { StartTagResolver, type RawAttribute } from './start-tags.js';
-import { checkLocalName, isWhitespace, malformed } from './syntax.js';
+import { checkLocalName, malformed } from './syntax.js';
 
 export interface EventOptions {
   /** Allows any number of top-level elements, and no DOCTYPE. */
@@ -99,8 +100,7 @@ export class EventBuilder {
         .join('');
     }
     this.defaultedLength += attributeLists.apply(element, this.attributes);
-    const allowed = this.limits.amplification * this.parser.position;
-    if (this.defaultedLength > Math.max(AMPLIFICATION_GRACE, allowed)) {
+    if (this.defaultedLength > amplifiedSize(this.limits, this.parser.position)) {
       throw limitExceeded(this.limits, 'amplification', 'the text of default attributes');
     }
   }

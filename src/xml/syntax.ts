@@ -31,10 +31,6 @@ export function checkLocalName(name: string, role: string): void {
   }
 }
 
-export function isWhitespace(text: string): boolean {
-  return !/[^ \t\r\n]/.test(text);
-}
-
 export function checkCharacters(text: string): void {
   const found = NOT_A_CHARACTER.exec(text);
   if (!found) return;

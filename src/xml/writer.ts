@@ -1,12 +1,13 @@
 import { quote } from '../common/errors.js';
 import { resolveLimits, type LimitOptions, type Limits } from '../common/limits.js';
 import { createStack } from '../common/stack.js';
+import { isWhitespace } from '../exi/datatype/whitespace.js';
 import type { Attribute, Doctype, DocumentHandler, StartTag } from '../exi/events.js';
 import { commentMarkup, doctypeMarkup, instructionMarkup, unwritable } from './markup.js';
 import { checkDistinctAttributes } from './namespaces.js';
 import { XmlOutput } from './output.js';
 import { PrefixChooser } from './prefixes.js';
-import { checkLocalName, isWhitespace } from './syntax.js';
+import { checkLocalName } from './syntax.js';
 
 /** A checked name with the markup around it, so that each use is one concatenation. */
 interface NameMarkup {

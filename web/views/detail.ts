@@ -1,4 +1,5 @@
-import { count, describeOffset } from '../../src/inspect/wording.js';
+import { counted } from '../../src/common/plural.js';
+import { describeOffset } from '../../src/inspect/wording.js';
 import { byId, element } from '../dom.js';
 import type { ShownField } from '../messages.js';
 
@@ -7,7 +8,7 @@ const MAX_ROWS = 5;
 function bitsCell({ bits, length }: ShownField): (Node | string)[] {
   const spaced = (digits: string) => digits.replace(/.{8}(?=.)/g, '$& ');
   if (bits.length === length && length > 0) return [spaced(bits)];
-  return [bits && `${spaced(bits.slice(0, 16))}… `, element('em', '', count(length, 'bit'))];
+  return [bits && `${spaced(bits.slice(0, 16))}… `, element('em', '', counted(length, 'bit'))];
 }
 
 function fieldRow(field: ShownField, isSelected: boolean): HTMLElement {
@@ -45,6 +46,6 @@ export function showDetail(selected: ShownField, group: ShownField[]): void {
 /** For screen readers, which should not hear the whole table at each step. */
 export function announce(field: ShownField): void {
   const { kind, meaning, length } = field;
-  const place = `${describeOffset(field)}, ${count(length, 'bit')}`;
+  const place = `${describeOffset(field)}, ${counted(length, 'bit')}`;
   byId('announcement').textContent = `${kind}: ${meaning}, at ${place}`;
 }

@@ -1,6 +1,7 @@
 import { ExiguousError } from '../../src/common/errors.js';
+import { counted } from '../../src/common/plural.js';
 import type { Inspection } from '../../src/inspect/inspection.js';
-import { count, describeOptions, printable } from '../../src/inspect/wording.js';
+import { describeOptions, printable } from '../../src/inspect/wording.js';
 import type { Problem } from '../../src/senml/record.js';
 import { resolve } from '../../src/senml/resolve.js';
 import { serialize } from '../../src/senml/serialize.js';
@@ -32,7 +33,7 @@ function summaryOf({ format, pack, xmlLength, assumed }: Source, hasSchema: bool
   const name = format?.toUpperCase() ?? '';
   if (pack) {
     const unused = hasSchema ? '; the XSD is for XML and EXI input' : '';
-    return `SenML in ${name}, ${count(pack.length, 'record')}${unused}`;
+    return `SenML in ${name}, ${counted(pack.length, 'record')}${unused}`;
   }
   if (xmlLength !== undefined) return `${name} ${hasSchema ? 'with the XSD' : 'without a schema'}`;
   return assumed ? `EXI that names no schema, read as ${assumed}` : name;
@@ -53,7 +54,7 @@ function viewOf(inspection: Inspection, length: number): StreamView {
   const { page, field } = firstTarget(inspection);
   const inflated = options?.compression ? `, shown inflated to ${bytes.length}` : '';
   return {
-    description: count(length, 'byte') + inflated,
+    description: counted(length, 'byte') + inflated,
     options: options ? printable(describeOptions(options), 200) : '',
     totals: undecoded ? { ...totals, undecoded: undecoded.length } : totals,
     page: pageOf(inspection, page),

@@ -1,6 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { ExiguousError } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
+import { counted } from '../../common/plural.js';
 import { parse } from '../../senml/parse.js';
 import type { Pack } from '../../senml/record.js';
 import { serialize, type SerializeOptions } from '../../senml/serialize.js';
@@ -73,7 +74,7 @@ export default defineCommand({
     withOutput(invocation.flags, async (output) => {
       const { flags, limits } = invocation;
       const pack = await readPack(invocation, createWarner());
-      output.text(row(`${pack.length} record${pack.length === 1 ? '' : 's'}`, HEADINGS));
+      output.text(row(counted(pack.length, 'record'), HEADINGS));
       for (const contender of CONTENDERS) {
         let cells;
         try {

@@ -1,3 +1,4 @@
+import { counted } from '../../common/plural.js';
 import { MEDIA_TYPES } from '../../senml/media-types.js';
 import { fit } from '../../senml/size/fit.js';
 import { integerFlag, refuseFlags } from '../arguments.js';
@@ -56,6 +57,6 @@ export default defineCommand({
       });
     }
     const total = frames.reduce((sum, frame) => sum + frame.length, 0);
-    say(`${frames.length} ${frames.length === 1 ? 'frame' : 'frames'}, ${total} bytes in all`);
+    say(`${counted(frames.length, 'frame')}, ${total} bytes in all`);
   },
 });

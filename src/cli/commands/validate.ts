@@ -1,3 +1,4 @@
+import { counted } from '../../common/plural.js';
 import type { Problem } from '../../senml/record.js';
 import { Validator } from '../../senml/validate.js';
 import { defineCommand } from '../command.js';
@@ -16,10 +17,6 @@ import {
 
 /** A selector refuses bad records, so it is shown a good one in the place of each. */
 const ANY_RECORD = { n: 'any', v: 0 };
-
-function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
-}
 
 /** Calls `onRecord` with the problems of each record, and returns those of the pack as a whole. */
 async function checkPack(

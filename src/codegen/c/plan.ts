@@ -4,6 +4,7 @@ import { codePointLength } from '../../exi/channel/widths.js';
 import { writeDouble } from '../../exi/datatype/double.js';
 import { LITERAL_OFFSET } from '../../exi/tables/value-bounds.js';
 import { ValueTableWriter } from '../../exi/tables/value-table-writer.js';
+import { writeHeader } from '../../senml/exi/headers.js';
 import type { EventCode, PlainAlignment } from '../../senml/exi/layout.js';
 import { UNBOUNDED } from '../../senml/exi/options.js';
 import { senmlLayout } from '../../senml/generated/layout.js';
@@ -85,7 +86,7 @@ class Planner {
 
   plan({ sections }: Template): Run[] {
     const runs: Run[] = [];
-    this.#header();
+    writeHeader(this.#writer, true, { alignment: this.#options.alignment });
     this.#code(senmlLayout.startPack);
     for (const { records, repeat } of sections) {
       if (repeat === undefined) this.#records(records);
@@ -101,15 +102,6 @@ class Planner {
     const first = this.#takeSteps();
     this.#records(records);
     return this.#takeSteps().map(({ lead }, index) => ({ ...first[index], laterLead: lead }));
-  }
-
-  #header(): void {
-    const { bytes, bitLength } = senmlLayout.headers[this.#options.alignment];
-    bytes.forEach((byte, index) => {
-      const width = Math.min(8, bitLength - 8 * index);
-      this.#writer.writeBits(byte >> (8 - width), width);
-    });
-    this.#writer.byteAligned = this.#options.alignment === 'byte-aligned';
   }
 
   #records(records: TemplateRecord[]): void {
@@ -146,8 +138,7 @@ class Planner {
     const spelling = spell(text);
     if (this.#options.tableSize > 0 && spelling !== '') {
       const literal = new BitWriter();
-      literal.writeUnsigned(codePointLength(spelling) + LITERAL_OFFSET);
-      literal.writeCharacters(spelling);
+      literal.writeString(spelling, LITERAL_OFFSET);
       this.#cut({ kind: 'lookup', label, bytes: literal.take(), field });
       return;
     }

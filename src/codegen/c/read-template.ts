@@ -1,8 +1,7 @@
 import { locate, quote } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
-import { decodeText } from '../../common/text.js';
-import { senmlLayout } from '../../senml/generated/layout.js';
-import { advance, JsonParser } from '../../senml/json/parser.js';
+import { labels } from '../../senml/generated/layout.js';
+import { parseJsonValue } from '../../senml/json/parser.js';
 import { checkPackArray, emptyPack, isObject, notARecord } from '../../senml/record.js';
 import { invalidTemplate, Marker } from './marker.js';
 import { readValue, type Scope } from './read-value.js';
@@ -13,9 +12,7 @@ const MAX_ROUNDS = 65_535;
 
 /** In errors, `record` counts the records as they stand in the file, those in repeats included. */
 export function readTemplate(input: string | Uint8Array, limits: Limits): Template {
-  const text = decodeText(input, limits);
-  const placeOf = (offset: number) => advance({ line: 1, column: 1 }, text, offset);
-  const entries = new JsonParser(text, placeOf, limits, {}).parse();
+  const entries = parseJsonValue(input, limits);
   checkPackArray(entries);
   return new TemplateReader(limits).read(withoutVersion(entries));
 }
@@ -107,7 +104,6 @@ function fieldsOf(scope: Scope): Field[] {
 }
 
 function checkLabel(label: string): void {
-  const labels = senmlLayout.fields.map((field) => field.label);
   if (labels.includes(label)) return;
   if (label === '$version') throw invalidTemplate('$version must be the first entry');
   throw invalidTemplate(

@@ -1,7 +1,8 @@
+import { deflateRaw } from 'pako';
+import { concatBytes } from '../../common/text.js';
 import type { Datatype, ValueOutput } from '../datatype/datatype.js';
 import type { Name } from '../grammar/names.js';
 import { groupIntoStreams } from './channels.js';
-import type { Deflate } from './deflate.js';
 
 interface Channel {
   readonly partition: number;
@@ -13,13 +14,13 @@ interface Channel {
 export class BlockWriter {
   private readonly channels = new Map<Name, Channel>();
   private valueCount = 0;
-  private finished: Uint8Array[] = [];
+  private readonly finished: Uint8Array[] = [];
 
-  /** Without `deflate`, the result is pre-compression. */
+  /** Without `compression`, the result is pre-compression. */
   constructor(
     private readonly output: ValueOutput,
     private readonly blockSize: number,
-    private readonly deflate: Deflate | undefined,
+    private readonly compression: boolean,
   ) {
     const header = output.writer.take();
     this.finished.push(header);
@@ -42,7 +43,7 @@ export class BlockWriter {
         );
       }
       const bytes = this.output.writer.take();
-      if (bytes.length > 0) this.finished.push(this.deflate ? this.deflate(bytes) : bytes);
+      if (bytes.length > 0) this.finished.push(this.compression ? deflateRaw(bytes) : bytes);
     }
     this.channels.clear();
     this.valueCount = 0;
@@ -50,13 +51,6 @@ export class BlockWriter {
 
   /** The bytes of the blocks that have ended. */
   take(): Uint8Array {
-    const bytes = new Uint8Array(this.finished.reduce((sum, piece) => sum + piece.length, 0));
-    let offset = 0;
-    for (const piece of this.finished) {
-      bytes.set(piece, offset);
-      offset += piece.length;
-    }
-    this.finished = [];
-    return bytes;
+    return concatBytes(this.finished.splice(0));
   }
 }

@@ -45,7 +45,7 @@ function parseHex(text: string): Uint8Array | undefined {
   return bytes;
 }
 
-/** Upper case is the canonical form of xs:hexBinary. */
+/** Upper case is the canonical form of xs:hexBinary. `toHex` is slower on short values. */
 function formatHex(bytes: Uint8Array): string {
   const digits = '0123456789ABCDEF';
   const pieces: string[] = [];

@@ -12,10 +12,10 @@ export const POWERS_OF_TEN = [
   1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11,
   1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
 ];
-const MAX_EXACT_POWER = 22;
+export const MAX_EXACT_POWER = 22;
 
 /** No two decimals of up to 15 digits are the same double, so one that matches is the shortest. */
-const UNIQUE_MANTISSAS = 1e15;
+export const UNIQUE_MANTISSAS = 1e15;
 
 /** Writes a finite number as its shortest decimal, with no trailing zero in the mantissa. */
 export function writeDouble(writer: BitWriter, value: number): void {

@@ -1,7 +1,7 @@
 import { ExiError, ExiguousError, locate } from '../../common/errors.js';
 import { limitExceeded } from '../../common/limits.js';
 import { BitReader } from '../channel/bit-reader.js';
-import type { Inflater } from '../compression/inflater.js';
+import { createInflater, type Inflater } from '../compression/inflater.js';
 import type { DocumentHandler } from '../events.js';
 import { describePath } from '../grammar/describe.js';
 import { readHeader } from '../header/read-header.js';
@@ -10,7 +10,7 @@ import type { Trace } from '../trace.js';
 import { BodyDecoder } from './body-decoder.js';
 
 export interface DecoderHooks {
-  /** Without it, compressed streams are refused. */
+  /** Replaces `createInflater`. */
   inflater?: () => Inflater;
   trace?: Trace;
   onHeader?(settings: Settings): void;
@@ -103,14 +103,8 @@ export class EventDecoder {
     const settings = (this.settings = readHeader(reader, this.options, this.settings));
     this.hooks.onHeader?.(settings);
     if (settings.compression) {
-      if (!this.hooks.inflater) {
-        throw reader.error(
-          'unsupported-compression',
-          'the stream is compressed; read it with parse',
-        );
-      }
       // From here on the reader holds inflated bytes, and positions count those.
-      this.inflater = this.hooks.inflater();
+      this.inflater = (this.hooks.inflater ?? createInflater)();
       this.inflater.push(reader.takeUnread());
     }
     return new BodyDecoder(reader, settings, this.handler);

@@ -1,7 +1,5 @@
-import { OptionError } from '../../common/errors.js';
 import { BitWriter } from '../channel/bit-writer.js';
 import { BlockWriter } from '../compression/block-writer.js';
-import type { Deflate } from '../compression/deflate.js';
 import { writeHeader } from '../header/write-header.js';
 import { resolveOptions, type ExiOptions, type Settings } from '../options.js';
 import { BodyEncoder } from './body-encoder.js';
@@ -15,21 +13,14 @@ function canonicalize(settings: Settings): Settings {
 
 /** Events to a whole EXI stream: header, then body. */
 export class EventEncoder extends BodyEncoder {
-  constructor(options: ExiOptions, deflate?: Deflate) {
+  constructor(options: ExiOptions) {
     const resolved = resolveOptions(options);
     const settings = resolved.canonical ? canonicalize(resolved) : resolved;
-    if (settings.compression && !deflate) {
-      throw new OptionError('invalid-option', 'compression is not available here');
-    }
     const writer = new BitWriter();
     writeHeader(writer, settings);
     const body = new GrammarWriter(writer, settings);
     if (settings.hasChannels) {
-      body.block = new BlockWriter(
-        body,
-        settings.blockSize,
-        settings.compression ? deflate : undefined,
-      );
+      body.block = new BlockWriter(body, settings.blockSize, settings.compression);
     }
     super(body, settings);
   }

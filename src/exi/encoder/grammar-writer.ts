@@ -16,7 +16,6 @@ import {
   writeDeclaredPrefix,
   writeLocalName,
   writeNamePrefix,
-  writeString,
   writeUri,
 } from '../tables/name-writer.js';
 import { ValueTableWriter } from '../tables/value-table-writer.js';
@@ -190,7 +189,7 @@ export class GrammarWriter implements ValueOutput {
     const production = this.state.shortest[terminal];
     if (!production) throw this.error('misplaced-event', 'the events do not form a document');
     this.writeCode(production);
-    for (const text of strings) writeString(this.writer, text);
+    for (const text of strings) this.writer.writeString(text, 0);
     this.state = production.next ?? this.state;
   }
 

@@ -1,21 +1,15 @@
 /** URIs, local names and prefixes to bits (sections 7.1.7, 7.3.2 and 7.3.3). */
 
 import type { BitWriter } from '../channel/bit-writer.js';
-import { bitWidth, codePointLength } from '../channel/widths.js';
+import { bitWidth } from '../channel/widths.js';
 import type { Name } from '../grammar/names.js';
 import type { NameTable, UriEntry } from './name-table.js';
-
-/** Section 7.1.10. `bias` is added to the length. */
-export function writeString(writer: BitWriter, text: string, bias = 0): void {
-  writer.writeUnsigned(codePointLength(text) + bias);
-  writer.writeCharacters(text);
-}
 
 export function writeUri(writer: BitWriter, table: NameTable, uri: string): UriEntry {
   const entry = table.findUri(uri);
   writer.writeBits(entry ? entry.id + 1 : 0, bitWidth(table.uriCount + 1));
   if (entry) return entry;
-  writeString(writer, uri);
+  writer.writeString(uri, 0);
   return table.addUri(uri);
 }
 
@@ -27,7 +21,7 @@ export function writeLocalName(
 ): Name {
   const name = entry.find(local);
   if (!name) {
-    writeString(writer, local, 1);
+    writer.writeString(local, 1);
     return table.addName(entry, local);
   }
   writer.writeUnsigned(0);
@@ -49,6 +43,6 @@ export function writeDeclaredPrefix(
   const id = entry.prefixIds.get(prefix);
   writer.writeBits(id === undefined ? 0 : id + 1, bitWidth(entry.prefixes.length + 1));
   if (id !== undefined) return;
-  writeString(writer, prefix);
+  writer.writeString(prefix, 0);
   table.addPrefix(entry, prefix);
 }

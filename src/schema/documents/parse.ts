@@ -1,7 +1,7 @@
 import { locate, quote, SchemaError } from '../../common/errors.js';
+import { isWhitespace, normalize } from '../../exi/datatype/whitespace.js';
 import { XSD_NAMESPACE, type DocumentHandler, type StartTag } from '../../exi/events.js';
 import { XmlReader } from '../../xml/reader.js';
-import { isWhitespace } from '../../xml/syntax.js';
 import type { SizeBudget } from '../size-budget.js';
 import type { SchemaSource } from './imports.js';
 import { checkSyntax } from './syntax.js';
@@ -46,10 +46,6 @@ export function parseFile(
   document.qualifiesElements = isQualified(file.root, 'elementFormDefault') ?? false;
   document.qualifiesAttributes = isQualified(file.root, 'attributeFormDefault') ?? false;
   return file;
-}
-
-function collapse(value: string): string {
-  return value.replace(/[ \t\r\n]+/g, ' ').replace(/^ | $/g, '');
 }
 
 class TreeBuilder implements DocumentHandler {
@@ -130,7 +126,7 @@ class TreeBuilder implements DocumentHandler {
     return {
       tag: local,
       attributes: new Map(
-        own.map(({ local, value }) => [local, isExact ? value : collapse(value)]),
+        own.map(({ local, value }) => [local, isExact ? value : normalize(value, 'collapse')]),
       ),
       prefixes: prefixes.length > 0 ? new Map(prefixes) : undefined,
       children: [],

@@ -1,6 +1,4 @@
 import { limitExceeded, resolveLimits, type Limits } from '../../common/limits.js';
-import { decodeText } from '../../common/text.js';
-import { createInflater } from '../../exi/compression/inflater.js';
 import { EventDecoder } from '../../exi/decoder/event-decoder.js';
 import type { StartTag } from '../../exi/events.js';
 import { Schema } from '../../exi/schema.js';
@@ -10,7 +8,7 @@ import { PackCollector } from '../collector.js';
 import { detectFormat } from '../detect.js';
 import { ElementsOnly, expectElement, fieldsOf } from '../elements.js';
 import { draft02SchemaData } from '../generated/draft-02-schema.js';
-import { advance, JsonParser } from '../json/parser.js';
+import { parseJsonValue } from '../json/parser.js';
 import type { ReadOptions } from '../options.js';
 import type { FieldType, OnWarning, Pack, SenmlRecord } from '../record.js';
 import { upgrade } from './upgrade.js';
@@ -57,11 +55,7 @@ class DraftHandler extends ElementsOnly {
 
 function readRoot(input: string | Uint8Array, limits: Limits, onWarning?: OnWarning): unknown {
   const format = detectFormat(input);
-  if (format === 'json') {
-    const text = decodeText(input, limits);
-    const placeOf = (offset: number) => advance({ line: 1, column: 1 }, text, offset);
-    return new JsonParser(text, placeOf, limits, {}).parse();
-  }
+  if (format === 'json') return parseJsonValue(input, limits);
   const handler = new DraftHandler(limits, onWarning);
   if (typeof input === 'string' || format === 'xml') {
     const reader = new XmlReader(handler, { limits });
@@ -70,7 +64,7 @@ function readRoot(input: string | Uint8Array, limits: Limits, onWarning?: OnWarn
   } else if (format === 'exi') {
     const schema = new Schema(draft02SchemaData);
     const options = { schema, schemas: { a: schema }, strict: true, limits };
-    new EventDecoder(options, handler, { inflater: createInflater }).end(input);
+    new EventDecoder(options, handler).end(input);
   } else {
     const { pack: items, add } = new PackCollector(input.length, { limits });
     const reader = new CborItemReader(CBOR_LABELS, (item) => add(item as SenmlRecord), {

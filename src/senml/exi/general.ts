@@ -1,7 +1,5 @@
 /** SenML through the general EXI coder, which takes every option and every conforming stream. */
 import { resolveLimits } from '../../common/limits.js';
-import { deflate } from '../../exi/compression/deflate.js';
-import { createInflater } from '../../exi/compression/inflater.js';
 import { EventDecoder } from '../../exi/decoder/event-decoder.js';
 import { EventEncoder } from '../../exi/encoder/event-encoder.js';
 import type { ExiOptions } from '../../exi/options.js';
@@ -45,7 +43,7 @@ export class RecordEncoder {
   ) {
     const { includeOptions = true, includeCookie } = options;
     const coding = exiOptions(options, preferStrict || requiresStrict(options));
-    this.encoder = new EventEncoder({ ...coding, includeOptions, includeCookie }, deflate);
+    this.encoder = new EventEncoder({ ...coding, includeOptions, includeCookie });
     startPack(this.encoder);
   }
 
@@ -78,7 +76,7 @@ export function createRecordDecoder(
   options: DecodeOptions,
 ): EventDecoder {
   const handler = new RecordHandler(onRecord, options.onWarning);
-  return new EventDecoder(exiOptions(options, true), handler, { inflater: createInflater });
+  return new EventDecoder(exiOptions(options, true), handler);
 }
 
 export function decodeGeneral(bytes: Uint8Array, options: DecodeOptions): Pack {

@@ -1,5 +1,6 @@
 import { quote, SenmlError, type Position } from '../../common/errors.js';
 import { limitExceeded, type Limits } from '../../common/limits.js';
+import { decodeText } from '../../common/text.js';
 import { countDigits } from '../decimal.js';
 import type { ReadOptions } from '../options.js';
 import { duplicateLabel } from '../problems.js';
@@ -164,4 +165,11 @@ export class JsonParser {
     this.offset += word.length;
     return JSON.parse(word);
   }
+}
+
+/** A whole input as one JSON value, of any shape. */
+export function parseJsonValue(input: string | Uint8Array, limits: Limits): unknown {
+  const text = decodeText(input, limits);
+  const placeOf = (offset: number) => advance({ line: 1, column: 1 }, text, offset);
+  return new JsonParser(text, placeOf, limits, {}).parse();
 }

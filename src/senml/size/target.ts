@@ -1,7 +1,7 @@
 import { utf8 } from '../bytes.js';
 import { serializeCbor } from '../cbor/write.js';
 import { encode } from '../exi/encode.js';
-import { senmlLayout } from '../generated/layout.js';
+import { labels } from '../generated/layout.js';
 import { serializeJson } from '../json/write.js';
 import type { OnWarning, Pack } from '../record.js';
 import { CBOR_COSTS } from './costs/cbor-costs.js';
@@ -51,10 +51,11 @@ function cachedModel(values: ValueCosts, options: SizeOptions): CostModel {
   return model;
 }
 
+const SCHEMA_LABELS = /* @__PURE__ */ new Set(labels);
+
 function hasOnlySchemaLabels(readings: Reading[]): boolean {
-  const labels = new Set(senmlLayout.fields.map(({ label }) => label));
   return readings.every(
     ({ record, unknownBases }) =>
-      !unknownBases && Object.keys(record).every((label) => labels.has(label)),
+      !unknownBases && Object.keys(record).every((label) => SCHEMA_LABELS.has(label)),
   );
 }

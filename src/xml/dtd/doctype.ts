@@ -1,8 +1,9 @@
 /** The DOCTYPE as a processor that does not validate must read it (XML 1.0 section 5.1). */
 
 import { quote } from '../../common/errors.js';
+import { isWhitespace } from '../../exi/datatype/whitespace.js';
 import type { Doctype } from '../../exi/events.js';
-import { isWhitespace, malformed } from '../syntax.js';
+import { malformed } from '../syntax.js';
 import type { AttributeLists } from './attribute-lists.js';
 import { skipContentModel } from './content-model.js';
 import {

@@ -1,13 +1,5 @@
+import { MAX_EXACT_POWER, POWERS_OF_TEN, UNIQUE_MANTISSAS } from '../../../exi/datatype/double.js';
 import { toDecimal } from '../../decimal.js';
-
-/** Scaling a whole number by a power of ten up to this one rounds correctly. */
-const MAX_EXACT_POWER = 22;
-const POWERS_OF_TEN = /* @__PURE__ */ Array.from({ length: MAX_EXACT_POWER + 1 }, (_, power) =>
-  Number(`1e${power}`),
-);
-
-/** A longer decimal may not be the shortest form of its double, which is what gets written. */
-const UNIQUE_MANTISSAS = 1e15;
 
 /** A double with its shortest decimal form, `mantissa` x 10^`exponent`. */
 export interface Decimal {
