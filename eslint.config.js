@@ -8,10 +8,12 @@ const LAYERS = {
   exi: ['common'],
   xml: ['common', 'exi'],
   schema: ['common', 'exi', 'xml'],
-  document: ['common', 'exi', 'xml'],
-  inspect: ['common', 'exi', 'senml'],
-  senml: ['common', 'exi', 'xml'],
-  codegen: ['common', 'exi', 'senml'],
+  objects: ['common', 'exi'],
+  document: ['common', 'exi', 'xml', 'objects'],
+  runtime: ['common', 'exi', 'objects'],
+  codegen: ['common', 'exi', 'objects'],
+  inspect: ['common', 'exi', 'xml', 'document', 'objects'],
+  senml: ['common', 'exi', 'xml', 'runtime', 'codegen'],
   gateway: ['common', 'senml'],
 };
 const NODE_LAYERS = ['gateway'];

@@ -5,10 +5,10 @@ import { decode as decodeXml } from '../src/document/decode.js';
 import { encode as encodeXml } from '../src/document/encode.js';
 import type { ExiOptions } from '../src/exi/options.js';
 import { loadSchema } from '../src/node.js';
-import { decode } from '../src/senml/exi/decode.js';
-import { encode } from '../src/senml/exi/encode.js';
-import { decodeGeneral, encodeGeneral } from '../src/senml/exi/general.js';
-import { readSpecialised, writeSpecialised } from '../src/senml/exi/specialised.js';
+import { decode } from '../src/senml/formats/exi/decode.js';
+import { encode } from '../src/senml/formats/exi/encode.js';
+import { decodeGeneral, encodeGeneral } from '../src/senml/formats/exi/general.js';
+import { readSpecialised, writeSpecialised } from '../src/senml/formats/exi/specialised.js';
 import { typeOfLabel, type Pack } from '../src/senml/record.js';
 import { readJsonLines, sharedPath, type Case, type Suite } from './suite.js';
 

@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { generateC } from '../src/codegen/c/generate.js';
+import { generateC } from '../src/senml/template/generate.js';
 import { folderWith } from '../test/cli/run.js';
 
 export const STRICT = ['-std=c99', '-Wall', '-Wextra', '-pedantic', '-Werror'];

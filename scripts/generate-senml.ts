@@ -5,7 +5,7 @@ import { code, type Source } from '../src/codegen/typescript/source.js';
 import { writerSource } from '../src/codegen/typescript/writer-source.js';
 import type { Schema } from '../src/exi/schema.js';
 import { compileSchema } from '../src/schema/compile.js';
-import { SENML_SCHEMA_ID } from '../src/senml/exi/options.js';
+import { SENML_SCHEMA_ID } from '../src/senml/formats/exi/options.js';
 
 /** The frequent labels are those of an ordinary reading. */
 const CODEC_OPTIONS = { root: '../..', frequentLabels: ['n', 't', 'u', 'v'] };
@@ -42,7 +42,7 @@ write('read-pack.ts', readerSource(layout, CODEC_OPTIONS));
 // The labels and headers also stand alone, so that a bundle of the codec can leave the rest out.
 write(
   'layout.ts',
-  code`import type { HeaderBits, NonStrictLayout, PackLayout } from '../exi/layout.js';
+  code`import type { HeaderBits, NonStrictLayout, PackLayout } from '../formats/exi/layout.js';
 
 export const labels: readonly string[] = ${layout.fields.map(({ label }) => label)};
 export const strictHeaders: PackLayout['headers'] = ${layout.headers};

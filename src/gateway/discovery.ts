@@ -1,4 +1,4 @@
-import { MEDIA_TYPES } from '../senml/media-types.js';
+import { MEDIA_TYPES } from '../senml/formats/media-types.js';
 import type { Request } from './endpoint.js';
 import { packBlock } from './option-values.js';
 import { refusal, type Reply } from './reply.js';

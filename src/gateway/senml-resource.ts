@@ -1,10 +1,10 @@
 import { ExiguousError, LimitError } from '../common/errors.js';
 import { limitExceeded, type Limits } from '../common/limits.js';
-import { findMediaType, MEDIA_TYPES } from '../senml/media-types.js';
+import { findMediaType, MEDIA_TYPES } from '../senml/formats/media-types.js';
 import type { ProfileOptions } from '../senml/options.js';
-import { parse } from '../senml/parse.js';
+import { parse } from '../senml/formats/parse.js';
 import type { Format, WarningOptions } from '../senml/record.js';
-import { resolve } from '../senml/resolve.js';
+import { resolve } from '../senml/rules/resolve.js';
 import type { Request } from './endpoint.js';
 import { packBlock } from './option-values.js';
 import { refusal, tooLarge, type Reply } from './reply.js';

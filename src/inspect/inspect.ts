@@ -4,7 +4,7 @@ import { EventDecoder, type DecoderHooks } from '../exi/decoder/event-decoder.js
 import type { DocumentHandler } from '../exi/events.js';
 import { resolveOptions, type DecodeOptions } from '../exi/options.js';
 import { Schema } from '../exi/schema.js';
-import { SENML_SCHEMA_ID } from '../senml/exi/options.js';
+import { SENML_SCHEMA_ID } from '../senml/formats/exi/options.js';
 import { senmlSchemaData } from '../senml/generated/schema.js';
 import { optionsInForce } from './header-options.js';
 import type { Inspection } from './inspection.js';

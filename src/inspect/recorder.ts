@@ -7,7 +7,7 @@ import { Budget } from './budget.js';
 import { Alternatives, describeCode } from './event-codes.js';
 import { describeOption } from './header-options.js';
 import type { Field, Inspection, Undecoded } from './inspection.js';
-import { Outline } from './outline.js';
+import { Outline } from './event-list.js';
 
 /** The kinds that are an Integer of section 7.1.5, whose sign is shown as a field of its own. */
 const SIGNED_KINDS = ['integer', 'mantissa', 'exponent'];

@@ -1,6 +1,6 @@
 import type { DecodeOptions } from '../exi/options.js';
 import { Schema } from '../exi/schema.js';
-import { SENML_SCHEMA_ID } from '../senml/exi/options.js';
+import { SENML_SCHEMA_ID } from '../senml/formats/exi/options.js';
 import { senmlSchemaData } from '../senml/generated/schema.js';
 import { inspect } from './inspect.js';
 import type { Inspection } from './inspection.js';

@@ -3,7 +3,7 @@
  * `encode` and `decode`, so here they leave to `serialize` and `parse` what only that coder can do.
  */
 import { ExiError, OptionError } from '../common/errors.js';
-import { decodeOr, encodeIntoOr, encodeOr } from './exi/dispatch.js';
+import { decodeOr, encodeIntoOr, encodeOr } from './formats/exi/dispatch.js';
 import type * as full from './index.js';
 
 export * from './index.js';

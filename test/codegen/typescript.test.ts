@@ -12,8 +12,8 @@ import { BitWriter } from '../../src/exi/channel/bit-writer.js';
 import { ValueTableReader } from '../../src/exi/tables/value-table-reader.js';
 import { ValueTableWriter } from '../../src/exi/tables/value-table-writer.js';
 import { compileSchema } from '../../src/schema/compile.js';
-import { UNBOUNDED } from '../../src/senml/exi/options.js';
-import { PackBudget } from '../../src/senml/exi/pack-budget.js';
+import { UNBOUNDED } from '../../src/senml/formats/exi/options.js';
+import { PackBudget } from '../../src/senml/formats/exi/pack-budget.js';
 
 const attribute = (name, type, more = '') =>
   `<xs:attribute name="${name}" type="xs:${type}" ${more}/>`;

@@ -2,7 +2,8 @@ import { expect, test } from 'vitest';
 import { decode, ExiError } from '../../src/index.js';
 import * as senml from '../../src/senml/index.js';
 import { documentStreams, senmlStreams } from './corpus.js';
-import { decodeInChunks, runSeed, TARGETS } from './targets.js';
+import { runSeed, TARGETS } from './targets.js';
+import { decodeInChunks } from './targets/exi.js';
 
 test.each(Object.keys(TARGETS))('mutated %s gives a result or one of our errors', (target) => {
   for (let seed = 0; seed < 2000; seed++) expect(() => runSeed(target, seed)).not.toThrow();

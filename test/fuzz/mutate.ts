@@ -1,3 +1,5 @@
+import { ExiguousError } from '../../src/common/errors.js';
+
 /** A generator of whole numbers below a bound, the same for the same seed (xorshift). */
 export function createRandom(seed) {
   let state = Math.imul(seed + 1, 0x9e3779b1) || 1;
@@ -29,4 +31,16 @@ export function mutate(original, random) {
     MUTATIONS[random(MUTATIONS.length)](bytes, random(bytes.length), random);
   }
   return Uint8Array.from(bytes);
+}
+
+export const pick = (items, random) => items[random(items.length)];
+
+/** The result, or the code of our own error. */
+export function outcome(work) {
+  try {
+    return { value: work() };
+  } catch (error) {
+    if (error instanceof ExiguousError) return { code: error.code };
+    throw error;
+  }
 }

@@ -1,8 +1,8 @@
 import { networkInterfaces } from 'node:os';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { MEDIA_TYPES } from '../../src/senml/media-types.js';
-import { serialize } from '../../src/senml/serialize.js';
+import { MEDIA_TYPES } from '../../src/senml/formats/media-types.js';
+import { serialize } from '../../src/senml/formats/serialize.js';
 import { connect, start } from './client.js';
 
 const PACK = [

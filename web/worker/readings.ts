@@ -1,7 +1,7 @@
 /** Resolved records as plots, one for each unit. */
 
 import { printable } from '../../src/inspect/wording.js';
-import type { ResolvedRecord } from '../../src/senml/resolve.js';
+import type { ResolvedRecord } from '../../src/senml/rules/resolve.js';
 import type { Plot, Readings } from '../messages.js';
 
 const MAX_PLOTS = 6;

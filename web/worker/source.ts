@@ -10,10 +10,10 @@ import { inspect } from '../../src/inspect/inspect.js';
 import type { Inspection } from '../../src/inspect/inspection.js';
 import { inspectUnlabelled } from '../../src/inspect/unlabelled.js';
 import { compileSchema } from '../../src/schema/compile.js';
-import { detectFormat } from '../../src/senml/detect.js';
-import { parse } from '../../src/senml/parse.js';
+import { detectFormat } from '../../src/senml/formats/detect.js';
+import { parse } from '../../src/senml/formats/parse.js';
 import type { Format, Pack, Problem } from '../../src/senml/record.js';
-import { serialize } from '../../src/senml/serialize.js';
+import { serialize } from '../../src/senml/formats/serialize.js';
 import type { Job, SchemaFile } from '../messages.js';
 
 /** Filled in step by step, so that what was learned before an error can still be shown. */

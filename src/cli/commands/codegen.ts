@@ -1,6 +1,6 @@
 import { parse } from 'node:path';
-import { generateC } from '../../codegen/c/generate.js';
-import { identifierProblem, toIdentifier } from '../../codegen/c/identifiers.js';
+import { generateC } from '../../senml/template/generate.js';
+import { identifierProblem, toIdentifier } from '../../senml/template/identifiers.js';
 import { defineCommand } from '../command.js';
 import { UsageError } from '../failure.js';
 import { writeFiles } from '../io/destination.js';

@@ -1,5 +1,5 @@
 import { counted } from '../../common/plural.js';
-import { MEDIA_TYPES } from '../../senml/media-types.js';
+import { MEDIA_TYPES } from '../../senml/formats/media-types.js';
 import { fit } from '../../senml/size/fit.js';
 import { integerFlag, refuseFlags } from '../arguments.js';
 import { defineCommand } from '../command.js';

@@ -1,6 +1,6 @@
 import { counted } from '../../common/plural.js';
 import type { Problem } from '../../senml/record.js';
-import { Validator } from '../../senml/validate.js';
+import { Validator } from '../../senml/rules/validate.js';
 import { defineCommand } from '../command.js';
 import { BAD_INPUT } from '../failure.js';
 import { within, type Source } from '../io/input.js';

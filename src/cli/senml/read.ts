@@ -2,10 +2,10 @@
 
 import { quote, SenmlError } from '../../common/errors.js';
 import type { ReadOptions } from '../../senml/options.js';
-import { parse } from '../../senml/parse.js';
+import { parse } from '../../senml/formats/parse.js';
 import type { OnWarning, Pack, SenmlRecord } from '../../senml/record.js';
-import { Selector } from '../../senml/select.js';
-import { createRecordReader } from '../../senml/streams.js';
+import { Selector } from '../../senml/rules/select.js';
+import { createRecordReader } from '../../senml/formats/streams.js';
 import type { Flags, Invocation } from '../command.js';
 import { UsageError } from '../failure.js';
 import { collect, openSources, within, type Source } from '../io/input.js';

@@ -1,10 +1,10 @@
 /** Records from the input to the output: the job that encode, decode, convert and resolve share. */
 
-import type { DecodeOptions } from '../../senml/exi/options.js';
+import type { DecodeOptions } from '../../senml/formats/exi/options.js';
 import type { OnWarning, Pack, Problem } from '../../senml/record.js';
-import { Resolver, type ResolveOptions } from '../../senml/resolve.js';
-import { isTableFormat } from '../../senml/tables/writers.js';
-import { Validator } from '../../senml/validate.js';
+import { Resolver, type ResolveOptions } from '../../senml/rules/resolve.js';
+import { isTableFormat } from '../../senml/formats/tables/writers.js';
+import { Validator } from '../../senml/rules/validate.js';
 import { numberFlag, refuseFlags } from '../arguments.js';
 import type { Flags, Invocation } from '../command.js';
 import { within } from '../io/input.js';

@@ -2,8 +2,8 @@
 
 import { concatBytes } from '../../common/text.js';
 import type { Pack, RecordWriter, SenmlRecord } from '../../senml/record.js';
-import { serialize, type SerializeOptions } from '../../senml/serialize.js';
-import { createRecordWriter } from '../../senml/streams.js';
+import { serialize, type SerializeOptions } from '../../senml/formats/serialize.js';
+import { createRecordWriter } from '../../senml/formats/streams.js';
 import type { Flags } from '../command.js';
 import type { Output } from '../io/output.js';
 

@@ -1,4 +1,4 @@
-import type { PackLayout } from '../../senml/exi/layout.js';
+import type { PackLayout } from '../../senml/formats/exi/layout.js';
 
 export interface CodecOptions {
   /** The path from the generated module to `src`. */

@@ -14,7 +14,7 @@ import type {
   NonStrictLayout,
   PackLayout,
   RecordState,
-} from '../../senml/exi/layout.js';
+} from '../../senml/formats/exi/layout.js';
 
 const DATATYPES: Readonly<Record<string, FieldDatatype>> = {
   string: 'string',

@@ -4,7 +4,7 @@
  * function to get there by itself.
  */
 
-import type { FieldDatatype } from '../../senml/exi/layout.js';
+import type { FieldDatatype } from '../../senml/formats/exi/layout.js';
 import { code, type Source } from './source.js';
 
 /** The function that uses these stores `at` in `reader.cursor` when it is done. */

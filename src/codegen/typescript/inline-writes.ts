@@ -1,6 +1,6 @@
 /** The twin of `inline-reads.ts`: source that gathers the bits of short fields in local variables. */
 
-import type { FieldDatatype } from '../../senml/exi/layout.js';
+import type { FieldDatatype } from '../../senml/formats/exi/layout.js';
 import { code, type Source } from './source.js';
 
 export const LOAD_CHANNEL = code`let { pending, room } = writer;`;

@@ -1,4 +1,4 @@
-import type { FieldDatatype, PackLayout, RecordState } from '../../senml/exi/layout.js';
+import type { FieldDatatype, PackLayout, RecordState } from '../../senml/formats/exi/layout.js';
 import { fieldIndexes, type CodecOptions } from './codec-options.js';
 import { INLINE_VARIABLES, inlineBits, inlineValue } from './inline-reads.js';
 import { code, join, type Source } from './source.js';
@@ -121,8 +121,8 @@ export function readerSource(layout: PackLayout, { root, frequentLabels }: Codec
 import type { BitReader } from ${`${root}/exi/channel/bit-reader.js`};
 import { POWERS_OF_TEN } from ${`${root}/exi/datatype/double.js`};
 import type { ValueTableReader } from ${`${root}/exi/tables/value-table-reader.js`};
-import { invalidEventCode, readFinite, readSafeInteger } from ${`${root}/senml/exi/fields.js`};
-import type { PackBudget } from ${`${root}/senml/exi/pack-budget.js`};
+import { invalidEventCode, readFinite, readSafeInteger } from ${`${root}/senml/formats/exi/fields.js`};
+import type { PackBudget } from ${`${root}/senml/formats/exi/pack-budget.js`};
 import { setField } from ${`${root}/senml/record.js`};
 
 type Fields = Record<string, unknown>;

@@ -1,4 +1,4 @@
-import type { FieldDatatype, PackLayout } from '../../senml/exi/layout.js';
+import type { FieldDatatype, PackLayout } from '../../senml/formats/exi/layout.js';
 import { fieldIndexes, type CodecOptions } from './codec-options.js';
 import { inlineField, LOAD_CHANNEL, PUT_EVENT, STORE_CHANNEL } from './inline-writes.js';
 import { code, join, type Source } from './source.js';

@@ -1,5 +1,5 @@
 import { SenmlError } from '../../common/errors.js';
-import { findMediaType } from '../media-types.js';
+import { findMediaType } from '../formats/media-types.js';
 import { describeValue, setField } from '../record.js';
 
 /** A Content-Format-Spec of RFC 9193. Names are in lower case. */

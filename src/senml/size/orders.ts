@@ -1,4 +1,4 @@
-import { FIRST_ABSOLUTE_TIME } from '../base-fields.js';
+import { FIRST_ABSOLUTE_TIME } from '../rules/base-fields.js';
 import { SHORT_PACK, type Reading } from './readings.js';
 
 /** Relative times this close may round to one when `now`, of up to 2^36 seconds, is added. */

@@ -1,6 +1,6 @@
-import { BaseFields, isBaseLabel } from '../base-fields.js';
+import { BaseFields, isBaseLabel } from '../rules/base-fields.js';
 import { checkPackArray, typeOfLabel, type Pack, type SenmlRecord } from '../record.js';
-import { Resolver, type ResolvedRecord } from '../resolve.js';
+import { Resolver, type ResolvedRecord } from '../rules/resolve.js';
 import type { SizeOptions } from './size-options.js';
 
 /** Up to this many readings, the search can afford to follow strings from label to label. */

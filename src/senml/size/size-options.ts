@@ -1,4 +1,4 @@
-import type { EncodeOptions } from '../exi/options.js';
+import type { EncodeOptions } from '../formats/exi/options.js';
 import { checkChoice, checkOptions, type ProfileOptions } from '../options.js';
 
 /** For EXI, the options of `encode` say how the result is, or will be, encoded. */

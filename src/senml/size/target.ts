@@ -1,8 +1,8 @@
-import { utf8 } from '../bytes.js';
-import { serializeCbor } from '../cbor/write.js';
-import { encode } from '../exi/encode.js';
+import { utf8 } from '../formats/bytes.js';
+import { serializeCbor } from '../formats/cbor/write.js';
+import { encode } from '../formats/exi/encode.js';
 import { labels } from '../generated/layout.js';
-import { serializeJson } from '../json/write.js';
+import { serializeJson } from '../formats/json/write.js';
 import type { OnWarning, Pack } from '../record.js';
 import { CBOR_COSTS } from './costs/cbor-costs.js';
 import type { CostModel, ValueCosts } from './costs/cost-model.js';

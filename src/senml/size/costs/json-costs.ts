@@ -1,4 +1,4 @@
-import { utf8 } from '../../bytes.js';
+import { utf8 } from '../../formats/bytes.js';
 import type { ValueCosts } from './cost-model.js';
 
 export const JSON_COSTS: ValueCosts = {

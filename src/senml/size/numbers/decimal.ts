@@ -1,5 +1,5 @@
 import { MAX_EXACT_POWER, POWERS_OF_TEN, UNIQUE_MANTISSAS } from '../../../exi/datatype/double.js';
-import { toDecimal } from '../../decimal.js';
+import { toDecimal } from '../../rules/decimal.js';
 
 /** A double with its shortest decimal form, `mantissa` x 10^`exponent`. */
 export interface Decimal {

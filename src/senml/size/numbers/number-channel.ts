@@ -1,4 +1,4 @@
-import { FIRST_ABSOLUTE_TIME } from '../../base-fields.js';
+import { FIRST_ABSOLUTE_TIME } from '../../rules/base-fields.js';
 import type { CostModel } from '../costs/cost-model.js';
 import type { Reading } from '../readings.js';
 import { decimalOf, decimalOffset, roundings, type Decimal } from './decimal.js';

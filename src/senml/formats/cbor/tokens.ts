@@ -1,0 +1,102 @@
+import { Token, Tokenizer, Type } from 'cborg';
+import { SenmlError } from '../../../common/errors.js';
+import { limitExceeded, type Limits } from '../../../common/limits.js';
+import { concatBytes } from '../../../common/text.js';
+
+const TOKENIZER_OPTIONS = { allowBigInt: true, strictUtf8: true };
+const INDEFINITE_BYTES = 0x5f;
+const INDEFINITE_TEXT = 0x7f;
+
+export function invalidCbor(reason: string): SenmlError {
+  return new SenmlError('invalid-cbor', reason);
+}
+
+/**
+ * Gives cborg's tokenizer whole tokens only, wherever the chunks split. The start of a string of
+ * indefinite length, which cborg does not read, is a string or bytes token without a value.
+ */
+export class TokenSource {
+  /** Offset in the stream of the token being read. */
+  offset = 0;
+  /** Bytes that the current item may still take. */
+  private allowance = 0;
+  private held: Uint8Array[] = [];
+  private missing = 0;
+
+  constructor(
+    private readonly limits: Limits,
+    private readonly onToken: (token: Token) => void,
+  ) {
+    this.startItem();
+  }
+
+  get inToken(): boolean {
+    return this.held.length > 0;
+  }
+
+  /** Starts counting anew toward the limit on input size. */
+  startItem(): void {
+    this.allowance = this.limits.inputSize;
+  }
+
+  write(chunk: Uint8Array): void {
+    if (chunk.length < this.missing) {
+      this.held.push(new Uint8Array(chunk));
+      this.missing -= chunk.length;
+      return;
+    }
+    // A Buffer's subarrays are slow, and its slices are no copies.
+    const bytes = this.inToken
+      ? concatBytes([...this.held, chunk])
+      : new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.length);
+    this.held = [];
+    this.missing = 0;
+    let tokenizer: Tokenizer | undefined;
+    for (let at = 0; at < bytes.length;) {
+      const size = this.tokenSize(bytes, at);
+      if (size > this.allowance) {
+        throw limitExceeded(this.limits, 'inputSize', 'the size of a record');
+      }
+      if (at + size > bytes.length) {
+        this.held = [bytes.slice(at)];
+        this.missing = at + size - bytes.length;
+        return;
+      }
+      this.allowance -= size;
+      if (bytes[at] === INDEFINITE_BYTES || bytes[at] === INDEFINITE_TEXT) {
+        tokenizer = undefined;
+        this.onToken(new Token(bytes[at] === INDEFINITE_TEXT ? Type.string : Type.bytes));
+      } else {
+        tokenizer ??= new Tokenizer(bytes.subarray(at), TOKENIZER_OPTIONS);
+        this.onToken(nextToken(tokenizer));
+      }
+      at += size;
+      this.offset += size;
+    }
+  }
+
+  /** The size of the token at `at`, or of its head while that is incomplete (RFC 8949 section 3). */
+  private tokenSize(bytes: Uint8Array, at: number): number {
+    const major = bytes[at] >> 5;
+    const minor = bytes[at] & 31;
+    if (minor > 27) return 1;
+    const head = minor < 24 ? 1 : 1 + (1 << (minor - 24));
+    if ((major !== 2 && major !== 3) || at + head > bytes.length) return head;
+    let length = minor < 24 ? minor : 0;
+    for (let index = 1; index < head; index++) length = length * 256 + bytes[at + index];
+    if (length > this.limits.stringLength) {
+      throw limitExceeded(this.limits, 'stringLength', `a string of ${length} bytes`);
+    }
+    return head + length;
+  }
+}
+
+function nextToken(tokenizer: Tokenizer): Token {
+  try {
+    return tokenizer.next();
+  } catch (error) {
+    throw invalidCbor(
+      `invalid CBOR: ${(error as Error).message.replace(/^CBOR decode error: /, '')}`,
+    );
+  }
+}

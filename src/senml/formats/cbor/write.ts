@@ -1,0 +1,134 @@
+import { encode, Token, Type } from 'cborg';
+import { locate } from '../../../common/errors.js';
+import { limitExceeded, resolveLimits, type Limits } from '../../../common/limits.js';
+import { concatBytes } from '../../../common/text.js';
+import { checkUnicode } from '../bytes.js';
+import { dataBytes } from '../../data/data-bytes.js';
+import {
+  checkPackArray,
+  checkRecord,
+  emptyPack,
+  type Pack,
+  type RecordWriter,
+  type SenmlRecord,
+} from '../../record.js';
+import type { WriteOptions } from '../writer.js';
+import { CBOR_LABELS, FIRST_KEY } from './labels.js';
+
+const INDEFINITE_ARRAY = 0x9f;
+const BREAK = 0xff;
+
+const MAX_CACHED_STRINGS = 1024;
+const MAX_CACHED_LENGTH = 255;
+
+/** Records encoded at once: few enough that their tokens die young. */
+const BATCH = 256;
+
+function numberToken(value: number): Token {
+  // Past 32 bits an integer takes nine bytes, and a single float five.
+  const floatIsShorter = (value >= 2 ** 32 || value < -(2 ** 32)) && Math.fround(value) === value;
+  if (!Number.isSafeInteger(value) || floatIsShorter) return new Token(Type.float, value);
+  return new Token(value < 0 ? Type.negint : Type.uint, value);
+}
+
+/** Turns records into cborg's tokens, which keep the fields in their order. */
+class TokenList {
+  private tokens: Token[] = [];
+  /** A token remembers its UTF-8, so a repeated name is converted once. */
+  private readonly strings = new Map<string, Token>();
+  /** At least as many bytes as this have been listed. */
+  size = 0;
+
+  constructor(private readonly limits: Limits) {}
+
+  startArray(length: number): void {
+    this.tokens.push(new Token(Type.array, length));
+  }
+
+  record(record: unknown, index: number): void {
+    checkRecord(record, index, this.limits);
+    const map = new Token(Type.map, 0);
+    this.tokens.push(map);
+    for (const label of Object.keys(record)) {
+      const value = record[label];
+      if (value === undefined) continue;
+      map.value++;
+      try {
+        const known = CBOR_LABELS.indexOf(label);
+        this.value(known < 0 ? label : known + FIRST_KEY, label);
+        this.value(label === 'vd' ? dataBytes(value as string) : value, label);
+      } catch (error) {
+        throw locate(error, { record: index, label });
+      }
+    }
+  }
+
+  /** A type encoder is how cborg takes ready tokens. The result may lie in Node's buffer pool. */
+  take(): Uint8Array {
+    const { tokens } = this;
+    this.tokens = [];
+    return encode(null, { typeEncoders: { null: () => tokens } });
+  }
+
+  private value(value: unknown, label: string): void {
+    const { tokens } = this;
+    this.size += typeof value === 'string' || value instanceof Uint8Array ? value.length + 1 : 1;
+    if (this.size > this.limits.outputSize)
+      throw limitExceeded(this.limits, 'outputSize', 'the output');
+    if (typeof value === 'number') tokens.push(numberToken(value));
+    else if (typeof value === 'string') tokens.push(this.stringToken(value, label));
+    else if (typeof value === 'boolean')
+      tokens.push(new Token(value ? Type.true : Type.false, value));
+    else if (value === null) tokens.push(new Token(Type.null, null));
+    else if (value instanceof Uint8Array) tokens.push(new Token(Type.bytes, value));
+    else {
+      const isArray = Array.isArray(value);
+      const items: unknown[] = isArray ? value : Object.entries(value as object);
+      tokens.push(new Token(isArray ? Type.array : Type.map, items.length));
+      for (const item of isArray ? items : items.flat()) this.value(item, label);
+    }
+  }
+
+  private stringToken(text: string, label: string): Token {
+    let token = this.strings.get(text);
+    if (token) return token;
+    token = new Token(Type.string, checkUnicode(text, label));
+    if (this.strings.size === MAX_CACHED_STRINGS) this.strings.clear();
+    if (text.length <= MAX_CACHED_LENGTH) this.strings.set(text, token);
+    return token;
+  }
+}
+
+/** Writes an array of indefinite length, as RFC 8428 section 6 asks of a stream. */
+export class CborRecordWriter implements RecordWriter {
+  private readonly list: TokenList;
+  private count = 0;
+
+  constructor(options: WriteOptions = {}) {
+    this.list = new TokenList(resolveLimits(options.limits));
+  }
+
+  write(record: SenmlRecord): Uint8Array {
+    this.list.size = 0;
+    this.list.record(record, this.count);
+    const bytes = this.list.take();
+    return concatBytes(this.count++ === 0 ? [Uint8Array.of(INDEFINITE_ARRAY), bytes] : [bytes]);
+  }
+
+  end(): Uint8Array {
+    if (this.count === 0) throw emptyPack();
+    return Uint8Array.of(BREAK);
+  }
+}
+
+export function serializeCbor(pack: Readonly<Pack>, options: WriteOptions = {}): Uint8Array {
+  const list = new TokenList(resolveLimits(options.limits));
+  checkPackArray(pack);
+  list.startArray(pack.length);
+  const chunks: Uint8Array[] = [];
+  for (let index = 0; index < pack.length; index++) {
+    list.record(pack[index], index);
+    if ((index + 1) % BATCH === 0 || index + 1 === pack.length) chunks.push(list.take());
+  }
+  return concatBytes(chunks);
+}

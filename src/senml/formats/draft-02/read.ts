@@ -1,0 +1,85 @@
+import { limitExceeded, resolveLimits, type Limits } from '../../../common/limits.js';
+import { EventDecoder } from '../../../exi/decoder/event-decoder.js';
+import type { StartTag } from '../../../exi/events.js';
+import { Schema } from '../../../exi/schema.js';
+import { XmlReader } from '../../../xml/reader.js';
+import { CborItemReader } from '../cbor/items.js';
+import { PackCollector } from '../collector.js';
+import { detectFormat } from '../detect.js';
+import { ElementsOnly, expectElement, fieldsOf } from '../elements.js';
+import { draft02SchemaData } from '../../generated/draft-02-schema.js';
+import { parseJsonValue } from '../json/parser.js';
+import type { ReadOptions } from '../../options.js';
+import type { FieldType, OnWarning, Pack, SenmlRecord } from '../../record.js';
+import { upgrade } from './upgrade.js';
+
+/** Table 1 of the draft, from the key -6 on. */
+// prettier-ignore
+const CBOR_LABELS = [
+  undefined, undefined, 'bu', 'bt', 'bn', 'ver', 'n', 'u', 'v', 'sv', 'bv', 's', 't', 'ut',
+];
+
+function typeOfDraftLabel(label: string): FieldType | undefined {
+  if (label === 'bv') return 'boolean';
+  return ['v', 's', 't', 'ut', 'bt', 'ver'].includes(label) ? 'number' : undefined;
+}
+
+/** Collects `<senml bn=…><e n=…/></senml>` as a base object and its entries. */
+class DraftHandler extends ElementsOnly {
+  base: SenmlRecord = {};
+  readonly entries: SenmlRecord[] = [];
+  private depth = 0;
+
+  constructor(
+    private readonly limits: Limits,
+    private readonly onWarning?: OnWarning,
+  ) {
+    super();
+  }
+
+  startElement(tag: StartTag): void {
+    expectElement(tag, ['senml', 'e'][this.depth]);
+    const fields = fieldsOf(tag, typeOfDraftLabel, this.entries.length, this.onWarning);
+    if (this.depth++ === 0) this.base = fields;
+    else if (this.entries.push(fields) > this.limits.listLength) {
+      throw limitExceeded(this.limits, 'listLength', 'the number of entries');
+    }
+  }
+
+  endElement(): void {
+    this.depth--;
+  }
+
+  endDocument(): void {}
+}
+
+function readRoot(input: string | Uint8Array, limits: Limits, onWarning?: OnWarning): unknown {
+  const format = detectFormat(input);
+  if (format === 'json') return parseJsonValue(input, limits);
+  const handler = new DraftHandler(limits, onWarning);
+  if (typeof input === 'string' || format === 'xml') {
+    const reader = new XmlReader(handler, { limits });
+    reader.write(input);
+    reader.end();
+  } else if (format === 'exi') {
+    const schema = new Schema(draft02SchemaData);
+    const options = { schema, schemas: { a: schema }, strict: true, limits };
+    new EventDecoder(options, handler).end(input);
+  } else {
+    const { pack: items, add } = new PackCollector(input.length, { limits });
+    const reader = new CborItemReader(CBOR_LABELS, (item) => add(item as SenmlRecord), {
+      limits,
+      onWarning,
+    });
+    reader.write(input);
+    reader.end();
+    return items;
+  }
+  return [handler.base, handler.entries];
+}
+
+/** Reads any representation of draft-jennings-core-senml-02 as a pack of RFC 8428. */
+export function parseDraft02(input: string | Uint8Array, options: ReadOptions = {}): Pack {
+  const limits = resolveLimits(options.limits);
+  return upgrade(readRoot(input, limits, options.onWarning), limits, options.onWarning);
+}

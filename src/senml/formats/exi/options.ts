@@ -1,0 +1,50 @@
+import type { LimitOptions } from '../../../common/limits.js';
+import type { ExiOptions } from '../../../exi/options.js';
+import type { ValueBounds } from '../../../exi/tables/value-bounds.js';
+import type { WarningOptions } from '../../record.js';
+
+/** RFC 8428 section 8 gives its schema this identifier. */
+export const SENML_SCHEMA_ID = 'a';
+
+export const UNBOUNDED: ValueBounds = {
+  valueMaxLength: Infinity,
+  valuePartitionCapacity: Infinity,
+};
+
+/** What a header carries. A decoder uses these only for a stream whose header has no options. */
+type CodingOptions = Pick<
+  ExiOptions,
+  'alignment' | 'strict' | 'compression' | 'blockSize' | 'valueMaxLength' | 'valuePartitionCapacity'
+>;
+
+export interface DecodeOptions extends CodingOptions, LimitOptions, WarningOptions {}
+
+export interface EncodeOptions extends DecodeOptions {
+  /** `false` gives a one-byte header, which RFC 8428 does not allow. The default is `true`. */
+  includeOptions?: boolean;
+  includeCookie?: boolean;
+}
+
+function isFlag(value: unknown): boolean {
+  return value === undefined || typeof value === 'boolean';
+}
+
+/** Whether the specialised codec covers these options. The general coder reports bad values. */
+export function isSpecialised(options: EncodeOptions): boolean {
+  const { alignment } = options;
+  return (
+    (alignment === undefined || alignment === 'bit-packed' || alignment === 'byte-aligned') &&
+    isFlag(options.strict) &&
+    isFlag(options.includeOptions) &&
+    isFlag(options.includeCookie) &&
+    (options.compression === undefined || options.compression === false) &&
+    options.blockSize === undefined &&
+    options.valueMaxLength === undefined &&
+    options.valuePartitionCapacity === undefined
+  );
+}
+
+/** Without options in the header a decoder assumes strict, so only a caller may depart from it. */
+export function requiresStrict({ strict, includeOptions }: EncodeOptions): boolean {
+  return strict ?? includeOptions === false;
+}

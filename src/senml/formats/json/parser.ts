@@ -1,0 +1,175 @@
+import { quote, SenmlError, type Position } from '../../../common/errors.js';
+import { limitExceeded, type Limits } from '../../../common/limits.js';
+import { decodeText } from '../../../common/text.js';
+import { countDigits } from '../../rules/decimal.js';
+import type { ReadOptions } from '../../options.js';
+import { duplicateLabel } from '../problems.js';
+import { setField } from '../../record.js';
+
+export interface Place {
+  line: number;
+  column: number;
+}
+
+/** The place of `text[offset]`, when the text starts at `origin`. */
+export function advance(origin: Place, text: string, offset = text.length): Place {
+  let { line } = origin;
+  let lineStart = 1 - origin.column;
+  for (let at = text.indexOf('\n'); at >= 0 && at < offset; at = text.indexOf('\n', at + 1)) {
+    line++;
+    lineStart = at + 1;
+  }
+  return { line, column: offset - lineStart + 1 };
+}
+
+export function isSpace(code: number): boolean {
+  return code === 0x20 || code === 0x0a || code === 0x0d || code === 0x09;
+}
+
+export function syntaxError(expected: string, rest: string, position: Position): SenmlError {
+  const found = /^(?:[\w.+-]+|[^])/u.exec(rest.slice(0, 80))?.[0] ?? '';
+  return new SenmlError('invalid-json', `expected ${expected}, found ${quote(found)}`, position);
+}
+
+const WORD = /[\w.+-]*/y;
+const NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?$/;
+const ESCAPE = /["\\/bfnrt]|u[\da-fA-F]{4}|(?:u[\da-fA-F]{0,3})?$/y;
+const DECIMAL_COMMA = /\d,\d/y;
+
+/**
+ * Reads JSON where `JSON.parse` will not do: that hides duplicate keys, and its errors have no
+ * line and column. Running out of text is an error with the code `truncated`.
+ */
+export class JsonParser {
+  /** Where the value of each member of the outermost object starts. */
+  readonly members = new Map<string, number>();
+  private offset = 0;
+  private values = 0;
+  private label: string | undefined;
+
+  constructor(
+    private readonly text: string,
+    private readonly placeOf: (offset: number) => Place,
+    private readonly limits: Limits,
+    private readonly options: ReadOptions,
+    private readonly record?: number,
+  ) {}
+
+  parse(): unknown {
+    const value = this.value(0);
+    if (this.peek() !== undefined) throw this.expected('the end of the input');
+    return value;
+  }
+
+  private position(): Position {
+    const { record, label } = this;
+    return { ...this.placeOf(this.offset), record, label };
+  }
+
+  private expected(what: string): SenmlError {
+    if (this.offset < this.text.length) {
+      return syntaxError(what, this.text.slice(this.offset), this.position());
+    }
+    return new SenmlError('truncated', `the input is cut off: expected ${what}`, this.position());
+  }
+
+  private peek(): string | undefined {
+    while (isSpace(this.text.charCodeAt(this.offset))) this.offset++;
+    return this.text[this.offset];
+  }
+
+  private accept(character: string): boolean {
+    if (this.peek() !== character) return false;
+    this.offset++;
+    return true;
+  }
+
+  private lookingAt(pattern: RegExp, offset: number): string | undefined {
+    pattern.lastIndex = offset;
+    return pattern.exec(this.text)?.[0];
+  }
+
+  private value(depth: number): unknown {
+    if (this.values++ > this.limits.listLength) {
+      throw limitExceeded(this.limits, 'listLength', 'the number of values', this.position());
+    }
+    const first = this.peek();
+    if (first === '"') return this.string();
+    if (first !== '{' && first !== '[') return this.word();
+    if (depth >= this.limits.depth) {
+      throw limitExceeded(this.limits, 'depth', 'the nesting of the JSON', this.position());
+    }
+    this.offset++;
+    return first === '{' ? this.object(depth + 1) : this.array(depth + 1);
+  }
+
+  private array(depth: number): unknown[] {
+    const items: unknown[] = [];
+    if (this.accept(']')) return items;
+    do items.push(this.value(depth));
+    while (this.accept(','));
+    if (!this.accept(']')) throw this.expected('a comma or ]');
+    return items;
+  }
+
+  private object(depth: number): Record<string, unknown> {
+    const object = {};
+    if (this.accept('}')) return object;
+    do this.member(object, depth);
+    while (this.accept(','));
+    if (!this.accept('}')) throw this.expected('a comma or }');
+    return object;
+  }
+
+  private member(object: Record<string, unknown>, depth: number): void {
+    if (this.lookingAt(DECIMAL_COMMA, this.offset - 2)) {
+      const reason = 'a number has a decimal comma; JSON needs a decimal point';
+      throw new SenmlError('invalid-json', reason, this.position());
+    }
+    if (depth === 1) this.label = undefined;
+    if (this.peek() !== '"') throw this.expected('a label in double quotes');
+    const start = this.offset;
+    const label = this.string();
+    if (Object.hasOwn(object, label)) {
+      const place = this.options.tolerate ? {} : this.placeOf(start);
+      duplicateLabel(label, { ...place, record: this.record }, this.options);
+    }
+    if (depth === 1) this.label = label;
+    if (!this.accept(':')) throw this.expected('a colon');
+    this.peek();
+    if (depth === 1) this.members.set(label, this.offset);
+    setField(object, label, this.value(depth));
+  }
+
+  private string(): string {
+    const start = this.offset++;
+    for (let code; (code = this.text.charCodeAt(this.offset)) !== 0x22; this.offset++) {
+      if (!(code >= 0x20)) throw this.expected('a closing quote or an escape');
+      if (code === 0x5c && this.lookingAt(ESCAPE, ++this.offset) === undefined) {
+        throw this.expected('one of " \\ / b f n r t or uXXXX after a backslash');
+      }
+    }
+    return JSON.parse(this.text.slice(start, ++this.offset)) as string;
+  }
+
+  private word(): unknown {
+    const word = this.lookingAt(WORD, this.offset) ?? '';
+    if (NUMBER.test(word)) {
+      if (countDigits(word) > this.limits.digits) {
+        throw limitExceeded(this.limits, 'digits', 'the length of a number', this.position());
+      }
+    } else if (word !== 'true' && word !== 'false' && word !== 'null') {
+      if (this.offset + word.length === this.text.length) this.offset = this.text.length;
+      throw this.expected('a JSON value');
+    }
+    this.offset += word.length;
+    return JSON.parse(word);
+  }
+}
+
+/** A whole input as one JSON value, of any shape. */
+export function parseJsonValue(input: string | Uint8Array, limits: Limits): unknown {
+  const text = decodeText(input, limits);
+  const placeOf = (offset: number) => advance({ line: 1, column: 1 }, text, offset);
+  return new JsonParser(text, placeOf, limits, {}).parse();
+}

@@ -1,0 +1,195 @@
+import { ExiguousError, SenmlError, type Position } from '../../../common/errors.js';
+import { limitExceeded, resolveLimits, type Limits } from '../../../common/limits.js';
+import { decodeText, TextChunkDecoder } from '../../../common/text.js';
+import { PackCollector } from '../collector.js';
+import type { ReadOptions } from '../../options.js';
+import { draftLayout, emptyInput, rootIsObject, trailingInput, truncated } from '../problems.js';
+import {
+  checkRecord,
+  emptyPack,
+  type Pack,
+  type RecordReader,
+  type SenmlRecord,
+} from '../../record.js';
+import { advance, isSpace, JsonParser, syntaxError, type Place } from './parser.js';
+
+type Expecting = 'pack' | 'first-record' | 'record' | 'comma' | 'nothing';
+
+/** Finds where each record of the array ends, and leaves its content to `JSON.parse`. */
+export class JsonRecordReader implements RecordReader {
+  private readonly limits: Limits;
+  private readonly decoder = new TextChunkDecoder();
+  private expecting: Expecting = 'pack';
+  private count = 0;
+  private chunk = '';
+  private chunkOrigin: Place = { line: 1, column: 1 };
+  /** The current record's text from earlier chunks, and where that starts. */
+  private held = '';
+  private heldOrigin = this.chunkOrigin;
+  /** Where the current record starts in this chunk. */
+  private start = 0;
+  private depth = 0;
+  private colons = 0;
+  private inString = false;
+  private escaped = false;
+
+  constructor(
+    private readonly onRecord: (record: SenmlRecord) => void,
+    private readonly options: ReadOptions = {},
+  ) {
+    this.limits = resolveLimits(options.limits);
+  }
+
+  write(bytes: Uint8Array): void {
+    this.writeText(this.decoder.write(bytes));
+  }
+
+  writeText(chunk: string): void {
+    this.chunk = chunk;
+    this.start = 0;
+    for (let offset = 0; offset < chunk.length;) {
+      if (this.depth > 0) offset = this.scanRecord(offset);
+      else if (isSpace(chunk.charCodeAt(offset)) || !this.punctuation(offset)) offset++;
+      else offset = this.scanRecord(offset);
+    }
+    if (this.depth > 0) {
+      this.heldOrigin = this.origin();
+      this.held = this.recordText(chunk.length);
+    }
+    this.chunkOrigin = advance(this.chunkOrigin, chunk);
+  }
+
+  end(): void {
+    this.writeText(this.lastText());
+    if (this.expecting === 'nothing') return;
+    if (this.expecting === 'pack') throw emptyInput();
+    try {
+      if (this.depth > 0) this.parser(this.held).parse();
+    } catch (error) {
+      if (!(error instanceof SenmlError && error.code === 'truncated')) throw error;
+    }
+    throw truncated(this.count, this.chunkOrigin);
+  }
+
+  private lastText(): string {
+    try {
+      return this.decoder.end();
+    } catch (error) {
+      // Inside a record, a character that is cut short is just part of the cut.
+      if (this.depth > 0) return '';
+      throw error;
+    }
+  }
+
+  /** Takes a character between records, and tells whether a record starts there. */
+  private punctuation(offset: number): boolean {
+    const character = this.chunk[offset];
+    const { expecting } = this;
+    if (character === '{' && (expecting === 'record' || expecting === 'first-record')) {
+      this.start = offset;
+      this.colons = 0;
+      return true;
+    }
+    if (expecting === 'comma' && character === ',') this.expecting = 'record';
+    else if (expecting === 'comma' && character === ']') this.expecting = 'nothing';
+    else if (expecting === 'pack' && character === '[') this.expecting = 'first-record';
+    else throw this.unexpected(offset);
+    return false;
+  }
+
+  private unexpected(offset: number): SenmlError {
+    const place: Position = advance(this.chunkOrigin, this.chunk, offset);
+    const rest = this.chunk.slice(offset);
+    if (this.expecting === 'nothing') return trailingInput(place);
+    if (this.expecting === 'comma') return syntaxError('a comma or ]', rest, place);
+    if (this.expecting === 'pack') {
+      return rest[0] === '{'
+        ? rootIsObject(place)
+        : syntaxError('an array of records', rest, place);
+    }
+    if (this.expecting === 'first-record' && rest[0] === ']') return emptyPack().at(place);
+    place.record = this.count;
+    if (rest[0] === '[') return draftLayout(place);
+    return syntaxError(`a record (an object)${this.count ? ' after the comma' : ''}`, rest, place);
+  }
+
+  /** Reads on to the end of the record or of the chunk, and returns the offset after that. */
+  private scanRecord(from: number): number {
+    const { chunk } = this;
+    let { depth, colons, inString, escaped } = this;
+    let offset = from;
+    do {
+      const code = chunk.charCodeAt(offset++);
+      if (inString) {
+        // After a lost quote, the end of the record would never be found.
+        if (code < 0x20) this.parser(this.recordText(offset)).parse();
+        inString = escaped || code !== 0x22;
+        escaped = !escaped && code === 0x5c;
+      } else if (code === 0x22) inString = true;
+      else if (code === 0x3a) colons++;
+      else if (code === 0x7d || code === 0x5d) depth--;
+      else if ((code === 0x7b || code === 0x5b) && ++depth >= this.limits.depth) {
+        const place = advance(this.chunkOrigin, chunk, offset - 1);
+        throw limitExceeded(this.limits, 'depth', 'the nesting of the JSON', place);
+      }
+    } while (depth > 0 && offset < chunk.length);
+    this.depth = depth;
+    this.colons = colons;
+    this.inString = inString;
+    this.escaped = escaped;
+    if (depth === 0) this.deliver(this.recordText(offset));
+    return offset;
+  }
+
+  private origin(): Place {
+    return this.held ? this.heldOrigin : advance(this.chunkOrigin, this.chunk, this.start);
+  }
+
+  private recordText(end: number): string {
+    if (this.held.length + end - this.start > this.limits.inputSize) {
+      const position = { ...this.origin(), record: this.count };
+      throw limitExceeded(this.limits, 'inputSize', 'the size of a record', position);
+    }
+    return this.held + this.chunk.slice(this.start, end);
+  }
+
+  private parser(text: string): JsonParser {
+    const place = (offset: number) => advance(this.origin(), text, offset);
+    return new JsonParser(text, place, this.limits, this.options, this.count);
+  }
+
+  /** For text too short to pass a limit. As many keys as colons means that none was repeated. */
+  private quickParse(text: string): unknown {
+    if (text.length > Math.min(this.limits.digits, this.limits.listLength)) return undefined;
+    try {
+      const record = JSON.parse(text) as object;
+      return Object.keys(record).length === this.colons ? record : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+
+  private deliver(text: string): void {
+    const record = this.quickParse(text) ?? this.parser(text).parse();
+    try {
+      if (!this.options.tolerate) checkRecord(record, this.count, this.limits);
+    } catch (error) {
+      if (!(error instanceof ExiguousError)) throw error;
+      const parser = this.parser(text);
+      parser.parse();
+      throw error.at(advance(this.origin(), text, parser.members.get(error.label ?? '') ?? 0));
+    }
+    this.held = '';
+    this.count++;
+    this.expecting = 'comma';
+    this.onRecord(record as SenmlRecord);
+  }
+}
+
+export function parseJson(input: string | Uint8Array, options: ReadOptions = {}): Pack {
+  const { pack, add } = new PackCollector(input.length, options);
+  const reader = new JsonRecordReader(add, options);
+  reader.writeText(decodeText(input, resolveLimits(options.limits)));
+  reader.end();
+  return pack;
+}

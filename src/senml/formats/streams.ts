@@ -1,0 +1,177 @@
+/** SenSML streams (RFC 8428 section 4.8). */
+import { limitExceeded, resolveLimits } from '../../common/limits.js';
+import { concatBytes } from '../../common/text.js';
+import { toBytes } from './bytes.js';
+import { CborRecordReader } from './cbor/read.js';
+import { CborRecordWriter } from './cbor/write.js';
+import { detectFormat, sniffFormat } from './detect.js';
+import type { DecodeOptions } from './exi/options.js';
+import { ExiRecordReader, ExiRecordWriter } from './exi/stream.js';
+import { JsonRecordReader } from './json/read.js';
+import { JsonRecordWriter } from './json/write.js';
+import { checkChoice, checkOptions, type ReadOptions } from '../options.js';
+import type { Format, RecordReader, RecordWriter, SenmlRecord } from '../record.js';
+import { Resolver, type ResolvedRecord, type ResolveOptions } from '../rules/resolve.js';
+import { checkSerializeOptions, type SerializeOptions } from './serialize.js';
+import { createTableWriter, isTableFormat } from './tables/writers.js';
+import { LosslessTransform } from '../../common/transform.js';
+import { XmlRecordReader } from './xml/read.js';
+import { XmlRecordWriter } from './xml/write.js';
+
+export interface ParseStreamOptions extends ResolveOptions, DecodeOptions {
+  /** Detected if left out. */
+  format?: Format;
+  /** Give resolved records, with the time at which each one's bytes arrived as "now". */
+  resolve?: boolean;
+}
+
+const READERS = {
+  json: JsonRecordReader,
+  cbor: CborRecordReader,
+  xml: XmlRecordReader,
+  exi: ExiRecordReader,
+};
+
+const WRITERS = {
+  json: JsonRecordWriter,
+  cbor: CborRecordWriter,
+  xml: XmlRecordWriter,
+  exi: ExiRecordWriter,
+};
+
+/** Holds the first chunks until they tell the representation. */
+class DetectingReader implements RecordReader {
+  private reader: RecordReader | undefined;
+  private held: Uint8Array[] = [];
+  private heldSize = 0;
+
+  constructor(
+    private readonly onRecord: (record: SenmlRecord) => void,
+    private readonly options: ReadOptions,
+  ) {}
+
+  write(chunk: Uint8Array): void {
+    if (this.reader) return this.reader.write(chunk);
+    if (chunk.length === 0) return;
+    // Whatever lies between the first chunk and this one is white space.
+    const format = sniffFormat(
+      this.held.length ? concatBytes([this.held[0].subarray(0, 1), chunk]) : chunk,
+    );
+    if (format) return this.start(format).write(chunk);
+    const limits = resolveLimits(this.options.limits);
+    if ((this.heldSize += chunk.length) > limits.inputSize) {
+      throw limitExceeded(limits, 'inputSize', 'the white space before the pack');
+    }
+    this.held.push(new Uint8Array(chunk));
+  }
+
+  end(): void {
+    (this.reader ?? this.start(detectFormat(concatBytes(this.held)))).end();
+  }
+
+  private start(format: Format): RecordReader {
+    this.reader = new READERS[format](this.onRecord, this.options);
+    for (const chunk of this.held.splice(0)) this.reader.write(chunk);
+    return this.reader;
+  }
+}
+
+export function createRecordReader(
+  onRecord: (record: SenmlRecord) => void,
+  options: ReadOptions & DecodeOptions & { format?: Format },
+): RecordReader {
+  return new (options.format ? READERS[options.format] : DetectingReader)(onRecord, options);
+}
+
+/** Bytes in, records out. A stream that is cut off gives its whole records, then fails. */
+export function createParseStream(
+  options: ParseStreamOptions & { resolve: true },
+): TransformStream<Uint8Array, ResolvedRecord>;
+export function createParseStream(
+  options?: ParseStreamOptions,
+): TransformStream<Uint8Array, SenmlRecord>;
+export function createParseStream(options: ParseStreamOptions = {}) {
+  checkOptions(options);
+  checkChoice('format', options.format, Object.keys(READERS));
+  checkChoice('resolve', options.resolve, [true, false]);
+  // A chunk may hold any number of records, so its own size must not count against the limit.
+  const pieceSize = Math.max(1, Math.floor(resolveLimits(options.limits).inputSize));
+  const resolver = options.resolve ? new Resolver(options) : undefined;
+  return new LosslessTransform<Uint8Array, SenmlRecord>((emit) => {
+    let arrival: number | undefined;
+    const onRecord = (record: SenmlRecord) => {
+      const result = resolver ? resolver.resolve(record, (arrival ??= resolver.now())) : record;
+      if (result) emit(result);
+    };
+    const reader = createRecordReader(onRecord, options);
+    return {
+      write(chunk) {
+        arrival = undefined;
+        const bytes = toBytes(chunk);
+        for (let at = 0; at < bytes.length; at += pieceSize) {
+          reader.write(bytes.subarray(at, at + pieceSize));
+        }
+      },
+      end() {
+        reader.end();
+        resolver?.end();
+      },
+    };
+  });
+}
+
+/** Records in, resolved records out in the same order. "Now" is when each one gets here. */
+export function createResolveStream(
+  options: ResolveOptions = {},
+): TransformStream<SenmlRecord, ResolvedRecord> {
+  const resolver = new Resolver(options);
+  return new LosslessTransform((emit) => ({
+    write(record) {
+      const resolved = resolver.resolve(record);
+      if (resolved) emit(resolved);
+    },
+    end: () => resolver.end(),
+  }));
+}
+
+export function createRecordWriter(options: SerializeOptions): RecordWriter {
+  const { format = 'json' } = options;
+  if (!isTableFormat(format)) return new WRITERS[format](options);
+  const resolver = new Resolver(options);
+  const table = createTableWriter(format, options);
+  return {
+    write(record) {
+      const resolved = resolver.resolve(record);
+      return resolved ? table.write(resolved) : new Uint8Array(0);
+    },
+    end() {
+      resolver.end();
+      return table.end();
+    },
+  };
+}
+
+/** Records in, singly or in arrays; bytes out, one chunk for each write. */
+export function createSerializeStream(
+  options: SerializeOptions = {},
+): TransformStream<SenmlRecord | SenmlRecord[], Uint8Array> {
+  checkSerializeOptions(options);
+  const writer = createRecordWriter(options);
+  return new LosslessTransform((emit) => {
+    const send = (bytes: Uint8Array) => {
+      if (bytes.length > 0) emit(bytes);
+    };
+    return {
+      write(input) {
+        if (!Array.isArray(input)) return send(writer.write(input));
+        const chunks: Uint8Array[] = [];
+        try {
+          for (const record of input) chunks.push(writer.write(record));
+        } finally {
+          send(concatBytes(chunks));
+        }
+      },
+      end: () => send(writer.end()),
+    };
+  });
+}

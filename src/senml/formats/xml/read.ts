@@ -1,0 +1,68 @@
+import { InputError, XmlError } from '../../../common/errors.js';
+import { limitExceeded, resolveLimits, type Limits } from '../../../common/limits.js';
+import type { StartTag } from '../../../exi/events.js';
+import { XmlReader } from '../../../xml/reader.js';
+import { countDigits } from '../../rules/decimal.js';
+import { RecordHandler } from '../elements.js';
+import { PackCollector } from '../collector.js';
+import type { ReadOptions } from '../../options.js';
+import { truncated } from '../problems.js';
+import { typeOfLabel, type Pack, type RecordReader, type SenmlRecord } from '../../record.js';
+
+/** Applies the limits on values, which the EXI decoder applies by itself. */
+class LimitedHandler extends RecordHandler {
+  constructor(
+    onRecord: (record: SenmlRecord) => void,
+    private readonly limits: Limits,
+    options: ReadOptions,
+  ) {
+    super(onRecord, options.onWarning, options.tolerate !== undefined);
+  }
+
+  override startElement(tag: StartTag): void {
+    for (const { local: label, value } of tag.attributes) {
+      const limit = typeOfLabel(label) === 'number' ? 'digits' : 'stringLength';
+      if (value.length <= this.limits[limit]) continue;
+      if (limit === 'digits' && countDigits(value) <= this.limits.digits) continue;
+      throw limitExceeded(this.limits, limit, 'the length of a value', {
+        record: this.count,
+        label,
+      });
+    }
+    super.startElement(tag);
+  }
+}
+
+export class XmlRecordReader implements RecordReader {
+  private readonly handler: RecordHandler;
+  private readonly reader: XmlReader;
+
+  constructor(onRecord: (record: SenmlRecord) => void, options: ReadOptions = {}) {
+    const limits = resolveLimits(options.limits);
+    this.handler = new LimitedHandler(onRecord, limits, options);
+    this.reader = new XmlReader(this.handler, { limits });
+  }
+
+  write(chunk: string | Uint8Array): void {
+    this.reader.write(chunk);
+  }
+
+  end(): void {
+    const { line, column } = this.reader;
+    try {
+      this.reader.end();
+    } catch (error) {
+      const wasCut = error instanceof XmlError || error instanceof InputError;
+      if (wasCut && !this.handler.isComplete) throw truncated(this.handler.count, { line, column });
+      throw error;
+    }
+  }
+}
+
+export function parseXml(input: string | Uint8Array, options: ReadOptions = {}): Pack {
+  const { pack, add } = new PackCollector(input.length, options);
+  const reader = new XmlRecordReader(add, options);
+  reader.write(input);
+  reader.end();
+  return pack;
+}

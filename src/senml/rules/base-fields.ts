@@ -1,0 +1,114 @@
+import { limitExceeded, type Limits } from '../../common/limits.js';
+import { setField, typeOfLabel, type SenmlRecord } from '../record.js';
+import type { ProfileOptions } from '../options.js';
+
+/** The version that RFC 8428 defines. */
+export const DEFAULT_VERSION = 10;
+
+/** Times below this are relative to now (RFC 8428 section 4.5.3). */
+export const FIRST_ABSOLUTE_TIME = 2 ** 28;
+
+/** Every label that starts with "b" is a base label, known or not (RFC 8428 section 12.2). */
+export function isBaseLabel(label: string): boolean {
+  return label.charCodeAt(0) === 0x62;
+}
+
+/** A record with such a label is a measurement, if a faulty one, and must not be passed over. */
+function isMeantAsValue(label: string): boolean {
+  return /^\s*(v[sbd]?|s|vlo|sv)\s*$/i.test(label);
+}
+
+/** The base fields in force at a point of a pack, and what they mean for a record. */
+export class BaseFields {
+  name = '';
+  time: number | undefined;
+  unit = '';
+  value: number | undefined;
+  sum: number | undefined;
+  version = DEFAULT_VERSION;
+  contentFormat: string | undefined;
+  readonly lwm2m: boolean;
+
+  constructor(options: ProfileOptions) {
+    this.lwm2m = options.profile === 'lwm2m';
+  }
+
+  update(record: SenmlRecord): void {
+    this.name = record.bn ?? this.name;
+    this.time = record.bt ?? this.time;
+    this.unit = record.bu ?? this.unit;
+    this.value = record.bv ?? this.value;
+    this.sum = record.bs ?? this.sum;
+    this.version = record.bver ?? this.version;
+    this.contentFormat = record.bct ?? this.contentFormat;
+  }
+
+  /** Whether a record only sets base fields, as the first one of section 5.1.7 does. */
+  isBaseOnly(record: SenmlRecord): boolean {
+    let baseFields = 0;
+    for (const label in record) {
+      if (record[label] === undefined) continue;
+      if (isBaseLabel(label)) baseFields++;
+      else if (typeOfLabel(label) !== undefined || isMeantAsValue(label)) return false;
+    }
+    // An LwM2M request may give a whole path as a base name.
+    if (this.lwm2m && baseFields === 1 && /\d$/.test(record.bn ?? '')) return false;
+    return baseFields > 0;
+  }
+
+  /** The labels of a record's value fields, of which there should be one. */
+  valueLabels(record: SenmlRecord): string[] {
+    const labels: string[] = [];
+    if (record.v !== undefined) labels.push('v');
+    if (record.vs !== undefined) labels.push('vs');
+    if (record.vb !== undefined) labels.push('vb');
+    if (record.vd !== undefined) labels.push('vd');
+    if (this.lwm2m && record.vlo !== undefined) labels.push('vlo');
+    return labels;
+  }
+
+  /** A copy of the record with the base fields applied. Its time may still be relative. */
+  apply(record: SenmlRecord, defaultTime?: number): SenmlRecord {
+    const applied: SenmlRecord = {};
+    if (this.version !== DEFAULT_VERSION) applied.bver = this.version;
+    applied.n = this.name + (record.n ?? '');
+    const unit = record.u ?? (this.unit || undefined);
+    if (unit !== undefined) applied.u = unit;
+    const time = add(this.time, record.t) ?? defaultTime;
+    if (time !== undefined) applied.t = time;
+    const sum = add(this.sum, record.s);
+    if (record.v !== undefined) applied.v = add(this.value, record.v);
+    else if (this.value !== undefined && sum === undefined && !this.valueLabels(record).length) {
+      applied.v = this.value;
+    }
+    for (const label in record) {
+      if (label === 'n' || label === 'u' || label === 't' || label === 'v') continue;
+      if (!isBaseLabel(label) && record[label] !== undefined) {
+        setField(applied, label, record[label]);
+      }
+    }
+    if (sum !== undefined) applied.s = sum;
+    if (record.vd !== undefined && this.contentFormat !== undefined) {
+      applied.ct ??= this.contentFormat;
+    }
+    return applied;
+  }
+}
+
+/** Counts what base fields add to the records of a pack, since each gets its own copy. */
+export class Expansion {
+  private size = 0;
+
+  constructor(private readonly limits: Limits) {}
+
+  add({ n = '', u = '', ct = '' }: SenmlRecord): void {
+    this.size += n.length + u.length + ct.length;
+    if (this.size > this.limits.outputSize) {
+      throw limitExceeded(this.limits, 'outputSize', 'the text of the names and units');
+    }
+  }
+}
+
+function add(base: number | undefined, own: number | undefined): number | undefined {
+  return base === undefined || own === undefined ? (base ?? own) : base + own;
+}

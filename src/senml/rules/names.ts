@@ -1,0 +1,37 @@
+import { quote } from '../../common/errors.js';
+
+const BAD_CHARACTER = /[^\w:./-]/u;
+
+/** More than `quote` shows. */
+const SHOWN_LENGTH = 100;
+
+/** The rules of RFC 8428 section 4.5.1. A base name is searched once, however many records use it. */
+export class NameChecker {
+  private base = '';
+  private badInBase: string | undefined;
+
+  constructor(private readonly allowsLeadingSlash: boolean) {}
+
+  setBase(base: string): void {
+    this.base = base;
+    this.badInBase = BAD_CHARACTER.exec(base)?.[0];
+  }
+
+  /** What is wrong with the base name followed by `own`, and the label at fault. */
+  check(own: string): { message: string; label: string } | undefined {
+    const first = (this.base || own).charAt(0);
+    const bad = this.badInBase ?? BAD_CHARACTER.exec(own)?.[0];
+    if (bad !== undefined) {
+      const rule = `holds ${quote(bad)}; a name has only letters, digits and - : . / _`;
+      return this.problem(own, rule, this.badInBase !== undefined);
+    }
+    if (first === '/' ? this.allowsLeadingSlash : !/[-:._]/.test(first)) return undefined;
+    const unless = first === '/' ? ', unless the profile is lwm2m' : '';
+    return this.problem(own, `must start with a letter or a digit${unless}`, this.base !== '');
+  }
+
+  private problem(own: string, rule: string, inBase: boolean) {
+    const name = this.base.slice(0, SHOWN_LENGTH) + own.slice(0, SHOWN_LENGTH);
+    return { message: `the name ${quote(name)} ${rule}`, label: inBase ? 'bn' : 'n' };
+  }
+}

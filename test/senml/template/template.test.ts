@@ -1,0 +1,126 @@
+import { readFileSync } from 'node:fs';
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { generateC } from '../../../src/senml/template/generate.js';
+import { toIdentifier } from '../../../src/senml/template/identifiers.js';
+import { ExiguousError } from '../../../src/common/errors.js';
+
+const STATION = readFileSync(
+  new URL('../../../examples/sensor/station.json', import.meta.url),
+  'utf8',
+);
+const generate = (input, options) => generateC(input, { name: 'pack', ...options });
+const number = (settings) => ({ $field: 'x', type: 'int8', ...settings });
+const repeat = (settings) => ({ $repeat: 'r', max: 2, records: [{ v: 1 }], ...settings });
+
+function reverseKeys(_, value) {
+  return value.constructor === Object ? Object.fromEntries(Object.entries(value).reverse()) : value;
+}
+
+function failure(input, options) {
+  try {
+    generate(typeof input === 'string' ? input : JSON.stringify(input), options);
+  } catch (error) {
+    expect(error).toBeInstanceOf(ExiguousError);
+    return error;
+  }
+}
+
+describe('a bad template', () => {
+  it.each([
+    ['', /cut off/],
+    ['[{"v": 1,5}]', /decimal comma/],
+    ['[{"v": 1,\n"v": 2}]', /line 2/],
+    ['[{"v": 1e999}]', /finite/],
+    ['[{"__proto__": 1}]', /strict EXI.*__proto__/],
+    ['[{"n": "\\ud800"}]', /surrogate/],
+    ['['.repeat(100_000), /depth limit/],
+    [{}, /must be an array/],
+    [[], /empty/],
+    [[{ $version: 1 }], /empty/],
+    [[{ $version: 2, later: true }, {}], /\$version must be 1, .*not 2/],
+    [[{ $version: 1, n: 'a' }], /entry of its own/],
+    [[{}, { $version: 1 }], /first entry/],
+    [[{}, 5], /must be an object.*record 1/],
+    [[{ V: 1 }], /lower case/],
+    [[{ ct: '0' }], /strict EXI/],
+    [[{ v: '1' }], /must be a number/],
+    [[{ n: 'a\0' }], /U\+0000/],
+    [[{ v: { name: 'x' } }], /marked as/],
+    [[{ v: { $field: 'x' } }], /needs "type"/],
+    [[{ v: number({ type: 'float' }) }], /int8 to int64/],
+    [[{ v: number({ decimals: '1' }) }], /decimals must be .*the string "1"/],
+    [[{ v: number({ max: 128 }) }], /from -128 to 127/],
+    [[{ v: number({ min: 5, max: 4 }) }], /max must be .*from 5/],
+    [[{ v: number({ type: 'uint64', max: 1e15 }) }], /to 999999999999999/],
+    [[{ v: number({ scale: 10 }) }], /"scale" is not a setting/],
+    [[{ v: number(), t: number({ decimals: 1 }) }], /another type.*label "t"/],
+    [[{ v: number(), vb: { $field: 'x' } }], /another type/],
+    [[{ n: { $field: 'id' } }], /needs "length"/],
+    [[{ n: { $field: 'id', length: 256 } }], /from 1 to 255/],
+    [[{ vd: { $field: 'data', length: 4 } }], /vd cannot vary/],
+    [[{ bver: number() }], /bver cannot vary/],
+    [[repeat({ max: 0 })], /from 1 to 65535/],
+    [[repeat({ records: [] })], /one or more records/],
+    [[repeat({ records: [repeat()] })], /another repeat/],
+    [[repeat(), repeat()], /two repeats/],
+    [[repeat({ $repeat: 'x' }), { v: number() }], /a field and a repeat/],
+    [[{}, repeat({ records: [{}, { v: true }] })], /record 2, label "v"/],
+  ])('is refused with its cause (%#)', (input, reason) => {
+    expect(failure(input)?.message).toMatch(reason);
+  });
+
+  it('gives one of our errors, whatever is changed', () => {
+    const parts = STATION.match(/"[^"]*"|\d+|\S/g);
+    const part = fc.oneof(fc.constantFrom(...parts), fc.json({ maxDepth: 1 }));
+    const edits = fc.array(fc.tuple(fc.nat(parts.length - 1), part), {
+      minLength: 1,
+      maxLength: 2,
+    });
+    const failures = fc.sample(edits, { seed: 1, numRuns: 3000 }).filter((changes) => {
+      return failure(Object.assign([...parts], Object.fromEntries(changes)).join(''));
+    });
+    expect(failures.length).toBeGreaterThan(1000);
+  });
+});
+
+it.each([
+  ['a byte order mark', Buffer.from(`\ufeff${STATION}`)],
+  ['CRLF and blank lines', `\n\n${STATION}\n\n`.replaceAll('\n', '\r\n')],
+  ['UTF-16', Buffer.from(`\ufeff${STATION}`, 'utf16le')],
+  ['keys in another order', JSON.stringify(JSON.parse(STATION), reverseKeys)],
+  ['no version', JSON.stringify(JSON.parse(STATION).slice(1))],
+])('reads a template with %s', (_, input) => {
+  expect(generate(input)).toEqual(generate(STATION));
+});
+
+it('warns of a template whose packs are invalid, and of no other', () => {
+  const warnings = [];
+  const onWarning = (warning) => warnings.push(warning);
+  generate(STATION, { onWarning });
+  expect(warnings).toEqual([]);
+  generate('[{"n": "a b", "v": 1}]', { onWarning });
+  expect(warnings).toMatchObject([{ severity: 'warning', record: 0 }]);
+});
+
+describe('text stays text', () => {
+  it.each(['x; int y', '*/', 'X', '_x', '1x', 'é', '', 'int', 'class', 'uint8_t', 'x'.repeat(32)])(
+    'the name %j is refused',
+    (name) => {
+      expect(failure([{ v: number({ $field: name }) }])?.code).toBe('invalid-template');
+      expect(failure([repeat({ $repeat: name })])?.code).toBe('invalid-template');
+      expect(failure([{}], { name })?.code).toBe('invalid-option');
+    },
+  );
+
+  it('strings appear only as bytes', () => {
+    const text = '*/ "evil" ??/\n#include <evil>';
+    const template = [{ vs: text, n: { $field: 'id', length: 1, prefix: text, suffix: text } }];
+    const files = generate(JSON.stringify(template), { alignment: 'byte-aligned' });
+    expect(files.map((file) => file.text).join()).not.toContain('evil');
+  });
+
+  it('a file name becomes an identifier', () => {
+    expect(toIdentifier('2. Température (cave)')).toBe('temperature_cave');
+  });
+});
