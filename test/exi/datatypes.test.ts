@@ -1,4 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { grammarsOf } from '../../src/exi/grammar/grammars.js';
+import { Terminal } from '../../src/exi/grammar/state.js';
+import { resolveOptions } from '../../src/exi/options.js';
 import { decode, encode } from '../../src/index.js';
 import { errorOf } from '../support.js';
 import { bits, HEADER, octet, schemaOf, XS } from './support.js';
@@ -141,5 +144,62 @@ describe('Canonical EXI', () => {
   ])('normalises %s with %j', (text, more, normal) => {
     const options = optionsFor('dateTime', '', { canonical: true, ...more });
     expect(decode(encode(document(text), options), options)).toBe(document(normal));
+  });
+});
+
+describe('descriptions', () => {
+  const string = { kind: 'string', whiteSpace: 'preserve' };
+  test.each([
+    ['token', '', { kind: 'string', whiteSpace: 'collapse' }],
+    ['string', facet('pattern', '[b-d]a'), { ...string, characters: 'abcd' }],
+    ['boolean', facet('pattern', '0|1'), { kind: 'boolean', patterned: true }],
+    ['byte', '', { kind: 'bounded', min: -128n, max: 127n, width: 8 }],
+    ['short', '', { kind: 'integer', min: -32768n, max: 32767n }],
+    ['positiveInteger', '', { kind: 'unsigned', min: 1n }],
+    ['float', '', { kind: 'float' }],
+    ['hexBinary', '', { kind: 'binary', type: 'hexBinary' }],
+    ['gDay', '', { kind: 'dateTime', type: 'gDay' }],
+    ['NMTOKENS', '', { kind: 'list', item: { kind: 'string', whiteSpace: 'collapse' } }],
+    [
+      'string',
+      facet('enumeration', 'z', 'y', 'x'),
+      { kind: 'enumeration', values: ['z', 'y', 'x'], base: string, width: 2 },
+    ],
+  ])('a production of %s %s shows its representation', (base, facets, description) => {
+    const settings = resolveOptions(optionsFor(base, facets));
+    const { start } = grammarsOf(settings.schema, settings).document.element('', 'a');
+    expect(start.shortest[Terminal.Characters].datatype.description).toEqual(description);
+  });
+
+  test('the error for an enumeration lists its values', () => {
+    const options = optionsFor('string', facet('enumeration', 'on', 'off'));
+    expect(errorOf(() => encode('<a>of</a>', options)).message).toContain('one of "on", "off"');
+  });
+});
+
+describe('the whiteSpace facet', () => {
+  const attribute = (type) =>
+    schemaOf(
+      `<xs:element name="a"><xs:complexType><xs:attribute name="b" type="xs:${type}"/></xs:complexType></xs:element>`,
+    );
+
+  test.each(['token', 'anyURI', 'ID', 'NMTOKEN', 'normalizedString', 'language'])(
+    'leaves an attribute of %s alone',
+    (type) => {
+      const schema = attribute(type);
+      for (const more of [{}, { canonical: true }, { strict: true }, { compression: true }]) {
+        const options = { schema, ...more };
+        const xml = '<a b=" x&#9; y "/>';
+        expect(encode(xml, options)).toEqual(
+          encode(xml, { ...options, schema: attribute('string') }),
+        );
+      }
+      expect(Buffer.from(encode('<a b=" x"/>', { schema })).toString('hex')).toBe('8000840f00');
+    },
+  );
+
+  test('applies to the text of an element', () => {
+    const options = optionsFor('token');
+    expect(decode(encode('<a> x  y </a>', options), options)).toBe('<a>x y</a>');
   });
 });

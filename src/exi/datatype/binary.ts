@@ -4,12 +4,12 @@ import { trim } from './whitespace.js';
 
 /** Section 7.1.1. */
 function binary(
-  representation: string,
+  type: 'base64Binary' | 'hexBinary',
   parse: (text: string) => Uint8Array | undefined,
   format: (bytes: Uint8Array) => string,
 ): Datatype<Uint8Array> {
   return {
-    representation,
+    description: { kind: 'binary', type },
     parse,
     write(bytes, { writer }) {
       writer.writeUnsigned(bytes.length);

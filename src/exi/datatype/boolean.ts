@@ -15,7 +15,7 @@ export function parseBoolean(text: string): boolean | undefined {
 
 /** Section 7.1.2. */
 export const BOOLEAN: Datatype<boolean> = {
-  representation: 'boolean',
+  description: { kind: 'boolean', patterned: false },
   parse: parseBoolean,
   write: (value, { writer }) => writer.writeBoolean(value),
   read({ reader }) {
@@ -27,7 +27,7 @@ export const BOOLEAN: Datatype<boolean> = {
 
 /** A pattern can tell `1` from `true`, so the lexical form is kept. */
 export const PATTERNED_BOOLEAN: Datatype<number> = {
-  representation: 'boolean with a pattern',
+  description: { kind: 'boolean', patterned: true },
   parse: lexicalIndex,
   write: (value, { writer }) => writer.writeBits(value, 2),
   read({ reader }) {

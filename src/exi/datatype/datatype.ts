@@ -3,6 +3,7 @@ import type { BitReader } from '../channel/bit-reader.js';
 import type { BitWriter } from '../channel/bit-writer.js';
 import type { ValueTableReader } from '../tables/value-table-reader.js';
 import type { ValueTableWriter } from '../tables/value-table-writer.js';
+import type { DatatypeDescription } from './description.js';
 
 export interface ValueOutput {
   readonly writer: BitWriter;
@@ -21,8 +22,9 @@ export interface ValueInput {
  * writing because the event code, which comes first, depends on whether the text parses.
  */
 export interface Datatype<Value = unknown> {
-  /** As in Table 7-1 (`string`, `double`, `boolean`) when no facet alters the representation. */
-  readonly representation: string;
+  readonly description: DatatypeDescription;
+  /** The whiteSpace facet, for an element's text, where `parse` does not imply it. */
+  normalize?(text: string): string;
   /** Undefined if the representation cannot carry the text. */
   parse(text: string, limits: Readonly<Limits>): Value | undefined;
   /** For strict streams, which have no untyped values: other digits for the same XSD value. */

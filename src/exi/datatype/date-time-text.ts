@@ -5,7 +5,7 @@ import { emptyMoment, type Moment } from './calendar.js';
 import { formatFraction, parseFraction, shortDigits, toWhole, type Whole } from './datatype.js';
 
 /** The lexical form of each type: Y, M, D and t stand for year, month, day and time of day. */
-export const DATE_TIME_LAYOUTS: Readonly<Record<string, string>> = {
+export const DATE_TIME_LAYOUTS = {
   dateTime: 'Y-M-DTt',
   date: 'Y-M-D',
   time: 't',
@@ -15,6 +15,8 @@ export const DATE_TIME_LAYOUTS: Readonly<Record<string, string>> = {
   gMonth: '--M',
   gDay: '---D',
 };
+
+export type DateTimeType = keyof typeof DATE_TIME_LAYOUTS;
 
 const PATTERNS: Readonly<Record<string, string>> = {
   Y: '-?\\d{4,}',

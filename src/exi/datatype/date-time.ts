@@ -17,7 +17,13 @@ import {
   layoutPattern,
   parseMoment,
 } from './date-time-text.js';
+import type { DescriptionOf } from './description.js';
 import { trim } from './whitespace.js';
+
+export interface DateTimeOptions {
+  readonly canonical: boolean;
+  readonly utcTime: boolean;
+}
 
 const ZONE_BIAS = 14 * 64;
 
@@ -40,10 +46,10 @@ export class DateTimeDatatype implements Datatype<Moment> {
   private readonly hasTime: boolean;
 
   constructor(
-    readonly representation: string,
-    private readonly options: { readonly canonical: boolean; readonly utcTime: boolean },
+    readonly description: DescriptionOf<'dateTime'>,
+    private readonly options: DateTimeOptions,
   ) {
-    const layout = (this.layout = DATE_TIME_LAYOUTS[representation]);
+    const layout = (this.layout = DATE_TIME_LAYOUTS[description.type]);
     this.pattern = layoutPattern(layout);
     this.hasYear = layout.includes('Y');
     this.hasMonthDay = /[MD]/.test(layout);
@@ -55,7 +61,7 @@ export class DateTimeDatatype implements Datatype<Moment> {
     if (!this.pattern.test(value)) return undefined;
     const moment = parseMoment(value, this.layout, limits);
     if (!isValid(moment, this.layout)) return undefined;
-    if (this.hasTime) this.normalize(moment);
+    if (this.hasTime) this.canonicalize(moment);
     return moment;
   }
 
@@ -110,11 +116,11 @@ export class DateTimeDatatype implements Datatype<Moment> {
     }
     const text = formatMoment(moment, this.layout);
     if (isValid(moment, this.layout)) return text;
-    throw reader.error('invalid-value', `${text} is not a valid ${this.representation}`);
+    throw reader.error('invalid-value', `${text} is not a valid ${this.description.type}`);
   }
 
   /** Canonical EXI has no hour 24 and, with `utcTime`, no zone but UTC. */
-  private normalize(moment: Moment): void {
+  private canonicalize(moment: Moment): void {
     const { canonical, utcTime } = this.options;
     const zone = utcTime ? moment.zone : undefined;
     if (zone) moment.zone = 0;

@@ -13,7 +13,7 @@ type Decimal = [negative: boolean, integral: Whole, reversedFraction: Whole];
 
 /** Section 7.1.3. */
 export const DECIMAL: Datatype<Decimal> = {
-  representation: 'decimal',
+  description: { kind: 'decimal' },
   parse(text, limits) {
     const number = trim(text);
     if (!/^[+-]?(?:\d+(?:\.\d*)?|\.\d+)$/.test(number)) return undefined;

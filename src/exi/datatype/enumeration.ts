@@ -1,11 +1,15 @@
 import { DEFAULT_LIMITS, type Limits } from '../../common/limits.js';
-import { bitWidth } from '../channel/widths.js';
 import type { Datatype } from './datatype.js';
+import type { DescriptionOf } from './description.js';
 
 /** Section 7.2. Text matches by value, so `01` finds the integer `1`. */
-export function enumerationDatatype(base: Datatype, items: readonly string[]): Datatype<number> {
+export function enumerationDatatype(
+  description: DescriptionOf<'enumeration'>,
+  base: Datatype,
+): Datatype<number> {
+  const { values: items, width } = description;
   const valueKey = (text: string, limits: Readonly<Limits>) => {
-    const value = base.parse(text, limits) ?? base.approximate?.(text);
+    const value = base.parse(base.normalize?.(text) ?? text, limits) ?? base.approximate?.(text);
     if (value === undefined) return undefined;
     return base.identity?.(value) ?? String(value);
   };
@@ -16,9 +20,8 @@ export function enumerationDatatype(base: Datatype, items: readonly string[]): D
     if (key !== undefined && !byValue.has(key)) byValue.set(key, index);
     byText.set(text, byValue.get(key) ?? index);
   });
-  const width = bitWidth(items.length);
   return {
-    representation: `enumeration of ${base.representation}`,
+    description,
     parse: (text, limits) => byText.get(text) ?? byValue.get(valueKey(text, limits)),
     write: (index, { writer }) => writer.writeBits(index, width),
     read({ reader }) {

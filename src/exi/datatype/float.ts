@@ -39,7 +39,7 @@ function format(mantissa: Whole, exponent: Whole): string {
 
 /** Section 7.1.4, for text. It keeps every digit that fits, where `double.ts` keeps a double's. */
 export const FLOAT: Datatype<Float> = {
-  representation: 'double',
+  description: { kind: 'float' },
   parse: parseFloatText,
   approximate(text) {
     if (!NUMBER.test(trim(text))) return undefined;

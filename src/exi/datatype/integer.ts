@@ -1,5 +1,4 @@
 import type { Limits } from '../../common/limits.js';
-import { bitWidth } from '../channel/widths.js';
 import {
   shortDigits,
   toWhole,
@@ -8,9 +7,8 @@ import {
   type Datatype,
   type Whole,
 } from './datatype.js';
+import type { DatatypeDescription, DescriptionOf } from './description.js';
 import { trim } from './whitespace.js';
-
-const MAX_BOUNDED_RANGE = 4096;
 
 function parseInteger(text: string, limits: Readonly<Limits>): Whole | undefined {
   const plain = shortDigits(text, 0, text.length);
@@ -19,37 +17,44 @@ function parseInteger(text: string, limits: Readonly<Limits>): Whole | undefined
   return /^[+-]?\d+$/.test(digits) ? toWhole(digits, limits) : undefined;
 }
 
-const SIGNED: Datatype<Whole> = {
-  representation: 'integer',
-  parse: parseInteger,
-  write: (value, { writer }) => writeWhole(writer, value),
-  read({ reader }) {
-    const text = `${reader.readBigInteger()}`;
-    reader.trace?.field('values', 'integer', text);
-    return text;
-  },
-};
+/** Section 7.1.5. */
+export function signedDatatype(description: DatatypeDescription): Datatype<Whole> {
+  return {
+    description,
+    parse: parseInteger,
+    write: (value, { writer }) => writeWhole(writer, value),
+    read({ reader }) {
+      const text = `${reader.readBigInteger()}`;
+      reader.trace?.field('values', 'integer', text);
+      return text;
+    },
+  };
+}
 
-const UNSIGNED: Datatype<Whole> = {
-  representation: 'unsigned integer',
-  parse(text, limits) {
-    const value = parseInteger(text, limits);
-    return value !== undefined && value >= 0 ? value : undefined;
-  },
-  write: (value, { writer }) => writeUnsignedWhole(writer, value),
-  read({ reader }) {
-    const text = `${reader.readBigUnsigned()}`;
-    reader.trace?.field('values', 'unsigned-integer', text);
-    return text;
-  },
-};
+/** Section 7.1.6. */
+export function unsignedDatatype(description: DatatypeDescription): Datatype<Whole> {
+  return {
+    description,
+    parse(text, limits) {
+      const value = parseInteger(text, limits);
+      return value !== undefined && value >= 0 ? value : undefined;
+    },
+    write: (value, { writer }) => writeUnsignedWhole(writer, value),
+    read({ reader }) {
+      const text = `${reader.readBigUnsigned()}`;
+      reader.trace?.field('values', 'unsigned-integer', text);
+      return text;
+    },
+  };
+}
 
-function bounded(min: bigint, max: bigint): Datatype<number> {
+/** Section 7.1.9. */
+export function boundedDatatype(description: DescriptionOf<'bounded'>): Datatype<number> {
+  const { min, max, width } = description;
   const count = Number(max - min) + 1;
-  const width = bitWidth(count);
   const smallMin = Math.abs(Number(min)) < 2 ** 52 ? Number(min) : undefined;
   return {
-    representation: `integer from ${min} to ${max}`,
+    description,
     parse(text, limits) {
       const value = parseInteger(text, limits);
       if (value === undefined) return undefined;
@@ -67,11 +72,4 @@ function bounded(min: bigint, max: bigint): Datatype<number> {
       return text;
     },
   };
-}
-
-/** Section 7.1.5: the bounds decide between three representations. */
-export function integerDatatype(min: bigint | undefined, max: bigint | undefined): Datatype {
-  if (min === undefined) return SIGNED;
-  if (max !== undefined && max - min < MAX_BOUNDED_RANGE) return bounded(min, max);
-  return min >= 0 ? UNSIGNED : SIGNED;
 }

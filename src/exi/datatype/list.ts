@@ -13,7 +13,7 @@ function complete(values: unknown[]): unknown[] | undefined {
 /** Section 7.1.11. */
 export function listDatatype(item: Datatype): Datatype<unknown[]> {
   return {
-    representation: `list of ${item.representation}`,
+    description: { kind: 'list', item: item.description },
     parse(text, limits) {
       const items = splitItems(text, Math.min(limits.listLength + 1, 2 ** 31));
       if (items.length > limits.listLength) throw limitExceeded(limits, 'listLength', 'a list');

@@ -1,22 +1,23 @@
 import { CharacterSet } from '../channel/character-set.js';
 import type { Datatype, ValueInput, ValueOutput } from './datatype.js';
-import { normalize, type WhiteSpaceRule } from './whitespace.js';
+import type { DescriptionOf } from './description.js';
+import { normalize } from './whitespace.js';
 
 /** Section 7.1.10, through the value partitions of the string table. */
 export class StringDatatype implements Datatype<string> {
-  readonly representation: string;
   private readonly characters: CharacterSet | undefined;
 
-  constructor(
-    characters?: string,
-    private readonly whiteSpace: WhiteSpaceRule = 'preserve',
-  ) {
+  constructor(readonly description: DescriptionOf<'string'>) {
+    const { characters } = description;
     this.characters = characters === undefined ? undefined : new CharacterSet(characters);
-    this.representation = characters === undefined ? 'string' : 'restricted string';
+  }
+
+  normalize(text: string): string {
+    return normalize(text, this.description.whiteSpace);
   }
 
   parse(text: string): string {
-    return normalize(text, this.whiteSpace);
+    return text;
   }
 
   write(value: string, { writer, values }: ValueOutput, partition: number): void {
@@ -28,4 +29,7 @@ export class StringDatatype implements Datatype<string> {
   }
 }
 
-export const UNTYPED: Datatype = /* @__PURE__ */ new StringDatatype();
+export const UNTYPED: Datatype = /* @__PURE__ */ new StringDatatype({
+  kind: 'string',
+  whiteSpace: 'preserve',
+});

@@ -116,7 +116,7 @@ export class BodyEncoder implements DocumentHandler {
     const { shortest } = this.body.state;
     // A type that collapses white space makes the element empty.
     const typed = shortest[Terminal.Characters];
-    if (typed) return typed.datatype!.parse(text, settings.limits) !== '';
+    if (typed) return typed.datatype!.normalize?.(text) !== '';
     return shortest[Terminal.UntypedCharacters] !== undefined;
   }
 

@@ -7,7 +7,12 @@ import { parseBoolean } from '../datatype/boolean.js';
 import type { Datatype, ValueOutput } from '../datatype/datatype.js';
 import { UNTYPED } from '../datatype/string.js';
 import type { Attribute, NamespaceDeclaration, QName } from '../events.js';
-import { describeExpected, describeName, describePath } from '../grammar/describe.js';
+import {
+  describeExpected,
+  describeName,
+  describePath,
+  describeValues,
+} from '../grammar/describe.js';
 import type { Name } from '../grammar/names.js';
 import { Terminal, type Production, type State } from '../grammar/state.js';
 import { StreamGrammars } from '../grammar/stream-grammars.js';
@@ -171,7 +176,8 @@ export class GrammarWriter implements ValueOutput {
     const { state } = this;
     const name = this.open[this.open.length - 1];
     const typed = state.shortest[Terminal.Characters];
-    const value = typed && this.parse(typed.datatype!, text);
+    const datatype = typed?.datatype;
+    const value = datatype && this.parse(datatype, datatype.normalize?.(text) ?? text);
     const production = value === undefined ? state.shortest[Terminal.UntypedCharacters] : typed;
     if (!production) {
       throw typed
@@ -260,8 +266,8 @@ export class GrammarWriter implements ValueOutput {
     return this.error('not-in-schema', reason);
   }
 
-  private invalid(owner: string, text: string, { representation }: Datatype): ExiError {
-    const reason = `${quote(text)} is not a valid ${representation}, as ${owner} needs in strict mode`;
+  private invalid(owner: string, text: string, { description }: Datatype): ExiError {
+    const reason = `${quote(text)} is not ${describeValues(description)}, as ${owner} needs in strict mode`;
     return this.error('invalid-value', reason);
   }
 

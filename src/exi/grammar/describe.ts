@@ -1,3 +1,5 @@
+import { quote } from '../../common/errors.js';
+import { representationName, type DatatypeDescription } from '../datatype/description.js';
 import { displayName, type Name } from './names.js';
 import { Terminal, type Production, type State } from './state.js';
 
@@ -8,7 +10,13 @@ const NOTATION = (
 ).split(',');
 
 const MAX_LISTED = 8;
+const MAX_LISTED_VALUES = 40;
 const MAX_PATH_NAMES = 12;
+
+function listSome(items: readonly string[], most: number): string {
+  const more = items.length > most ? ` or ${items.length - most} more` : '';
+  return items.slice(0, most).join(', ') + more;
+}
 
 /** In the specification's notation. */
 export function describeProduction({ terminal, name, uri }: Production): string {
@@ -34,8 +42,17 @@ export function describeExpected(state: State): string {
     if (terminal === Terminal.Characters) return 'a value';
     return terminal === Terminal.EndElement ? 'the end of the element' : [];
   });
-  const more = options.length > MAX_LISTED ? ` or ${options.length - MAX_LISTED} more` : '';
-  return options.slice(0, MAX_LISTED).join(', ') + more;
+  return listSome(options, MAX_LISTED);
+}
+
+/** The values of a representation, to follow "is not". */
+export function describeValues(description: DatatypeDescription): string {
+  if (description.kind === 'enumeration') {
+    return `one of ${listSome(description.values.map(quote), MAX_LISTED_VALUES)}`;
+  }
+  return description.kind === 'list' && description.item.kind === 'enumeration'
+    ? `a list whose items are each ${describeValues(description.item)}`
+    : `a valid ${representationName(description)}`;
 }
 
 export function describePath(open: readonly Name[]): string | undefined {

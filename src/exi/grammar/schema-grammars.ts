@@ -1,6 +1,8 @@
 import { BOOLEAN } from '../datatype/boolean.js';
 import type { Datatype } from '../datatype/datatype.js';
-import { selectDatatype, type DatatypeOptions } from '../datatype/select.js';
+import type { DateTimeOptions } from '../datatype/date-time.js';
+import { describeDatatype, type DescriptionOptions } from '../datatype/description.js';
+import { createDatatype } from '../datatype/select.js';
 import { documentGrammar, fragmentGrammar } from './built-in.js';
 import { ParticleContent, type Content } from './content-grammar.js';
 import { ContentModel } from './content-model.js';
@@ -25,7 +27,7 @@ export class SchemaGrammars {
 
   constructor(
     readonly index: SchemaIndex,
-    readonly options: GrammarOptions & DatatypeOptions,
+    readonly options: GrammarOptions & DescriptionOptions & DateTimeOptions,
   ) {
     this.contentModel = new ContentModel(index.data.groups);
     this.emptyContent = new ParticleContent(this, undefined, false);
@@ -73,7 +75,10 @@ export class SchemaGrammars {
   datatype(reference: TypeReference): Datatype {
     let datatype = this.datatypes.get(reference);
     if (!datatype) {
-      datatype = selectDatatype(this.index, reference, this.options);
+      datatype = createDatatype(
+        describeDatatype(this.index, reference, this.options),
+        this.options,
+      );
       this.datatypes.set(reference, datatype);
     }
     return datatype;
