@@ -89,3 +89,51 @@ export function decodeText(input: string | Uint8Array, limits: Readonly<Limits>)
   if (typeof input !== 'string') return new TextChunkDecoder().end(input);
   return input.charCodeAt(0) === 0xfeff ? input.slice(1) : input;
 }
+
+const PIECE_LENGTH = 16_384;
+
+/** V8 keeps a sum of strings as a tree, at 32 bytes a part, until a character of it is read. */
+export function flatten(text: string): string {
+  text.charCodeAt(0);
+  return text;
+}
+
+/** Joins any number of short strings in little more memory than their characters take. */
+export class TextBuilder {
+  private settled = '';
+  private recent = '';
+
+  get length(): number {
+    return this.settled.length + this.recent.length;
+  }
+
+  add(text: string): void {
+    this.recent += text;
+    if (this.recent.length < PIECE_LENGTH) return;
+    this.settled += flatten(this.recent);
+    this.recent = '';
+  }
+
+  take(): string {
+    const text = this.settled + this.recent;
+    this.settled = this.recent = '';
+    return text;
+  }
+}
+
+/** `replace` with a global pattern, which by itself holds a list of all the matches. */
+export function replaceInPieces(
+  text: string,
+  pattern: RegExp,
+  replacement: (match: string) => string,
+): string {
+  if (text.length < PIECE_LENGTH) return text.replace(pattern, replacement);
+  const result = new TextBuilder();
+  let end = 0;
+  for (const { 0: match, index } of text.matchAll(pattern)) {
+    result.add(text.slice(end, index) + replacement(match));
+    end = index + match.length;
+  }
+  result.add(text.slice(end));
+  return result.take();
+}

@@ -1,8 +1,11 @@
+import { OptionError } from '../common/errors.js';
 import { resolveLimits, type Limits } from '../common/limits.js';
 import { checkExiInput } from '../common/text.js';
 import { EventDecoder } from '../exi/decoder/event-decoder.js';
-import type { DecodeOptions } from '../exi/options.js';
-import { XmlWriter } from '../xml/writer.js';
+import type { DecodeOptions as EventOptions } from '../exi/options.js';
+import { XmlWriter, type InvalidCharacterOptions } from '../xml/writer.js';
+
+export interface DecodeOptions extends EventOptions, InvalidCharacterOptions {}
 
 /** EXI in, XML out, a chunk at a time. Each call returns the text that is ready. */
 export class DocumentDecoder {
@@ -12,7 +15,11 @@ export class DocumentDecoder {
 
   constructor(options: DecodeOptions = {}) {
     this.limits = resolveLimits(options?.limits);
-    this.writer = new XmlWriter({ limits: this.limits });
+    const onInvalidCharacter = options?.onInvalidCharacter;
+    if (onInvalidCharacter !== undefined && typeof onInvalidCharacter !== 'function') {
+      throw new OptionError('invalid-option', 'the option onInvalidCharacter must be a function');
+    }
+    this.writer = new XmlWriter({ limits: this.limits, onInvalidCharacter });
     this.decoder = new EventDecoder(options, this.writer);
   }
 

@@ -1,5 +1,4 @@
-import type { DecodeOptions } from '../exi/options.js';
-import { DocumentDecoder } from './decode.js';
+import { DocumentDecoder, type DecodeOptions } from './decode.js';
 import { DocumentEncoder, type EncodeOptions } from './encode.js';
 
 interface ChunkCoder<Input, Output> {

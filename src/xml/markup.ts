@@ -13,7 +13,6 @@ export function unwritable(what: string): XmlError {
 }
 
 export function commentMarkup(text: string): string {
-  checkCharacters(text);
   if (/--|-$|\r/.test(text)) {
     throw unwritable(`a comment with "--", a last "-" or a carriage return: ${quote(text)}`);
   }
@@ -22,7 +21,6 @@ export function commentMarkup(text: string): string {
 
 export function instructionMarkup(target: string, data: string): string {
   checkLocalName(target, 'processing instruction target');
-  checkCharacters(data);
   if (/^xml$/i.test(target) || /\?>|\r|^[ \t\n]/.test(data)) {
     throw unwritable(`the processing instruction ${quote(target)} with the data ${quote(data)}`);
   }

@@ -1,7 +1,6 @@
 /* eslint-disable no-control-regex -- these are the characters that XML cannot hold */
 
 import { limitExceeded, type Limits } from '../common/limits.js';
-import { checkCharacters } from './syntax.js';
 
 /** Characters that need an escape or a closer look. */
 const SPECIAL_IN_TEXT = /[\0-\x08\x0b-\x1f&<>\ud800-\udfff\ufffe\uffff]/;
@@ -32,7 +31,11 @@ export class XmlOutput {
   private recent = '';
   private readonly limits: Readonly<Limits>;
 
-  constructor(limits: Readonly<Limits>) {
+  /** `writable` returns text that XML can hold, or throws. */
+  constructor(
+    limits: Readonly<Limits>,
+    private readonly writable: (text: string) => string,
+  ) {
     const fits = limits.outputSize <= MAX_STRING_LENGTH;
     this.limits = fits ? limits : { ...limits, outputSize: MAX_STRING_LENGTH };
   }
@@ -59,8 +62,8 @@ export class XmlOutput {
     return text;
   }
 
-  private escaped(text: string, pattern: RegExp): void {
-    checkCharacters(text);
+  private escaped(given: string, pattern: RegExp): void {
+    const text = this.writable(given);
     for (let start = 0; start < text.length; start += PIECE_LENGTH) {
       const piece = text.slice(start, start + PIECE_LENGTH);
       this.markup(piece.replace(pattern, (character) => ESCAPES[character]));

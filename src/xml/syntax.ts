@@ -3,6 +3,7 @@
 /* eslint-disable no-control-regex, no-misleading-character-class -- the ranges are XML's own */
 
 import { quote, XmlError } from '../common/errors.js';
+import { replaceInPieces } from '../common/text.js';
 
 const NAME_START =
   'A-Z_a-z\\xc0-\\xd6\\xd8-\\xf6\\xf8-\\u02ff\\u0370-\\u037d\\u037f-\\u1fff\\u200c\\u200d' +
@@ -15,6 +16,7 @@ const NOT_IN_NAME = /* @__PURE__ */ new RegExp(
   'u',
 );
 const NOT_A_CHARACTER = /[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]/u;
+const NOT_CHARACTERS = /* @__PURE__ */ new RegExp(NOT_A_CHARACTER, 'gu');
 
 /** A name without a colon. */
 export function isLocalName(text: string): boolean {
@@ -31,13 +33,24 @@ export function checkLocalName(name: string, role: string): void {
   }
 }
 
-export function checkCharacters(text: string): void {
+/** The error for the first character of `text` that XML cannot hold. */
+export function findInvalidCharacter(text: string): XmlError | undefined {
   const found = NOT_A_CHARACTER.exec(text);
-  if (!found) return;
+  if (!found) return undefined;
   const code = found[0].charCodeAt(0).toString(16).toUpperCase().padStart(4, '0');
-  throw new XmlError(
-    'invalid-character',
-    `XML cannot hold the character U+${code} in ${quote(text)}`,
+  const reason = `XML cannot hold the character U+${code} in ${quote(text)}`;
+  return new XmlError('invalid-character', reason);
+}
+
+export function checkCharacters(text: string): void {
+  const error = findInvalidCharacter(text);
+  if (error) throw error;
+}
+
+/** Shows a control character as its picture, such as U+2400 for NUL, and the others as U+FFFD. */
+export function withStandIns(text: string): string {
+  return replaceInPieces(text, NOT_CHARACTERS, (character) =>
+    character < ' ' ? String.fromCharCode(0x2400 + character.charCodeAt(0)) : '\ufffd',
   );
 }
 

@@ -1,17 +1,28 @@
-import { quote } from '../common/errors.js';
+import { quote, type XmlError } from '../common/errors.js';
 import { resolveLimits, type LimitOptions, type Limits } from '../common/limits.js';
 import { createStack } from '../common/stack.js';
 import { isWhitespace } from '../exi/datatype/whitespace.js';
 import type { Attribute, Doctype, DocumentHandler, StartTag } from '../exi/events.js';
+import { describePath } from '../exi/grammar/describe.js';
+import type { Name } from '../exi/grammar/names.js';
 import { commentMarkup, doctypeMarkup, instructionMarkup, unwritable } from './markup.js';
 import { checkDistinctAttributes } from './namespaces.js';
 import { XmlOutput } from './output.js';
 import { PrefixChooser } from './prefixes.js';
-import { checkLocalName } from './syntax.js';
+import { checkCharacters, checkLocalName, findInvalidCharacter, withStandIns } from './syntax.js';
+
+export interface InvalidCharacterOptions {
+  /**
+   * If given, a string with characters that XML cannot hold is written with stand-ins for them,
+   * and this is told of the error that it would have been.
+   */
+  onInvalidCharacter?: (error: XmlError) => void;
+}
 
 /** A checked name with the markup around it, so that each use is one concatenation. */
 interface NameMarkup {
   readonly prefix: string;
+  readonly local: string;
   readonly start: string;
   readonly end: string;
   readonly attribute: string;
@@ -26,14 +37,14 @@ export class XmlWriter implements DocumentHandler {
   private readonly output: XmlOutput;
   private readonly prefixes = new PrefixChooser();
   private readonly names = new Map<string, NameMarkup>();
-  private readonly endTags = createStack<string>();
+  private readonly open = createStack<NameMarkup>();
   /** The last start tag lacks its `>`, in case the element is empty. */
   private isTagOpen = false;
   private mayHaveDoctype = true;
 
-  constructor(options: LimitOptions = {}) {
+  constructor(private readonly options: LimitOptions & InvalidCharacterOptions = {}) {
     this.limits = resolveLimits(options.limits);
-    this.output = new XmlOutput(this.limits);
+    this.output = new XmlOutput(this.limits, (text) => this.writable(text));
   }
 
   /** The text written since the last call. */
@@ -46,25 +57,25 @@ export class XmlWriter implements DocumentHandler {
     this.closeTag();
     const name = this.markupOf(prefixes.enter(tag), tag.local);
     output.markup(name.start);
+    this.open.push(name);
     // Declarations go first, where readers expect them, but the attributes may add to them.
     if (tag.attributes.length > 0) this.claimPrefixes(tag.attributes);
     if (prefixes.declarations.length > 0) this.writeDeclarations();
     if (tag.attributes.length > 0) this.writeAttributes(tag.attributes);
-    this.endTags.push(name.end);
     this.isTagOpen = true;
     this.mayHaveDoctype = false;
   }
 
   endElement(): void {
-    const endTag = this.endTags.pop();
-    if (endTag === undefined) throw unwritable('an end tag without a start tag');
-    this.output.markup(this.isTagOpen ? '/>' : endTag);
+    const name = this.open.pop();
+    if (name === undefined) throw unwritable('an end tag without a start tag');
+    this.output.markup(this.isTagOpen ? '/>' : name.end);
     this.isTagOpen = false;
     this.prefixes.scope.leave();
   }
 
   characters(text: string): void {
-    if (this.endTags.length === 0) {
+    if (this.open.length === 0) {
       if (!isWhitespace(text)) throw unwritable(`the text ${quote(text)} outside any element`);
       return this.output.markup(text);
     }
@@ -75,12 +86,12 @@ export class XmlWriter implements DocumentHandler {
 
   comment(text: string): void {
     this.closeTag();
-    this.output.markup(commentMarkup(text));
+    this.output.markup(commentMarkup(this.writable(text)));
   }
 
   processingInstruction(target: string, data: string): void {
     this.closeTag();
-    this.output.markup(instructionMarkup(target, data));
+    this.output.markup(instructionMarkup(target, this.writable(data)));
   }
 
   doctype(doctype: Doctype): void {
@@ -90,14 +101,23 @@ export class XmlWriter implements DocumentHandler {
   }
 
   entityReference(name: string): void {
-    if (this.endTags.length === 0) throw unwritable('an entity reference outside any element');
+    if (this.open.length === 0) throw unwritable('an entity reference outside any element');
     checkLocalName(name, 'entity name');
     this.closeTag();
     this.output.markup(`&${name};`);
   }
 
   endDocument(): void {
-    if (this.endTags.length > 0) throw unwritable('an element that never ends');
+    if (this.open.length > 0) throw unwritable('an element that never ends');
+  }
+
+  private writable(text: string): string {
+    const error = findInvalidCharacter(text);
+    if (error === undefined) return text;
+    const { onInvalidCharacter } = this.options;
+    if (onInvalidCharacter === undefined) throw error;
+    onInvalidCharacter(error.at({ path: describePath(this.open as unknown as Name[]) }));
+    return withStandIns(text);
   }
 
   private closeTag(): void {
@@ -121,6 +141,8 @@ export class XmlWriter implements DocumentHandler {
   private writeDeclarations(): void {
     for (const { prefix, uri } of this.prefixes.declarations) {
       this.output.markup(prefix === '' ? ' xmlns="' : ` xmlns:${prefix}="`);
+      // A stand-in could make two namespaces one.
+      checkCharacters(uri);
       this.output.attributeValue(uri);
       this.output.markup('"');
     }
@@ -141,7 +163,7 @@ export class XmlWriter implements DocumentHandler {
     if (markup?.prefix === prefix) return markup;
     if (markup === undefined) checkLocalName(local, 'name');
     const name = prefix === '' ? local : `${prefix}:${local}`;
-    markup = { prefix, start: `<${name}`, end: `</${name}>`, attribute: ` ${name}="` };
+    markup = { prefix, local, start: `<${name}`, end: `</${name}>`, attribute: ` ${name}="` };
     if (this.names.size === MAX_CACHED_NAMES) this.names.clear();
     this.names.set(local, markup);
     return markup;
