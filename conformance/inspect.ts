@@ -1,7 +1,14 @@
-/** The fields of `inspect` cover each bit of every reference stream exactly once. */
+/**
+ * The fields of `inspect` cover each bit of every reference stream exactly once, and among all the
+ * charging schemas no message is read under a wrong one.
+ */
 import assert from 'node:assert/strict';
+import { readdirSync, readFileSync } from 'node:fs';
 import type { ExiOptions } from '../src/exi/options.js';
-import { inspect } from '../src/inspect/inspect.js';
+import { inspect } from '../src/inspect.js';
+import { matchSchemas } from '../src/inspect/choose-schema.js';
+import { mainFiles } from '../src/schema/folder.js';
+import { decode } from '../src/document/decode.js';
 import { readJsonLines, sharedPath, type Case, type Suite } from './suite.js';
 import { cachedSchema } from './support/checks.js';
 import { readChargingMessages } from './support/v2g.js';
@@ -53,6 +60,34 @@ function* senmlCases(file: string, group: string): Iterable<Case> {
   }
 }
 
+/** Their bytes are also a valid message of another part of ISO 15118-20. */
+const AMBIGUOUS = ['cap-iso20-authorization-req-1', 'cap-iso20-service-discovery-req-1'];
+
+function* choiceCases(): Iterable<Case> {
+  const folder = sharedPath('v2g', 'schemas');
+  const all = readdirSync(folder, { recursive: true, encoding: 'utf8' })
+    .filter((name) => name.endsWith('.xsd'))
+    .map((name) => `${folder}/${name}`);
+  const mains = mainFiles(new Map(all.map((path) => [path, readFileSync(path)])));
+  for (const [group, paths] of Object.entries({ 'main files': mains, 'all files': all })) {
+    const schemas = paths.map((name) => ({ name, schema: cachedSchema(name) }));
+    for (const { id, bytes, options } of readChargingMessages()) {
+      const run = () => {
+        const { fits, error } = matchSchemas(bytes, schemas, options);
+        const readings = fits.map(({ schema }) => decode(bytes, { ...options, schema }));
+        assert.ok(readings.includes(decode(bytes, options)), 'its own schema fits');
+        assert.equal(error?.code, AMBIGUOUS.includes(id) ? 'ambiguous-schema' : undefined);
+        assert.equal(fits.length > 1, error !== undefined);
+      };
+      yield {
+        id: `${id} among ${group}`,
+        group: `choice among the charging schemas' ${group}`,
+        run,
+      };
+    }
+  }
+}
+
 export default {
   name: 'Inspector',
   *cases() {
@@ -61,6 +96,7 @@ export default {
     for (const { id, bytes, options } of readChargingMessages()) {
       yield { id, group: 'charging messages', run: () => checkCoverage(bytes, options) };
     }
+    yield* choiceCases();
     yield* senmlCases('vectors.jsonl', 'SenML vectors');
     yield* senmlCases('drafts.jsonl', 'SenML drafts');
   },

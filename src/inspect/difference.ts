@@ -1,7 +1,6 @@
 import { InputError } from '../common/errors.js';
 import { isBytes } from '../common/text.js';
-import { bitAt, spanAt, startOf } from './bits.js';
-import type { Field, Inspection } from './inspection.js';
+import { bitAt, spanAt, startOf, type Field, type Inspection } from './inspection.js';
 
 export interface Difference {
   /** The first bit that differs; or the start of the fields, if only their meaning does. */

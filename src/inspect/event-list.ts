@@ -2,7 +2,6 @@ import { XSI_NAMESPACE } from '../exi/events.js';
 import { describeProduction } from '../exi/grammar/describe.js';
 import type { Name } from '../exi/grammar/names.js';
 import { Terminal, type Production } from '../exi/grammar/state.js';
-import type { Budget } from './budget.js';
 import type { InspectedEvent } from './inspection.js';
 import { attributeName } from './wording.js';
 
@@ -15,7 +14,7 @@ interface OpenElement {
 }
 
 /** Follows a document's events as they are read, so that each field can name its place. */
-export class Outline {
+export class EventList {
   readonly events: InspectedEvent[] = [];
   /** The path of each event. */
   readonly paths: (string | undefined)[] = [];
@@ -28,14 +27,15 @@ export class Outline {
   /** A self-contained element adds an SE and an ED that are not part of the document. */
   private repeated: 'SE' | 'ED' | undefined = undefined;
 
-  constructor(private readonly budget: Budget) {}
+  /** `charge` is told of each event that is added, and of each text. */
+  constructor(private readonly charge: (text?: string) => void) {}
 
   begin(production: Production): void {
     const type = describeProduction(production).slice(0, 2) as InspectedEvent['type'];
     const isRepeat = type === this.repeated;
     this.repeated = undefined;
     if (isRepeat) return;
-    this.budget.chargeEvent();
+    this.charge();
     const parent = this.open.at(-1);
     const event: InspectedEvent = { type, depth: this.open.length };
     this.current = this.events.push(event) - 1;
@@ -59,7 +59,7 @@ export class Outline {
     event.name = local;
     const step = event.type === 'AT' ? `@${attributeName(event)}` : this.startElement(index, local);
     const path = `${this.paths[index] ?? ''}/${step}`;
-    this.budget.chargeText(path);
+    this.charge(path);
     this.paths[index] = path;
   }
 
@@ -69,7 +69,7 @@ export class Outline {
     if (hasName) event.name = strings[0];
     const value = strings.slice(hasName ? 1 : 0).filter((text) => text !== '');
     event.value = value.join(' ');
-    this.budget.chargeText(event.value);
+    this.charge(event.value);
   }
 
   defer(channel: Name): void {

@@ -1,4 +1,4 @@
-/** What `inspect` returns. */
+/** What `inspect` returns, and how to find the bits that it refers to. */
 
 import type { ExiOptions } from '../exi/options.js';
 import type { FieldCategory } from '../exi/trace.js';
@@ -20,6 +20,8 @@ export interface Field extends Span {
   kind: string;
   /** For the kind `characters`, the text itself. */
   meaning: string;
+  /** For the exponent that completes a float, the float as people write it: `23.1` for 231E-1. */
+  number?: string;
   /** For an event code, what the grammar allowed there. Fields may share one list. */
   alternatives?: readonly string[];
   /** The element or attribute, as `/sensml/senml[2]/@v`. */
@@ -37,6 +39,8 @@ export interface InspectedEvent {
   /** A local name, a namespace's prefix, or an instruction's target. */
   name?: string;
   value?: string;
+  /** For a float or a list of them, the value as people write it. */
+  number?: string;
 }
 
 export interface Undecoded extends Span {
@@ -47,6 +51,8 @@ export interface Undecoded extends Span {
 export interface InspectionError {
   code: string;
   message: string;
+  /** For a stream without header options, the changes to the options under which it decodes. */
+  decodesWith?: Pick<ExiOptions, 'alignment' | 'compression' | 'strict'>;
 }
 
 export interface Inspection {
@@ -63,4 +69,32 @@ export interface Inspection {
   error?: InspectionError;
   /** What follows the last field of a broken stream. */
   undecoded?: Undecoded;
+}
+
+export function spanAt(start: number, length: number): Span {
+  return { byte: Math.floor(start / 8), bit: start % 8, length };
+}
+
+/** In bits from the start of the stream. */
+export function startOf({ byte, bit }: Pick<Span, 'byte' | 'bit'>): number {
+  return byte * 8 + bit;
+}
+
+export function bitAt(bytes: Uint8Array, position: number): number {
+  return (bytes[Math.floor(position / 8)] >> (7 - (position % 8))) & 1;
+}
+
+const ZERO = 0x30;
+/** One call for all the digits of a long field would overflow the stack. */
+const BATCH = 4096;
+
+export function bitText(bytes: Uint8Array, start: number, length: number): string {
+  let text = '';
+  for (let done = 0; done < length; done += BATCH) {
+    const digits: number[] = [];
+    const end = start + Math.min(length, done + BATCH);
+    for (let at = start + done; at < end; at++) digits.push(ZERO + bitAt(bytes, at));
+    text += String.fromCharCode(...digits);
+  }
+  return text;
 }

@@ -1,35 +1,45 @@
-import type { Limits } from '../common/limits.js';
+import { amplifiedSize, limitExceeded, type Limits } from '../common/limits.js';
 import type { Name } from '../exi/grammar/names.js';
 import type { Production, State } from '../exi/grammar/state.js';
 import type { Cursor, FieldCategory, Trace } from '../exi/trace.js';
-import { bitText, spanAt, startOf } from './bits.js';
-import { Budget } from './budget.js';
-import { Alternatives, describeCode } from './event-codes.js';
-import { describeOption } from './header-options.js';
-import type { Field, Inspection, Undecoded } from './inspection.js';
-import { Outline } from './event-list.js';
+import { EventList } from './event-list.js';
+import {
+  bitText,
+  spanAt,
+  startOf,
+  type Field,
+  type Inspection,
+  type Undecoded,
+} from './inspection.js';
+import { describeCode, describeOption, plainNumber } from './wording.js';
 
 /** The kinds that are an Integer of section 7.1.5, whose sign is shown as a field of its own. */
 const SIGNED_KINDS = ['integer', 'mantissa', 'exponent'];
+/** Listing more would make inspecting a stream with many names quadratic. */
+const MAX_ALTERNATIVES = 64;
+/** About the bytes that a field or an event takes, and a string apart from its characters. */
+const ITEM_SIZE = 160;
+const STRING_SIZE = 32;
 
 /** Turns what a decoder reports into fields. */
 export class Recorder implements Trace {
   private readonly fields: Field[] = [];
-  private readonly budget: Budget;
-  private readonly alternatives: Alternatives;
+  /** The productions of each state are listed once, and again whenever it has learned. */
+  private readonly choices = new WeakMap<State, { learned: number; codes: readonly string[] }>();
+  /** About the bytes that are held, and those of the fields that take no bits. */
+  private size = 0;
+  private emptySize = 0;
+  private readonly charge = (text?: string) =>
+    this.grow(text === undefined ? ITEM_SIZE : STRING_SIZE + text.length);
   /** Of the options document at first, and then of the body. */
-  private outline: Outline;
+  private list = new EventList(this.charge);
   private isInHeader = true;
   private cursor: Cursor | undefined = undefined;
   /** Where the last field ended, in bits. */
   private end = 0;
   private unmatched: readonly string[] | undefined = undefined;
 
-  constructor(limits: Readonly<Limits>) {
-    this.budget = new Budget(limits);
-    this.alternatives = new Alternatives(this.budget);
-    this.outline = new Outline(this.budget);
-  }
+  constructor(private readonly limits: Readonly<Limits>) {}
 
   start(cursor: Cursor): void {
     this.cursor = cursor;
@@ -37,7 +47,7 @@ export class Recorder implements Trace {
 
   endHeader(): void {
     this.isInHeader = false;
-    this.outline = new Outline(this.budget);
+    this.list = new EventList(this.charge);
   }
 
   field(category: FieldCategory, kind: string, meaning: string): void {
@@ -49,49 +59,50 @@ export class Recorder implements Trace {
     }
     const field = this.add(position - this.end, category, kind, meaning);
     if (kind === 'padding') field.event = undefined;
+    if (kind === 'exponent') this.addNumber(field);
   }
 
   eventCode(state: State, production: Production | undefined): void {
-    const alternatives = this.alternatives.of(state);
+    const alternatives = this.alternativesOf(state);
     if (production === undefined) {
       this.unmatched = alternatives;
       return;
     }
-    const { outline } = this;
-    outline.begin(production);
+    const { list } = this;
+    list.begin(production);
     const length = this.cursor!.position - this.end;
     const field = this.add(length, 'structure', 'event-code', describeCode(state, production));
     field.alternatives = alternatives;
-    if (this.isInHeader) describeOption(field, outline.events[outline.current!]);
+    if (this.isInHeader) describeOption(field, list.events[list.current!]);
   }
 
   name(name: Name): void {
-    this.outline.name(name);
+    this.list.name(name);
   }
 
   content(strings: readonly string[]): void {
     // The end of a document carries none.
-    if (strings.length > 0) this.outline.content(strings);
+    if (strings.length > 0) this.list.content(strings);
   }
 
   defer(channel: Name): void {
-    this.outline.defer(channel);
+    this.list.defer(channel);
   }
 
   resume(channel: Name): void {
-    this.outline.resume(channel);
+    this.list.resume(channel);
   }
 
   /** Bits and paths come last: a body is inflated after the header, and a name follows its code. */
   finish(bytes: Uint8Array): Pick<Inspection, 'fields' | 'events' | 'totals'> {
-    const { fields, outline } = this;
+    const { fields, list } = this;
     const totals = { header: 0, structure: 0, names: 0, values: 0 };
     for (const field of fields) {
       field.bits = bitText(bytes, startOf(field), field.length);
-      if (field.event !== undefined) field.path = outline.paths[field.event];
+      if (field.event !== undefined) field.path = list.paths[field.event];
       totals[field.category] += field.length;
     }
-    return { fields, events: this.isInHeader ? [] : outline.events, totals };
+    return { fields, events: this.isInHeader ? [] : list.events, totals };
   }
 
   undecoded(bytes: Uint8Array): Undecoded {
@@ -99,8 +110,38 @@ export class Recorder implements Trace {
     return this.unmatched ? { ...rest, alternatives: this.unmatched } : rest;
   }
 
+  private alternativesOf(state: State): readonly string[] {
+    const learned = state.learned.length;
+    const known = this.choices.get(state);
+    if (known?.learned === learned) return known.codes;
+    const codes = state.productions(MAX_ALTERNATIVES).map((each) => describeCode(state, each));
+    if (learned + state.codes.length > MAX_ALTERNATIVES) codes.push('...');
+    for (const code of codes) this.charge(code);
+    this.choices.set(state, { learned, codes });
+    return codes;
+  }
+
+  /** The meaning of an exponent ends with the float that it completes. */
+  private addNumber(exponent: Field): void {
+    const number = (exponent.number = plainNumber(exponent.meaning.split(' ').at(-1)!));
+    const event = this.list.events[this.list.current!];
+    event.number = event.number === undefined ? number : `${event.number} ${number}`;
+  }
+
+  private grow(size: number): void {
+    this.size += size;
+    if (this.size > this.limits.outputSize) {
+      throw limitExceeded(this.limits, 'outputSize', 'the list of fields');
+    }
+  }
+
   private add(length: number, category: FieldCategory, kind: string, meaning: string): Field {
-    this.budget.chargeField(this.end, length, meaning);
+    this.grow(ITEM_SIZE + length + meaning.length);
+    // A few bytes can hold any number of fields that take none.
+    if (length === 0) this.emptySize += ITEM_SIZE;
+    if (this.emptySize > amplifiedSize(this.limits, Math.ceil(this.end / 8))) {
+      throw limitExceeded(this.limits, 'amplification', 'the list of fields that take no bits');
+    }
     const { byte, bit } = spanAt(this.end, length);
     const field: Field = {
       byte,
@@ -112,7 +153,7 @@ export class Recorder implements Trace {
       meaning,
       alternatives: undefined,
       path: undefined,
-      event: this.isInHeader ? undefined : this.outline.current,
+      event: this.isInHeader ? undefined : this.list.current,
     };
     this.fields.push(field);
     this.end += length;

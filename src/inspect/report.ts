@@ -1,5 +1,6 @@
-/** Inspections and their differences as lines of text. */
+/** Inspections and their differences as lines of text or JSON. */
 
+import { toHex } from '../common/hex.js';
 import { counted } from '../common/plural.js';
 import type { Difference } from './difference.js';
 import type { Field, Inspection } from './inspection.js';
@@ -80,4 +81,20 @@ export function* differenceLines(
   yield* fieldLines(bytes, fields.slice(Math.max(0, index - CONTEXT_FIELDS), index));
   yield* sideLines(left, difference.left);
   yield* sideLines(right, difference.right);
+}
+
+function* listLines(name: string, items: readonly object[], end: string): Generator<string> {
+  yield `"${name}":[`;
+  for (const [index, item] of items.entries()) {
+    yield JSON.stringify(item) + (index < items.length - 1 ? ',' : '');
+  }
+  yield `]${end}`;
+}
+
+/** One JSON object, with `bytes` as hex, in lines: the whole may be too long for one string. */
+export function* jsonLines({ bytes, fields, events, ...rest }: Inspection): Generator<string> {
+  yield `${JSON.stringify(rest).slice(0, -1)},`;
+  yield `"bytes":"${toHex(bytes)}",`;
+  yield* listLines('fields', fields, ',');
+  yield* listLines('events', events, '}');
 }

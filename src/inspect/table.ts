@@ -2,8 +2,7 @@
 
 import { quote } from '../common/errors.js';
 import { counted } from '../common/plural.js';
-import { bitText, spanAt, startOf } from './bits.js';
-import type { Field, Inspection, Span } from './inspection.js';
+import { bitText, spanAt, startOf, type Field, type Inspection, type Span } from './inspection.js';
 import { describeMeaning, describeOffset, describeUndecoded, printable } from './wording.js';
 
 /** A long field wraps at each offset that is a multiple of this. */

@@ -1,7 +1,9 @@
 /** How the terminal and the web page put an inspection into words. */
 
 import { quote } from '../common/errors.js';
-import { XML_NAMESPACE, XSI_NAMESPACE } from '../exi/events.js';
+import { EXI_NAMESPACE, XML_NAMESPACE, XSI_NAMESPACE } from '../exi/events.js';
+import { describeProduction } from '../exi/grammar/describe.js';
+import type { Production, State } from '../exi/grammar/state.js';
 import type { Field, InspectedEvent, Inspection, Span } from './inspection.js';
 
 /** As `0x2b`, or `0x2b.3` for bit 3 of that byte. */
@@ -15,8 +17,52 @@ export function attributeName({ uri, name }: InspectedEvent): string | undefined
   return uri === XML_NAMESPACE ? `xml:${name}` : name;
 }
 
-export function describeMeaning({ kind, meaning }: Field): string {
-  return kind === 'characters' ? quote(meaning) : meaning;
+/** As `1.2 AT(n)`: the parts of the code, then the event in the specification's notation. */
+export function describeCode(state: State, production: Production): string {
+  const later = (production.tail ?? []).filter((_, index) => index % 2 === 0);
+  const parts = [production.code + state.learned.length, ...later];
+  const event = describeProduction(production);
+  // A built-in grammar has no typed events to tell these from.
+  return `${parts.join('.')} ${state.learns ? event.replace(/ untyped$/, '') : event}`;
+}
+
+const GROUPS = ['header', 'lesscommon', 'uncommon', 'common', 'preserve', 'alignment'];
+const FIDELITY_OPTIONS = ['dtd', 'prefixes', 'lexicalValues', 'comments', 'pis'];
+
+function optionName(element: string): string {
+  if (element === 'byte') return 'alignment byte-aligned';
+  if (element === 'pre-compress') return 'alignment pre-compression';
+  return FIDELITY_OPTIONS.includes(element) ? `preserve.${element}` : element;
+}
+
+/** Rewords the event code of `event`, which is in the options document (appendix C). */
+export function describeOption(field: Field, { type, uri, name = '' }: InspectedEvent): void {
+  const code = field.meaning;
+  if (type === 'SE' && uri === EXI_NAMESPACE && !GROUPS.includes(name)) {
+    field.kind = 'option';
+    field.meaning = `${optionName(name)}: ${code}`;
+  } else if (type === 'EE') field.meaning = `${code}: end of ${name}`;
+  else if (type === 'ED') field.meaning = `${code}: end of the options`;
+}
+
+/** EXI's `231E-1` as `23.1`, in the notation of JavaScript but with every digit. */
+export function plainNumber(float: string): string {
+  const [, sign, mantissa, exponent] = /^(-?)(\d+)E(-?\d+)$/.exec(float) ?? [];
+  if (mantissa === undefined) return float;
+  const digits = mantissa.replace(/0+$/, '');
+  const point = mantissa.length + Number(exponent);
+  if (digits === '') return '0';
+  const pointAt = (at: number) =>
+    at < digits.length ? `${digits.slice(0, at)}.${digits.slice(at)}` : digits.padEnd(at, '0');
+  if (point > 21 || point < -5) return `${sign}${pointAt(1)}e${point > 0 ? '+' : ''}${point - 1}`;
+  return sign + (point > 0 ? pointAt(point) : `0.${'0'.repeat(-point)}${digits}`);
+}
+
+export function describeMeaning({ kind, meaning, number }: Field): string {
+  if (kind === 'characters') return quote(meaning);
+  return number === undefined || meaning.endsWith(` ${number}`)
+    ? meaning
+    : `${meaning} = ${number}`;
 }
 
 export function describeUndecoded({ length }: Span): string {

@@ -156,3 +156,21 @@ describe('arguments and results', () => {
     expect(inspect(bytes, { schema }).events[0].name).toBe('station');
   });
 });
+
+test.each([
+  ['231E-1', '23.1'],
+  ['-5E0', '-5'],
+  ['2E1', '20'],
+  ['0E0', '0'],
+  ['-15E-4', '-0.0015'],
+  ['1E-7', '1e-7'],
+  ['123E30', '1.23e+32'],
+  ['9223372036854775807E-2', '92233720368547758.07'],
+  ['INF', 'INF'],
+])('the float %s is also given as %s', (value, number) => {
+  const schema = compileSchema(`<schema xmlns="http://www.w3.org/2001/XMLSchema">
+    <element name="v"><simpleType><list itemType="double"/></simpleType></element></schema>`);
+  const { fields, events } = inspect(encode(`<v>${number} 1.5</v>`, { schema }), { schema });
+  expect(fields.flatMap((field) => field.number ?? [])).toEqual([number, '1.5']);
+  expect(events[1]).toMatchObject({ value: `${value} 15E-1`, number: `${number} 1.5` });
+});

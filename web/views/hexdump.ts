@@ -1,5 +1,5 @@
 import { toHex } from '../../src/common/hex.js';
-import { startOf } from '../../src/inspect/bits.js';
+import { startOf } from '../../src/inspect/inspection.js';
 import { element, percent } from '../dom.js';
 import type { Page } from '../messages.js';
 

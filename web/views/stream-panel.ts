@@ -1,4 +1,4 @@
-import { startOf } from '../../src/inspect/bits.js';
+import { startOf } from '../../src/inspect/inspection.js';
 import { byId, formatCount, reveal } from '../dom.js';
 import type { Notice, Page, StreamView, Target } from '../messages.js';
 import { announce, showDetail } from './detail.js';

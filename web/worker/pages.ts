@@ -1,6 +1,6 @@
 /** The page shows a long stream a part at a time. */
 
-import { bitText, startOf } from '../../src/inspect/bits.js';
+import { bitText, startOf } from '../../src/inspect/inspection.js';
 import type { Inspection } from '../../src/inspect/inspection.js';
 import {
   attributeName,

@@ -1,9 +1,7 @@
 import { resolveOptions, type ExiOptions } from '../../exi/options.js';
 import { firstDifference } from '../../inspect/difference.js';
-import { inspect } from '../../inspect/inspect.js';
-import { jsonLines } from '../../inspect/json.js';
-import { differenceLines, inspectionLines } from '../../inspect/report.js';
-import { inspectUnlabelled } from '../../inspect/unlabelled.js';
+import { differenceLines, inspectionLines, jsonLines } from '../../inspect/report.js';
+import { inspect, inspectUnlabelled } from '../../inspect.js';
 import { defineCommand, type Invocation } from '../command.js';
 import { EXI_FLAGS, isAnyXml, SCHEMA_FLAGS } from '../exi-flags.js';
 import { BAD_INPUT, UsageError } from '../failure.js';

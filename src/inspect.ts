@@ -1,9 +1,25 @@
-import type { DecodeOptions } from '../exi/options.js';
-import { Schema } from '../exi/schema.js';
-import { SENML_SCHEMA_ID } from '../senml/formats/exi/options.js';
-import { senmlSchemaData } from '../senml/generated/schema.js';
-import { inspect } from './inspect.js';
-import type { Inspection } from './inspection.js';
+/** The inspector, told of SenML: the schema that a stream is most likely to have if none is given. */
+
+import type { DecodeOptions } from './exi/options.js';
+import { Schema } from './exi/schema.js';
+import { inspectStream } from './inspect/inspect-stream.js';
+import type { Inspection } from './inspect/inspection.js';
+import { SENML_SCHEMA_ID } from './senml/formats/exi/options.js';
+import { senmlSchemaData } from './senml/generated/schema.js';
+
+function withSenmlSchema(options: DecodeOptions): DecodeOptions {
+  if (options?.schema || options?.schemas || typeof options !== 'object' || !options)
+    return options;
+  return { ...options, schemas: { [SENML_SCHEMA_ID]: new Schema(senmlSchemaData) } };
+}
+
+/**
+ * Decodes an EXI stream and lists its fields. It takes the options of `decode`; without a schema,
+ * the schemaId "a" means SenML. A broken stream gives what decoded, and `error`.
+ */
+export function inspect(stream: Uint8Array, options: DecodeOptions = {}): Inspection {
+  return inspectStream(stream, withSenmlSchema(options));
+}
 
 export interface Reading {
   inspection: Inspection;

@@ -1,0 +1,79 @@
+/** Decoding only to learn whether a stream decodes. */
+
+import { ExiError, ExiguousError } from '../../common/errors.js';
+import type { DocumentHandler } from '../events.js';
+import { COOKIE } from '../header/format.js';
+import { resolveOptions, type DecodeOptions, type ExiOptions } from '../options.js';
+import { EventDecoder, type DecoderHooks } from './event-decoder.js';
+
+export type OptionChanges = Pick<ExiOptions, 'alignment' | 'compression' | 'strict'>;
+
+/** The distinguishing bits, no options, and version 1. */
+const BARE_HEADER = 0x80;
+const LAYOUTS = ['bit-packed', 'byte-aligned', 'pre-compression', 'compression'] as const;
+const NO_HANDLER: DocumentHandler = {
+  startElement() {},
+  endElement() {},
+  characters() {},
+  comment() {},
+  processingInstruction() {},
+  doctype() {},
+  entityReference() {},
+  endDocument() {},
+};
+
+/** Undefined if the stream decodes. Options that exclude each other are a fault too. */
+export function faultOf(
+  stream: Uint8Array,
+  options: DecodeOptions,
+  hooks?: DecoderHooks,
+): ExiguousError | undefined {
+  try {
+    new EventDecoder(options, NO_HANDLER, hooks).end(stream);
+    return undefined;
+  } catch (error) {
+    if (error instanceof ExiguousError) return error;
+    throw error;
+  }
+}
+
+/** The other layouts and strictness that a stream may have, with the fewest changes first. */
+export function possibleChanges(stream: Uint8Array, options: DecodeOptions): OptionChanges[] {
+  if (stream[stream[0] === COOKIE[0] ? COOKIE.length : 0] !== BARE_HEADER) return [];
+  const { alignment, compression, strict } = resolveOptions(options);
+  const layouts = LAYOUTS.filter((name) => name !== (compression ? 'compression' : alignment)).map(
+    (name): OptionChanges =>
+      name === 'compression'
+        ? { alignment: 'bit-packed', compression: true }
+        : { alignment: name, ...(compression && { compression: false }) },
+  );
+  return [...layouts, ...[{}, ...layouts].map((layout) => ({ ...layout, strict: !strict }))];
+}
+
+/** For a stream that failed: the changes to `options` under which it decodes. */
+export function otherOptions(
+  stream: Uint8Array,
+  options: DecodeOptions,
+): OptionChanges | undefined {
+  return possibleChanges(stream, options).find(
+    (changes) => !faultOf(stream, { ...options, ...changes }),
+  );
+}
+
+/** A fault's reason, with its guess at the cause replaced by what was found. */
+export function describeChanges(reason: string, changes: OptionChanges): string {
+  const { alignment, compression, strict } = changes;
+  const words = [];
+  if (compression) words.push('with compression');
+  else if (alignment) words.push(`with the alignment ${alignment}`);
+  if (strict !== undefined) words.push(strict ? 'as strict' : 'as non-strict');
+  const found = `its header has no options, and it decodes ${words.join(' and ')}`;
+  return `${reason.replace(/; if .*/, '')}; ${found}`;
+}
+
+/** For `throw withOtherOptions(error, stream, options)` where a whole stream did not decode. */
+export function withOtherOptions(error: unknown, stream: Uint8Array, options: DecodeOptions = {}) {
+  if (!(error instanceof ExiError)) return error;
+  const changes = otherOptions(stream, options);
+  return changes ? new ExiError(error.code, describeChanges(error.reason, changes), error) : error;
+}
