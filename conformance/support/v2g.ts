@@ -10,8 +10,8 @@ interface Message {
   hex: string;
 }
 
-export function readChargingMessages() {
-  return readJsonLines<Message>(sharedPath('v2g', 'messages.jsonl')).map((message) => ({
+export function readChargingMessages(file = 'messages.jsonl') {
+  return readJsonLines<Message>(sharedPath('v2g', file)).map((message) => ({
     ...message,
     bytes: Buffer.from(message.hex, 'hex'),
     options: { ...message.options, schema: cachedSchema(sharedPath('v2g', message.schema)) },

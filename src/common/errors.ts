@@ -1,3 +1,14 @@
+import type {
+  ErrorCode,
+  ExiErrorCode,
+  InputErrorCode,
+  OptionErrorCode,
+  SchemaErrorCode,
+  SenmlErrorCode,
+  ValidationErrorCode,
+  XmlErrorCode,
+} from './error-codes.js';
+
 /** Where an error happened. Each kind of input fills the fields that make sense for it. */
 export interface Position {
   /** The file or schema location that was being read. */
@@ -51,8 +62,8 @@ export function describePosition(at: Position): string {
 /** The base of every error that the package throws. */
 export class ExiguousError extends Error implements Position {
   override name = 'ExiguousError';
-  /** Stable across releases, unlike the message. */
-  readonly code: string;
+  /** Stable across releases, unlike the message. A subclass may bring codes of its own. */
+  readonly code: ErrorCode | (string & {});
   /** The message without the position. */
   readonly reason: string;
   declare readonly file?: string;
@@ -95,36 +106,49 @@ export function locate(error: unknown, position: Position): unknown {
 /** An EXI stream cannot be decoded, or a document cannot be encoded under the given options. */
 export class ExiError extends ExiguousError {
   override name = 'ExiError';
+  declare readonly code: ExiErrorCode;
 }
 
 /** XML text is not well-formed, or a document cannot be written as XML. */
 export class XmlError extends ExiguousError {
   override name = 'XmlError';
+  declare readonly code: XmlErrorCode;
 }
 
 /** An XSD or a compiled schema is invalid or incomplete. */
 export class SchemaError extends ExiguousError {
   override name = 'SchemaError';
+  declare readonly code: SchemaErrorCode;
 }
 
 /** A SenML pack is malformed or breaks a rule of its RFCs. */
 export class SenmlError extends ExiguousError {
   override name = 'SenmlError';
+  declare readonly code: SenmlErrorCode;
+}
+
+/** An object or a document breaks a rule of its schema. */
+export class ValidationError extends ExiguousError {
+  override name = 'ValidationError';
+  declare readonly code: ValidationErrorCode;
 }
 
 /** Input is not readable as text or hex, or is of the wrong JavaScript type. */
 export class InputError extends ExiguousError {
   override name = 'InputError';
+  declare readonly code: InputErrorCode;
 }
 
 /** An option has a bad value, or two options exclude each other. */
 export class OptionError extends ExiguousError {
   override name = 'OptionError';
+  declare readonly code: OptionErrorCode;
 }
 
 /** Input is past one of the adjustable limits. */
 export class LimitError extends ExiguousError {
   override name = 'LimitError';
+  declare readonly code: 'limit-exceeded';
   /** The key of `limits` that raises it. */
   readonly limit: string;
 

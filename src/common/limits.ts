@@ -85,3 +85,47 @@ export function limitExceeded(
     position,
   );
 }
+
+/** Holds output to the limits `outputSize` and `amplification`. Add a position with `locate`. */
+export class OutputMeter {
+  private held = 0;
+  private total = 0;
+  /** `total` need not be set against the input before it passes this. */
+  private allowed = AMPLIFICATION_GRACE;
+
+  /** `inputSize` gives the bytes read so far. Without it, amplification is not checked. */
+  constructor(
+    private readonly limits: Readonly<Limits>,
+    private readonly what: string,
+    private readonly inputSize: () => number = unknownSize,
+  ) {}
+
+  /** Counts output that stays in memory until `release`. */
+  hold(size: number): void {
+    if ((this.held += size) > this.limits.outputSize) throw this.exceeded('outputSize');
+    this.pass(size);
+  }
+
+  /** Counts output that is handed on at once, which only `amplification` bounds. */
+  pass(size: number): void {
+    if ((this.total += size) > this.allowed) this.checkAmplification();
+  }
+
+  /** What was held has been handed on. */
+  release(): void {
+    this.held = 0;
+  }
+
+  private checkAmplification(): void {
+    this.allowed = this.limits.amplification * this.inputSize();
+    if (this.total > this.allowed) throw this.exceeded('amplification');
+  }
+
+  private exceeded(limit: 'outputSize' | 'amplification'): LimitError {
+    return limitExceeded(this.limits, limit, this.what);
+  }
+}
+
+function unknownSize(): number {
+  return Infinity;
+}

@@ -5,6 +5,9 @@ import { Schema } from './schema.js';
 
 export type Alignment = 'bit-packed' | 'byte-aligned' | 'pre-compression';
 
+export type EmptyValues = 'end-element' | 'characters';
+export type TrailingBytes = 'error' | 'zeros' | 'ignore';
+
 export interface Preserve {
   comments?: boolean;
   pis?: boolean;
@@ -45,11 +48,20 @@ export interface ExiOptions extends LimitOptions {
   canonical?: boolean;
   /** Move dateTime values that have a time zone to UTC. */
   utcTime?: boolean;
+  /**
+   * How a non-strict stream says that an element's value is empty: by ending the element at once
+   * (the default), or by characters of length 0, as charging devices do. Decoders read both.
+   */
+  emptyValues?: EmptyValues;
 }
 
 export interface DecodeOptions extends ExiOptions {
   /** The schemas to choose from by the schemaId in a stream's header. */
   schemas?: Readonly<Record<string, Schema>> | ((schemaId: string) => Schema | undefined);
+  /** What may follow the stream: nothing (`error`, the default), zero bytes, or anything. */
+  trailingBytes?: TrailingBytes;
+  /** Called when the input has ended, with the length of the EXI stream at its start. */
+  onEnd?: (bytesRead: number) => void;
 }
 
 /** Options after checking, with every default filled in. */
@@ -80,12 +92,15 @@ export interface Settings {
   readonly userData: readonly { name: ExpandedName; text: string }[];
   readonly canonical: boolean;
   readonly utcTime: boolean;
+  readonly emptyValues: EmptyValues;
   readonly limits: Readonly<Limits>;
 }
 
 export const DEFAULT_BLOCK_SIZE = 1_000_000;
 const MAX_UNSIGNED_INT = 2 ** 32 - 1;
-const ALIGNMENTS: readonly unknown[] = ['bit-packed', 'byte-aligned', 'pre-compression'];
+const ALIGNMENTS = ['bit-packed', 'byte-aligned', 'pre-compression'] as const;
+const EMPTY_VALUES = ['end-element', 'characters'] as const;
+const TRAILING_BYTES = ['error', 'zeros', 'ignore'] as const;
 const FIDELITY_OPTIONS = ['comments', 'pis', 'dtd', 'prefixes', 'lexicalValues'];
 const NOTHING: readonly never[] = [];
 const BUILTIN_TYPES_ONLY: SchemaData = {
@@ -107,6 +122,17 @@ function conflict(first: string, second: string): OptionError {
 function flag(option: string, value: unknown): boolean {
   if (value !== undefined && typeof value !== 'boolean') throw invalid(option, 'true or false');
   return value === true;
+}
+
+/** The first of `choices` is the default. */
+function choice<Choice>(
+  option: string,
+  value: Choice | undefined,
+  choices: readonly Choice[],
+): Choice {
+  if (value === undefined) return choices[0];
+  if (choices.includes(value)) return value;
+  throw invalid(option, `one of ${choices.join(', ')}`);
 }
 
 function count(option: string, value: number | undefined, min: number, fallback: number): number {
@@ -178,9 +204,8 @@ function checkExclusions(settings: Settings): void {
 
 export function resolveOptions(options: ExiOptions = {}): Settings {
   if (typeof options !== 'object' || options === null) throw invalid('argument', 'an object');
-  const { alignment = 'bit-packed', schemaId } = options;
-  if (!ALIGNMENTS.includes(alignment))
-    throw invalid('alignment', `one of ${ALIGNMENTS.join(', ')}`);
+  const { schemaId } = options;
+  const alignment = choice('alignment', options.alignment, ALIGNMENTS);
   const compression = flag('compression', options.compression);
   const selfContained = list('selfContained', options.selfContained, (name) =>
     expandedName('selfContained', name),
@@ -223,8 +248,15 @@ export function resolveOptions(options: ExiOptions = {}): Settings {
     userData,
     canonical: flag('canonical', options.canonical),
     utcTime: flag('utcTime', options.utcTime),
+    emptyValues: choice('emptyValues', options.emptyValues, EMPTY_VALUES),
     limits: resolveLimits(options.limits),
   };
   checkExclusions(settings);
   return settings;
+}
+
+/** Checks the options that concern the end of a decoder's input. */
+export function resolveTrailingBytes({ trailingBytes, onEnd }: DecodeOptions): TrailingBytes {
+  if (onEnd !== undefined && typeof onEnd !== 'function') throw invalid('onEnd', 'a function');
+  return choice('trailingBytes', trailingBytes, TRAILING_BYTES);
 }

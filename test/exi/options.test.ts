@@ -7,6 +7,41 @@ import { bits, HEADER, octet, schemaOf, XS, XSI } from './support.js';
 const EMPTY_A = `01 ${octet(2)} 'a' 00`;
 const schema = schemaOf('<xs:element name="a" type="xs:string"/>');
 
+describe('emptyValues', () => {
+  const typed = (type) => schemaOf(`<xs:element name="a" type="xs:${type}"/>`);
+
+  test.each([
+    ['string', octet(2)],
+    ['hexBinary', octet(0)],
+    ['NMTOKENS', octet(0)],
+  ])('an empty %s is EE or characters, and both are read', (type, value) => {
+    const options = { schema: typed(type) };
+    const ended = bits(HEADER, '0', '1 000');
+    const characters = bits(HEADER, '0', '0', value, '0');
+    expect(encode('<a/>', options)).toEqual(ended);
+    expect(encode('<a/>', { ...options, emptyValues: 'characters' })).toEqual(characters);
+    for (const emptyValues of ['end-element', 'characters']) {
+      expect(decode(ended, { ...options, emptyValues })).toBe('<a/>');
+      expect(decode(characters, { ...options, emptyValues })).toBe('<a/>');
+    }
+  });
+
+  test.each([
+    ['int', '<a/>'],
+    ['anyType', '<a/>'],
+    ['hexBinary', '<a>not hex</a>'],
+    ['string', '<a><b/></a>'],
+    ['string', `<a ${XSI} xsi:nil="true"/>`],
+  ])('adds no characters to the %s of %s', (type, xml) => {
+    const options = { schema: typed(type) };
+    expect(encode(xml, { ...options, emptyValues: 'characters' })).toEqual(encode(xml, options));
+  });
+
+  test('refuses other values', () => {
+    expect(errorOf(() => encode('<a/>', { emptyValues: 'none' })).code).toBe('invalid-option');
+  });
+});
+
 describe('the header', () => {
   test('has a cookie and an options document on request', () => {
     expect(encode('<a/>', { includeCookie: true })).toEqual(bits("'$EXI'", HEADER, EMPTY_A));

@@ -1,5 +1,6 @@
 import { ExiError, InputError, type Position } from '../../common/errors.js';
 import { limitExceeded, type Limits } from '../../common/limits.js';
+import { counted } from '../../common/plural.js';
 import type { Trace } from '../trace.js';
 import { readAscii, wordAt } from './ascii.js';
 
@@ -9,6 +10,8 @@ const WORD_BITS = 25;
 const PADDING_BYTES = 16;
 /** The cursor counts bits in 32 bits. */
 const MAX_HELD_BYTES = 2 ** 29 - PADDING_BYTES;
+/** How much input a length past a limit waits for, to see whether the input ends long before it. */
+const PATIENCE_BITS = 8 * 64 * 1024;
 const DIGITS_PER_GROUP = 7 * Math.log10(2);
 
 /** Reads the primitive representations of EXI 1.0 section 7.1 from a copy of the input. */
@@ -24,6 +27,10 @@ export class BitReader {
   view: DataView;
   cursor = 0;
   end = 0;
+  /** Whether more input may be appended. */
+  mayGrow = false;
+  /** After a truncation: the input must reach this position before another try can get further. */
+  wanted = 0;
   private bytes: Uint8Array;
   /** Bits of the stream that lay before `bytes`. */
   private dropped = 0;
@@ -144,7 +151,7 @@ export class BitReader {
   }
 
   readBytes(count: number): Uint8Array {
-    this.expectString(count, 8);
+    this.expectLength(count, 8, 'stringLength');
     const start = this.cursor >>> 3;
     const bytes = this.bytes.slice(start, start + count);
     if ((this.cursor & 7) === 0) this.skip(count * 8);
@@ -154,9 +161,9 @@ export class BitReader {
 
   /** `count` code points. */
   readCharacters(count: number): string {
-    this.expectString(count, 8);
+    this.expectLength(count, 8, 'stringLength');
     const ascii = readAscii(this.view, this.cursor, count);
-    if (ascii === undefined) return joinCodePoints(count, () => this.readCodePoint());
+    if (ascii === undefined) return this.joinCodePoints(count, 8, () => this.readCodePoint());
     this.skip(count * 8);
     return ascii;
   }
@@ -168,12 +175,28 @@ export class BitReader {
     throw this.error('invalid-character', `a string holds ${name}, which is not a character`);
   }
 
-  /** Refuses a length from the input that is past the limit or that the input cannot hold. */
-  expectString(length: number, leastBitsEach: number): void {
-    if (length > this.limits.stringLength) {
-      throw limitExceeded(this.limits, 'stringLength', `a length of ${length}`, this.location);
+  /** Builds a string in batches: one call per character is slow, and one for all overflows the stack. */
+  joinCodePoints(count: number, leastBitsEach: number, next: () => number): string {
+    let text = '';
+    let left = count;
+    try {
+      while (left > 0) {
+        const batch: number[] = [];
+        for (; left > 0 && batch.length < 1024; left--) batch.push(next());
+        text += String.fromCodePoint(...batch);
+      }
+    } catch (error) {
+      this.wanted = this.dropped + this.end + (left - 1) * leastBitsEach;
+      throw error;
     }
-    if (length * leastBitsEach > this.end - this.cursor) throw this.truncated();
+    return text;
+  }
+
+  /** Refuses a length from the input that is past the limit or that the input cannot hold. */
+  expectLength(length: number, leastBitsEach: number, limit: 'stringLength' | 'listLength'): void {
+    if (length > this.limits[limit] || length * leastBitsEach > this.end - this.cursor) {
+      throw this.badLength(length, length * leastBitsEach, limit);
+    }
   }
 
   /** Skips to the next byte boundary. */
@@ -194,6 +217,21 @@ export class BitReader {
 
   truncated(): ExiError {
     return this.error('truncated', 'the EXI stream is truncated: it ends before its document does');
+  }
+
+  /** A length beyond the end of the input is a sign of the wrong grammar, whatever the limit. */
+  private badLength(length: number, bits: number, limit: 'stringLength' | 'listLength'): Error {
+    let wanted = bits;
+    if (length > this.limits[limit]) {
+      if (this.mayGrow) wanted = Math.min(bits, PATIENCE_BITS);
+      if (wanted <= this.bitsLeft) {
+        return limitExceeded(this.limits, limit, `a length of ${length}`, this.location);
+      }
+    }
+    this.wanted = this.position + wanted;
+    const rest = counted(this.bitsLeft >>> 3, 'byte');
+    const reason = `the EXI stream is truncated: it gives a length of ${length} with ${rest} left`;
+    return this.error('truncated', reason);
   }
 
   private readOctet(): number {
@@ -260,15 +298,4 @@ export class BitReader {
     this.cursor &= 7;
     this.end = unread.length * 8;
   }
-}
-
-/** Builds a string in batches: one call per character is slow, and one for all overflows the stack. */
-export function joinCodePoints(count: number, next: () => number): string {
-  let text = '';
-  for (let left = count; left > 0;) {
-    const batch: number[] = [];
-    for (; left > 0 && batch.length < 1024; left--) batch.push(next());
-    text += String.fromCodePoint(...batch);
-  }
-  return text;
 }

@@ -1,4 +1,4 @@
-import { joinCodePoints, type BitReader } from './bit-reader.js';
+import type { BitReader } from './bit-reader.js';
 import type { BitWriter } from './bit-writer.js';
 import { bitWidth } from './widths.js';
 
@@ -23,8 +23,8 @@ export class CharacterSet {
   }
 
   read(reader: BitReader, count: number): string {
-    reader.expectString(count, this.width);
-    return joinCodePoints(count, () => {
+    reader.expectLength(count, this.width, 'stringLength');
+    return reader.joinCodePoints(count, this.width, () => {
       const code = reader.readBits(this.width);
       if (code < this.characters.length) return this.characters.charCodeAt(code);
       if (code === this.characters.length) return reader.readCodePoint();

@@ -20,10 +20,13 @@ export interface Inflater {
   isComplete(): boolean;
 }
 
+/** Told, as each DEFLATE stream ends, how many bytes it took and how many it gave. */
+export type StreamEndListener = (compressed: number, inflated: number) => void;
+
 const RAW_DEFLATE_WINDOW = -15;
 const PIECE_BYTES = 64 * 1024;
 
-export function createInflater(): Inflater {
+export function createInflater(onStreamEnd?: StreamEndListener): Inflater {
   const stream = new ZStream();
   zlibInflateInit2(stream, RAW_DEFLATE_WINDOW);
   stream.input = new Uint8Array(0);
@@ -39,7 +42,10 @@ export function createInflater(): Inflater {
       stream.avail_out = PIECE_BYTES;
       for (;;) {
         const status = zlibInflate(stream, Z_SYNC_FLUSH);
-        if (status === Z_STREAM_END) zlibInflateReset(stream);
+        if (status === Z_STREAM_END) {
+          onStreamEnd?.(stream.total_in, stream.total_out);
+          zlibInflateReset(stream);
+        }
         // After bad data, what came before it is handed out first; the next call fails again.
         if (stream.next_out > 0) return stream.output.subarray(0, stream.next_out);
         if (status === Z_OK || status === Z_BUF_ERROR) return undefined;

@@ -12,6 +12,7 @@ function complete(values: unknown[]): unknown[] | undefined {
 
 /** Section 7.1.11. */
 export function listDatatype(item: Datatype): Datatype<unknown[]> {
+  const leastBitsEach = 'width' in item.description ? item.description.width : 1;
   return {
     description: { kind: 'list', item: item.description },
     parse(text, limits) {
@@ -29,9 +30,7 @@ export function listDatatype(item: Datatype): Datatype<unknown[]> {
       const { limits } = reader;
       const length = reader.readUnsigned();
       reader.trace?.field('values', 'list-length', `${length} items`);
-      if (length > limits.listLength) {
-        throw limitExceeded(limits, 'listLength', `a list of ${length} items`);
-      }
+      reader.expectLength(length, leastBitsEach, 'listLength');
       const list = (input.partialList ??= { items: [], size: 0, position: reader.position });
       reader.position = list.position;
       while (list.items.length < length) {

@@ -1,4 +1,4 @@
-import { limitExceeded, type Limits } from '../../common/limits.js';
+import { OutputMeter, type Limits } from '../../common/limits.js';
 import { groupIntoStreams } from '../compression/channels.js';
 import type { Datatype, ValueInput } from '../datatype/datatype.js';
 import type { Name } from '../grammar/names.js';
@@ -21,12 +21,14 @@ export class BlockReader {
   private valueCount = 0;
   private channelIndex = 0;
   private valueIndex = 0;
-  private size = 0;
+  private readonly meter: OutputMeter;
 
   constructor(
     private readonly blockSize: number,
-    private readonly limits: Readonly<Limits>,
-  ) {}
+    limits: Readonly<Limits>,
+  ) {
+    this.meter = new OutputMeter(limits, 'a block');
+  }
 
   get isReadingValues(): boolean {
     return this.unread !== undefined;
@@ -34,13 +36,13 @@ export class BlockReader {
 
   /** Runs `deliver` when the block is complete. */
   hold(deliver: () => void): void {
-    this.charge(HELD_EVENT_SIZE);
+    this.meter.hold(HELD_EVENT_SIZE);
     this.deliveries.push(deliver);
   }
 
   /** Notes a value that the structure channel announces. */
   expect(name: Name, datatype: Datatype, receiver: (value: string) => void): void {
-    this.charge(HELD_EVENT_SIZE / 2);
+    this.meter.hold(HELD_EVENT_SIZE / 2);
     let channel = this.channels.get(name);
     if (!channel) this.channels.set(name, (channel = { name, datatypes: [], receivers: [] }));
     channel.datatypes.push(datatype);
@@ -63,7 +65,7 @@ export class BlockReader {
     trace?.resume(channel.name);
     const value = channel.datatypes[this.valueIndex].read(input, channel.name.id);
     trace?.content([value]);
-    this.charge(value.length);
+    this.meter.hold(value.length);
     channel.receivers[this.valueIndex](value);
     if (++this.valueIndex === channel.datatypes.length) {
       this.channelIndex++;
@@ -77,13 +79,8 @@ export class BlockReader {
     this.deliveries = [];
     this.unread = undefined;
     this.channels.clear();
-    this.valueCount = this.channelIndex = this.size = 0;
+    this.valueCount = this.channelIndex = 0;
+    this.meter.release();
     for (const deliver of deliveries) deliver();
-  }
-
-  private charge(size: number): void {
-    this.size += size;
-    if (this.size > this.limits.outputSize)
-      throw limitExceeded(this.limits, 'outputSize', 'a block');
   }
 }

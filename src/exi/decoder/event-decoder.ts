@@ -1,23 +1,32 @@
 import { ExiError, ExiguousError, locate } from '../../common/errors.js';
 import { limitExceeded } from '../../common/limits.js';
 import { BitReader } from '../channel/bit-reader.js';
-import { createInflater, type Inflater } from '../compression/inflater.js';
+import { createInflater, type Inflater, type StreamEndListener } from '../compression/inflater.js';
 import type { DocumentHandler } from '../events.js';
 import { describePath } from '../grammar/describe.js';
 import { readHeader } from '../header/read-header.js';
-import { resolveOptions, type DecodeOptions, type Settings } from '../options.js';
+import {
+  resolveOptions,
+  resolveTrailingBytes,
+  type DecodeOptions,
+  type Settings,
+  type TrailingBytes,
+} from '../options.js';
 import type { Trace } from '../trace.js';
 import { BodyDecoder } from './body-decoder.js';
 
 export interface DecoderHooks {
   /** Replaces `createInflater`. */
-  inflater?: () => Inflater;
+  inflater?: (onStreamEnd: StreamEndListener) => Inflater;
   trace?: Trace;
   onHeader?(settings: Settings): void;
 }
 
-/** An event that is longer than this is tried again only after it has grown by a quarter. */
-const EAGER_RETRY_BYTES = 64 * 1024;
+/**
+ * Each try reads an event from its start. One that has run out of bytes this often, as a number of
+ * hundreds of digits can, is tried again only after it has grown by a quarter.
+ */
+const EAGER_TRIES = 256;
 /** The faults that reading with the wrong grammar leads to. */
 const MISMATCH_CODES =
   /^(truncated|trailing-bytes|integer-too-large|invalid-(event-code|string-id|value|character))$/;
@@ -26,14 +35,39 @@ function isTruncation(error: unknown): error is ExiError {
   return error instanceof ExiError && error.code === 'truncated';
 }
 
+function leftOver(reader: BitReader, count: number): ExiError {
+  const bytes = count === 1 ? '1 byte is' : `${count} bytes are`;
+  return reader.error('trailing-bytes', `${bytes} left over after the end of the document`);
+}
+
+/** The length without the zero bytes at the end. */
+function lengthBeforeZeros(bytes: Uint8Array): number {
+  let length = bytes.length;
+  while (length > 0 && bytes[length - 1] === 0) length--;
+  return length;
+}
+
 /** An EXI stream to events, whole or chunk by chunk. */
 export class EventDecoder {
+  /** The length of the EXI stream, once `end` has returned. */
+  bytesRead = 0;
   private settings: Settings;
+  private readonly trailingBytes: TrailingBytes;
   private reader: BitReader | undefined = undefined;
   private body: BodyDecoder | undefined = undefined;
   private inflater: Inflater | undefined = undefined;
+  /** Where the last whole DEFLATE stream ends among the reader's bytes. */
+  private inflatedEnd = 0;
+  /** Bad compressed data, which may yet turn out to lie after the stream. */
+  private inflateFault: ExiError | undefined = undefined;
+  /** Bytes of input so far, and those before its last run of zeros. */
+  private received = 0;
+  private receivedBeforeZeros = 0;
   /** The bits that must be held before the event that ran out is tried again. */
   private bitsNeeded = 0;
+  /** How often reading has run out since it last got on, and the position that it then reached. */
+  private tries = 0;
+  private reached = 0;
   private hasEnded = false;
 
   constructor(
@@ -42,6 +76,7 @@ export class EventDecoder {
     private readonly hooks: DecoderHooks = {},
   ) {
     this.settings = resolveOptions(options);
+    this.trailingBytes = resolveTrailingBytes(options);
   }
 
   /** Delivers every event whose bytes have arrived. */
@@ -51,22 +86,32 @@ export class EventDecoder {
 
   end(lastChunk: Uint8Array = new Uint8Array(0)): void {
     this.process(lastChunk, true);
+    this.options.onEnd?.(this.bytesRead);
   }
 
   private process(chunk: Uint8Array, isLast: boolean): void {
     try {
-      if (this.inflater) this.inflater.push(chunk);
-      else if (this.reader) this.reader.append(chunk);
-      else {
-        this.reader = new BitReader(chunk, this.settings.limits);
-        this.reader.trace = this.hooks.trace;
-        this.reader.trace?.start(this.reader);
-      }
-      if (!this.hasEnded) this.decodeAvailable(this.reader!, isLast);
-      if (this.hasEnded) this.checkEnd(this.reader!, isLast);
+      const reader = this.receive(chunk);
+      if (!this.hasEnded) this.decodeAvailable(reader, isLast);
+      if (!this.hasEnded) return;
+      if (this.inflater) this.checkCompressedEnd(reader, isLast);
+      if (isLast || !this.inflater) this.checkTrailingBytes(reader);
     } catch (error) {
       throw this.explain(error);
     }
+  }
+
+  private receive(chunk: Uint8Array): BitReader {
+    const beforeZeros = lengthBeforeZeros(chunk);
+    if (beforeZeros > 0) this.receivedBeforeZeros = this.received + beforeZeros;
+    this.received += chunk.length;
+    if (!this.reader) {
+      this.reader = new BitReader(chunk, this.settings.limits);
+      this.reader.trace = this.hooks.trace;
+      this.reader.trace?.start(this.reader);
+    } else if (this.inflater) this.inflater.push(chunk);
+    else if (!this.hasEnded) this.reader.append(chunk);
+    return this.reader;
   }
 
   private decodeAvailable(reader: BitReader, isLast: boolean): void {
@@ -74,8 +119,12 @@ export class EventDecoder {
     for (;;) {
       while (reader.bitsLeft < this.bitsNeeded && this.inflate(reader));
       const isStarved = reader.bitsLeft < this.bitsNeeded;
-      if (isStarved && !isLast) return;
-      const isFinalTry = isLast && (isStarved || !this.inflater);
+      const isFinalTry = this.inflateFault ? true : isLast && (isStarved || !this.inflater);
+      if (isStarved && !isFinalTry) {
+        if (reader.trace || reader.bitsLeft / 8 <= limits.inputSize) return;
+        throw limitExceeded(limits, 'inputSize', 'one event');
+      }
+      reader.mayGrow = !isFinalTry;
       try {
         if (this.body) {
           this.body.run();
@@ -84,19 +133,27 @@ export class EventDecoder {
         this.body = this.startBody(reader);
         // An event that was tried twice would be traced twice, so a trace waits for all the input.
         this.bitsNeeded = reader.trace ? Infinity : 0;
-        continue;
       } catch (error) {
-        if (isFinalTry || !isTruncation(error)) throw error;
+        if (!isTruncation(error)) throw error;
+        if (isFinalTry) throw this.inflateFault ?? error;
+        this.prepareRetry(reader);
       }
-      if (this.body) this.body.rewind();
-      else reader.position = 0;
-      const held = reader.bitsLeft / 8;
-      if (held > limits.inputSize) throw limitExceeded(limits, 'inputSize', 'one event');
-      this.bitsNeeded = held > EAGER_RETRY_BYTES ? reader.bitsLeft * 1.25 : reader.bitsLeft + 1;
     }
     this.hasEnded = true;
     reader.align();
     reader.trace?.field('structure', 'padding', 'to the end of the last byte');
+    if (!this.inflater) this.bytesRead = reader.position / 8;
+  }
+
+  /** Takes back the event that ran out of bytes, and works out when to try it again. */
+  private prepareRetry(reader: BitReader): void {
+    if (this.body) this.body.rewind();
+    else reader.position = 0;
+    const reached = this.body?.partialList?.position ?? reader.position;
+    this.tries = reached === this.reached ? this.tries + 1 : 0;
+    this.reached = reached;
+    const step = this.tries < EAGER_TRIES ? 1 : reader.bitsLeft / 4;
+    this.bitsNeeded = Math.max(reader.bitsLeft + step, reader.wanted - reader.position);
   }
 
   private startBody(reader: BitReader): BodyDecoder {
@@ -104,7 +161,11 @@ export class EventDecoder {
     this.hooks.onHeader?.(settings);
     if (settings.compression) {
       // From here on the reader holds inflated bytes, and positions count those.
-      this.inflater = (this.hooks.inflater ?? createInflater)();
+      this.bytesRead = this.inflatedEnd = reader.position / 8;
+      this.inflater = (this.hooks.inflater ?? createInflater)((compressed, inflated) => {
+        this.bytesRead += compressed;
+        this.inflatedEnd += inflated;
+      });
       this.inflater.push(reader.takeUnread());
     }
     return new BodyDecoder(reader, settings, this.handler);
@@ -112,7 +173,7 @@ export class EventDecoder {
 
   /** Returns whether there were more bytes to inflate. */
   private inflate(reader: BitReader): boolean {
-    const piece = this.inflater?.pull();
+    const piece = this.pull();
     if (!piece) return false;
     reader.append(piece);
     const { limits } = this.settings;
@@ -122,16 +183,33 @@ export class EventDecoder {
     return true;
   }
 
-  private checkEnd(reader: BitReader, isLast: boolean): void {
-    if (reader.bitsLeft === 0) this.inflate(reader);
-    if (reader.bitsLeft > 0) {
-      const count = reader.bitsLeft / 8;
-      const bytes = count === 1 ? '1 byte is' : `${count} bytes are`;
-      throw reader.error('trailing-bytes', `${bytes} left over after the end of the document`);
+  private pull(): Uint8Array | undefined {
+    try {
+      return this.inflateFault ? undefined : this.inflater?.pull();
+    } catch (error) {
+      if (this.trailingBytes === 'error' || !(error instanceof ExiError)) throw error;
+      this.inflateFault = error;
+      return undefined;
     }
-    if (isLast && this.inflater && !this.inflater.isComplete()) {
+  }
+
+  private checkCompressedEnd(reader: BitReader, isLast: boolean): void {
+    if (reader.bitsLeft === 0) this.inflate(reader);
+    const end = reader.position / 8;
+    const isLenient = this.trailingBytes !== 'error';
+    if (isLenient && this.inflatedEnd >= end) return;
+    if (reader.bitsLeft > 0) throw leftOver(reader, reader.bitsLeft / 8);
+    if (this.inflateFault) throw this.inflateFault;
+    if (isLast && (isLenient || !this.inflater!.isComplete())) {
       throw reader.error('truncated', 'the EXI stream is truncated within its compressed data');
     }
+  }
+
+  private checkTrailingBytes(reader: BitReader): void {
+    const { trailingBytes, bytesRead, received } = this;
+    if (trailingBytes === 'ignore' || (trailingBytes === 'error' && this.inflater)) return;
+    const refused = trailingBytes === 'zeros' ? this.receivedBeforeZeros : received;
+    if (refused > bytesRead) throw leftOver(reader, received - bytesRead);
   }
 
   private explain(error: unknown): unknown {

@@ -1,11 +1,10 @@
-import { limitExceeded } from '../../common/limits.js';
+import { limitExceeded, OutputMeter } from '../../common/limits.js';
 import type { BitReader } from '../channel/bit-reader.js';
 import type { Datatype, ValueInput } from '../datatype/datatype.js';
 import type { Attribute, DocumentHandler, NamespaceDeclaration, QName } from '../events.js';
 import type { Name } from '../grammar/names.js';
 import type { Settings } from '../options.js';
 import { BlockReader } from './block-reader.js';
-import { OutputMeter } from './output-meter.js';
 
 interface OpenTag extends QName {
   prefix: string | undefined;
@@ -21,6 +20,7 @@ const MARKUP_SIZE = 8;
 /** Gathers decoded events into start tags, and hands them on: at once, or when their block ends. */
 export class EventOutput {
   readonly block: BlockReader | undefined;
+  /** String-table hits and productions that take no bits let a few bytes expand without end. */
   private readonly meter: OutputMeter;
   private tag: OpenTag | undefined = undefined;
 
@@ -29,7 +29,9 @@ export class EventOutput {
     private readonly reader: BitReader,
     private readonly settings: Settings,
   ) {
-    this.meter = new OutputMeter(reader);
+    this.meter = new OutputMeter(settings.limits, 'the output for each byte of the stream', () =>
+      Math.ceil(reader.position / 8),
+    );
     this.block = settings.hasChannels
       ? new BlockReader(settings.blockSize, settings.limits)
       : undefined;
@@ -37,7 +39,7 @@ export class EventOutput {
 
   startElement({ uri, local }: Name, prefix: string | undefined): void {
     this.closeTag();
-    this.meter.add(2 * local.length + MARKUP_SIZE);
+    this.meter.pass(2 * local.length + MARKUP_SIZE);
     this.tag = { uri, local, prefix, attributes: NONE, namespaces: NONE };
   }
 
@@ -48,7 +50,7 @@ export class EventOutput {
 
   namespace(declaration: NamespaceDeclaration, isElementsOwn: boolean): void {
     const tag = this.tag!;
-    this.meter.add(declaration.uri.length + declaration.prefix.length + MARKUP_SIZE);
+    this.meter.pass(declaration.uri.length + declaration.prefix.length + MARKUP_SIZE);
     if (tag.namespaces === NONE) tag.namespaces = [];
     // In a self-contained element, EXIficient writes the element's own declaration twice.
     const isRepeat = isElementsOwn && tag.namespaces[0]?.prefix === declaration.prefix;
@@ -63,7 +65,7 @@ export class EventOutput {
     const tag = this.tag!;
     const attribute = { uri, local, prefix, value, typeName };
     this.reader.trace?.content([value]);
-    this.meter.add(local.length + value.length + MARKUP_SIZE);
+    this.meter.pass(local.length + value.length + MARKUP_SIZE);
     if (tag.attributes === NONE) tag.attributes = [attribute];
     else this.checkTagSize(tag.attributes.push(attribute));
     return attribute;
@@ -84,12 +86,12 @@ export class EventOutput {
     if (this.block) return this.expectCharacters(this.block, element, datatype);
     const text = datatype.read(input, element.id);
     this.reader.trace?.content([text]);
-    this.meter.add(text.length + 1);
+    this.meter.pass(text.length + 1);
     this.deliverText(text);
   }
 
   readBlockValue(input: ValueInput): void {
-    this.meter.add(this.block!.readValue(input));
+    this.meter.pass(this.block!.readValue(input));
   }
 
   endElement(): void {
@@ -102,7 +104,7 @@ export class EventOutput {
   other(strings: string[], deliver: (handler: DocumentHandler) => void): void {
     this.closeTag();
     this.reader.trace?.content(strings);
-    this.meter.add(strings.join('').length + MARKUP_SIZE);
+    this.meter.pass(strings.join('').length + MARKUP_SIZE);
     if (this.block) this.block.hold(() => deliver(this.handler));
     else deliver(this.handler);
   }

@@ -1,3 +1,4 @@
+import type { ExiErrorCode } from '../../common/error-codes.js';
 import { ExiError, quote } from '../../common/errors.js';
 import { limitExceeded } from '../../common/limits.js';
 import { createStack } from '../../common/stack.js';
@@ -36,6 +37,8 @@ export class GrammarWriter implements ValueOutput {
   /** The state to go on in after each open element. */
   private readonly resumeStates = createStack<State>();
   private readonly recentUris: string[] = [];
+  /** Whether the innermost open element has text or a child. */
+  private hasContent = false;
 
   constructor(
     readonly writer: BitWriter,
@@ -68,6 +71,7 @@ export class GrammarWriter implements ValueOutput {
     const isNamed = production.terminal === Terminal.Element;
     if (state.learns && !isNamed) grammars.learn(state, production, name);
     this.open.push(name);
+    this.hasContent = false;
     this.resumeStates.push(production.next);
     this.state = isNamed ? production.start : grammars.elementStart(name);
   }
@@ -77,14 +81,14 @@ export class GrammarWriter implements ValueOutput {
     this.event(Terminal.SelfContained);
     this.writer.align();
     this.open.pop();
+    this.hasContent = true;
     this.state = this.resumeStates.pop()!;
     return new GrammarWriter(this.writer, this.settings, this.grammars.fresh(), true, this.open);
   }
 
   endElement(): void {
-    // A strict grammar wants a value even when the element is empty.
-    const { shortest } = this.state;
-    if (!shortest[Terminal.EndElement] && shortest[Terminal.Characters]) this.characters('');
+    if (this.state.shortest[Terminal.Characters] && this.needsEmptyValue()) this.characters('');
+    this.hasContent = true;
     const { state } = this;
     const production = state.shortest[Terminal.EndElement];
     if (!production) throw this.notAllowed('the end of the element');
@@ -187,6 +191,7 @@ export class GrammarWriter implements ValueOutput {
     this.writeCode(production);
     if (state.learns) this.grammars.learn(state, production);
     this.state = production.next;
+    this.hasContent = true;
     this.writeValue(name, production.datatype ?? UNTYPED, value ?? text);
   }
 
@@ -197,6 +202,15 @@ export class GrammarWriter implements ValueOutput {
     this.writeCode(production);
     for (const text of strings) this.writer.writeString(text, 0);
     this.state = production.next ?? this.state;
+  }
+
+  /** Whether an element that ends where its value should stand gets an empty one. */
+  private needsEmptyValue(): boolean {
+    const { shortest } = this.state;
+    // A strict grammar has no other way to end it.
+    if (!shortest[Terminal.EndElement]) return true;
+    if (this.hasContent || this.settings.emptyValues !== 'characters') return false;
+    return this.parse(shortest[Terminal.Characters]!.datatype!, '') !== undefined;
   }
 
   /** The string table's own copy of a URI, which names then match without reading it through. */
@@ -271,7 +285,7 @@ export class GrammarWriter implements ValueOutput {
     return this.error('invalid-value', reason);
   }
 
-  private error(code: string, reason: string): ExiError {
+  private error(code: ExiErrorCode, reason: string): ExiError {
     return new ExiError(code, reason, { path: describePath(this.open) });
   }
 }

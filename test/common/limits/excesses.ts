@@ -24,6 +24,11 @@ function readValue(type, write) {
   const bytes = stream((writer) => (writer.writeBits(0, 1), write(writer)));
   return decode(bytes, { schema, strict: true });
 }
+function writeZeros(writer, length) {
+  writer.writeUnsigned(length);
+  writer.align();
+  writer.writeBytes(new Uint8Array(length));
+}
 const restriction = (base, facets = '') =>
   `<xs:restriction base="xs:${base}">${facets}</xs:restriction>`;
 
@@ -61,9 +66,9 @@ export const EXCESSES = {
     senml.parse(Buffer.concat([Buffer.from('81a16178', 'hex'), Buffer.alloc(MEBI, 0x81)])),
   'depth: XSD': () => schemaOf(`<xs:group name="g">${'<xs:sequence>'.repeat(MEBI)}`),
   'stringLength: a string': () =>
-    readValue(restriction('string'), (out) => out.writeUnsigned(2 ** 40)),
+    readValue(restriction('string'), (out) => writeZeros(out, 65 * MEBI)),
   'stringLength: binary': () =>
-    readValue(restriction('hexBinary'), (out) => out.writeUnsigned(2 ** 31)),
+    readValue(restriction('hexBinary'), (out) => writeZeros(out, 65 * MEBI)),
   'listLength: items that take no bits': () => {
     const item = restriction('token', '<xs:enumeration value="x"/>');
     const list = `<xs:list><xs:simpleType>${item}</xs:simpleType></xs:list>`;
