@@ -1,8 +1,8 @@
-import { locate, quote, SenmlError } from '../common/errors.js';
+import { LimitError, locate, quote, SenmlError } from '../common/errors.js';
 import { DEFAULT_LIMITS, limitExceeded, type Limits } from '../common/limits.js';
 
-/** A record in the JSON representation of RFC 8428. A field that is `undefined` is absent. */
-export interface SenmlRecord {
+/** The fields that the RFCs define. A field that is `undefined` is absent. */
+export interface SenmlFields {
   bn?: string;
   bt?: number;
   bu?: string;
@@ -21,11 +21,20 @@ export interface SenmlRecord {
   vd?: string;
   s?: number;
   ct?: string;
+}
+
+/** A record in the JSON representation of RFC 8428. */
+export interface SenmlRecord extends SenmlFields {
   /** An extension label holds any JSON value. */
   [label: string]: unknown;
 }
 
 export type Pack = SenmlRecord[];
+
+/** What functions take. An interface of the caller's own has no index signature, yet fits. */
+export type RecordInput = SenmlRecord | SenmlFields;
+
+export type PackInput = readonly RecordInput[];
 
 export type Format = 'json' | 'cbor' | 'xml' | 'exi';
 
@@ -50,6 +59,24 @@ export interface WarningOptions {
 
 export function warning(code: string, message: string, record?: number, label?: string): Problem {
   return { severity: 'warning', code, message, record, label };
+}
+
+/**
+ * The warning for a number that a double cannot hold, given as decimal text; undefined if it is
+ * below 2^53, or the double has the same value or is written with the same digits.
+ */
+export function roundingWarning(
+  text: string,
+  record?: number,
+  label?: string,
+): Problem | undefined {
+  const value = Number(text);
+  if (!Number.isFinite(value) || Math.abs(value) <= Number.MAX_SAFE_INTEGER) return undefined;
+  const digitsOf = (number: string) => /[1-9](\d*[1-9])?/.exec(number.replace('.', ''))?.[0];
+  const digits = digitsOf(text);
+  if (digits === digitsOf(`${value}`) || digits === digitsOf(`${BigInt(value)}`)) return undefined;
+  const message = `a large integer is rounded to ${value}, the nearest double`;
+  return warning('precision-lost', message, record, label);
 }
 
 /** Passes each record to its `onRecord` callback as soon as the record's bytes have arrived. */
@@ -133,13 +160,28 @@ export function wrongType(label: string, type: FieldType, value: unknown): Senml
   if (typeof value === 'string' && /^\s*[-+]?[\d.]+,\d+\s*$/.test(value)) {
     reason += '; write a decimal point in place of the decimal comma';
   }
+  if (value === null && label.startsWith('v')) {
+    reason +=
+      '; a null value removes a record in a patch pack of RFC 8790, which holds no readings';
+  }
   return new SenmlError('wrong-type', reason);
+}
+
+/** Whatever `limits.depth` is: `JSON.stringify` and our own walks of a value recurse. */
+const MAX_NESTING = 2048;
+
+/** Throws unless an array or object may open within `depth` others. */
+export function checkNesting(depth: number, limits: Limits): void {
+  if (depth >= limits.depth) throw limitExceeded(limits, 'depth', 'the nesting of a value');
+  if (depth >= MAX_NESTING) {
+    throw new LimitError('depth', `a value in SenML cannot nest deeper than ${MAX_NESTING} levels`);
+  }
 }
 
 function checkExtension(value: unknown, limits: Limits, depth: number): void {
   if (typeof value === 'string') checkLength(value, limits);
   else if (Array.isArray(value) || isObject(value)) {
-    if (depth >= limits.depth) throw limitExceeded(limits, 'depth', 'the nesting of a value');
+    checkNesting(depth, limits);
     for (const item of Array.isArray(value) ? value : Object.values(value)) {
       checkExtension(item, limits, depth + 1);
     }

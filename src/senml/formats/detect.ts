@@ -1,18 +1,39 @@
 import { quote, SenmlError } from '../../common/errors.js';
-import { emptyInput } from './problems.js';
+import { sniffEncoding } from '../../common/text-encodings.js';
+import type { ReadOptions } from '../options.js';
+import { emptyInput, formatFlag, nonconforming, prefixHint } from './problems.js';
+import { findCsvHeader } from './tables/csv.js';
 import type { Format } from '../record.js';
 
 /** White space, and what byte order marks and UTF-16 put around it. */
 const LEADING_BYTES: readonly number[] = [0x20, 0x0a, 0x0d, 0x09, 0, 0xef, 0xbb, 0xbf, 0xfe, 0xff];
 
-function textFormat(code: number): Format {
+/** What `parse` reads beside the representations. */
+export type InputFormat = Format | 'ndjson' | 'csv' | 'draft-02';
+
+export const INPUT_FORMATS = ['json', 'cbor', 'xml', 'exi', 'ndjson', 'csv', 'draft-02'] as const;
+
+/** `detectPasted` looks at no more than this. */
+export const PASTED_HEAD_LENGTH = 2 ** 20;
+
+/** The start of an input as text, with stand-ins for bytes that are none. */
+function headOf(input: string | Uint8Array): string {
+  if (typeof input === 'string') return input.slice(0, PASTED_HEAD_LENGTH).replace(/^\ufeff/, '');
+  const head = input.subarray(0, PASTED_HEAD_LENGTH);
+  const { encoding = 'UTF-8' } = sniffEncoding(head) ?? {};
+  return new TextDecoder(encoding).decode(head);
+}
+
+function textFormat(code: number, bytes: Uint8Array): Format {
   if (code === 0x3c) return 'xml';
   if (code === 0x5b || code === 0x7b) return 'json';
   const start =
     code > 0x20 && code < 0x7f
       ? `${quote(String.fromCharCode(code))}, where JSON has [ and XML has <`
       : `the byte 0x${code.toString(16).padStart(2, '0')}${code === 0x1f ? ', as gzip does' : ''}`;
-  const reason = `the input is not SenML in JSON, CBOR, XML or EXI: it starts with ${start}`;
+  const text = headOf(bytes);
+  const hint = findCsvHeader(text) ? `; read CSV with ${formatFlag('csv')}` : prefixHint(text);
+  const reason = `the input is not SenML in JSON, CBOR, XML or EXI: it starts with ${start}${hint}`;
   throw new SenmlError('unknown-format', reason);
 }
 
@@ -24,7 +45,7 @@ export function sniffFormat(bytes: Uint8Array): Format | undefined {
   if (first === 0x80 || first === 0xa0 || first === 0x24) return 'exi';
   if ((first > 0x80 && first < 0xbb) || first === 0xbf || first === 0xd9) return 'cbor';
   const code = bytes.find((byte) => !LEADING_BYTES.includes(byte));
-  return code === undefined ? undefined : textFormat(code);
+  return code === undefined ? undefined : textFormat(code, bytes);
 }
 
 /** Tells the representation of a whole input from its first bytes. */
@@ -37,4 +58,51 @@ export function detectFormat(input: string | Uint8Array): Format {
     if (format) return format;
   }
   throw emptyInput();
+}
+
+/** Whether another array or object follows the first one of JSON text. */
+function hasSecondValue(text: string): boolean {
+  let depth = 0;
+  for (let at = 0, inString = false; at < text.length; at++) {
+    const character = text[at];
+    if (character === '"') inString = !inString;
+    else if (inString) at += character === '\\' ? 1 : 0;
+    else if (character === '[' || character === '{') depth++;
+    else if ((character === ']' || character === '}') && --depth === 0) {
+      return /^\s*[[{]/.test(text.slice(at + 1));
+    }
+  }
+  return false;
+}
+
+/**
+ * The format of input that people paste or pipe, if that is a table or has a pack a line.
+ * Otherwise `parse` detects it. To validation, a lone record is a faulty pack and not a table.
+ */
+export function detectPasted(
+  head: string | Uint8Array,
+  { tolerate }: ReadOptions = {},
+): 'ndjson' | 'csv' | undefined {
+  if (typeof head !== 'string' && head[0] >= 0x80 && head[0] < 0xc2) return undefined;
+  const text = headOf(head);
+  if (!/^\s*(?:\[\s*[[{]|\{\s*"|<)/.test(text)) return findCsvHeader(text) && 'csv';
+  const isRecord = !tolerate && /^\s*\{/.test(text);
+  return isRecord || (!/^\s*</.test(text) && hasSecondValue(text)) ? 'ndjson' : undefined;
+}
+
+const EXI_COOKIE_LENGTH = 4;
+const EXI_OPTIONS_PRESENT = 0x20;
+
+/** What the first bytes of a representation show to be against RFC 8428. */
+export function checkStart(format: InputFormat, bytes: Uint8Array, options: ReadOptions): void {
+  if (!options.tolerate) return;
+  if (format === 'exi') {
+    if (bytes[bytes[0] === 0x24 ? EXI_COOKIE_LENGTH : 0] & EXI_OPTIONS_PRESENT) return;
+    nonconforming(options, 'the EXI header must hold the options, with the schemaId "a"');
+  } else if (format === 'json' || format === 'xml') {
+    const declared = /^<\?xml[^>]*encoding\s*=\s*["']([\w-]+)/.exec(headOf(bytes.subarray(0, 200)));
+    const encoding = sniffEncoding(bytes)?.encoding ?? declared?.[1] ?? 'UTF-8';
+    if (/^(utf-?8|us-ascii)$/i.test(encoding)) return;
+    nonconforming(options, `the text must be UTF-8, not ${encoding}`);
+  }
 }

@@ -8,6 +8,7 @@ import {
 } from '../../exi/events.js';
 import {
   emptyPack,
+  roundingWarning,
   setField,
   typeOfLabel,
   warning,
@@ -16,12 +17,12 @@ import {
   type OnWarning,
   type SenmlRecord,
 } from '../record.js';
+import { formatFlag } from './problems.js';
 
 const SENML_NAMESPACE = 'urn:ietf:params:xml:ns:senml';
 
 /** What to add to an error that the layout of the 2015 draft would explain. */
-const DRAFT_HINT =
-  "this looks like the 2015 draft of SenML: read it with --from draft-02 (format: 'draft-02')";
+const DRAFT_HINT = `this looks like the 2015 draft of SenML: read it with ${formatFlag('draft-02')}`;
 
 /** Opens the root. The caller closes it with `endElement()` and `endDocument()`. */
 export function startPack(handler: DocumentHandler): void {
@@ -89,8 +90,12 @@ export function fieldsOf(
   const record: SenmlRecord = {};
   for (const { uri, local: label, value } of tag.attributes) {
     try {
-      if (uri === '') setField(record, label, typedValue(label, typeOf(label), value));
-      else if (uri === SENML_NAMESPACE || label.endsWith('_')) {
+      if (uri === '') {
+        const typed = typedValue(label, typeOf(label), value);
+        const rounded = typeof typed === 'number' && roundingWarning(value, index, label);
+        if (rounded) onWarning?.(rounded);
+        setField(record, label, typed);
+      } else if (uri === SENML_NAMESPACE || label.endsWith('_')) {
         throw new SenmlError('invalid-label', 'a label is an attribute without a prefix');
       } else if (uri !== XSI_NAMESPACE) {
         const message = `an attribute in the namespace ${quote(uri)} is no label, and is left out`;

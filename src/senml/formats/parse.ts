@@ -1,27 +1,33 @@
 import { resolveLimits } from '../../common/limits.js';
 import { toBytes, wholeInput, type Input } from './bytes.js';
 import { parseCbor } from './cbor/read.js';
-import { detectFormat } from './detect.js';
+import { checkStart, detectFormat, INPUT_FORMATS, type InputFormat } from './detect.js';
 import { parseDraft02 } from './draft-02/read.js';
 import { decode } from './exi/decode.js';
 import type { DecodeOptions } from './exi/options.js';
-import { parseJson } from './json/read.js';
+import { JsonLinesReader, parseJson } from './json/read.js';
 import { checkChoice, checkOptions, type ProfileOptions, type ReadOptions } from '../options.js';
-import type { Format, Pack } from '../record.js';
+import type { Pack } from '../record.js';
+import { parseCsv } from './tables/csv.js';
 import { parseXml } from './xml/read.js';
 
 /** EXI takes the options of `decode`. */
 export interface ParseOptions extends ReadOptions, DecodeOptions, ProfileOptions {
-  /** Detected if left out. `draft-02` reads any representation of the 2015 draft. */
-  format?: Format | 'draft-02';
+  /**
+   * The four representations are detected if this is left out. `ndjson` reads a record or a pack
+   * on each line, and `draft-02` any representation of the 2015 draft.
+   */
+  format?: InputFormat;
 }
 
 /** Reads a pack. It checks structure and types, and keeps the pack as it is. */
 export function parse(input: Input, options: ParseOptions = {}): Pack {
   checkOptions(options);
-  checkChoice('format', options.format, ['json', 'cbor', 'xml', 'exi', 'draft-02']);
+  checkChoice('format', options.format, INPUT_FORMATS);
   const whole = wholeInput(input, resolveLimits(options.limits));
-  switch (options.format ?? detectFormat(whole)) {
+  const format = options.format ?? detectFormat(whole);
+  if (typeof whole !== 'string') checkStart(format, whole, options);
+  switch (format) {
     case 'json':
       return parseJson(whole, options);
     case 'xml':
@@ -30,6 +36,10 @@ export function parse(input: Input, options: ParseOptions = {}): Pack {
       return parseCbor(toBytes(whole), options);
     case 'exi':
       return decode(toBytes(whole), options);
+    case 'ndjson':
+      return parseJson(whole, options, JsonLinesReader);
+    case 'csv':
+      return parseCsv(whole, options);
     case 'draft-02':
       return parseDraft02(whole, options);
   }

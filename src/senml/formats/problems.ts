@@ -1,6 +1,7 @@
 import { quote, SenmlError, type Position } from '../../common/errors.js';
 import { counted } from '../../common/plural.js';
 import type { ReadOptions } from '../options.js';
+import { warning } from '../record.js';
 
 export function duplicateLabel(label: string, position: Position, options: ReadOptions): void {
   const message = `the label ${quote(label)} appears twice`;
@@ -18,18 +19,42 @@ export function emptyInput(): SenmlError {
   return new SenmlError('empty-input', 'the input is empty; it must hold a pack');
 }
 
-export function trailingInput(position: Position): SenmlError {
-  return new SenmlError('trailing-bytes', 'more input follows the end of the pack', position);
+/** `rest` is the text that follows, if the input is text. */
+export function trailingInput(position: Position, rest = ''): SenmlError {
+  const hint = /^[[{]/.test(rest) ? `; read a pack a line with ${formatFlag('ndjson')}` : '';
+  return new SenmlError(
+    'trailing-bytes',
+    `more input follows the end of the pack${hint}`,
+    position,
+  );
 }
 
-const DRAFT_FLAG = "--from draft-02 (format: 'draft-02')";
+export function formatFlag(format: string): string {
+  return `--from ${format} (format: '${format}')`;
+}
+
+/** What to add to an error in front of `rest`, if a pack stands further on. */
+export function prefixHint(rest: string): string {
+  const holdsPack = /\[\s*\{\s*"|<sensml\b/.test(rest.slice(0, 1000));
+  return holdsPack ? '; a pack follows, as in a log line, so give that payload alone' : '';
+}
+
+/** Tells `validate` of what RFC 8428 forbids to writers, though readers take it. */
+export function nonconforming(
+  options: ReadOptions,
+  message: string,
+  record?: number,
+  label?: string,
+): void {
+  options.tolerate?.(warning('nonconforming', message, record, label));
+}
 
 export function rootIsObject(position: Position): SenmlError {
-  const reason = `a pack must be an array of records, not an object; put a single record in an array, or read the older layout with an "e" list with ${DRAFT_FLAG}`;
+  const reason = `a pack must be an array of records, not an object; put a single record in an array, read a record a line with ${formatFlag('ndjson')}, or read the older layout with an "e" list with ${formatFlag('draft-02')}`;
   return new SenmlError('not-a-pack', reason, position);
 }
 
 export function draftLayout(position: Position): SenmlError {
-  const reason = `a record must be an object, not an array; read the layout of the 2015 draft with ${DRAFT_FLAG}`;
+  const reason = `a record must be an object, not an array; read the layout of the 2015 draft with ${formatFlag('draft-02')}`;
   return new SenmlError('not-a-record', reason, position);
 }

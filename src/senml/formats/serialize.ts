@@ -3,7 +3,7 @@ import { encode } from './exi/encode.js';
 import type { EncodeOptions } from './exi/options.js';
 import { serializeJson } from './json/write.js';
 import { checkChoice, checkOptions } from '../options.js';
-import type { Format, Pack } from '../record.js';
+import type { Format, Pack, PackInput } from '../record.js';
 import { resolve, type ResolveOptions } from '../rules/resolve.js';
 import { createTableWriter, type TableFormat } from './tables/writers.js';
 import { serializeXml } from './xml/write.js';
@@ -21,15 +21,15 @@ export function checkSerializeOptions(options: SerializeOptions): void {
 
 /** Writes a pack: bytes for CBOR and EXI, text for the rest. */
 export function serialize(
-  pack: Readonly<Pack>,
+  pack: PackInput,
   options: SerializeOptions & { format: 'cbor' | 'exi' },
 ): Uint8Array;
 export function serialize(
-  pack: Readonly<Pack>,
+  pack: PackInput,
   options?: SerializeOptions & { format?: 'json' | 'xml' | TableFormat },
 ): string;
-export function serialize(pack: Readonly<Pack>, options?: SerializeOptions): string | Uint8Array;
-export function serialize(pack: Readonly<Pack>, options: SerializeOptions = {}) {
+export function serialize(pack: PackInput, options?: SerializeOptions): string | Uint8Array;
+export function serialize(pack: PackInput, options: SerializeOptions = {}) {
   checkSerializeOptions(options);
   const { format = 'json' } = options;
   switch (format) {
@@ -40,7 +40,7 @@ export function serialize(pack: Readonly<Pack>, options: SerializeOptions = {}) 
     case 'cbor':
       return serializeCbor(pack, options);
     case 'exi':
-      return encode(pack, options);
+      return encode(pack as Pack, options);
     default:
       return createTableWriter(format, options).writePack(resolve(pack, options));
   }

@@ -4,10 +4,10 @@ import { concatBytes } from '../../common/text.js';
 import { toBytes } from './bytes.js';
 import { CborRecordReader } from './cbor/read.js';
 import { CborRecordWriter } from './cbor/write.js';
-import { detectFormat, sniffFormat } from './detect.js';
+import { checkStart, detectFormat, sniffFormat } from './detect.js';
 import type { DecodeOptions } from './exi/options.js';
 import { ExiRecordReader, ExiRecordWriter } from './exi/stream.js';
-import { JsonRecordReader } from './json/read.js';
+import { JsonLinesReader, JsonRecordReader } from './json/read.js';
 import { JsonRecordWriter } from './json/write.js';
 import { checkChoice, checkOptions, type ReadOptions } from '../options.js';
 import type { Format, RecordReader, RecordWriter, SenmlRecord } from '../record.js';
@@ -19,8 +19,8 @@ import { XmlRecordReader } from './xml/read.js';
 import { XmlRecordWriter } from './xml/write.js';
 
 export interface ParseStreamOptions extends ResolveOptions, DecodeOptions {
-  /** Detected if left out. */
-  format?: Format;
+  /** Detected if left out, except `ndjson`. */
+  format?: Format | 'ndjson';
   /** Give resolved records, with the time at which each one's bytes arrived as "now". */
   resolve?: boolean;
 }
@@ -30,6 +30,7 @@ const READERS = {
   cbor: CborRecordReader,
   xml: XmlRecordReader,
   exi: ExiRecordReader,
+  ndjson: JsonLinesReader,
 };
 
 const WRITERS = {
@@ -47,17 +48,19 @@ class DetectingReader implements RecordReader {
 
   constructor(
     private readonly onRecord: (record: SenmlRecord) => void,
-    private readonly options: ReadOptions,
+    private readonly options: ReadOptions & Pick<ParseStreamOptions, 'format'>,
   ) {}
 
   write(chunk: Uint8Array): void {
     if (this.reader) return this.reader.write(chunk);
     if (chunk.length === 0) return;
     // Whatever lies between the first chunk and this one is white space.
-    const format = sniffFormat(
-      this.held.length ? concatBytes([this.held[0].subarray(0, 1), chunk]) : chunk,
-    );
-    if (format) return this.start(format).write(chunk);
+    const head = this.held.length ? concatBytes([this.held[0].subarray(0, 1), chunk]) : chunk;
+    const format = this.options.format ?? sniffFormat(head);
+    if (format) {
+      checkStart(format, head, this.options);
+      return this.start(format).write(chunk);
+    }
     const limits = resolveLimits(this.options.limits);
     if ((this.heldSize += chunk.length) > limits.inputSize) {
       throw limitExceeded(limits, 'inputSize', 'the white space before the pack');
@@ -66,10 +69,10 @@ class DetectingReader implements RecordReader {
   }
 
   end(): void {
-    (this.reader ?? this.start(detectFormat(concatBytes(this.held)))).end();
+    (this.reader ?? this.start(this.options.format ?? detectFormat(concatBytes(this.held)))).end();
   }
 
-  private start(format: Format): RecordReader {
+  private start(format: keyof typeof READERS): RecordReader {
     this.reader = new READERS[format](this.onRecord, this.options);
     for (const chunk of this.held.splice(0)) this.reader.write(chunk);
     return this.reader;
@@ -78,9 +81,9 @@ class DetectingReader implements RecordReader {
 
 export function createRecordReader(
   onRecord: (record: SenmlRecord) => void,
-  options: ReadOptions & DecodeOptions & { format?: Format },
+  options: ReadOptions & DecodeOptions & Pick<ParseStreamOptions, 'format' | 'profile'>,
 ): RecordReader {
-  return new (options.format ? READERS[options.format] : DetectingReader)(onRecord, options);
+  return new DetectingReader(onRecord, options);
 }
 
 /** Bytes in, records out. A stream that is cut off gives its whole records, then fails. */
@@ -96,7 +99,9 @@ export function createParseStream(options: ParseStreamOptions = {}) {
   checkChoice('resolve', options.resolve, [true, false]);
   // A chunk may hold any number of records, so its own size must not count against the limit.
   const pieceSize = Math.max(1, Math.floor(resolveLimits(options.limits).inputSize));
-  const resolver = options.resolve ? new Resolver(options) : undefined;
+  const resolver = options.resolve
+    ? new Resolver({ ...options, joined: options.format === 'ndjson' })
+    : undefined;
   return new LosslessTransform<Uint8Array, SenmlRecord>((emit) => {
     let arrival: number | undefined;
     const onRecord = (record: SenmlRecord) => {

@@ -18,6 +18,6 @@ export function validateInput(
   const pack = parse(input, { ...options, onWarning: report, tolerate: report });
   const last = pack.length;
   return found
-    .concat(validate(pack, options))
+    .concat(validate(pack, { ...options, joined: options.format === 'ndjson' }))
     .sort((a, b) => (a.record ?? last) - (b.record ?? last));
 }

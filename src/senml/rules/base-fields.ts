@@ -20,7 +20,8 @@ function isMeantAsValue(label: string): boolean {
 
 /** The base fields in force at a point of a pack, and what they mean for a record. */
 export class BaseFields {
-  name = '';
+  /** With the prefix. */
+  name: string;
   time: number | undefined;
   unit = '';
   value: number | undefined;
@@ -29,12 +30,16 @@ export class BaseFields {
   contentFormat: string | undefined;
   readonly lwm2m: boolean;
 
-  constructor(options: ProfileOptions) {
+  constructor(
+    options: ProfileOptions,
+    private readonly namePrefix = '',
+  ) {
+    this.name = namePrefix;
     this.lwm2m = options.profile === 'lwm2m';
   }
 
   update(record: SenmlRecord): void {
-    this.name = record.bn ?? this.name;
+    if (record.bn !== undefined) this.name = this.namePrefix + record.bn;
     this.time = record.bt ?? this.time;
     this.unit = record.bu ?? this.unit;
     this.value = record.bv ?? this.value;
@@ -91,6 +96,27 @@ export class BaseFields {
     if (record.vd !== undefined && this.contentFormat !== undefined) {
       applied.ct ??= this.contentFormat;
     }
+    return applied;
+  }
+}
+
+/** Takes records out of their pack. */
+export class StandingAlone extends BaseFields {
+  /** Unknown base fields that are in force but not yet passed on. */
+  private unknownBase: SenmlRecord = {};
+
+  override update(record: SenmlRecord): void {
+    super.update(record);
+    for (const label in record) {
+      if (isBaseLabel(label) && !typeOfLabel(label)) this.unknownBase[label] = record[label];
+    }
+  }
+
+  /** The record with its base fields applied; nothing if it only sets base fields. */
+  standAlone(record: SenmlRecord): SenmlRecord | undefined {
+    if (this.isBaseOnly(record)) return undefined;
+    const applied = Object.assign(this.apply(record), this.unknownBase);
+    this.unknownBase = {};
     return applied;
   }
 }

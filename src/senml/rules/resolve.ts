@@ -2,7 +2,12 @@ import { quote, SenmlError } from '../../common/errors.js';
 import { resolveLimits } from '../../common/limits.js';
 import { Expansion, FIRST_ABSOLUTE_TIME, isBaseLabel } from './base-fields.js';
 import { badOption, checkChoice } from '../options.js';
-import { checkPackArray, type Pack, type SenmlRecord, type WarningOptions } from '../record.js';
+import {
+  checkPackArray,
+  type PackInput,
+  type SenmlRecord,
+  type WarningOptions,
+} from '../record.js';
 import { secondaryUnit, toPrimary } from './units.js';
 import { Validator, type ValidateOptions } from './validate.js';
 
@@ -81,7 +86,7 @@ export class Resolver {
 }
 
 /** The resolved records of RFC 8428 section 4.6, in time order. Throws if the pack is invalid. */
-export function resolve(pack: Readonly<Pack>, options: ResolveOptions = {}): ResolvedRecord[] {
+export function resolve(pack: PackInput, options: ResolveOptions = {}): ResolvedRecord[] {
   const resolver = new Resolver(options);
   checkPackArray(pack);
   const now = resolver.now();

@@ -1,12 +1,12 @@
 import { resolveLimits, type Limits } from '../../common/limits.js';
-import { BaseFields, Expansion, isBaseLabel } from './base-fields.js';
+import { Expansion, StandingAlone } from './base-fields.js';
 import { parseFragment, type Range } from './fragment.js';
 import { checkOptions } from '../options.js';
 import {
   checkPackArray,
   checkRecord,
-  typeOfLabel,
   type Pack,
+  type PackInput,
   type SenmlRecord,
 } from '../record.js';
 import type { ValidateOptions } from './validate.js';
@@ -14,10 +14,8 @@ import type { ValidateOptions } from './validate.js';
 /** Selects from the records of a pack or stream one by one. */
 export class Selector {
   private readonly ranges: Range[];
-  private readonly base: BaseFields;
+  private readonly base: StandingAlone;
   private readonly limits: Limits;
-  /** Unknown base fields that are in force but not yet passed on. */
-  private unknownBase: SenmlRecord = {};
   private position = 0;
   private nextRange = 0;
   private selectedUntil = 0;
@@ -27,7 +25,7 @@ export class Selector {
   constructor(fragment: string, options: ValidateOptions = {}, count = Infinity) {
     checkOptions(options);
     this.ranges = parseFragment(fragment, count);
-    this.base = new BaseFields(options);
+    this.base = new StandingAlone(options);
     this.limits = resolveLimits(options.limits);
   }
 
@@ -35,28 +33,18 @@ export class Selector {
   select(record: unknown): SenmlRecord | undefined {
     checkRecord(record, this.position++, this.limits);
     this.base.update(record);
-    for (const label in record) {
-      if (isBaseLabel(label) && !typeOfLabel(label)) this.unknownBase[label] = record[label];
-    }
     while (this.ranges[this.nextRange]?.[0] <= this.position) {
       this.selectedUntil = Math.max(this.selectedUntil, this.ranges[this.nextRange++][1]);
     }
     const selected = this.position <= this.selectedUntil;
     this.skipped = selected ? undefined : record;
-    return selected ? this.standAlone(record) : undefined;
+    return selected ? this.base.standAlone(record) : undefined;
   }
 
   /** Returns the last record if only a lone `*` selects it. */
   end(): SenmlRecord | undefined {
     const wanted = this.ranges.at(-1)?.[0] === Infinity;
-    return wanted && this.skipped ? this.standAlone(this.skipped) : undefined;
-  }
-
-  private standAlone(record: SenmlRecord): SenmlRecord | undefined {
-    if (this.base.isBaseOnly(record)) return undefined;
-    const applied = Object.assign(this.base.apply(record), this.unknownBase);
-    this.unknownBase = {};
-    return applied;
+    return wanted && this.skipped ? this.base.standAlone(this.skipped) : undefined;
   }
 }
 
@@ -64,11 +52,7 @@ export class Selector {
  * The records that a fragment identifier selects, in pack order. Each has its base fields applied,
  * and relative times stay relative. Positions past the end select nothing.
  */
-export function select(
-  pack: Readonly<Pack>,
-  fragment: string,
-  options: ValidateOptions = {},
-): Pack {
+export function select(pack: PackInput, fragment: string, options: ValidateOptions = {}): Pack {
   checkPackArray(pack);
   const selector = new Selector(fragment, options, pack.length);
   const records = Array.from(pack, (record) => selector.select(record));

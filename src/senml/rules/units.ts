@@ -1,13 +1,13 @@
 import { scaleDecimal } from './decimal.js';
 
-/** RFC 8428 Table 6, then RFC 8798 section 2. */
+/** RFC 8428 Table 6, RFC 8798 section 2, then what IANA has registered since. */
 // prettier-ignore
 export const PRIMARY_UNITS: readonly string[] = [
   'm', 'kg', 'g', 's', 'A', 'K', 'cd', 'mol', 'Hz', 'rad', 'sr', 'N', 'Pa', 'J', 'W', 'C', 'V',
   'F', 'Ohm', 'S', 'Wb', 'T', 'H', 'Cel', 'lm', 'lx', 'Bq', 'Gy', 'Sv', 'kat', 'm2', 'm3', 'l',
   'm/s', 'm/s2', 'm3/s', 'l/s', 'W/m2', 'cd/m2', 'bit', 'bit/s', 'lat', 'lon', 'pH', 'dB', 'dBW',
   'Bspl', 'count', '/', '%', '%RH', '%EL', 'EL', '1/s', '1/min', 'beat/min', 'beats', 'S/m',
-  'B', 'VA', 'VAs', 'var', 'vars', 'J/m', 'kg/m3', 'deg',
+  'B', 'VA', 'VAs', 'var', 'vars', 'J/m', 'kg/m3', 'deg', 'NTU',
 ];
 
 /** A value in the primary unit is `value * multiplier / divisor + offset`. */
@@ -18,7 +18,7 @@ export interface SecondaryUnit {
   readonly offset?: number;
 }
 
-/** RFC 8798 section 3. */
+/** RFC 8798 section 3, then what IANA has registered since. */
 export const SECONDARY_UNITS: Readonly<Record<string, SecondaryUnit>> = {
   ms: { primary: 's', multiplier: 1, divisor: 1000 },
   min: { primary: 's', multiplier: 60 },
@@ -53,6 +53,12 @@ export const SECONDARY_UNITS: Readonly<Record<string, SecondaryUnit>> = {
   cm: { primary: 'm', multiplier: 1, divisor: 100 },
   km: { primary: 'm', multiplier: 1000 },
   'km/h': { primary: 'm/s', multiplier: 5, divisor: 18 },
+  ppb: { primary: '/', multiplier: 1, divisor: 1e9 },
+  ppt: { primary: '/', multiplier: 1, divisor: 1e12 },
+  VAh: { primary: 'VAs', multiplier: 3600 },
+  'mg/l': { primary: 'kg/m3', multiplier: 1, divisor: 1000 },
+  'ug/l': { primary: 'kg/m3', multiplier: 1, divisor: 1000000 },
+  'g/l': { primary: 'kg/m3', multiplier: 1 },
 };
 
 export function secondaryUnit(unit: string | undefined): SecondaryUnit | undefined {

@@ -19,7 +19,21 @@ import {
 } from '../record.js';
 import { PRIMARY_UNITS, secondaryUnit } from './units.js';
 
-export interface ValidateOptions extends ProfileOptions, LimitOptions {}
+export interface ValidateOptions extends ProfileOptions, LimitOptions {
+  /**
+   * Goes in front of each name, before names are checked.
+   * @internal
+   */
+  namePrefix?: string;
+  /**
+   * The records stand alone and may come from several packs, so each has a version of its own.
+   * @internal
+   */
+  joined?: boolean;
+}
+
+/** As seconds this is the year 5138, and as milliseconds 1973. */
+const LIKELY_MILLISECONDS = 1e11;
 
 /** Version 10 with the feature "Secondary Units" (RFC 9100 section 4). */
 const SECONDARY_UNITS_VERSION = 26;
@@ -58,14 +72,16 @@ export class Validator {
   private readonly names: NameChecker;
   private hasMeasurement = false;
   private typesHold = true;
+  private hasWarnedOfTime = false;
 
   constructor(
-    options: ValidateOptions,
+    private readonly options: ValidateOptions,
     private readonly report: (problem: Problem) => void,
   ) {
     checkOptions(options);
-    this.base = new BaseFields(options);
+    this.base = new BaseFields(options, options.namePrefix);
     this.names = new NameChecker(this.base.lwm2m);
+    this.names.setBase(this.base.name);
     this.limits = resolveLimits(options.limits);
   }
 
@@ -78,9 +94,10 @@ export class Validator {
       return undefined;
     }
     const record = this.checkFields(input);
+    if (this.options.joined) this.base.version = record.bver ?? DEFAULT_VERSION;
     this.checkVersion(record.bver);
     this.base.update(record);
-    if (record.bn !== undefined) this.names.setBase(record.bn);
+    if (record.bn !== undefined) this.names.setBase(this.base.name);
     if (record.bu) this.checkUnit('bu', record.bu);
     if (this.base.isBaseOnly(record)) return undefined;
     this.hasMeasurement = true;
@@ -89,6 +106,7 @@ export class Validator {
     if (record.u !== undefined) this.checkUnit('u', record.u);
     this.checkValues(record, applied);
     this.checkRange(applied);
+    this.checkTime(record, applied.t!);
     return applied;
   }
 
@@ -166,6 +184,13 @@ export class Validator {
       const message = `bver ${version} is not understood; the known versions are 1 to 10, and 26`;
       this.error('unsupported-version', message, 'bver');
     }
+  }
+
+  private checkTime(record: SenmlRecord, time: number): void {
+    if (time < LIKELY_MILLISECONDS || time === Infinity || this.hasWarnedOfTime) return;
+    this.hasWarnedOfTime = true;
+    const message = `the time ${time} looks like milliseconds or a finer unit, but SenML counts seconds`;
+    this.warn('time-in-milliseconds', message, record.t! >= LIKELY_MILLISECONDS ? 't' : 'bt');
   }
 
   private checkName(record: SenmlRecord): void {

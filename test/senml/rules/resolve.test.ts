@@ -67,8 +67,18 @@ describe('units', () => {
     resolve([{ bver: 26, n: 'a', ...fields }], { primaryUnits: true, onWarning })[0];
 
   test('the registries are whole', () => {
-    expect(new Set(PRIMARY_UNITS).size).toBe(66);
-    expect(Object.keys(SECONDARY_UNITS)).toHaveLength(33);
+    expect(new Set(PRIMARY_UNITS).size).toBe(67);
+    expect(Object.keys(SECONDARY_UNITS)).toHaveLength(39);
+    const convert = (u) => resolve([{ n: 'a', u, v: 3 }], { now: 0, primaryUnits: true })[0];
+    expect(['ppb', 'ppt', 'VAh', 'mg/l', 'ug/l', 'g/l', 'NTU'].map(convert)).toMatchObject([
+      { u: '/', v: 3e-9 },
+      { u: '/', v: 3e-12 },
+      { u: 'VAs', v: 10800 },
+      { u: 'kg/m3', v: 0.003 },
+      { u: 'kg/m3', v: 3e-6 },
+      { u: 'kg/m3', v: 3 },
+      { u: 'NTU', v: 3 },
+    ]);
     for (const { primary } of Object.values(SECONDARY_UNITS))
       expect(PRIMARY_UNITS).toContain(primary);
   });

@@ -4,8 +4,23 @@ import { locate, quote, SenmlError } from '../../../common/errors.js';
 import { limitExceeded, resolveLimits, type Limits } from '../../../common/limits.js';
 import { concatBytes } from '../../../common/text.js';
 import type { ReadOptions } from '../../options.js';
-import { duplicateLabel, emptyInput, rootIsObject, trailingInput, truncated } from '../problems.js';
-import { describeValue, emptyPack, setField, typeOfLabel, warning } from '../../record.js';
+import {
+  duplicateLabel,
+  emptyInput,
+  nonconforming,
+  rootIsObject,
+  trailingInput,
+  truncated,
+} from '../problems.js';
+import {
+  checkNesting,
+  describeValue,
+  roundingWarning,
+  emptyPack,
+  setField,
+  typeOfLabel,
+  warning,
+} from '../../record.js';
 import { FIRST_KEY } from './labels.js';
 import { DECIMAL_FRACTION, SELF_DESCRIBED, untag } from './tags.js';
 import { invalidCbor, TokenSource } from './tokens.js';
@@ -77,14 +92,16 @@ export class CborItemReader {
       throw invalidCbor('a string of indefinite length may hold only strings of its own kind');
     }
     if (type === Type.undefined) throw invalidCbor('undefined is no value in SenML');
+    if (top?.outer && top.key === 'bver' && (type === Type.float || type === Type.tag)) {
+      this.notConforming('bver must be an unsigned integer, not a float or a tagged number');
+    }
     if (type.terminal && value !== undefined) this.add(value);
     else this.open(type, value, top);
   }
 
   private open(type: Type, argument: number | undefined, parent: Frame | undefined): void {
-    if (this.frames.length >= this.limits.depth) {
-      throw limitExceeded(this.limits, 'depth', 'the nesting of the CBOR');
-    }
+    checkNesting(this.frames.length, this.limits);
+    if (type.terminal) this.notConforming('a string must have a definite length');
     const frame: Frame = {
       type,
       remaining: type === Type.tag ? 1 : (argument ?? Infinity),
@@ -140,6 +157,10 @@ export class CborItemReader {
     if (frame.type === Type.string) return frame.items.join('');
     if (frame.type === Type.bytes) return concatBytes(frame.items as Uint8Array[]);
     const value = untag(frame.tag, frame.items[0], this.limits);
+    if (frame.tag === DECIMAL_FRACTION) {
+      const [exponent, mantissa] = frame.items[0] as bigint[];
+      if (exponent >= 0) this.warnIfRounded(`${mantissa}e${exponent}`);
+    }
     if (value !== undefined) return value;
     const label = this.record?.key;
     if (label === undefined || typeOfLabel(label) !== undefined) {
@@ -185,11 +206,17 @@ export class CborItemReader {
       return toBase64Url(value);
     }
     if (typeof value !== 'bigint') return value;
-    const number = Number(value);
-    if (Number.isFinite(number) && BigInt(number) !== value) {
-      this.warn('precision-lost', `a large integer is rounded to ${number}, the nearest double`);
-    }
-    return number;
+    this.warnIfRounded(`${value}`);
+    return Number(value);
+  }
+
+  private warnIfRounded(number: string): void {
+    const rounded = roundingWarning(number, this.count, this.record?.key);
+    if (rounded) this.options.onWarning?.(rounded);
+  }
+
+  private notConforming(message: string): void {
+    nonconforming(this.options, message, this.count, this.record?.key);
   }
 
   private warn(code: string, message: string, label?: string): void {

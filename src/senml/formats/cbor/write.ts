@@ -8,7 +8,7 @@ import {
   checkPackArray,
   checkRecord,
   emptyPack,
-  type Pack,
+  type PackInput,
   type RecordWriter,
   type SenmlRecord,
 } from '../../record.js';
@@ -121,7 +121,7 @@ export class CborRecordWriter implements RecordWriter {
   }
 }
 
-export function serializeCbor(pack: Readonly<Pack>, options: WriteOptions = {}): Uint8Array {
+export function serializeCbor(pack: PackInput, options: WriteOptions = {}): Uint8Array {
   const list = new TokenList(resolveLimits(options.limits));
   checkPackArray(pack);
   list.startArray(pack.length);

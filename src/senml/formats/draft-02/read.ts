@@ -55,7 +55,7 @@ class DraftHandler extends ElementsOnly {
 
 function readRoot(input: string | Uint8Array, limits: Limits, onWarning?: OnWarning): unknown {
   const format = detectFormat(input);
-  if (format === 'json') return parseJsonValue(input, limits);
+  if (format === 'json') return parseJsonValue(input, limits, onWarning);
   const handler = new DraftHandler(limits, onWarning);
   if (typeof input === 'string' || format === 'xml') {
     const reader = new XmlReader(handler, { limits });

@@ -20,7 +20,8 @@ import {
 
 type Fields = Record<string, unknown>;
 
-const RENAMED: Readonly<Record<string, string>> = { sv: 'vs', bv: 'vb' };
+/** `ov` is the object link of LwM2M 1.0, whose JSON follows an earlier draft. */
+const RENAMED: Readonly<Record<string, string>> = { sv: 'vs', bv: 'vb', ov: 'vlo' };
 const ENTRY_LABELS: readonly string[] = ['n', 'u', 'v', 's', 't', 'ut'];
 const LATEST_VERSION = 2;
 

@@ -1,10 +1,10 @@
-import { quote, SenmlError, type Position } from '../../../common/errors.js';
+import { locate, quote, SenmlError, type Position } from '../../../common/errors.js';
 import { limitExceeded, type Limits } from '../../../common/limits.js';
 import { decodeText } from '../../../common/text.js';
 import { countDigits } from '../../rules/decimal.js';
 import type { ReadOptions } from '../../options.js';
-import { duplicateLabel } from '../problems.js';
-import { setField } from '../../record.js';
+import { duplicateLabel, nonconforming, prefixHint } from '../problems.js';
+import { checkNesting, roundingWarning, setField, type OnWarning } from '../../record.js';
 
 export interface Place {
   line: number;
@@ -26,9 +26,17 @@ export function isSpace(code: number): boolean {
   return code === 0x20 || code === 0x0a || code === 0x0d || code === 0x09;
 }
 
+/** RFC 8949 section 8: an integer key, a comment, bytes, a tag, or a mark of length or width. */
+const DIAGNOSTIC_NOTATION =
+  /^(?:-?\d{1,2}\s*:(?!\d\d:)|\/[^/*][^/]*\/\s*[-\d{"]|(?:h|b64)'|\d+\(|\([-\d[]|_[\s{]|[-\d.]+_\d)/;
+
 export function syntaxError(expected: string, rest: string, position: Position): SenmlError {
   const found = /^(?:[\w.+-]+|[^])/u.exec(rest.slice(0, 80))?.[0] ?? '';
-  return new SenmlError('invalid-json', `expected ${expected}, found ${quote(found)}`, position);
+  const hint = DIAGNOSTIC_NOTATION.test(rest.slice(0, 200))
+    ? '; this is CBOR diagnostic notation, not JSON: give the bytes that it describes, as hex'
+    : prefixHint(rest);
+  const reason = `expected ${expected}, found ${quote(found)}${hint}`;
+  return new SenmlError('invalid-json', reason, position);
 }
 
 const WORD = /[\w.+-]*/y;
@@ -96,8 +104,10 @@ export class JsonParser {
     const first = this.peek();
     if (first === '"') return this.string();
     if (first !== '{' && first !== '[') return this.word();
-    if (depth >= this.limits.depth) {
-      throw limitExceeded(this.limits, 'depth', 'the nesting of the JSON', this.position());
+    try {
+      checkNesting(depth, this.limits);
+    } catch (error) {
+      throw locate(error, this.position());
     }
     this.offset++;
     return first === '{' ? this.object(depth + 1) : this.array(depth + 1);
@@ -158,6 +168,7 @@ export class JsonParser {
       if (countDigits(word) > this.limits.digits) {
         throw limitExceeded(this.limits, 'digits', 'the length of a number', this.position());
       }
+      this.warnOfNumber(word);
     } else if (word !== 'true' && word !== 'false' && word !== 'null') {
       if (this.offset + word.length === this.text.length) this.offset = this.text.length;
       throw this.expected('a JSON value');
@@ -165,11 +176,27 @@ export class JsonParser {
     this.offset += word.length;
     return JSON.parse(word);
   }
+
+  private warnOfNumber(text: string): void {
+    const { options, record, label } = this;
+    const rounded = roundingWarning(text, record, label);
+    if (rounded) options.onWarning?.(rounded);
+    if (text.includes('E')) {
+      nonconforming(options, 'the "e" of an exponent must be in lower case', record, label);
+    }
+    if (label === 'bver' && /[.e]/i.test(text) && Number.isInteger(Number(text))) {
+      nonconforming(options, 'bver should be written as a plain integer', record, label);
+    }
+  }
 }
 
 /** A whole input as one JSON value, of any shape. */
-export function parseJsonValue(input: string | Uint8Array, limits: Limits): unknown {
+export function parseJsonValue(
+  input: string | Uint8Array,
+  limits: Limits,
+  onWarning?: OnWarning,
+): unknown {
   const text = decodeText(input, limits);
   const placeOf = (offset: number) => advance({ line: 1, column: 1 }, text, offset);
-  return new JsonParser(text, placeOf, limits, {}).parse();
+  return new JsonParser(text, placeOf, limits, { onWarning }).parse();
 }

@@ -2,7 +2,8 @@ import { ExiguousError, SenmlError, type Position } from '../../../common/errors
 import { limitExceeded, resolveLimits, type Limits } from '../../../common/limits.js';
 import { decodeText, TextChunkDecoder } from '../../../common/text.js';
 import { PackCollector } from '../collector.js';
-import type { ReadOptions } from '../../options.js';
+import type { ProfileOptions, ReadOptions } from '../../options.js';
+import { isBaseLabel, StandingAlone } from '../../rules/base-fields.js';
 import { draftLayout, emptyInput, rootIsObject, trailingInput, truncated } from '../problems.js';
 import {
   checkRecord,
@@ -14,6 +15,11 @@ import {
 import { advance, isSpace, JsonParser, syntaxError, type Place } from './parser.js';
 
 type Expecting = 'pack' | 'first-record' | 'record' | 'comma' | 'nothing';
+
+function mayBeRounded(value: unknown): boolean {
+  if (typeof value === 'number') return Math.abs(value) > Number.MAX_SAFE_INTEGER;
+  return typeof value === 'object';
+}
 
 /** Finds where each record of the array ends, and leaves its content to `JSON.parse`. */
 export class JsonRecordReader implements RecordReader {
@@ -32,10 +38,13 @@ export class JsonRecordReader implements RecordReader {
   private colons = 0;
   private inString = false;
   private escaped = false;
+  private isBare = false;
 
   constructor(
     private readonly onRecord: (record: SenmlRecord) => void,
     private readonly options: ReadOptions = {},
+    /** With this, packs and bare records may follow each other. It is told where packs part. */
+    private readonly onBoundary?: () => void,
   ) {
     this.limits = resolveLimits(options.limits);
   }
@@ -85,22 +94,33 @@ export class JsonRecordReader implements RecordReader {
   private punctuation(offset: number): boolean {
     const character = this.chunk[offset];
     const { expecting } = this;
-    if (character === '{' && (expecting === 'record' || expecting === 'first-record')) {
+    const isBetween = !!this.onBoundary && (expecting === 'pack' || expecting === 'nothing');
+    if (
+      character === '{' &&
+      (isBetween || expecting === 'record' || expecting === 'first-record')
+    ) {
+      this.isBare = isBetween;
+      this.expecting = 'record';
       this.start = offset;
       this.colons = 0;
       return true;
     }
     if (expecting === 'comma' && character === ',') this.expecting = 'record';
     else if (expecting === 'comma' && character === ']') this.expecting = 'nothing';
-    else if (expecting === 'pack' && character === '[') this.expecting = 'first-record';
+    else if ((expecting === 'pack' || isBetween) && character === '[')
+      this.expecting = 'first-record';
     else throw this.unexpected(offset);
+    if (character !== ',') this.onBoundary?.();
     return false;
   }
 
   private unexpected(offset: number): SenmlError {
     const place: Position = advance(this.chunkOrigin, this.chunk, offset);
     const rest = this.chunk.slice(offset);
-    if (this.expecting === 'nothing') return trailingInput(place);
+    if (this.expecting === 'nothing') {
+      if (this.onBoundary) return syntaxError('a pack or a record', rest, place);
+      return trailingInput(place, rest);
+    }
     if (this.expecting === 'comma') return syntaxError('a comma or ]', rest, place);
     if (this.expecting === 'pack') {
       return rest[0] === '{'
@@ -153,17 +173,19 @@ export class JsonRecordReader implements RecordReader {
     return this.held + this.chunk.slice(this.start, end);
   }
 
-  private parser(text: string): JsonParser {
+  private parser(text: string, options = this.options): JsonParser {
     const place = (offset: number) => advance(this.origin(), text, offset);
-    return new JsonParser(text, place, this.limits, this.options, this.count);
+    return new JsonParser(text, place, this.limits, options, this.count);
   }
 
   /** For text too short to pass a limit. As many keys as colons means that none was repeated. */
   private quickParse(text: string): unknown {
+    if (this.options.tolerate) return undefined;
     if (text.length > Math.min(this.limits.digits, this.limits.listLength)) return undefined;
     try {
       const record = JSON.parse(text) as object;
-      return Object.keys(record).length === this.colons ? record : undefined;
+      const values = Object.values(record);
+      return values.length === this.colons && !values.some(mayBeRounded) ? record : undefined;
     } catch {
       return undefined;
     }
@@ -175,21 +197,53 @@ export class JsonRecordReader implements RecordReader {
       if (!this.options.tolerate) checkRecord(record, this.count, this.limits);
     } catch (error) {
       if (!(error instanceof ExiguousError)) throw error;
-      const parser = this.parser(text);
+      const parser = this.parser(text, {});
       parser.parse();
       throw error.at(advance(this.origin(), text, parser.members.get(error.label ?? '') ?? 0));
     }
+    if (this.isBare && Array.isArray((record as SenmlRecord).e)) throw rootIsObject(this.origin());
     this.held = '';
     this.count++;
-    this.expecting = 'comma';
+    this.expecting = this.isBare ? 'nothing' : 'comma';
     this.onRecord(record as SenmlRecord);
   }
 }
 
-export function parseJson(input: string | Uint8Array, options: ReadOptions = {}): Pack {
+/** A pack or a record on each line. Base fields are applied, so that none reaches the next pack. */
+export class JsonLinesReader extends JsonRecordReader {
+  constructor(onRecord: (record: SenmlRecord) => void, options: ReadOptions & ProfileOptions = {}) {
+    let base = new StandingAlone(options);
+    const onWritten = (record: SenmlRecord) => {
+      // Applying or dropping a faulty record would hide the fault from validation.
+      if (options.tolerate && !hasRightTypes(record)) return onRecord(record);
+      base.update(record);
+      const alone = base.standAlone(record);
+      if (alone) return onRecord(alone);
+      const others = Object.entries(record).filter(([label]) => !isBaseLabel(label));
+      if (others.length > 0) onRecord({ bn: '', ...Object.fromEntries(others) });
+    };
+    super(onWritten, options, () => (base = new StandingAlone(options)));
+  }
+}
+
+function hasRightTypes(record: unknown): boolean {
+  try {
+    checkRecord(record, undefined);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+export function parseJson(
+  input: string | Uint8Array,
+  options: ReadOptions = {},
+  Reader: typeof JsonLinesReader = JsonRecordReader,
+): Pack {
   const { pack, add } = new PackCollector(input.length, options);
-  const reader = new JsonRecordReader(add, options);
+  const reader = new Reader(add, options);
   reader.writeText(decodeText(input, resolveLimits(options.limits)));
   reader.end();
+  if (pack.length === 0) throw emptyPack();
   return pack;
 }

@@ -1,4 +1,4 @@
-import type { Pack } from '../../record.js';
+import type { PackInput } from '../../record.js';
 import { TextRecordWriter, type TextFormat, type WriteOptions } from '../writer.js';
 
 function jsonFormat(lineEnd: string): TextFormat {
@@ -15,6 +15,6 @@ export class JsonRecordWriter extends TextRecordWriter {
   }
 }
 
-export function serializeJson(pack: Readonly<Pack>, options: WriteOptions = {}): string {
+export function serializeJson(pack: PackInput, options: WriteOptions = {}): string {
   return new TextRecordWriter(jsonFormat(''), options).writePack(pack);
 }

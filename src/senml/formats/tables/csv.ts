@@ -1,6 +1,35 @@
+/** Records as CSV: written in one layout, and read as spreadsheets save it. */
+import { locate, quote } from '../../../common/errors.js';
+import { limitExceeded, resolveLimits, type Limits } from '../../../common/limits.js';
+import { decodeText } from '../../../common/text.js';
+import type { ReadOptions } from '../../options.js';
+import {
+  checkField,
+  emptyPack,
+  isObject,
+  roundingWarning,
+  setField,
+  typeOfLabel,
+  warning,
+  type OnWarning,
+  type Pack,
+  type SenmlRecord,
+} from '../../record.js';
+import { FIRST_ABSOLUTE_TIME } from '../../rules/base-fields.js';
+import { countDigits } from '../../rules/decimal.js';
 import { checkUnicode } from '../bytes.js';
-import type { SenmlRecord } from '../../record.js';
+import { PackCollector } from '../collector.js';
+import { JsonParser } from '../json/parser.js';
+import { duplicateLabel } from '../problems.js';
 import type { TextFormat } from '../writer.js';
+import {
+  invalidCsv,
+  isoSeconds,
+  NumberSpelling,
+  rowsOf,
+  SEPARATORS,
+  type Cell,
+} from './csv-cells.js';
 
 /** Fixed, so that a stream can start before its labels are known. The rest go to `other`. */
 const COLUMNS: readonly string[] = ['n', 'u', 't', 'v', 'vs', 'vb', 'vd', 's', 'ut', 'ct'];
@@ -8,14 +37,18 @@ const COLUMNS: readonly string[] = ['n', 'u', 't', 'v', 'vs', 'vb', 'vd', 's', '
 /** Text that a spreadsheet would evaluate, or that looks like such text after its guard. */
 const FORMULA = /^'*(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/;
 
-function cell(value: unknown, label: string): string {
-  if (typeof value !== 'string') return value === undefined ? '' : String(value);
-  const text = (FORMULA.test(checkUnicode(value, label)) ? "'" : '') + value;
-  // Spreadsheets in some locales split at semicolons and tabs as well.
-  return /^$|^\s|\s$|[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-}
-
-function row(record: SenmlRecord): string {
+function writeRow(record: SenmlRecord, index: number, onWarning?: OnWarning): string {
+  const cell = (value: unknown, label: string): string => {
+    if (typeof value !== 'string') return value === undefined ? '' : String(value);
+    let text = checkUnicode(value, label);
+    if (FORMULA.test(text)) {
+      const message = `a spreadsheet would take ${quote(text)} for a formula, so it gets an apostrophe in front`;
+      onWarning?.(warning('formula-guarded', message, index, label));
+      text = `'${text}`;
+    }
+    // Spreadsheets in some locales split at semicolons and tabs as well.
+    return /^$|^\s|\s$|[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  };
   const others = Object.entries(record).filter(
     ([label, value]) => value !== undefined && !COLUMNS.includes(label),
   );
@@ -24,7 +57,168 @@ function row(record: SenmlRecord): string {
 }
 
 /** RFC 4180, with a header line. */
-export const csvFormat: TextFormat = {
-  record: (record, index) => (index === 0 ? `${COLUMNS.join()},other\r\n` : '') + row(record),
-  end: () => '',
-};
+export function csvFormat(onWarning?: OnWarning): TextFormat {
+  return {
+    record: (record, index) =>
+      (index === 0 ? `${COLUMNS.join()},other\r\n` : '') + writeRow(record, index, onWarning),
+    end: () => '',
+  };
+}
+
+/** The names of RFC 8428 Table 2, as people head a column. */
+const TITLES = new Map([
+  ['name', 'n'],
+  ['unit', 'u'],
+  ['time', 't'],
+  ['timestamp', 't'],
+  ['value', 'v'],
+  ['string value', 'vs'],
+  ['boolean value', 'vb'],
+  ['data value', 'vd'],
+  ['sum', 's'],
+  ['update time', 'ut'],
+]);
+
+/** The header is looked for within so many lines and characters. */
+const HEADER_LINES = 32;
+const HEADER_LENGTH = 65_536;
+
+interface Header {
+  readonly separator: string;
+  /** Empty for a column without a title. */
+  readonly labels: readonly string[];
+  readonly timesAreUtc: boolean;
+  readonly line: number;
+  /** Where its line starts in the text. */
+  readonly offset: number;
+}
+
+const UTC_TITLE = /[ _]?\(?utc\)?$/i;
+
+function labelOf(title: string): string {
+  const plain = title.trim().toLowerCase().replace(UTC_TITLE, '').replace('_', ' ');
+  return typeOfLabel(plain) || plain === 'other' ? plain : (TITLES.get(plain) ?? title);
+}
+
+/** The first line that names a column of names and one of values. Lines above it are a title. */
+export function findCsvHeader(text: string): Header | undefined {
+  let line = 0;
+  for (const match of text.slice(0, HEADER_LENGTH).matchAll(/([^\r\n]*)(?:\r\n?|\n)/g)) {
+    if (++line > HEADER_LINES) break;
+    for (const separator of SEPARATORS) {
+      let titles: string[];
+      try {
+        const [row = []] = rowsOf(match[1], separator);
+        titles = row.map((cell) => cell.text);
+      } catch {
+        continue;
+      }
+      const labels = titles.map(labelOf);
+      const has = (...wanted: string[]) => wanted.some((label) => labels.includes(label));
+      if (!has('n', 'bn') || !has('v', 'vs', 'vb', 'vd', 's')) continue;
+      const timesAreUtc = titles.some((title) => UTC_TITLE.test(title));
+      return { separator, labels, timesAreUtc, line, offset: match.index };
+    }
+  }
+  return undefined;
+}
+
+class RowReader {
+  private readonly numbers: NumberSpelling;
+  /** Whether the file quotes even absent numbers, so that `""` is no empty string. */
+  private quotesAll = false;
+
+  constructor(
+    private readonly header: Header,
+    private readonly limits: Limits,
+    private readonly options: ReadOptions,
+  ) {
+    this.numbers = new NumberSpelling(header.separator);
+  }
+
+  learn(row: Cell[]): void {
+    this.quotesAll ||= row.every((cell) => cell.isQuoted);
+    row.forEach(({ text }, column) => {
+      if (typeOfLabel(this.header.labels[column]) === 'number') this.numbers.learn(text);
+    });
+  }
+
+  read(row: Cell[], index: number): SenmlRecord {
+    const record: SenmlRecord = {};
+    row.forEach((cell, column) => {
+      const label = this.header.labels[column] ?? '';
+      try {
+        for (const [key, value] of this.fields(label, cell, index)) {
+          if (Object.hasOwn(record, key)) duplicateLabel(key, { record: index }, this.options);
+          if (!this.options.tolerate) checkField(key, value, this.limits);
+          setField(record, key, value);
+        }
+      } catch (error) {
+        const { line, column } = cell;
+        throw locate(error, { line, column, record: index, label: label || undefined });
+      }
+    });
+    return record;
+  }
+
+  private fields(label: string, cell: Cell, index: number): [string, unknown][] {
+    const { text } = cell;
+    const type = typeOfLabel(label);
+    if (!text) return cell.isQuoted && type === 'string' && !this.quotesAll ? [[label, '']] : [];
+    if (!label) {
+      const reason = `${quote(text)} stands in a column without a title; a value that holds the separator needs quotes`;
+      throw invalidCsv(reason);
+    }
+    if (label === 'other') {
+      const fields = new JsonParser(text, () => cell, this.limits, this.options, index).parse();
+      if (isObject(fields)) return Object.entries(fields);
+      throw invalidCsv('the column "other" must hold a JSON object');
+    }
+    if (type === 'number' || type === 'integer') return [[label, this.number(label, text, index)]];
+    if (type === 'boolean' && /^(true|false|1|0)$/i.test(text))
+      return [[label, /[t1]/i.test(text)]];
+    return [[label, text[0] === "'" && FORMULA.test(text) ? text.slice(1) : text]];
+  }
+
+  /** Text that is no number stays text, which the check of types refuses. */
+  private number(label: string, text: string, index: number): number | string {
+    if (text.length > this.limits.digits && countDigits(text) > this.limits.digits) {
+      throw limitExceeded(this.limits, 'digits', 'the length of a number');
+    }
+    const number = this.numbers.normalise(text);
+    if (number !== undefined) {
+      const rounded = roundingWarning(number, index, label);
+      if (rounded) this.options.onWarning?.(rounded);
+      return Number(number);
+    }
+    if (label !== 't' && label !== 'bt') return text;
+    const seconds = isoSeconds(text, this.header.timesAreUtc);
+    if (seconds !== undefined && seconds >= FIRST_ABSOLUTE_TIME) return seconds;
+    const reason = `${quote(text)} is neither seconds nor a time after July 1978 in the form 2023-11-14T22:13:20Z`;
+    throw invalidCsv(reason);
+  }
+}
+
+export function parseCsv(input: string | Uint8Array, options: ReadOptions = {}): Pack {
+  const limits = resolveLimits(options.limits);
+  const text = decodeText(input, limits);
+  const header = findCsvHeader(text);
+  if (!header) {
+    throw invalidCsv('CSV needs a header line with the column n, and one of v, vs, vb, vd and s');
+  }
+  // Blank lines in place of the title keep the line numbers.
+  const table = '\n'.repeat(header.line - 1) + text.slice(header.offset);
+  function* dataRows(): Generator<Cell[]> {
+    for (const row of rowsOf(table, header!.separator)) {
+      // Files that were joined repeat their header.
+      if (row.some(({ text }, column) => labelOf(text) !== (header!.labels[column] ?? '')))
+        yield row;
+    }
+  }
+  const reader = new RowReader(header, limits, options);
+  for (const row of dataRows()) reader.learn(row);
+  const { pack, add } = new PackCollector(input.length, options);
+  for (const row of dataRows()) add(reader.read(row, pack.length));
+  if (pack.length === 0) throw emptyPack();
+  return pack;
+}

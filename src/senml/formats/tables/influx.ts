@@ -1,7 +1,7 @@
 import { quote, SenmlError } from '../../../common/errors.js';
 import { checkUnicode } from '../bytes.js';
 import { toDecimal } from '../../rules/decimal.js';
-import { warning, type OnWarning, type SenmlRecord } from '../../record.js';
+import { typeOfLabel, warning, type OnWarning, type SenmlRecord } from '../../record.js';
 import type { TextFormat } from '../writer.js';
 
 const LAST_NANOSECOND = 2n ** 63n - 2n;
@@ -29,29 +29,80 @@ function nanoseconds(seconds: number): bigint {
   return time;
 }
 
-function line(record: SenmlRecord, index: number, onWarning?: OnWarning): string {
-  const fields: string[] = [];
-  for (const [label, value] of Object.entries(record)) {
-    if (value === undefined || ['n', 'u', 't', 'bver'].includes(label)) continue;
-    if (label === 'time') throw cannotHold('a field called time', label);
-    let text = typeof value === 'object' ? JSON.stringify(value) : String(value);
-    if (typeof value !== 'number' && typeof value !== 'boolean') {
-      text = `"${checkUnicode(text, label).replace(/["\\]/g, '\\$&')}"`;
+/** Readings that are remembered, to notice a second one with the same name and time. */
+const REMEMBERED_POINTS = 65_536;
+const REMEMBERED_LABELS = 4096;
+
+/** The type that each extension label had first. InfluxDB drops a point that gives it another. */
+export type FieldTypes = Map<string, string>;
+
+/** InfluxDB line protocol: the measurement `senml`, with name and unit as tags. */
+export class InfluxFormat implements TextFormat {
+  /** How often each series and time has been written: the latest, and those before. */
+  private points = new Map<string, number>();
+  private olderPoints = new Map<string, number>();
+
+  constructor(
+    private readonly onWarning?: OnWarning,
+    private readonly fieldTypes: FieldTypes = new Map(),
+  ) {}
+
+  record(record: SenmlRecord, index: number): string {
+    const warn = (code: string, message: string, label: string) =>
+      this.onWarning?.(warning(code, message, index, label));
+    const fields: string[] = [];
+    for (const [label, value] of Object.entries(record)) {
+      if (value === undefined || ['n', 'u', 't', 'bver'].includes(label)) continue;
+      if (label === 'time') throw cannotHold('a field called time', label);
+      const isText = typeof value !== 'number' && typeof value !== 'boolean';
+      const key = this.keyOf(label, isText ? 'text' : typeof value, record);
+      if (key !== label) {
+        const message = `a field has one type in InfluxDB, so this value is written as ${quote(key)}`;
+        warn('field-renamed', message, label);
+      }
+      let text = typeof value === 'object' ? JSON.stringify(value) : String(value);
+      if (isText) text = `"${checkUnicode(text, label).replace(/["\\]/g, '\\$&')}"`;
       if (/[\r\n]/.test(text)) {
         text = text.replaceAll('\n', '\\n').replaceAll('\r', '\\r');
         const message =
           'line protocol has no line ends in text, so they are written as \\n and \\r';
-        onWarning?.(warning('line-end-escaped', message, index, label));
+        warn('line-end-escaped', message, label);
       }
+      fields.push(`${name(key, label)}=${text}`);
     }
-    fields.push(`${name(label, label)}=${text}`);
+    if (fields.length === 0) throw cannotHold('a record without a value', 'v');
+    const time = nanoseconds(record.t ?? 0);
+    const unit = record.u ? `,u=${name(record.u, 'u')}` : '';
+    const series = `n=${name(record.n ?? '', 'n')}${unit}`;
+    const earlier = this.countPoint(`${series} ${time}`);
+    if (earlier > 0) {
+      const message = `a record with this name and time came before, which InfluxDB would overwrite, so this one gets the tag _repeat=${earlier}`;
+      warn('point-repeated', message, 't');
+    }
+    return `senml,${earlier > 0 ? `_repeat=${earlier},` : ''}${series} ${fields.join()} ${time}\n`;
   }
-  if (fields.length === 0) throw cannotHold('a record without a value', 'v');
-  const tags = `n=${name(record.n ?? '', 'n')}${record.u ? `,u=${name(record.u, 'u')}` : ''}`;
-  return `senml,${tags} ${fields.join()} ${nanoseconds(record.t ?? 0)}\n`;
-}
 
-/** InfluxDB line protocol: the measurement `senml`, with name and unit as tags. */
-export function influxFormat(onWarning?: OnWarning): TextFormat {
-  return { record: (record, index) => line(record, index, onWarning), end: () => '' };
+  end(): string {
+    return '';
+  }
+
+  private keyOf(label: string, type: string, record: SenmlRecord): string {
+    if (typeOfLabel(label) !== undefined) return label;
+    const types = this.fieldTypes;
+    let key = label;
+    while ((types.get(key) ?? type) !== type || (key !== label && Object.hasOwn(record, key))) {
+      key += `_${type}`;
+    }
+    if (types.size < REMEMBERED_LABELS) types.set(key, type);
+    return key;
+  }
+
+  /** Returns how often the point was written before. */
+  private countPoint(point: string): number {
+    const earlier = this.points.get(point) ?? this.olderPoints.get(point) ?? 0;
+    if (this.points.size === REMEMBERED_POINTS)
+      [this.olderPoints, this.points] = [this.points, new Map()];
+    this.points.set(point, earlier + 1);
+    return earlier;
+  }
 }

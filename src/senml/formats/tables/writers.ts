@@ -1,6 +1,6 @@
 import { TextRecordWriter, type TextFormat, type WriteOptions } from '../writer.js';
 import { csvFormat } from './csv.js';
-import { influxFormat } from './influx.js';
+import { InfluxFormat, type FieldTypes } from './influx.js';
 
 /** The formats that hold resolved records, one a line. */
 export type TableFormat = 'ndjson' | 'csv' | 'influx';
@@ -14,11 +14,13 @@ const ndjsonFormat: TextFormat = {
   end: () => '',
 };
 
-/** The records given to it must be resolved. */
+/** The records given to it must be resolved. Writers to one database share their `fieldTypes`. */
 export function createTableWriter(
   format: TableFormat,
-  options: WriteOptions = {},
+  options: WriteOptions & { fieldTypes?: FieldTypes } = {},
 ): TextRecordWriter {
-  if (format === 'influx') return new TextRecordWriter(influxFormat(options.onWarning), options);
-  return new TextRecordWriter(format === 'csv' ? csvFormat : ndjsonFormat, options);
+  const { onWarning, fieldTypes } = options;
+  if (format === 'ndjson') return new TextRecordWriter(ndjsonFormat, options);
+  const table = format === 'csv' ? csvFormat(onWarning) : new InfluxFormat(onWarning, fieldTypes);
+  return new TextRecordWriter(table, options);
 }

@@ -1,6 +1,6 @@
 import { XmlWriter } from '../../../xml/writer.js';
 import { startPack, writeRecord } from '../elements.js';
-import type { Pack } from '../../record.js';
+import type { PackInput } from '../../record.js';
 import { TextRecordWriter, type TextFormat, type WriteOptions } from '../writer.js';
 
 function xmlFormat({ limits, onWarning }: WriteOptions, lineEnd: string): TextFormat {
@@ -28,6 +28,6 @@ export class XmlRecordWriter extends TextRecordWriter {
   }
 }
 
-export function serializeXml(pack: Readonly<Pack>, options: WriteOptions = {}): string {
+export function serializeXml(pack: PackInput, options: WriteOptions = {}): string {
   return new TextRecordWriter(xmlFormat(options, ''), options).writePack(pack);
 }

@@ -1,0 +1,220 @@
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { detectPasted } from '../../../src/senml/formats/detect.js';
+import { parse, resolve, serialize, validateInput } from '../../../src/senml/index.js';
+import { errorOf, fromHex } from '../../support.js';
+import { bytesOf, example, NOW, readStream, split, warningsOf } from '../helpers.js';
+
+const read = (input, options = {}) => parse(input, { format: detectPasted(input), ...options });
+const utf16 = (text) => bytesOf(Buffer.from(`\ufeff${text}`, 'utf16le'));
+
+describe('a pack or a record on each line', () => {
+  const lines =
+    '[{"bn":"a:","bu":"W","bs":5,"bv":1,"bt":-3,"bver":26,"bct":"0"},{"n":"x","v":1}]\r\n\r\n' +
+    '[{"n":"y","vd":"AA"}]\n{"bn":"b:","n":"z","v":2}\n{"n":"w","v":3}\n[{"n":"q","v":4}]';
+  const records = [
+    { bver: 26, n: 'a:x', u: 'W', t: -3, v: 2, s: 5 },
+    { n: 'y', vd: 'AA' },
+    { n: 'b:z', v: 2 },
+    { n: 'b:w', v: 3 },
+    { n: 'q', v: 4 },
+  ];
+
+  test('no base field reaches into the next pack', async () => {
+    for (const input of [lines, bytesOf(lines), utf16(lines)]) expect(read(input)).toEqual(records);
+    const options = { format: 'ndjson', resolve: true, now: 0 };
+    const { output, error } = await readStream(split(bytesOf(lines), [3, 90, 111]), options);
+    expect(error).toBeUndefined();
+    expect(output).toEqual(records.map((record) => ({ t: 0, ...record })));
+  });
+
+  test('one record is NDJSON, except to validation', () => {
+    expect(read('{"n":"a","v":1}\n')).toEqual([{ n: 'a', v: 1 }]);
+    expect(detectPasted('{"n":"a","v":1}\n', { tolerate() {} })).toBeUndefined();
+    expect(detectPasted('[{"n":"]\\"[","v":1}]\n')).toBeUndefined();
+  });
+
+  test('validation sees the faults of each pack', () => {
+    const text = '[{"bn":"a","x_":1},{"v":1}]\n[{"v":2}]\n[{"n":"c","bt":"1","v":1}]';
+    const codes = validateInput(text, { format: 'ndjson' }).map(({ code }) => code);
+    expect(codes).toEqual(['must-understand', 'missing-name', 'wrong-type']);
+  });
+
+  test.each([
+    ['{"n":"a","v":1}\n{"n":"b","v":', 'truncated'],
+    ['{"n":"a","v":1}\nhello', 'invalid-json'],
+    ['{"bn":"a","e":[{"v":1}]}', 'not-a-pack'],
+  ])('%j is %s', (text, code) => expect(errorOf(() => read(text)).code).toBe(code));
+});
+
+describe('CSV', () => {
+  const expected = [
+    { n: 'hall', u: 'Cel', t: 1700000000.5, v: 1234.5 },
+    { n: 'door', t: 1700000060, vb: true },
+  ];
+
+  test.each([
+    'n,u,t,v,vb\r\nhall,Cel,1700000000.5,1234.5,\r\ndoor,,1700000060,,true\r\n',
+    'sep=;\nReadings;;\n\nValue;Name;Unit;Time;VB;\n1.234,5;hall;Cel;2023-11-14T22:13:20,5Z;;\n;;;;;\n;door;;2023-11-14 23:14:20+01:00;TRUE;',
+    '[export]\nn\tu\tt (UTC)\tv\tvb\nhall\tCel\t2023-11-14 22:13:20.500\t1 234,5\t\ndoor\t\t2023-11-14T22:14:20\t\t1\n',
+    '"n","u","t","v","vb"\r"hall","Cel","1,700,000,000.5","1.2345E+03",""\r"door","","1700000060","","True"\r',
+    'n | u | t | v | vb\nhall | Cel | 1700000000.5 | 1234.5\nn|u|t|v|vb\ndoor | | 1700000060 | | true\n',
+  ])('%j', (text) => {
+    for (const input of [text, bytesOf(`\ufeff${text}`), utf16(text)]) {
+      expect(read(input)).toEqual(expected);
+    }
+  });
+
+  test.each([
+    ['n;v\na;1,234\n', 1.234],
+    ['n,v\na,1.234\n', 1.234],
+    ['n,v\na,"1,234"\nb,0.5\n', 1234],
+    ['n;v\na;1.234\nb;0.5\n', 1.234],
+    ['n;v\na;1.234\nb;0,5\n', 1234],
+  ])('%j holds %d', (text, value) => expect(read(text)[0].v).toBe(value));
+
+  test.each([
+    ['n;v\na;1.234\n', /thousands/, 2, 3],
+    ['n,v\na,"1,234"\n', /thousands/, 2, 3],
+    ['n;v\na;1,5\nb;1.5\n', /another decimal mark/, 3, 3],
+    ['title\nn,v\na,1,5\n', /without a title/, 3, 5],
+    ['n,t,v\na,2023-11-14 22:13:20,1\n', /time zone/, 2, 3],
+    ['n,t,v\na,11/12/2023,1\n', /2023-11-14T22:13:20Z/, 2, 3],
+    ['n,t,v\na,2023-02-30T00:00:00Z,1\n', /neither/, 2, 3],
+    ['n,vs\n"a\nb","c\n', /never closed/, 3, 4],
+    ['n,v\na,high\n', /must be a number/, 2, 3],
+    ['n,v,value\na,1,2\n', /twice/, 2, 5],
+  ])('%j is refused', (text, cause, line, column) => {
+    const error = errorOf(() => read(text));
+    expect(error.reason).toMatch(cause);
+    expect(error).toMatchObject({ line, column });
+  });
+
+  test('what is written comes back', () => {
+    const pack = example('multiple-data-types');
+    const text = fc.string({ unit: fc.constantFrom(...'\'"=-,; \r\na1') });
+    fc.assert(
+      fc.property(text, fc.double({ noNaN: true, noDefaultInfinity: true }), (vs, v) => {
+        const records = [...pack, { n: 'a', vs, x: [vs] }, { n: 'b', v: v + 0 }, { vd: '-w' }];
+        for (const format of ['csv', 'ndjson']) {
+          const written = serialize(records, { format, now: NOW });
+          expect(read(written)).toEqual(resolve(records, { now: NOW }));
+        }
+      }),
+      { seed: 1 },
+    );
+  });
+});
+
+test.each([
+  ['[{-2: "shed:", 0: "lux", 2: 310}]', /diagnostic/],
+  ['[_ {0: "a"}]', /diagnostic/],
+  ['[{/ n / 0: "a"}]', /diagnostic/],
+  ['[{"n": "a", "vd": h\'00\'}]', /diagnostic/],
+  ['[{"n":"timer","v":null}]', /patch pack/],
+  [fromHex('81 a2 006161 02f6'), /patch pack/],
+  ['[00:00:12] <inf> app: [{"n":"a","v":1}]', /payload/],
+  [bytesOf('sensors/a [{"n":"a","v":1}]'), /payload/],
+])('the message for %s names the cause', (input, cause) => {
+  expect(errorOf(() => read(input)).reason).toMatch(cause);
+});
+
+describe('nothing changes in silence', () => {
+  const warningsFor = (input) => warningsOf((onWarning) => read(input, { onWarning })).warnings;
+  const forms = [
+    (v) => `[{"n":"a","v":${v}}]`,
+    (v) => `[{"n":"a","v":1,"x":[${v}]}]`,
+    (v) => `<sensml><senml n="a" v="${v}"/></sensml>`,
+    (v) => `n,v\na,${v}\n`,
+  ];
+
+  test.each(['9007199254740993', '-18446744073709551557', '1.8446744073709551557e19'])(
+    '%s is rounded',
+    (number) => {
+      for (const form of forms) {
+        expect(warningsFor(form(number))).toMatchObject([
+          { code: 'precision-lost', record: 0, message: expect.stringContaining('rounded') },
+        ]);
+      }
+    },
+  );
+
+  test.each(['9007199254740992', '18446744073709551616', '18446744073709552000', '6.02e23'])(
+    '%s is not',
+    (number) => expect(forms.flatMap((form) => warningsFor(form(number)))).toEqual([]),
+  );
+
+  test('CSV warns of its guard', () => {
+    const { result, warnings } = warningsOf((onWarning) =>
+      serialize([{ n: 'a', vd: '-w' }], { format: 'csv', now: NOW, onWarning }),
+    );
+    expect(result).toContain(",'-w,");
+    expect(warnings).toMatchObject([{ code: 'formula-guarded', label: 'vd' }]);
+  });
+
+  test('line protocol keeps each reading', () => {
+    const pack = [1, 'one', 2].map((x) => ({ n: 'a', v: 0, x }));
+    const { result, warnings } = warningsOf((onWarning) =>
+      serialize(pack, { format: 'influx', now: NOW, onWarning }),
+    );
+    expect(result.replaceAll(` ${NOW}000000000`, '').split('\n')).toEqual([
+      'senml,n=a v=0,x=1',
+      'senml,_repeat=1,n=a v=0,x_text="one"',
+      'senml,_repeat=2,n=a v=0,x=2',
+      '',
+    ]);
+    const codes = warnings.map(({ code }) => code);
+    expect(codes).toEqual(['field-renamed', 'point-repeated', 'point-repeated']);
+  });
+});
+
+test.each([
+  ['an upper-case E', '[{"n":"a","v":1E3}]', /lower case/],
+  ['UTF-16', utf16('[{"n":"a","v":1}]'), /UTF-16/],
+  [
+    'Latin-1',
+    bytesOf('<?xml version="1.0" encoding="ISO-8859-1"?><sensml><senml n="a" v="1"/></sensml>'),
+    /ISO-8859-1/,
+  ],
+  ['an indefinite string', fromHex('81 a2 00 7f6161ff 0201'), /definite/],
+  ['a float as bver', fromHex('81 a3 20f94900 006161 0201'), /bver/],
+  ['10.0 as bver', '[{"bver":10.0,"n":"a","v":1}]', /bver/],
+  [
+    'a bare header',
+    serialize([{ n: 'a', v: 1 }], { format: 'exi', includeOptions: false }),
+    /header/,
+  ],
+  ['milliseconds', '[{"bt":1700000000000,"n":"a","v":1},{"n":"a","t":1,"v":1}]', /milliseconds/],
+])('validation warns of %s', (_, input, cause) => {
+  expect(validateInput(input)).toMatchObject([
+    { severity: 'warning', message: expect.stringMatching(cause) },
+  ]);
+});
+
+test('an object link of LwM2M 1.0 becomes vlo', () => {
+  const text = '{"bn":"/4/0/","e":[{"n":"1","ov":"3303:4"}]}';
+  expect(parse(text, { format: 'draft-02' })).toEqual([{ bn: '/4/0/', n: '1', vlo: '3303:4' }]);
+});
+
+test('a name prefix goes in front before names are checked', () => {
+  const pack = [{ v: 1 }, { bn: '/3303/', n: '0', v: 2 }];
+  const names = resolve(pack, { namePrefix: 'dev1' }).map(({ n }) => n);
+  expect(names).toEqual(['dev1', 'dev1/3303/0']);
+  expect(errorOf(() => resolve(pack, { namePrefix: 'a b' })).code).toBe('invalid-name');
+});
+
+test('deep nesting gives a result or a LimitError, however far the limit is raised', () => {
+  const limits = { depth: Infinity };
+  const json = (depth) => `[{"n":"a","v":1,"x":${'{"a":'.repeat(depth)}1${'}'.repeat(depth)}}]`;
+  const cbor = (depth) => fromHex(`81a3006161020161 78 ${'a16161'.repeat(depth)}01`);
+  for (const input of [json(20_000), cbor(20_000)]) {
+    expect(errorOf(() => parse(input, { limits })).limit).toBe('depth');
+  }
+  for (const input of [json(2040), cbor(2040)]) {
+    const pack = parse(input, { limits });
+    for (const format of ['json', 'cbor', 'xml', 'exi', 'csv', 'influx']) {
+      expect(serialize(pack, { format, limits }).length).toBeGreaterThan(4080);
+    }
+  }
+  expect(errorOf(() => serialize(JSON.parse(json(20_000)), { limits })).limit).toBe('depth');
+});
