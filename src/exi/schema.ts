@@ -1,7 +1,7 @@
 import type { SchemaData } from './grammar/schema-data.js';
 
 export const SAVED_SCHEMA_FORMAT = 'exiguous-schema';
-export const SAVED_SCHEMA_VERSION = 1;
+export const SAVED_SCHEMA_VERSION = 2;
 
 /** A compiled schema. `JSON.stringify` gives its saved form, which `restoreSchema` reads. */
 export class Schema {
@@ -14,6 +14,7 @@ export class Schema {
   }
 
   toJSON(): { format: string; version: number } {
-    return { format: SAVED_SCHEMA_FORMAT, version: SAVED_SCHEMA_VERSION, ...this.data };
+    const { codingOnly, ...data } = this.data;
+    return { format: SAVED_SCHEMA_FORMAT, version: codingOnly ? 1 : SAVED_SCHEMA_VERSION, ...data };
   }
 }

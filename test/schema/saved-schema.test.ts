@@ -50,10 +50,10 @@ describe('restoreSchema', () => {
   });
 
   it('names a version that it does not know', () => {
-    const error = errorOf(() => restoreSchema({ ...JSON.parse(saved), version: 2, more: [] }));
+    const error = errorOf(() => restoreSchema({ ...JSON.parse(saved), version: 3, more: [] }));
     expect(error).toMatchObject({
       code: 'unsupported-version',
-      message: expect.stringContaining('version 2'),
+      message: expect.stringContaining('version 3'),
     });
   });
 

@@ -40,9 +40,9 @@ function createBuiltinTypes(): ReadonlyMap<string, SimpleTypeData | ComplexTypeD
   derive('token', 'language Name NMTOKEN');
   derive('Name', 'NCName');
   derive('NCName', 'ID IDREF ENTITY');
-  derive('anySimpleType', 'NMTOKENS', { list: 'NMTOKEN' });
-  derive('anySimpleType', 'IDREFS', { list: 'IDREF' });
-  derive('anySimpleType', 'ENTITIES', { list: 'ENTITY' });
+  derive('anySimpleType', 'NMTOKENS', { list: 'NMTOKEN', minLength: 1 });
+  derive('anySimpleType', 'IDREFS', { list: 'IDREF', minLength: 1 });
+  derive('anySimpleType', 'ENTITIES', { list: 'ENTITY', minLength: 1 });
   derive('decimal', 'integer');
   derive('integer', 'nonPositiveInteger', { max: '0' });
   derive('nonPositiveInteger', 'negativeInteger', { max: '-1' });

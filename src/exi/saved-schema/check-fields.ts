@@ -1,7 +1,52 @@
+import { quote, SchemaError } from '../../common/errors.js';
 import { limitExceeded, type Limits } from '../../common/limits.js';
 import { BUILTIN_TYPES } from '../grammar/builtin-types.js';
 import type { SchemaData } from '../grammar/schema-data.js';
-import { expecting, isObject, listOf, objectWith, oneOf, type Check } from './shape.js';
+
+/** Throws unless `value`, found at `path` in the JSON, has the right shape. */
+type Check = (value: unknown, path: string) => void;
+
+export function corrupt(path: string, reason: string): SchemaError {
+  return new SchemaError('invalid-saved-schema', `the saved schema is damaged: ${reason}`, {
+    path: path || '/',
+  });
+}
+
+export function isObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+function expecting(what: string, test: (value: unknown) => boolean): Check {
+  return (value, path) => {
+    if (!test(value)) throw corrupt(path, `expected ${what}`);
+  };
+}
+
+function oneOf(...allowed: unknown[]): Check {
+  const what = allowed.map((value) => JSON.stringify(value)).join(' or ');
+  return expecting(what, (value) => allowed.includes(value));
+}
+
+function listOf(check: Check): Check {
+  return (value, path) => {
+    if (!Array.isArray(value)) throw corrupt(path, 'expected a list');
+    value.forEach((item, index) => check(item, `${path}/${index}`));
+  };
+}
+
+function objectWith(required: Record<string, Check>, optional: Record<string, Check>): Check {
+  const checks = new Map(Object.entries({ ...required, ...optional }));
+  return (value, path) => {
+    if (!isObject(value)) throw corrupt(path, 'expected an object');
+    const missing = Object.keys(required).find((field) => !Object.hasOwn(value, field));
+    if (missing) throw corrupt(path, `the field ${missing} is missing`);
+    for (const field of Object.keys(value)) {
+      const check = checks.get(field);
+      if (!check) throw corrupt(path, `the field ${quote(field)} is unknown`);
+      check(value[field], `${path}/${field}`);
+    }
+  };
+}
 
 function isCount(value: unknown): value is number {
   return typeof value === 'number' && Number.isSafeInteger(value) && value >= 0;
@@ -29,6 +74,8 @@ export function checkFields(
   const text = expecting('a string', (value) => typeof value === 'string');
   const texts = listOf(text);
   const set = oneOf(true);
+  const count = expecting('a count', isCount);
+  const declaration = { default: text, fixed: text, documentation: text };
   const wildcard: Check = (value, path) => (value === 'any' ? undefined : texts(value, path));
   const digits = expecting(
     'an integer in a string',
@@ -42,13 +89,19 @@ export function checkFields(
     }
   };
 
-  const attributes = listOf(objectWith({ name: text, type }, { required: set }));
+  const attributes = listOf(objectWith({ name: text, type }, { required: set, ...declaration }));
   const particle = objectWith(
     {
-      min: expecting('a count', isCount),
+      min: count,
       max: expecting('null or a count above 0', (max) => max === null || (isCount(max) && max > 0)),
     },
-    { element: indexInto('elements'), group: indexInto('groups'), wildcard },
+    {
+      element: indexInto('elements'),
+      group: indexInto('groups'),
+      wildcard,
+      except: texts,
+      documentation: text,
+    },
   );
   const simpleType = objectWith(
     { kind: oneOf('simple', 'complex'), base: type },
@@ -56,21 +109,42 @@ export function checkFields(
       name: text,
       list: type,
       union: set,
+      members: listOf(type),
       min: bound,
       max: bound,
+      bounds: objectWith(
+        {},
+        { minInclusive: text, minExclusive: text, maxInclusive: text, maxExclusive: text },
+      ),
+      minLength: count,
+      maxLength: count,
+      totalDigits: count,
+      fractionDigits: count,
       enumeration: texts,
+      enumerationDocumentation: texts,
       whiteSpace: oneOf('preserve', 'replace', 'collapse'),
       pattern: set,
       characters: expecting('fewer than 256 sorted characters of the BMP', isCharacterSet),
+      numeric: set,
+      documentation: text,
     },
   );
   const complexType = objectWith(
     { kind: text, base: type, attributes },
-    { name: text, attributeWildcard: wildcard, value: type, particle, mixed: set },
+    {
+      name: text,
+      attributeWildcard: wildcard,
+      except: texts,
+      value: type,
+      particle,
+      mixed: set,
+      abstract: set,
+      documentation: text,
+    },
   );
   const element = objectWith(
     { name: text, type },
-    { global: set, nillable: set, head: indexInto('elements') },
+    { global: set, nillable: set, abstract: set, head: indexInto('elements'), ...declaration },
   );
   const group = objectWith(
     { compositor: oneOf('sequence', 'choice', 'all'), particles: listOf(particle) },

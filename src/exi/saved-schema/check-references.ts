@@ -1,4 +1,5 @@
 import { quote } from '../../common/errors.js';
+import { limitExceeded, type Limits } from '../../common/limits.js';
 import { BUILTIN_TYPES } from '../grammar/builtin-types.js';
 import { splitName } from '../grammar/names.js';
 import type {
@@ -11,7 +12,27 @@ import type {
   TypeReference,
   WildcardData,
 } from '../grammar/schema-data.js';
-import { corrupt } from './shape.js';
+import { corrupt } from './check-fields.js';
+import { walkDependencies } from './dependency-order.js';
+
+/** Bases, list items, union members, heads and nested groups must come to an end, within the depth limit. */
+export function checkChains(data: SchemaData, limits: Readonly<Limits>): void {
+  const check = <T>(name: string, list: T[], links: (item: T) => (TypeReference | undefined)[]) =>
+    walkDependencies(list.keys(), {
+      dependenciesOf: (index) => links(list[index]).filter((link) => typeof link === 'number'),
+      visit(index, depth) {
+        if (depth <= limits.depth) return;
+        throw limitExceeded(limits, 'depth', `a chain of ${name}`, { path: `/${name}/${index}` });
+      },
+      circular: (index) => corrupt(`/${name}/${index}`, `the ${name} form a cycle`),
+    });
+
+  check('types', data.types, (type) =>
+    type.kind === 'simple' ? [type.base, type.list, ...(type.members ?? [])] : [type.base],
+  );
+  check('elements', data.elements, ({ head }) => [head]);
+  check('groups', data.groups, ({ particles }) => particles.map(({ group }) => group));
+}
 
 /** Checks that the fields agree with each other, as the grammars take for granted. */
 export function checkReferences(data: SchemaData): void {
@@ -68,9 +89,13 @@ class ReferenceChecker {
     if (isComplex) throw corrupt(path, 'expected a simple type');
   }
 
-  private checkSimpleType({ base, list, union, enumeration }: SimpleTypeData, path: string): void {
+  private checkSimpleType(
+    { base, list, union, members, enumeration }: SimpleTypeData,
+    path: string,
+  ): void {
     this.checkSimple(base, `${path}/base`);
     this.checkSimple(list, `${path}/list`);
+    for (const member of members ?? []) this.checkSimple(member, `${path}/members`);
     if ((list !== undefined || union) && base !== 'anySimpleType') {
       throw corrupt(path, 'a list or union has the base anySimpleType');
     }

@@ -7,10 +7,8 @@ import {
 } from '../../common/limits.js';
 import { decodeText, isBytes } from '../../common/text.js';
 import { SAVED_SCHEMA_FORMAT, SAVED_SCHEMA_VERSION, Schema } from '../schema.js';
-import { checkChains } from './check-chains.js';
-import { checkFields } from './check-fields.js';
-import { checkReferences } from './check-references.js';
-import { isObject } from './shape.js';
+import { checkFields, isObject } from './check-fields.js';
+import { checkChains, checkReferences } from './check-references.js';
 
 /** Opens what `JSON.stringify(schema)` or `exi compile` saved: as text, as bytes, or parsed. */
 export function restoreSchema(saved: string | Uint8Array | object, options?: LimitOptions): Schema {
@@ -20,17 +18,17 @@ export function restoreSchema(saved: string | Uint8Array | object, options?: Lim
   if (format !== SAVED_SCHEMA_FORMAT) {
     throw notSavedSchema(`it lacks "format": "${SAVED_SCHEMA_FORMAT}"`);
   }
-  if (version !== SAVED_SCHEMA_VERSION) {
+  if (version !== 1 && version !== SAVED_SCHEMA_VERSION) {
     const found = typeof version === 'number' ? `version ${version}` : 'no valid version';
     const reason =
-      `the saved schema has ${found}, and this release reads version ${SAVED_SCHEMA_VERSION}; ` +
+      `the saved schema has ${found}, and this release reads up to version ${SAVED_SCHEMA_VERSION}; ` +
       'upgrade exiguous or compile the XSD again';
     throw new SchemaError('unsupported-version', reason);
   }
   checkFields(data, limits);
   checkReferences(data);
   checkChains(data, limits);
-  return new Schema(data);
+  return new Schema(version === 1 ? { ...data, codingOnly: true } : data);
 }
 
 function notSavedSchema(cause: string): SchemaError {

@@ -1,28 +1,44 @@
 import { quote, SchemaError } from '../../common/errors.js';
 import type { AttributeData, ExpandedName } from '../../exi/grammar/schema-data.js';
-import { child, children, oneOf, requiredToken, type XsdNode } from '../documents/xsd-node.js';
-import { checkReference, namespaceOf, requireSimple, type Compilation } from './compilation.js';
+import {
+  child,
+  children,
+  documentationOf,
+  oneOf,
+  requiredToken,
+  valueConstraintOf,
+  type XsdNode,
+} from '../documents/xsd-node.js';
+import {
+  checkReference,
+  namespaceOf,
+  requireSimple,
+  type AttributeSet,
+  type AttributeUse,
+  type Compilation,
+} from './compilation.js';
 import { intersect, readWildcard, unite, type Wildcard } from './wildcards.js';
-
-interface AttributeUse {
-  declaration: XsdNode;
-  data: AttributeData;
-}
-
-export interface AttributeSet {
-  uses: Map<ExpandedName, AttributeUse>;
-  wildcard: Wildcard | undefined;
-}
 
 /** About what one attribute use or listed namespace takes in a saved schema, beside its name. */
 const ENTRY_SIZE = 24;
 
-export function attributeData(compilation: Compilation, declaration: XsdNode): AttributeData {
+/** What `use`, a reference to the declaration, says of the value and its meaning comes first. */
+export function attributeData(
+  compilation: Compilation,
+  declaration: XsdNode,
+  use = declaration,
+): AttributeData {
   const type = compilation.typeOf(declaration, 'type') ?? 'anySimpleType';
-  return {
+  const data = {
     name: compilation.declareName(declaration),
     type: compilation.referenceTo(requireSimple(type, declaration)),
+    ...valueConstraintOf(declaration),
+    ...valueConstraintOf(use),
+    ...documentationOf(declaration),
+    ...documentationOf(use),
   };
+  if (use !== declaration) compilation.budget.countExpansion(sizeOfTexts(data), use);
+  return data;
 }
 
 export function attributeGroupsOf({ definitions }: Compilation, holder: XsdNode): XsdNode[] {
@@ -37,7 +53,7 @@ export function readAttributes(compilation: Compilation, holder: XsdNode): Attri
     const use = readUse(node);
     if (use === 'prohibited') continue;
     const declaration = declarationOf(compilation, node);
-    const data = attributeData(compilation, declaration);
+    const data = attributeData(compilation, declaration, node);
     if (use === 'required') data.required = true;
     addUse(set, { declaration, data }, node);
   }
@@ -57,7 +73,8 @@ export function builtAttributes(
   user: XsdNode,
 ): AttributeSet {
   const set = compilation.attributeSets.get(source) ?? { uses: new Map(), wildcard: undefined };
-  const size = sizeOf(set.uses.keys()) + sizeOf(set.wildcard?.namespaces ?? []);
+  let size = sizeOf(set.uses.keys()) + sizeOf(set.wildcard?.namespaces ?? []);
+  for (const { data } of set.uses.values()) size += sizeOfTexts(data);
   compilation.budget.countExpansion(size, user);
   return set;
 }
@@ -91,6 +108,10 @@ function sizeOf(names: Iterable<string>): number {
   let size = 0;
   for (const name of names) size += ENTRY_SIZE + name.length;
   return size;
+}
+
+function sizeOfTexts(data: AttributeData): number {
+  return ((data.fixed ?? data.default)?.length ?? 0) + (data.documentation?.length ?? 0);
 }
 
 function readUse(node: XsdNode) {

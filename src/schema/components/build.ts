@@ -9,15 +9,26 @@ import { attributeData, attributeGroupsOf, readAttributes } from './attributes.j
 import { Compilation, type TypeSource } from './compilation.js';
 import { buildComplexType, sourcesOfComplexType } from './complex-types.js';
 import { Definitions } from './definitions.js';
-import { buildElement, headOf } from './elements.js';
-import { bodyOf, buildModelGroup, modelGroupOf } from './particles.js';
+import { bodyOf, buildElement, buildModelGroup, headOf, modelGroupOf } from './particles.js';
 import { buildSimpleType, sourcesOfSimpleType } from './simple-types.js';
 
 /** Builds every component once, each after those whose result it needs. */
 export function buildComponents(files: SchemaFiles, budget: SizeBudget): SchemaData {
   const compilation = new Compilation(new Definitions(files, budget), budget);
   for (const { document } of files.roots) compilation.declareNamespace(document.targetNamespace);
-  walkDependencies(compilation.pending, {
+  const { definitions, pending } = compilation;
+  let used!: SchemaData;
+  // A group counts only where a type uses it. The others are built afterwards, for their errors.
+  function* components() {
+    for (const node of definitions) {
+      if (node.tag !== 'group' && node.tag !== 'attributeGroup') pending.add(node);
+    }
+    yield* pending;
+    used = compilation.snapshot();
+    for (const node of definitions) pending.add(node);
+    yield* pending;
+  }
+  walkDependencies(components(), {
     dependenciesOf: (node) =>
       sourcesOf(compilation, node).filter((source) => typeof source === 'object'),
     visit(node, depth) {
@@ -32,7 +43,7 @@ export function buildComponents(files: SchemaFiles, budget: SizeBudget): SchemaD
       return new SchemaError('circular-definition', reason, node);
     },
   });
-  return compilation.finish();
+  return used;
 }
 
 function describeComponent(node: XsdNode): string {

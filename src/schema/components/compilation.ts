@@ -1,11 +1,13 @@
 import { quote } from '../../common/errors.js';
 import type {
+  AttributeData,
   ComplexTypeData,
   ExpandedName,
   GroupData,
   SchemaData,
   SimpleTypeData,
   TypeReference,
+  WildcardData,
 } from '../../exi/grammar/schema-data.js';
 import { isLocalName } from '../../xml/syntax.js';
 import {
@@ -19,11 +21,21 @@ import {
   type XsdNode,
 } from '../documents/xsd-node.js';
 import type { SizeBudget } from '../size-budget.js';
-import type { AttributeSet } from './attributes.js';
 import type { Definitions } from './definitions.js';
+import type { Wildcard } from './wildcards.js';
 
 /** A type as the XSD gives it: its definition, or the name of a built-in one. */
 export type TypeSource = XsdNode | string;
+
+export interface AttributeUse {
+  declaration: XsdNode;
+  data: AttributeData;
+}
+
+export interface AttributeSet {
+  uses: Map<ExpandedName, AttributeUse>;
+  wildcard: Wildcard | undefined;
+}
 
 /** What the builders of components share: the output, and what is built so far. */
 export class Compilation {
@@ -35,7 +47,7 @@ export class Compilation {
     groups: [],
   };
   /** The components to build. It grows as local ones are met. */
-  readonly pending: Set<XsdNode>;
+  readonly pending = new Set<XsdNode>();
   /** Of each attribute group and complex type that is built. */
   readonly attributeSets = new Map<XsdNode, AttributeSet>();
   private readonly indices = new Map<XsdNode, number>();
@@ -44,9 +56,7 @@ export class Compilation {
   constructor(
     readonly definitions: Definitions,
     readonly budget: SizeBudget,
-  ) {
-    this.pending = new Set(definitions);
-  }
+  ) {}
 
   /** The place of an element, type or model group in its list; reserved on the first call. */
   indexOf(node: XsdNode): number {
@@ -89,6 +99,14 @@ export class Compilation {
     return names;
   }
 
+  /** EXI treats every negation as any namespace (sections 8.5.4.1.3.2 and 8.5.4.1.7). */
+  declareWildcard({ except, namespaces }: Wildcard): { wildcard: WildcardData; except?: string[] } {
+    if (except)
+      return { wildcard: 'any', ...(namespaces.length > 0 && { except: [...namespaces] }) };
+    for (const uri of namespaces) this.declareNamespace(uri);
+    return { wildcard: [...namespaces] };
+  }
+
   /** Enters the name of an element, attribute or type in the string tables. */
   declareName(node: XsdNode): ExpandedName {
     const local = requiredToken(node, 'name');
@@ -99,12 +117,20 @@ export class Compilation {
     return `{${uri}}${local}`;
   }
 
-  finish(): SchemaData {
+  /** What is built so far. */
+  snapshot(): SchemaData {
+    const { elements, attributes, types, groups } = this.data;
     const namespaces = [...this.localNames].map(([uri, names]) => ({
       uri,
       localNames: [...names],
     }));
-    return { ...this.data, namespaces };
+    return {
+      namespaces,
+      elements: [...elements],
+      attributes: [...attributes],
+      types: [...types],
+      groups: [...groups],
+    };
   }
 }
 

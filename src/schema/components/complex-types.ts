@@ -1,6 +1,7 @@
 import type { ComplexTypeData, ParticleData } from '../../exi/grammar/schema-data.js';
 import {
   child,
+  documentationOf,
   flag,
   invalid,
   needsVersion11,
@@ -12,12 +13,11 @@ import {
   builtAttributes,
   inheritAttributes,
   readAttributes,
-  type AttributeSet,
 } from './attributes.js';
-import { isSimple, type Compilation, type TypeSource } from './compilation.js';
-import { restrict } from './facets.js';
+import { isSimple, type AttributeSet, type Compilation, type TypeSource } from './compilation.js';
 import { isAllGroup, modelGroupOf, readParticle } from './particles.js';
-import { ANY_NAMESPACE, wildcardData } from './wildcards.js';
+import { restrict } from './simple-types.js';
+import { ANY_NAMESPACE } from './wildcards.js';
 
 // The mapping from XML to components follows XSD 1.0 part 1, section 3.4.2.
 
@@ -69,8 +69,14 @@ export function buildComplexType(compilation: Compilation, node: XsdNode): void 
     base: compilation.referenceTo(base),
     attributes: Array.from(attributes.uses.values(), ({ data }) => data),
     ...(derivation.simple ? simpleContent : complexContent)(compilation, derivation),
+    ...documentationOf(node),
   };
-  if (attributes.wildcard) type.attributeWildcard = wildcardData(compilation, attributes.wildcard);
+  if (attributes.wildcard) {
+    const { wildcard, except } = compilation.declareWildcard(attributes.wildcard);
+    type.attributeWildcard = wildcard;
+    if (except) type.except = except;
+  }
+  if (flag(node, 'abstract')) type.abstract = true;
   if (compilation.definitions.isNamed(node)) type.name = compilation.declareName(node);
   compilation.data.types[index] = type;
 }

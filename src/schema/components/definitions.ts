@@ -1,5 +1,6 @@
 import { describePosition, quote, SchemaError } from '../../common/errors.js';
 import { XSD_NAMESPACE, type QName } from '../../exi/events.js';
+import { BUILTIN_TYPES } from '../../exi/grammar/builtin-types.js';
 import type { SchemaFiles } from '../documents/collect.js';
 import { resolveLocation } from '../documents/location.js';
 import {
@@ -13,7 +14,6 @@ import {
   type XsdNode,
 } from '../documents/xsd-node.js';
 import type { SizeBudget } from '../size-budget.js';
-import { isBuiltinType } from './builtins.js';
 
 /** The symbol spaces of XSD. Simple and complex types share one. */
 export type Space = 'type' | 'element' | 'attribute' | 'group' | 'attributeGroup';
@@ -87,7 +87,9 @@ export class Definitions {
   /** A type's definition, or the name of a built-in type. */
   findType(node: XsdNode, text: string): XsdNode | string {
     const { uri, local } = resolveQName(node, text);
-    return uri === XSD_NAMESPACE && isBuiltinType(local) ? local : this.find('type', node, text);
+    return uri === XSD_NAMESPACE && BUILTIN_TYPES.has(local)
+      ? local
+      : this.find('type', node, text);
   }
 
   private namespaceOf({ document: { targetNamespace } }: XsdNode): Map<string, XsdNode> {
@@ -142,7 +144,7 @@ function keyOf(node: XsdNode): string {
 /** The schema for schemas spells out the built-in types, which EXI knows by itself. */
 function restatesBuiltin(node: XsdNode): boolean {
   if (node.document.targetNamespace !== XSD_NAMESPACE || SPACES[node.tag] !== 'type') return false;
-  return isBuiltinType(requiredToken(node, 'name'));
+  return BUILTIN_TYPES.has(requiredToken(node, 'name'));
 }
 
 /** The nearest declaration or top-level definition around a reference. */

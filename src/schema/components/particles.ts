@@ -1,8 +1,48 @@
-import { quote } from '../../common/errors.js';
-import type { GroupData, ParticleData } from '../../exi/grammar/schema-data.js';
-import { describe, invalid, needsVersion11, token, type XsdNode } from '../documents/xsd-node.js';
+import type { ElementData, GroupData, ParticleData } from '../../exi/grammar/schema-data.js';
+import {
+  count,
+  describe,
+  documentationOf,
+  flag,
+  invalid,
+  isTopLevel,
+  needsVersion11,
+  token,
+  tokens,
+  valueConstraintOf,
+  type XsdNode,
+} from '../documents/xsd-node.js';
 import { checkReference, type Compilation } from './compilation.js';
-import { readWildcard, wildcardData } from './wildcards.js';
+import { readWildcard } from './wildcards.js';
+
+export function headOf({ definitions }: Compilation, element: XsdNode): XsdNode | undefined {
+  const heads = tokens(element, 'substitutionGroup');
+  if (!heads?.length) return undefined;
+  if (heads.length > 1) throw needsVersion11(element, 'a substitutionGroup with several heads');
+  return definitions.find('element', element, heads[0]);
+}
+
+export function buildElement(compilation: Compilation, node: XsdNode): void {
+  const { elements } = compilation.data;
+  const index = compilation.indexOf(node);
+  const element: ElementData = {
+    name: compilation.declareName(node),
+    type: 'anyType',
+    ...valueConstraintOf(node),
+    ...documentationOf(node),
+  };
+  if (isTopLevel(node)) element.global = true;
+  if (flag(node, 'nillable')) element.nillable = true;
+  if (flag(node, 'abstract')) element.abstract = true;
+  const head = headOf(compilation, node);
+  if (head) {
+    element.head = compilation.indexOf(head);
+    element.type = elements[element.head].type;
+  }
+  const type = compilation.typeOf(node, 'type');
+  if (type) element.type = compilation.referenceTo(type);
+  elements[index] = element;
+}
 
 /** The xs:sequence, xs:choice or xs:all of a top-level xs:group. */
 export function bodyOf(group: XsdNode): XsdNode {
@@ -24,11 +64,12 @@ export function readParticle(compilation: Compilation, node: XsdNode): ParticleD
   const group = modelGroupOf(compilation, node);
   if (group) return { ...occurs, group: compilation.indexOf(group) };
   if (node.tag === 'any') {
-    return { ...occurs, wildcard: wildcardData(compilation, readWildcard(node)) };
+    return { ...occurs, ...compilation.declareWildcard(readWildcard(node)) };
   }
   if (!node.attributes.has('ref')) return { ...occurs, element: compilation.indexOf(node) };
   checkReference(node);
-  return { ...occurs, element: compilation.indexOf(compilation.definitions.find('element', node)) };
+  const element = compilation.indexOf(compilation.definitions.find('element', node));
+  return { ...occurs, element, ...documentationOf(node) };
 }
 
 export function buildModelGroup(
@@ -57,19 +98,10 @@ export function isAllGroup({ data }: Compilation, { group }: ParticleData): bool
 }
 
 function readOccurs(node: XsdNode): { min: number; max: number | null } {
-  const min = readCount(node, 'minOccurs');
-  const max = token(node, 'maxOccurs') === 'unbounded' ? null : readCount(node, 'maxOccurs');
+  const min = count(node, 'minOccurs') ?? 1;
+  const max = token(node, 'maxOccurs') === 'unbounded' ? null : (count(node, 'maxOccurs') ?? 1);
   if (max !== null && min > max) {
     throw invalid(node, `minOccurs ${min} exceeds maxOccurs ${max} on ${describe(node)}`);
   }
   return { min, max };
-}
-
-function readCount(node: XsdNode, attribute: string): number {
-  const text = token(node, attribute) ?? '1';
-  if (!/^\+?\d+$/.test(text)) {
-    throw invalid(node, `${attribute}=${quote(text)} on ${describe(node)} is not a count`);
-  }
-  // No document is long enough to tell a larger count from this one.
-  return Math.min(Number(text), Number.MAX_SAFE_INTEGER);
 }

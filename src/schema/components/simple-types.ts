@@ -1,7 +1,25 @@
-import type { SimpleTypeData } from '../../exi/grammar/schema-data.js';
-import { describe, invalid, tokens, type XsdNode } from '../documents/xsd-node.js';
+import { locate, quote } from '../../common/errors.js';
+import { limitExceeded, type Limits } from '../../common/limits.js';
+import { BUILTIN_TYPES } from '../../exi/grammar/builtin-types.js';
+import type { SimpleTypeData, TypeReference } from '../../exi/grammar/schema-data.js';
+import {
+  child,
+  children,
+  count,
+  describe,
+  documentationOf,
+  tokens,
+  invalid,
+  oneOf,
+  requiredToken,
+  type XsdNode,
+} from '../documents/xsd-node.js';
+import { charactersOfPattern } from '../pattern/pattern.js';
+import { restrictedSet } from '../pattern/ranges.js';
 import { requireSimple, type Compilation, type TypeSource } from './compilation.js';
-import { restrict } from './facets.js';
+
+const BOUNDS = ['minInclusive', 'minExclusive', 'maxInclusive', 'maxExclusive'];
+const COUNTS = ['minLength', 'maxLength', 'totalDigits', 'fractionDigits'] as const;
 
 function derivationOf(node: XsdNode): XsdNode {
   const derivation = node.children.at(0);
@@ -31,11 +49,97 @@ export function sourcesOfSimpleType(compilation: Compilation, node: XsdNode): Ty
 export function buildSimpleType(compilation: Compilation, node: XsdNode): void {
   const index = compilation.indexOf(node);
   const derivation = derivationOf(node);
-  const source = compilation.referenceTo(sourcesOfSimpleType(compilation, node)[0]);
+  const sources = sourcesOfSimpleType(compilation, node).map((each) =>
+    compilation.referenceTo(each),
+  );
   let type: SimpleTypeData = { kind: 'simple', base: 'anySimpleType' };
-  if (derivation.tag === 'union') type.union = true;
-  else if (derivation.tag === 'list') type.list = source;
-  else type = restrict(compilation, source, derivation);
+  if (derivation.tag === 'union') type = { ...type, union: true, members: sources };
+  else if (derivation.tag === 'list') type.list = sources[0];
+  else type = restrict(compilation, sources[0], derivation);
   if (compilation.definitions.isNamed(node)) type.name = compilation.declareName(node);
-  compilation.data.types[index] = type;
+  compilation.data.types[index] = { ...type, ...documentationOf(node) };
+}
+
+/** The type that the facets in `restriction` make of `base`. */
+export function restrict(
+  compilation: Compilation,
+  base: TypeReference,
+  restriction: XsdNode,
+): SimpleTypeData {
+  const { limits } = compilation.budget;
+  const type: SimpleTypeData = { kind: 'simple', base };
+  let builtin = base;
+  while (typeof builtin === 'number') builtin = compilation.data.types[builtin].base;
+
+  if (builtinDerivesFrom(builtin, 'integer')) {
+    const min = readBound(restriction, 'min', limits);
+    const max = readBound(restriction, 'max', limits);
+    if (min !== undefined) type.min = String(min);
+    if (max !== undefined) type.max = String(max);
+  } else {
+    const bounds = restriction.children.filter(({ tag }) => BOUNDS.includes(tag));
+    if (bounds.length > 0)
+      type.bounds = Object.fromEntries(bounds.map((facet) => [facet.tag, valueOf(facet)]));
+  }
+
+  for (const name of COUNTS) {
+    const facet =
+      (name.endsWith('Length') && child(restriction, 'length')) || child(restriction, name);
+    const value = facet && count(facet, 'value');
+    if (value !== undefined) type[name] = value;
+  }
+
+  const enumeration = children(restriction, 'enumeration');
+  const meanings = enumeration.map((facet) => documentationOf(facet).documentation ?? '');
+  if (enumeration.length > 0) type.enumeration = enumeration.map(valueOf);
+  if (meanings.some(Boolean)) type.enumerationDocumentation = meanings;
+
+  const whiteSpace = child(restriction, 'whiteSpace');
+  const mode = whiteSpace && oneOf(whiteSpace, 'value', ['preserve', 'replace', 'collapse']);
+  if (mode) type.whiteSpace = mode;
+
+  const patterns = children(restriction, 'pattern');
+  if (patterns.length > 0) type.pattern = true;
+  if (patterns.length > 0 && builtinDerivesFrom(builtin, 'string')) {
+    const characters = restrictedSet(patterns.flatMap((node) => readPattern(node, limits)));
+    if (characters !== undefined) type.characters = characters;
+  }
+  if (patterns.length > 0 && builtin === 'boolean') {
+    if (patterns.every((node) => /^[01|[\]()\\d{}-]+$/.test(valueOf(node)))) type.numeric = true;
+  }
+  return type;
+}
+
+function builtinDerivesFrom(local: string, ancestor: string): boolean {
+  if (local === ancestor || local === 'anyType') return local === ancestor;
+  return builtinDerivesFrom(String(BUILTIN_TYPES.get(local)?.base ?? 'anyType'), ancestor);
+}
+
+function valueOf(facet: XsdNode): string {
+  return requiredToken(facet, 'value');
+}
+
+function readPattern(facet: XsdNode, limits: Readonly<Limits>) {
+  try {
+    return charactersOfPattern(valueOf(facet), limits);
+  } catch (error) {
+    throw locate(error, facet);
+  }
+}
+
+function readBound(restriction: XsdNode, side: 'min' | 'max', limits: Readonly<Limits>) {
+  const [facet, second] = restriction.children.filter(
+    ({ tag }) => tag === `${side}Inclusive` || tag === `${side}Exclusive`,
+  );
+  if (!facet) return undefined;
+  if (second) throw invalid(second, `xs:${second.tag} cannot stand beside xs:${facet.tag}`);
+  const text = valueOf(facet);
+  if (!/^[+-]?\d+$/.test(text)) {
+    throw invalid(facet, `xs:${facet.tag} ${quote(text)} is not an integer, as its type requires`);
+  }
+  if (text.length > limits.digits) {
+    throw limitExceeded(limits, 'digits', `a bound of ${text.length} digits`, facet);
+  }
+  if (facet.tag.endsWith('Inclusive')) return BigInt(text);
+  return BigInt(text) + (side === 'min' ? 1n : -1n);
 }

@@ -1,7 +1,5 @@
 import { quote } from '../../common/errors.js';
-import type { WildcardData } from '../../exi/grammar/schema-data.js';
 import { invalid, tokens, type XsdNode } from '../documents/xsd-node.js';
-import type { Compilation } from './compilation.js';
 
 /** A namespace constraint: those listed, or all but those. The empty string is no namespace. */
 export interface Wildcard {
@@ -42,11 +40,4 @@ export function unite(a: Wildcard, b: Wildcard): Wildcard {
 
 function complement({ except, namespaces }: Wildcard): Wildcard {
   return { except: !except, namespaces };
-}
-
-/** EXI treats every negation as any namespace (sections 8.5.4.1.3.2 and 8.5.4.1.7). */
-export function wildcardData(compilation: Compilation, wildcard: Wildcard): WildcardData {
-  if (wildcard.except) return 'any';
-  for (const uri of wildcard.namespaces) compilation.declareNamespace(uri);
-  return [...wildcard.namespaces];
 }

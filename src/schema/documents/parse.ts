@@ -14,6 +14,16 @@ import {
   type XsdNode,
 } from './xsd-node.js';
 
+/** The attributes whose white space is for a type of the schema to judge. */
+const EXACT_VALUES = [
+  'pattern/value',
+  'enumeration/value',
+  'element/default',
+  'element/fixed',
+  'attribute/default',
+  'attribute/fixed',
+];
+
 export interface ParsedFile {
   root: XsdNode;
   /** Equal for two files that say the same, however they are saved or annotated. */
@@ -53,6 +63,7 @@ class TreeBuilder implements DocumentHandler {
   private root: XsdNode | undefined;
   private current: XsdNode | undefined;
   private annotationDepth = 0;
+  private isInDocumentation = false;
   /** NUL separates the parts: XML cannot hold it. */
   private readonly parts: string[] = [];
 
@@ -72,7 +83,7 @@ class TreeBuilder implements DocumentHandler {
 
   startElement(tag: StartTag): void {
     if (this.annotationDepth > 0) {
-      this.annotationDepth++;
+      if (++this.annotationDepth === 2) this.isInDocumentation = tag.local === 'documentation';
       return;
     }
     this.checkVocabulary(tag);
@@ -90,7 +101,9 @@ class TreeBuilder implements DocumentHandler {
 
   endElement(): void {
     if (this.annotationDepth > 0) {
-      this.annotationDepth--;
+      if (--this.annotationDepth !== 1) return;
+      this.characters('\n\n');
+      this.isInDocumentation = false;
     } else {
       this.current = this.current?.parent;
       this.parts.push('>');
@@ -98,6 +111,10 @@ class TreeBuilder implements DocumentHandler {
   }
 
   characters(text: string): void {
+    if (this.isInDocumentation && this.current) {
+      this.budget.countExpansion(text.length, this.current);
+      this.current.documentation += text;
+    }
     if (this.annotationDepth > 0 || !this.current || isWhitespace(text)) return;
     throw invalid(this.current, `${describe(this.current)} holds the text ${quote(text.trim())}`);
   }
@@ -120,18 +137,22 @@ class TreeBuilder implements DocumentHandler {
   }
 
   private createNode({ local, attributes, namespaces }: StartTag): XsdNode {
-    const isExact = local === 'pattern' || local === 'enumeration';
+    const isExact = (name: string) => EXACT_VALUES.includes(`${local}/${name}`);
     const own = attributes.filter(({ uri }) => uri === '');
     const prefixes = namespaces.map(({ prefix, uri }) => [prefix, uri] as const);
     return {
       tag: local,
       attributes: new Map(
-        own.map(({ local, value }) => [local, isExact ? value : normalize(value, 'collapse')]),
+        own.map(({ local, value }) => [
+          local,
+          isExact(local) ? value : normalize(value, 'collapse'),
+        ]),
       ),
       prefixes: prefixes.length > 0 ? new Map(prefixes) : undefined,
       children: [],
       parent: this.current,
       document: this.document,
+      documentation: '',
       file: this.document.location,
       line: this.reader.line,
       column: this.reader.column,

@@ -1,5 +1,6 @@
 import { quote, SchemaError, type Position } from '../../common/errors.js';
 import { XML_NAMESPACE, type QName } from '../../exi/events.js';
+import type { Documented, ValueConstraint } from '../../exi/grammar/schema-data.js';
 
 /** One schema file, as read for one target namespace. */
 export interface XsdDocument {
@@ -15,13 +16,15 @@ export interface XsdDocument {
 /** An element of a schema file, other than an annotation. */
 export interface XsdNode extends Position {
   readonly tag: string;
-  /** White space is collapsed, except in the `value` of a pattern or an enumeration. */
+  /** White space is collapsed, except in a pattern, an enumeration, `default` and `fixed`. */
   readonly attributes: ReadonlyMap<string, string>;
   /** The prefixes that this very element declares. */
   readonly prefixes: ReadonlyMap<string, string> | undefined;
   readonly children: XsdNode[];
   readonly parent: XsdNode | undefined;
   readonly document: XsdDocument;
+  /** The text of its xs:documentation elements, as written. */
+  documentation: string;
 }
 
 export function invalid(node: XsdNode, reason: string): SchemaError {
@@ -83,6 +86,32 @@ export function oneOf<const T extends string>(
 export function flag(node: XsdNode, attribute: string): boolean | undefined {
   const value = oneOf(node, attribute, ['true', 'false', '1', '0']);
   return value === undefined ? undefined : value === 'true' || value === '1';
+}
+
+/** No document is long enough to tell a larger count from the largest safe integer. */
+export function count(node: XsdNode, attribute: string): number | undefined {
+  const text = token(node, attribute);
+  if (text === undefined) return undefined;
+  if (!/^\+?\d+$/.test(text)) {
+    throw invalid(node, `${attribute}=${quote(text)} on ${describe(node)} is not a count`);
+  }
+  return Math.min(Number(text), Number.MAX_SAFE_INTEGER);
+}
+
+/** Without the indentation of the file, and with one empty line between paragraphs. */
+export function documentationOf(node: XsdNode): Documented {
+  const lines = node.documentation.split('\n').map((line) => line.trim());
+  const documentation = lines
+    .join('\n')
+    .trim()
+    .replace(/\n{3,}/g, '\n\n');
+  return documentation ? { documentation } : {};
+}
+
+export function valueConstraintOf(node: XsdNode): ValueConstraint {
+  const fixed = token(node, 'fixed');
+  if (fixed !== undefined) return { fixed };
+  return node.attributes.has('default') ? { default: token(node, 'default') } : {};
 }
 
 export function isQualified(node: XsdNode, attribute: string): boolean | undefined {
