@@ -1,0 +1,262 @@
+/** The check for each kind of value. Each returns the value, or throws an error without a path. */
+
+import { DEFAULT_LIMITS } from '../common/limits.js';
+import { isBytes } from '../common/text.js';
+import { isValid } from '../exi/datatype/calendar.js';
+import {
+  DATE_TIME_LAYOUTS,
+  layoutPattern,
+  parseMoment,
+  type DateTimeType,
+} from '../exi/datatype/date-time-text.js';
+import { formatFraction } from '../exi/datatype/datatype.js';
+import { normalize, trim, type WhiteSpaceRule } from '../exi/datatype/whitespace.js';
+import type { BoundsData } from '../exi/grammar/schema-data.js';
+import { amount, expected, oneOf, wrongCount } from './errors.js';
+
+/** In characters, bytes or items. `maxLength` is Infinity when unbounded. */
+export interface Lengths {
+  readonly minLength: number;
+  readonly maxLength: number;
+}
+
+/** The enumeration in schema order, or the one fixed value. */
+export interface Among<Value> {
+  readonly values?: readonly Value[];
+}
+
+/** The facets of a type whose values are strings that compare by what they stand for. */
+export interface OrderedFacets extends BoundsData, Among<string> {}
+
+export interface DecimalFacets extends OrderedFacets {
+  readonly totalDigits?: number;
+  readonly fractionDigits?: number;
+}
+
+export function checkObject(value: unknown): Record<string, unknown> {
+  const isObject = typeof value === 'object' && value !== null && !(Symbol.iterator in value);
+  if (isObject) return value as Record<string, unknown>;
+  throw expected('an object', value);
+}
+
+/** For a repeated element: a missing array is an empty one. */
+export function checkArray(value: unknown = [], min = 0, max = Infinity): readonly unknown[] {
+  if (!Array.isArray(value)) throw expected('an array', value);
+  if (value.length < min || value.length > max) throw wrongCount(value.length, min, max);
+  return value;
+}
+
+function checkAmong<Value>({ values }: Among<Value>, value: Value): Value {
+  if (values === undefined || values.includes(value)) return value;
+  throw expected(oneOf(values), value);
+}
+
+function checkLength(
+  { minLength = 0, maxLength = Infinity }: Partial<Lengths>,
+  length: number,
+  unit: string,
+): void {
+  if (length >= minLength && length <= maxLength) return;
+  throw expected(`a length of ${amount(minLength, maxLength, unit)}`, length);
+}
+
+export function checkBoolean(shape: Among<boolean>, value: unknown): boolean {
+  if (typeof value !== 'boolean') throw expected('true or false', value);
+  return checkAmong(shape, value);
+}
+
+function notInRange(min: unknown, max: unknown, value: unknown, note = '') {
+  const from = min === undefined ? '' : ` from ${min}`;
+  const to = max === undefined ? '' : ` ${from ? 'to' : 'up to'} ${max}`;
+  return expected(`an integer${from}${to}${note}`, value);
+}
+
+export function checkInteger(
+  shape: { min: number; max: number } & Among<number>,
+  value: unknown,
+): number {
+  const number = checkAmong(shape, value as number);
+  if (Number.isInteger(number) && number >= shape.min && number <= shape.max) return number;
+  throw notInRange(shape.min, shape.max, value);
+}
+
+/** Also takes a safe `number`, and returns it as it is. */
+export function checkBigInteger(
+  shape: { min?: bigint; max?: bigint } & Among<bigint>,
+  value: unknown,
+): bigint | number {
+  const { min, max, values } = shape;
+  if (typeof value !== 'bigint' && !Number.isSafeInteger(value)) {
+    throw notInRange(min, max, value, ', as a bigint or a safe number');
+  }
+  const whole = value as bigint | number;
+  if (values) checkAmong(shape, BigInt(whole));
+  if ((min === undefined || whole >= min) && (max === undefined || whole <= max)) return whole;
+  throw notInRange(min, max, value);
+}
+
+/** `compare` gives the sign of the value less a bound, or NaN, which no bound allows. */
+function checkBounds(bounds: BoundsData, value: unknown, compare: (bound: string) => number): void {
+  const { minInclusive, minExclusive, maxInclusive, maxExclusive } = bounds;
+  if (minInclusive && !(compare(minInclusive) >= 0))
+    throw expected(`at least ${minInclusive}`, value);
+  if (minExclusive && !(compare(minExclusive) > 0))
+    throw expected(`more than ${minExclusive}`, value);
+  if (maxInclusive && !(compare(maxInclusive) <= 0))
+    throw expected(`at most ${maxInclusive}`, value);
+  if (maxExclusive && !(compare(maxExclusive) < 0))
+    throw expected(`less than ${maxExclusive}`, value);
+}
+
+function checkOrdered(facets: OrderedFacets, value: string, compare: (other: string) => number) {
+  const { values } = facets;
+  if (values && !values.some((other) => compare(other) === 0)) throw expected(oneOf(values), value);
+  checkBounds(facets, value, compare);
+  return value;
+}
+
+export function floatOf(text: string): number {
+  return Number(text.replace('INF', 'Infinity'));
+}
+
+export function checkFloat(shape: { bounds?: BoundsData } & Among<number>, value: unknown): number {
+  if (typeof value !== 'number') throw expected('a number', value);
+  if (shape.bounds) {
+    checkBounds(shape.bounds, value, (bound) =>
+      value === floatOf(bound) ? 0 : value - floatOf(bound),
+    );
+  }
+  return checkAmong(shape, value);
+}
+
+/** Lengths count code points, after the type's rule for white space. */
+export function checkString(
+  shape: { whiteSpace?: WhiteSpaceRule } & Partial<Lengths> & Among<string>,
+  value: unknown,
+): string {
+  const { minLength = 0, maxLength = Infinity, whiteSpace = 'preserve', values } = shape;
+  if (values) return checkAmong(shape, value as string);
+  if (typeof value !== 'string') throw expected('a string', value);
+  if (minLength === 0 && value.length <= maxLength) return value;
+  const text = normalize(value, whiteSpace);
+  let { length } = text;
+  for (let index = 0; index < text.length; index++) if (text.codePointAt(index)! > 0xffff) length--;
+  checkLength(shape, length, 'character');
+  return value;
+}
+
+/** Leaves `values` to `checkValue`. */
+export function checkBytes(shape: Partial<Lengths>, value: unknown): Uint8Array {
+  if (!isBytes(value)) throw expected('a Uint8Array', value);
+  checkLength(shape, value.length, 'byte');
+  return value;
+}
+
+/** Leaves the items to the caller, and `values` to `checkValue`. */
+export function checkList(shape: Partial<Lengths>, value: unknown): readonly unknown[] {
+  if (!Array.isArray(value)) throw expected('an array', value);
+  checkLength(shape, value.length, 'item');
+  return value;
+}
+
+/** After the check of its own kind: white space would make several items of one, or none. */
+export function checkListItem(value: unknown): void {
+  if (typeof value === 'string' && !/^[^\t\n\r ]+$/.test(value)) {
+    throw expected('a list item, which is not empty and has no white space', value);
+  }
+}
+
+const DECIMAL = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?$/;
+
+/** The sign, and the digits on each side of the point without the zeros that say nothing. */
+function decimalParts(
+  text: string,
+): [sign: number, integral: string, fraction: string] | undefined {
+  const match = DECIMAL.exec(trim(text));
+  if (!match) return undefined;
+  const [, sign, padded, digits = ''] = match;
+  const integral = padded.replace(/^0+/, '');
+  let end = digits.length;
+  while (digits[end - 1] === '0') end--;
+  return [integral === '' && end === 0 ? 0 : sign === '-' ? -1 : 1, integral, digits.slice(0, end)];
+}
+
+export function checkDecimal(facets: DecimalFacets, value: unknown): string {
+  const parts = typeof value === 'string' && decimalParts(value);
+  if (!parts) throw expected('a decimal number in a string, such as "12.5"', value);
+  const [sign, integral, fraction] = parts;
+  const { totalDigits = Infinity, fractionDigits = Infinity } = facets;
+  if (fraction.length > fractionDigits) {
+    throw expected(`${amount(0, fractionDigits, 'digit')} after the point`, value);
+  }
+  if (integral.length + fraction.length > totalDigits)
+    throw expected(amount(0, totalDigits, 'digit'), value);
+  return checkOrdered(facets, value, (text) => {
+    const other = decimalParts(text);
+    if (other?.[0] !== sign) return sign - (other?.[0] ?? NaN);
+    const [mine, theirs] = [integral + fraction, other[1] + other[2]];
+    return (
+      sign * (integral.length - other[1].length || (mine < theirs ? -1 : mine > theirs ? 1 : 0))
+    );
+  });
+}
+
+const momentPatterns: Record<string, RegExp> = {};
+const SECONDS_IN_400_YEARS = 146_097 * 86_400;
+
+/** Whole seconds and their fraction, or undefined for no such time. No zone counts as UTC. */
+function instantOf(
+  text: string,
+  type: DateTimeType,
+): [seconds: number, fraction: number] | undefined {
+  const layout = DATE_TIME_LAYOUTS[type];
+  if (!(momentPatterns[type] ??= layoutPattern(layout)).test(text)) return undefined;
+  const moment = parseMoment(text, layout, DEFAULT_LIMITS);
+  const { hour, minute, second, fraction, zone = 0 } = moment;
+  const year = Number(moment.year);
+  // The calendar repeats every 400 years, and the year 0 of a type that has none is a leap year.
+  const month = (day: number) => Date.UTC(2000 + (year % 400), (moment.month || 1) - 1, day) / 1000;
+  const day = moment.day || 1;
+  if (!isValid(moment, layout) || (hour === 24 && (minute || second || fraction))) return undefined;
+  if (day > 28 && new Date(month(day) * 1000).getUTCDate() !== day) return undefined;
+  const seconds = Math.trunc(year / 400) * SECONDS_IN_400_YEARS + month(day);
+  return [
+    seconds + (hour * 60 + minute - zone) * 60 + second,
+    fraction === 0 ? 0 : Number(`.${formatFraction(fraction)}`),
+  ];
+}
+
+export function checkMoment(shape: { type: DateTimeType } & OrderedFacets, value: unknown): string {
+  const instant = typeof value === 'string' && instantOf(trim(value), shape.type);
+  if (!instant) {
+    const parts: Record<string, string> = { Y: '2030', M: '12', D: '31', t: '23:59:00Z' };
+    const example = DATE_TIME_LAYOUTS[shape.type].replace(/[YMDt]/g, (part) => parts[part]);
+    throw expected(`an xs:${shape.type} in a string, such as "${example}"`, value);
+  }
+  return checkOrdered(shape, value, (text) => {
+    const other = instantOf(text, shape.type);
+    return other ? instant[0] - other[0] || instant[1] - other[1] : NaN;
+  });
+}
+
+const DURATION =
+  /^(-?)P(?=.)(?:(\d+)Y)?(?:(\d+)M)?(?:(\d+)D)?(?:T(?=.)(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:\.\d*)?|\.\d+)S)?)?$/;
+/** A year and a month count with their mean lengths. */
+const DURATION_UNITS = [31_556_952, 2_629_746, 86_400, 3600, 60, 1];
+
+function secondsOf(text: string): number {
+  const match = DURATION.exec(trim(text));
+  if (!match) return NaN;
+  const seconds = DURATION_UNITS.reduce(
+    (sum, unit, at) => sum + unit * Number(match[at + 2] ?? 0),
+    0,
+  );
+  return match[1] ? -seconds : seconds;
+}
+
+export function checkDuration(facets: OrderedFacets, value: unknown): string {
+  if (typeof value !== 'string' || Number.isNaN(secondsOf(value))) {
+    throw expected('an xs:duration in a string, such as "P1DT30M"', value);
+  }
+  return checkOrdered(facets, value, (other) => secondsOf(value) - secondsOf(other));
+}

@@ -1,0 +1,98 @@
+/**
+ * The errors of the checks, for the run-time mapping and for generated code alike. Each is made
+ * without a path, or with its last key; `within` adds the keys around it as the stack unwinds.
+ */
+
+import { ValidationError, ExiguousError, quote } from '../common/errors.js';
+import { counted } from '../common/plural.js';
+import { isBytes } from '../common/text.js';
+
+const MAX_LISTED = 40;
+
+/** Puts a key or an array index before the path, as in `order.item[2].price`. */
+export function within(error: unknown, step: string | number): unknown {
+  if (!(error instanceof ExiguousError)) return error;
+  const { path = '' } = error;
+  const head =
+    typeof step === 'number' ? `[${step}]` : /^[^\p{C}]{1,200}$/u.test(step) ? step : quote(step);
+  return withPath(error, path === '' || path[0] === '[' ? head + path : `${head}.${path}`);
+}
+
+export function withPath(error: ExiguousError, path: string | undefined): ExiguousError {
+  return Object.assign(error, { path }).at({});
+}
+
+export function show(value: unknown): string {
+  if (typeof value === 'string') return quote(value);
+  if (typeof value === 'bigint') return `${value}n`.slice(0, 80);
+  if (typeof value === 'function' || typeof value === 'symbol') return `a ${typeof value}`;
+  if (typeof value !== 'object' || value === null) return String(value).slice(0, 80);
+  if (Array.isArray(value)) return 'an array';
+  return isBytes(value) ? 'bytes' : Symbol.iterator in value ? 'a collection' : 'an object';
+}
+
+export function listed(items: readonly unknown[]): string {
+  const rest = items.length > MAX_LISTED ? ` and ${items.length - MAX_LISTED} more` : '';
+  return items.slice(0, MAX_LISTED).map(show).join(', ') + rest;
+}
+
+export function oneOf(items: readonly unknown[]): string {
+  return items.length === 1 ? show(items[0]) : `one of ${listed(items)}`;
+}
+
+/** Such as "1 to 5 items". */
+export function amount(min: number, max: number, unit: string): string {
+  if (max === Infinity) return `at least ${counted(min, unit)}`;
+  return `${min === max ? 'exactly' : min === 0 ? 'at most' : `${min} to`} ${counted(max, unit)}`;
+}
+
+export function expected(what: string, value: unknown, found = show(value)): ValidationError {
+  return new ValidationError('invalid-value', `expected ${what}, not ${found}`);
+}
+
+export function unknownKey(key: string, allowed: readonly string[]): ValidationError {
+  const hint = allowed.length > 0 ? `expected ${oneOf(allowed)}` : 'none is allowed here';
+  return within(
+    new ValidationError('unexpected-content', `${quote(key)} is not in the schema; ${hint}`),
+    key,
+  ) as ValidationError;
+}
+
+/** Several keys are those of a choice, and leave the path at their parent. */
+export function missingKey(keys: readonly string[]): ValidationError {
+  const error = new ValidationError('missing-content', `${oneOf(keys)} is required, but missing`);
+  return keys.length === 1 ? (within(error, keys[0]) as ValidationError) : error;
+}
+
+export function conflictingKeys(first: string, second: string): ValidationError {
+  const reason = `${quote(first)} and ${quote(second)} exclude each other: only one is allowed`;
+  return new ValidationError('unexpected-content', reason);
+}
+
+export function wrongCount(count: number, min: number, max: number): ValidationError {
+  return new ValidationError('wrong-count', `expected ${amount(min, max, 'item')}, not ${count}`);
+}
+
+/** For a child that the type has, but not at this place. */
+export function misplaced(key: string, allowed: readonly string[]): ValidationError {
+  const hint = allowed.length > 0 ? `expected ${oneOf(allowed)}` : 'nothing more is allowed';
+  return new ValidationError('unexpected-content', `${quote(key)} cannot come here; ${hint}`);
+}
+
+/** Also for an abstract type, where `found` is undefined. */
+export function wrongType(found: unknown, allowed: readonly string[]): ValidationError {
+  const what = allowed.length > 0 ? oneOf(allowed) : 'none, as no named type can stand here';
+  return within(
+    found === undefined
+      ? new ValidationError(
+          'missing-content',
+          `the type is abstract, so $type is required: ${what}`,
+        )
+      : expected(what, found),
+    '$type',
+  ) as ValidationError;
+}
+
+export function notNillable(): ValidationError {
+  return expected('a value, as the element is not nillable', null);
+}

@@ -1,0 +1,377 @@
+/** How a schema's types look as objects. The run-time mapping and the generators both read this. */
+
+import { SchemaError } from '../common/errors.js';
+import { compareNames, displayName, type Name } from '../exi/grammar/names.js';
+import type {
+  AttributeData,
+  ComplexTypeData,
+  ElementData,
+  ParticleData,
+  SchemaData,
+  TypeReference,
+} from '../exi/grammar/schema-data.js';
+import { SchemaIndex } from '../exi/grammar/schema-index.js';
+import { valueShape, type ValueShape } from './value-shapes.js';
+
+export interface AttributeShape {
+  readonly key: string;
+  readonly name: Name;
+  readonly declaration: AttributeData;
+  readonly required: boolean;
+  readonly value: ValueShape;
+}
+
+/** An element that may stand in a type or a document. An abstract one is never a member. */
+export interface Member {
+  readonly kind: 'member';
+  readonly key: string;
+  readonly name: Name;
+  readonly declaration: ElementData;
+  readonly documentation: string | undefined;
+  /** How often it occurs where its group is there. Above a `max` of 1, its key holds an array. */
+  readonly min: number;
+  readonly max: number;
+  /**
+   * Decoding gives an array even when it is empty. Within a choice it does so only beside one of
+   * these keys, which share its branch.
+   */
+  readonly givenWith?: readonly string[];
+}
+
+/** A group that occurs at most once. A substitution group is a choice. */
+export interface GroupLayout {
+  readonly kind: 'sequence' | 'choice' | 'all';
+  /** Whether it may be left out as a whole: by its minOccurs, or since it may be empty. */
+  readonly optional: boolean;
+  readonly items: readonly Layout[];
+  /** Every member within it. */
+  readonly members: readonly Member[];
+}
+
+export type Layout =
+  Member | GroupLayout | { readonly kind: 'wildcard'; readonly optional: boolean };
+
+export interface TypeShape {
+  readonly type: TypeReference;
+  /** What `$type` calls it; undefined for an anonymous type. */
+  readonly key: string | undefined;
+  readonly documentation: string | undefined;
+  readonly abstract: boolean;
+  /** In EXI's order. */
+  readonly attributes: readonly AttributeShape[];
+  /**
+   * - `value`: the value itself, or `$value` beside attributes or `$type`
+   * - `keys`: a key for each member that is there; `$children` if `mixed` content has text
+   * - `children`: always `$children`, whose items hold one element each and never an array
+   * - `generic`: xs:anyType
+   */
+  readonly content: 'value' | 'keys' | 'children' | 'generic';
+  /** For `value`. `Shapes.valueOf` adds an element's fixed value. */
+  readonly value: ValueShape | undefined;
+  /** Each name once, in schema order. */
+  readonly members: readonly Member[];
+  /** For `keys`. */
+  readonly layout: GroupLayout | undefined;
+  /** The layout allows more than the schema does, as for `(a{2}){1,3}` or `(a, any)+`. */
+  readonly approximate: boolean;
+  readonly mixed: boolean;
+}
+
+interface Declared {
+  readonly name: Name;
+  readonly element: ElementData;
+  readonly documentation?: string;
+}
+
+/** What a particle holds, at any depth. */
+interface Census {
+  readonly elements: Map<Name, Declared>;
+  hasWildcard: boolean;
+  /** Keys cannot hold its order. */
+  isOrdered: boolean;
+  /** The fewest children, and the fewest and most that are no wildcard's. */
+  fewest: number;
+  min: number;
+  max: number;
+  hasChoice: boolean;
+}
+
+const cache = /* @__PURE__ */ new WeakMap<SchemaData, Shapes>();
+
+export function shapesOf(data: SchemaData): Shapes {
+  let shapes = cache.get(data);
+  if (!shapes) cache.set(data, (shapes = new Shapes(data)));
+  return shapes;
+}
+
+function countLocals(names: Iterable<Name>): Map<string, number> {
+  const counts = new Map<string, number>();
+  for (const { local } of names) counts.set(local, (counts.get(local) ?? 0) + 1);
+  return counts;
+}
+
+/** Local names, and `{uri}local` for those that clash. */
+function keysOf(names: readonly Name[]): (name: Name) => string {
+  const counts = countLocals(names);
+  return ({ uri, local }) => (counts.get(local)! > 1 ? `{${uri}}${local}` : local);
+}
+
+function member(declared: Declared, key: string, min = 1, max = 1): Member {
+  const { name, element, documentation = element.documentation } = declared;
+  return { kind: 'member', key, name, declaration: element, documentation, min, max };
+}
+
+export function isOptional(layout: Layout): boolean {
+  return layout.kind === 'member' ? layout.min === 0 : layout.optional;
+}
+
+export function membersOf(layout: Layout): readonly Member[] {
+  return layout.kind === 'member' ? [layout] : layout.kind === 'wildcard' ? [] : layout.members;
+}
+
+function group(kind: GroupLayout['kind'], optional: boolean, items: Layout[]): GroupLayout {
+  optional ||= kind === 'choice' ? items.some(isOptional) : items.every(isOptional);
+  return { kind, optional, items, members: items.flatMap(membersOf) };
+}
+
+/** The innermost choice comes first, and decides. */
+function setBranch(members: readonly Member[]): void {
+  const givenWith = members.map(({ key }) => key);
+  for (const each of members)
+    if (each.max > 1 && !each.givenWith) Object.assign(each, { givenWith });
+}
+
+/** Each shape is made on first use. A shape names the types of its members, so none is circular. */
+export class Shapes {
+  readonly index: SchemaIndex;
+  /** The roots of a document. */
+  readonly roots: readonly Member[];
+  /** The named types by what `$type` calls them. */
+  readonly typesByKey = new Map<string, TypeReference>();
+  private readonly typeKeys = new Map<TypeReference, string>();
+  private readonly types = new Map<TypeReference, TypeShape>();
+  private readonly values = new Map<TypeReference, ValueShape>();
+  private readonly censuses = new Map<ParticleData, Census>();
+  private fragmentMembers: readonly Member[] | undefined;
+
+  constructor(data: SchemaData) {
+    if (data.codingOnly) {
+      const reason =
+        'the saved schema has version 1, which lacks what objects, checks and generated code need; ' +
+        'compile the XSD again';
+      throw new SchemaError('unsupported-version', reason);
+    }
+    this.index = new SchemaIndex(data);
+    this.roots = this.topLevel(
+      [...this.index.globalElements].map(([name, element]) => ({ name, element })),
+    );
+    // The schema's own types come first, and take a local name from a built-in one.
+    const named = [...this.index.namedTypes];
+    const own = countLocals(
+      named.flatMap(([name, type]) => (typeof type === 'number' ? name : [])),
+    );
+    for (const [{ uri, local }, type] of named) {
+      const clashes = (own.get(local) ?? 0) > (typeof type === 'number' ? 1 : 0);
+      const key = clashes ? `{${uri}}${local}` : local;
+      this.typeKeys.set(type, key);
+      this.typesByKey.set(key, type);
+    }
+  }
+
+  /** The roots of a fragment: every element. One whose declarations differ is of xs:anyType. */
+  get fragmentRoots(): readonly Member[] {
+    if (this.fragmentMembers) return this.fragmentMembers;
+    const byName = new Map<Name, Declared>();
+    for (const element of this.index.data.elements) {
+      const name = this.index.names.get(element.name);
+      const first = byName.get(name)?.element;
+      if (!first) byName.set(name, { name, element });
+      else if (first.type !== element.type || first.nillable !== element.nillable) {
+        byName.set(name, {
+          name,
+          element: { name: element.name, type: 'anyType', nillable: true },
+        });
+      } else if (first.fixed !== element.fixed || first.abstract !== element.abstract) {
+        byName.set(name, { name, element: { ...first, fixed: undefined, abstract: undefined } });
+      }
+    }
+    return (this.fragmentMembers = this.topLevel([...byName.values()]));
+  }
+
+  type(reference: TypeReference): TypeShape {
+    let shape = this.types.get(reference);
+    if (!shape) this.types.set(reference, (shape = this.createType(reference)));
+    return shape;
+  }
+
+  /** Of a simple type, or of a complex type's simple content. */
+  valueOf(reference: TypeReference, fixed?: string): ValueShape {
+    const known = fixed === undefined && this.values.get(reference);
+    if (known) return known;
+    const type = this.index.type(reference);
+    const simple = type.kind === 'complex' ? type.value! : reference;
+    const shape = valueShape(this.index, simple, fixed, (part) => this.valueOf(part));
+    if (fixed === undefined) this.values.set(reference, shape);
+    return shape;
+  }
+
+  /** What `$type` may name on an element of this type, itself included if it has a name. */
+  castsOf(declared: TypeReference): TypeReference[] {
+    return [...this.typeKeys.keys()].filter((type) => this.isCast(type, declared));
+  }
+
+  isCast(type: TypeReference, declared: TypeReference): boolean {
+    const data = this.index.type(type);
+    if (data.kind === 'complex' && data.abstract) return false;
+    const allowed = new Set([declared]);
+    for (const each of allowed) {
+      for (const { members = [] } of this.index.derivation(each))
+        members.forEach((it) => allowed.add(it));
+    }
+    let base = type;
+    while (!allowed.has(base) && base !== 'anyType') base = this.index.type(base).base;
+    return allowed.has(base);
+  }
+
+  private topLevel(all: Declared[]): Member[] {
+    const concrete = all.filter(({ element }) => !element.abstract);
+    const keyOf = keysOf(concrete.map(({ name }) => name));
+    return concrete.map((declared) => member(declared, keyOf(declared.name)));
+  }
+
+  private createType(reference: TypeReference): TypeShape {
+    const type = this.index.type(reference);
+    const complex = type.kind === 'complex' ? type : undefined;
+    const isSimple = !complex || complex.value !== undefined;
+    const children = isSimple ? undefined : this.children(complex.particle);
+    const members = children?.members ?? [];
+    const content = isSimple ? 'value' : children?.layout ? 'keys' : 'children';
+    return {
+      type: reference,
+      key: this.typeKeys.get(reference),
+      documentation: type.documentation,
+      abstract: complex?.abstract === true,
+      attributes: complex ? this.attributes(complex, members) : [],
+      content: reference === 'anyType' ? 'generic' : content,
+      value: isSimple ? this.valueOf(reference) : undefined,
+      members,
+      layout: children?.layout,
+      approximate: children?.approximate === true,
+      mixed: complex?.mixed === true,
+    };
+  }
+
+  private attributes(type: ComplexTypeData, members: readonly Member[]): AttributeShape[] {
+    const names = type.attributes.map(({ name }) => this.index.names.get(name));
+    const own = countLocals(names);
+    const elements = countLocals(members.map(({ name }) => name));
+    const keyOf = (name: Name) => {
+      if (own.get(name.local)! > 1) return `@${displayName(name)}`;
+      return elements.has(name.local) ? `@${name.local}` : name.local;
+    };
+    return type.attributes
+      .map((declaration, at) => ({
+        key: keyOf(names[at]),
+        name: names[at],
+        declaration,
+        required: declaration.required === true,
+        value: this.valueOf(declaration.type, declaration.fixed),
+      }))
+      .sort((a, b) => compareNames(a.name, b.name));
+  }
+
+  private children(
+    root: ParticleData | undefined,
+  ): Pick<TypeShape, 'members' | 'layout' | 'approximate'> {
+    if (!root) return { members: [], layout: group('sequence', true, []), approximate: false };
+    const { elements, isOrdered } = this.census(root);
+    const keyOf = keysOf([...elements.keys()]);
+    if (isOrdered) {
+      const members = [...elements.values()].map((each) => member(each, keyOf(each.name)));
+      return { members, layout: undefined, approximate: false };
+    }
+
+    let approximate = false;
+    const lay = (particle: ParticleData): Layout => {
+      const census = this.census(particle);
+      const declared = [...census.elements.values()];
+      const optional = particle.min === 0;
+      if (declared.length === 0) {
+        if (census.hasWildcard) return { kind: 'wildcard', optional: census.fewest === 0 };
+        return group(census.fewest === 0 ? 'sequence' : 'choice', false, []);
+      }
+      if (particle.group === undefined && declared.length > 1) {
+        return group(
+          'choice',
+          optional,
+          declared.map((each) => member(each, keyOf(each.name))),
+        );
+      }
+      if (particle.group === undefined || particle.max !== 1) {
+        const only = member(declared[0], keyOf(declared[0].name), census.min, census.max);
+        approximate ||=
+          particle.group !== undefined && (census.hasWildcard || census.fewest > 1 || optional);
+        if (census.hasChoice) setBranch([only]);
+        if (!census.hasWildcard) return only;
+        return group('sequence', false, [only, { kind: 'wildcard', optional: true }]);
+      }
+      const { compositor, particles } = this.index.data.groups[particle.group];
+      const items = particles.map(lay);
+      if (compositor === 'choice' && items.length > 1) items.map(membersOf).forEach(setBranch);
+      return group(items.length > 1 ? compositor : 'sequence', optional, items);
+    };
+    const top = lay(root);
+    const layout = 'items' in top ? top : group('sequence', false, [top]);
+    return { members: layout.members, layout, approximate };
+  }
+
+  private census(particle: ParticleData): Census {
+    let census = this.censuses.get(particle);
+    if (census) return census;
+    census = this.censusOfTerm(particle);
+    census.isOrdered ||= particle.max !== 1 && census.elements.size > 1;
+    census.fewest *= particle.min;
+    census.min *= particle.min;
+    census.max &&= census.max * (particle.max ?? Infinity);
+    this.censuses.set(particle, census);
+    return census;
+  }
+
+  private censusOfTerm({ element, group, documentation }: ParticleData): Census {
+    const elements = new Map<Name, Declared>();
+    const census = { elements, hasWildcard: false, isOrdered: false, hasChoice: false };
+    if (element !== undefined) {
+      for (const each of this.index.substitutionGroup(element)) {
+        const isHead = each.element === this.index.data.elements[element];
+        if (!each.element.abstract)
+          elements.set(each.name, isHead ? { ...each, documentation } : each);
+      }
+      return { ...census, fewest: 1, min: 1, max: 1 };
+    }
+    if (group === undefined) return { ...census, hasWildcard: true, fewest: 1, min: 0, max: 0 };
+
+    const { compositor, particles } = this.index.data.groups[group];
+    const parts = particles.map((particle) => this.census(particle));
+    const isChoice = compositor === 'choice' && parts.length > 1;
+    census.hasChoice = isChoice;
+    for (const part of parts) {
+      census.hasWildcard ||= part.hasWildcard;
+      census.hasChoice ||= part.hasChoice;
+      census.isOrdered ||= part.isOrdered;
+      for (const [name, declared] of part.elements) {
+        if (elements.has(name)) census.isOrdered = true;
+        else elements.set(name, declared);
+      }
+    }
+    const total = (count: 'fewest' | 'min' | 'max', ofChoice: typeof Math.min) => {
+      const counts = parts.map((part) => part[count]);
+      return isChoice ? counts.reduce((a, b) => ofChoice(a, b)) : counts.reduce((a, b) => a + b, 0);
+    };
+    return {
+      ...census,
+      fewest: total('fewest', Math.min),
+      min: total('min', Math.min),
+      max: total('max', Math.max),
+    };
+  }
+}

@@ -1,0 +1,125 @@
+/** What a simple type is in JavaScript, and what its facets allow. */
+
+import { DATE_TIME_LAYOUTS, type DateTimeType } from '../exi/datatype/date-time-text.js';
+import { trim, type WhiteSpaceRule } from '../exi/datatype/whitespace.js';
+import { XSD_NAMESPACE } from '../exi/events.js';
+import type { BoundsData, SimpleTypeData, TypeReference } from '../exi/grammar/schema-data.js';
+import type { SchemaIndex } from '../exi/grammar/schema-index.js';
+import {
+  floatOf,
+  type Among,
+  type DecimalFacets,
+  type Lengths,
+  type OrderedFacets,
+} from './checks.js';
+
+export type ValueShape =
+  /** With `numeric`, a pattern asks for `0` and `1`. */
+  | ({ readonly kind: 'boolean'; readonly numeric: boolean } & Among<boolean>)
+  /** A `number`: every value fits in 53 bits. The bounds are inclusive, and take in totalDigits. */
+  | ({ readonly kind: 'integer'; readonly min: number; readonly max: number } & Among<number>)
+  | ({ readonly kind: 'bigint'; readonly min?: bigint; readonly max?: bigint } & Among<bigint>)
+  | ({ readonly kind: 'float'; readonly bounds?: BoundsData } & Among<number>)
+  | ({ readonly kind: 'string'; readonly whiteSpace: WhiteSpaceRule } & Lengths & Among<string>)
+  // From here on, `values` are texts as the schema spells them.
+  | ({ readonly kind: 'decimal' } & DecimalFacets)
+  /** `type` is the primitive: `dateTime`, `date`, `time`, `gYear` and so on. */
+  | ({ readonly kind: 'moment'; readonly type: DateTimeType } & OrderedFacets)
+  | ({ readonly kind: 'duration' } & OrderedFacets)
+  | ({ readonly kind: 'binary'; readonly hex: boolean } & Lengths & Among<string>)
+  | ({ readonly kind: 'list'; readonly item: ValueShape } & Lengths & Among<string>)
+  | ({ readonly kind: 'union'; readonly members: readonly ValueShape[] } & Among<string>);
+
+const XSD = `{${XSD_NAMESPACE}}`;
+const SAFE = BigInt(Number.MAX_SAFE_INTEGER);
+/** A totalDigits above this is past the digits limit, and gives no bound. */
+const MAX_TOTAL_DIGITS = 10_000;
+
+/** `shapeOf` gives the shapes of list items and union members. */
+export function valueShape(
+  index: SchemaIndex,
+  reference: TypeReference,
+  fixed: string | undefined,
+  shapeOf: (type: TypeReference) => ValueShape,
+): ValueShape {
+  const steps = index.derivation(reference);
+  const nearest = <Facet extends keyof SimpleTypeData>(facet: Facet) =>
+    steps.find((step) => step[facet] !== undefined)?.[facet];
+  const builtins = steps.flatMap(({ name }) =>
+    name?.startsWith(XSD) ? name.slice(XSD.length) : [],
+  );
+  const is = (...names: string[]) => names.some((name) => builtins.includes(name));
+  const texts = fixed === undefined ? nearest('enumeration') : [fixed];
+  const among = <Value>(parse: (text: string) => Value) => texts && { values: texts.map(parse) };
+  const lengths = {
+    minLength: nearest('minLength') ?? 0,
+    maxLength: nearest('maxLength') ?? Infinity,
+  };
+  const bounds: BoundsData = Object.assign({}, ...steps.map((step) => step.bounds).reverse());
+  const ordered = { ...bounds, ...among(trim) };
+
+  const item = nearest('list');
+  if (item !== undefined) return { kind: 'list', item: shapeOf(item), ...lengths, ...among(trim) };
+  const members = nearest('members');
+  if (members) return { kind: 'union', members: members.map(shapeOf), ...among(String) };
+  if (is('integer'))
+    return integerShape(steps, nearest('totalDigits'), texts, nearest('enumeration'));
+  if (is('boolean')) {
+    const values = among((text) => /true|1/.test(text));
+    return { kind: 'boolean', numeric: nearest('numeric') === true, ...values };
+  }
+  if (is('float', 'double')) {
+    return { kind: 'float', ...(nearest('bounds') && { bounds }), ...among(floatOf) };
+  }
+  if (is('decimal')) {
+    const digits = {
+      totalDigits: nearest('totalDigits'),
+      fractionDigits: nearest('fractionDigits'),
+    };
+    return { kind: 'decimal', ...digits, ...ordered };
+  }
+  if (is('duration')) return { kind: 'duration', ...ordered };
+  if (is('hexBinary', 'base64Binary')) {
+    return { kind: 'binary', hex: is('hexBinary'), ...lengths, ...among(trim) };
+  }
+  const type = builtins.find((name): name is DateTimeType =>
+    Object.hasOwn(DATE_TIME_LAYOUTS, name),
+  );
+  if (type) return { kind: 'moment', type, ...ordered };
+  const whiteSpace = nearest('whiteSpace') ?? 'preserve';
+  // What a QName stands for depends on prefixes, which EXI does not keep.
+  if (is('QName', 'NOTATION'))
+    return { kind: 'string', whiteSpace, minLength: 0, maxLength: Infinity };
+  return { kind: 'string', whiteSpace, ...lengths, ...among(String) };
+}
+
+/** The enumeration decides between `number` and `bigint` too; a fixed value does not. */
+function integerShape(
+  steps: readonly SimpleTypeData[],
+  totalDigits: number | undefined,
+  texts: readonly string[] | undefined,
+  enumeration: readonly string[] | undefined,
+): ValueShape {
+  const integers = (all: readonly string[]) =>
+    all.filter((text) => /^\s*[+-]?\d+\s*$/.test(text)).map(BigInt);
+  const sorted = (all: bigint[]) => all.sort((a, b) => (a < b ? -1 : 1));
+  const lower = integers(steps.flatMap((step) => step.min ?? []));
+  const upper = integers(steps.flatMap((step) => step.max ?? []));
+  if (totalDigits !== undefined && totalDigits <= MAX_TOTAL_DIGITS) {
+    lower.push(1n - 10n ** BigInt(totalDigits));
+    upper.push(10n ** BigInt(totalDigits) - 1n);
+  }
+  const listed = sorted(integers(enumeration ?? []));
+  const min = sorted(lower.concat(listed.slice(0, 1))).at(-1);
+  const max = sorted(upper.concat(listed.slice(-1))).at(0);
+  const values = texts && integers(texts);
+  if (min === undefined || max === undefined || min < -SAFE || max > SAFE) {
+    return { kind: 'bigint', min, max, ...(values && { values }) };
+  }
+  return {
+    kind: 'integer',
+    min: Number(min),
+    max: Number(max),
+    ...(values && { values: values.map(Number) }),
+  };
+}

@@ -1,0 +1,176 @@
+/** Values of any kind: from text, to text, and through the check of their kind. */
+
+import { toBase64 } from '../common/base64.js';
+import { ValidationError } from '../common/errors.js';
+import { toHex } from '../common/hex.js';
+import { DEFAULT_LIMITS, type Limits } from '../common/limits.js';
+import { BASE64_BINARY, HEX_BINARY } from '../exi/datatype/binary.js';
+import { parseBoolean } from '../exi/datatype/boolean.js';
+import { shortDigits, toWhole } from '../exi/datatype/datatype.js';
+import { normalize, trim } from '../exi/datatype/whitespace.js';
+import {
+  checkBigInteger,
+  checkBoolean,
+  checkBytes,
+  checkDecimal,
+  checkDuration,
+  checkFloat,
+  checkInteger,
+  checkList,
+  checkListItem,
+  checkMoment,
+  checkString,
+  floatOf,
+} from './checks.js';
+import { expected, oneOf, within } from './errors.js';
+import type { ValueShape } from './value-shapes.js';
+
+const FLOAT = /^(?:[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?|-?INF|NaN)$/;
+
+function parseWhole(text: string, limits: Readonly<Limits>): number | bigint | undefined {
+  const plain = shortDigits(text, 0, text.length);
+  if (plain >= 0 && text !== '') return plain;
+  return /^[+-]?\d+$/.test(trim(text)) ? toWhole(trim(text), limits) : undefined;
+}
+
+/** Undefined for text that is no value of the JavaScript type. Facets are not checked. */
+export function parseValue(shape: ValueShape, text: string, limits: Readonly<Limits>): unknown {
+  switch (shape.kind) {
+    case 'boolean':
+      return parseBoolean(text);
+    case 'integer': {
+      const whole = parseWhole(text, limits);
+      return typeof whole === 'number' ? whole : undefined;
+    }
+    case 'bigint': {
+      const whole = parseWhole(text, limits);
+      return whole === undefined ? undefined : BigInt(whole);
+    }
+    case 'float':
+      return FLOAT.test(trim(text)) ? floatOf(text) : undefined;
+    case 'binary':
+      return (shape.hex ? HEX_BINARY : BASE64_BINARY).parse(text, limits);
+    case 'list': {
+      const texts = trim(text) === '' ? [] : trim(text).split(/[\t\n\r ]+/);
+      const items = texts.map((item) => parseValue(shape.item, item, limits));
+      return items.includes(undefined) ? undefined : items;
+    }
+    default:
+      return text;
+  }
+}
+
+/** `value` is of the shape's JavaScript type. */
+export function formatValue(shape: ValueShape, value: unknown): string {
+  switch (shape.kind) {
+    case 'boolean':
+      return String(shape.numeric ? Number(value) : value);
+    case 'float':
+      return Number.isFinite(value) ? String(value) : String(value).replace('Infinity', 'INF');
+    case 'binary':
+      return shape.hex ? toHex(value as Uint8Array).toUpperCase() : toBase64(value as Uint8Array);
+    case 'list':
+      return (value as unknown[]).map((item) => formatValue(shape.item, item)).join(' ');
+    default:
+      return String(value);
+  }
+}
+
+export function checkValue(shape: ValueShape, value: unknown): void {
+  switch (shape.kind) {
+    case 'boolean':
+      return void checkBoolean(shape, value);
+    case 'integer':
+      return void checkInteger(shape, value);
+    case 'bigint':
+      return void checkBigInteger(shape, value);
+    case 'float':
+      return void checkFloat(shape, value);
+    case 'string':
+      return void checkString(shape, value);
+    case 'decimal':
+      return void checkDecimal(shape, value);
+    case 'moment':
+      return void checkMoment(shape, value);
+    case 'duration':
+      return void checkDuration(shape, value);
+    case 'binary':
+      checkBytes(shape, value);
+      break;
+    case 'list':
+      checkItems(shape.item, checkList(shape, value));
+      break;
+    case 'union':
+      if (typeof value !== 'string') throw expected('a string', value);
+      checkMembers(shape.members, value);
+  }
+  if (!shape.values) return;
+  const text = formatValue(shape, value);
+  if (!shape.values.some((other) => isSame(shape, text, other)))
+    throw expected(oneOf(shape.values), text);
+}
+
+function checkItems(item: ValueShape, items: readonly unknown[]): void {
+  for (let index = 0; index < items.length; index++) {
+    try {
+      checkValue(item, items[index]);
+      checkListItem(items[index]);
+    } catch (error) {
+      throw within(error, index);
+    }
+  }
+}
+
+function checkMembers(members: readonly ValueShape[], text: string): void {
+  const reasons: string[] = [];
+  for (const member of members) {
+    const reason = faultOf(member, text);
+    if (reason === undefined) return;
+    reasons.push(reason.replace(/^expected (.*), not .*$/, '$1'));
+  }
+  throw expected([...new Set(reasons)].join('; or '), text);
+}
+
+function faultOf(shape: ValueShape, text: string): string | undefined {
+  try {
+    checkText(shape, text, DEFAULT_LIMITS);
+    return undefined;
+  } catch (error) {
+    if (error instanceof ValidationError) return error.reason;
+    throw error;
+  }
+}
+
+/** Whether `text`, which is valid, stands for the same value as `other`. */
+function isSame(shape: ValueShape, text: string, other: string): boolean {
+  if (shape.kind === 'union') {
+    const member = shape.members.find((each) => faultOf(each, text) === undefined);
+    return member !== undefined && isSame(member, text, other);
+  }
+  if (shape.kind === 'list') {
+    const [items, others] = [text, other].map((list) => normalize(list, 'collapse').split(' '));
+    return (
+      items.length === others.length &&
+      items.every((item, at) => item === others[at] || isSame(shape.item, item, others[at]))
+    );
+  }
+  const value = parseValue(shape, other, DEFAULT_LIMITS);
+  if (shape.kind === 'binary')
+    return String(value) === String(parseValue(shape, text, DEFAULT_LIMITS));
+  return value !== undefined && faultOf({ ...shape, values: [value as never] }, text) === undefined;
+}
+
+/** The same checks for a value as XML spells it. */
+export function checkText(shape: ValueShape, text: string, limits: Readonly<Limits>): void {
+  let value = parseValue(shape, text, limits);
+  if (shape.kind === 'string' && shape.values && !shape.values.includes(text)) {
+    const normal = normalize(text, shape.whiteSpace);
+    value = shape.values.find((each) => normalize(each, shape.whiteSpace) === normal) ?? text;
+  }
+  if (value !== undefined) return checkValue(shape, value);
+  if (shape.kind === 'binary') throw expected(shape.hex ? 'pairs of hex digits' : 'base64', text);
+  if (shape.kind === 'list') {
+    for (const item of trim(text).split(/[\t\n\r ]+/)) checkText(shape.item, item, limits);
+  }
+  checkValue(shape, text);
+}
