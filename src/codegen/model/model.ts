@@ -1,0 +1,147 @@
+/** A schema under one set of options, as every generator sees it. `buildModel` makes it. */
+
+import type { DatatypeDescription } from '../../exi/datatype/description.js';
+import type { DeclaredNamespace, Name } from '../../exi/grammar/names.js';
+import type { ExiOptions, Settings } from '../../exi/options.js';
+import type { TypeShape } from '../../objects/shapes.js';
+import type { ValueShape } from '../../objects/value-shapes.js';
+
+/** An event code or a name, in parts. Each is an n-bit integer: whole bytes when byte-aligned. */
+export type Code = readonly { readonly value: number; readonly width: number }[];
+
+export interface Model {
+  /** As given, with the schema. */
+  readonly options: ExiOptions;
+  readonly settings: Settings;
+  readonly document: Roots;
+  readonly fragment: Roots;
+  /** All that the roots reach, also through xsi:type. */
+  readonly types: readonly Type[];
+  /** The name table that a stream starts with. */
+  readonly namespaces: readonly DeclaredNamespace[];
+  /** Fields number their partitions from 0 to below this. */
+  readonly partitionCount: number;
+}
+
+/** The last byte is filled with zeros, which count as bits of a byte-aligned header. */
+export interface Header {
+  readonly bytes: readonly number[];
+  readonly bitLength: number;
+}
+
+/** The top level. Every other code stands for an element that the codec does not know. */
+export interface Roots {
+  readonly header: Header;
+  readonly width: number;
+  readonly elements: readonly { readonly code: number; readonly element: Element }[];
+  /** The code that ends a fragment. The end of a document takes no bits. */
+  readonly end: number | undefined;
+}
+
+/** A simple type: what it is in an object, and what it is in the stream. */
+export interface Value {
+  /** The type's local name or, for an anonymous type, that of what it was first met in. */
+  readonly name: string;
+  readonly isNamed: boolean;
+  readonly documentation: string | undefined;
+  /** A fixed value shows as an enumeration of one. */
+  readonly shape: ValueShape;
+  readonly datatype: DatatypeDescription;
+}
+
+interface FieldBase {
+  readonly key: string;
+  readonly name: Name;
+  readonly documentation: string | undefined;
+  /** The local value partition of its name; -1 if it never holds a string. */
+  readonly partition: number;
+}
+
+export interface Attribute extends FieldBase {
+  readonly kind: 'attribute';
+  readonly required: boolean;
+  readonly value: Value;
+}
+
+export interface Element extends FieldBase {
+  readonly kind: 'element';
+  readonly type: Type;
+  /** As `type.value`, but with the element's fixed value, if it has one. */
+  readonly value: Value | undefined;
+  readonly fixed: string | undefined;
+  /** Indexes into `type.states`: where it starts and, if nillable, where xsi:nil="true" leads. */
+  readonly start: number;
+  readonly nil: number | undefined;
+  /** As in `Member`. Above a `max` of 1, its key holds an array. */
+  readonly min: number;
+  readonly max: number;
+  readonly givenWith: readonly string[] | undefined;
+}
+
+export type Field = Attribute | Element;
+
+/** `TypeShape.layout` over elements. A wildcard is an empty group: a choice if it is required. */
+export type Structure =
+  | Element
+  | {
+      readonly kind: 'sequence' | 'choice' | 'all';
+      readonly optional: boolean;
+      readonly items: readonly Structure[];
+    };
+
+export interface Type {
+  /** As `Value.name`: neither unique nor an identifier. */
+  readonly name: string;
+  /** Its key for `$type`, its kind of content, and whether it is abstract or mixed. */
+  readonly shape: TypeShape;
+  /** A simple type, as opposed to a complex type with simple content. */
+  readonly isSimple: boolean;
+  readonly value: Value | undefined;
+  readonly attributes: readonly Attribute[];
+  readonly elements: readonly Element[];
+  /** For content of `keys`. */
+  readonly structure: Structure | undefined;
+  /** What xsi:type may put in its place, itself too. Empty if no element of it can have xsi:type. */
+  readonly derived: readonly Type[];
+  /** If it is among any `derived`: its name, that name's bits in the initial table, and its state. */
+  readonly cast: { readonly name: Name; readonly qname: Code; readonly start: number } | undefined;
+  readonly states: readonly State[];
+  /** How many counters its productions use. All are 0 at the start of an element. */
+  readonly counters: number;
+}
+
+export interface State {
+  /** Of the first part of a code. */
+  readonly width: number;
+  /** Those that the schema declares. The index is the event code. */
+  readonly productions: readonly Production[];
+  /** These are whole codes, the first part included. */
+  readonly xsiType: Code | undefined;
+  readonly xsiNil: Code | undefined;
+  /** Only in a non-strict stream: EE where the schema has none, untyped CH, and AT(*). */
+  readonly undeclaredEnd: Code | undefined;
+  readonly undeclaredText: Code | undefined;
+  readonly undeclaredAttribute: Code | undefined;
+}
+
+export interface Production {
+  /** `value` is typed CH, and `text` the CH of mixed content. */
+  readonly event:
+    'attribute' | 'element' | 'value' | 'text' | 'end' | 'anyAttribute' | 'anyElement';
+  /** For an attribute, and for an element that is not abstract. */
+  readonly field?: Field;
+  /** For a wildcard of one namespace. */
+  readonly uri?: string;
+  /** An index into the type's states; -1 after `end`. */
+  readonly next: number;
+  /** Counters to set to 0, since their particle is entered anew. */
+  readonly resets: readonly number[];
+  readonly repeat?: Repeat;
+}
+
+/** Add 1 to the counter. Below `times`, go to `again`; else set it to 0 and go to `next`. */
+export interface Repeat {
+  readonly counter: number;
+  readonly times: number;
+  readonly again: number;
+}
