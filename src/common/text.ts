@@ -137,3 +137,13 @@ export function replaceInPieces(
   result.add(text.slice(end));
   return result.take();
 }
+
+/**
+ * The engine's one copy of a string, as it keeps for property names. Two such compare without
+ * being read, and do not keep alive the input that they were cut from.
+ */
+export function intern(text: string): string {
+  const holder: Record<string, true> = Object.create(null);
+  holder[text] = true;
+  return Object.keys(holder)[0];
+}

@@ -5,56 +5,80 @@ export interface Step<In> {
 }
 
 /** Node takes chunks off the front of an array, which is slow when the queue is long. */
-const MAX_QUEUED = 256;
+const BATCH_LENGTH = 256;
 
 /**
- * A TransformStream that hands over all its results before it reports an error. A plain one
- * discards its queue when it fails, so results wait outside that queue, which only signals them.
+ * A TransformStream that hands over all its results before it reports an error. When a transformer
+ * throws, the results that are still unread are discarded. So the step runs in a writable of its
+ * own, which fails at once, and the transformer only passes on what that has produced.
  */
-export class LosslessTransform<In, Out> extends TransformStream<In, Out> {
+export class LosslessTransform<In, Out> extends TransformStream<unknown, Out> {
+  declare readonly writable: WritableStream<In>;
+
   constructor(createStep: (emit: (result: Out) => void) => Step<In>) {
-    const results: Out[] = [];
-    const step = createStep((result) => results.push(result));
     super({
-      transform(chunk, controller) {
-        step.write(chunk);
-        if (results.length > 0) controller.enqueue();
+      transform(batch, controller) {
+        for (const result of batch as Out[]) controller.enqueue(result);
       },
-      flush: () => step.end(),
     });
-    const signals = (
-      Reflect.get(TransformStream.prototype, 'readable', this) as ReadableStream
-    ).getReader();
-    Object.defineProperty(this, 'readable', { value: drain(results, signals) });
+    const batches: WritableStream<Out[]> = Reflect.get(TransformStream.prototype, 'writable', this);
+    Object.defineProperty(this, 'writable', { value: runStep(createStep, batches.getWriter()) });
   }
 }
 
-function drain<Out>(results: Out[], signals: ReadableStreamDefaultReader): ReadableStream<Out> {
-  let taken = 0;
-  let ending: { failed: boolean; error?: unknown } | undefined;
-  // Asking for a signal is what lets the writer go on, so this is the back-pressure.
-  const listen = () =>
-    signals.read().then(
-      ({ done }) => void (done && (ending = { failed: false })),
-      (error: unknown) => void (ending = { failed: true, error }),
-    );
-  let signal = listen();
-  return new ReadableStream<Out>(
-    {
-      async pull(controller) {
-        if (taken === 0) await signal;
-        const count = Math.min(results.length - taken, MAX_QUEUED);
-        if (count === 0)
-          return ending?.failed ? controller.error(ending.error) : controller.close();
-        const batch = results.slice(taken, (taken += count));
-        if (taken === results.length) {
-          taken = results.length = 0;
-          signal = listen();
-        }
-        for (const result of batch) controller.enqueue(result);
-      },
-      cancel: (reason) => (ending ? undefined : signals.cancel(reason)),
+/** `output` takes a batch only when its reader has read all before it, and asks for more. */
+function runStep<In, Out>(
+  createStep: (emit: (result: Out) => void) => Step<In>,
+  output: WritableStreamDefaultWriter<Out[]>,
+): WritableStream<In> {
+  let batch: Out[] = [];
+  let taken: Promise<unknown> | undefined;
+  // A write fails only if the reader has cancelled, which `closed` reports.
+  const ignore = () => {};
+  const send = () => {
+    taken = output.write(batch).catch(ignore);
+    batch = [];
+  };
+  const fail = (error: unknown) => {
+    if (batch.length > 0) send();
+    output.write([]).then(() => output.abort(error), ignore);
+  };
+  const step = createStep((result) => batch.push(result) === BATCH_LENGTH && send());
+  const run = (work: () => void) => {
+    try {
+      work();
+    } catch (error) {
+      fail(error);
+      throw error;
+    }
+    if (batch.length > 0) send();
+  };
+  return new WritableStream({
+    start: (controller) => void output.closed.catch((reason) => controller.error(reason)),
+    async write(chunk) {
+      await taken;
+      // Rejects with the reader's reason if that has cancelled meanwhile.
+      if (output.desiredSize === null) await output.closed;
+      run(() => step.write(chunk));
     },
-    { highWaterMark: 0 },
-  );
+    close() {
+      run(() => step.end());
+      output.close().catch(ignore);
+    },
+    abort: fail,
+  });
+}
+
+/** The stream for a coder whose calls return the bytes or text that are ready. */
+export function codingStream<In, Out extends { length: number }>(coder: {
+  write(chunk: In): Out;
+  end(lastChunk: Uint8Array): Out;
+}): TransformStream<In, Out> {
+  return new LosslessTransform<In, Out>((emit) => {
+    const pass = (output: Out) => output.length > 0 && emit(output);
+    return {
+      write: (chunk) => pass(coder.write(chunk)),
+      end: () => pass(coder.end(new Uint8Array())),
+    };
+  });
 }

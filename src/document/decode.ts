@@ -1,7 +1,9 @@
 import { OptionError } from '../common/errors.js';
 import { resolveLimits, type Limits } from '../common/limits.js';
 import { checkExiInput } from '../common/text.js';
+import { codingStream } from '../common/transform.js';
 import { EventDecoder } from '../exi/decoder/event-decoder.js';
+import { withOtherOptions } from '../exi/decoder/trial.js';
 import type { DecodeOptions as EventOptions } from '../exi/options.js';
 import { XmlWriter, type InvalidCharacterOptions } from '../xml/writer.js';
 
@@ -38,5 +40,14 @@ export class DocumentDecoder {
 
 /** Decodes EXI to XML text, without an XML declaration. Options in the stream's header win. */
 export function decode(bytes: Uint8Array, options?: DecodeOptions): string {
-  return new DocumentDecoder(options).end(bytes);
+  try {
+    return new DocumentDecoder(options).end(bytes);
+  } catch (error) {
+    throw withOtherOptions(error, bytes, options);
+  }
+}
+
+/** Takes one EXI stream in chunks, and gives its XML text. */
+export function createDecodeStream(options?: DecodeOptions): TransformStream<Uint8Array, string> {
+  return codingStream<Uint8Array, string>(new DocumentDecoder(options));
 }

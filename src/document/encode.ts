@@ -1,4 +1,6 @@
+import type { Bytes } from '../common/bytes.js';
 import { OptionError } from '../common/errors.js';
+import { codingStream } from '../common/transform.js';
 import { EventEncoder } from '../exi/encoder/event-encoder.js';
 import type { ExiOptions } from '../exi/options.js';
 import type { ExternalEntities } from '../xml/dtd/entities.js';
@@ -30,19 +32,26 @@ export class DocumentEncoder {
     });
   }
 
-  write(chunk: string | Uint8Array): Uint8Array {
+  write(chunk: string | Uint8Array): Bytes {
     this.reader.write(chunk);
-    return this.encoder.take();
+    return this.encoder.take() as Bytes;
   }
 
-  end(lastChunk: string | Uint8Array): Uint8Array {
+  end(lastChunk: string | Uint8Array): Bytes {
     this.reader.write(lastChunk);
     this.reader.end();
-    return this.encoder.take();
+    return this.encoder.take() as Bytes;
   }
 }
 
 /** Encodes an XML document as EXI. Bytes may be UTF-8, UTF-16 or ISO-8859-1. */
-export function encode(xml: string | Uint8Array, options?: EncodeOptions): Uint8Array {
+export function encode(xml: string | Uint8Array, options?: EncodeOptions): Bytes {
   return new DocumentEncoder(options).end(xml);
+}
+
+/** Takes one XML document in chunks of text or of bytes, and gives its EXI. */
+export function createEncodeStream(
+  options?: EncodeOptions,
+): TransformStream<string | Uint8Array, Bytes> {
+  return codingStream<string | Uint8Array, Bytes>(new DocumentEncoder(options));
 }

@@ -1,12 +1,14 @@
 import { quote } from '../common/errors.js';
-import { amplifiedSize, limitExceeded, type Limits } from '../common/limits.js';
+import { OutputMeter, type Limits } from '../common/limits.js';
+import { replaceInPieces } from '../common/text.js';
 import { isWhitespace } from '../exi/datatype/whitespace.js';
 import type { DocumentHandler } from '../exi/events.js';
-import { AttributeLists } from './dtd/attribute-lists.js';
+import { AttributeLists, type RawAttribute } from './dtd/attribute-lists.js';
 import { parseDoctype, type Declarations } from './dtd/doctype.js';
 import { Entities, type ExternalEntities } from './dtd/entities.js';
 import { Parser, REFERENCE_MARK } from './parser.js';
-import { StartTagResolver, type RawAttribute } from './start-tags.js';
+import type { Place } from './source.js';
+import { splitName, writtenAttribute, type StartTagResolver } from './start-tags.js';
 import { checkLocalName, malformed } from './syntax.js';
 
 export interface EventOptions {
@@ -17,29 +19,45 @@ export interface EventOptions {
   externalEntities?: ExternalEntities;
 }
 
+const MARKED_REFERENCE = /* @__PURE__ */ new RegExp(`${REFERENCE_MARK}.*?${REFERENCE_MARK}`, 'g');
+
 /** Turns what saxes reports into document events, with namespaces and the DTD applied. */
 export class EventBuilder {
   readonly parser: Parser;
   /** Set by every event, for the owner to clear. */
   hasAdvanced = false;
-  private readonly tags = new StartTagResolver();
   private attributes: RawAttribute[] = [];
   /** Present once there is a DOCTYPE, or when references are kept. */
   private dtd: Declarations | undefined;
   private entityDepth = 0;
-  private defaultedLength = 0;
+  private readonly defaults: OutputMeter;
 
+  /** `context` is markup whose events the handler has had; what follows it stands at `place`. */
   constructor(
     private readonly handler: DocumentHandler,
+    private readonly tags: StartTagResolver,
     private readonly options: EventOptions,
     private readonly limits: Readonly<Limits>,
+    context: string,
+    place: Place,
   ) {
-    this.parser = this.createParser(options.fragment === true);
+    this.parser = new Parser(options.fragment === true, limits);
+    Object.assign(this.parser.write(context), place);
+    this.listen(this.parser);
+    this.defaults = new OutputMeter(
+      limits,
+      'the text of default attributes',
+      () => this.parser.position,
+    );
     this.parser.on('doctype', (text) => {
       const isStandalone = this.parser.xmlDecl.standalone === 'yes';
       handler.doctype(parseDoctype(text, this.startDtd(), isStandalone));
     });
     if (options.keepEntityReferences) this.startDtd();
+  }
+
+  get place(): Place {
+    return this.parser;
   }
 
   private startDtd(): Declarations {
@@ -48,8 +66,7 @@ export class EventBuilder {
     return (this.dtd = { entities, attributeLists: new AttributeLists() });
   }
 
-  private createParser(fragment: boolean): Parser {
-    const parser = new Parser(fragment);
+  private listen(parser: Parser): void {
     parser.on('attribute', (attribute) => {
       // Most elements have one attribute or none, and growing an empty array reserves 17.
       if (this.attributes.length === 0) this.attributes = [attribute];
@@ -68,19 +85,15 @@ export class EventBuilder {
       checkLocalName(target, 'processing instruction target');
       this.handler.processingInstruction(target, body);
     });
-    return parser;
   }
 
   private startElement(name: string): void {
-    const { attributes, limits, tags } = this;
+    const { attributes } = this;
     this.hasAdvanced = true;
-    if (tags.scope.depth >= limits.depth) {
-      throw limitExceeded(limits, 'depth', 'the nesting of elements');
-    }
     if (this.dtd) this.applyDtd(this.dtd, name);
-    const tag = tags.resolve(name, attributes);
+    const written = attributes.map(({ name, value }) => writtenAttribute(splitName(name), value));
     if (attributes.length > 0) this.attributes = [];
-    this.handler.startElement(tag);
+    this.handler.startElement(this.tags.resolve(splitName(name), written));
   }
 
   private endElement(): void {
@@ -92,31 +105,28 @@ export class EventBuilder {
   private applyDtd({ entities, attributeLists }: Declarations, element: string): void {
     for (const attribute of this.attributes) {
       if (!attribute.value.includes(REFERENCE_MARK)) continue;
-      attribute.value = attribute.value
-        .split(REFERENCE_MARK)
-        .map((part, index) =>
-          index % 2 ? entities.attributeText(part, this.entityDepth > 0) : part,
-        )
-        .join('');
+      attribute.value = replaceInPieces(attribute.value, MARKED_REFERENCE, (marked) =>
+        entities.attributeText(marked.slice(1, -1), this.entityDepth > 0),
+      );
     }
-    this.defaultedLength += attributeLists.apply(element, this.attributes);
-    if (this.defaultedLength > amplifiedSize(this.limits, this.parser.position)) {
-      throw limitExceeded(this.limits, 'amplification', 'the text of default attributes');
-    }
+    this.defaults.pass(attributeLists.apply(element, this.attributes));
   }
 
   private text(text: string): void {
     this.hasAdvanced = true;
     if (this.tags.scope.depth === 0) {
       if (isWhitespace(text)) return;
-      const shown = quote(text.replaceAll(REFERENCE_MARK, '').trim());
+      const shown = quote(text.trim().slice(0, 400).replaceAll(REFERENCE_MARK, ''));
       throw malformed(`the text ${shown} is outside any element; is this XML?`);
     }
     if (this.dtd === undefined || text === '') return this.handler.characters(text);
-    for (const [index, part] of text.split(REFERENCE_MARK).entries()) {
-      if (index % 2) this.reference(this.dtd.entities, part);
-      else if (part !== '') this.handler.characters(part);
+    let end = 0;
+    for (let start; (start = text.indexOf(REFERENCE_MARK, end)) >= 0;) {
+      if (start > end) this.handler.characters(text.slice(end, start));
+      end = text.indexOf(REFERENCE_MARK, start + 1) + 1;
+      this.reference(this.dtd.entities, text.slice(start + 1, end - 1));
     }
+    if (end < text.length) this.handler.characters(text.slice(end));
   }
 
   private reference(entities: Entities, name: string): void {
@@ -124,11 +134,13 @@ export class EventBuilder {
     if (this.entityDepth === 0) entities.admit(name);
     const text = entities.replacementText(name);
     if (!/[<&]/.test(text)) return this.text(text);
-    const parser = this.createParser(true);
+    const parser = new Parser(true, this.limits);
+    this.listen(parser);
     parser.markReferences();
     this.entityDepth++;
     // A carriage return here came from a character reference, and must not become a newline.
-    parser.write(text.replace(/<[^<>]*>|\r/g, (part) => (part === '\r' ? '&#13;' : part))).close();
+    parser.read(replaceInPieces(text, /<[^<>]*>|\r/g, (part) => (part === '\r' ? '&#13;' : part)));
+    parser.close();
     this.entityDepth--;
   }
 }

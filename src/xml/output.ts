@@ -1,6 +1,7 @@
 /* eslint-disable no-control-regex -- these are the characters that XML cannot hold */
 
-import { limitExceeded, type Limits } from '../common/limits.js';
+import { OutputMeter, type Limits } from '../common/limits.js';
+import { TextBuilder } from '../common/text.js';
 
 /** Characters that need an escape or a closer look. */
 const SPECIAL_IN_TEXT = /[\0-\x08\x0b-\x1f&<>\ud800-\udfff\ufffe\uffff]/;
@@ -27,9 +28,8 @@ const MAX_STRING_LENGTH = 2 ** 29 - 2 ** 20;
 
 /** Collects XML text within the limit on held output. */
 export class XmlOutput {
-  private settled = '';
-  private recent = '';
-  private readonly limits: Readonly<Limits>;
+  private readonly builder = new TextBuilder();
+  private readonly meter: OutputMeter;
 
   /** `writable` returns text that XML can hold, or throws. */
   constructor(
@@ -37,12 +37,13 @@ export class XmlOutput {
     private readonly writable: (text: string) => string,
   ) {
     const fits = limits.outputSize <= MAX_STRING_LENGTH;
-    this.limits = fits ? limits : { ...limits, outputSize: MAX_STRING_LENGTH };
+    const bounded = fits ? limits : { ...limits, outputSize: MAX_STRING_LENGTH };
+    this.meter = new OutputMeter(bounded, 'the XML text');
   }
 
   markup(text: string): void {
-    this.recent += text;
-    if (this.recent.length > PIECE_LENGTH) this.settle();
+    this.meter.hold(text.length);
+    this.builder.add(text);
   }
 
   text(text: string): void {
@@ -56,10 +57,8 @@ export class XmlOutput {
   }
 
   take(): string {
-    this.settle();
-    const text = this.settled;
-    this.settled = '';
-    return text;
+    this.meter.release();
+    return this.builder.take();
   }
 
   private escaped(given: string, pattern: RegExp): void {
@@ -68,15 +67,5 @@ export class XmlOutput {
       const piece = text.slice(start, start + PIECE_LENGTH);
       this.markup(piece.replace(pattern, (character) => ESCAPES[character]));
     }
-  }
-
-  private settle(): void {
-    if (this.settled.length + this.recent.length > this.limits.outputSize) {
-      throw limitExceeded(this.limits, 'outputSize', 'the XML text');
-    }
-    // Reading a character makes the engine join the many small strings, so that they die young.
-    this.recent.charCodeAt(0);
-    this.settled += this.recent;
-    this.recent = '';
   }
 }

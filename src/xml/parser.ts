@@ -1,7 +1,9 @@
 /** Saxes, set up to throw our errors and to leave entities to us. */
 
 import { SaxesParser } from 'saxes';
-import type { XmlError } from '../common/errors.js';
+import { XmlError } from '../common/errors.js';
+import { limitExceeded, type Limits } from '../common/limits.js';
+import { flatten } from '../common/text.js';
 import { PREDEFINED_ENTITIES, undefinedEntity } from './dtd/entities.js';
 import { isName, malformed } from './syntax.js';
 
@@ -32,8 +34,19 @@ const CLEARER_REASONS: Readonly<Record<string, string>> = {
   'text data outside of root node': 'text outside the root element; is this XML?',
 };
 
+/** Saxes takes whatever follows a high surrogate for its other half. */
+const UNPAIRED_SURROGATE = /[\ud800-\udbff][^\udc00-\udfff]/;
+
+/** Saxes may add to a string for each character, so its strings are joined after this many. */
+const PIECE_LENGTH = 2 ** 21;
+
 export class Parser extends SaxesParser<{ fragment: boolean; position: false }> {
-  constructor(fragment: boolean) {
+  private unjoinedLength = 0;
+
+  constructor(
+    fragment: boolean,
+    private readonly limits: Readonly<Limits>,
+  ) {
     // Every version 1.x is read as 1.0 (XML 1.0 section 2.8). Lines and columns are counted even
     // without `position`, which only puts them in messages.
     const options = {
@@ -44,6 +57,30 @@ export class Parser extends SaxesParser<{ fragment: boolean; position: false }> 
     } as const;
     super(options);
     this.ENTITIES = REFUSING;
+  }
+
+  /** `write`, in memory that follows the length of a text, however many lines it has. */
+  read(text: string): void {
+    const unpaired = text.search(UNPAIRED_SURROGATE);
+    const end = unpaired < 0 ? text.length : unpaired;
+    for (let start = 0; start < end; start += PIECE_LENGTH) {
+      const piece = text.slice(start, Math.min(start + PIECE_LENGTH, end));
+      this.write(piece);
+      if ((this.unjoinedLength += piece.length) >= PIECE_LENGTH) this.joinHeldText();
+    }
+    if (unpaired >= 0) {
+      throw new XmlError('invalid-character', 'XML cannot hold half of a surrogate pair');
+    }
+  }
+
+  private joinHeldText(): void {
+    this.unjoinedLength = 0;
+    for (const held of [this['text'], this['entity']] as string[]) {
+      if (held.length > Math.max(this.limits.stringLength, PIECE_LENGTH)) {
+        throw limitExceeded(this.limits, 'stringLength', 'one text, value or comment');
+      }
+      flatten(held);
+    }
   }
 
   /** From now on, text and attribute values show references by `REFERENCE_MARK`. */

@@ -1,43 +1,51 @@
-import { locate, XmlError } from '../common/errors.js';
+import { locate } from '../common/errors.js';
 import { limitExceeded, resolveLimits, type LimitOptions, type Limits } from '../common/limits.js';
 import { checkInputSize, checkTextInput } from '../common/text.js';
 import type { DocumentHandler } from '../exi/events.js';
+import { ByteReader } from './byte-reader.js';
 import { EventBuilder, type EventOptions } from './event-builder.js';
-import { DECLARATION, MAX_HEAD_LENGTH, XmlByteDecoder } from './source.js';
+import { DECLARATION, MAX_HEAD_LENGTH, placeAfter, XmlByteDecoder, type Place } from './source.js';
+import { StartTagResolver } from './start-tags.js';
 
-export interface XmlReaderOptions extends EventOptions, LimitOptions {}
+export interface XmlReaderOptions extends EventOptions, LimitOptions {
+  /** Leaves out the byte reader, so that tests can compare it with the parser of record. */
+  saxesOnly?: boolean;
+}
 
-/** Saxes takes whatever follows a high surrogate for its other half. */
-const UNPAIRED_SURROGATE = /[\ud800-\udbff][^\udc00-\udfff]/;
+const START: Place = { line: 1, column: 0 };
 
 /** Reads XML in chunks of text or bytes, and delivers each event as soon as it is whole. */
 export class XmlReader {
   private readonly limits: Readonly<Limits>;
-  private readonly events: EventBuilder;
-  private readonly isFragment: boolean;
+  private readonly tags: StartTagResolver;
   private bytes: XmlByteDecoder | undefined;
   /** The start of the text, until it is known whether a declaration stands there. */
-  private head: string | undefined = '';
+  private head = '';
+  /** Once past the head: the byte reader, until it meets something for saxes. */
+  private source: ByteReader | EventBuilder | undefined;
   private carriedSurrogate = '';
   /** Characters since the chunk that held the last event. */
   private heldLength = 0;
 
   constructor(
     private readonly handler: DocumentHandler,
-    options: XmlReaderOptions = {},
+    private readonly options: XmlReaderOptions = {},
   ) {
     this.limits = resolveLimits(options.limits);
-    this.isFragment = options.fragment === true;
-    this.events = new EventBuilder(handler, options, this.limits);
+    this.tags = new StartTagResolver(this.limits);
   }
 
   /** The place of the last character read. */
   get line(): number {
-    return this.events.parser.line;
+    return (this.source?.place ?? START).line;
   }
 
   get column(): number {
-    return Math.max(this.events.parser.column, 1);
+    return Math.max((this.source?.place ?? START).column, 1);
+  }
+
+  get usesSaxes(): boolean {
+    return this.source instanceof EventBuilder;
   }
 
   write(chunk: string | Uint8Array): void {
@@ -54,52 +62,61 @@ export class XmlReader {
 
   end(): void {
     const text = this.bytes?.end() ?? '';
-    // Saxes forgets its place when it closes.
-    const place = { line: this.line, column: this.column };
+    let place;
     try {
       this.parse(text, true);
-      this.events.parser.close();
+      const source = this.source!;
+      if (!(source instanceof ByteReader && source.isComplete)) {
+        const { parser } = source instanceof ByteReader ? this.startSaxes(source) : source;
+        // Saxes forgets its place when it closes.
+        place = { line: this.line, column: this.column };
+        parser.close();
+      }
       this.handler.endDocument();
     } catch (error) {
-      throw locate(error, place);
+      throw locate(error, place ?? { line: this.line, column: this.column });
     }
   }
 
   private parse(chunk: string, isLast: boolean): void {
-    const { events, limits } = this;
-    let text =
-      this.carriedSurrogate + (this.head === undefined ? chunk : this.skipHead(chunk, isLast));
+    const { limits } = this;
+    let text = this.source ? this.carriedSurrogate + chunk : this.skipHead(chunk, isLast);
     const endsInPair = !isLast && (text.charCodeAt(text.length - 1) & 0xfc00) === 0xd800;
     this.carriedSurrogate = endsInPair ? text.slice(-1) : '';
-    const unpaired = text.search(UNPAIRED_SURROGATE);
-    if (unpaired >= 0) {
-      events.parser.write(text.slice(0, unpaired));
-      throw new XmlError('invalid-character', 'XML cannot hold half of a surrogate pair');
-    }
     if (endsInPair) text = text.slice(0, -1);
-    events.hasAdvanced = false;
-    if (text !== '') events.parser.write(text);
-    this.heldLength = events.hasAdvanced ? 0 : this.heldLength + text.length;
+    const { source } = this;
+    if (source === undefined || text === '') return;
+    source.hasAdvanced = false;
+    if (source instanceof EventBuilder) source.parser.read(text);
+    else if (!source.write(text)) this.startSaxes(source);
+    const hasAdvanced = source.hasAdvanced || this.source!.hasAdvanced;
+    this.heldLength = hasAdvanced ? 0 : this.heldLength + text.length;
     if (this.heldLength > limits.inputSize) {
       throw limitExceeded(limits, 'inputSize', 'one tag, text or comment');
     }
   }
 
+  private startSaxes(from: ByteReader): EventBuilder {
+    const { context, rest, place } = from.handOver();
+    const { handler, tags, options, limits } = this;
+    const events = (this.source = new EventBuilder(handler, tags, options, limits, context, place));
+    events.parser.read(rest);
+    return events;
+  }
+
   /** Saxes allows no blank lines before the declaration, and no declaration in a fragment. */
   private skipHead(chunk: string, isLast: boolean): string {
     const head = this.head + chunk;
-    if (!isLast && head.length < MAX_HEAD_LENGTH && !chunk.includes('>')) {
-      this.head = head;
-      return '';
-    }
-    this.head = undefined;
+    const isShort = !isLast && head.length < MAX_HEAD_LENGTH && !chunk.includes('>');
+    this.head = isShort ? head : '';
+    if (isShort) return '';
+    const { fragment = false, saxesOnly } = this.options;
     const text = head.charCodeAt(0) === 0xfeff ? head.slice(1) : head;
     let start = text.search(/[^ \t\r\n]|$/);
-    if (this.isFragment) start += DECLARATION.exec(text.slice(start))?.[0].length ?? 0;
-    if (start === 0) return text;
-    const skippedLines = text.slice(0, start).split(/\r\n?|\n/);
-    this.events.parser.line = skippedLines.length;
-    this.events.parser.column = skippedLines[skippedLines.length - 1].length;
+    if (fragment) start += DECLARATION.exec(text.slice(start))?.[0].length ?? 0;
+    const place = start === 0 ? START : placeAfter(START, text.slice(0, start));
+    this.source = new ByteReader(this.handler, this.tags, fragment, place);
+    if (saxesOnly) this.startSaxes(this.source);
     return text.slice(start);
   }
 }

@@ -1,8 +1,9 @@
-/** From the bytes of an XML file to its characters (XML 1.0 section 4.3.3 and appendix F). */
+/** From the bytes of an XML file to its characters and lines (XML 1.0 section 4.3.3 and appendix F). */
 
 import { InputError, quote } from '../common/errors.js';
 import { fromCodeUnits, type Encoding } from '../common/text-encodings.js';
 import { concatBytes, TextChunkDecoder } from '../common/text.js';
+import { codePointLength } from '../exi/channel/widths.js';
 
 /** The XML declaration, or the text declaration of an external entity. */
 export const DECLARATION = /^<\?xml[ \t\r\n][^<>]*\?>/;
@@ -46,4 +47,22 @@ export class XmlByteDecoder {
   end(): string {
     return this.decoder ? this.decoder.end() : new TextChunkDecoder().end(this.head);
   }
+}
+
+/** Lines count from 1. `column` is the number of characters read on the line, as in saxes. */
+export interface Place {
+  readonly line: number;
+  readonly column: number;
+}
+
+/** `text` does not end between a carriage return and its line feed. */
+export function placeAfter({ line, column }: Place, text: string): Place {
+  let lineStart = 0;
+  for (let at = -1; (at = text.indexOf('\n', at + 1)) >= 0; line++) lineStart = at + 1;
+  for (let at = -1; (at = text.indexOf('\r', at + 1)) >= 0;) {
+    if (text[at + 1] === '\n') continue;
+    line++;
+    lineStart = Math.max(lineStart, at + 1);
+  }
+  return { line, column: (lineStart > 0 ? 0 : column) + codePointLength(text.slice(lineStart)) };
 }

@@ -1,4 +1,6 @@
 import { quote } from '../common/errors.js';
+import { limitExceeded, type Limits } from '../common/limits.js';
+import { intern } from '../common/text.js';
 import {
   XSI_NAMESPACE,
   type Attribute,
@@ -9,82 +11,84 @@ import {
 import { checkDistinctAttributes, namespaceError, NamespaceScope } from './namespaces.js';
 import { isLocalName } from './syntax.js';
 
-/** An attribute or a namespace declaration as it is written. */
-export interface RawAttribute {
-  readonly name: string;
-  value: string;
+/** A name as it is written. */
+export interface PrefixedName {
+  readonly prefix: string;
+  readonly local: string;
+}
+
+/** An attribute or a namespace declaration, which `resolve` completes. */
+export interface WrittenAttribute extends PrefixedName {
+  uri: string;
+  readonly value: string;
+  typeName: QName | undefined;
 }
 
 const NONE: readonly never[] = [];
 
-function isDeclaration(name: string): boolean {
-  return name.charCodeAt(0) === 0x78 && (name === 'xmlns' || name.startsWith('xmlns:'));
+/** Splits a name whose characters saxes has checked. */
+export function splitName(name: string): PrefixedName {
+  const colon = name.indexOf(':');
+  if (colon < 0) return { prefix: '', local: name };
+  const prefix = name.slice(0, colon);
+  const local = name.slice(colon + 1);
+  if (name === 'xmlns:') throw namespaceError('"xmlns:" lacks a prefix');
+  if (prefix === 'xmlns' || (colon > 0 && isLocalName(local))) return { prefix, local };
+  throw namespaceError(`${quote(name)} is not a prefix and a name with one colon between`);
 }
 
-/** What follows the colon of a name whose characters saxes has checked. */
-function localPart(name: string, colon: number): string {
-  const local = name.slice(colon + 1);
-  const first = name.charCodeAt(colon + 1);
-  const startsWell = (first >= 0x41 && first <= 0x7a) || isLocalName(local);
-  if (colon > 0 && startsWell && !name.includes(':', colon + 1)) return local;
-  throw namespaceError(`${quote(name)} is not a prefix and a name with one colon between`);
+export function writtenAttribute({ prefix, local }: PrefixedName, value: string): WrittenAttribute {
+  return { uri: '', local, prefix, value, typeName: undefined };
+}
+
+function isPlain({ prefix, local }: PrefixedName): boolean {
+  return prefix === '' && local !== 'xmlns';
 }
 
 /** Resolves the prefixes of start tags. Saxes can too, but takes much longer over it. */
 export class StartTagResolver {
   readonly scope = new NamespaceScope();
 
-  /** Enters the element; the caller leaves `scope` at its end. */
-  resolve(name: string, written: readonly RawAttribute[]): StartTag {
-    this.scope.enter();
+  constructor(private readonly limits: Readonly<Limits>) {}
+
+  /** Enters the element; the caller leaves `scope` at its end. No name is in `written` twice. */
+  resolve(name: PrefixedName, written: readonly WrittenAttribute[]): StartTag {
+    const { scope, limits } = this;
+    if (scope.depth >= limits.depth) {
+      throw limitExceeded(limits, 'depth', 'the nesting of elements');
+    }
+    scope.enter();
+    let attributes: readonly Attribute[] = written;
     let namespaces: readonly NamespaceDeclaration[] = NONE;
-    let attributes: readonly Attribute[] = NONE;
-    if (written.length > 0) {
-      namespaces = this.declare(written);
-      if (namespaces.length < written.length) attributes = this.resolveAttributes(written);
-    }
-    const colon = name.indexOf(':');
-    if (colon < 0) {
-      return { uri: this.scope.defaultUri, local: name, prefix: '', attributes, namespaces };
-    }
-    const local = localPart(name, colon);
-    const prefix = name.slice(0, colon);
-    return { uri: this.uriOf(prefix, name), local, prefix, attributes, namespaces };
+    if (!written.every(isPlain)) [attributes, namespaces] = this.resolveAttributes(written);
+    const { prefix, local } = name;
+    const uri = prefix === '' ? scope.defaultUri : this.uriOf(name);
+    return { uri, local, prefix, attributes, namespaces };
   }
 
-  private declare(written: readonly RawAttribute[]): readonly NamespaceDeclaration[] {
-    let namespaces: NamespaceDeclaration[] | undefined;
-    for (const { name, value: uri } of written) {
-      if (!isDeclaration(name)) continue;
-      if (name === 'xmlns:') throw namespaceError('"xmlns:" lacks a prefix');
-      const prefix = name.slice('xmlns:'.length);
-      this.scope.declare(prefix, uri);
-      (namespaces ??= []).push({ prefix, uri });
+  private resolveAttributes(
+    written: readonly WrittenAttribute[],
+  ): [Attribute[], NamespaceDeclaration[]] {
+    const attributes: WrittenAttribute[] = [];
+    const namespaces: NamespaceDeclaration[] = [];
+    for (const attribute of written) {
+      const { prefix, local, value } = attribute;
+      if ((prefix || local) === 'xmlns') {
+        const declaration = { prefix: prefix && local, uri: intern(value) };
+        this.scope.declare(declaration.prefix, declaration.uri);
+        namespaces.push(declaration);
+      } else attributes.push(attribute);
     }
-    return namespaces ?? NONE;
-  }
-
-  private resolveAttributes(written: readonly RawAttribute[]): Attribute[] {
-    const attributes: Attribute[] = [];
-    let prefixed = 0;
-    for (const { name, value } of written) {
-      if (isDeclaration(name)) continue;
-      const colon = name.indexOf(':');
-      if (colon < 0) {
-        attributes.push({ uri: '', local: name, prefix: '', value, typeName: undefined });
-        continue;
+    for (const attribute of attributes) {
+      if (attribute.prefix === '') continue;
+      attribute.uri = this.uriOf(attribute);
+      if (attribute.local === 'type' && attribute.uri === XSI_NAMESPACE) {
+        attribute.typeName = this.typeName(attribute.value);
       }
-      const local = localPart(name, colon);
-      const prefix = name.slice(0, colon);
-      const uri = this.uriOf(prefix, name);
-      const isType = local === 'type' && uri === XSI_NAMESPACE;
-      const typeName = isType ? this.typeName(value) : undefined;
-      attributes.push({ uri, local, prefix, value, typeName });
-      prefixed++;
     }
-    // Saxes has compared the names as written; only two prefixes for one namespace get past that.
-    if (prefixed > 1) checkDistinctAttributes(attributes);
-    return attributes;
+    // Two prefixes may stand for one namespace.
+    checkDistinctAttributes(attributes);
+    return [attributes, namespaces];
   }
 
   private typeName(value: string): QName {
@@ -96,9 +100,9 @@ export class StartTagResolver {
     return { uri, local: name.slice(colon + 1), prefix };
   }
 
-  private uriOf(prefix: string, name: string): string {
+  private uriOf({ prefix, local }: PrefixedName): string {
     const uri = this.scope.uriOf(prefix);
-    if (uri === undefined) throw namespaceError(`the prefix of ${quote(name)} is not declared`);
-    return uri;
+    if (uri !== undefined) return uri;
+    throw namespaceError(`the prefix of ${quote(`${prefix}:${local}`)} is not declared`);
   }
 }

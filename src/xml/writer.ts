@@ -107,6 +107,12 @@ export class XmlWriter implements DocumentHandler {
     this.output.markup(`&${name};`);
   }
 
+  /** Adds what the caller knows to be well-formed here. */
+  markup(text: string): void {
+    this.closeTag();
+    this.output.markup(text);
+  }
+
   endDocument(): void {
     if (this.open.length > 0) throw unwritable('an element that never ends');
   }

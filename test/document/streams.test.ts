@@ -1,7 +1,6 @@
 import { expect, test } from 'vitest';
-import { decode } from '../../src/document/decode.js';
-import { encode } from '../../src/document/encode.js';
-import { createDecodeStream, createEncodeStream } from '../../src/document/streams.js';
+import { createDecodeStream, decode } from '../../src/document/decode.js';
+import { createEncodeStream, encode } from '../../src/document/encode.js';
 
 const XML = `<a xmlns="u">${Array.from({ length: 50 }, (_, n) => `<b c="é${n}">😀&amp;</b>`).join('')}</a>`;
 

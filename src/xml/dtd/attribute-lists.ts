@@ -1,4 +1,10 @@
-import type { RawAttribute } from '../start-tags.js';
+import { replaceInPieces } from '../../common/text.js';
+
+/** An attribute or a namespace declaration as saxes reports it. */
+export interface RawAttribute {
+  readonly name: string;
+  value: string;
+}
 
 interface AttributeList {
   /** For each declared attribute, whether its type is other than CDATA. */
@@ -8,7 +14,7 @@ interface AttributeList {
 
 /** XML 1.0 section 3.3.3. */
 function collapseSpaces(value: string): string {
-  return value.replace(/ +/g, ' ').replace(/^ | $/g, '');
+  return replaceInPieces(value, / {2,}/g, () => ' ').replace(/^ | $/g, '');
 }
 
 /** The ATTLIST declarations of one document. */

@@ -5,7 +5,6 @@ import { isWhitespace } from '../../exi/datatype/whitespace.js';
 import type { Doctype } from '../../exi/events.js';
 import { malformed } from '../syntax.js';
 import type { AttributeLists } from './attribute-lists.js';
-import { skipContentModel } from './content-model.js';
 import {
   MAX_ENTITY_NESTING,
   nestedTooDeeply,
@@ -17,6 +16,7 @@ import { Scanner } from './scanner.js';
 
 const ATTRIBUTE_TYPE =
   /CDATA|IDREFS?|ID|ENTITY|ENTITIES|NMTOKENS?|(?:NOTATION\s+)?\([^()<>"'&%]+\)/y;
+const OCCURRENCE = /[?*+]/y;
 const NOT_IN_PUBLIC_ID = /[^ \r\n\w'()+,./:=?;!*#@$%-]/;
 
 /** Where the declarations go. */
@@ -54,6 +54,40 @@ function readEntityDefinition(scanner: Scanner): Entity {
     scanner.name();
   }
   return { systemId, isUnparsed };
+}
+
+function skipMixed(scanner: Scanner): void {
+  let hasNames = false;
+  for (scanner.skipSpace(); scanner.accept('|'); scanner.skipSpace()) {
+    scanner.skipSpace();
+    scanner.name();
+    hasNames = true;
+  }
+  scanner.expect(')');
+  if (hasNames) scanner.expect('*');
+  else scanner.accept('*');
+}
+
+/** Checks the syntax of an element's content model (XML 1.0 section 3.2), which has no other use. */
+function skipContentModel(scanner: Scanner): void {
+  if (scanner.accept('EMPTY') || scanner.accept('ANY')) return;
+  scanner.expect('(');
+  scanner.skipSpace();
+  if (scanner.accept('#PCDATA')) return skipMixed(scanner);
+  // For each open group, the separator that it uses, once that is known.
+  const separators: (string | undefined)[] = [undefined];
+  for (;;) {
+    for (scanner.skipSpace(); scanner.accept('('); scanner.skipSpace()) separators.push(undefined);
+    scanner.name();
+    do {
+      scanner.match(OCCURRENCE);
+      if (separators.length === 0) return;
+      scanner.skipSpace();
+    } while (scanner.accept(')') && separators.splice(-1));
+    const separator = separators.pop() ?? (scanner.text[scanner.position] === '|' ? '|' : ',');
+    scanner.expect(separator);
+    separators.push(separator);
+  }
 }
 
 class SubsetReader {

@@ -1,8 +1,14 @@
 import { quote, XmlError } from '../../common/errors.js';
 import { limitExceeded, type Limits } from '../../common/limits.js';
-import { checkTextInput } from '../../common/text.js';
+import { checkTextInput, replaceInPieces } from '../../common/text.js';
 import { DECLARATION, XmlByteDecoder } from '../source.js';
-import { checkCharacters, isName, malformed, referencedCharacter } from '../syntax.js';
+import {
+  checkCharacters,
+  isName,
+  malformed,
+  normalizeLines,
+  referencedCharacter,
+} from '../syntax.js';
 
 /** The contents of external entities, by the system identifier as the document writes it. */
 export type ExternalEntities =
@@ -43,14 +49,15 @@ export function nestedTooDeeply(name: string): XmlError {
 
 /** Replaces character references, and each entity reference by what `entityText` gives for it. */
 export function replaceReferences(text: string, entityText: (name: string) => string): string {
-  return text.replace(/&([^&;]*)(;?)/g, (reference, body: string, semicolon: string) => {
-    if (semicolon && body.startsWith('#')) return referencedCharacter(body);
-    if (semicolon && isName(body)) return entityText(body);
+  return replaceInPieces(text, /&[^&;]*;?/g, (reference) => {
+    const body = reference.endsWith(';') ? reference.slice(1, -1) : '';
+    if (body.startsWith('#')) return referencedCharacter(body);
+    if (isName(body)) return entityText(body);
     throw malformed(`${quote(reference)} is not a reference; write "&" as "&amp;"`);
   });
 }
 
-function predefined(name: string): string | undefined {
+export function predefinedEntity(name: string): string | undefined {
   return Object.hasOwn(PREDEFINED_ENTITIES, name)
     ? PREDEFINED_ENTITIES[name as keyof typeof PREDEFINED_ENTITIES]
     : undefined;
@@ -103,8 +110,8 @@ export class Entities {
   attributeValue(literal: string, isAdmitted: boolean): string {
     if (literal.includes('<')) throw malformed(`the attribute value ${quote(literal)} holds a "<"`);
     return replaceReferences(
-      literal.replace(/[\t\r\n]/g, ' '),
-      (name) => predefined(name) ?? this.attributeText(name, isAdmitted),
+      replaceInPieces(literal, /[\t\r\n]/g, () => ' '),
+      (name) => predefinedEntity(name) ?? this.attributeText(name, isAdmitted),
     );
   }
 
@@ -115,7 +122,7 @@ export class Entities {
     const text = this.replacementText(name);
     extent = { length: text.length, height: 0 };
     for (const [, innerName] of text.matchAll(CONTENT_REFERENCE)) {
-      if (innerName === undefined || predefined(innerName) !== undefined) continue;
+      if (innerName === undefined || predefinedEntity(innerName) !== undefined) continue;
       const { length, height } = this.measure(innerName, depth + 1);
       extent = { length: extent.length + length, height: Math.max(extent.height, height + 1) };
     }
@@ -139,9 +146,6 @@ export class Entities {
     const decoder = new XmlByteDecoder();
     const text = typeof content === 'string' ? content : decoder.write(content) + decoder.end();
     checkCharacters(text);
-    return text
-      .replace(/^\ufeff/, '')
-      .replace(DECLARATION, '')
-      .replace(/\r\n?/g, '\n');
+    return normalizeLines(text.replace(/^\ufeff/, '').replace(DECLARATION, ''));
   }
 }

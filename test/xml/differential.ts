@@ -1,0 +1,117 @@
+/** Holds the byte reader to saxes: the same events at the same places, and the same error. */
+import { ExiguousError } from '../../src/common/errors.js';
+import { XmlReader } from '../../src/xml/reader.js';
+
+const describe = ({ uri, prefix, local }) => `{${uri}}${prefix}:${local}`;
+
+/** All that a handler can learn from reading `chunks`, as text. */
+export function transcript(chunks, options) {
+  let text = '';
+  const note = (event) => (text += `${reader.line}:${reader.column} ${event}\n`);
+  const handler = {
+    startElement(tag) {
+      note(`start ${describe(tag)}`);
+      for (const { prefix, uri } of tag.namespaces) text += `\0xmlns ${prefix}=${uri}`;
+      for (const each of tag.attributes) {
+        text += `\0${describe(each)}=${each.value}\0${each.typeName && describe(each.typeName)}`;
+      }
+    },
+    endElement: () => note('end'),
+    characters: (characters) => note(`text ${characters}`),
+    comment: (comment) => note(`comment ${comment}`),
+    processingInstruction: (target, data) => note(`instruction ${target}\0${data}`),
+    doctype: (doctype) => note(JSON.stringify(doctype)),
+    entityReference: (name) => note(`reference ${name}`),
+    endDocument: () => (text += 'done'),
+  };
+  const reader = new XmlReader(handler, options);
+  try {
+    for (const chunk of chunks) reader.write(chunk);
+    reader.end();
+  } catch (error) {
+    if (!(error instanceof ExiguousError)) throw error;
+    text += `${error.code}: ${error.message}`;
+  }
+  return { text, usedSaxes: reader.usesSaxes };
+}
+
+/** Returns whether the byte reader read all of it. */
+export function compareReaders(chunks, options = {}) {
+  const fast = transcript(chunks, options);
+  const { text } = transcript(chunks, { ...options, saxesOnly: true });
+  if (fast.text === text) return !fast.usedSaxes;
+  // Of two faults in a stream, saxes may meet one in a tag that the byte reader has yet to finish.
+  const [before, wrongBytes] = fast.text.split('invalid-encoding: ');
+  if (wrongBytes && chunks.length > 1 && text.startsWith(before) && !text.endsWith('done')) {
+    return false;
+  }
+  const [input, ours, theirs] = [chunks, fast.text, text].map((each) =>
+    JSON.stringify(each).slice(-600),
+  );
+  throw new Error(`for ${input} the byte reader gives ${ours}, and saxes ${theirs}`);
+}
+
+const XSI = 'http://www.w3.org/2001/XMLSchema-instance';
+const NAMES = 'a b ab abc abcd abcde abcdefgh a.b-1 _ p:a p:abc q:a é a€ 𐀀 p:é'.split(' ');
+const ATTRIBUTES = [...NAMES, 'xmlns', 'xmlns:p', 'xmlns:q', 'xml:lang', 'i:type'];
+const SPACES = [' ', ' ', ' ', '\n', '\r\n', '\t', '\r', '\r\n  '];
+const TEXTS = [
+  ...SPACES,
+  ...'x|1.5|p:t|some words|>|]|]]|-|?|é|€|😀|\ufffd|\uf000|\x7f|\x85|\u2028|\ufeff'.split('|'),
+  ...'&amp; &lt; &quot; &#65; &#x1F600; &#13; &#10; &#9;'.split(' '),
+];
+const HEADS = [
+  ...['', '', '', '\ufeff', '\r\n', '<?xml version="1.0"?>', '<?xml version = "1.0"?>'],
+  `<?xml version='1.1' encoding="utf-8" standalone='yes' ?>\r\n`,
+];
+/** What damage puts in, besides the above. */
+const FAULTS = [
+  ...'< > / = " \' & ; : ! <! <? ?> -- --> ]]> </ /> 1 × \0 \x01 \x0b \ud800 \udc00'.split(' '),
+  ...'\ufffe \uffff &e; &#0; &#xD800; &#X41; &#1114112; &; <a> </a> <b/> <?xml?> <?XmL'.split(' '),
+  ...['<![CDATA[', '<?xml version="1.0"?>', '<!DOCTYPE a [<!ENTITY e "<b/>">]>', ...TEXTS],
+];
+
+/** A short document of every kind of markup, as a rule well-formed. `random(n)` is below n. */
+export function randomXml(random) {
+  const pick = (items) => items[random(items.length)];
+  const some = (most, make) => {
+    let text = '';
+    for (let count = random(most + 1); count > 0; count--) text += make();
+    return text;
+  };
+  const text = () => some(2, () => pick(TEXTS));
+  const space = () => (random(6) === 0 ? pick(SPACES) : '');
+  const misc = () =>
+    random(2) ? `<!--${text()}-->` : `<?${pick(NAMES)}${random(4) ? ` ${text()}` : ''}?>`;
+  const attribute = () => {
+    const [quote, other] = random(3) ? `"'` : `'"`;
+    const value = text() + (random(8) ? '' : other);
+    return `${pick(SPACES)}${pick(ATTRIBUTES)}${space()}=${space()}${quote}${value}${quote}`;
+  };
+  const element = (depth, declarations = '') => {
+    const name = pick(NAMES);
+    const start = `<${name}${declarations}${some(2, attribute)}${space()}`;
+    if (random(4) === 0) return `${start}/>`;
+    const child = () => {
+      const kind = random(8);
+      if (kind < 2) return kind ? misc() : `<![CDATA[${text()}]]>`;
+      return kind < 5 && depth < 3 ? element(depth + 1) : text();
+    };
+    return `${start}>${some(3, child)}</${name}${space()}>`;
+  };
+  const root = element(0, ` xmlns:p="u" xmlns:q="${pick('uv')}" xmlns:i="${XSI}"`);
+  const outside = () => (random(4) ? space() : misc());
+  return pick(HEADS) + outside() + root + outside();
+}
+
+export function damage(xml, random) {
+  const at = random(xml.length + 1);
+  const inserted = random(4) ? FAULTS[random(FAULTS.length)] : '';
+  return xml.slice(0, at) + inserted + (random(16) ? xml.slice(at + random(3)) : '');
+}
+
+export function split(input, random) {
+  const chunks = [];
+  for (let at = 0; at < input.length;) chunks.push(input.slice(at, (at += 1 + random(60))));
+  return chunks;
+}
