@@ -18,6 +18,12 @@ export function within(error: unknown, step: string | number): unknown {
   return withPath(error, path === '' || path[0] === '[' ? head + path : `${head}.${path}`);
 }
 
+/** Of a very long path, the two ends are kept. */
+export function withinAll(error: unknown, path: readonly (string | number)[]): unknown {
+  const shown = path.length > 64 ? [...path.slice(0, 32), '…', ...path.slice(-32)] : path;
+  return shown.reduceRight(within, error);
+}
+
 export function withPath(error: ExiguousError, path: string | undefined): ExiguousError {
   return Object.assign(error, { path }).at({});
 }
@@ -91,6 +97,10 @@ export function wrongType(found: unknown, allowed: readonly string[]): Validatio
       : expected(what, found),
     '$type',
   ) as ValidationError;
+}
+
+export function notBinary(isHex: boolean, value: unknown): ValidationError {
+  return expected(isHex ? 'text of hex digits in pairs' : 'text in base64', value);
 }
 
 export function notNillable(): ValidationError {

@@ -1,6 +1,7 @@
 /** How a schema's types look as objects. The run-time mapping and the generators both read this. */
 
 import { SchemaError } from '../common/errors.js';
+import { grammarsOf } from '../exi/grammar/grammars.js';
 import { compareNames, displayName, type Name } from '../exi/grammar/names.js';
 import type {
   AttributeData,
@@ -10,7 +11,9 @@ import type {
   SchemaData,
   TypeReference,
 } from '../exi/grammar/schema-data.js';
-import { SchemaIndex } from '../exi/grammar/schema-index.js';
+import type { SchemaGrammars } from '../exi/grammar/schema-grammars.js';
+import type { SchemaIndex } from '../exi/grammar/schema-index.js';
+import { resolveOptions } from '../exi/options.js';
 import { valueShape, type ValueShape } from './value-shapes.js';
 
 export interface AttributeShape {
@@ -143,6 +146,8 @@ function setBranch(members: readonly Member[]): void {
 
 /** Each shape is made on first use. A shape names the types of its members, so none is circular. */
 export class Shapes {
+  /** The strict ones, which hold just what the schema declares. */
+  readonly grammars: SchemaGrammars;
   readonly index: SchemaIndex;
   /** The roots of a document. */
   readonly roots: readonly Member[];
@@ -161,7 +166,8 @@ export class Shapes {
         'compile the XSD again';
       throw new SchemaError('unsupported-version', reason);
     }
-    this.index = new SchemaIndex(data);
+    this.grammars = grammarsOf(data, resolveOptions({ strict: true }));
+    this.index = this.grammars.index;
     this.roots = this.topLevel(
       [...this.index.globalElements].map(([name, element]) => ({ name, element })),
     );

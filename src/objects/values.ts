@@ -22,7 +22,7 @@ import {
   checkString,
   floatOf,
 } from './checks.js';
-import { expected, oneOf, within } from './errors.js';
+import { expected, notBinary, oneOf, within } from './errors.js';
 import type { ValueShape } from './value-shapes.js';
 
 const FLOAT = /^(?:[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?|-?INF|NaN)$/;
@@ -110,6 +110,17 @@ export function checkValue(shape: ValueShape, value: unknown): void {
     throw expected(oneOf(shape.values), text);
 }
 
+/** A shape that any value of the same JavaScript type has. */
+export function withoutFacets(shape: ValueShape): ValueShape {
+  const lengths = { minLength: 0, maxLength: Infinity };
+  const { kind } = shape;
+  if (kind === 'list') return { kind, item: withoutFacets(shape.item), ...lengths };
+  if (kind === 'binary') return { kind, hex: shape.hex, ...lengths };
+  if (kind === 'boolean') return { kind, numeric: shape.numeric };
+  if (kind === 'integer' || kind === 'bigint') return { kind: 'bigint' };
+  return kind === 'float' ? { kind } : { kind: 'string', whiteSpace: 'preserve', ...lengths };
+}
+
 function checkItems(item: ValueShape, items: readonly unknown[]): void {
   for (let index = 0; index < items.length; index++) {
     try {
@@ -131,7 +142,8 @@ function checkMembers(members: readonly ValueShape[], text: string): void {
   throw expected([...new Set(reasons)].join('; or '), text);
 }
 
-function faultOf(shape: ValueShape, text: string): string | undefined {
+/** Why the text is no valid value, if it is none. */
+export function faultOf(shape: ValueShape, text: string): string | undefined {
   try {
     checkText(shape, text, DEFAULT_LIMITS);
     return undefined;
@@ -168,7 +180,7 @@ export function checkText(shape: ValueShape, text: string, limits: Readonly<Limi
     value = shape.values.find((each) => normalize(each, shape.whiteSpace) === normal) ?? text;
   }
   if (value !== undefined) return checkValue(shape, value);
-  if (shape.kind === 'binary') throw expected(shape.hex ? 'pairs of hex digits' : 'base64', text);
+  if (shape.kind === 'binary') throw notBinary(shape.hex, text);
   if (shape.kind === 'list') {
     for (const item of trim(text).split(/[\t\n\r ]+/)) checkText(shape.item, item, limits);
   }

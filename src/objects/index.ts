@@ -1,0 +1,8 @@
+export {
+  decodeJson,
+  decodeObject,
+  encodeJson,
+  encodeObject,
+  type DocumentObject,
+  type EncodeObjectOptions,
+} from './codec.js';

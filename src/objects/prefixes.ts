@@ -1,0 +1,98 @@
+/** For `preserve.prefixes`: objects hold the declarations, and only the prefixes that they leave open. */
+
+import {
+  XML_NAMESPACE,
+  type NamespaceDeclaration,
+  type QName,
+  type StartTag,
+} from '../exi/events.js';
+import { displayName } from '../exi/grammar/names.js';
+import { append } from '../exi/grammar/schema-index.js';
+import { setKey } from './mapping.js';
+
+export class PrefixScope {
+  private readonly uris = new Map([['xml', [XML_NAMESPACE]]]);
+  private readonly prefixes = new Map([[XML_NAMESPACE, ['xml']]]);
+  private readonly open: NamespaceDeclaration[][] = [];
+  private invented = 0;
+
+  enter(namespaces: readonly NamespaceDeclaration[]): void {
+    this.open.push([]);
+    for (const namespace of namespaces) this.declare(namespace);
+  }
+
+  leave(): void {
+    for (const { prefix, uri } of this.open.pop()!) {
+      this.uris.get(prefix)!.pop();
+      this.prefixes.get(uri)!.pop();
+    }
+  }
+
+  /** What the text of an xsi:type stands for. An unbound prefix is part of the local name. */
+  resolve(text: string): QName {
+    const colon = text.indexOf(':');
+    const prefix = text.slice(0, Math.max(colon, 0));
+    const uri = this.uris.get(prefix)?.at(-1);
+    return uri === undefined
+      ? { uri: '', local: text, prefix: '' }
+      : { uri, local: text.slice(colon + 1), prefix };
+  }
+
+  /** The `$prefixes` of the element just entered, if it needs any. */
+  unusualPrefixes(tag: StartTag, typeName: QName | undefined): Record<string, string> | undefined {
+    let found: Record<string, string> | undefined;
+    const note = (key: string, { uri, prefix }: QName, isAttribute: boolean) => {
+      if (prefix === undefined || prefix === this.usualPrefix(uri, isAttribute)) return;
+      setKey((found ??= {}), key, prefix);
+    };
+    note('$element', tag, false);
+    if (typeName) note('$type', typeName, false);
+    for (const attribute of tag.attributes) note(displayName(attribute), attribute, true);
+    return found;
+  }
+
+  /** Enters an element, gives its names their prefixes, and declares those that are missing. */
+  withPrefixes(tag: StartTag, given: ReadonlyMap<string, string>): StartTag {
+    this.enter(tag.namespaces);
+    const choose = (key: string, { uri }: QName, isAttribute: boolean) => {
+      const prefix = given.get(key);
+      const isBound = prefix !== undefined && this.uris.get(prefix)?.at(-1) === uri;
+      return isBound ? prefix : (this.usualPrefix(uri, isAttribute) ?? this.invent(uri));
+    };
+    const prefix = choose('$element', tag, false);
+    const attributes = tag.attributes.map((each) => {
+      const attribute = { ...each, prefix: choose(displayName(each), each, true) };
+      if (!each.typeName) return attribute;
+      const typeName = { ...each.typeName, prefix: choose('$type', each.typeName, false) };
+      return {
+        ...attribute,
+        typeName,
+        value: typeName.prefix ? `${typeName.prefix}:${typeName.local}` : typeName.local,
+      };
+    });
+    return { ...tag, prefix, attributes, namespaces: this.open.at(-1)! };
+  }
+
+  /** The one declared last; an attribute cannot use the default namespace. */
+  private usualPrefix(uri: string, isAttribute: boolean): string | undefined {
+    if (uri === '') return '';
+    const declared = this.prefixes.get(uri) ?? [];
+    const prefix = declared.at(isAttribute && declared.at(-1) === '' ? -2 : -1);
+    if (prefix === undefined || (isAttribute && prefix === '')) return undefined;
+    return this.uris.get(prefix)!.at(-1) === uri ? prefix : undefined;
+  }
+
+  private invent(uri: string): string {
+    let prefix: string;
+    do prefix = `ns${++this.invented}`;
+    while (this.uris.get(prefix)?.length);
+    this.declare({ prefix, uri });
+    return prefix;
+  }
+
+  private declare(namespace: NamespaceDeclaration): void {
+    this.open.at(-1)!.push(namespace);
+    append(this.uris, namespace.prefix, namespace.uri);
+    append(this.prefixes, namespace.uri, namespace.prefix);
+  }
+}
