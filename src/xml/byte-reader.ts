@@ -5,17 +5,13 @@
  */
 
 import { createStack } from '../common/stack.js';
-import { intern, replaceInPieces } from '../common/text.js';
+import { replaceInPieces } from '../common/text.js';
 import { isWhitespace } from '../exi/datatype/whitespace.js';
 import type { DocumentHandler } from '../exi/events.js';
 import { predefinedEntity, replaceReferences, undefinedEntity } from './dtd/entities.js';
+import { knownName, type KnownName } from './known-names.js';
 import { placeAfter, type Place } from './source.js';
-import {
-  writtenAttribute,
-  type PrefixedName,
-  type StartTagResolver,
-  type WrittenAttribute,
-} from './start-tags.js';
+import { writtenAttribute, type StartTagResolver, type WrittenAttribute } from './start-tags.js';
 import { findInvalidCharacter, isLocalName, normalizeLines } from './syntax.js';
 
 const LINE_FEED = 0x0a;
@@ -56,65 +52,9 @@ const MAX_WINDOW_LENGTH = 2 ** 21;
 const PADDING = 8;
 const MAX_ATTRIBUTES = 64;
 const MAX_NAME_LENGTH = 256;
-const MAX_KNOWN_NAMES = 4096;
 const NO_ATTRIBUTES: WrittenAttribute[] = [];
 
 const utf8 = /* @__PURE__ */ new TextEncoder();
-
-/** A checked name, with the names that followed it last. These are guesses, and always tested. */
-class KnownName implements PrefixedName {
-  afterStart: KnownName | undefined = undefined;
-  afterEnd: KnownName | undefined = undefined;
-  nextAttribute: KnownName | undefined = undefined;
-  readonly byteLength: number;
-  /** How many more bytes than UTF-16 units it has. */
-  readonly surplus: number;
-  /** Its bytes, four to a word. The last word has up to three, in the bits of `lastMask`. */
-  private readonly words: number[] = [];
-  private readonly lastMask: number;
-
-  constructor(
-    readonly text: string,
-    readonly prefix: string,
-    readonly local: string,
-  ) {
-    const view = new DataView(utf8.encode(`${text}\0\0\0\0`).buffer);
-    this.byteLength = view.byteLength - 4;
-    this.surplus = this.byteLength - text.length;
-    for (let at = 0; at <= this.byteLength; at += 4) this.words.push(view.getInt32(at, true));
-    this.lastMask = (1 << (8 * (this.byteLength % 4))) - 1;
-  }
-
-  standsAt(view: DataView, start: number): boolean {
-    const { words } = this;
-    const last = words.length - 1;
-    for (let index = 0; index < last; index++) {
-      if (view.getInt32(start + 4 * index, true) !== words[index]) return false;
-    }
-    return (
-      (view.getInt32(start + 4 * last, true) & this.lastMask) === words[last] &&
-      (CLASSES[view.getUint8(start + this.byteLength)] & IN_NAME) === 0
-    );
-  }
-}
-
-/** Shared by all documents, since a short one would spend most of its time filling it. */
-const knownNames = new Map<string, KnownName>();
-
-function learnName(written: string): KnownName | undefined {
-  const parts = written.length > MAX_NAME_LENGTH ? [] : written.split(':');
-  if (parts.length === 0 || parts.length > 2 || !parts.every(isLocalName)) return undefined;
-  if (knownNames.size === MAX_KNOWN_NAMES) {
-    for (const old of knownNames.values()) {
-      old.afterStart = old.afterEnd = old.nextAttribute = undefined;
-    }
-    knownNames.clear();
-  }
-  const [local, prefix = ''] = parts.reverse().map(intern);
-  const name = new KnownName(intern(written), prefix, local);
-  knownNames.set(name.text, name);
-  return name;
-}
 
 /** XML 1.0 sections 2.11 and 3.3.3. Undefined if a reference is wrong, or needs a DTD. */
 function decodeValue(written: string, isAttribute: boolean): string | undefined {
@@ -268,7 +208,7 @@ export class ByteReader {
   private readStartTag(start: number): number {
     const { bytes, lastName, open } = this;
     const guess = this.wasStartTag ? lastName?.afterStart : lastName?.afterEnd;
-    const name = guess?.standsAt(this.view, start) ? guess : this.findName(start);
+    const name = this.isAt(start, guess) ? guess : this.findName(start);
     if (name === undefined) return ~this.skipName(start);
     if (open.length === 0 && lastName && !this.isFragment) return ~start;
     if (name !== guess && lastName) lastName[this.wasStartTag ? 'afterStart' : 'afterEnd'] = name;
@@ -282,7 +222,7 @@ export class ByteReader {
       if (bytes[at] === GREATER || bytes[at] === SLASH) break;
       if (at === spaceStart || attributes.length === MAX_ATTRIBUTES) return ~at;
       let next = previous.nextAttribute;
-      if (!next?.standsAt(this.view, at)) next = previous.nextAttribute = this.findName(at);
+      if (!this.isAt(at, next)) next = previous.nextAttribute = this.findName(at);
       if (next === undefined) return ~this.skipName(at);
       for (let index = 0; index < attributes.length; index++) {
         const { local, prefix } = attributes[index];
@@ -323,7 +263,7 @@ export class ByteReader {
     const { open } = this;
     if (open.length === 0) return ~start;
     const name = open[open.length - 1];
-    if (!name.standsAt(this.view, start)) return ~this.skipName(start);
+    if (!this.isAt(start, name)) return ~this.skipName(start);
     const at = this.skipSpace(start + name.byteLength);
     if (this.bytes[at] !== GREATER) return ~at;
     this.shift -= name.surplus;
@@ -414,14 +354,19 @@ export class ByteReader {
     else if (byte >= 0xf0) this.shift++;
   }
 
+  private isAt(start: number, name: KnownName | undefined): boolean {
+    if (name === undefined || !name.standsAt(this.view, start)) return false;
+    return (CLASSES[this.bytes[start + name.byteLength]] & IN_NAME) === 0;
+  }
+
   private findName(start: number): KnownName | undefined {
     const { bytes, shift } = this;
     const end = this.skipName(start);
-    if (bytes[end] === 0) return undefined;
+    if (bytes[end] === 0 || end - start > MAX_NAME_LENGTH) return undefined;
     for (let at = start; at < end; at++) this.passByte(at);
     const written = this.text.slice(start + shift, end + this.shift);
     this.shift = shift;
-    return knownNames.get(written) ?? learnName(written);
+    return knownName(written);
   }
 
   private skipName(start: number): number {

@@ -1,4 +1,4 @@
-/** The rarer kinds of markup, none of which has any way to escape its text. */
+/** The rarer kinds of markup, as strings. */
 
 import { quote, XmlError } from '../common/errors.js';
 import type { Limits } from '../common/limits.js';
@@ -6,10 +6,17 @@ import type { Doctype } from '../exi/events.js';
 import { AttributeLists } from './dtd/attribute-lists.js';
 import { parseDoctype } from './dtd/doctype.js';
 import { Entities } from './dtd/entities.js';
+import { escapeAttribute } from './output.js';
 import { checkCharacters, checkLocalName } from './syntax.js';
 
 export function unwritable(what: string): XmlError {
   return new XmlError('unwritable-event', `XML cannot hold ${what}`);
+}
+
+export function declarationMarkup(prefix: string, uri: string): string {
+  // A stand-in for a character could make two namespaces one.
+  checkCharacters(uri);
+  return ` xmlns${prefix && ':'}${prefix}="${escapeAttribute(uri)}"`;
 }
 
 export function commentMarkup(text: string): string {

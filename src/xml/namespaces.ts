@@ -7,6 +7,9 @@ const XMLNS_NAMESPACE = 'http://www.w3.org/2000/xmlns/';
 /** Up to this many attributes, comparing each pair is quicker than a set. */
 const FEW_ATTRIBUTES = 12;
 
+/** Prefixes out of scope keep their entries up to here, as deleting and adding again is slow. */
+const MAX_IDLE_PREFIXES = 64;
+
 interface Shadowed {
   readonly prefix: string;
   readonly uri: string | undefined;
@@ -21,7 +24,7 @@ export function namespaceError(reason: string): XmlError {
 export class NamespaceScope {
   depth = 0;
   defaultUri = '';
-  private readonly uris = new Map<string, string>();
+  private readonly uris = new Map<string, string | undefined>();
   private readonly shadowed: Shadowed[] = [];
   /** The depth of the innermost element that declares anything. */
   private declaringDepth = 0;
@@ -47,7 +50,7 @@ export class NamespaceScope {
 
   /** Holds the constraints of Namespaces in XML 1.0 section 3. */
   declare(prefix: string, uri: string): void {
-    if (prefix !== '') checkLocalName(prefix, 'prefix');
+    if (prefix !== '' && !this.uris.has(prefix)) checkLocalName(prefix, 'prefix');
     const isReserved = prefix === 'xmlns' || uri === XMLNS_NAMESPACE;
     const isUndeclaring = prefix !== '' && uri === '';
     if (isReserved || isUndeclaring || (prefix === 'xml') !== (uri === XML_NAMESPACE)) {
@@ -60,7 +63,7 @@ export class NamespaceScope {
 
   private bind(prefix: string, uri: string | undefined): void {
     if (prefix === '') this.defaultUri = uri ?? '';
-    else if (uri === undefined) this.uris.delete(prefix);
+    else if (uri === undefined && this.uris.size > MAX_IDLE_PREFIXES) this.uris.delete(prefix);
     else this.uris.set(prefix, uri);
   }
 }

@@ -5,11 +5,18 @@ import { isWhitespace } from '../exi/datatype/whitespace.js';
 import type { Attribute, Doctype, DocumentHandler, StartTag } from '../exi/events.js';
 import { describePath } from '../exi/grammar/describe.js';
 import type { Name } from '../exi/grammar/names.js';
-import { commentMarkup, doctypeMarkup, instructionMarkup, unwritable } from './markup.js';
+import { knownName, PackedText, type KnownName } from './known-names.js';
+import {
+  commentMarkup,
+  declarationMarkup,
+  doctypeMarkup,
+  instructionMarkup,
+  unwritable,
+} from './markup.js';
 import { checkDistinctAttributes } from './namespaces.js';
 import { XmlOutput } from './output.js';
 import { PrefixChooser } from './prefixes.js';
-import { checkCharacters, checkLocalName, findInvalidCharacter, withStandIns } from './syntax.js';
+import { checkLocalName, findInvalidCharacter, withStandIns } from './syntax.js';
 
 export interface InvalidCharacterOptions {
   /**
@@ -19,25 +26,33 @@ export interface InvalidCharacterOptions {
   onInvalidCharacter?: (error: XmlError) => void;
 }
 
-/** A checked name with the markup around it, so that each use is one concatenation. */
-interface NameMarkup {
-  readonly prefix: string;
-  readonly local: string;
-  readonly start: string;
-  readonly end: string;
-  readonly attribute: string;
-}
+const SPACE = 0x20;
+const QUOTE = 0x22;
+const SLASH = 0x2f;
+const COLON = 0x3a;
+const LESS = 0x3c;
+const EQUALS = 0x3d;
+const GREATER = 0x3e;
 
-/** Keeps memory bounded on a stream whose names never repeat. */
-const MAX_CACHED_NAMES = 4096;
+/** Keeps memory bounded on a stream whose namespaces never repeat. */
+const MAX_PACKED_DECLARATIONS = 64;
+
+function checkedName(local: string): KnownName {
+  const name = knownName(local);
+  if (name === undefined || name.prefix !== '') checkLocalName(local, 'name');
+  return name!;
+}
 
 /** Writes events as XML that reads back to the same events, and refuses those that cannot. */
 export class XmlWriter implements DocumentHandler {
   private readonly limits: Readonly<Limits>;
   private readonly output: XmlOutput;
   private readonly prefixes = new PrefixChooser();
-  private readonly names = new Map<string, NameMarkup>();
-  private readonly open = createStack<NameMarkup>();
+  /** The local names of the open elements, and their prefixes. */
+  private readonly open = createStack<KnownName>();
+  private readonly openPrefixes = createStack<KnownName | undefined>();
+  /** Without preserved prefixes, many elements may each declare the same namespace. */
+  private readonly declarations = new Map<string, { prefix: string; markup?: PackedText }>();
   /** The last start tag lacks its `>`, in case the element is empty. */
   private isTagOpen = false;
   private mayHaveDoctype = true;
@@ -55,9 +70,13 @@ export class XmlWriter implements DocumentHandler {
   startElement(tag: StartTag): void {
     const { output, prefixes } = this;
     this.closeTag();
-    const name = this.markupOf(prefixes.enter(tag), tag.local);
-    output.markup(name.start);
+    const prefix = prefixes.enter(tag);
+    const prefixName = prefix === '' ? undefined : knownName(prefix);
+    const name = checkedName(tag.local);
+    output.byte(LESS);
+    this.writeName(prefixName, name);
     this.open.push(name);
+    this.openPrefixes.push(prefixName);
     // Declarations go first, where readers expect them, but the attributes may add to them.
     if (tag.attributes.length > 0) this.claimPrefixes(tag.attributes);
     if (prefixes.declarations.length > 0) this.writeDeclarations();
@@ -69,7 +88,12 @@ export class XmlWriter implements DocumentHandler {
   endElement(): void {
     const name = this.open.pop();
     if (name === undefined) throw unwritable('an end tag without a start tag');
-    this.output.markup(this.isTagOpen ? '/>' : name.end);
+    const { output } = this;
+    const prefix = this.openPrefixes.pop();
+    if (!this.isTagOpen) output.byte(LESS);
+    output.byte(SLASH);
+    if (!this.isTagOpen) this.writeName(prefix, name);
+    output.byte(GREATER);
     this.isTagOpen = false;
     this.prefixes.scope.leave();
   }
@@ -129,7 +153,7 @@ export class XmlWriter implements DocumentHandler {
   private closeTag(): void {
     if (!this.isTagOpen) return;
     this.isTagOpen = false;
-    this.output.markup('>');
+    this.output.byte(GREATER);
   }
 
   private claimPrefixes(attributes: readonly Attribute[]): void {
@@ -145,33 +169,38 @@ export class XmlWriter implements DocumentHandler {
   }
 
   private writeDeclarations(): void {
+    const { output, declarations } = this;
     for (const { prefix, uri } of this.prefixes.declarations) {
-      this.output.markup(prefix === '' ? ' xmlns="' : ` xmlns:${prefix}="`);
-      // A stand-in could make two namespaces one.
-      checkCharacters(uri);
-      this.output.attributeValue(uri);
-      this.output.markup('"');
+      const last = declarations.get(uri);
+      if (last?.prefix === prefix) {
+        output.packed((last.markup ??= new PackedText(declarationMarkup(prefix, uri))));
+        continue;
+      }
+      output.markup(declarationMarkup(prefix, uri));
+      if (declarations.size < MAX_PACKED_DECLARATIONS) declarations.set(uri, { prefix });
     }
   }
 
   private writeAttributes(attributes: readonly Attribute[]): void {
     const { output, prefixes } = this;
     for (const attribute of attributes) {
-      const { local, typeName, value } = attribute;
-      output.markup(this.markupOf(prefixes.attributePrefix(attribute), local).attribute);
+      const { uri, local, typeName, value } = attribute;
+      const prefix = uri === '' ? undefined : knownName(prefixes.attributePrefix(attribute));
+      output.byte(SPACE);
+      this.writeName(prefix, checkedName(local));
+      output.byte(EQUALS);
+      output.byte(QUOTE);
       output.attributeValue(typeName ? prefixes.typeValue(typeName) : value);
-      output.markup('"');
+      output.byte(QUOTE);
     }
   }
 
-  private markupOf(prefix: string, local: string): NameMarkup {
-    let markup = this.names.get(local);
-    if (markup?.prefix === prefix) return markup;
-    if (markup === undefined) checkLocalName(local, 'name');
-    const name = prefix === '' ? local : `${prefix}:${local}`;
-    markup = { prefix, local, start: `<${name}`, end: `</${name}>`, attribute: ` ${name}="` };
-    if (this.names.size === MAX_CACHED_NAMES) this.names.clear();
-    this.names.set(local, markup);
-    return markup;
+  private writeName(prefix: KnownName | undefined, local: KnownName): void {
+    const { output } = this;
+    if (prefix !== undefined) {
+      output.packed(prefix);
+      output.byte(COLON);
+    }
+    output.packed(local);
   }
 }

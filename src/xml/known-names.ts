@@ -1,0 +1,81 @@
+/** Names that are checked once, and from then on read and written as UTF-8, a word at a time. */
+
+import { intern } from '../common/text.js';
+import { isLocalName } from './syntax.js';
+
+const MAX_KEPT_NAMES = 4096;
+const MAX_KEPT_LENGTH = 256;
+
+const utf8 = /* @__PURE__ */ new TextEncoder();
+
+export class PackedText {
+  readonly byteLength: number;
+  /** The bytes, four to a word. The last word has up to three, in the bits of `lastMask`. */
+  private readonly words: number[] = [];
+  private readonly lastMask: number;
+
+  constructor(readonly text: string) {
+    const view = new DataView(utf8.encode(`${text}\0\0\0\0`).buffer);
+    this.byteLength = view.byteLength - 4;
+    for (let at = 0; at <= this.byteLength; at += 4) this.words.push(view.getInt32(at, true));
+    this.lastMask = (1 << (8 * (this.byteLength % 4))) - 1;
+  }
+
+  /** Loads no word after the first that differs. */
+  standsAt(view: DataView, start: number): boolean {
+    const { words } = this;
+    const last = words.length - 1;
+    for (let index = 0; index < last; index++) {
+      if (view.getInt32(start + 4 * index, true) !== words[index]) return false;
+    }
+    return (view.getInt32(start + 4 * last, true) & this.lastMask) === words[last];
+  }
+
+  /** Returns the offset after the text, and may overwrite four bytes from there. */
+  copyTo(view: DataView, start: number): number {
+    const { words } = this;
+    for (let index = 0; index < words.length; index++) {
+      view.setInt32(start + 4 * index, words[index], true);
+    }
+    return start + this.byteLength;
+  }
+}
+
+export class KnownName extends PackedText {
+  /** The names that a reader met after this one last time. They are guesses, and always tested. */
+  afterStart: KnownName | undefined = undefined;
+  afterEnd: KnownName | undefined = undefined;
+  nextAttribute: KnownName | undefined = undefined;
+  /** How many more bytes than UTF-16 units it has. */
+  readonly surplus = this.byteLength - this.text.length;
+
+  constructor(
+    text: string,
+    readonly prefix: string,
+    readonly local: string,
+  ) {
+    super(text);
+  }
+}
+
+/** Shared by all documents, since a short one would spend most of its time filling it. */
+const known = new Map<string, KnownName>();
+
+/** Undefined unless `text` is a name of XML, with or without a prefix. */
+export function knownName(text: string): KnownName | undefined {
+  return known.get(text) ?? learn(text);
+}
+
+function learn(text: string): KnownName | undefined {
+  const parts = text.split(':', 3);
+  if (parts.length > 2 || !parts.every(isLocalName)) return undefined;
+  const [local, prefix = ''] = parts.reverse().map(intern);
+  const name = new KnownName(intern(text), prefix, local);
+  if (text.length > MAX_KEPT_LENGTH) return name;
+  if (known.size === MAX_KEPT_NAMES) {
+    for (const old of known.values()) old.afterStart = old.afterEnd = old.nextAttribute = undefined;
+    known.clear();
+  }
+  known.set(name.text, name);
+  return name;
+}
