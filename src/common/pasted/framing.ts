@@ -1,0 +1,138 @@
+/** What carries a message: V2GTP frames, which are opened, and packets, which are only named. */
+
+import { InputError } from '../errors.js';
+import { counted } from '../plural.js';
+import { fromCodeUnits } from '../text-encodings.js';
+
+export interface Message {
+  readonly bytes: Uint8Array;
+  /** Where `bytes` start among all the bytes of the input. */
+  readonly offset: number;
+  /** From the V2GTP header, if there was one. */
+  readonly payloadType?: number;
+}
+
+/** The version, its inverse, a payload type of 16 bits and a length of 32 (ISO 15118-2, 7.8.3). */
+const V2GTP_HEADER_LENGTH = 8;
+
+const ETHER_TYPES: Readonly<Record<number, number>> = { 4: 0x0800, 6: 0x86dd };
+const HOMEPLUG = 0x88e1;
+const [TCP, UDP] = [6, 17];
+const COAP_PORT = 5683;
+const CAPTURE_MAGIC = [0xa1b2c3d4, 0xd4c3b2a1, 0xa1b23c4d, 0x4d3cb2a1, 0x0a0d0d0a];
+
+const uint16 = (bytes: Uint8Array, at: number) => bytes[at] * 256 + bytes[at + 1];
+const uint32 = (bytes: Uint8Array, at: number) =>
+  uint16(bytes, at) * 65_536 + uint16(bytes, at + 2);
+
+export function startsAsV2gtp(bytes: Uint8Array, at = 0): boolean {
+  return uint16(bytes, at) === 0x01fe;
+}
+
+/** Sure enough to be looked for among other bytes: real frames are short, and their types high. */
+export function isV2gtpHeader(bytes: Uint8Array, at: number): boolean {
+  return startsAsV2gtp(bytes, at) && bytes[at + 2] >= 0x80 && uint16(bytes, at + 4) === 0;
+}
+
+/** Whether the bytes start as EXI, a CBOR array or map, JSON, XML or a V2GTP frame do. */
+export function startsAsMessage(bytes: Uint8Array): boolean {
+  if (bytes[0] >> 6 === 2 || uint16(bytes, 0) === 0xd9d9 || startsAsV2gtp(bytes)) return true;
+  const start = fromCodeUnits(bytes.subarray(0, 40));
+  return /^(?:\$EXI|(?:\xef\xbb\xbf)?\s*(?:\[\s*\{|\{\s*"|<[?\w!]))/.test(start);
+}
+
+/** The service discovery of ISO 15118 travels in V2GTP too, and is not EXI. */
+export function isDiscovery({ bytes, payloadType = 0 }: Message): boolean {
+  return payloadType >= 0x9000 && payloadType <= 0x9003 && !startsAsMessage(bytes);
+}
+
+/** The payloads of frames in a row. Zero bytes after a frame are padding. */
+export function* v2gtpPayloads({ bytes, offset }: Message): Generator<Message> {
+  for (let at = 0; at < bytes.length;) {
+    const fail = (reason: string) => new InputError('invalid-v2gtp', reason, { byte: offset + at });
+    const left = bytes.length - at - V2GTP_HEADER_LENGTH;
+    if (!startsAsV2gtp(bytes, at) && !(bytes[at] === 1 && at === bytes.length - 1)) {
+      throw fail(
+        'what follows a V2GTP frame is not another one; the length in its header may be wrong',
+      );
+    }
+    if (left < 0) throw fail('a V2GTP header is cut short');
+    const length = uint32(bytes, at + 4);
+    if (length === 0) throw fail('a V2GTP frame is empty');
+    if (length > left) {
+      throw fail(
+        `a V2GTP frame is cut short: its header gives ${counted(length, 'byte')} of payload, and it has ${left}`,
+      );
+    }
+    const start = at + V2GTP_HEADER_LENGTH;
+    const payloadType = uint16(bytes, at + 2);
+    yield { bytes: bytes.subarray(start, start + length), offset: offset + start, payloadType };
+    for (at = start + length; bytes[at] === 0;) at++;
+  }
+}
+
+/** Where the payload starts, if the bytes from `start` on are a CoAP message (RFC 7252, 3). */
+function coapPayload(bytes: Uint8Array, start: number): number | undefined {
+  const tokenLength = bytes[start] & 15;
+  const code = bytes[start + 1];
+  const isCode = (code > 0 && code < 8) || [2, 4, 5].includes(code >> 5);
+  if (bytes[start] >> 6 !== 1 || tokenLength > 8 || !isCode) return undefined;
+  let at = start + 4 + tokenLength;
+  const extended = (nibble: number) => {
+    if (nibble < 13) return nibble;
+    if (nibble === 13) return bytes[at++] + 13;
+    return nibble === 14 ? uint16(bytes, (at += 2) - 2) + 269 : NaN;
+  };
+  while (at < bytes.length) {
+    const first = bytes[at++];
+    if (first === 0xff) return at;
+    const [delta, length] = [extended(first >> 4), extended(first & 15)];
+    at += Number.isNaN(delta) ? NaN : length;
+  }
+  return undefined;
+}
+
+/** Where the payload starts, if a TCP or UDP packet of IP starts at `start`. */
+function ipPayload(bytes: Uint8Array, start: number): number | undefined {
+  const version = bytes[start] >> 4;
+  const isLinked = start > 4;
+  if (!(version in ETHER_TYPES) || (isLinked && uint16(bytes, start - 2) !== ETHER_TYPES[version]))
+    return;
+  const [headerLength, protocol, length] =
+    version === 6
+      ? [40, bytes[start + 6], 40 + uint16(bytes, start + 4)]
+      : [(bytes[start] & 15) * 4, bytes[start + 9], uint16(bytes, start + 2)];
+  // A frame may be cut or padded, but only its length tells it from a message that starts alike.
+  const isSure = start + length === bytes.length || (isLinked && !startsAsMessage(bytes));
+  const transport = start + headerLength;
+  if (!isSure && Math.abs(start + length - bytes.length) > 4) return undefined;
+  if (protocol === TCP) return transport + ((bytes[transport + 12] ?? 0) >> 4) * 4;
+  return protocol === UDP ? (coapPayload(bytes, transport + 8) ?? transport + 8) : undefined;
+}
+
+/** Names the packet or file that the bytes are, if they are more than a message. */
+export function describeCarrier(bytes: Uint8Array): string | undefined {
+  const whole = (what: string, start: number) =>
+    start < bytes.length
+      ? `${what}; give its payload alone, which starts at byte ${start}`
+      : `${what} with no payload`;
+  if (CAPTURE_MAGIC.includes(uint32(bytes, 0)) && (bytes[0] !== 0x0a || bytes[9] > 0x20)) {
+    return 'a packet capture; give the payload alone, as "tshark -r FILE -T fields -e tcp.payload" prints it';
+  }
+  // After Ethernet's header, Linux's "cooked" one, Ethernet's with a VLAN tag, loopback's, or none.
+  for (const start of startsAsMessage(bytes) ? [14, 16, 18] : [14, 16, 18, 4, 0]) {
+    const payload = ipPayload(bytes, start);
+    const what = start === 14 || start === 18 ? 'a whole Ethernet frame' : 'a whole IP packet';
+    if (payload !== undefined) return whole(what, payload);
+  }
+  if (uint16(bytes, 4) === bytes.length && [0, 2].some((at) => uint16(bytes, at) === COAP_PORT)) {
+    return whole('a whole UDP datagram', coapPayload(bytes, 8) ?? 8);
+  }
+  if (startsAsMessage(bytes)) return undefined;
+  if (uint16(bytes, 12) === HOMEPLUG)
+    return 'an Ethernet frame of HomePlug, whose payload is not EXI';
+  const payload = coapPayload(bytes, 0);
+  if (payload !== undefined) return whole('a whole CoAP message', payload);
+  const header = bytes.subarray(0, 256).findIndex((_, at) => isV2gtpHeader(bytes, at));
+  return header > 0 ? whole('a packet around a V2GTP frame', header) : undefined;
+}
