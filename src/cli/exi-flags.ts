@@ -1,7 +1,8 @@
 /** The options of EXI as flags. */
 
-import { quote } from '../common/errors.js';
-import type { ExiOptions, Preserve } from '../exi/options.js';
+import { ExiError, quote } from '../common/errors.js';
+import { describeChanges, otherOptions } from '../exi/decoder/trial.js';
+import type { DecodeOptions, ExiOptions, Preserve } from '../exi/options.js';
 import { integerFlag, pairFlag, refuseFlags } from './arguments.js';
 import type { Flags, FlagValues } from './command.js';
 import { UsageError } from './failure.js';
@@ -18,6 +19,24 @@ export const SCHEMA_FLAGS = {
   schema: { value: 'FILE', help: 'any XML, with this XSD or compiled schema' },
   schemaless: { help: 'any XML, without a schema' },
   ...IMPORT_FLAG,
+} as const satisfies Flags;
+
+/** For the commands that choose a schema for each message. */
+export const SCHEMAS_FLAGS = {
+  ...SCHEMA_FLAGS,
+  schema: {
+    value: 'FILE',
+    multiple: true,
+    help: 'any XML, with this XSD or compiled schema; of several, or a folder, the one that fits',
+  },
+} as const satisfies Flags;
+
+export const TRAILING_FLAG = {
+  'trailing-bytes': {
+    value: 'RULE',
+    choices: ['zeros', 'error', 'ignore'],
+    help: 'what may follow the end of a stream (default zeros)',
+  },
 } as const satisfies Flags;
 
 export const EXI_FLAGS = {
@@ -53,6 +72,11 @@ export const EXI_FLAGS = {
   'schema-id': { value: 'ID', help: 'the schemaId; an empty one means the XSD types alone' },
   'nil-schema-id': { help: 'the header says that there is no schema' },
   'user-data': { value: 'NAME=TEXT', multiple: true, help: 'an element {uri}local for the header' },
+  'empty-values': {
+    value: 'FORM',
+    choices: ['end-element', 'characters'],
+    help: 'how an empty value is written; chargers want characters',
+  },
   canonical: { help: 'Canonical EXI' },
   'utc-time': { help: 'move dateTime values to UTC' },
 } as const satisfies Flags;
@@ -92,7 +116,7 @@ function preserveOf(lists: readonly string[]): Preserve {
 }
 
 /** Whether the command is about any XML, rather than SenML. */
-export function isAnyXml(flags: FlagValues<typeof SCHEMA_FLAGS>): boolean {
+export function isAnyXml(flags: FlagValues<typeof SCHEMA_FLAGS | typeof SCHEMAS_FLAGS>): boolean {
   if (flags.schemaless) refuseFlags(flags, ['schema'], 'cannot be used with --schemaless');
   if (flags.schema === undefined) refuseFlags(flags, ['import'], 'needs --schema');
   return flags.schemaless ?? flags.schema !== undefined;
@@ -123,6 +147,7 @@ export function exiOptions(flags: FlagValues<typeof EXI_FLAGS>): ExiOptions {
     includeCookie: flags['include-cookie'],
     schemaId: flags['nil-schema-id'] ? null : flags['schema-id'],
     userData: pairs('user-data')?.map(([name, text]) => ({ name, text })),
+    emptyValues: flags['empty-values'],
     canonical: flags.canonical,
     utcTime: flags['utc-time'],
   };
@@ -141,4 +166,21 @@ export function senmlExiOptions(
 
 export function refuseSenmlFlags(flags: object, names: readonly string[]): void {
   refuseFlags(flags, names, 'is for SenML, not for --schema or --schemaless');
+}
+
+/** If a stream that failed decodes under other options, the error names their flags. */
+export function withFlagsHint(error: unknown, stream: Uint8Array, options: DecodeOptions): unknown {
+  if (!(error instanceof ExiError)) return error;
+  const changes = otherOptions(stream, options);
+  if (!changes) return error;
+  const { alignment, compression, strict } = changes;
+  const flags = [];
+  if (compression) flags.push('--compression');
+  else if (alignment) flags.push(`--alignment ${alignment}`);
+  if (strict !== undefined) flags.push(strict ? '--strict' : '--no-strict');
+  const reason = describeChanges(
+    error.reason.replace(/; its header has no options.*/, ''),
+    changes,
+  );
+  return new ExiError(error.code, `${reason}: use exi decode ${flags.join(' ')}`, error);
 }

@@ -1,6 +1,33 @@
+/** The list of the commands, and the help that is made from it. */
+
 import { COMMON_FLAGS } from './arguments.js';
-import { COMMANDS } from './command-table.js';
 import type { Command, Flag } from './command.js';
+
+interface CommandEntry {
+  readonly summary: string;
+  /** Only the command that runs is loaded, which keeps start-up short. */
+  load(): Promise<{ default: Command }>;
+}
+
+function entry(summary: string, load: CommandEntry['load']): CommandEntry {
+  return { summary, load };
+}
+
+// prettier-ignore
+export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
+  encode: entry('SenML to EXI; with --schema or --schemaless, any XML', () => import('./commands/encode.js')),
+  decode: entry('EXI to SenML; with --schema or --schemaless, to XML or JSON', () => import('./commands/decode.js')),
+  convert: entry('SenML from one format to another', () => import('./commands/convert.js')),
+  resolve: entry('SenML records with full names and absolute times', () => import('./commands/resolve.js')),
+  validate: entry('List every problem of a SenML pack', () => import('./commands/validate.js')),
+  fit: entry('Split a SenML pack into frames of a given size', () => import('./commands/fit.js')),
+  inspect: entry('Each field of an EXI stream, bit by bit', () => import('./commands/inspect.js')),
+  codegen: entry('A C encoder for a sensor, from a template pack', () => import('./commands/codegen.js')),
+  gateway: entry('Receive SenML over CoAP, and hand on resolved records', () => import('./commands/gateway.js')),
+  compile: entry('Save a compiled schema, which --schema also accepts', () => import('./commands/compile.js')),
+  bench: entry('The size and speed of a pack in each format', () => import('./commands/bench.js')),
+  web: entry('The inspector as a web page, served on loopback', () => import('./commands/web.js')),
+};
 
 function columns(rows: readonly (readonly [string, string])[]): string {
   const width = Math.max(...rows.map(([left]) => left.length));
@@ -19,7 +46,7 @@ Efficient XML Interchange (EXI 1.0) for any XML, and SenML (RFC 8428) in all its
 
 Commands:
 ${columns(Object.entries(COMMANDS).map(([name, { summary }]) => [name, summary]))}
-FILE defaults to standard input, and may hold hex in place of bytes.
+FILE defaults to standard input. Bytes may be given as hex, a hexdump, base64 or source code.
 "exi COMMAND --help" lists a command's flags, and "exi --version" prints the version.
 
 Example:

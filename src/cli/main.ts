@@ -1,9 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { quote } from '../common/errors.js';
 import { parseInvocation } from './arguments.js';
-import { COMMANDS } from './command-table.js';
 import { BAD_USAGE, describeFailure, UsageError } from './failure.js';
-import { commandHelp, overview } from './help.js';
+import { commandHelp, COMMANDS, overview } from './help.js';
 import { STDERR, STDOUT, writeAll } from './io/descriptors.js';
 import { say } from './io/messages.js';
 

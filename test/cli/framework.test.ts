@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
-import { COMMANDS } from '../../src/cli/command-table.js';
+import { COMMANDS } from '../../src/cli/help.js';
 import { Output } from '../../src/cli/io/output.js';
 import { hexdump } from '../../src/common/hex.js';
 import { exi, folderWith, start } from './run.js';

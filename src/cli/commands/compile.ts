@@ -1,7 +1,7 @@
 import { defineCommand } from '../command.js';
 import { IMPORT_FLAG } from '../exi-flags.js';
 import { OUTPUT_FLAG, withOutput } from '../io/output.js';
-import { openSchema } from '../xml/schema.js';
+import { openSchema } from '../xml/options.js';
 
 export default defineCommand({
   operand: 'XSD',

@@ -1,7 +1,12 @@
 import { defineCommand } from '../command.js';
 import { UsageError } from '../failure.js';
-import { COMPACT_FLAGS, conversion } from '../senml/compact.js';
-import { RESOLVE_FLAGS, transfer, TRANSFER_FLAGS } from '../senml/transfer.js';
+import {
+  COMPACT_FLAGS,
+  conversion,
+  RESOLVE_FLAGS,
+  transfer,
+  TRANSFER_FLAGS,
+} from '../senml/transfer.js';
 import { TO_FLAG } from '../senml/write.js';
 
 export default defineCommand({

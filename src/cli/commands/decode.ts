@@ -4,8 +4,9 @@ import {
   EXI_FLAGS,
   isAnyXml,
   refuseSenmlFlags,
-  SCHEMA_FLAGS,
+  SCHEMAS_FLAGS,
   senmlExiOptions,
+  TRAILING_FLAG,
 } from '../exi-flags.js';
 import { withOutput } from '../io/output.js';
 import { RESOLVE_FLAGS, transfer, TRANSFER_FLAGS } from '../senml/transfer.js';
@@ -15,7 +16,7 @@ const SENML_ONLY = ['to', 'hex', 'from', 'profile', 'select', 'stream', 'now', '
 
 /** A stream that fails before its root element is SenML's most likely needs another flag or command. */
 function withHint(error: unknown): never {
-  if (!(error instanceof ExiguousError)) throw error;
+  if (!(error instanceof ExiguousError) || error.reason.includes('use exi decode')) throw error;
   const { code, path = '/sensml' } = error;
   let hint;
   if (code === 'not-exi' || code === 'unsupported-version') {
@@ -34,25 +35,27 @@ export default defineCommand({
     ...TO_FLAG,
     ...TRANSFER_FLAGS,
     ...RESOLVE_FLAGS,
-    ...SCHEMA_FLAGS,
+    ...SCHEMAS_FLAGS,
+    ...TRAILING_FLAG,
     indent: { help: 'indent the XML, with --schema or --schemaless' },
     ...EXI_FLAGS,
   },
-  examples: ['exi decode pack.exi --to csv', 'exi decode order.exi --schema order.xsd --strict'],
+  examples: [
+    'exi decode pack.exi --to csv',
+    'exi decode session.hex --schema schemas/ --value-partition-capacity 0',
+    'exi decode order.exi --schema order.xsd --strict',
+  ],
   async run(invocation) {
     const { flags } = invocation;
     if (!isAnyXml(flags)) {
-      const coding = senmlExiOptions(flags, ['indent']);
+      const coding = senmlExiOptions(flags, ['indent', 'trailing-bytes']);
       const job = { options: { format: flags.to ?? 'json' }, coding };
       return transfer({ ...invocation, flags: { from: 'exi', ...flags } }, job).catch(withHint);
     }
     const refused = SENML_ONLY.filter((name) => name !== 'to' || flags.to !== 'xml');
     refuseSenmlFlags(flags, refused);
-    const { documentOptions } = await import('../xml/options.js');
-    const { decodeDocuments } = await import('../xml/decode.js');
-    const options = await documentOptions(invocation);
-    return withOutput(flags, (output) =>
-      decodeDocuments(invocation, options, !!flags.indent, output),
-    );
+    const { decodeDocuments, writeIndented, writeXml } = await import('../xml/decode.js');
+    const write = flags.indent ? writeIndented : writeXml;
+    return withOutput(flags, (output) => decodeDocuments(invocation, write, output));
   },
 });

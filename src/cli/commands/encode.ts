@@ -8,8 +8,7 @@ import {
   senmlExiOptions,
 } from '../exi-flags.js';
 import { withOutput } from '../io/output.js';
-import { COMPACT_FLAGS, conversion } from '../senml/compact.js';
-import { transfer, TRANSFER_FLAGS } from '../senml/transfer.js';
+import { COMPACT_FLAGS, conversion, transfer, TRANSFER_FLAGS } from '../senml/transfer.js';
 
 const FLAGS = {
   ...TRANSFER_FLAGS,

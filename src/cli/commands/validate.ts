@@ -1,9 +1,10 @@
+import { SenmlError } from '../../common/errors.js';
 import { counted } from '../../common/plural.js';
 import type { Problem } from '../../senml/record.js';
 import { Validator } from '../../senml/rules/validate.js';
 import { defineCommand } from '../command.js';
-import { BAD_INPUT } from '../failure.js';
-import { within, type Source } from '../io/input.js';
+import { BAD_INPUT, isClosedPipe } from '../failure.js';
+import { within } from '../io/input.js';
 import { describeNotice, say } from '../io/messages.js';
 import { OUTPUT_FLAG, withOutput } from '../io/output.js';
 import {
@@ -13,6 +14,7 @@ import {
   PACK_FLAGS,
   readSource,
   type PackInvocation,
+  type PackSource,
 } from '../senml/read.js';
 
 /** A selector refuses bad records, so it is shown a good one in the place of each. */
@@ -20,14 +22,15 @@ const ANY_RECORD = { n: 'any', v: 0 };
 
 /** Calls `onRecord` with the problems of each record, and returns those of the pack as a whole. */
 async function checkPack(
-  source: Source,
+  source: PackSource,
   invocation: PackInvocation,
   onRecord: (problems: Problem[]) => void,
 ): Promise<Problem[]> {
   let found: Problem[] = [];
   const report = (problem: Problem) => void found.push(problem);
   const { flags, limits } = invocation;
-  const validator = new Validator({ profile: flags.profile, limits }, report);
+  const joined = source.format === 'ndjson';
+  const validator = new Validator({ profile: flags.profile, limits, joined }, report);
   await readSource(source, invocation, { onWarning: report, tolerate: report }, (record) => {
     validator.check(record);
     onRecord(found);
@@ -50,10 +53,16 @@ export default defineCommand({
       const list = (problems: readonly Problem[], file: string | undefined) => {
         for (const problem of problems) {
           counts[problem.severity]++;
-          output.text(`${problem.severity}: ${describeNotice({ ...problem, file })}\n`);
+          try {
+            output.text(`${problem.severity}: ${describeNotice({ ...problem, file })}\n`);
+          } catch (error) {
+            // With no one left to read the list, only the exit status is still of use.
+            if (!isClosedPipe(error)) throw error;
+            if (counts.error > 0) throw new SenmlError(problem.code, 'the pack is invalid');
+          }
         }
       };
-      const sources = await openPacks(invocation);
+      const sources = await openPacks(invocation, { tolerate() {} });
       let latest: Problem[] = [];
       let name: string | undefined;
       for (const source of sources) {

@@ -13,7 +13,14 @@ const unfinished = new Set<string>();
 let isWatching = false;
 
 function removeUnfinished(): void {
-  for (const path of unfinished) fs.rmSync(path, { force: true });
+  for (const path of [...unfinished].reverse()) {
+    try {
+      if (fs.lstatSync(path).isDirectory()) fs.rmdirSync(path);
+      else fs.rmSync(path);
+    } catch {
+      // It is gone already, or is a folder that holds files of others.
+    }
+  }
 }
 
 function removeOnExit(path: string): void {
@@ -111,21 +118,37 @@ export class Destination {
   }
 }
 
-/** Writes files into a folder, which is made if need be. None is replaced until all are written. */
-export function writeFiles(
+/** Lets a Ctrl-C that came during the work be handled. Signals are read between the two turns. */
+export async function heedSignals(): Promise<void> {
+  for (let turn = 0; turn < 2; turn++) await new Promise((resume) => setImmediate(resume));
+}
+
+/**
+ * Writes files into a folder, which is made if need be. None is replaced until all are written.
+ * Other files whose names match `outdated` are then removed.
+ */
+export async function writeFiles(
   folder: string,
   files: Iterable<readonly [name: string, content: string | Uint8Array]>,
-): void {
+  outdated?: RegExp,
+): Promise<void> {
+  const written = new Map<string, Destination>();
   try {
-    fs.mkdirSync(folder, { recursive: true });
+    const made = fs.mkdirSync(folder, { recursive: true });
+    if (made !== undefined) removeOnExit(folder);
+    for (const [name, content] of files) {
+      const destination = new Destination(join(folder, name));
+      written.set(name, destination);
+      destination.write(content);
+      destination.close();
+      await heedSignals();
+    }
+    for (const destination of written.values()) destination.commit();
+    unfinished.delete(folder);
+    for (const name of fs.readdirSync(folder)) {
+      if (outdated?.test(name) && !written.has(name)) fs.rmSync(join(folder, name));
+    }
   } catch (error) {
     throw fileError(error, 'write', folder);
   }
-  const written = Array.from(files, ([name, content]) => {
-    const destination = new Destination(join(folder, name));
-    destination.write(content);
-    destination.close();
-    return destination;
-  });
-  for (const destination of written) destination.commit();
 }

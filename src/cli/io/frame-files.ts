@@ -1,24 +1,44 @@
-import { readdirSync, rmSync } from 'node:fs';
+/** The folder of frames that `fit -o` writes, and that every command reads. */
+
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { ExiguousError, quote } from '../../common/errors.js';
 import { fileError } from '../failure.js';
 import { writeFiles } from './destination.js';
+import { say } from './messages.js';
 
-const FRAME_FILE = /^frame-\d{3,}\.senml[ce]?$/;
+const FRAME_FILE = /^frame-(\d{3,})\.senml[ce]?$/;
 
 /**
  * Writes frame-001 and so on, numbered so that they sort. Frames of an earlier run are then
  * removed, since whoever sends the folder would send them too.
  */
-export function writeFrameFiles(folder: string, frames: Uint8Array[], extension: string): void {
+export function writeFrameFiles(
+  folder: string,
+  frames: Uint8Array[],
+  extension: string,
+): Promise<void> {
   const digits = Math.max(3, String(frames.length).length);
   const nameOf = (index: number) => `frame-${String(index + 1).padStart(digits, '0')}${extension}`;
-  const files = new Map(frames.map((frame, index) => [nameOf(index), frame]));
-  writeFiles(folder, files);
+  const files = frames.map((frame, index) => [nameOf(index), frame] as const);
+  return writeFiles(folder, files, FRAME_FILE);
+}
+
+/** The paths of the frames, in their order. */
+export function listFrameFiles(folder: string): string[] {
+  let names;
   try {
-    for (const name of readdirSync(folder)) {
-      if (FRAME_FILE.test(name) && !files.has(name)) rmSync(join(folder, name));
-    }
+    names = readdirSync(folder).filter((name) => FRAME_FILE.test(name));
   } catch (error) {
-    throw fileError(error, 'write', folder);
+    throw fileError(error, 'read', folder);
   }
+  if (names.length === 0) {
+    const cause = 'it is a folder, and has no frames such as frame-001.senmle';
+    throw new ExiguousError('file-error', `cannot read ${quote(folder)}: ${cause}`);
+  }
+  const numberOf = (name: string) => Number(FRAME_FILE.exec(name)![1]);
+  names.sort().sort((a, b) => numberOf(a) - numberOf(b));
+  const gap = names.findIndex((name, index) => numberOf(name) > index + 1);
+  if (gap >= 0) say(`exi: warning: ${quote(folder)} lacks frame ${gap + 1}`);
+  return names.map((name) => join(folder, name));
 }

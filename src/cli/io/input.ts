@@ -1,27 +1,45 @@
-import { closeSync, fstatSync, openSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, statSync, type Stats } from 'node:fs';
 import { InputError, locate } from '../../common/errors.js';
-import { HEX_SNIFF_LENGTH, looksLikeHex, parseHexLines } from '../../common/hex.js';
 import type { Limits } from '../../common/limits.js';
-import { checkInputSize, concatBytes, decodeText } from '../../common/text.js';
+import { isBare, readMessages } from '../../common/messages.js';
+import { checkInputSize, concatBytes } from '../../common/text.js';
 import { pairFlag } from '../arguments.js';
 import { fileError } from '../failure.js';
 import { isTerminal, readSome, STDIN } from './descriptors.js';
-import { clearProgress, say } from './messages.js';
-import { Progress } from './progress.js';
+import { listFrameFiles } from './frame-files.js';
+import { clearProgress, createWarner, Progress, say } from './messages.js';
 
 export type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
-/** One stream of the input. */
+/** One message of the input. */
 export interface Source {
   /** For the `file` of an error; undefined for the whole of standard input. */
   readonly name: string | undefined;
+  /** The start of `chunks`, which is all of a message of ordinary size. */
+  readonly head: Uint8Array;
   readonly chunks: Chunks;
+  /** The input is a pipe that has gone quiet, and may go on. */
+  readonly isPaused?: boolean;
+}
+
+export interface SourceOptions {
+  /** Whether the first line of hex or the like is a whole message, and not a wrapped one. */
+  isWhole?: (bytes: Uint8Array) => boolean;
+  /** Whether text that is neither JSON nor XML is to be taken as it is. */
+  isTable?: (bytes: Uint8Array) => boolean;
+  /** Whether to wait for more of `head` even if a pipe has gone quiet. */
+  needsMore?: (head: Uint8Array) => boolean;
 }
 
 const CHUNK_LENGTH = 65_536;
 
-/** Enough to tell hex from the rest, and fewer than any record takes. */
+const HEAD_LENGTH = 2 ** 20;
+
+/** Enough to tell how the input is spelled, and fewer than any record takes. */
 const TELLING_BYTES = 6;
+
+/** A pipe that is silent for so long is a live source, whose records should not wait. */
+const QUIET_MILLISECONDS = 100;
 
 function nameOf(file: string | undefined): string | undefined {
   return file === '-' ? undefined : file;
@@ -72,67 +90,119 @@ export async function readNamedFiles(
   return files;
 }
 
-async function readHead(chunks: AsyncIterator<Uint8Array>): Promise<Uint8Array> {
-  let head: Uint8Array = new Uint8Array();
-  while (head.length < HEX_SNIFF_LENGTH && head.filter((b) => b > 0x20).length < TELLING_BYTES) {
-    const next = await chunks.next();
-    if (next.done) break;
-    head = concatBytes([head, next.value]);
-  }
-  return head;
-}
-
-async function* prepend(head: Uint8Array, rest: AsyncIterable<Uint8Array>) {
-  yield head;
-  yield* rest;
-}
-
-/** Tells a stream on each line from one stream that is wrapped. */
-function areStreams(lines: Uint8Array[], read: (bytes: Uint8Array) => unknown): boolean {
-  const [first] = lines;
-  if (lines.every((line) => line.length > 2 && line[0] === first[0] && line[1] === first[1])) {
-    return true;
-  }
+/** Whatever is wrong with the file comes out when it is read. */
+export function statsOf(path: string | undefined): Stats | undefined {
   try {
-    read(first);
-    return true;
+    return path === undefined ? fstatSync(STDIN) : statSync(path);
   } catch {
-    return false;
+    return undefined;
   }
 }
 
-/**
- * The streams of the input, with hex turned into bytes. There is one, unless the input is hex with
- * a stream on each line: `read` tries the first line, and throws if that is not a whole stream.
- */
+/** Undefined if `promise` takes longer than a pipe may be quiet. */
+function ifSoon<Result>(promise: Promise<Result>): Promise<Result | undefined> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => resolve(undefined), QUIET_MILLISECONDS);
+    promise.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
+}
+
+async function openSource(name: string | undefined, { needsMore }: SourceOptions): Promise<Source> {
+  const rest = readChunks(name);
+  const isFile = statsOf(name)?.isFile();
+  const parts: Uint8Array[] = [];
+  let isPaused = false;
+  let pending: Promise<IteratorResult<Uint8Array>> | undefined;
+  for (let length = 0; length < HEAD_LENGTH; pending = undefined) {
+    pending = rest.next();
+    if (!isFile && !(await ifSoon(pending))) {
+      const head = concatBytes(parts);
+      const isTelling = head.filter((byte) => byte > 0x20).length >= TELLING_BYTES;
+      if ((isPaused = isTelling && !needsMore?.(head))) break;
+    }
+    const { done, value } = await pending;
+    if (done && length === 0) {
+      throw new InputError('empty-input', 'the input is empty', { file: name });
+    }
+    if (done) break;
+    parts.push(value);
+    length += value.length;
+  }
+  async function* chunks() {
+    yield* parts.splice(0);
+    const next = await pending;
+    if (next && !next.done) yield next.value;
+    yield* rest;
+  }
+  return { name, head: concatBytes(parts), chunks: chunks(), isPaused };
+}
+
+function sourceOf(name: string | undefined, bytes: Uint8Array): Source {
+  return { name, head: bytes, chunks: [bytes] };
+}
+
+/** Stands last, so that the whole messages before a fault are not lost. */
+function failingSource(name: string | undefined, fault: Error): Source {
+  const next = () => Promise.reject(fault);
+  return { name, head: new Uint8Array(), chunks: { [Symbol.asyncIterator]: () => ({ next }) } };
+}
+
+/** The messages of the input, as bytes, however they are spelled and framed. There is at least one. */
 export async function openSources(
   file: string | undefined,
   limits: Readonly<Limits>,
-  read?: (bytes: Uint8Array) => unknown,
+  options: SourceOptions = {},
 ): Promise<Source[]> {
   const name = nameOf(file);
-  const rest = readChunks(file);
-  const head = await readHead(rest);
-  if (head.length === 0) throw new InputError('empty-input', 'the input is empty', { file: name });
-  const chunks = prepend(head, rest);
-  if (!looksLikeHex(head)) return [{ name, chunks }];
-  const lines = await within(name, async () =>
-    parseHexLines(decodeText(await collect(chunks, limits), limits), limits),
-  );
-  if (lines.length < 2 || read === undefined || !areStreams(lines, read)) {
-    return [{ name, chunks: [concatBytes(lines)] }];
+  if (name !== undefined && statsOf(name)?.isDirectory()) {
+    const frames = [];
+    for (const path of listFrameFiles(name)) {
+      frames.push(sourceOf(path, await within(path, () => collect(readChunks(path), limits))));
+    }
+    return frames;
   }
-  const prefix = name === undefined ? '' : `${name}, `;
-  return lines.map((line, index) => ({ name: `${prefix}stream ${index + 1}`, chunks: [line] }));
+  const source = await openSource(name, options);
+  if (isBare(source.head)) return [source];
+  return within(name, async () => {
+    const input = await collect(source.chunks, limits);
+    if (options.isTable?.(input)) return [sourceOf(name, input)];
+    const faults: Source[] = [];
+    const { spelling, messages } = readMessages(input, {
+      limits,
+      isWhole: options.isWhole,
+      onWarning: createWarner(),
+      onFault: (fault) => faults.push(failingSource(name, fault)),
+    });
+    // Any word is base64, so an error should say that it was taken for that.
+    const whole = spelling === 'base64' ? `${name ?? 'standard input'} as base64` : name;
+    if (messages.length + faults.length === 1) return [sourceOf(whole, messages[0].bytes)];
+    const prefix = whole === undefined ? '' : `${whole}, `;
+    const sources = messages.map(({ bytes }, index) =>
+      sourceOf(`${prefix}stream ${index + 1}`, bytes),
+    );
+    return [...sources, ...faults];
+  });
 }
 
-/** The whole input as one stream, with hex turned into bytes. */
+/** As `openSources`, with each message whole. */
+export async function readStreams(
+  file: string | undefined,
+  limits: Readonly<Limits>,
+  isWhole?: SourceOptions['isWhole'],
+): Promise<{ name: string | undefined; bytes: Uint8Array }[]> {
+  const streams = [];
+  for (const { name, chunks } of await openSources(file, limits, { isWhole })) {
+    streams.push({ name, bytes: await within(name, () => collect(chunks, limits)) });
+  }
+  return streams;
+}
+
+/** The whole input as one stream. */
 export async function readInput(
   file: string | undefined,
   limits: Readonly<Limits>,
 ): Promise<Uint8Array> {
-  const [source] = await openSources(file, limits);
-  return within(source.name, () => collect(source.chunks, limits));
+  return concatBytes((await readStreams(file, limits)).map(({ bytes }) => bytes));
 }
 
 /** Adds the name of the input to the errors of `work`. */

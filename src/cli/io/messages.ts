@@ -1,7 +1,7 @@
 /** What goes to standard error: messages, warnings and progress. */
 
 import { describePosition, type Position } from '../../common/errors.js';
-import { STDERR, writeAll } from './descriptors.js';
+import { isTerminal, STDERR, writeAll } from './descriptors.js';
 
 /** All but tab and line ends, and the characters that reorder a line. */
 const CONTROLS = /(?![\t\n]|\r\n)[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
@@ -9,6 +9,9 @@ const ERASE_LINE = '\r\x1b[K';
 
 /** A stream may give the same warning for each of millions of records. */
 const WARNINGS_OF_A_KIND = 10;
+
+const QUIET_MILLISECONDS = 1000;
+const INTERVAL_MILLISECONDS = 200;
 
 let isProgressShown = false;
 
@@ -25,7 +28,7 @@ function write(text: string): void {
   }
 }
 
-export function showProgress(text: string): void {
+function showProgress(text: string): void {
   write(ERASE_LINE + text);
   isProgressShown = true;
 }
@@ -62,4 +65,32 @@ export function createWarner(): (warning: Notice) => void {
       say(`exi: warning: further warnings of the kind ${warning.code} are not shown`);
     }
   };
+}
+
+function megabytes(bytes: number): string {
+  return `${(bytes / 1e6).toFixed(1)} MB`;
+}
+
+/** Shows how much of the input is read, once a run has taken a while and only on a terminal. */
+export class Progress {
+  private done = 0;
+  private dueAt = Date.now() + QUIET_MILLISECONDS;
+
+  /** `total` is 0 when the size is unknown. */
+  constructor(private readonly total: number) {}
+
+  async advance(length: number): Promise<void> {
+    this.done += length;
+    if (Date.now() < this.dueAt) return;
+    // A slow trickle from a sensor is not a long run.
+    if (this.done < 1e5) return;
+    if (!(await isTerminal(STDERR))) {
+      this.dueAt = Infinity;
+      return;
+    }
+    this.dueAt = Date.now() + INTERVAL_MILLISECONDS;
+    const percent = Math.floor((100 * this.done) / this.total);
+    const share = this.total >= this.done ? ` of ${megabytes(this.total)} (${percent}%)` : '';
+    showProgress(`read ${megabytes(this.done)}${share}`);
+  }
 }

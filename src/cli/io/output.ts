@@ -2,7 +2,7 @@ import { DUMP_WIDTH, hexdump, toHex } from '../../common/hex.js';
 import { concatBytes } from '../../common/text.js';
 import type { Flags, FlagValues } from '../command.js';
 import { UsageError } from '../failure.js';
-import { Destination } from './destination.js';
+import { Destination, heedSignals } from './destination.js';
 import { clearProgress, visible } from './messages.js';
 
 export const OUTPUT_FLAG = {
@@ -62,8 +62,7 @@ export async function withOutput<Result>(
   const destination = new Destination(flags.output ?? '-');
   const result = await work(new Output(destination, await destination.isTerminal(), !!flags.hex));
   destination.close();
-  // A Ctrl-C that came during the work is handled now, before the file is replaced.
-  if (flags.output !== undefined) await new Promise((resume) => setTimeout(resume));
+  if (flags.output !== undefined) await heedSignals();
   destination.commit();
   return result;
 }

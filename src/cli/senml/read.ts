@@ -1,19 +1,24 @@
 /** How commands read SenML. */
 
-import { quote, SenmlError } from '../../common/errors.js';
+import { ExiError, ExiguousError, quote, SenmlError } from '../../common/errors.js';
+import { Schema } from '../../exi/schema.js';
+import { senmlSchemaData } from '../../senml/generated/schema.js';
+import { detectPasted, INPUT_FORMATS, type InputFormat } from '../../senml/formats/detect.js';
+import type { DecodeOptions } from '../../senml/formats/exi/options.js';
 import type { ReadOptions } from '../../senml/options.js';
 import { parse } from '../../senml/formats/parse.js';
 import type { OnWarning, Pack, SenmlRecord } from '../../senml/record.js';
 import { Selector } from '../../senml/rules/select.js';
 import { createRecordReader } from '../../senml/formats/streams.js';
 import type { Flags, Invocation } from '../command.js';
+import { withFlagsHint } from '../exi-flags.js';
 import { UsageError } from '../failure.js';
 import { collect, openSources, within, type Source } from '../io/input.js';
 
 export const PACK_FLAGS = {
   from: {
     value: 'FORMAT',
-    choices: ['json', 'cbor', 'xml', 'exi', 'draft-02'],
+    choices: INPUT_FORMATS,
     help: 'the input format, if it is not to be detected',
   },
   profile: { value: 'NAME', choices: ['lwm2m'], help: 'allow what a profile allows' },
@@ -24,13 +29,47 @@ export type PackInvocation = Invocation<typeof PACK_FLAGS>;
 
 export type OnRecord = (record: SenmlRecord) => void;
 
-export interface Reading extends ReadOptions {
+export interface Reading extends ReadOptions, DecodeOptions {
   /** Holds the whole pack, within the limit on input size, before any record is passed on. */
   whole?: boolean;
+  /** Each record is of use as soon as it arrives. */
+  isLive?: boolean;
 }
 
-export function openPacks({ file, flags, limits }: PackInvocation): Promise<Source[]> {
-  return openSources(file, limits, (bytes) => parse(bytes, { format: flags.from, limits }));
+export interface PackSource extends Source {
+  /** Undefined if the reader is to detect it. */
+  readonly format?: InputFormat;
+}
+
+/** Only what follows such a start tells whether there is a pack on each line. */
+function endsAsJsonPack(head: Uint8Array): boolean {
+  return /^\s*\[[^]*\]\s*$/.test(new TextDecoder().decode(head));
+}
+
+export async function openPacks(
+  { file, flags: { from, profile }, limits }: PackInvocation,
+  reading: Reading,
+): Promise<PackSource[]> {
+  const { whole, isLive, tolerate } = reading;
+  const isPack = (bytes: Uint8Array) => {
+    try {
+      parse(bytes, { ...reading, format: from, profile, limits, onWarning() {}, tolerate() {} });
+      return true;
+    } catch (error) {
+      if (error instanceof ExiguousError) return false;
+      throw error;
+    }
+  };
+  const sources = await openSources(file, limits, {
+    isWhole: isPack,
+    isTable: (bytes) => from === 'csv' || detectPasted(bytes) === 'csv',
+    needsMore: (head) => !!whole || (!isLive && endsAsJsonPack(head)),
+  });
+  return sources.map((source) => {
+    const { head, isPaused } = source;
+    const isFeed = isPaused && endsAsJsonPack(head);
+    return { ...source, format: from ?? (isFeed ? 'ndjson' : detectPasted(head, { tolerate })) };
+  });
 }
 
 export function createSelector(fragment: string, { flags, limits }: PackInvocation): Selector {
@@ -47,20 +86,27 @@ export function nothingSelected(fragment: string): SenmlError {
 
 /** Passes on the records of one pack as they are. */
 export function readSource(
-  { name, chunks }: Source,
-  { flags: { from: format, profile }, limits }: PackInvocation,
+  { name, head, chunks, format }: PackSource,
+  { flags: { profile }, limits }: PackInvocation,
   { whole, ...reading }: Reading,
   onRecord: OnRecord,
 ): Promise<void> {
+  const options = { ...reading, profile, limits };
   return within(name, async () => {
-    if (whole || format === 'draft-02') {
-      const bytes = await collect(chunks, limits);
-      for (const record of parse(bytes, { ...reading, format, profile, limits })) onRecord(record);
-      return;
+    try {
+      if (whole || format === 'draft-02' || format === 'csv') {
+        const bytes = await collect(chunks, limits);
+        for (const record of parse(bytes, { ...options, format })) onRecord(record);
+        return;
+      }
+      const reader = createRecordReader(onRecord, { ...options, format });
+      for await (const chunk of chunks) reader.write(chunk);
+      reader.end();
+    } catch (error) {
+      if (!(error instanceof ExiError)) throw error;
+      const schema = new Schema(senmlSchemaData);
+      throw withFlagsHint(error, head, { schema, strict: true, ...options });
     }
-    const reader = createRecordReader(onRecord, { ...reading, format, limits });
-    for await (const chunk of chunks) reader.write(chunk);
-    reader.end();
   });
 }
 
@@ -73,10 +119,11 @@ function through(selector: Selector | undefined, onRecord: OnRecord): OnRecord {
 }
 
 /**
- * Passes on the selected records of the input. Several packs, as lines of hex, are read as one:
- * each record then has its base fields applied, so that none reaches into the next pack.
+ * Passes on the selected records of the input. Several packs are read as one: each record
+ * then has its base fields applied, so that none reaches into the next pack.
  */
 export async function readRecords(
+  sources: readonly PackSource[],
   invocation: PackInvocation,
   reading: Reading,
   onRecord: OnRecord,
@@ -88,7 +135,6 @@ export async function readRecords(
     count++;
     onRecord(record);
   });
-  const sources = await openPacks(invocation);
   for (const source of sources) {
     const everyRecord = sources.length > 1 ? createSelector('rec=1-*', invocation) : undefined;
     await readSource(source, invocation, reading, through(everyRecord, deliver));
@@ -100,6 +146,9 @@ export async function readRecords(
 
 export async function readPack(invocation: PackInvocation, onWarning?: OnWarning): Promise<Pack> {
   const pack: Pack = [];
-  await readRecords(invocation, { whole: true, onWarning }, (record) => pack.push(record));
+  const reading = { whole: true, onWarning };
+  await readRecords(await openPacks(invocation, reading), invocation, reading, (record) =>
+    pack.push(record),
+  );
   return pack;
 }

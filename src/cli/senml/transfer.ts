@@ -7,10 +7,11 @@ import { isTableFormat } from '../../senml/formats/tables/writers.js';
 import { Validator } from '../../senml/rules/validate.js';
 import { numberFlag, refuseFlags } from '../arguments.js';
 import type { Flags, Invocation } from '../command.js';
+import { ignoreClosedPipe, UsageError } from '../failure.js';
 import { within } from '../io/input.js';
 import { createWarner } from '../io/messages.js';
 import { BINARY_OUTPUT_FLAGS, withOutput } from '../io/output.js';
-import { PACK_FLAGS, readRecords, type OnRecord } from './read.js';
+import { openPacks, PACK_FLAGS, readRecords, type OnRecord } from './read.js';
 import { isBinary, RecordOutput, writePack, type WriteOptions } from './write.js';
 
 export const TRANSFER_FLAGS = {
@@ -24,9 +25,14 @@ export const RESOLVE_FLAGS = {
   'primary-units': { help: 'convert secondary units, such as kWh, to primary ones' },
 } as const satisfies Flags;
 
+export const COMPACT_FLAGS = {
+  compact: { help: 'choose the base fields that give the fewest bytes' },
+  reorder: { help: 'with --compact, also regroup the records' },
+} as const satisfies Flags;
+
 type TransferInvocation = Invocation<typeof TRANSFER_FLAGS & typeof RESOLVE_FLAGS>;
 
-export interface Job {
+interface Job {
   /** What the writer is to do, beyond what the flags above say. */
   readonly options: WriteOptions;
   /** The options of EXI input whose header has none. */
@@ -72,6 +78,26 @@ function createStage(job: Job, options: ResolveOptions, next: OnRecord): Stage {
   return { add, end: () => validator.end() };
 }
 
+/** The job of writing a pack as it is, or compacted if the flags say so. */
+export async function conversion(
+  { flags, limits }: Invocation<typeof COMPACT_FLAGS & typeof PACK_FLAGS>,
+  options: WriteOptions,
+): Promise<Job> {
+  if (!flags.compact) {
+    refuseFlags(flags, ['reorder'], 'needs --compact');
+    return { options, warnsIfInvalid: true };
+  }
+  refuseFlags(flags, ['stream'], 'cannot be used with --compact, which needs the whole pack');
+  const { format } = options;
+  if (format !== 'exi' && format !== 'cbor' && format !== 'json') {
+    throw new UsageError(`--compact needs exi, cbor or json as output, not ${format}`);
+  }
+  const { compact } = await import('../../senml/size/compact.js');
+  const { profile, reorder } = flags;
+  const transform = (pack: Pack) => compact(pack, { ...options, format, profile, reorder, limits });
+  return { options, transform };
+}
+
 export function transfer(invocation: TransferInvocation, job: Job): Promise<void> {
   const { flags, file } = invocation;
   const { format } = job.options;
@@ -81,20 +107,24 @@ export function transfer(invocation: TransferInvocation, job: Job): Promise<void
   }
   const onWarning = createWarner();
   const settings = resolveOptions(invocation, onWarning);
-  const options = { ...settings, ...job.options };
   // Sorting and compacting need every record, and so do the shortest forms of EXI and CBOR.
   const whole = !flags.stream && (job.resolves || job.transform !== undefined || isBinary(format));
   return withOutput(flags, async (output) => {
+    const isLive = flags.stream || isTableFormat(format);
+    const reading = { ...job.coding, whole, isLive, onWarning };
+    const packs = await openPacks(invocation, reading);
+    const rules = { ...settings, joined: packs.length > 1 || packs[0].format === 'ndjson' };
+    const options = { ...rules, ...job.options };
     const pack: Pack = [];
     const records = whole ? undefined : new RecordOutput(output, options);
-    const stage = createStage(job, settings, (record) =>
+    const stage = createStage(job, rules, (record) =>
       records ? records.write(record) : pack.push(record),
     );
     try {
-      await readRecords(invocation, { ...job.coding, whole, onWarning }, stage.add);
+      await readRecords(packs, invocation, reading, stage.add);
     } catch (error) {
       // The whole records of a stream that is cut off are still of use.
-      if (flags.stream || isTableFormat(format)) records?.flush();
+      if (isLive) await ignoreClosedPipe(() => records?.flush());
       throw error;
     }
     await within(file, () => {

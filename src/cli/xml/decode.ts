@@ -1,41 +1,116 @@
-import { decode, DocumentDecoder } from '../../document/decode.js';
-import { resolveOptions, type ExiOptions } from '../../exi/options.js';
+/** `exi decode` for any XML. */
+
+import { ExiguousError, type XmlError } from '../../common/errors.js';
+import { counted } from '../../common/plural.js';
+import { DocumentDecoder, type DecodeOptions } from '../../document/decode.js';
+import { faultOf } from '../../exi/decoder/trial.js';
+import { resolveOptions } from '../../exi/options.js';
+import { chooseSchema, type NamedSchema } from '../../inspect/choose-schema.js';
 import type { Invocation } from '../command.js';
-import { collect, openSources, within, type Chunks } from '../io/input.js';
+import {
+  exiOptions,
+  withFlagsHint,
+  type EXI_FLAGS,
+  type SCHEMAS_FLAGS,
+  type TRAILING_FLAG,
+} from '../exi-flags.js';
+import { ignoreClosedPipe } from '../failure.js';
+import { collect, openSources, within, type Chunks, type Source } from '../io/input.js';
+import { createWarner, say } from '../io/messages.js';
 import type { Output } from '../io/output.js';
+import { openSchemas } from './options.js';
+
+/** Writes one message, which has `chunks` as its bytes. */
+export type Writer = (chunks: Chunks, options: DecodeOptions, output: Output) => Promise<void>;
 
 /** EXI expands many times over, so it is fed in small slices to keep the held text small. */
 const SLICE_LENGTH = 8192;
 
-async function stream(chunks: Chunks, options: ExiOptions, output: Output): Promise<void> {
+function* textOf(chunk: Uint8Array, decoder: DocumentDecoder): Generator<string> {
+  for (let start = 0; start < chunk.length; start += SLICE_LENGTH) {
+    yield decoder.write(chunk.subarray(start, start + SLICE_LENGTH));
+  }
+}
+
+export const writeXml: Writer = async (chunks, options, output) => {
   const decoder = new DocumentDecoder(options);
   // Each slice's text waits for the next slice, so a small stream that is bad writes nothing.
   let ready = '';
   for await (const chunk of chunks) {
-    for (let start = 0; start < chunk.length; start += SLICE_LENGTH) {
+    for (const text of textOf(chunk, decoder)) {
       output.text(ready);
-      ready = decoder.write(chunk.subarray(start, start + SLICE_LENGTH));
+      ready = text;
     }
   }
   output.text(`${ready}${decoder.end(new Uint8Array())}\n`);
-}
+};
 
-/** Writes each stream of the input as a document, and a newline after it. */
+export const writeIndented: Writer = async (chunks, options, output) => {
+  const { indentChunks } = await import('../../xml/indent.js');
+  const { limits } = resolveOptions(options);
+  const bytes = await collect(chunks, limits);
+  function* read() {
+    const decoder = new DocumentDecoder(options);
+    // The stream is read more than once, and warned of once.
+    options = { ...options, onInvalidCharacter() {} };
+    yield* textOf(bytes, decoder);
+    yield decoder.end(new Uint8Array());
+  }
+  for (const text of indentChunks(read, { limits })) output.text(text);
+  output.text('\n');
+};
+
+/** Writes each message of the input. One that is bad does not cost those after it. */
 export async function decodeDocuments(
-  { file, limits }: Invocation,
-  options: ExiOptions,
-  indents: boolean,
+  invocation: Invocation<typeof EXI_FLAGS & typeof SCHEMAS_FLAGS & typeof TRAILING_FLAG>,
+  write: Writer,
   output: Output,
 ): Promise<void> {
+  const { file, flags, limits } = invocation;
+  const common = {
+    ...exiOptions(flags),
+    trailingBytes: flags['trailing-bytes'] ?? 'zeros',
+    limits,
+  };
+  const schemas = await openSchemas(invocation);
+  const candidates: Partial<NamedSchema>[] = schemas.length > 0 ? schemas : [{}];
   // Bad options are reported before any input is waited for.
-  resolveOptions(options);
-  for (const { name, chunks } of await openSources(file, limits, (bytes) =>
-    decode(bytes, options),
-  )) {
-    await within(name, async () => {
-      if (!indents) return stream(chunks, options, output);
-      const { indentXml } = await import('../../xml/indent.js');
-      output.text(`${indentXml(decode(await collect(chunks, limits), options), { limits })}\n`);
-    });
+  resolveOptions({ ...common, schema: candidates[0].schema });
+  const warn = createWarner();
+
+  async function decodeOne({ name, head, chunks }: Source): Promise<void> {
+    let { schema } = candidates[0];
+    if (schemas.length > 1) {
+      const bytes = await collect(chunks, limits);
+      const chosen = chooseSchema(bytes, schemas, common);
+      if (chosen) say(`exi: ${name ?? 'standard input'} is read with ${chosen.name}`);
+      [schema, chunks] = [chosen?.schema, [bytes]];
+    }
+    const onInvalidCharacter = (error: XmlError) =>
+      warn({ ...error, file: name, message: `${error.reason}, so a stand-in is shown` });
+    try {
+      await write(chunks, { ...common, schema, onInvalidCharacter }, output);
+    } catch (error) {
+      throw withFlagsHint(error, head, { ...common, schema });
+    }
   }
+
+  const isWhole = (bytes: Uint8Array) =>
+    candidates.some(({ schema }) => !faultOf(bytes, { ...common, schema }));
+  const sources = await openSources(file, limits, { isWhole });
+  let failures = 0;
+  const decodeAll = async () => {
+    for (const source of sources) {
+      await within(source.name, () => decodeOne(source)).catch((error) => {
+        const isOfInput = error instanceof ExiguousError && error.code !== 'file-error';
+        if (sources.length === 1 || !isOfInput) throw error;
+        say(`exi: ${error.message}`);
+        failures++;
+      });
+    }
+  };
+  await ignoreClosedPipe(decodeAll);
+  if (failures === 0) return;
+  const reason = `${failures} of ${counted(sources.length, 'stream')} could not be decoded`;
+  throw new ExiguousError('undecodable-streams', reason);
 }

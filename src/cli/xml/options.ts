@@ -1,14 +1,78 @@
-import type { ExiOptions } from '../../exi/options.js';
-import type { Invocation } from '../command.js';
-import { exiOptions, type EXI_FLAGS, type SCHEMA_FLAGS } from '../exi-flags.js';
+/** The schemas and options for any XML. The compiler is loaded only if there is a schema. */
 
-/** The options for any XML, with the schema loaded. */
+import { readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { SchemaError } from '../../common/errors.js';
+import type { Limits } from '../../common/limits.js';
+import type { ExiOptions } from '../../exi/options.js';
+import { SAVED_SCHEMA_FORMAT, type Schema } from '../../exi/schema.js';
+import type { NamedSchema } from '../../inspect/choose-schema.js';
+import type { Invocation } from '../command.js';
+import { exiOptions, type EXI_FLAGS, type SCHEMA_FLAGS, type SCHEMAS_FLAGS } from '../exi-flags.js';
+import { fileError } from '../failure.js';
+import { collect, readChunks, readNamedFiles, statsOf, within } from '../io/input.js';
+
+/** The files within a folder and its folders, but for hidden ones and installed packages. */
+function* filesIn(folder: string): Generator<string> {
+  for (const entry of readdirSync(folder, { withFileTypes: true })) {
+    const path = join(folder, entry.name);
+    if (entry.name.startsWith('.') || entry.name === 'node_modules') continue;
+    if (entry.isDirectory()) yield* filesIn(path);
+    else if (/\.(?:xsd|json)$/i.test(path) && statSync(path).isFile()) yield path;
+  }
+}
+
+/** For a folder, its compiled schemas and the XSDs that no other imports. */
+async function schemaFiles(path: string, limits: Readonly<Limits>): Promise<string[]> {
+  if (!statsOf(path)?.isDirectory()) return [path];
+  const { mainFiles } = await import('../../schema/folder.js');
+  const sources = new Map<string, Uint8Array>();
+  const compiled = [];
+  try {
+    for (const file of filesIn(path)) {
+      const bytes = await within(file, () => collect(readChunks(file), limits));
+      if (/xsd$/i.test(file)) sources.set(file, bytes);
+      else if (Buffer.from(bytes).includes(`"${SAVED_SCHEMA_FORMAT}"`)) compiled.push(file);
+    }
+  } catch (error) {
+    throw fileError(error, 'read', path);
+  }
+  const files = [...mainFiles(sources, limits), ...compiled.sort()];
+  if (files.length > 0) return files;
+  const reason = 'the folder holds no XSD and no compiled schema';
+  throw new SchemaError('unreadable-schema', reason, { file: path });
+}
+
+/** `imports` are the values of `--import`. */
+export async function openSchema(
+  path: string,
+  imports: readonly string[] | undefined,
+  limits: Readonly<Limits>,
+): Promise<Schema> {
+  const { loadSchema } = await import('../../node/load-schema.js');
+  return loadSchema(path, { imports: await readNamedFiles('import', imports, limits), limits });
+}
+
+/** Every schema that the `--schema` flags name, by its path. */
+export async function openSchemas({
+  flags,
+  limits,
+}: Invocation<typeof SCHEMAS_FLAGS>): Promise<NamedSchema[]> {
+  const names = [];
+  for (const path of flags.schema ?? []) names.push(...(await schemaFiles(path, limits)));
+  const schemas = [];
+  for (const name of new Set(names)) {
+    schemas.push({ name, schema: await openSchema(name, flags.import, limits) });
+  }
+  return schemas;
+}
+
+/** The options for any XML, with the one schema loaded. */
 export async function documentOptions({
   flags,
   limits,
 }: Invocation<typeof EXI_FLAGS & typeof SCHEMA_FLAGS>): Promise<ExiOptions> {
   const options = { ...exiOptions(flags), limits };
   if (flags.schema === undefined) return options;
-  const { openSchema } = await import('./schema.js');
   return { ...options, schema: await openSchema(flags.schema, flags.import, limits) };
 }
