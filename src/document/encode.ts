@@ -3,12 +3,15 @@ import { OptionError } from '../common/errors.js';
 import { codingStream } from '../common/transform.js';
 import { EventEncoder } from '../exi/encoder/event-encoder.js';
 import type { ExiOptions } from '../exi/options.js';
+import { Validator } from '../objects/validator.js';
 import type { ExternalEntities } from '../xml/dtd/entities.js';
 import { XmlReader } from '../xml/reader.js';
 
 export interface EncodeOptions extends ExiOptions {
   /** The contents of external entities, by system identifier. None is ever fetched. */
   externalEntities?: ExternalEntities;
+  /** Check the document against `schema`, and throw a `ValidationError` at the first fault. */
+  validate?: boolean;
 }
 
 /** XML in, EXI out, a chunk at a time. Each call returns the bytes that are ready. */
@@ -19,12 +22,16 @@ export class DocumentEncoder {
   constructor(options: EncodeOptions = {}) {
     this.encoder = new EventEncoder(options);
     const { fragment, preserve, limits } = this.encoder.settings;
-    const { externalEntities = {} } = options;
+    const { externalEntities = {}, validate = false } = options;
     if (Object(externalEntities) !== externalEntities) {
       const reason = 'the option externalEntities must be an object or a function';
       throw new OptionError('invalid-option', reason);
     }
-    this.reader = new XmlReader(this.encoder, {
+    if (typeof validate !== 'boolean') {
+      throw new OptionError('invalid-option', 'the option validate must be true or false');
+    }
+    const handler = validate ? new Validator(this.encoder, this.encoder.settings) : this.encoder;
+    this.reader = new XmlReader(handler, {
       fragment,
       keepEntityReferences: preserve.dtd,
       externalEntities,

@@ -1,0 +1,29 @@
+import { expect, test } from 'vitest';
+import { createEncodeStream, encode } from '../../src/document/encode.js';
+import { schemaOf } from '../exi/support.js';
+import { errorOf } from '../support.js';
+
+const schema = schemaOf(`<xs:element name="a"><xs:complexType><xs:sequence>
+  <xs:element name="b" type="xs:short" maxOccurs="2"/></xs:sequence></xs:complexType></xs:element>`);
+const options = { schema, validate: true };
+
+test('validate leaves the bytes of a valid document as they are', () => {
+  const xml = '<a>\n<b>1</b>\n</a>';
+  expect(encode(xml, options)).toEqual(encode(xml, { schema }));
+});
+
+test.each([
+  ['<a>\n<b>1</b>\n<b>40000</b></a>', { path: 'a.b[1]', line: 3 }],
+  ['<a>\n<c/></a>', { line: 2 }],
+  ['<!DOCTYPE a>\n<a>\n\n</a>', { line: 4 }],
+])('validate refuses %j, whole or in a stream', async (xml, place) => {
+  const expected = { name: 'ValidationError', path: expect.stringMatching(/^a/), ...place };
+  expect(encode(xml, { schema }).length).toBeGreaterThan(1);
+  expect(errorOf(() => encode(xml, options))).toMatchObject(expected);
+  const output = ReadableStream.from(xml).pipeThrough(createEncodeStream(options));
+  await expect(output.pipeTo(new WritableStream())).rejects.toMatchObject(expected);
+});
+
+test.each([{ validate: true }, { schema, validate: 'yes' }])('refuses the options %#', (wrong) => {
+  expect(errorOf(() => encode('<a/>', wrong)).name).toBe('OptionError');
+});
