@@ -215,6 +215,7 @@ export function resolveOptions(options: ExiOptions = {}): Settings {
     return { name: expandedName('userData', item.name), text: item.text };
   });
   const preserve = resolvePreserve(options.preserve);
+  const emptyValues = choice('emptyValues', options.emptyValues, EMPTY_VALUES);
   const map = 'datatypeRepresentationMap';
   const settings: Settings = {
     schema: resolveSchema(options),
@@ -248,7 +249,8 @@ export function resolveOptions(options: ExiOptions = {}): Settings {
     userData,
     canonical: flag('canonical', options.canonical),
     utcTime: flag('utcTime', options.utcTime),
-    emptyValues: choice('emptyValues', options.emptyValues, EMPTY_VALUES),
+    // Canonical EXI has no empty characters that the grammar does not require.
+    emptyValues: options.canonical ? 'end-element' : emptyValues,
     limits: resolveLimits(options.limits),
   };
   checkExclusions(settings);

@@ -1,8 +1,8 @@
+import type { FieldCategory, FieldTrace } from './channel/bit-reader.js';
 import type { Name } from './grammar/names.js';
 import type { Production, State } from './grammar/state.js';
 
-/** Where a field's bits are counted. */
-export type FieldCategory = 'header' | 'structure' | 'names' | 'values';
+export type { FieldCategory };
 
 export interface Cursor {
   /** In bits from the start of the stream. */
@@ -11,10 +11,8 @@ export interface Cursor {
 }
 
 /** Listens to a decoder. The decoder calls it only when one is attached. */
-export interface Trace {
+export interface Trace extends FieldTrace {
   start(cursor: Cursor): void;
-  /** All bits read since the last field form a field. `kind` is a short, fixed name. */
-  field(category: FieldCategory, kind: string, meaning: string): void;
   /** The field that starts an event; `production` is undefined if the code matches none. */
   eventCode(state: State, production: Production | undefined): void;
   /** A name that was read from the stream. */

@@ -1,7 +1,6 @@
 import { ExiError, InputError, type Position } from '../../common/errors.js';
 import { limitExceeded, type Limits } from '../../common/limits.js';
 import { counted } from '../../common/plural.js';
-import type { Trace } from '../trace.js';
 import { readAscii, wordAt } from './ascii.js';
 
 /** At any bit offset, one 32-bit load holds at least this many bits. */
@@ -14,6 +13,14 @@ const MAX_HELD_BYTES = 2 ** 29 - PADDING_BYTES;
 const PATIENCE_BITS = 8 * 64 * 1024;
 const DIGITS_PER_GROUP = 7 * Math.log10(2);
 
+/** Where a field's bits are counted. */
+export type FieldCategory = 'header' | 'structure' | 'names' | 'values';
+
+export interface FieldTrace {
+  /** All bits read since the last field form a field. `kind` is a short, fixed name. */
+  field(category: FieldCategory, kind: string, meaning: string): void;
+}
+
 /** Reads the primitive representations of EXI 1.0 section 7.1 from a copy of the input. */
 export class BitReader {
   /**
@@ -21,7 +28,7 @@ export class BitReader {
    * Hot code compares it with `false`, which V8 does faster than it tests truth.
    */
   byteAligned = false;
-  trace: Trace | undefined = undefined;
+  trace: FieldTrace | undefined = undefined;
   limits: Readonly<Limits>;
   /** Generated code reads common fields from `view` itself. Offsets into it are in bits. */
   view: DataView;

@@ -5,7 +5,7 @@ import { bitWidth } from '../channel/widths.js';
 import { EXI_NAMESPACE, XSD_NAMESPACE } from '../events.js';
 import type { SimpleTypeData, TypeReference } from '../grammar/schema-data.js';
 import type { SchemaIndex } from '../grammar/schema-index.js';
-import type { Settings } from '../options.js';
+import type { DatatypeRepresentation, Settings } from '../options.js';
 import { DATE_TIME_LAYOUTS, type DateTimeType } from './date-time-text.js';
 import type { WhiteSpaceRule } from './whitespace.js';
 
@@ -55,11 +55,16 @@ const LEXICAL_CHARACTERS: Readonly<Record<string, string | undefined>> = {
 };
 
 /** The identifier that Table 7-1 associates with this very type, if any. */
-function defaultIdentifier({ name, list, union }: SimpleTypeData): string | undefined {
+function defaultIdentifier({ name, list, union }: Partial<SimpleTypeData>): string | undefined {
   if (list !== undefined) return 'list';
   if (union || name === `${XSD}anySimpleType`) return 'string';
   if (name === `${XSD}float`) return 'double';
   return identifierIn(XSD, name);
+}
+
+export function isDefaultMapping({ type, representation }: DatatypeRepresentation): boolean {
+  const identifier = defaultIdentifier({ name: type });
+  return identifier !== undefined && representation === EXI + identifier;
 }
 
 function identifierIn(namespace: string, name: string | undefined): string | undefined {

@@ -2,6 +2,7 @@ import { OutputMeter, type Limits } from '../../common/limits.js';
 import { groupIntoStreams } from '../compression/channels.js';
 import type { Datatype, ValueInput } from '../datatype/datatype.js';
 import type { Name } from '../grammar/names.js';
+import type { Trace } from '../trace.js';
 
 interface Channel {
   readonly name: Name;
@@ -55,13 +56,12 @@ export class BlockReader {
   }
 
   /** Reads the next value and returns its length. After the last, delivers the block. */
-  readValue(input: ValueInput): number {
+  readValue(input: ValueInput, trace: Trace | undefined): number {
     const channel = this.unread!.at(this.channelIndex);
     if (!channel) {
       this.deliver();
       return 0;
     }
-    const { trace } = input.reader;
     trace?.resume(channel.name);
     const value = channel.datatypes[this.valueIndex].read(input, channel.name.id);
     trace?.content([value]);

@@ -1,13 +1,14 @@
 import { limitExceeded } from '../../common/limits.js';
 import { createStack } from '../../common/stack.js';
 import type { BitReader } from '../channel/bit-reader.js';
+import { bitWidth } from '../channel/widths.js';
 import { parseBoolean } from '../datatype/boolean.js';
 import type { ValueInput } from '../datatype/datatype.js';
 import { UNTYPED } from '../datatype/string.js';
 import { trim } from '../datatype/whitespace.js';
 import type { DocumentHandler, QName } from '../events.js';
 import type { Name } from '../grammar/names.js';
-import { Terminal, type Production, type State } from '../grammar/state.js';
+import { CodePart, Terminal, type Production, type State } from '../grammar/state.js';
 import { StreamGrammars } from '../grammar/stream-grammars.js';
 import type { Settings } from '../options.js';
 import {
@@ -18,7 +19,7 @@ import {
   readUri,
 } from '../tables/name-reader.js';
 import { ValueTableReader } from '../tables/value-table-reader.js';
-import { readEventCode } from './event-code.js';
+import type { Trace } from '../trace.js';
 import { EventOutput } from './event-output.js';
 
 /** What a self-contained element puts aside until its fragment ends. */
@@ -56,8 +57,9 @@ export class BodyDecoder implements ValueInput {
     readonly reader: BitReader,
     private readonly settings: Settings,
     handler: DocumentHandler,
+    private readonly trace: Trace | undefined,
   ) {
-    this.output = new EventOutput(handler, reader, settings);
+    this.output = new EventOutput(handler, reader, settings, trace);
     this.values = new ValueTableReader(settings, settings.limits);
     this.grammars = new StreamGrammars(settings);
     this.grammars.names.undoLog = this.undoLog;
@@ -88,7 +90,7 @@ export class BodyDecoder implements ValueInput {
 
   private readEvent(): void {
     const { state } = this;
-    const production = readEventCode(this.reader, state);
+    const production = this.readEventCode(state);
     switch (production.terminal) {
       case Terminal.Element:
       case Terminal.ElementInNamespace:
@@ -131,6 +133,18 @@ export class BodyDecoder implements ValueInput {
     }
   }
 
+  /** Section 6.2. */
+  private readEventCode(state: State): Production {
+    const { reader } = this;
+    const { learned } = state;
+    const code = reader.readBits(state.width) - learned.length;
+    let entry = code < 0 ? learned[-1 - code] : state.codes.at(code);
+    while (entry instanceof CodePart) entry = entry.at(reader.readBits(bitWidth(entry.length)));
+    this.trace?.eventCode(state, entry);
+    if (entry) return entry;
+    throw reader.error('invalid-event-code', 'an event code matches nothing in the grammar');
+  }
+
   private startElement(production: Production): void {
     const { state, grammars, open } = this;
     const name = production.name ?? this.readName(production.uri);
@@ -146,7 +160,7 @@ export class BodyDecoder implements ValueInput {
     if (state.learns && !production.name) grammars.learn(state, production, name);
     if (this.scopes.length > open.length) this.scopes.length = open.length;
     open.push(name);
-    this.resumeStates.push(production.next);
+    this.resumeStates.push(grammars.afterElement(production, open.length));
     this.state = production.name ? production.start : grammars.elementStart(name);
   }
 
@@ -197,7 +211,7 @@ export class BodyDecoder implements ValueInput {
     const prefix = readDeclaredPrefix(reader, this.grammars.names, entry);
     const isElementsOwn = reader.readBoolean();
     reader.trace?.field('names', 'local-element-ns', `${isElementsOwn}`);
-    reader.trace?.content([prefix, entry.uri]);
+    this.trace?.content([prefix, entry.uri]);
     this.output.namespace({ uri: entry.uri, prefix }, isElementsOwn);
     if (this.settings.preserve.lexicalValues) {
       (this.scopes[this.open.length - 1] ??= new Map()).set(prefix, entry.uri);
@@ -262,7 +276,7 @@ export class BodyDecoder implements ValueInput {
     const entry =
       impliedUri === undefined ? readUri(this.reader, names) : names.findUri(impliedUri)!;
     const name = readLocalName(this.reader, names, entry);
-    this.reader.trace?.name(name);
+    this.trace?.name(name);
     return name;
   }
 

@@ -108,7 +108,7 @@ export class EventDecoder {
     if (!this.reader) {
       this.reader = new BitReader(chunk, this.settings.limits);
       this.reader.trace = this.hooks.trace;
-      this.reader.trace?.start(this.reader);
+      this.hooks.trace?.start(this.reader);
     } else if (this.inflater) this.inflater.push(chunk);
     else if (!this.hasEnded) this.reader.append(chunk);
     return this.reader;
@@ -157,7 +157,12 @@ export class EventDecoder {
   }
 
   private startBody(reader: BitReader): BodyDecoder {
-    const settings = (this.settings = readHeader(reader, this.options, this.settings));
+    const settings = (this.settings = readHeader(
+      reader,
+      this.options,
+      this.settings,
+      this.hooks.trace,
+    ));
     this.hooks.onHeader?.(settings);
     if (settings.compression) {
       // From here on the reader holds inflated bytes, and positions count those.
@@ -168,7 +173,7 @@ export class EventDecoder {
       });
       this.inflater.push(reader.takeUnread());
     }
-    return new BodyDecoder(reader, settings, this.handler);
+    return new BodyDecoder(reader, settings, this.handler, this.hooks.trace);
   }
 
   /** Returns whether there were more bytes to inflate. */

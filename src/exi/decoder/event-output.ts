@@ -4,6 +4,7 @@ import type { Datatype, ValueInput } from '../datatype/datatype.js';
 import type { Attribute, DocumentHandler, NamespaceDeclaration, QName } from '../events.js';
 import type { Name } from '../grammar/names.js';
 import type { Settings } from '../options.js';
+import type { Trace } from '../trace.js';
 import { BlockReader } from './block-reader.js';
 
 interface OpenTag extends QName {
@@ -26,8 +27,9 @@ export class EventOutput {
 
   constructor(
     private readonly handler: DocumentHandler,
-    private readonly reader: BitReader,
+    reader: BitReader,
     private readonly settings: Settings,
+    private readonly trace: Trace | undefined,
   ) {
     this.meter = new OutputMeter(settings.limits, 'the output for each byte of the stream', () =>
       Math.ceil(reader.position / 8),
@@ -64,7 +66,7 @@ export class EventOutput {
   attribute({ uri, local }: Name, prefix: string | undefined, value: string, typeName?: QName) {
     const tag = this.tag!;
     const attribute = { uri, local, prefix, value, typeName };
-    this.reader.trace?.content([value]);
+    this.trace?.content([value]);
     this.meter.pass(local.length + value.length + MARKUP_SIZE);
     if (tag.attributes === NONE) tag.attributes = [attribute];
     else this.checkTagSize(tag.attributes.push(attribute));
@@ -85,13 +87,13 @@ export class EventOutput {
     this.closeTag();
     if (this.block) return this.expectCharacters(this.block, element, datatype);
     const text = datatype.read(input, element.id);
-    this.reader.trace?.content([text]);
+    this.trace?.content([text]);
     this.meter.pass(text.length + 1);
     this.deliverText(text);
   }
 
   readBlockValue(input: ValueInput): void {
-    this.meter.pass(this.block!.readValue(input));
+    this.meter.pass(this.block!.readValue(input, this.trace));
   }
 
   endElement(): void {
@@ -103,7 +105,7 @@ export class EventOutput {
   /** The rarer events; `strings` is their content. */
   other(strings: string[], deliver: (handler: DocumentHandler) => void): void {
     this.closeTag();
-    this.reader.trace?.content(strings);
+    this.trace?.content(strings);
     this.meter.pass(strings.join('').length + MARKUP_SIZE);
     if (this.block) this.block.hold(() => deliver(this.handler));
     else deliver(this.handler);
@@ -122,14 +124,14 @@ export class EventOutput {
     type: Datatype,
     target: { value: string },
   ) {
-    this.reader.trace?.defer(name);
+    this.trace?.defer(name);
     block.expect(name, type, (value) => (target.value = value));
   }
 
   private expectCharacters(block: BlockReader, element: Name, datatype: Datatype): void {
     let text = '';
     block.hold(() => this.deliverText(text));
-    this.reader.trace?.defer(element);
+    this.trace?.defer(element);
     block.expect(element, datatype, (value) => (text = value));
   }
 

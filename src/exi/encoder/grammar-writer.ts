@@ -72,7 +72,7 @@ export class GrammarWriter implements ValueOutput {
     if (state.learns && !isNamed) grammars.learn(state, production, name);
     this.open.push(name);
     this.hasContent = false;
-    this.resumeStates.push(production.next);
+    this.resumeStates.push(grammars.afterElement(production, this.open.length));
     this.state = isNamed ? production.start : grammars.elementStart(name);
   }
 

@@ -17,11 +17,25 @@ export interface Place {
   readonly path: string;
 }
 
-/** What may come next: element and wildcard particles in schema order, or the end. */
-export interface Choices {
-  readonly places: Place[];
-  canEnd: boolean;
+/** Particles in a row, each of which may come next. Only the last can be a required one. */
+export interface Span {
+  readonly parent: Place | undefined;
+  readonly group: GroupData;
+  readonly from: number;
+  readonly to: number;
+  readonly occurrence: number;
 }
+
+/** What may come next: particles, or the end. Its size does not grow with the number of choices. */
+export interface Choices {
+  readonly spans: readonly Span[];
+  readonly canEnd: boolean;
+  /** The element and wildcard particles that the spans start with, in schema order. */
+  readonly places: Place[];
+}
+
+/** Picks the indices in a span that are worth entering. */
+export type SpanFilter = (span: Span) => number[];
 
 /** Groups that refer to each other twice over double the work with each level. */
 const MAX_PLACES = 200_000;
@@ -32,33 +46,73 @@ function tooComplex(cause: string): SchemaError {
   return new SchemaError('schema-too-complex', `a content model is too complex: ${cause}`);
 }
 
-function createPlace(
-  particle: ParticleData,
-  occurrence: number,
-  index: number,
-  parent: Place | undefined,
-): Place {
-  const path = (parent?.path ?? '') + String.fromCharCode(index >>> 16, index & 0xffff);
-  return { particle, occurrence, index, parent, path };
+export function checkStepSize(particles: number): void {
+  if (particles > MAX_PLACES) throw tooComplex(`over ${MAX_PLACES} particles in one step`);
+}
+
+function everyIndex({ from, to }: Span): number[] {
+  return Array.from({ length: to - from }, (_, offset) => from + offset);
 }
 
 export class ContentModel {
   private readonly emptyGroups = new Map<number, boolean>();
-  private work = 0;
+  private readonly spanEnds = new Map<GroupData, number[]>();
+  private readonly roots = new Map<ParticleData, GroupData>();
 
   constructor(private readonly groups: readonly GroupData[]) {}
 
   start(root: ParticleData): Choices {
-    const choices = this.begin(this.isOptional(root));
-    this.enter(createPlace(root, 1, 0, undefined), choices);
-    return this.finish(choices);
+    return this.choices([this.span(this.rootGroup(root), 0, undefined)], this.isOptional(root));
   }
 
   /** What may follow an element that matched at any of `places`. */
   after(places: readonly Place[]): Choices {
-    const choices = this.begin(false);
-    for (const place of places) this.complete(place, choices);
-    return this.finish(choices);
+    const spans: Span[] = [];
+    let canEnd = false;
+    for (const place of places) canEnd = this.complete(place, spans) || canEnd;
+    return this.choices(spans, canEnd);
+  }
+
+  /** The element and wildcard particles that `filter` leads to, in schema order. */
+  expand(spans: readonly Span[], filter: SpanFilter): Place[] {
+    const places: Place[] = [];
+    let work = 0;
+    const enter = (span: Span) => {
+      const { parent, group, occurrence } = span;
+      for (const index of filter(span)) {
+        checkStepSize(++work);
+        const path = (parent?.path ?? '') + String.fromCharCode(index >>> 16, index & 0xffff);
+        const place = { particle: group.particles[index], occurrence, index, parent, path };
+        if (place.particle.group === undefined) places.push(place);
+        else enter(this.span(this.groups[place.particle.group], 0, place));
+      }
+    };
+    spans.forEach(enter);
+    return places.length > 1 ? this.distinct(places) : places;
+  }
+
+  /** The end of the particles that may come next when the one at `from` may. */
+  spanEnd(group: GroupData, from: number): number {
+    const { compositor, particles } = group;
+    if (compositor !== 'sequence' || from === particles.length) return particles.length;
+    let ends = this.spanEnds.get(group);
+    if (!ends) {
+      this.spanEnds.set(group, (ends = particles.map((_, index) => index + 1)));
+      for (let index = particles.length - 2; index >= 0; index--) {
+        if (this.isOptional(particles[index])) ends[index] = ends[index + 1];
+      }
+    }
+    return ends[from];
+  }
+
+  /** A type's own particle stands in no group, so it gets one to itself. */
+  groupAround({ particle, parent }: Place): GroupData {
+    return parent ? this.groups[parent.particle.group!] : this.rootGroup(particle);
+  }
+
+  /** How often a particle must occur. One that can be empty need not. */
+  minimum({ min, group }: ParticleData): number {
+    return min > 0 && group !== undefined && this.canBeEmpty(group) ? 0 : min;
   }
 
   /** The same for places that have the same choices after them, such as the members of a choice. */
@@ -79,54 +133,50 @@ export class ContentModel {
     return key;
   }
 
-  private begin(canEnd: boolean): Choices {
-    this.work = 0;
-    return { places: [], canEnd };
+  private choices(spans: Span[], canEnd: boolean): Choices {
+    const expand = () => this.expand(spans, everyIndex);
+    let places: Place[] | undefined;
+    return {
+      spans,
+      canEnd,
+      get places() {
+        return (places ??= expand());
+      },
+    };
   }
 
-  private enter(place: Place, choices: Choices): void {
-    if (++this.work > MAX_PLACES) throw tooComplex(`over ${MAX_PLACES} particles in one step`);
-    if (place.particle.group === undefined) choices.places.push(place);
-    else this.enterChildren(place, 0, choices);
+  private rootGroup(root: ParticleData): GroupData {
+    if (!this.roots.has(root)) this.roots.set(root, { compositor: 'sequence', particles: [root] });
+    return this.roots.get(root)!;
   }
 
-  /** Returns whether the children from `first` on can all be skipped. */
-  private enterChildren(parent: Place, first: number, choices: Choices): boolean {
-    const { compositor, particles } = this.groups[parent.particle.group!];
-    for (let index = first; index < particles.length; index++) {
-      this.enter(createPlace(particles[index], 1, index, parent), choices);
-      if (compositor === 'sequence' && !this.isOptional(particles[index])) return false;
-    }
-    return true;
+  private span(group: GroupData, from: number, parent: Place | undefined): Span {
+    return { parent, group, from, to: this.spanEnd(group, from), occurrence: 1 };
   }
 
-  private complete(place: Place, choices: Choices): void {
+  /** Adds what may follow an occurrence that is complete. Returns whether the content may end. */
+  private complete(place: Place, spans: Span[]): boolean {
     const { particle, occurrence, index, parent } = place;
+    const group = this.groupAround(place);
     const min = this.minimum(particle);
     if (particle.max === null || occurrence < particle.max) {
       // Past its minimum, an unbounded particle need not count.
       const next = particle.max === null && occurrence >= min ? occurrence : occurrence + 1;
-      this.enter(createPlace(particle, next, index, parent), choices);
+      spans.push({ parent, group, from: index, to: index + 1, occurrence: next });
     }
-    if (occurrence < min) return;
-    if (parent === undefined) {
-      choices.canEnd = true;
-      return;
-    }
-    const { compositor } = this.groups[parent.particle.group!];
+    if (occurrence < min) return false;
     // Section 8.5.4.1.8.3: an all group takes its members in any order and number.
-    if (compositor === 'all') this.enterChildren(parent, 0, choices);
-    if (compositor !== 'sequence' || this.enterChildren(parent, index + 1, choices)) {
-      this.complete(parent, choices);
+    if (group.compositor === 'all') spans.push(this.span(group, 0, parent));
+    if (group.compositor === 'sequence' && index + 1 < group.particles.length) {
+      const rest = this.span(group, index + 1, parent);
+      spans.push(rest);
+      if (!this.isOptional(group.particles[rest.to - 1])) return false;
     }
+    return parent === undefined || this.complete(parent, spans);
   }
 
   private isOptional(particle: ParticleData): boolean {
     return this.minimum(particle) === 0;
-  }
-
-  private minimum({ min, group }: ParticleData): number {
-    return min > 0 && group !== undefined && this.canBeEmpty(group) ? 0 : min;
   }
 
   private canBeEmpty(group: number): boolean {
@@ -144,7 +194,7 @@ export class ContentModel {
   }
 
   /** Sorts into schema order, and keeps for each particle only the readings that add something. */
-  private finish({ places, canEnd }: Choices): Choices {
+  private distinct(places: Place[]): Place[] {
     places.sort((a, b) => (a.path < b.path ? -1 : a.path > b.path ? 1 : 0));
     const kept: Place[] = [];
     let readings: Place[] = [];
@@ -154,7 +204,7 @@ export class ContentModel {
       readings = readings.filter((other) => !this.covers(place, other));
       if (readings.push(place) > MAX_READINGS) throw tooComplex('its nested counts are ambiguous');
     }
-    return { places: kept.concat(readings), canEnd };
+    return kept.concat(readings);
   }
 
   /** Whether all that can follow `narrow` can follow `wide`, another reading of its particle. */

@@ -1,10 +1,9 @@
-import { UNTYPED } from '../datatype/string.js';
-import { fixedContent, type Content } from './content-grammar.js';
+import { fixedContent, type Content, type GrammarContext } from './content-grammar.js';
 import { compareNames, type Name } from './names.js';
-import type { AttributeData, ElementData } from './schema-data.js';
-import type { SchemaGrammars } from './schema-grammars.js';
+import type { ElementData } from './schema-data.js';
 import { append } from './schema-index.js';
 import { Production, State, Terminal, type LazyState } from './state.js';
+import { AttributeUses } from './type-grammar.js';
 import { defineStartTag, NO_XSI, type Xsi } from './undeclared.js';
 
 /** Each distinct name in order, with its declaration unless those of that name differ. */
@@ -15,7 +14,7 @@ export class ElementFragments {
   private readonly elements: ByName<ElementData>;
   private relaxed: State | undefined;
 
-  constructor(private readonly grammars: SchemaGrammars) {
+  constructor(private readonly grammars: GrammarContext) {
     this.elements = this.groupByName(
       grammars.index.data.elements,
       (a, b) => a.type === b.type && a.nillable === b.nillable,
@@ -34,7 +33,9 @@ export class ElementFragments {
     const { grammars } = this;
     const { attributes: globals, types } = grammars.index.data;
     const locals = types.flatMap((type) => (type.kind === 'complex' ? type.attributes : []));
-    const attributes = this.groupByName(globals.concat(locals), (a, b) => a.type === b.type);
+    const byName = this.groupByName(globals.concat(locals), (a, b) => a.type === b.type);
+    const uses = byName.map(([name, attribute]) => ({ name, type: attribute?.type }));
+    const attributes = new AttributeUses(grammars, uses);
 
     const content: Content = fixedContent(grammars, () => {
       const next = () => content.firstState();
@@ -51,17 +52,13 @@ export class ElementFragments {
     return start;
   }
 
-  private startTag(attributes: ByName<AttributeData>, content: Content, xsi: Xsi): State {
+  private startTag(attributes: AttributeUses, content: Content, xsi: Xsi): State {
     const state = new State();
-    const declared = attributes.map(([name, attribute]) => {
-      const datatype = attribute ? this.grammars.datatype(attribute.type) : UNTYPED;
-      return new Production(Terminal.Attribute, state, { name, datatype });
-    });
-    declared.push(new Production(Terminal.AnyAttribute, state));
+    const any = new Production(Terminal.AnyAttribute, state);
     return defineStartTag(
       state,
       this.grammars,
-      declared.concat(content.firstProductions()),
+      [attributes.run(0, () => state), any, ...content.firstProductions()],
       () => content.firstState(),
       xsi,
     );

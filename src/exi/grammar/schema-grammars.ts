@@ -4,10 +4,11 @@ import type { DateTimeOptions } from '../datatype/date-time.js';
 import { describeDatatype, type DescriptionOptions } from '../datatype/description.js';
 import { createDatatype } from '../datatype/select.js';
 import { documentGrammar, fragmentGrammar } from './built-in.js';
-import { ParticleContent, type Content } from './content-grammar.js';
+import { ParticleContent, type Content, type GrammarContext } from './content-grammar.js';
 import { ContentModel } from './content-model.js';
 import { ElementFragments } from './element-fragment.js';
 import { compareNames, type Name } from './names.js';
+import { NextElements } from './next-elements.js';
 import type { ElementData, TypeReference } from './schema-data.js';
 import type { SchemaIndex } from './schema-index.js';
 import { Production, Terminal, type State } from './state.js';
@@ -15,8 +16,9 @@ import { TypeGrammar } from './type-grammar.js';
 import { NO_XSI, type GrammarOptions } from './undeclared.js';
 
 /** A schema's grammars under one set of options (section 8.5), each built on first use. */
-export class SchemaGrammars {
+export class SchemaGrammars implements GrammarContext {
   readonly contentModel: ContentModel;
+  readonly nextElements: NextElements;
   readonly emptyContent: Content;
   /** A datatype representation map does not apply to xsi:nil. */
   readonly nilDatatype: Datatype;
@@ -30,6 +32,7 @@ export class SchemaGrammars {
     readonly options: GrammarOptions & DescriptionOptions & DateTimeOptions,
   ) {
     this.contentModel = new ContentModel(index.data.groups);
+    this.nextElements = new NextElements(index, this.contentModel);
     this.emptyContent = new ParticleContent(this, undefined, false);
     this.nilDatatype = options.preserve.lexicalValues ? this.datatype('boolean') : BOOLEAN;
   }

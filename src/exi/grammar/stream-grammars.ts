@@ -16,6 +16,8 @@ export class StreamGrammars {
   readonly xsiType: Name;
   readonly xsiNil: Name;
   private readonly builtIn = new Map<Name, State>();
+  /** For each depth, how far the open element is into its repetitions. */
+  private readonly counts: number[][] = [];
 
   constructor(
     private readonly settings: Settings,
@@ -36,6 +38,12 @@ export class StreamGrammars {
   firstState(fragment: boolean): State {
     if (this.schema) return fragment ? this.schema.fragment : this.schema.document;
     return fragment ? fragmentGrammar(this.settings) : documentGrammar(this.settings);
+  }
+
+  /** The state to go on in after the child that `production` starts at this depth. */
+  afterElement(production: Production, depth: number): State {
+    const { move } = production;
+    return move ? move.take((this.counts[depth] ??= [])) : production.next;
   }
 
   /** The global element grammar, for an element that matched a wildcard. */

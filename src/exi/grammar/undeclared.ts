@@ -1,5 +1,12 @@
-import type { SchemaGrammars } from './schema-grammars.js';
-import { Production, Terminal, type LazyState, type State, type UnprunedTree } from './state.js';
+import type { DeclaredNames } from './names.js';
+import {
+  Production,
+  Terminal,
+  type LazyState,
+  type Run,
+  type State,
+  type UnprunedTree,
+} from './state.js';
 
 /** The options that decide which productions exist. */
 export interface GrammarOptions {
@@ -12,6 +19,9 @@ export interface GrammarOptions {
     readonly prefixes: boolean;
   };
 }
+
+/** The productions that a schema gives a state, in event-code order. */
+export type Declared = readonly (Production | Run)[];
 
 /** What xsi attributes a strict grammar allows (section 8.5.4.4.2). */
 export interface Xsi {
@@ -46,16 +56,28 @@ export function anyContent(options: GrammarOptions, next: LazyState): UnprunedTr
   ];
 }
 
-function missingEnd(declared: readonly Production[]): Production | false {
-  const hasEnd = declared.some(({ terminal }) => terminal === Terminal.EndElement);
+function missingEnd(declared: Declared): Production | false {
+  const hasEnd = declared.some(
+    (entry) => entry instanceof Production && entry.terminal === Terminal.EndElement,
+  );
   return !hasEnd && new Production(Terminal.EndElement);
+}
+
+function untypedAttributes(attributes: Run): Run {
+  return {
+    ...attributes,
+    create(index) {
+      const typed = attributes.create(index);
+      return new Production(Terminal.UntypedAttribute, () => typed.next, { name: typed.name });
+    },
+  };
 }
 
 /** Defines a state within the start tag. `xsi` is given for the element's first state alone. */
 export function defineStartTag(
   state: State,
-  { options, index: { names } }: SchemaGrammars,
-  declared: Production[],
+  { options, index: { names } }: { options: GrammarOptions; index: { names: DeclaredNames } },
+  declared: readonly [attributes: Run, ...Declared],
   content: LazyState,
   xsi: Xsi | undefined,
 ): State {
@@ -65,18 +87,13 @@ export function defineStartTag(
     (!strict || xsi.nillable) && new Production(Terminal.XsiNil, state, { name: names.xsiNil }),
   ];
   if (strict) return state.define([...declared, xsiProductions ?? []]);
-  const untyped = declared
-    .filter(({ terminal }) => terminal === Terminal.Attribute)
-    .map(
-      (typed) => new Production(Terminal.UntypedAttribute, () => typed.next, { name: typed.name }),
-    );
   return state.define([
     ...declared,
     [
       missingEnd(declared),
       ...(xsiProductions ?? []),
       new Production(Terminal.AnyAttribute, state),
-      [...untyped, new Production(Terminal.AnyUntypedAttribute, state)],
+      [untypedAttributes(declared[0]), new Production(Terminal.AnyUntypedAttribute, state)],
       ...(xsi ? namespaceAndSelfContained(options, state) : []),
       ...anyContent(options, content),
     ],
@@ -84,11 +101,7 @@ export function defineStartTag(
 }
 
 /** Defines a state after the start tag. */
-export function defineContent(
-  state: State,
-  options: GrammarOptions,
-  declared: Production[],
-): State {
-  if (options.strict) return state.define(declared);
+export function defineContent(state: State, options: GrammarOptions, declared: Declared): State {
+  if (options.strict) return state.define([...declared]);
   return state.define([...declared, [missingEnd(declared), ...anyContent(options, state)]]);
 }

@@ -3,6 +3,7 @@ import type { BitReader } from '../channel/bit-reader.js';
 import { BodyDecoder } from '../decoder/body-decoder.js';
 import { resolveOptions, type DecodeOptions, type ExiOptions, type Settings } from '../options.js';
 import type { Schema } from '../schema.js';
+import type { Trace } from '../trace.js';
 import { COOKIE, DISTINGUISHING_BITS, isByteAligned, optionsDocumentSettings } from './format.js';
 import { OptionsCollector } from './options-collector.js';
 
@@ -39,12 +40,6 @@ function readVersion(reader: BitReader): void {
   reader.trace?.field('header', 'version', `${isPreview ? 'preview' : 'final'} version ${version}`);
 }
 
-function readOptionsDocument(reader: BitReader): OptionsCollector {
-  const collector = new OptionsCollector();
-  new BodyDecoder(reader, optionsDocumentSettings(reader.limits), collector).run();
-  return collector;
-}
-
 function chooseSchema(
   schemaId: string | null | undefined,
   { schema, schemas, schemaId: expectedId }: DecodeOptions,
@@ -61,8 +56,10 @@ function chooseSchema(
   throw reader.error('unknown-schema-id', reason);
 }
 
-function settingsFromHeader(reader: BitReader, given: DecodeOptions): Settings {
-  const { options, hasSelfContained } = readOptionsDocument(reader);
+function settingsFromHeader(reader: BitReader, given: DecodeOptions, trace?: Trace): Settings {
+  const collector = new OptionsCollector();
+  new BodyDecoder(reader, optionsDocumentSettings(reader.limits), collector, trace).run();
+  const { options, hasSelfContained } = collector;
   const schema = chooseSchema(options.schemaId, given, reader);
   // The header does not name the self-contained elements, and a decoder need not know them.
   const selfContained = hasSelfContained ? ['*'] : [];
@@ -75,12 +72,17 @@ function settingsFromHeader(reader: BitReader, given: DecodeOptions): Settings {
 }
 
 /** Section 5. Options in the header replace `outOfBand`. Leaves the reader at the body. */
-export function readHeader(reader: BitReader, given: DecodeOptions, outOfBand: Settings): Settings {
+export function readHeader(
+  reader: BitReader,
+  given: DecodeOptions,
+  outOfBand: Settings,
+  trace?: Trace,
+): Settings {
   readDistinguishingBits(reader);
   const hasOptions = reader.readBoolean();
   reader.trace?.field('header', 'options-presence', hasOptions ? 'options follow' : 'no options');
   readVersion(reader);
-  const settings = hasOptions ? settingsFromHeader(reader, given) : outOfBand;
+  const settings = hasOptions ? settingsFromHeader(reader, given, trace) : outOfBand;
   if (isByteAligned(settings)) {
     reader.align();
     reader.byteAligned = true;

@@ -1,5 +1,6 @@
 import { OptionError } from '../../common/errors.js';
 import { BitWriter } from '../channel/bit-writer.js';
+import { isDefaultMapping } from '../datatype/description.js';
 import { BodyEncoder } from '../encoder/body-encoder.js';
 import { GrammarWriter } from '../encoder/grammar-writer.js';
 import { EXI_NAMESPACE, XSI_NAMESPACE, type Attribute, type DocumentHandler } from '../events.js';
@@ -34,6 +35,34 @@ function userElement({ name, text }: Settings['userData'][number]): OptionElemen
   throw new OptionError('invalid-option', 'each name in userData needs a namespace of your own');
 }
 
+function canonicalMap({ datatypeRepresentationMap: map, preserve }: Settings) {
+  if (preserve.lexicalValues) return [];
+  // The first mapping of a type is the one in force.
+  return map
+    .filter(
+      (entry) => map.find(({ type }) => type === entry.type) === entry && !isDefaultMapping(entry),
+    )
+    .sort((a, b) => compareNames(splitName(a.type), splitName(b.type)));
+}
+
+/** Under `canonical`, options take the one form that section 3 of Canonical EXI allows. */
+export function resolveEncoderOptions(options: ExiOptions): Settings {
+  const settings = resolveOptions(options);
+  if (!settings.canonical) return settings;
+  return {
+    ...settings,
+    includeCookie: false,
+    compression: false,
+    alignment: settings.compression ? 'pre-compression' : settings.alignment,
+    blockSize: settings.hasChannels ? settings.blockSize : DEFAULT_BLOCK_SIZE,
+    userData: [],
+    // A map that is agreed out of band is the decoder's too, so it must stay as it is.
+    datatypeRepresentationMap: settings.includeOptions
+      ? canonicalMap(settings)
+      : settings.datatypeRepresentationMap,
+  };
+}
+
 /** The document of appendix C, without the options that have their default. */
 function optionsDocument(settings: Settings): OptionElement {
   const { alignment, preserve, schemaId } = settings;
@@ -41,10 +70,7 @@ function optionsDocument(settings: Settings): OptionElement {
     splitName(type),
     splitName(representation),
   ]);
-  if (settings.canonical) map.sort(([a], [b]) => compareNames(a, b));
   const nil = { uri: XSI_NAMESPACE, local: 'nil', value: 'true' };
-  const blockSize =
-    settings.canonical && !settings.hasChannels ? DEFAULT_BLOCK_SIZE : settings.blockSize;
   const children = [
     group('lesscommon', [
       group('uncommon', [
@@ -64,7 +90,7 @@ function optionsDocument(settings: Settings): OptionElement {
           element(option, preserve[option]),
         ),
       ),
-      numeric('blockSize', blockSize, DEFAULT_BLOCK_SIZE),
+      numeric('blockSize', settings.blockSize, DEFAULT_BLOCK_SIZE),
     ]),
     group('common', [
       element('compression', settings.compression),
@@ -108,7 +134,7 @@ export function writeHeader(writer: BitWriter, settings: Settings): void {
 /** The header alone, padded with zeros, for generated encoders. */
 export function encodeHeader(options: ExiOptions): { bytes: Uint8Array; bitLength: number } {
   const writer = new BitWriter();
-  writeHeader(writer, resolveOptions(options));
+  writeHeader(writer, resolveEncoderOptions(options));
   const { bitLength } = writer;
   writer.align();
   return { bytes: writer.take(), bitLength };

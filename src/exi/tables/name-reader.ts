@@ -1,10 +1,9 @@
 /** Bits to URIs, local names and prefixes (sections 7.1.7, 7.3.2 and 7.3.3). */
 
 import { quote } from '../../common/errors.js';
-import type { BitReader } from '../channel/bit-reader.js';
+import type { BitReader, FieldCategory } from '../channel/bit-reader.js';
 import { bitWidth } from '../channel/widths.js';
 import type { Name } from '../grammar/names.js';
-import type { FieldCategory } from '../trace.js';
 import type { NameTable, UriEntry } from './name-table.js';
 
 function readLiteral(reader: BitReader, length: number, category: FieldCategory, what: string) {
