@@ -1,4 +1,5 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { withoutDocumentation } from '../src/exi/grammar/schema-data.js';
 import { compileSchema } from '../src/schema/compile.js';
 
 const location = 'schemas/exi-options.xsd';
@@ -12,6 +13,6 @@ writeFileSync(
   `// Generated from ${location} by \`npm run generate\`.
 import type { SchemaData } from '../grammar/schema-data.js';
 
-export const optionsSchemaData: SchemaData = ${JSON.stringify(data)};
+export const optionsSchemaData: SchemaData = ${JSON.stringify(withoutDocumentation(data))};
 `,
 );

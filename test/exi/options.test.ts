@@ -193,3 +193,52 @@ test('Canonical EXI gives one stream for documents that mean the same', () => {
   expect(encode('<a x="2" xmlns:p="urn:p" y="1" xmlns:q="urn:q"></a>', options)).toEqual(bytes);
   expect(bytes[0]).toBe(0x80);
 });
+
+describe('a canonical header', () => {
+  const mapping = (type, representation) => ({
+    type: `{${XS}}${type}`,
+    representation: `{http://www.w3.org/2009/exi}${representation}`,
+  });
+  const decimal = schemaOf('<xs:element name="a" type="xs:decimal"/>');
+  const changes = [
+    mapping('boolean', 'integer'),
+    mapping('decimal', 'string'),
+    mapping('int', 'integer'),
+  ];
+  const defaults = [
+    mapping('hexBinary', 'hexBinary'),
+    mapping('float', 'double'),
+    mapping('anySimpleType', 'string'),
+  ];
+  const lexical = { preserve: { lexicalValues: true } };
+
+  test.each([
+    ['a cookie', { includeCookie: true }, {}],
+    ['a block size without blocks', { blockSize: 5 }, {}],
+    [
+      'compression',
+      { compression: true, blockSize: 5 },
+      { alignment: 'pre-compression', blockSize: 5 },
+    ],
+    ['user data', { userData: [{ name: '{urn:u}u', text: 'x' }] }, {}],
+    ['default mappings', { datatypeRepresentationMap: defaults }, {}],
+    [
+      'unsorted mappings',
+      { datatypeRepresentationMap: [...changes, ...defaults].reverse() },
+      { datatypeRepresentationMap: changes },
+    ],
+    ['a map under lexicalValues', { ...lexical, datatypeRepresentationMap: changes }, lexical],
+  ])('has no %s', (_, given, written) => {
+    const options = { schema: decimal, includeOptions: true };
+    const bytes = encode('<a>1.5</a>', { ...options, ...given, canonical: true });
+    expect(bytes).toEqual(encode('<a>1.5</a>', { ...options, ...written }));
+    expect(decode(bytes, { schema: decimal })).toBe('<a>1.5</a>');
+  });
+
+  test('is followed by no empty characters', () => {
+    const options = { schema, canonical: true };
+    expect(encode('<a/>', { ...options, emptyValues: 'characters' })).toEqual(
+      encode('<a/>', options),
+    );
+  });
+});

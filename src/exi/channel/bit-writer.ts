@@ -1,3 +1,4 @@
+import type { Bytes } from '../../common/bytes.js';
 import { ExiError } from '../../common/errors.js';
 import { codePointLength } from './widths.js';
 
@@ -124,7 +125,7 @@ export class BitWriter {
   }
 
   /** Removes the whole bytes written so far, and returns a copy of them. */
-  take(): Uint8Array {
+  take(): Bytes {
     this.storeWholeBytes();
     const taken = this.bytes.slice(0, this.offset);
     this.offset = 0;

@@ -1,3 +1,4 @@
+import type { Bytes } from '../../common/bytes.js';
 import { deflateRaw } from 'pako';
 import { concatBytes } from '../../common/text.js';
 import type { Datatype, ValueOutput } from '../datatype/datatype.js';
@@ -50,7 +51,7 @@ export class BlockWriter {
   }
 
   /** The bytes of the blocks that have ended. */
-  take(): Uint8Array {
-    return concatBytes(this.finished.splice(0));
+  take(): Bytes {
+    return concatBytes(this.finished.splice(0)) as Bytes;
   }
 }

@@ -46,7 +46,7 @@ function parseHex(text: string): Uint8Array | undefined {
 }
 
 /** Upper case is the canonical form of xs:hexBinary. `toHex` is slower on short values. */
-function formatHex(bytes: Uint8Array): string {
+export function formatHex(bytes: Uint8Array): string {
   const digits = '0123456789ABCDEF';
   const pieces: string[] = [];
   for (let start = 0; start < bytes.length; start += 1024) {

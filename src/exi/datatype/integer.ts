@@ -10,7 +10,7 @@ import {
 import type { DatatypeDescription, DescriptionOf } from './description.js';
 import { trim } from './whitespace.js';
 
-function parseInteger(text: string, limits: Readonly<Limits>): Whole | undefined {
+export function parseInteger(text: string, limits: Readonly<Limits>): Whole | undefined {
   const plain = shortDigits(text, 0, text.length);
   if (plain >= 0 && text !== '') return plain;
   const digits = trim(text);

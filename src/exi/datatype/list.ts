@@ -2,7 +2,7 @@ import { limitExceeded } from '../../common/limits.js';
 import type { Datatype } from './datatype.js';
 import { trim } from './whitespace.js';
 
-function splitItems(text: string, maxItems?: number): string[] {
+export function splitItems(text: string, maxItems?: number): string[] {
   return trim(text) === '' ? [] : trim(text).split(/[\t\n\r ]+/, maxItems);
 }
 

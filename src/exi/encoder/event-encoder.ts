@@ -1,3 +1,4 @@
+import type { Bytes } from '../../common/bytes.js';
 import { BitWriter } from '../channel/bit-writer.js';
 import { BlockWriter } from '../compression/block-writer.js';
 import { resolveEncoderOptions, writeHeader } from '../header/write-header.js';
@@ -19,7 +20,7 @@ export class EventEncoder extends BodyEncoder {
   }
 
   /** The whole bytes written since the last call. `endDocument` completes the last one. */
-  take(): Uint8Array {
+  take(): Bytes {
     return (this.body.block ?? this.body.writer).take();
   }
 }
