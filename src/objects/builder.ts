@@ -16,12 +16,11 @@ import { displayName } from '../exi/grammar/names.js';
 import type { State } from '../exi/grammar/state.js';
 import type { Settings } from '../exi/options.js';
 import { toJsonValue } from './json.js';
+import { genericKey, setKey } from './keys.js';
 import {
   GENERIC_PLAN,
-  genericKey,
   mappingOf,
   OBJECT_SIZE,
-  setKey,
   step,
   VALUE_SIZE,
   type Mapping,

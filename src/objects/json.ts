@@ -6,7 +6,8 @@ import { TextBuilder } from '../common/text.js';
 import { toWhole } from '../exi/datatype/datatype.js';
 import { floatOf } from './checks.js';
 import { notBinary, within } from './errors.js';
-import { OBJECT_SIZE, setKey, VALUE_SIZE } from './mapping.js';
+import { setKey } from './keys.js';
+import { OBJECT_SIZE, VALUE_SIZE } from './mapping.js';
 import type { ValueShape } from './value-shapes.js';
 import { formatValue, parseValue } from './values.js';
 

@@ -1,8 +1,8 @@
-/** The look-ups that walking a document by its shapes needs, and the checks of its structure. */
+/** The look-ups that walking a document by its shapes needs. */
 
-import { XSI_NAMESPACE, type QName } from '../exi/events.js';
+import type { QName } from '../exi/events.js';
 import { ParticleContent } from '../exi/grammar/content-grammar.js';
-import { displayName, splitName, type Name } from '../exi/grammar/names.js';
+import type { Name } from '../exi/grammar/names.js';
 import type {
   ElementData,
   ParticleData,
@@ -11,21 +11,16 @@ import type {
   WildcardData,
 } from '../exi/grammar/schema-data.js';
 import { Terminal, type Production, type State } from '../exi/grammar/state.js';
-import { conflictingKeys, expected, missingKey, within, wrongCount, wrongType } from './errors.js';
+import { wrongType } from './errors.js';
+import { membersBeforeWildcard } from './keys.js';
 import {
-  isOptional,
-  membersOf,
   shapesOf,
   type AttributeShape,
-  type Layout,
   type Member,
   type Shapes,
   type TypeShape,
 } from './shapes.js';
 import type { ValueShape } from './value-shapes.js';
-
-export const XSI_TYPE = `{${XSI_NAMESPACE}}type`;
-export const XSI_NIL = `{${XSI_NAMESPACE}}nil`;
 
 /** About the bytes that a value, and an object or array, take in memory. */
 export const VALUE_SIZE = 16;
@@ -54,18 +49,6 @@ const GENERIC: TypeShape = {
   approximate: false,
   mixed: true,
 };
-
-/** How many members come before the first wildcard; undefined if there is none. */
-function membersBeforeWildcard(layout: Layout): number | undefined {
-  if (!('items' in layout)) return layout.kind === 'wildcard' ? 0 : undefined;
-  let passed = 0;
-  for (const item of layout.items) {
-    const inner = membersBeforeWildcard(item);
-    if (inner !== undefined) return passed + inner;
-    passed += membersOf(item).length;
-  }
-  return undefined;
-}
 
 /** A type's shape, with its keys indexed. */
 export class Plan {
@@ -231,62 +214,4 @@ export function step(state: State, { uri, local }: QName): Production | undefine
 
 export function canEnd(state: State): boolean {
   return state.shortest[Terminal.EndElement] !== undefined;
-}
-
-/** Throws for the first key that is missing, too often there, or beside one that excludes it. */
-export function checkLayout(
-  layout: Layout,
-  counts: ReadonlyMap<Member, number>,
-  hasAny: boolean,
-): void {
-  const present = (item: Layout) => membersOf(item).find((member) => counts.has(member));
-  if (
-    !present(layout) &&
-    (isOptional(layout) || (hasAny && membersBeforeWildcard(layout) !== undefined))
-  )
-    return;
-  if (layout.kind === 'member') {
-    const { key, min, max } = layout;
-    const count = counts.get(layout) ?? 0;
-    if (count === 0 && max === 1) throw missingKey([key]);
-    if (count < min || count > max) throw within(wrongCount(count, min, max), key);
-  } else if (layout.kind === 'wildcard') {
-    throw missingKey(['$any']);
-  } else if (layout.kind === 'choice') {
-    const [first, second] = layout.items.filter(present);
-    if (second) throw conflictingKeys(present(first)!.key, present(second)!.key);
-    if (!first)
-      throw missingKey(layout.members.length > 0 ? layout.members.map(({ key }) => key) : ['$any']);
-    checkLayout(first, counts, hasAny);
-  } else {
-    for (const item of layout.items) checkLayout(item, counts, hasAny);
-  }
-}
-
-/** `local` or `{uri}local`. A damaged stream's name must not pass for another, or for `$text`. */
-export function genericKey(name: QName): string {
-  if (!isLocal(name.local)) throw expected('an XML name', name.local);
-  return displayName(name);
-}
-
-export function genericName(key: string): QName {
-  const name = key[0] === '{' ? splitName(key) : { uri: '', local: key };
-  if (!isLocal(name.local)) throw expected('a name, as "local" or "{uri}local"', key);
-  return name;
-}
-
-function isLocal(local: string): boolean {
-  return /^[A-Za-z_\xc0-\uffff][\w.\xb7\xc0-\uffff-]*$/.test(local);
-}
-
-/** A plain assignment to `__proto__` would set the prototype. */
-export function setKey(object: Record<string, unknown>, key: string, value: unknown): void {
-  if (key !== '__proto__') object[key] = value;
-  else
-    Object.defineProperty(object, key, {
-      value,
-      enumerable: true,
-      writable: true,
-      configurable: true,
-    });
 }

@@ -8,7 +8,7 @@ import {
 } from '../exi/events.js';
 import { displayName } from '../exi/grammar/names.js';
 import { append } from '../exi/grammar/schema-index.js';
-import { setKey } from './mapping.js';
+import { setKey } from './keys.js';
 
 export class PrefixScope {
   private readonly uris = new Map([['xml', [XML_NAMESPACE]]]);

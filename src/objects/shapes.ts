@@ -14,6 +14,7 @@ import type {
 import type { SchemaGrammars } from '../exi/grammar/schema-grammars.js';
 import type { SchemaIndex } from '../exi/grammar/schema-index.js';
 import { resolveOptions } from '../exi/options.js';
+import { isOptional, membersOf } from './keys.js';
 import { valueShape, type ValueShape } from './value-shapes.js';
 
 export interface AttributeShape {
@@ -122,14 +123,6 @@ function keysOf(names: readonly Name[]): (name: Name) => string {
 function member(declared: Declared, key: string, min = 1, max = 1): Member {
   const { name, element, documentation = element.documentation } = declared;
   return { kind: 'member', key, name, declaration: element, documentation, min, max };
-}
-
-export function isOptional(layout: Layout): boolean {
-  return layout.kind === 'member' ? layout.min === 0 : layout.optional;
-}
-
-export function membersOf(layout: Layout): readonly Member[] {
-  return layout.kind === 'member' ? [layout] : layout.kind === 'wildcard' ? [] : layout.members;
 }
 
 function group(kind: GroupLayout['kind'], optional: boolean, items: Layout[]): GroupLayout {

@@ -23,9 +23,9 @@ import {
   withinAll,
   wrongCount,
 } from './errors.js';
+import { checkLayout } from './keys.js';
 import {
   canEnd,
-  checkLayout,
   GENERIC_PLAN,
   mappingOf,
   step,

@@ -20,15 +20,12 @@ import {
   withPath,
 } from './errors.js';
 import { fromJsonValue } from './json.js';
+import { checkLayout, genericName, XSI_NIL, XSI_TYPE } from './keys.js';
 import {
   canEnd,
-  checkLayout,
   GENERIC_PLAN,
-  genericName,
   mappingOf,
   step,
-  XSI_NIL,
-  XSI_TYPE,
   type Mapping,
   type Plan,
   type Slot,
