@@ -111,7 +111,8 @@ export class ObjectBuilder implements DocumentHandler {
   }
 
   characters(text: string): void {
-    this.meter.hold(text.length);
+    // Each further piece of one text is an object of its own, until the text is read.
+    this.meter.hold(this.text === '' ? text.length : text.length + OBJECT_SIZE);
     this.text += text;
   }
 

@@ -1,6 +1,7 @@
 /** The checks of objects, for a document that arrives as events. */
 
 import { OptionError } from '../common/errors.js';
+import { TextBuilder } from '../common/text.js';
 import { parseBoolean } from '../exi/datatype/boolean.js';
 import { isWhitespace, trim } from '../exi/datatype/whitespace.js';
 import {
@@ -71,7 +72,7 @@ export class Validator implements DocumentHandler {
   private readonly mapping: Mapping;
   private readonly top: Plan;
   private readonly frames: Frame[] = [];
-  private text = '';
+  private readonly text = new TextBuilder();
 
   constructor(
     private readonly next: DocumentHandler,
@@ -113,14 +114,13 @@ export class Validator implements DocumentHandler {
     } catch (error) {
       throw this.located(error);
     }
-    this.text = '';
     this.frames.pop();
     this.next.endElement();
   }
 
   characters(text: string): void {
     const frame = this.frames.at(-1);
-    if (frame?.value) this.text += text;
+    if (frame?.value) this.text.add(text);
     else if (
       frame &&
       !isWhitespace(text) &&
@@ -243,11 +243,11 @@ export class Validator implements DocumentHandler {
   }
 
   private checkContent({ slot, plan, value, state, counts = new Map() }: Frame): void {
+    const text = this.text.take();
     if (value) {
       const { declaration } = slot!.member;
-      const isDefault =
-        this.text === '' && (declaration.default ?? declaration.fixed) !== undefined;
-      if (!isDefault) checkText(value, this.text, this.settings.limits);
+      const isDefault = text === '' && (declaration.default ?? declaration.fixed) !== undefined;
+      if (!isDefault) checkText(value, text, this.settings.limits);
     } else if (state && (plan.isAll || !canEnd(state))) {
       if (plan.shape.layout) checkLayout(plan.shape.layout, counts, true);
       if (!canEnd(state)) throw missingKey(plan.keysAt(state));
