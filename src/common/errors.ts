@@ -37,13 +37,16 @@ const POSITION_FIELDS = [
   'label',
 ] as const;
 
+const CONTROLS = /(?![\t\n]|\r\n)[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
+
+/** Writes control characters as `\u001b`, so that a terminal shows them and does not obey them. */
+export function visible(text: string): string {
+  return text.replace(CONTROLS, (c) => `\\u${c.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
 /** Quotes input for a message: shortened, and with control characters escaped. */
 export function quote(text: string): string {
-  const shown = text.length > 80 ? `${text.slice(0, 77)}...` : text;
-  return JSON.stringify(shown).replace(
-    /[\u007f-\u009f\u202a-\u202e\u2066-\u2069]/g,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
+  return visible(JSON.stringify(text.length > 80 ? `${text.slice(0, 77)}...` : text));
 }
 
 export function describePosition(at: Position): string {

@@ -155,7 +155,7 @@ export class BitWriter {
   }
 
   /** Appends up to 32 bits, most significant first, whatever the alignment. */
-  private put(value: number, width: number): void {
+  put(value: number, width: number): void {
     const room = this.room - width;
     if (room <= 0) return this.overflow(value, room);
     this.pending = (this.pending << width) | value;

@@ -3,7 +3,7 @@ import { deflateRaw } from 'pako';
 import { concatBytes } from '../../common/text.js';
 import type { Datatype, ValueOutput } from '../datatype/datatype.js';
 import type { Name } from '../grammar/names.js';
-import { groupIntoStreams } from './channels.js';
+import { groupIntoStreams } from './block-reader.js';
 
 interface Channel {
   readonly partition: number;

@@ -5,7 +5,7 @@ import type { Attribute, DocumentHandler, NamespaceDeclaration, QName } from '..
 import type { Name } from '../grammar/names.js';
 import type { Settings } from '../options.js';
 import type { Trace } from '../trace.js';
-import { BlockReader } from './block-reader.js';
+import { BlockReader } from '../compression/block-reader.js';
 
 interface OpenTag extends QName {
   prefix: string | undefined;

@@ -97,10 +97,10 @@ export class CountingMove implements CountedMove {
     this.before = countersOf(model, source).filter((counter) =>
       lines.some((line) => continues(line, counter)),
     );
-    this.after = countersOf(model, matched).map((counter) => ({
-      ...counter,
-      isCarried: this.before.some(({ path }) => path === counter.path),
-    }));
+    this.after = countersOf(model, matched).map(({ level, path, count, limit }) => {
+      const isCarried = this.before.some((counter) => counter.path === path);
+      return { level, path, count, limit, isCarried };
+    });
     this.isRegular = this.after.filter(({ isCarried }) => isCarried).length === this.before.length;
   }
 

@@ -208,15 +208,14 @@ class NamedProductions {
 
   find(uri: string, local: string): Production | undefined {
     const { all } = this;
-    if (all.length > FEW_NAMES) return this.lookUp(uri, local);
+    if (all.length > FEW_NAMES) return this.lookUp(uri, local) ?? this.findInRun(uri, local);
     for (let index = 0; index < all.length; index++) {
       const name = all[index].name!;
       if (name.local.length === local.length && name.local === local && name.uri === uri) {
         return all[index];
       }
     }
-    const index = this.longRun ? this.longRun.run.indexOf(uri, local) : -1;
-    return index < 0 ? undefined : this.longRun!.at(index);
+    return this.findInRun(uri, local);
   }
 
   lookUp(uri: string, local: string): Production | undefined {
@@ -225,6 +224,15 @@ class NamedProductions {
       for (const production of this.all) this.index(this.byUri, production);
     }
     return this.byUri.get(uri)?.get(local);
+  }
+
+  private findInRun(uri: string, local: string): Production | undefined {
+    const { longRun } = this;
+    const index = longRun ? longRun.run.indexOf(uri, local) : -1;
+    if (index < 0) return undefined;
+    const production = longRun!.at(index);
+    if (longRun!.run.memory.reserve(1)) this.add(production);
+    return production;
   }
 
   private index(byUri: Map<string, Map<string, Production>>, production: Production): void {

@@ -1,5 +1,4 @@
 import { OutputMeter, type Limits } from '../../common/limits.js';
-import { groupIntoStreams } from '../compression/channels.js';
 import type { Datatype, ValueInput } from '../datatype/datatype.js';
 import type { Name } from '../grammar/names.js';
 import type { Trace } from '../trace.js';
@@ -12,6 +11,23 @@ interface Channel {
 
 /** What one held event is charged against `outputSize`: about the bytes that it takes. */
 const HELD_EVENT_SIZE = 64;
+
+/** Section 9.3 combines channels that hold at most this many values. */
+const SMALL_CHANNEL = 100;
+
+/**
+ * The value channels of a block, given in order of first use, as the streams that are compressed
+ * one by one. The first stream starts with the structure channel.
+ */
+export function groupIntoStreams<Channel extends { readonly datatypes: readonly unknown[] }>(
+  channels: Channel[],
+  valueCount: number,
+): Channel[][] {
+  if (valueCount <= SMALL_CHANNEL) return [channels];
+  const small = channels.filter(({ datatypes }) => datatypes.length <= SMALL_CHANNEL);
+  const large = channels.filter(({ datatypes }) => datatypes.length > SMALL_CHANNEL);
+  return [[], ...(small.length > 0 ? [small] : []), ...large.map((channel) => [channel])];
+}
 
 /** Holds a block's events until its value channels have been read (section 9). */
 export class BlockReader {
