@@ -1,16 +1,24 @@
 import { once } from 'node:events';
-import { closeSync, openSync, readFileSync } from 'node:fs';
-import { createServer } from 'node:http';
+import { closeSync, openSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { exi, folderWith } from '../cli/run.js';
-import { connect, READING } from './client.js';
+import {
+  connect,
+  connectDevice,
+  keyFiles,
+  READING,
+  saveKeys,
+  startTarget,
+  until,
+} from './client.js';
+import { keyOf } from './device.js';
 import { spawnGateway } from './process.js';
 
 it('has written a record to its output file by the time it answers', async () => {
   const folder = folderWith();
   const descriptor = openSync(join(folder, 'out'), 'w');
-  const { child, ended, urls } = await spawnGateway([], descriptor);
+  const { child, ended, urls } = await spawnGateway([], { stdout: descriptor });
   closeSync(descriptor);
   const record = { n: 'a', t: 1700000000, vs: 'é\n\u009b' };
   expect((await connect(urls[0]).request({ body: JSON.stringify([record]) })).code).toBe('2.04');
@@ -33,19 +41,20 @@ it('takes packs of 1 MiB unless --limit says otherwise', async () => {
 });
 
 it('finishes a forward that is under way on SIGTERM', async () => {
-  const target = createServer();
-  await once(target.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => target.close().closeAllConnections());
-  const forward = `http://127.0.0.1:${target.address().port}/`;
-  const { child, ended, urls } = await spawnGateway(['--forward', forward]);
+  const { server, host } = await startTarget(() => {});
+  const { child, ended, urls } = await spawnGateway([
+    '--forward',
+    `http://${host}/`,
+    '--max-queue',
+    '1',
+  ]);
   const client = connect(urls[0]);
   client.send(client.message());
-  const [, response] = await once(target, 'request');
+  const [, response] = await once(server, 'request');
 
   child.kill('SIGTERM');
-  // A pack without measurements is not forwarded, and so shows when the signal has arrived.
   const probe = connect(urls[0]);
-  while ((await probe.request({ body: '[{"bn":"a"}]' })).code === '2.04');
+  await until(async () => expect((await probe.request()).text).toContain('shutting down'));
   response.end();
   expect((await client.next()).code).toBe('2.04');
   expect(await ended).toMatchObject({ status: 0, stdout: '' });
@@ -66,5 +75,117 @@ it.each([
   expect(exi(['gateway', ...args])).toMatchObject({
     status: 2,
     err: expect.stringContaining(reason),
+  });
+});
+
+it('takes back half a pack when the disk is full, and never continues half a line', async () => {
+  const file = join(folderWith({ out: '{"n":"cut' }), 'out');
+  const stdout = openSync(file, 'a');
+  const { ended, urls } = await spawnGateway([], { stdout, before: 'ulimit -f 1' });
+  closeSync(stdout);
+  const client = connect(urls[0]);
+  expect((await client.request()).code).toBe('2.04');
+  const body = JSON.stringify(Array(100).fill({ n: 'long', v: 1 }));
+  expect((await client.request({ body })).code).toBe('5.03');
+  expect((await ended).status).toBe(1);
+  expect(readFileSync(file, 'utf8')).toBe(`{"n":"cut\n${READING.slice(1, -1)}\n`);
+});
+
+describe('while nobody reads', () => {
+  /** Sends packs that are small enough to be written whole, until one is not acknowledged. */
+  async function fill(client) {
+    for (let v = 0; ; v++) {
+      const body = JSON.stringify([{ n: 'a'.repeat(2000), v }]);
+      if ((await client.request({ body })).code !== '2.04') return v;
+    }
+  }
+
+  it('its output, it drops the packs that have waited too long', async () => {
+    const { child, ended, urls } = await spawnGateway(['--queue-timeout', '1']);
+    child.stdout.pause();
+    const acknowledged = await fill(connect(urls[0]));
+    child.stdout.resume();
+    await connect(urls[0]).request({ body: '[{"n":"last","v":-1}]' });
+    child.kill('SIGTERM');
+    const values = (await ended).stdout
+      .trim()
+      .split('\n')
+      .map((line) => JSON.parse(line).v);
+    expect(values).toEqual([...Array(acknowledged).keys(), -1]);
+  });
+
+  it('its output, it answers and SIGTERM ends it', async () => {
+    const { child, urls } = await spawnGateway(['--shutdown-timeout', '1', '--max-queue', '1']);
+    child.stdout.pause();
+    const client = connect(urls[0]);
+    const huge = JSON.stringify([{ bn: 'a'.repeat(5000), v: 1 }, ...Array(400).fill({ v: 1 })]);
+    client.send(client.message({ body: huge }));
+    expect(await client.request()).toMatchObject({ text: 'the queue is full' });
+    child.kill('SIGTERM');
+    expect((await once(child, 'exit'))[0]).toBe(0);
+    expect(await client.next()).toMatchObject({ code: '5.03', messageId: 1 });
+  });
+
+  it('its log, which is full, it answers', async () => {
+    // Once the gateway listens, another process fills the pipe that they share.
+    const before = 'exec 3<&0; (read go <&3; exec yes >&2) &';
+    const { child, urls } = await spawnGateway([], { before });
+    onTestFinished(() => void child.stderr.destroy());
+    child.stderr.pause();
+    child.stdin.end('\n');
+    await until(() => expect(child.stderr.readableLength).toBeGreaterThan(0));
+    const client = connect(urls[0]);
+    expect((await client.request({ body: 'bad' })).code).toBe('4.00');
+    expect((await client.request()).code).toBe('2.04');
+    child.kill('SIGTERM');
+    expect((await once(child, 'exit'))[0]).toBe(0);
+  });
+});
+
+it('reloads its keys on SIGHUP, keeps them if the file is bad, and shows none', async () => {
+  const files = keyFiles([keyOf(1)]);
+  const { child, output, urls } = await spawnGateway([
+    '--oscore',
+    files.oscore,
+    '--state',
+    files.state,
+  ]);
+  saveKeys(files, [keyOf(2)]);
+  child.kill('SIGHUP');
+  await until(() => expect(output.stderr).toContain('reloaded'));
+  writeFileSync(files.oscore, `{"version":1,"senders":[{"secret":a${keyOf(1).secret}}]}`);
+  child.kill('SIGHUP');
+  await until(() => expect(output.stderr).toMatch(/stay as they were.*line 1, column 35/));
+  expect((await connectDevice(urls[0], keyOf(1)).post()).code).toBe('4.01');
+  expect((await connectDevice(urls[0], keyOf(2)).post()).code).toBe('2.04');
+  expect(output.stderr).not.toMatch(/[\da-f]{12}/);
+});
+
+describe('--config', () => {
+  const fileOf = (content) => join(folderWith({ 'gateway.json': content }), 'gateway.json');
+
+  it('holds flags, which the command line overrides', async () => {
+    const config = { port: 1, 'name-prefix': 'x:', primaryUnits: true, limit: { inputSize: 50 } };
+    const file = fileOf(Buffer.from(`\ufeff${JSON.stringify(config)}\r\n`, 'utf16le'));
+    const { output, urls } = await spawnGateway([
+      '--config',
+      file,
+      '--limit',
+      'depth=9',
+      '--to',
+      'influx',
+    ]);
+    const client = connect(urls[0]);
+    expect((await client.request({ body: ' '.repeat(51) })).options.Size1).toBe(50);
+    await client.request({ body: '[{"n":"a","u":"km","t":1700000000,"v":2}]' });
+    await until(() => expect(output.stdout).toBe('senml,n=x:a,u=m v=2000 1700000000000000000\n'));
+  });
+
+  it.each([
+    ['{"oscor":"keys.json"}', /unknown flag "oscor".*gateway.json/],
+    ['{"primary-units":"no"}', /true or false/],
+    ['{"version":2}', /only version 1/],
+  ])('refuses %s', (content, reason) => {
+    expect(exi(['gateway', '--config', fileOf(content)]).err).toMatch(reason);
   });
 });

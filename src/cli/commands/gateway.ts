@@ -1,92 +1,169 @@
-import { createWriteStream, fstatSync } from 'node:fs';
-import { forwardSink } from '../../gateway/forward-sink.js';
+import { InputError, OptionError, quote } from '../../common/errors.js';
+import { fieldKey, readJson } from '../../gateway/files.js';
 import {
-  DEFAULT_MAX_QUEUE,
-  DEFAULT_PORT,
+  createGateway,
+  DEFAULTS,
   GATEWAY_LIMITS,
-  startGateway,
+  NEEDS,
+  RANGES,
+  standardError,
+  type GatewayOptions,
 } from '../../gateway/gateway.js';
-import { lineSink, type Sink } from '../../gateway/sink.js';
-import { integerFlag, refuseFlags } from '../arguments.js';
-import { defineCommand } from '../command.js';
+import { DEFAULT_FORWARD_TIMEOUT, OUTPUT_FORMATS } from '../../gateway/outputs/open.js';
+import { isObject } from '../../senml/record.js';
+import { COMMON_FLAGS, integerFlag, parseInvocation } from '../arguments.js';
+import { defineCommand, type Command, type Flag, type Invocation } from '../command.js';
 import { BAD_INPUT, UsageError } from '../failure.js';
-import { STDOUT } from '../io/descriptors.js';
-import { createWarner, say, visible } from '../io/messages.js';
 
-const DEFAULT_FORWARD_TIMEOUT = 10;
-/** A target that is down fails every pack, and standard error may be a pipe that nobody reads. */
-const QUIET_MILLISECONDS = 5000;
+const CONFIG_VERSION = 1;
 
-export default defineCommand({
-  details: `Takes POST and PUT to /senml, and writes one resolved record a line. There is no DTLS.
+// prettier-ignore
+const FLAGS = {
+  config: { value: 'FILE', help: 'a JSON object of flags; those given here come first' },
+  host: { value: 'H', help: 'the address to listen on; by default 127.0.0.1 and ::1' },
+  port: { value: 'P', help: `the UDP port; by default ${DEFAULTS.port}, and 0 picks a free one` },
+  'name-prefix': { value: 'TEXT', help: 'put this in front of each name' },
+  oscore: { value: 'KEYS', help: 'record only what a key of this file protects' },
+  state: { value: 'DIR', help: 'where OSCORE keeps what must survive a restart' },
+  forward: { value: 'URL', help: 'send each pack to an http, https, mqtt or mqtts URL' },
+  to: { value: 'FORMAT', choices: OUTPUT_FORMATS, help: 'by default json, or ndjson if not forwarded' },
+  header: { value: '"NAME: VALUE"', multiple: true, help: 'a header for an HTTP target' },
+  'forward-timeout': { value: 'SECONDS', help: `how long the target may take; by default ${DEFAULT_FORWARD_TIMEOUT}` },
+  'forward-ca': { value: 'PEM', help: "the authorities to trust for the target's certificate" },
+  'forward-cert': { value: 'PEM', help: 'a certificate to show to the target' },
+  'forward-key': { value: 'PEM', help: 'the key of that certificate' },
+  'primary-units': { help: 'convert secondary units, such as kWh, to primary ones' },
+  'http-port': { value: 'N', help: 'serve POST /senml, GET /health and GET /metrics' },
+  'http-host': { value: 'H', help: 'the address for that; by default 127.0.0.1 and ::1' },
+  'http-token': { value: 'TOKEN', help: 'the bearer token for posting, such as {env:TOKEN}' },
+  'max-queue': { value: 'N', help: `how many packs may wait to be written; by default ${DEFAULTS.maxQueue}` },
+  'queue-timeout': { value: 'SECONDS', help: `how long a pack may wait; by default ${DEFAULTS.queueTimeout}` },
+  'shutdown-timeout': { value: 'SECONDS', help: `how long to finish packs; by default ${DEFAULTS.shutdownTimeout}, or the target's time` },
+  profile: { value: 'NAME', choices: ['lwm2m'], help: 'allow what a profile allows' },
+} as const;
+
+const command: Command<typeof FLAGS> = defineCommand({
+  details: `Takes POST and PUT to /senml, and writes one resolved record a line.
+{path}, {query:NAME}, {address} and {sender} in a prefix, URL or header stand for who sent the pack.
+{env:NAME} and {file:PATH} in a URL, header or token stand for a secret. SIGHUP reloads the keys.
 A pack may have ${GATEWAY_LIMITS.inputSize} bytes; --limit inputSize=N changes that.`,
   limits: GATEWAY_LIMITS,
-  flags: {
-    host: { value: 'H', help: 'the address to listen on; by default 127.0.0.1 and ::1' },
-    port: { value: 'P', help: `the UDP port; by default ${DEFAULT_PORT}, and 0 picks a free one` },
-    forward: { value: 'URL', help: 'POST each resolved pack there instead' },
-    'forward-timeout': {
-      value: 'SECONDS',
-      help: `how long the target may take; by default ${DEFAULT_FORWARD_TIMEOUT}`,
-    },
-    'max-queue': {
-      value: 'N',
-      help: `how many packs may wait to be written; by default ${DEFAULT_MAX_QUEUE}`,
-    },
-    profile: { value: 'NAME', choices: ['lwm2m'], help: 'allow what a profile allows' },
-  },
+  flags: FLAGS,
   examples: [
     'exi gateway > records.ndjson',
-    'exi gateway --host :: --forward http://localhost:8080/senml',
+    "exi gateway --name-prefix 'urn:dev:mac:{query:ep}:' --forward http://localhost:8080/senml",
+    "exi gateway --host :: --oscore keys.json --state state --forward 'mqtt://localhost/senml/{sender}'",
   ],
-  async run({ flags, limits }) {
-    const { host, forward, profile } = flags;
-    if (host === '') throw new UsageError('--host needs an address');
-    if (forward === undefined) refuseFlags(flags, ['forward-timeout'], 'needs --forward');
-    const port = integerFlag('port', flags.port ?? `${DEFAULT_PORT}`, 0, 65_535);
-    const maxQueue = integerFlag('max-queue', flags['max-queue'] ?? `${DEFAULT_MAX_QUEUE}`, 1);
-    const timeout = flags['forward-timeout'] ?? `${DEFAULT_FORWARD_TIMEOUT}`;
-
+  async run(invocation) {
+    const settings = settingsOf(withConfig(invocation));
     let stop: (status: number) => void;
     const stopped = new Promise<number>((resolve) => (stop = resolve));
     process.on('SIGTERM', () => stop(0)).once('SIGINT', () => stop(0));
-    const sink =
-      forward === undefined
-        ? standardOutput(() => stop(BAD_INPUT))
-        : forwardSink(forward, integerFlag('forward-timeout', timeout, 1, 3600));
 
-    const reports = { onError: createReporter(), onWarning: createWarner() };
-    const gateway = await startGateway({ sink, host, port, maxQueue, profile, limits, ...reports });
+    const say = standardError();
+    // Whoever starts the gateway may wait for its first line.
+    let early: string[] | undefined = [];
+    const log = (line: string) => void (early ? early.push(line) : say(`exi: ${line}`));
+    const starting = createGateway({ ...settings, log, onOutputBroken: () => stop(BAD_INPUT) });
+    if (settings.oscore !== undefined) {
+      process.on('SIGHUP', () => {
+        starting
+          .then((gateway) => gateway.reload())
+          .then(
+            () => log('the keys are reloaded'),
+            (error: Error) => log(`the keys stay as they were: ${error.message}`),
+          );
+      });
+    }
+    const gateway = await starting;
     say(`Listening on ${gateway.urls.join(' and ')}`);
+    const lines = early;
+    early = undefined;
+    lines.forEach(log);
     const status = await stopped;
     await gateway.close();
     return status;
   },
 });
 
-function standardOutput(onBroken: () => void): Sink {
-  // On a file, process.stdout takes a short write, as on a full disk, for a whole one.
-  const stream = fstatSync(STDOUT).isFile()
-    ? createWriteStream('', { fd: STDOUT })
-    : process.stdout;
-  stream.on('error', onBroken);
-  const lines = lineSink(stream);
-  // The escapes are JSON's own, so only a terminal sees a difference.
-  return { write: (records) => lines.write(records.map(visible)) };
+export default command;
+
+const flagOf = (setting: string) => setting.replace(/[A-Z]/g, (c) => `-${c.toLowerCase()}`);
+const settingOf = (flag: string) => flag.replace(/-(.)/g, (_, c: string) => c.toUpperCase());
+
+function settingsOf({ flags, limits }: Invocation): GatewayOptions {
+  const settings: Record<string, unknown> = { limits };
+  for (const [flag, value] of Object.entries(flags)) {
+    const name = settingOf(flag);
+    if (value === '' && flag !== 'name-prefix') throw new UsageError(`--${flag} needs a value`);
+    if (!Object.hasOwn(RANGES, name)) settings[name] = value;
+    else {
+      const [min, max] = RANGES[name as keyof typeof RANGES];
+      settings[name] = integerFlag(flag, value as string, name.endsWith('Timeout') ? 1 : min, max);
+    }
+  }
+  for (const [name, needed] of NEEDS) {
+    if (name in settings && !(needed in settings)) {
+      throw new UsageError(`--${flagOf(name)} needs --${flagOf(needed)}`);
+    }
+  }
+  return settings;
 }
 
-function createReporter(): (error: Error) => void {
-  let quietUntil = 0;
-  let unreported = 0;
-  return (error) => {
-    if (performance.now() < quietUntil) {
-      unreported++;
-      return;
-    }
-    const others = unreported > 0 ? `, and ${unreported} more since the last message` : '';
-    const cause = error.message || (error as NodeJS.ErrnoException).code;
-    say(`exi: a pack was not stored${others}: ${cause}`);
-    quietUntil = performance.now() + QUIET_MILLISECONDS;
-    unreported = 0;
+/** Reads the file's flags as if they were typed. Limits add up; other flags replace the file's. */
+function withConfig(invocation: Invocation<typeof FLAGS>): Invocation {
+  const file = invocation.flags.config;
+  if (file === undefined) return invocation;
+  const parse = (flags: object) => {
+    const args = Object.entries(flags).flatMap(([name, values]) =>
+      [values].flat().map((value) => (value === true ? `--${name}` : `--${name}=${value}`)),
+    );
+    return parseInvocation(command as Command, args)!;
   };
+  const config = readConfig(file);
+  try {
+    parse(config);
+  } catch (error) {
+    throw error instanceof OptionError ? error.at({ file }) : error;
+  }
+  const typed: Record<string, unknown> = invocation.flags;
+  const limit = [config.limit ?? [], typed.limit ?? []].flat();
+  return parse({ ...config, ...typed, limit });
+}
+
+function readConfig(file: string): Record<string, unknown> {
+  const invalid = (reason: string) => new InputError('invalid-config', reason, { file });
+  const json = readJson(file);
+  if (!isObject(json)) throw invalid('the config must be a JSON object of flags');
+  const known: Record<string, Flag> = { ...FLAGS, limit: COMMON_FLAGS.limit };
+  const flags: Record<string, unknown> = {};
+  for (const [given, value] of Object.entries(json)) {
+    if (fieldKey(given) === 'version') {
+      if (value === CONFIG_VERSION) continue;
+      throw invalid(`this release reads only version ${CONFIG_VERSION} of the config`);
+    }
+    const key = fieldKey(given).replace(/^(limit|header)s$/, '$1');
+    const name = Object.keys(known).find((flag) => flag !== 'config' && fieldKey(flag) === key);
+    if (name === undefined) throw new UsageError(`unknown flag ${quote(given)}`).at({ file });
+    if (name in flags) throw invalid(`${name} is given twice`);
+    const values = valuesOf(name, value);
+    const isSwitch = known[name].value === undefined;
+    const fits = (each: unknown) =>
+      isSwitch ? each === true : /^(string|number)$/.test(typeof each);
+    if (!values.every(fits)) {
+      throw invalid(`${name} must be ${isSwitch ? 'true or false' : 'text or a number'}`);
+    }
+    flags[name] = values;
+  }
+  return flags;
+
+  function valuesOf(name: string, value: unknown): unknown[] {
+    if (value === false && known[name].value === undefined) return [];
+    if (!known[name].multiple) return [value];
+    if (!isObject(value)) return [value].flat();
+    const between = name === 'header' ? ': ' : '=';
+    return Object.entries(value).map(([key, each]) =>
+      isObject(each) ? each : key + between + each,
+    );
+  }
 }

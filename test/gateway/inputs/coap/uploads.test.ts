@@ -1,5 +1,5 @@
-import { expect, it } from 'vitest';
-import { start } from './client.js';
+import { describe, expect, it } from 'vitest';
+import { start } from '../../client.js';
 
 const packOf = (n) => [1, 2, 3].map((v) => ({ n, t: 1700000000 + v, v }));
 
@@ -30,6 +30,11 @@ it.each([
 it.each([
   ['tokens', (upload) => () => ({ token: Buffer.of(upload) })],
   ['request tags', (upload) => (n) => ({ token: Buffer.of(n), options: { 292: upload } })],
+  ['queries', (upload) => () => ({ options: { 'Uri-Query': `ep=${upload}` } })],
+  ['first request tags', (upload) => () => ({ options: { 292: [upload, 9] } })],
+  ['numbers of request tags', (upload) => () => ({ options: { 292: Array(upload).fill(0) } })],
+  ['methods', (upload) => () => ({ code: upload === 1 ? 'POST' : 'PUT' })],
+  ['unknown options', (upload) => () => ({ options: { 65000: upload } })],
 ])('keeps interleaved uploads apart by their %s', async (_, fields) => {
   const { client, records } = await start();
   const [a, b] = [blocksOf(packOf('a'), fields(1)), blocksOf(packOf('b'), fields(2))];
@@ -86,4 +91,63 @@ it('drops the idlest of too many unfinished uploads', async () => {
   for (let tag = 1; tag <= 4097; tag++) await client.request(upload(tag)[0]);
   expect((await client.request(upload(1)[1])).code).toBe('4.08');
   expect((await client.request(upload(2)[1])).code).toBe('2.31');
+});
+
+it('refuses to splice uploads that nothing tells apart', async () => {
+  const { client, records } = await start();
+  const [a, b] = [[{ v: 100, t: 1700000000, n: 'a' }], [{ v: 200, t: 1800000000, n: 'b' }]].map(
+    (pack) => blocksOf(pack),
+  );
+  const codes = [];
+  for (const block of [a[0], b[0], a[1], b[1], a[2]])
+    codes.push((await client.request(block)).code);
+  expect([codes.slice(-2), records]).toEqual([['4.08', '4.08'], []]);
+});
+
+describe('message IDs that are used again', () => {
+  const pack = (first, last) => [{ v: first, n: 'sensor', u: 'Cel', s: last, t: 1700000000 }];
+  const numbered = (records, from = 1) => blocksOf(records, (n) => ({ messageId: from + n }));
+  const upload = async (client, blocks) => {
+    const codes = [];
+    for (const block of blocks) codes.push((await client.request(block)).code);
+    return codes.join();
+  };
+
+  it.each([
+    ['its first block', pack(2, 1)],
+    ['a later block', pack(1, 2)],
+  ])('carry a pack that differs only in %s', async (_, second) => {
+    for (const sentBefore of [1, 2, 3, 4]) {
+      const { client, records } = await start();
+      await upload(client, numbered(pack(1, 1)).slice(0, sentBefore));
+      expect(await upload(client, numbered(second))).toBe('2.31,2.31,2.31,2.04');
+      expect(records).toEqual(sentBefore === 4 ? [...pack(1, 1), ...second] : second);
+    }
+  });
+
+  it('carry an upload that was refused for a missing block', async () => {
+    const { client, records } = await start();
+    expect(await upload(client, numbered(pack(1, 1)).slice(1))).toBe('4.08,4.08,4.08');
+    expect(await upload(client, numbered(pack(1, 1)))).toBe('2.31,2.31,2.31,2.04');
+    expect(records).toEqual(pack(1, 1));
+  });
+
+  it('do not record the same upload twice', async () => {
+    const { client, records } = await start();
+    await upload(client, numbered(pack(1, 1)));
+    expect(await upload(client, numbered(pack(1, 1)))).toBe('2.31,2.31,2.31,2.04');
+    expect(records).toEqual(pack(1, 1));
+  });
+
+  it('do no harm as late duplicates, wherever they fall in the next upload', async () => {
+    const [old, next] = [numbered(pack(1, 1)), numbered(pack(2, 2), 5)];
+    for (const position of [1, 2, 3]) {
+      for (const late of [...old, ...next.slice(0, position)]) {
+        const { client, records, close } = await start();
+        await upload(client, [...old, ...next.toSpliced(position, 0, late)]);
+        expect(records).toEqual([...pack(1, 1), ...pack(2, 2)]);
+        await close();
+      }
+    }
+  });
 });

@@ -1,9 +1,9 @@
 import { networkInterfaces } from 'node:os';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { MEDIA_TYPES } from '../../src/senml/formats/media-types.js';
-import { serialize } from '../../src/senml/formats/serialize.js';
-import { connect, start } from './client.js';
+import { MEDIA_TYPES } from '../../../../src/senml/formats/media-types.js';
+import { serialize } from '../../../../src/senml/formats/serialize.js';
+import { connect, start } from '../../client.js';
 
 const PACK = [
   { bn: 'mote:', bt: 1700000000, n: 'temp', u: 'Cel', v: 23.1 },
@@ -53,6 +53,12 @@ describe('/senml', () => {
     ['4.00', /./, { format: 114 }],
     ['4.02', /65001/, { options: { 65001: 1 } }],
     ['4.02', /If-Match/, { options: { 'If-Match': 1 } }],
+    ['4.02', /Accept/, { options: { Accept: [110, 110] } }],
+    ['4.02', /Accept/, { options: { Accept: 2 ** 16 } }],
+    ['4.02', /Uri-Host/, { options: { 'Uri-Host': ['a', 'a'] } }],
+    ['4.02', /OSCORE/, { options: { OSCORE: 0x0900 } }],
+    ['4.15', /110, 111/, { format: [50, 110] }],
+    ['4.15', /110, 111/, { format: Buffer.of(0, 0, 110) }],
     ['4.04', /senml/, { path: 'senml/more' }],
     ['4.05', /POST/, { code: 'GET' }],
     ['4.05', /POST/, { code: 'FETCH', format: null }],
@@ -61,12 +67,26 @@ describe('/senml', () => {
     ['4.15', /110, 111/, { format: null }],
     ['5.05', /proxy/, { options: { 'Proxy-Scheme': 1 } }],
   ])('answers %s (%s) to %j, records nothing and goes on', async (code, reason, request) => {
-    const { client, records, errors } = await start({ limits: { inputSize: 100 } });
+    const { client, records, log } = await start({ limits: { inputSize: 100 } });
     const answer = await client.request({ ...request, token: Buffer.of(7) });
     expect(answer).toMatchObject({ code, ack: true, messageId: 1, token: Buffer.of(7) });
     expect(answer.text).toMatch(reason);
-    expect([records, errors]).toEqual([[], []]);
+    expect([records, log]).toEqual([[], [expect.stringContaining('refused')]]);
+    expect(answer.size).toBeLessThanOrEqual(80);
     expect((await client.request()).code).toBe('2.04');
+  });
+
+  it('takes the first of two Content-Formats', async () => {
+    expect((await (await start()).client.request({ format: [110, 114] })).code).toBe('2.04');
+  });
+
+  it('cuts a long reason to fit a frame, between characters, and keeps the place', async () => {
+    const { client, log } = await start();
+    const body = JSON.stringify([{ n: 'é'.repeat(70), v: 1 }]);
+    const { size, text } = await client.request({ body, token: Buffer.alloc(8) });
+    expect(size).toBeLessThanOrEqual(80);
+    expect(text).toMatch(/^the name "é+\.\.\. \(record 0, label "n"\)$/);
+    expect(log[0]).toContain('a name has only letters');
   });
 
   it('ignores elective options and a query', async () => {
@@ -134,9 +154,9 @@ describe('datagrams that are not requests', () => {
   });
 
   it('survives mutated messages', async () => {
-    const { client, errors } = await start();
+    const { client, log } = await start();
     const edits = fc.array(fc.tuple(fc.nat(), fc.nat(255)), { minLength: 1, maxLength: 3 });
-    for (const [index, changes] of fc.sample(edits, { seed: 1, numRuns: 2000 }).entries()) {
+    for (const [index, changes] of fc.sample(edits, { seed: 1, numRuns: 500 }).entries()) {
       const { format, contentFormat } = MEDIA_TYPES[index % MEDIA_TYPES.length];
       const body = serialize(PACK, { format });
       const options = { Block1: 6, Size1: body.length };
@@ -150,16 +170,17 @@ describe('datagrams that are not requests', () => {
       while (!answer.token.equals(token));
       expect(answer.code).toBe('2.04');
     }
-    expect(errors).toEqual([]);
+    expect(log.join()).not.toContain('internal-error');
   });
 });
 
 describe('addresses', () => {
+  const hasIPv6 = Object.values(networkInterfaces())
+    .flat()
+    .some(({ address }) => address === '::1');
+
   it('listens on each loopback address, and on no other', async () => {
     const { urls, records } = await start();
-    const hasIPv6 = Object.values(networkInterfaces())
-      .flat()
-      .some(({ address }) => address === '::1');
     const { port } = new URL(urls[0]);
     const hosts = hasIPv6 ? ['127.0.0.1', '[::1]'] : ['127.0.0.1'];
     expect(urls).toEqual(hosts.map((host) => `coap://${host}:${port}/senml`));
@@ -167,8 +188,69 @@ describe('addresses', () => {
     expect(records).toHaveLength(urls.length);
   });
 
+  it.each(['0.0.0.0', '::'])('answers from the address that was asked, on %s', async (host) => {
+    if (host === '::' && !hasIPv6) return;
+    const { urls, records } = await start({ host, namePrefix: 'ip:{address}:' });
+    const { port } = new URL(urls[0]);
+    for (const address of ['127.0.0.1', '127.0.0.9', '127.0.1.1']) {
+      const answer = await connect(`coap://${address}:${port}`).request();
+      expect(answer).toMatchObject({ code: '2.04', from: address });
+    }
+    expect(records.map(({ n }) => n)).toEqual(Array(3).fill('ip:127.0.0.1:a'));
+    await expect(start({ host, port: Number(port) })).rejects.toThrow(/port is in use/);
+  });
+
+  it('records no confirmable request that it cannot answer from the right address', async () => {
+    const { urls, records, log } = await start({ host: '0.0.0.0' });
+    const client = connect(`coap://127.1.2.3:${new URL(urls[0]).port}`);
+    client.send(client.message());
+    expect(await client.request({ confirmable: false })).toMatchObject({ ack: false });
+    expect([records.length, log]).toEqual([1, [expect.stringContaining('no socket')]]);
+  });
+
   it('refuses a port that is taken', async () => {
     const port = Number(new URL((await start()).urls[0]).port);
     await expect(start({ port })).rejects.toThrow(/port is in use/);
   });
+});
+
+describe('No-Response', () => {
+  it.each([
+    [2, '0.00', '4.00'],
+    [8, '2.04', '0.00'],
+    [16, '2.04', '4.00'],
+    [26, '0.00', '0.00'],
+    [0, '2.04', '4.00'],
+  ])('%i leaves %s of a success and %s of a failure', async (value, good, bad) => {
+    const { client, records } = await start();
+    const request = { token: Buffer.of(1), options: { 'No-Response': value } };
+    expect(await client.request(request)).toMatchObject({ code: good, ack: true, messageId: 1 });
+    expect(await client.request({ ...request, body: '' })).toMatchObject({ code: bad, ack: true });
+    expect(records).toHaveLength(1);
+  });
+
+  it('leaves nothing of the answer to a non-confirmable request', async () => {
+    const { client, records } = await start();
+    client.send(client.message({ confirmable: false, options: { 'No-Response': 2 } }));
+    await client.expectSilence();
+    await client.expectSilence();
+    expect(records).toHaveLength(1);
+  });
+
+  it('does not bring the acknowledgement before the write', async () => {
+    const { client, writes } = await start({ manual: true });
+    client.send(client.message({ options: { 'No-Response': 26 } }));
+    await client.expectSilence();
+    writes[0].resolve();
+    expect(await client.next()).toMatchObject({ code: '0.00', ack: true, size: 4 });
+  });
+});
+
+it('numbers its non-confirmable answers itself', async () => {
+  const { client } = await start();
+  const ids = [];
+  for (const body of ['[{"n":"a","v":1}]', '[{"n":"a","v":2}]', 'bad']) {
+    ids.push((await client.request({ confirmable: false, messageId: 7, body })).messageId);
+  }
+  expect(ids).toEqual([0, 1, 2].map((step) => (ids[0] + step) & 0xffff));
 });

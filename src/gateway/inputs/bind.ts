@@ -1,8 +1,6 @@
-import { createSocket, type Socket } from 'node:dgram';
 import { lookup } from 'node:dns/promises';
-import { once } from 'node:events';
 import { isIPv6 } from 'node:net';
-import { OptionError, quote } from '../common/errors.js';
+import { OptionError, quote } from '../../common/errors.js';
 
 const LOOPBACK = ['127.0.0.1', '::1'];
 /** How a machine without IPv4 or without IPv6 refuses an address of that family. */
@@ -16,11 +14,31 @@ const CAUSES: Record<string, string> = {
   ENOTFOUND: 'no such host',
 };
 
-/** Binds one port on every address of `host`, or on both loopback addresses. */
-export async function bindSockets(host: string | undefined, port: number): Promise<Socket[]> {
+export interface Listener {
+  readonly address: string;
+  readonly port: number;
+  close(): Promise<void>;
+}
+
+export type Listen = (address: string, port: number) => Promise<Listener>;
+
+export function urlOf(scheme: string, { address, port }: Listener): string {
+  return `${scheme}://${isIPv6(address) ? `[${address}]` : address}:${port}/senml`;
+}
+
+export async function closeAll(listeners: Iterable<Listener>): Promise<void> {
+  await Promise.all(Array.from(listeners, (listener) => listener.close()));
+}
+
+/** Listens at one port on every address of `host`, or on both loopback addresses. */
+export async function bind(
+  host: string | undefined,
+  port: number,
+  listen: Listen,
+): Promise<Listener[]> {
   for (let attempt = 1; ; attempt++) {
     try {
-      return await bindAll(host === undefined ? LOOPBACK : await addressesOf(host), port);
+      return await bindAll(host === undefined ? LOOPBACK : await addressesOf(host), port, listen);
     } catch (error) {
       const code = codeOf(error);
       if (code === 'EADDRINUSE' && port === 0 && attempt < ATTEMPTS_AT_A_FREE_PORT) continue;
@@ -35,24 +53,21 @@ async function addressesOf(host: string): Promise<string[]> {
   return [...new Set(found.map(({ address }) => address))];
 }
 
-async function bindAll(addresses: string[], port: number): Promise<Socket[]> {
-  const sockets: Socket[] = [];
+async function bindAll(addresses: string[], port: number, listen: Listen): Promise<Listener[]> {
+  const listeners: Listener[] = [];
   let failure: unknown = { code: 'ENOTFOUND' };
   for (const address of addresses) {
-    const socket = createSocket(isIPv6(address) ? 'udp6' : 'udp4');
     try {
-      await once(socket.bind(sockets[0]?.address().port ?? port, address), 'listening');
-      sockets.push(socket);
+      listeners.push(await listen(address, listeners[0]?.port ?? port));
     } catch (error) {
-      socket.close();
       failure = error;
       if (NO_SUCH_FAMILY.includes(codeOf(error))) continue;
-      for (const bound of sockets) bound.close();
+      await closeAll(listeners);
       throw error;
     }
   }
-  if (sockets.length === 0) throw failure;
-  return sockets;
+  if (listeners.length === 0) throw failure;
+  return listeners;
 }
 
 function codeOf(error: unknown): string {

@@ -1,0 +1,228 @@
+import { describePosition, ExiguousError, LimitError } from '../common/errors.js';
+import type { Limits } from '../common/limits.js';
+import { parse } from '../senml/formats/parse.js';
+import type { ProfileOptions } from '../senml/options.js';
+import type { Format, WarningOptions } from '../senml/record.js';
+import { resolve, type ResolvedRecord } from '../senml/rules/resolve.js';
+import type { Log } from './log.js';
+import { Metrics } from './metrics.js';
+import type { NamePrefix, Origin, Template } from './origin.js';
+import { OutputError, type Delivery, type Output } from './outputs/output.js';
+import { CAUSES, describeRefusal, internalError, type Cause, type Refusal } from './refusal.js';
+
+/** As much as CoAP's Block1 option can number. */
+const MAX_BODY_BYTES = 2 ** 30;
+const MAX_QUEUED_SIZE = 64 * 2 ** 20;
+const MIN_RETRY_SECONDS = 5;
+const MAX_RETRY_SECONDS = 300;
+/** A failed write counts against health only so long, as a load balancer then sends no more. */
+const UNHEALTHY_MS = 30_000;
+const STUCK_MS = 10_000;
+const SHUTTING_DOWN = 'the gateway is shutting down';
+const QUEUE_FULL = 'the queue is full';
+const NOT_STORED = 'the records could not be stored';
+
+export interface IngestSettings extends ProfileOptions, WarningOptions {
+  limits: Readonly<Limits>;
+  primaryUnits?: boolean;
+  namePrefix: NamePrefix;
+  /** Those of the output. A request must be able to fill them too. */
+  templates: Template[];
+  maxQueue: number;
+  queueTimeout: number;
+}
+
+/** Nothing if the records are written. */
+export type Outcome = Refusal | undefined;
+
+/** A pack that the output has not settled. */
+class Write implements Delivery {
+  readonly start = performance.now();
+  private controller: AbortController | undefined;
+
+  constructor(
+    readonly origin: Origin,
+    readonly size: number,
+    readonly answer: (outcome: Outcome) => void,
+  ) {}
+
+  /** Made on demand, as it is costly and most packs never wait. */
+  get signal(): AbortSignal {
+    return (this.controller ??= new AbortController()).signal;
+  }
+
+  get isAborted(): boolean {
+    return this.controller?.signal.aborted ?? false;
+  }
+
+  abort(reason: string): void {
+    (this.controller ??= new AbortController()).abort(new Error(reason));
+  }
+}
+
+/** Turns the packs of every input into resolved records, and sees them through the output. */
+export class Ingest {
+  readonly metrics = new Metrics();
+  readonly maxBytes: number;
+  /** Whether there are resources below `/senml`. */
+  readonly takesPath: boolean;
+  private readonly templates: Template[];
+  private readonly writes = new Set<Write>();
+  private queuedSize = 0;
+  private outage: { start: number; latest: number } | undefined;
+  private isClosing = false;
+  private onIdle: (() => void) | undefined;
+
+  constructor(
+    private readonly output: Output,
+    private readonly settings: IngestSettings,
+    private readonly log: Log,
+  ) {
+    this.maxBytes = Math.floor(Math.min(settings.limits.inputSize, MAX_BODY_BYTES));
+    this.templates = [settings.namePrefix, ...settings.templates];
+    this.takesPath = this.templates.some(({ parts }) => parts.includes('path'));
+  }
+
+  get queueDepth(): number {
+    return this.writes.size;
+  }
+
+  /** Why packs are not getting through. */
+  get trouble(): string | undefined {
+    if (this.isClosing) return SHUTTING_DOWN;
+    if (this.isFull) return QUEUE_FULL;
+    const now = performance.now();
+    const [oldest] = this.writes;
+    if (oldest && now - oldest.start > STUCK_MS) return 'the output is blocked';
+    if (this.output.isReady === false) return 'the output is not connected';
+    const hasFailed = this.outage !== undefined && now - this.outage.latest < UNHEALTHY_MS;
+    return hasFailed && !this.output.isReady ? 'the last write failed' : undefined;
+  }
+
+  /** An input asks this before it reads a body. */
+  admit(origin: Origin): Refusal | undefined {
+    for (const template of this.templates) {
+      const reason = template.problemWith(origin);
+      if (reason !== undefined) return { cause: 'missing-part', reason };
+    }
+    return undefined;
+  }
+
+  /** Takes a pack from an admitted origin. The result is a promise only if a write has begun. */
+  accept(body: Uint8Array, format: Format, origin: Origin): Outcome | Promise<Outcome> {
+    const { limits, profile, onWarning, primaryUnits, namePrefix } = this.settings;
+    let records: ResolvedRecord[];
+    try {
+      const pack = parse(body, { limits, profile, onWarning, format });
+      const prefix = namePrefix.fill(origin);
+      records = resolve(pack, { limits, profile, onWarning, primaryUnits, namePrefix: prefix });
+    } catch (error) {
+      return error instanceof ExiguousError ? refusalOfPack(error) : internalError(error);
+    }
+    if (this.isClosing) return this.unavailable('shutting-down', SHUTTING_DOWN);
+    if (this.isFull) return this.unavailable('queue-full', QUEUE_FULL);
+    if (records.length === 0) return void this.metrics.packs++;
+    const size = records.reduce((sum, record) => sum + sizeOf(record), 0);
+    return new Promise((answer) => void this.write(records, new Write(origin, size, answer)));
+  }
+
+  /** Counts and logs a refusal. Inputs report each that they answer with. */
+  report(refusal: Refusal, { address, sender }: Pick<Origin, 'address' | 'sender'>): void {
+    const { cause, reason, detail } = refusal;
+    this.metrics.countRefusal(cause);
+    const from = sender === undefined ? address : `${sender} at ${address}`;
+    const what = CAUSES[cause][1] > 501 ? 'a pack was not stored' : 'a request was refused';
+    const line = `${what} (${cause}, from ${from}): ${detail ?? describeRefusal(refusal)}`;
+    // What a sender wrote does not make a new cause, but the status of a target does.
+    const gist = detail?.replace(/".*/s, '') ?? reason.replace(/".*"|\d+/gs, '');
+    this.log.report(line, `${cause} ${gist}`);
+  }
+
+  /** Refuses further packs, and gives those under way `seconds` to be written. */
+  async close(seconds: number): Promise<void> {
+    this.isClosing = true;
+    if (this.writes.size === 0) return;
+    await new Promise<void>((resolve) => {
+      const deadline = setTimeout(resolve, seconds * 1000);
+      this.onIdle = () => resolve(clearTimeout(deadline));
+    });
+    for (const write of this.writes) {
+      write.answer(this.unavailable('shutting-down', SHUTTING_DOWN));
+      write.abort(SHUTTING_DOWN);
+    }
+  }
+
+  private get isFull(): boolean {
+    return this.writes.size >= this.settings.maxQueue || this.queuedSize >= MAX_QUEUED_SIZE;
+  }
+
+  private async write(records: ResolvedRecord[], write: Write): Promise<void> {
+    const { queueTimeout } = this.settings;
+    const expire = () => write.abort(`it waited ${queueTimeout} s for the output`);
+    const expiry = setTimeout(expire, queueTimeout * 1000).unref();
+    this.writes.add(write);
+    this.queuedSize += write.size;
+    try {
+      await this.output.write(records, write);
+      this.outage = undefined;
+      this.metrics.packs++;
+      this.metrics.records += records.length;
+      write.answer(undefined);
+    } catch (error) {
+      write.answer(this.refusalOfWrite(error, write));
+    }
+    clearTimeout(expiry);
+    this.metrics.countWrite((performance.now() - write.start) / 1000);
+    this.queuedSize -= write.size;
+    this.writes.delete(write);
+    if (this.writes.size === 0) this.onIdle?.();
+  }
+
+  private refusalOfWrite(error: unknown, write: Write): Refusal {
+    // The output's format cannot hold the pack.
+    if (error instanceof ExiguousError) return refusalOfPack(error);
+    const { message, code } = Object(error) as NodeJS.ErrnoException;
+    const detail = message || code || String(error);
+    const known = error instanceof OutputError ? error : undefined;
+    if (known?.code === 'pack-refused' || known?.code === 'too-large') {
+      return { cause: known.code, reason: 'the target refused the pack', detail };
+    }
+    const refusal: Refusal =
+      known?.code === 'gateway-refused'
+        ? { cause: known.code, reason: 'the target refuses this gateway' }
+        : this.unavailable(write.isAborted ? 'expired' : 'output-failed', NOT_STORED, known);
+    const now = performance.now();
+    this.outage = { start: this.outage?.start ?? now, latest: now };
+    return { ...refusal, detail };
+  }
+
+  /** The wait grows with an outage, and is spread out so that sensors do not return at once. */
+  private unavailable(cause: Cause, reason: string, error?: OutputError): Refusal {
+    const lasted = this.outage ? (performance.now() - this.outage.start) / 1000 : 0;
+    const wanted = Math.max(MIN_RETRY_SECONDS + lasted, error?.retryAfter ?? 0);
+    const wait = Math.min(wanted, MAX_RETRY_SECONDS);
+    const isLoneFailure = cause === 'output-failed' && this.outage === undefined;
+    const retryAfter = Math.round(isLoneFailure ? wait : wait * (1 + Math.random()));
+    return { cause, reason, retryAfter };
+  }
+}
+
+function refusalOfPack(error: ExiguousError): Refusal {
+  const place = describePosition(error);
+  if (!(error instanceof LimitError)) return { cause: 'invalid-pack', reason: error.reason, place };
+  const reason = `the pack is past the ${error.limit} limit`;
+  return {
+    cause: 'too-large',
+    reason,
+    detail: `${reason}; raise it with --limit ${error.limit}=N`,
+  };
+}
+
+/** About the characters that a value takes as JSON. */
+function sizeOf(value: unknown): number {
+  if (typeof value === 'string') return value.length;
+  if (typeof value !== 'object' || value === null) return 8;
+  let size = 0;
+  for (const label in value) size += label.length + 4 + sizeOf(value[label as keyof object]);
+  return size;
+}

@@ -1,0 +1,198 @@
+import { LRUCache } from 'lru-cache';
+import { tooLarge } from '../../refusal.js';
+import { digestOf, EXCHANGE_LIFETIME_MS } from './exchanges.js';
+import {
+  blockOption,
+  EMPTY,
+  refuse,
+  uintOption,
+  withOption,
+  type Block,
+  type Reply,
+  type Request,
+} from './message.js';
+
+interface Upload {
+  buffer: Buffer;
+  length: number;
+  /** That of the first block. */
+  token: string;
+  /** A later block had that token too. */
+  keepsToken: boolean;
+  /** It began with a repeated datagram, which may be a late duplicate and no restart. */
+  isDoubtful: boolean;
+  /** Those of the latest block. */
+  messageId: number;
+  sequenceNumber: number;
+}
+
+const MAX_OPERATIONS = 4096;
+const MAX_UPLOADS_OF_AN_OPERATION = 64;
+const MAX_BUFFERED_BYTES = 64 * 2 ** 20;
+const MAX_FINISHED = 2 ** 14;
+/** The named options that may differ between the blocks of one body. */
+const PER_BLOCK = ['Block1', 'Block2', 'Size1', 'Size2', 'No-Response', 'Observe', 'Hop-Limit'];
+const HALF_OF_THE_IDS = 2 ** 15;
+
+/** Blocks belong together only if all their other options are equal (RFC 9175 section 3.3). */
+function operationOf({ source, code, options }: Request): string {
+  const isNoCacheKey = (name: unknown) => (Number(name) & 0x1e) === 0x1c;
+  const shared = options.filter(
+    ({ name }) => !PER_BLOCK.includes(`${name}`) && !isNoCacheKey(name),
+  );
+  const text = shared.map(({ name, value }) => `${name}=${value.toString('hex')}`).join();
+  return digestOf(`${source.client} ${code} ${text}`, EMPTY);
+}
+
+/** How many messages after the upload's latest block this one came, if the client counts them. */
+function distance(upload: Upload, { source }: Request): number {
+  return (source.messageId - upload.messageId) & 0xffff;
+}
+
+function startAgain(reason: string): Reply {
+  return refuse({ cause: 'missing-block', reason: `${reason}; start again` });
+}
+
+/** Joins the blocks of request bodies (RFC 7959 section 2.5). When full, it drops the idlest. */
+export class Uploads {
+  /** The uploads of each operation, the newest first. */
+  private readonly operations: LRUCache<string, Upload[]>;
+  /** Digests of recent bodies, each with the message that completed it. */
+  private readonly finished = new LRUCache<string, true>({
+    max: MAX_FINISHED,
+    ttl: EXCHANGE_LIFETIME_MS,
+  });
+
+  constructor(private readonly maxBytes: number) {
+    this.operations = new LRUCache({
+      max: MAX_OPERATIONS,
+      ttl: EXCHANGE_LIFETIME_MS,
+      maxSize: Math.max(MAX_BUFFERED_BYTES, 2 * maxBytes),
+      sizeCalculation: (uploads) => uploads.reduce((sum, { buffer }) => sum + buffer.length, 0),
+    });
+  }
+
+  /** Gives the whole body to `serve` once it is there, and otherwise answers the block. */
+  receive<Answer extends Reply | undefined>(
+    request: Request,
+    serve: (body: Buffer) => Answer | Promise<Answer>,
+  ): Reply | Answer | Promise<Reply | Answer> {
+    const block = request.block('Block1');
+    const end = (block ? block.number * block.size : 0) + request.payload.length;
+    if (Math.max(request.uint('Size1') ?? 0, end) > this.maxBytes) {
+      return refuse(tooLarge(this.maxBytes), uintOption('Size1', this.maxBytes));
+    }
+    if (block === undefined) return serve(request.payload);
+    const body = this.add(request, block);
+    if (!Buffer.isBuffer(body)) return body;
+    const echoBlock = (reply: Answer) => reply && withOption(reply, blockOption('Block1', block));
+    const reply = serve(body);
+    return reply instanceof Promise ? reply.then(echoBlock) : echoBlock(reply);
+  }
+
+  /**
+   * Whether a repeated datagram must be served again. A sensor that restarts uses its message IDs
+   * anew, so blocks of its next upload can equal those of its last, byte for byte.
+   */
+  needsAgain(request: Request): boolean {
+    const block = request.block('Block1');
+    if (block === undefined || block.number === 0) return block?.more ?? false;
+    const operation = operationOf(request);
+    const upload = choose(this.operations.peek(operation) ?? [], request, block);
+    if (upload?.length !== block.number * block.size) return false;
+    if (distance(upload, request) >= HALF_OF_THE_IDS) return false;
+    if (block.more) return true;
+    const body = Buffer.concat([upload.buffer.subarray(0, upload.length), request.payload]);
+    return !this.finished.has(digestOf(`${operation} ${request.source.messageId}`, body));
+  }
+
+  private add(request: Request, block: Block): Buffer | Reply {
+    const { payload, source } = request;
+    if (block.more ? payload.length !== block.size : payload.length > block.size) {
+      const reason = `a block of size ${block.size} has ${payload.length} bytes`;
+      return refuse({ cause: 'bad-block', reason });
+    }
+    const operation = operationOf(request);
+    const uploads = this.operations.get(operation) ?? [];
+    const upload = block.number === 0 ? begin(request) : choose(uploads, request, block);
+    if (upload === undefined) return startAgain(`a block before ${block.number} is missing`);
+
+    const body = this.append(upload, request, block);
+    // An upload replaces those with its token (RFC 7959 section 2.5), unless it is in doubt.
+    const others = uploads.filter(
+      (other) => other.token !== upload.token || (upload.isDoubtful && !other.isDoubtful),
+    );
+    const remaining = body === undefined ? [upload, ...others] : others;
+    // An upload keeps its place, as only a first block makes it the newest.
+    if (block.number > 0) remaining.sort((a, b) => uploads.indexOf(a) - uploads.indexOf(b));
+    if (remaining.length === 0) this.operations.delete(operation);
+    else this.operations.set(operation, remaining.slice(0, MAX_UPLOADS_OF_AN_OPERATION));
+
+    if (Buffer.isBuffer(body)) {
+      const digest = digestOf(`${operation} ${source.messageId}`, body);
+      this.finished.set(digest, true);
+    }
+    return body ?? { code: '2.31', options: [blockOption('Block1', block)] };
+  }
+
+  /** Gives the body after the last block, or a refusal. Either ends the upload. */
+  private append(upload: Upload, request: Request, block: Block): Buffer | Reply | undefined {
+    const { payload, source } = request;
+    const start = block.number * block.size;
+    const end = start + payload.length;
+    if (block.number > 0) {
+      upload.isDoubtful = false;
+      upload.keepsToken = upload.token === source.token.toString('hex');
+    }
+    const known = upload.buffer.subarray(start, Math.min(end, upload.length));
+    if (!known.equals(payload.subarray(0, known.length)) || (!block.more && end < upload.length)) {
+      return startAgain('the blocks are of two packs');
+    }
+    if (end > upload.buffer.length) {
+      const grown = Buffer.alloc(Math.min(2 * end, this.maxBytes));
+      upload.buffer.copy(grown);
+      upload.buffer = grown;
+    }
+    payload.copy(upload.buffer, start);
+    upload.length = Math.max(upload.length, end);
+    upload.messageId = source.messageId;
+    upload.sequenceNumber = source.sequenceNumber ?? 0;
+    return block.more ? undefined : upload.buffer.subarray(0, end);
+  }
+}
+
+function begin({ source }: Request): Upload {
+  return {
+    buffer: EMPTY,
+    length: 0,
+    token: source.token.toString('hex'),
+    keepsToken: false,
+    isDoubtful: source.isRepeat,
+    messageId: 0,
+    sequenceNumber: 0,
+  };
+}
+
+/**
+ * The upload that a later block continues. Some clients change the token with every block. Others
+ * keep it, and rely on it to run several uploads from one socket.
+ */
+function choose(uploads: Upload[], request: Request, block: Block): Upload | undefined {
+  const { token, sequenceNumber } = request.source;
+  const start = block.number * block.size;
+  const own = uploads.filter((upload) => upload.token === token.toString('hex'));
+  const [newest, older] = own.length > 0 ? own : uploads.filter(({ keepsToken }) => !keepsToken);
+  if (newest === undefined) return undefined;
+  const wasLateDuplicate =
+    newest.isDoubtful &&
+    older?.length === start &&
+    (newest.length < start || distance(older, request) < distance(newest, request));
+  const upload = wasLateDuplicate ? older : newest;
+  // OSCORE does not protect the token, nor stop someone from holding a block back for later.
+  const isInOrder =
+    sequenceNumber === undefined ||
+    uploads.every(
+      (other) => other.sequenceNumber <= Math.min(upload.sequenceNumber, sequenceNumber),
+    );
+  return isInOrder && start <= upload.length ? upload : undefined;
+}

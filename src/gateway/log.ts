@@ -1,0 +1,53 @@
+const QUIET_MS = 5000;
+/** Past this many causes at once, further ones count as one. */
+const MAX_CAUSES = 256;
+
+/** Writes each new cause at once, and sums up its repeats every few seconds. */
+export class Log {
+  private readonly recent = new Map<string, Repeats>();
+
+  constructor(readonly write: (line: string) => void) {}
+
+  report(line: string, cause = line): void {
+    const key = this.recent.size < MAX_CAUSES || this.recent.has(cause) ? cause : '';
+    const repeats = this.recent.get(key);
+    if (repeats === undefined) {
+      const timer = setInterval(() => this.sumUp(key), QUIET_MS).unref();
+      this.recent.set(key, { line, count: 0, timer });
+      this.write(line);
+    } else {
+      repeats.line = line;
+      repeats.count++;
+    }
+  }
+
+  close(): void {
+    for (const [key, { timer }] of this.recent) {
+      this.sumUp(key);
+      clearInterval(timer);
+    }
+    this.recent.clear();
+  }
+
+  private sumUp(key: string): void {
+    const repeats = this.recent.get(key)!;
+    const { line, count, timer } = repeats;
+    repeats.count = 0;
+    if (count > 0) return this.write(count > 1 ? `${line}; and ${count - 1} more like it` : line);
+    clearInterval(timer);
+    this.recent.delete(key);
+  }
+}
+
+interface Repeats {
+  /** The latest. */
+  line: string;
+  count: number;
+  timer: NodeJS.Timeout;
+}
+
+const CONTROLS = /(?![\t\n]|\r\n)[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
+
+export function visible(text: string): string {
+  return text.replace(CONTROLS, (c) => `\\u${c.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}

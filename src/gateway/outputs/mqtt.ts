@@ -1,0 +1,191 @@
+import { randomBytes } from 'node:crypto';
+import type { Socket } from 'node:net';
+import type * as Mqtt from 'mqtt';
+import { OptionError } from '../../common/errors.js';
+import type { ResolvedRecord } from '../../senml/rules/resolve.js';
+import type { Log } from '../log.js';
+import { refuseUnknownParts, Template } from '../origin.js';
+import { OutputError, type Delivery, type Output, type Target } from './output.js';
+
+const RECONNECT_MS = 1000;
+const KEEPALIVE_SECONDS = 20;
+/** As many as there are packet identifiers. */
+const MAX_IN_FLIGHT = 65_535;
+/** How brokers of version 3.1.1 and of version 5 refuse a version. */
+const UNSUPPORTED_VERSION = [0x01, 0x84];
+/** The reason codes of a PUBACK that trying again will not change (MQTT 5 section 3.4.2.1). */
+const PERMANENT: Record<number, OutputError['code']> = {
+  0x87: 'gateway-refused',
+  0x90: 'gateway-refused',
+  0x95: 'too-large',
+  0x99: 'pack-refused',
+};
+
+interface Message {
+  topic: string;
+  payload: Buffer;
+  resolve(): void;
+  reject(error: unknown): void;
+}
+
+async function loadMqtt(): Promise<typeof Mqtt> {
+  try {
+    return await import('mqtt');
+  } catch (error) {
+    if (!(error as NodeJS.ErrnoException).code?.endsWith('MODULE_NOT_FOUND')) throw error;
+    const reason = 'MQTT needs the package mqtt; install it beside exiguous: npm install mqtt';
+    throw new OptionError('invalid-option', reason);
+  }
+}
+
+/**
+ * Publishes each pack at QoS 1. Every connection has a client of its own: one that reconnects by
+ * itself would publish packs again whose senders have been told to send them again.
+ */
+export class MqttOutput implements Output {
+  readonly templates: [topic: Template];
+  private readonly waiting = new Set<Message>();
+  private readonly inFlight = new Set<Message>();
+  private client: Mqtt.MqttClient | undefined;
+  /** What the broker allows, while it is connected. */
+  private session: { maxInFlight: number; maxBytes: number } | undefined;
+  /** Why the last connection ended, until the next is made. */
+  private failure: Error | undefined;
+  /** Version 5 comes first, as only there does a broker say that it refuses a message. */
+  private version: 4 | 5 = 5;
+  private reconnection: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly target: Target,
+    private readonly log: Log,
+  ) {
+    const { pathname, href } = target.url;
+    const expand = (text: string) => {
+      if (!/[+#\0]/.test(text) && !/[?#]/.test(href)) return refuseUnknownParts(text);
+      throw new OptionError('invalid-option', 'an MQTT topic cannot hold +, # or ?');
+    };
+    this.templates = [new Template(decodeURIComponent(pathname.slice(1)), expand)];
+    if (pathname.length <= 1) {
+      throw new OptionError('invalid-option', 'the MQTT URL needs a topic: mqtt://HOST/TOPIC');
+    }
+  }
+
+  get isReady(): boolean {
+    return this.session !== undefined;
+  }
+
+  /** Begins to connect. Packs that arrive meanwhile wait for the outcome. */
+  async open(): Promise<void> {
+    this.connect(await loadMqtt());
+  }
+
+  write(records: ResolvedRecord[], delivery: Delivery): Promise<void> {
+    const body = this.target.encode(records);
+    const payload = Buffer.from(body as string);
+    const topic = this.templates[0].fill(delivery.origin);
+    return new Promise((resolve, reject) => {
+      if (this.client === undefined) return reject(this.failure);
+      const message = { topic, payload, resolve, reject };
+      this.waiting.add(message);
+      this.publishWaiting();
+      if (!this.waiting.has(message)) return;
+      delivery.signal.addEventListener('abort', () => {
+        if (this.waiting.delete(message)) reject(delivery.signal.reason);
+      });
+    });
+  }
+
+  async close(): Promise<void> {
+    const { client } = this;
+    const isIdle = this.isReady && this.inFlight.size === 0;
+    clearTimeout(this.reconnection);
+    this.abandon(new Error('the output is closed'));
+    const deadline = setTimeout(() => client?.stream.destroy(), RECONNECT_MS);
+    await client?.endAsync(!isIdle);
+    clearTimeout(deadline);
+  }
+
+  private connect(mqtt: typeof Mqtt): void {
+    const { url, timeout, tls } = this.target;
+    const client = mqtt.connect({
+      protocol: url.protocol === 'mqtts:' ? 'mqtts' : 'mqtt',
+      host: url.hostname.replace(/^\[(.*)\]$/, '$1'),
+      port: Number(url.port) || undefined,
+      username: decodeURIComponent(url.username) || undefined,
+      password: decodeURIComponent(url.password) || undefined,
+      // A broker drops the older of two connections with one identifier.
+      clientId: `exiguous${randomBytes(7).toString('hex')}`,
+      protocolVersion: this.version,
+      keepalive: KEEPALIVE_SECONDS,
+      connectTimeout: timeout * 1000,
+      reconnectPeriod: 0,
+      // The cache holds a buffer for each of 65,536 numbers.
+      writeCache: false,
+      ...tls,
+    });
+    this.client = client;
+    (client.stream as Socket).setNoDelay();
+    client.on('connect', ({ properties = {} }) => {
+      const { receiveMaximum = MAX_IN_FLIGHT, maximumPacketSize = Infinity } = properties;
+      this.session = { maxInFlight: receiveMaximum, maxBytes: maximumPacketSize };
+      if (this.failure) this.log.write(`the broker at ${url.host} is connected`);
+      this.failure = undefined;
+      this.publishWaiting();
+    });
+    const end = (error: Error) => {
+      if (this.client !== client) return;
+      const { code } = error as Mqtt.ErrorWithReasonCode;
+      if (this.version === 5 && !this.isReady && UNSUPPORTED_VERSION.includes(code)) {
+        this.log.write('the broker lacks MQTT 5, and may drop messages without saying so');
+        this.version = 4;
+        this.connect(mqtt);
+      } else {
+        this.abandon(new Error(`no connection to ${url.host}: ${error.message || code}`));
+        this.log.report(this.failure!.message);
+        this.reconnection = setTimeout(() => this.connect(mqtt), RECONNECT_MS);
+      }
+      client.end(true);
+    };
+    client.on('error', end);
+    client.on('close', () => end(new Error('the broker closed it')));
+  }
+
+  private abandon(failure: Error): void {
+    this.failure = failure;
+    this.client = this.session = undefined;
+    for (const messages of [this.inFlight, this.waiting]) {
+      for (const { reject } of messages) reject(failure);
+      messages.clear();
+    }
+  }
+
+  private publishWaiting(): void {
+    for (const message of this.waiting) {
+      if (this.session === undefined || this.inFlight.size >= this.session.maxInFlight) return;
+      this.waiting.delete(message);
+      if (packetSize(message) <= this.session.maxBytes) this.publish(this.client!, message);
+      else message.reject(new OutputError('too-large', 'the pack is too large for the broker'));
+    }
+  }
+
+  private publish(client: Mqtt.MqttClient, message: Message): void {
+    const { timeout } = this.target;
+    const late = () => client.emit('error', new Error(`no acknowledgement within ${timeout} s`));
+    const deadline = setTimeout(late, timeout * 1000).unref();
+    this.inFlight.add(message);
+    client.publish(message.topic, message.payload, { qos: 1 }, (error) => {
+      clearTimeout(deadline);
+      this.inFlight.delete(message);
+      if (error) {
+        const code = PERMANENT[(error as Mqtt.ErrorWithReasonCode).code] ?? 'output-failed';
+        message.reject(new OutputError(code, `the broker did not take it: ${error.message}`));
+      } else message.resolve();
+      this.publishWaiting();
+    });
+  }
+}
+
+/** At most: the fixed header, the topic's length, the packet identifier, and no properties. */
+function packetSize({ topic, payload }: Message): number {
+  return 5 + 2 + Buffer.byteLength(topic) + 2 + 1 + payload.length;
+}
