@@ -1,6 +1,7 @@
 /** The `code` of each error class. A code, once released, keeps its meaning. */
 
 export type ExiErrorCode =
+  | 'ambiguous-schema'
   | 'integer-too-large'
   | 'invalid-character'
   | 'invalid-deflate'
@@ -10,12 +11,14 @@ export type ExiErrorCode =
   | 'invalid-string-id'
   | 'invalid-value'
   | 'misplaced-event'
+  | 'no-schema-fits'
   | 'not-exi'
   | 'not-in-schema'
   | 'prefixes-needed'
   | 'target-too-small'
   | 'trailing-bytes'
   | 'truncated'
+  | 'undeclared-content'
   | 'unknown-schema-id'
   | 'unsupported-representation'
   | 'unsupported-stream'
@@ -56,6 +59,7 @@ export type SenmlErrorCode =
   | 'invalid-character'
   | 'invalid-coding'
   | 'invalid-content-format'
+  | 'invalid-csv'
   | 'invalid-data'
   | 'invalid-fragment'
   | 'invalid-json'
@@ -91,12 +95,19 @@ export type ValidationErrorCode =
 
 export type InputErrorCode =
   | 'empty-input'
+  | 'file-error'
   | 'input-too-large'
+  | 'invalid-config'
   | 'invalid-encoding'
   | 'invalid-hex'
   | 'invalid-input'
+  | 'invalid-json'
+  | 'invalid-key-file'
+  | 'invalid-state'
+  | 'text-around-payload'
   | 'text-too-long'
-  | 'unsupported-encoding';
+  | 'unsupported-encoding'
+  | 'whole-packet';
 
 export type OptionErrorCode =
   'bad-usage' | 'cannot-listen' | 'conflicting-options' | 'invalid-option';

@@ -3,20 +3,7 @@
 import type { Limits } from '../../common/limits.js';
 import { emptyMoment, type Moment } from './calendar.js';
 import { formatFraction, parseFraction, shortDigits, toWhole, type Whole } from './datatype.js';
-
-/** The lexical form of each type: Y, M, D and t stand for year, month, day and time of day. */
-export const DATE_TIME_LAYOUTS = {
-  dateTime: 'Y-M-DTt',
-  date: 'Y-M-D',
-  time: 't',
-  gYearMonth: 'Y-M',
-  gYear: 'Y',
-  gMonthDay: '--M-D',
-  gMonth: '--M',
-  gDay: '---D',
-};
-
-export type DateTimeType = keyof typeof DATE_TIME_LAYOUTS;
+import { DATE_TIME_LAYOUTS } from './description.js';
 
 const PATTERNS: Readonly<Record<string, string>> = {
   Y: '-?\\d{4,}',

@@ -10,14 +10,8 @@ import {
   type ValueOutput,
   type Whole,
 } from './datatype.js';
-import {
-  DATE_TIME_LAYOUTS,
-  formatMoment,
-  formatZone,
-  layoutPattern,
-  parseMoment,
-} from './date-time-text.js';
-import type { DescriptionOf } from './description.js';
+import { formatMoment, formatZone, layoutPattern, parseMoment } from './date-time-text.js';
+import { DATE_TIME_LAYOUTS, type DescriptionOf } from './description.js';
 import { trim } from './whitespace.js';
 
 export interface DateTimeOptions {

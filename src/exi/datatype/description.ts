@@ -6,8 +6,21 @@ import { EXI_NAMESPACE, XSD_NAMESPACE } from '../events.js';
 import type { SimpleTypeData, TypeReference } from '../grammar/schema-data.js';
 import type { SchemaIndex } from '../grammar/schema-index.js';
 import type { DatatypeRepresentation, Settings } from '../options.js';
-import { DATE_TIME_LAYOUTS, type DateTimeType } from './date-time-text.js';
 import type { WhiteSpaceRule } from './whitespace.js';
+
+/** The lexical form of each type: Y, M, D and t stand for year, month, day and time of day. */
+export const DATE_TIME_LAYOUTS = {
+  dateTime: 'Y-M-DTt',
+  date: 'Y-M-D',
+  time: 't',
+  gYearMonth: 'Y-M',
+  gYear: 'Y',
+  gMonthDay: '--M-D',
+  gMonth: '--M',
+  gDay: '---D',
+};
+
+export type DateTimeType = keyof typeof DATE_TIME_LAYOUTS;
 
 export type DatatypeDescription =
   /** `characters` is the sorted restricted set. `whiteSpace` applies to elements, not attributes. */
