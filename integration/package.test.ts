@@ -20,6 +20,10 @@ import { buildSync } from 'esbuild';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
+const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+const ENTRIES = Object.keys(manifest.exports)
+  .filter((path) => !path.endsWith('.json'))
+  .map((path) => `exiguous${path.slice(1)}`);
 const scratch = mkdtempSync(join(tmpdir(), 'exiguous-package-'));
 afterAll(() => rmSync(scratch, { recursive: true }));
 
@@ -30,24 +34,30 @@ async function run(cwd, command, ...args) {
   return (await promisify(execFile)(command, args, options)).stdout;
 }
 
-async function install(name, source) {
-  const project = join(scratch, name);
+async function npmInstall(project, source) {
   mkdirSync(project);
   writeFileSync(join(project, 'package.json'), '{ "type": "module", "private": true }');
   await run(project, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', source);
-  cpSync(join(root, 'examples'), join(project, 'examples'), { recursive: true });
+}
+
+async function install(name, source) {
+  const project = join(scratch, name);
+  await npmInstall(project, source);
+  const examples = join(project, 'node_modules/exiguous/examples');
+  cpSync(examples, join(project, 'examples'), { recursive: true });
   return project;
 }
 
-async function expectMainJob(project) {
+/** `start` runs a program in the project. */
+async function expectMainJob(start) {
   const pack = 'examples/rfc8428/voltage-and-current.json';
-  const hex = (await run(project, 'exi', 'encode', pack, '--hex')).trim();
-  expect(hex).toMatch(/^a0300d84[\da-f]{118}$/);
-  expect((await run(project, 'node', 'examples/round-trip.js')).replace(/\s/g, '')).toContain(
-    'a0300d84',
-  );
-  const back = await run(project, 'sh', '-c', `exi encode ${pack} | exi decode`);
+  expect(await start('exi', 'encode', pack, '--hex')).toMatch(/^a0300d84[\da-f]{118}\n$/);
+  expect((await start('node', 'examples/round-trip.js')).replace(/\s/g, '')).toContain('a0300d84');
+  const back = await start('sh', '-c', `exi encode ${pack} | exi decode`);
   expect(JSON.parse(back)).toEqual(JSON.parse(readFileSync(join(root, pack), 'utf8')));
+  const schema = '--schema examples/order/order.xsd';
+  const order = `exi encode examples/order/order.xml ${schema} | exi decode ${schema} --indent`;
+  expect(await start('sh', '-c', order)).toMatch(/^<[^]*\n {2}</);
 }
 
 describe('installed from npm pack', () => {
@@ -56,7 +66,6 @@ describe('installed from npm pack', () => {
   beforeAll(async () => {
     // A copy without the prepare script, so that packing does not rebuild under the other tests.
     const copy = join(scratch, 'copy');
-    const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
     for (const name of [...manifest.files, 'README.md', 'LICENSE']) {
       cpSync(join(root, name), join(copy, name), { recursive: true });
     }
@@ -65,7 +74,49 @@ describe('installed from npm pack', () => {
     project = await install('from-tarball', tarball);
   });
 
-  test('does the main job through the library and the command', () => expectMainJob(project));
+  test('does the main job through the library and the command', () =>
+    expectMainJob(run.bind(null, project)));
+
+  test.each(ENTRIES)('has the entry point %s', async (entry) => {
+    const script = `console.log(Object.keys(await import('${entry}')).length)`;
+    expect(Number(await run(project, 'node', '--input-type=module', '-e', script))).toBeGreaterThan(
+      0,
+    );
+  });
+
+  // The command is built under one release of Node, and runs under any.
+  test.runIf(process.platform === 'linux').each(['20.0.0', '20.19.0', '22.12.0'])(
+    'does the main job under Node %s',
+    async (version) => {
+      const folder = join(scratch, `node-${version}`);
+      const name = `node-linux-${process.arch}`;
+      await npmInstall(folder, `${name}@${version}`);
+      const bin = join(folder, 'node_modules', name, 'bin');
+      const under = (...args) =>
+        run(
+          project,
+          'env',
+          `PATH=${[bin, join(project, 'node_modules/.bin'), process.env.PATH].join(delimiter)}`,
+          ...args,
+        );
+      expect(await under('node', '--version')).toBe(`v${version}\n`);
+      await expectMainJob(under);
+    },
+  );
+
+  test('holds each file that its README and manual link to', () => {
+    const home = join(project, 'node_modules/exiguous');
+    const pages = readdirSync(join(home, 'docs')).filter((name) => name.endsWith('.md'));
+    const links = ['README.md', ...pages.map((name) => `docs/${name}`)].flatMap((page) =>
+      [
+        ...readFileSync(join(home, page), 'utf8').matchAll(/\]\((?!\w+:)([\w./-]+)(?:#[^)]*)?\)/g),
+      ].map(([, target]) => ({ page, target })),
+    );
+    expect(links.length).toBeGreaterThan(10);
+    expect(links.filter(({ page, target }) => !existsSync(join(home, page, '..', target)))).toEqual(
+      [],
+    );
+  });
 
   test('is clean under publint and are-the-types-wrong', async () => {
     expect(await run(root, 'publint', 'run', tarball, '--strict')).toContain('All good');
@@ -73,10 +124,7 @@ describe('installed from npm pack', () => {
   });
 
   test('has types that compile without skipLibCheck', async () => {
-    const entries = ['', '/node', '/senml', '/indent'];
-    const imports = entries.map(
-      (entry, index) => `export * as entry${index} from 'exiguous${entry}';`,
-    );
+    const imports = ENTRIES.map((entry, index) => `export * as entry${index} from '${entry}';`);
     writeFileSync(join(project, 'use.ts'), imports.join('\n'));
     const tsc = join(root, 'node_modules', '.bin', 'tsc');
     expect(await run(project, tsc, '--noEmit', '--strict', '--module', 'nodenext', 'use.ts')).toBe(
@@ -161,5 +209,5 @@ test('installed from a git URL, builds itself and does the main job', async () =
   }
   const project = await install('from-git', `git+${pathToFileURL(repository)}`);
   expect(existsSync(join(project, 'node_modules/exiguous/src'))).toBe(false);
-  await expectMainJob(project);
+  await expectMainJob(run.bind(null, project));
 });

@@ -15,7 +15,7 @@ function entry(summary: string, load: CommandEntry['load']): CommandEntry {
 
 // prettier-ignore
 export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
-  encode: entry('SenML to EXI; with --schema or --schemaless, any XML', () => import('./commands/encode.js')),
+  encode: entry('SenML to EXI; with --schema or --schemaless, any XML or its JSON', () => import('./commands/encode.js')),
   decode: entry('EXI to SenML; with --schema or --schemaless, to XML or JSON', () => import('./commands/decode.js')),
   convert: entry('SenML from one format to another', () => import('./commands/convert.js')),
   resolve: entry('SenML records with full names and absolute times', () => import('./commands/resolve.js')),

@@ -66,6 +66,12 @@ export function isBare(head: Uint8Array): boolean {
   return !startsAsV2gtp(head) && describeCarrier(head) === undefined;
 }
 
+/** Tells JSON from XML by the first character in ASCII, in UTF-8 and UTF-16 alike. */
+export function startsAsJson(bytes: Uint8Array): boolean {
+  const first = bytes.find((byte) => byte > 0x20 && byte < 0x7f);
+  return first === 0x7b || first === 0x5b;
+}
+
 /** Hex has no quotes, and in a list with commas each number is as its language has it. */
 function mayBeSourceCode(clean: string): boolean {
   const isList = /0x/i.test(clean)

@@ -1,8 +1,9 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { once } from 'node:events';
+import { readdirSync, readFileSync, watch } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { fit } from '../../src/senml/size/fit.js';
-import { exi, folderWith } from './run.js';
+import { exi, folderWith, start } from './run.js';
 
 const FILE = 'examples/rfc8428/multiple-measurements.json';
 const TEXT = readFileSync(FILE, 'utf8');
@@ -33,6 +34,19 @@ describe('exi fit', () => {
     expect(readdirSync(folder).sort()).toEqual([...names, 'notes.txt']);
     const frames = framesOf({ maxBytes: 160, format: 'cbor' });
     expect(names.map((name) => readFileSync(join(folder, name)))).toEqual(frames);
+    expect(exi(['resolve', folder]).out).toBe(exi(`resolve ${FILE}`).out);
+  });
+
+  it.runIf(process.platform !== 'win32')('leaves the old frames after Ctrl-C', async () => {
+    const folder = folderWith({ 'frame-001.senmle': 'old' });
+    const child = start(['fit', '--max-bytes', '24', '-o', folder]);
+    const watcher = watch(folder, () => watcher.close() ?? child.kill('SIGINT'));
+    child.stdin.end(
+      JSON.stringify(Array.from({ length: 3000 }, (_, v) => ({ n: `sensor${v}`, v }))),
+    );
+    expect(await once(child, 'exit')).toEqual([null, 'SIGINT']);
+    expect(readdirSync(folder)).toEqual(['frame-001.senmle']);
+    expect(readFileSync(join(folder, 'frame-001.senmle'), 'utf8')).toBe('old');
   });
 
   it('leaves the folder as it was if a record does not fit', () => {

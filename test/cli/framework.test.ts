@@ -103,6 +103,16 @@ test('a closed pipe ends the run quietly', async () => {
   expect([messages, ending]).toEqual([[], [0, null]]);
 });
 
+test.each([
+  ['validate', `[{"n":"a","u":"furlong","v":1},{"n":"a b","v":1}]`],
+  ['convert --to csv', '[{"n":"a","v":1},{"n"'],
+])('a closed pipe does not hide the failure of %s', async (line, input) => {
+  const child = start(line);
+  child.stdout.destroy();
+  child.stdin.end(input);
+  expect(await once(child, 'exit')).toEqual([1, null]);
+});
+
 test('a terminal gets a hexdump of bytes, and no control characters', () => {
   let shown = '';
   const output = new Output({ write: (text) => (shown += text) }, true, false);

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { expect, test } from 'vitest';
+import { encode } from '../../src/senml/index.js';
 import { exi, start } from './run.js';
 
 // RFC 8428 section 8.
@@ -113,4 +114,23 @@ test('decode names the flag or command for input that is not SenML in EXI', () =
   expect(exi('decode', JSON_PACK).err).toContain('use exi convert');
   expect(exi('decode', exi('convert --to cbor', JSON_PACK).bytes).err).toContain('use exi convert');
   expect(exi('decode', RFC_HEX.slice(0, 40)).err).not.toMatch(/--schema|convert/);
+});
+
+test('a pack a line is read as it arrives, also when the second comes late', async () => {
+  const child = start('resolve --stream --to ndjson --now 1700000000');
+  child.stdin.write('[{"bn":"a:","n":"b","v":1}]\n');
+  await once(child.stdout, 'data');
+  child.stdin.end('[{"n":"c","v":2}]\n');
+  const [line] = await once(child.stdout, 'data');
+  expect(JSON.parse(line)).toEqual({ n: 'c', t: 1700000000, v: 2 });
+});
+
+test('a table is not taken for hex, whatever its title', () => {
+  const table = '2024 01 05\nname;vs\nmac;80 9a 02 34\n';
+  expect(jsonOf('convert --to json', table)).toEqual([{ n: 'mac', vs: '80 9a 02 34' }]);
+});
+
+test('a pack without header options is told the flags that it needs', () => {
+  const bytes = encode(PACK, { alignment: 'byte-aligned', includeOptions: false });
+  expect(exi('decode', bytes).err).toMatch(/use exi decode --alignment byte-aligned \(/);
 });

@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
+import { toHex } from '../../src/common/hex.js';
 import { encode } from '../../src/document/encode.js';
+import { compileSchema } from '../../src/schema/compile.js';
 import { exi, folderWith } from './run.js';
 
 const XS = 'xmlns:xs="http://www.w3.org/2001/XMLSchema"';
@@ -58,4 +60,68 @@ test('other XML than SenML is told which flags it needs', () => {
     status: 1,
     err: expect.stringContaining('--schemaless'),
   });
+});
+
+const schemaOf = (root, content) =>
+  `<xs:schema ${XS}><xs:element name="${root}"><xs:complexType><xs:sequence>${content}</xs:sequence></xs:complexType></xs:element></xs:schema>`;
+const SCHEMAS = {
+  'meter.xsd': schemaOf(
+    'meter',
+    '<xs:element name="id" type="xs:string"/><xs:element name="watts" type="xs:short"/>',
+  ),
+  'door.xsd': schemaOf('door', '<xs:element name="open" type="xs:boolean"/>'),
+};
+const METER = '<meter><id>m1</id><watts>7</watts></meter>';
+const DOOR = '<door><open>true</open></door>';
+const hexOf = (xml, file, options = {}) =>
+  toHex(encode(xml, { schema: compileSchema(SCHEMAS[file]), ...options }));
+
+test('each message of a capture is read with the schema that fits, and a bad one costs no other', () => {
+  const frame = (hex) => `01fe8001${(hex.length / 2).toString(16).padStart(8, '0')}${hex}`;
+  const capture = [hexOf(METER, 'meter.xsd'), '80ffff', `${hexOf(DOOR, 'door.xsd')}00`].map(frame);
+  const cut = capture[0].slice(0, -2);
+  const { status, out, err } = exi('decode --schema .', capture.join('') + cut, {
+    cwd: folderWith(SCHEMAS),
+  });
+  expect({ status, out }).toEqual({ status: 1, out: `${METER}\n${DOOR}\n` });
+  expect(err).toMatch(
+    /1 is read with meter.xsd\n.*none of.*stream 2.*\n.*3 is read with door.xsd\n.*V2GTP.*\n.*2 of 4/,
+  );
+});
+
+test('messages go to JSON and back', () => {
+  const cwd = folderWith(SCHEMAS);
+  const lines = `${hexOf(METER, 'meter.xsd')}\n`.repeat(2);
+  const { out } = exi('decode --schema meter.xsd --to json', lines, { cwd });
+  expect(out).toBe('{"meter":{"id":"m1","watts":7}}\n'.repeat(2));
+  expect(exi('encode --schema meter.xsd --hex', out, { cwd }).out).toBe(lines);
+});
+
+test('--validate gives the path and the line, and --empty-values the other form', () => {
+  const cwd = folderWith(SCHEMAS);
+  const { status, err } = exi(
+    'encode --schema meter.xsd --validate',
+    METER.replace('<watts>7', '\n<watts>40000'),
+    { cwd },
+  );
+  expect([status, err]).toEqual([1, expect.stringMatching(/40000.*line 2.*watts/)]);
+  const empty = METER.replace('m1', '');
+  expect(exi('encode --schema meter.xsd --empty-values characters --hex', empty, { cwd }).out).toBe(
+    `${hexOf(empty, 'meter.xsd', { emptyValues: 'characters' })}\n`,
+  );
+});
+
+test('a stream under other options is told their flags', () => {
+  const hex = hexOf(METER, 'meter.xsd', { alignment: 'byte-aligned' });
+  expect(exi('decode --schema meter.xsd', hex, { cwd: folderWith(SCHEMAS) }).err).toContain(
+    'use exi decode --alignment byte-aligned',
+  );
+});
+
+test('a control character gets a stand-in and a warning', () => {
+  const bytes = Buffer.from(encode('<a>x_y</a>', { alignment: 'byte-aligned' }));
+  bytes[bytes.indexOf('_')] = 1;
+  const { status, out, err } = exi('decode --schemaless --alignment byte-aligned --indent', bytes);
+  expect({ status, out }).toEqual({ status: 0, out: '<a>x\u2401y</a>\n' });
+  expect(err).toMatch(/^exi: warning: .*U\+0001.*stand-in.*\n$/);
 });

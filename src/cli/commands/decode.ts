@@ -8,11 +8,12 @@ import {
   senmlExiOptions,
   TRAILING_FLAG,
 } from '../exi-flags.js';
+import { UsageError } from '../failure.js';
 import { withOutput } from '../io/output.js';
 import { RESOLVE_FLAGS, transfer, TRANSFER_FLAGS } from '../senml/transfer.js';
 import { TO_FLAG } from '../senml/write.js';
 
-const SENML_ONLY = ['to', 'hex', 'from', 'profile', 'select', 'stream', 'now', 'primary-units'];
+const SENML_ONLY = ['hex', 'from', 'profile', 'select', 'stream', 'now', 'primary-units'];
 
 /** A stream that fails before its root element is SenML's most likely needs another flag or command. */
 function withHint(error: unknown): never {
@@ -30,18 +31,20 @@ function withHint(error: unknown): never {
 export default defineCommand({
   operand: '[FILE]',
   details:
-    'Options in the header of a stream win over the flags. SenML is written as JSON by default.',
+    'Options in the header of a stream win over the flags. SenML is written as JSON by default,\n' +
+    'and any other document as XML; --to json gives it as an object.',
   flags: {
     ...TO_FLAG,
     ...TRANSFER_FLAGS,
     ...RESOLVE_FLAGS,
     ...SCHEMAS_FLAGS,
     ...TRAILING_FLAG,
-    indent: { help: 'indent the XML, with --schema or --schemaless' },
+    indent: { help: 'indent the XML or JSON, with --schema or --schemaless' },
     ...EXI_FLAGS,
   },
   examples: [
     'exi decode pack.exi --to csv',
+    'exi decode order.exi --schema order.xsd --to json --indent',
     'exi decode session.hex --schema schemas/ --value-partition-capacity 0',
     'exi decode order.exi --schema order.xsd --strict',
   ],
@@ -52,10 +55,14 @@ export default defineCommand({
       const job = { options: { format: flags.to ?? 'json' }, coding };
       return transfer({ ...invocation, flags: { from: 'exi', ...flags } }, job).catch(withHint);
     }
-    const refused = SENML_ONLY.filter((name) => name !== 'to' || flags.to !== 'xml');
-    refuseSenmlFlags(flags, refused);
-    const { decodeDocuments, writeIndented, writeXml } = await import('../xml/decode.js');
-    const write = flags.indent ? writeIndented : writeXml;
+    refuseSenmlFlags(flags, SENML_ONLY);
+    const { to = 'xml', indent } = flags;
+    if (to !== 'xml' && to !== 'json') {
+      throw new UsageError(`--to ${to} is for SenML; any other XML is written as xml or json`);
+    }
+    const { decodeDocuments, jsonWriter, writeIndented, writeXml } =
+      await import('../xml/decode.js');
+    const write = to === 'json' ? jsonWriter(indent ? 2 : 0) : indent ? writeIndented : writeXml;
     return withOutput(flags, (output) => decodeDocuments(invocation, write, output));
   },
 });

@@ -1,4 +1,7 @@
 import { SenmlError } from '../../common/errors.js';
+import { startsAsJson } from '../../common/messages.js';
+import { resolveOptions } from '../../exi/options.js';
+import { refuseFlags } from '../arguments.js';
 import { defineCommand, type Flags, type Invocation } from '../command.js';
 import {
   EXI_FLAGS,
@@ -7,6 +10,7 @@ import {
   SCHEMA_FLAGS,
   senmlExiOptions,
 } from '../exi-flags.js';
+import { openSource, readNamedFiles, within } from '../io/input.js';
 import { withOutput } from '../io/output.js';
 import { COMPACT_FLAGS, conversion, transfer, TRANSFER_FLAGS } from '../senml/transfer.js';
 
@@ -19,11 +23,16 @@ const FLAGS = {
     multiple: true,
     help: 'the external entity with this system identifier',
   },
+  validate: { help: 'check XML against the schema, as JSON always is' },
+  'no-validate': { help: 'do not check JSON against the schema' },
   ...EXI_FLAGS,
 } as const satisfies Flags;
 
 async function encodeSenml(invocation: Invocation<typeof FLAGS>): Promise<void> {
-  const options = { ...senmlExiOptions(invocation.flags, ['entity']), format: 'exi' } as const;
+  const options = {
+    ...senmlExiOptions(invocation.flags, ['entity', 'validate', 'no-validate']),
+    format: 'exi',
+  } as const;
   return transfer(invocation, await conversion(invocation, options));
 }
 
@@ -34,23 +43,43 @@ function withHint(error: unknown): never {
   throw new SenmlError(error.code, `${error.reason}; ${hint}`, error);
 }
 
-async function encodeXml(invocation: Invocation<typeof FLAGS>): Promise<void> {
-  const { flags } = invocation;
-  refuseSenmlFlags(flags, ['from', 'profile', 'select', 'stream', 'compact', 'reorder']);
+async function encodeDocument(invocation: Invocation<typeof FLAGS>): Promise<void> {
+  const { flags, file, limits } = invocation;
+  refuseSenmlFlags(flags, ['profile', 'select', 'stream', 'compact', 'reorder']);
+  if (flags.from !== 'xml' && flags.from !== 'json') refuseSenmlFlags(flags, ['from']);
+  if (flags.validate)
+    refuseFlags(flags, ['no-validate', 'schemaless'], 'cannot be used with --validate');
   const { documentOptions } = await import('../xml/options.js');
-  const { encodeDocument } = await import('../xml/encode.js');
-  const options = await documentOptions(invocation);
-  return withOutput(flags, (output) => encodeDocument(invocation, options, flags.entity, output));
+  const { encodeObjects, encodeXml } = await import('../xml/encode.js');
+  const validate = flags['no-validate'] ? false : flags.validate;
+  const options = { ...(await documentOptions(invocation)), validate, limits };
+  // Bad options are reported before any input is waited for.
+  resolveOptions(options);
+  const entities = await readNamedFiles('entity', flags.entity, limits);
+  const externalEntities = (id: string) => entities.get(id);
+  return withOutput(flags, (output) =>
+    within(file, async () => {
+      const { head, chunks } = await openSource(file);
+      const isJson = flags.from ? flags.from === 'json' : startsAsJson(head);
+      if (isJson) return encodeObjects(chunks, options, output);
+      return encodeXml(chunks, { ...options, externalEntities }, output);
+    }),
+  );
 }
 
 export default defineCommand({
   operand: '[FILE]',
-  details: 'SenML may be JSON, CBOR or XML, and is strict EXI whenever the pack allows it.',
+  details:
+    'SenML may be JSON, CBOR, XML or CSV, and is strict EXI whenever the pack allows it.\n' +
+    'Any other document is XML, or JSON as "exi decode --to json" writes it.',
   flags: FLAGS,
   examples: [
     'exi encode pack.json --compact --hex',
     'exi encode order.xml --schema order.xsd --strict -o order.exi',
+    'exi encode message.xml --schema message.xsd --validate --empty-values characters --hex',
   ],
   run: (invocation) =>
-    isAnyXml(invocation.flags) ? encodeXml(invocation) : encodeSenml(invocation).catch(withHint),
+    isAnyXml(invocation.flags)
+      ? encodeDocument(invocation)
+      : encodeSenml(invocation).catch(withHint),
 });

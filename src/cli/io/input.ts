@@ -18,8 +18,8 @@ export interface Source {
   /** The start of `chunks`, which is all of a message of ordinary size. */
   readonly head: Uint8Array;
   readonly chunks: Chunks;
-  /** The input is a pipe that has gone quiet, and may go on. */
-  readonly isPaused?: boolean;
+  /** The end of the input has not been seen. */
+  readonly mayGoOn?: boolean;
 }
 
 export interface SourceOptions {
@@ -27,7 +27,7 @@ export interface SourceOptions {
   isWhole?: (bytes: Uint8Array) => boolean;
   /** Whether text that is neither JSON nor XML is to be taken as it is. */
   isTable?: (bytes: Uint8Array) => boolean;
-  /** Whether to wait for more of `head` even if a pipe has gone quiet. */
+  /** Whether to wait for a pipe to give more of `head`. */
   needsMore?: (head: Uint8Array) => boolean;
 }
 
@@ -37,9 +37,6 @@ const HEAD_LENGTH = 2 ** 20;
 
 /** Enough to tell how the input is spelled, and fewer than any record takes. */
 const TELLING_BYTES = 6;
-
-/** A pipe that is silent for so long is a live source, whose records should not wait. */
-const QUIET_MILLISECONDS = 100;
 
 function nameOf(file: string | undefined): string | undefined {
   return file === '-' ? undefined : file;
@@ -99,46 +96,35 @@ export function statsOf(path: string | undefined): Stats | undefined {
   }
 }
 
-/** Undefined if `promise` takes longer than a pipe may be quiet. */
-function ifSoon<Result>(promise: Promise<Result>): Promise<Result | undefined> {
-  return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => resolve(undefined), QUIET_MILLISECONDS);
-    promise.then(resolve, reject).finally(() => clearTimeout(timer));
-  });
-}
-
-async function openSource(name: string | undefined, { needsMore }: SourceOptions): Promise<Source> {
+/** The input as it is. It reads no further ahead than it must, since a pipe may be a live source. */
+export async function openSource(
+  file: string | undefined,
+  needsMore?: SourceOptions['needsMore'],
+): Promise<Source> {
+  const name = nameOf(file);
   const rest = readChunks(name);
   const isFile = statsOf(name)?.isFile();
-  const parts: Uint8Array[] = [];
-  let isPaused = false;
-  let pending: Promise<IteratorResult<Uint8Array>> | undefined;
-  for (let length = 0; length < HEAD_LENGTH; pending = undefined) {
-    pending = rest.next();
-    if (!isFile && !(await ifSoon(pending))) {
-      const head = concatBytes(parts);
-      const isTelling = head.filter((byte) => byte > 0x20).length >= TELLING_BYTES;
-      if ((isPaused = isTelling && !needsMore?.(head))) break;
-    }
-    const { done, value } = await pending;
-    if (done && length === 0) {
-      throw new InputError('empty-input', 'the input is empty', { file: name });
-    }
-    if (done) break;
-    parts.push(value);
-    length += value.length;
+  let head: Uint8Array = new Uint8Array();
+  const isTelling = () => head.subarray(0, 4096).filter((b) => b > 0x20).length >= TELLING_BYTES;
+  while (head.length < HEAD_LENGTH && (isFile || !isTelling() || needsMore?.(head))) {
+    const { done, value } = await rest.next();
+    if (done) return sourceOf(name, head);
+    head = concatBytes([head, value]);
   }
   async function* chunks() {
-    yield* parts.splice(0);
-    const next = await pending;
-    if (next && !next.done) yield next.value;
+    yield* slices(head);
     yield* rest;
   }
-  return { name, head: concatBytes(parts), chunks: chunks(), isPaused };
+  return { name, head, chunks: chunks(), mayGoOn: true };
+}
+
+function* slices(bytes: Uint8Array): Generator<Uint8Array> {
+  for (let at = 0; at < bytes.length; at += CHUNK_LENGTH)
+    yield bytes.subarray(at, at + CHUNK_LENGTH);
 }
 
 function sourceOf(name: string | undefined, bytes: Uint8Array): Source {
-  return { name, head: bytes, chunks: [bytes] };
+  return { name, head: bytes, chunks: slices(bytes) };
 }
 
 /** Stands last, so that the whole messages before a fault are not lost. */
@@ -161,7 +147,10 @@ export async function openSources(
     }
     return frames;
   }
-  const source = await openSource(name, options);
+  const source = await openSource(name, options.needsMore);
+  if (source.head.length === 0) {
+    throw new InputError('empty-input', 'the input is empty', { file: name });
+  }
   if (isBare(source.head)) return [source];
   return within(name, async () => {
     const input = await collect(source.chunks, limits);

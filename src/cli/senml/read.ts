@@ -32,8 +32,10 @@ export type OnRecord = (record: SenmlRecord) => void;
 export interface Reading extends ReadOptions, DecodeOptions {
   /** Holds the whole pack, within the limit on input size, before any record is passed on. */
   whole?: boolean;
-  /** Each record is of use as soon as it arrives. */
-  isLive?: boolean;
+  /** No record may wait for those after it. */
+  stream?: boolean;
+  /** The records are going to be resolved. */
+  resolves?: boolean;
 }
 
 export interface PackSource extends Source {
@@ -41,17 +43,23 @@ export interface PackSource extends Source {
   readonly format?: InputFormat;
 }
 
-/** Only what follows such a start tells whether there is a pack on each line. */
-function endsAsJsonPack(head: Uint8Array): boolean {
-  return /^\s*\[[^]*\]\s*$/.test(new TextDecoder().decode(head));
+/** The most that is waited for on a pipe, to learn whether a second pack follows the first. */
+const FIRST_LINE_LENGTH = 2 ** 18;
+
+/** How far the start of a pipe has come, if it is a JSON pack. */
+function jsonProgress(head: Uint8Array): 'first-line' | 'after-pack' | undefined {
+  const text = new TextDecoder().decode(head).trim();
+  if (!text.startsWith('[')) return undefined;
+  if (text.endsWith(']')) return 'after-pack';
+  return head.length < FIRST_LINE_LENGTH && !text.includes('\n') ? 'first-line' : undefined;
 }
 
 export async function openPacks(
-  { file, flags: { from, profile }, limits }: PackInvocation,
+  { file, flags: { from, profile, select }, limits }: PackInvocation,
   reading: Reading,
 ): Promise<PackSource[]> {
-  const { whole, isLive, tolerate } = reading;
-  const isPack = (bytes: Uint8Array) => {
+  const { whole, stream, resolves, tolerate } = reading;
+  const isWhole = (bytes: Uint8Array) => {
     try {
       parse(bytes, { ...reading, format: from, profile, limits, onWarning() {}, tolerate() {} });
       return true;
@@ -60,14 +68,16 @@ export async function openPacks(
       throw error;
     }
   };
-  const sources = await openSources(file, limits, {
-    isWhole: isPack,
-    isTable: (bytes) => from === 'csv' || detectPasted(bytes) === 'csv',
-    needsMore: (head) => !!whole || (!isLive && endsAsJsonPack(head)),
-  });
-  return sources.map((source) => {
-    const { head, isPaused } = source;
-    const isFeed = isPaused && endsAsJsonPack(head);
+  const needsMore = (head: Uint8Array) => {
+    if (whole) return true;
+    const progress = stream || from ? undefined : jsonProgress(head);
+    return progress === 'after-pack' || (progress === 'first-line' && !resolves);
+  };
+  const isTable = (bytes: Uint8Array) => from === 'csv' || detectPasted(bytes) === 'csv';
+  return (await openSources(file, limits, { isWhole, isTable, needsMore })).map((source) => {
+    const { head, mayGoOn } = source;
+    // A live source cannot be waited for, and to resolved records one pack or many is all the same.
+    const isFeed = stream && resolves && !select && mayGoOn && jsonProgress(head) === 'after-pack';
     return { ...source, format: from ?? (isFeed ? 'ndjson' : detectPasted(head, { tolerate })) };
   });
 }

@@ -110,8 +110,8 @@ export function transfer(invocation: TransferInvocation, job: Job): Promise<void
   // Sorting and compacting need every record, and so do the shortest forms of EXI and CBOR.
   const whole = !flags.stream && (job.resolves || job.transform !== undefined || isBinary(format));
   return withOutput(flags, async (output) => {
-    const isLive = flags.stream || isTableFormat(format);
-    const reading = { ...job.coding, whole, isLive, onWarning };
+    const resolves = job.resolves || isTableFormat(format);
+    const reading = { ...job.coding, whole, stream: flags.stream, resolves, onWarning };
     const packs = await openPacks(invocation, reading);
     const rules = { ...settings, joined: packs.length > 1 || packs[0].format === 'ndjson' };
     const options = { ...rules, ...job.options };
@@ -124,7 +124,7 @@ export function transfer(invocation: TransferInvocation, job: Job): Promise<void
       await readRecords(packs, invocation, reading, stage.add);
     } catch (error) {
       // The whole records of a stream that is cut off are still of use.
-      if (isLive) await ignoreClosedPipe(() => records?.flush());
+      if (flags.stream || isTableFormat(format)) await ignoreClosedPipe(() => records?.flush());
       throw error;
     }
     await within(file, () => {

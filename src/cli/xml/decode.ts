@@ -60,6 +60,15 @@ export const writeIndented: Writer = async (chunks, options, output) => {
   output.text('\n');
 };
 
+/** As one line, unless `indent` is above 0. */
+export function jsonWriter(indent: number): Writer {
+  return async (chunks, options, output) => {
+    const { decodeJson } = await import('../../objects/codec.js');
+    const bytes = await collect(chunks, resolveOptions(options).limits);
+    output.text(`${decodeJson(bytes, { ...options, indent })}\n`);
+  };
+}
+
 /** Writes each message of the input. One that is bad does not cost those after it. */
 export async function decodeDocuments(
   invocation: Invocation<typeof EXI_FLAGS & typeof SCHEMAS_FLAGS & typeof TRAILING_FLAG>,

@@ -1,27 +1,49 @@
-import { DocumentEncoder } from '../../document/encode.js';
-import type { ExiOptions } from '../../exi/options.js';
-import type { Invocation } from '../command.js';
-import { readChunks, readNamedFiles, within } from '../io/input.js';
+/** `exi encode` for any XML, and for its objects as JSON. */
+
+import { ExiguousError, InputError } from '../../common/errors.js';
+import type { Limits } from '../../common/limits.js';
+import { decodeText } from '../../common/text.js';
+import { DocumentEncoder, type EncodeOptions } from '../../document/encode.js';
+import type { EncodeObjectOptions } from '../../objects/codec.js';
+import { collect, type Chunks } from '../io/input.js';
 import type { Output } from '../io/output.js';
 
-/** `entities` are the values of `--entity`. */
-export async function encodeDocument(
-  { file, limits }: Invocation,
-  options: ExiOptions,
-  entities: readonly string[] | undefined,
-  output: Output,
-): Promise<void> {
-  const contents = await readNamedFiles('entity', entities, limits);
-  const encoder = new DocumentEncoder({ ...options, externalEntities: (id) => contents.get(id) });
-  await within(file, async () => {
-    // Each chunk's bytes wait for the next chunk, so a small document that is bad writes nothing.
-    let ready: Uint8Array = new Uint8Array();
-    for await (const chunk of readChunks(file)) {
-      output.bytes(ready);
-      ready = encoder.write(chunk);
-    }
-    const rest = encoder.end(new Uint8Array());
+export async function encodeXml(chunks: Chunks, options: EncodeOptions, output: Output) {
+  const encoder = new DocumentEncoder(options);
+  // Each chunk's bytes wait for the next chunk, so a small document that is bad writes nothing.
+  let ready: Uint8Array = new Uint8Array();
+  for await (const chunk of chunks) {
     output.bytes(ready);
-    output.endStream(rest);
+    ready = encoder.write(chunk);
+  }
+  const rest = encoder.end(new Uint8Array());
+  output.bytes(ready);
+  output.endStream(rest);
+}
+
+/** Takes one object, or one on each line, as `decode` writes several messages. */
+export async function encodeObjects(
+  chunks: Chunks,
+  options: EncodeObjectOptions & { limits: Readonly<Limits> },
+  output: Output,
+) {
+  const { encodeJson } = await import('../../objects/codec.js');
+  const text = decodeText(await collect(chunks, options.limits), options.limits);
+  // Within one object, no line starts with a brace after a line that ends with one.
+  const objects = text.split(/(?<=\})[ \t\r]*(?=\n\s*\{)/);
+  if (objects.length > 1 && !output.isHex) {
+    const reason = `the input holds ${objects.length} objects; --hex gives a line for each`;
+    throw new InputError('invalid-json', reason);
+  }
+  const streams = objects.map((object, index) => {
+    try {
+      return encodeJson(object, options);
+    } catch (error) {
+      if (objects.length === 1 || !(error instanceof ExiguousError)) throw error;
+      throw new ExiguousError(error.code, `object ${index + 1}: ${error.reason}`, {
+        path: error.path,
+      });
+    }
   });
+  for (const stream of streams) output.endStream(stream);
 }
