@@ -7,7 +7,7 @@ export { validateInput } from './formats/validate-input.js';
 export { resolve, type ResolvedRecord, type ResolveOptions } from './rules/resolve.js';
 export { select } from './rules/select.js';
 export { compact } from './size/compact.js';
-export type { SizeOptions } from './size/size-options.js';
+export type { SizeOptions } from './size/target.js';
 export { fit, type FitOptions } from './size/fit.js';
 export {
   createParseStream,

@@ -1,7 +1,7 @@
 import { counted } from '../../common/plural.js';
 import { MEDIA_TYPES } from '../../senml/formats/media-types.js';
 import { fit } from '../../senml/size/fit.js';
-import { integerFlag, refuseFlags } from '../arguments.js';
+import { integerFlag, numberFlag, refuseFlags } from '../arguments.js';
 import { defineCommand } from '../command.js';
 import { UsageError } from '../failure.js';
 import { writeFrameFiles } from '../io/frame-files.js';
@@ -18,6 +18,8 @@ export default defineCommand({
   flags: {
     'max-bytes': { value: 'N', help: 'the most bytes in one frame (required)' },
     reorder: { help: 'regroup records where that saves frames' },
+    'max-wait': { value: 'SECONDS', help: 'the most time between the readings of one frame' },
+    'by-device': { help: 'keep each device in frames of its own' },
     to: {
       value: 'FORMAT',
       choices: ['exi', 'cbor', 'json'],
@@ -43,14 +45,19 @@ export default defineCommand({
     const maxBytes = integerFlag('max-bytes', flags['max-bytes'], 1);
     if (format !== 'exi') refuseFlags(flags, ['alignment'], 'applies only to EXI');
 
+    const wait = flags['max-wait'];
+    const maxWait = wait === undefined ? undefined : numberFlag('max-wait', wait);
+    if (maxWait! < 0) throw new UsageError('--max-wait must be 0 or more');
+    const bounds = { maxBytes, maxWait, byDevice: flags['by-device'] };
+
     const onWarning = createWarner();
     const pack = await readPack(invocation, onWarning);
-    const options = { maxBytes, format, alignment, reorder, profile, limits, onWarning };
+    const options = { ...bounds, format, alignment, reorder, profile, limits, onWarning };
     const frames = await within(file, () => fit(pack, options));
 
     if (output && output !== '-' && !flags.hex) {
       const type = MEDIA_TYPES.find((type) => type.format === format && !type.stream);
-      writeFrameFiles(output, frames, type?.extension ?? '');
+      await writeFrameFiles(output, frames, type?.extension ?? '');
     } else {
       await withOutput({ output, hex: true }, (out) => {
         for (const frame of frames) out.endStream(frame);

@@ -1,10 +1,5 @@
 import { locate } from '../../common/errors.js';
-import {
-  limitExceeded,
-  resolveLimits,
-  type LimitOptions,
-  type Limits,
-} from '../../common/limits.js';
+import { OutputMeter, resolveLimits, type LimitOptions, type Limits } from '../../common/limits.js';
 import { utf8 } from './bytes.js';
 import {
   checkPackArray,
@@ -47,22 +42,21 @@ export class TextRecordWriter implements RecordWriter {
 
   writePack(pack: unknown): string {
     checkPackArray(pack);
+    const meter = new OutputMeter(this.limits, 'the output');
     let text = '';
     for (const record of pack) {
-      const more = this.text(record);
-      if (text.length + more.length > this.limits.outputSize) {
-        throw limitExceeded(this.limits, 'outputSize', 'the output', { record: this.count - 1 });
-      }
-      text += more;
+      text += this.text(record, meter);
     }
     return text + this.format.end();
   }
 
-  private text(record: unknown): string {
+  private text(record: unknown, meter?: OutputMeter): string {
     const index = this.count++;
     checkRecord(record, index, this.limits);
     try {
-      return this.format.record(record, index);
+      const text = this.format.record(record, index);
+      meter?.hold(text.length);
+      return text;
     } catch (error) {
       throw locate(error, { record: index });
     }

@@ -1,4 +1,4 @@
-import { limitExceeded, type Limits } from '../../common/limits.js';
+import { OutputMeter, type Limits } from '../../common/limits.js';
 import { setField, typeOfLabel, type SenmlRecord } from '../record.js';
 import type { ProfileOptions } from '../options.js';
 
@@ -122,17 +122,9 @@ export class StandingAlone extends BaseFields {
 }
 
 /** Counts what base fields add to the records of a pack, since each gets its own copy. */
-export class Expansion {
-  private size = 0;
-
-  constructor(private readonly limits: Limits) {}
-
-  add({ n = '', u = '', ct = '' }: SenmlRecord): void {
-    this.size += n.length + u.length + ct.length;
-    if (this.size > this.limits.outputSize) {
-      throw limitExceeded(this.limits, 'outputSize', 'the text of the names and units');
-    }
-  }
+export function expansionMeter(limits: Limits): (record: SenmlRecord) => void {
+  const meter = new OutputMeter(limits, 'the text of the names and units');
+  return ({ n = '', u = '', ct = '' }) => meter.hold(n.length + u.length + ct.length);
 }
 
 function add(base: number | undefined, own: number | undefined): number | undefined {

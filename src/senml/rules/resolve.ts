@@ -1,6 +1,6 @@
 import { quote, SenmlError } from '../../common/errors.js';
 import { resolveLimits } from '../../common/limits.js';
-import { Expansion, FIRST_ABSOLUTE_TIME, isBaseLabel } from './base-fields.js';
+import { expansionMeter, FIRST_ABSOLUTE_TIME, isBaseLabel } from './base-fields.js';
 import { badOption, checkChoice } from '../options.js';
 import {
   checkPackArray,
@@ -90,12 +90,12 @@ export function resolve(pack: PackInput, options: ResolveOptions = {}): Resolved
   const resolver = new Resolver(options);
   checkPackArray(pack);
   const now = resolver.now();
-  const expansion = new Expansion(resolveLimits(options.limits));
+  const count = expansionMeter(resolveLimits(options.limits));
   const records: ResolvedRecord[] = [];
   for (const record of pack) {
     const resolved = resolver.resolve(record, now);
     if (resolved === undefined) continue;
-    expansion.add(resolved);
+    count(resolved);
     records.push(resolved);
   }
   resolver.end();

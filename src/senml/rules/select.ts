@@ -1,5 +1,5 @@
 import { resolveLimits, type Limits } from '../../common/limits.js';
-import { Expansion, StandingAlone } from './base-fields.js';
+import { expansionMeter, StandingAlone } from './base-fields.js';
 import { parseFragment, type Range } from './fragment.js';
 import { checkOptions } from '../options.js';
 import {
@@ -58,7 +58,7 @@ export function select(pack: PackInput, fragment: string, options: ValidateOptio
   const records = Array.from(pack, (record) => selector.select(record));
   records.push(selector.end());
   const selected = records.filter((record) => record !== undefined);
-  const expansion = new Expansion(resolveLimits(options.limits));
-  for (const record of selected) expansion.add(record);
+  const count = expansionMeter(resolveLimits(options.limits));
+  for (const record of selected) count(record);
   return selected;
 }

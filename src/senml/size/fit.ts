@@ -1,50 +1,83 @@
+import type { Bytes } from '../../common/bytes.js';
 import { badOption } from '../options.js';
-import type { Pack } from '../record.js';
-import { smallestPack } from './compact.js';
-import { dissolveFrames } from './frames/dissolve-frames.js';
-import { fillFrames } from './frames/fill-frames.js';
-import { Framer, type Frame } from './frames/framer.js';
-import { ordersOf } from './orders.js';
+import type { PackInput, SenmlRecord } from '../record.js';
+import { smallestPack, type Candidate } from './compact.js';
+import { dissolveFrames } from './dissolve.js';
+import { fillFrames, Framer } from './frames.js';
+import { constraintsOf, ordersOf } from './orders.js';
 import { choicesOf } from './planner.js';
-import { readingsOf } from './readings.js';
-import { checkSizeOptions, type SizeOptions } from './size-options.js';
-import { targetOf } from './target.js';
+import { readingsOf, type Reading } from './readings.js';
+import { checkSizeOptions, targetOf, type SizeOptions } from './target.js';
 
 export interface FitOptions extends SizeOptions {
   /** The most bytes in one frame. */
   maxBytes: number;
+  /** The most seconds between the first and the last reading of a frame. */
+  maxWait?: number;
+  /** Keeps each device in frames of its own. A function tells the device from a resolved name. */
+  byDevice?: boolean | ((name: string) => unknown);
 }
 
 /**
  * Splits a pack into as few frames as the search can find. Each is a whole, compacted pack, and
  * each record is in exactly one. Throws if the pack is invalid or a record is too large alone.
  */
-export function fit(pack: Readonly<Pack>, options: FitOptions): Uint8Array[] {
+export function fit(pack: PackInput, options: FitOptions): Bytes[] {
   checkSizeOptions(options);
-  const { maxBytes } = options;
+  const { maxBytes, maxWait = 0, byDevice = false } = options;
   if (!Number.isSafeInteger(maxBytes) || maxBytes < 1) {
     throw badOption('maxBytes', 'a whole number above 0', maxBytes);
   }
-  const readings = readingsOf(pack, options);
-  const target = targetOf(readings, options);
-  // Encoding the pack once as it is gives errors and warnings the user's own record numbers.
-  const input = { pack, bytes: target.encode(pack, options.onWarning) };
-  const choices = choicesOf(readings, target.model, options);
-  const orders = options.reorder ? ordersOf(readings) : [readings];
-
-  // No record takes less than a byte.
-  if (readings.length <= maxBytes) {
-    const { bytes } = smallestPack(input, orders, choices, target);
-    if (bytes.length <= maxBytes) return [bytes];
+  if (typeof maxWait !== 'number' || !(maxWait >= 0)) {
+    throw badOption('maxWait', 'a number of seconds, 0 or more', maxWait);
   }
-  const framer = new Framer(choices, target, maxBytes);
-  const fewest = orders
-    .map((order) => fillFrames(order, framer))
-    .reduce((a, b) => ((a.length - b.length || totalBytes(a) - totalBytes(b)) <= 0 ? a : b));
-  const frames = options.reorder ? dissolveFrames(fewest, readings, framer) : fewest;
-  return frames.map(({ bytes }) => bytes);
+  if (typeof byDevice !== 'boolean' && typeof byDevice !== 'function') {
+    throw badOption('byDevice', 'true, false or a function', byDevice);
+  }
+  const readings = readingsOf(pack, options);
+  // Encoding the pack once as it is gives errors and warnings the user's own record numbers.
+  const bytes = targetOf(readings, options).encode(pack, options.onWarning);
+  if (!byDevice) return framesOf(readings, options, { pack, bytes }) as Bytes[];
+  const devices = splitByDevice(readings, byDevice === true ? deviceOf : byDevice);
+  return devices.flatMap((device) => framesOf(device, options)) as Bytes[];
 }
 
-function totalBytes(frames: Frame[]): number {
-  return frames.reduce((sum, { bytes }) => sum + bytes.length, 0);
+function framesOf(readings: Reading[], options: FitOptions, given?: Candidate): Uint8Array[] {
+  const { maxBytes, maxWait } = options;
+  const target = targetOf(readings, options);
+  const choices = choicesOf(readings, target.model, options);
+  const framer = new Framer(choices, target, maxBytes, maxWait);
+  const constraints = options.reorder ? constraintsOf(readings) : undefined;
+  const orders = ordersOf(readings, constraints, maxWait);
+
+  // No record takes less than a byte.
+  if (readings.length <= maxBytes && framer.timelyCount(orders[0], 0) === readings.length) {
+    const { bytes } = smallestPack(orders, choices, target, given);
+    if (bytes.length <= maxBytes) return [bytes];
+  }
+  let fewest = fillFrames(orders, framer);
+  if (constraints && !choices.hasUnknownBases) fewest = dissolveFrames(fewest, constraints, framer);
+  return fewest.map(({ bytes }) => bytes);
+}
+
+/** A device URN (RFC 9039), an LwM2M path with what precedes it, or else all but the last part. */
+function deviceOf(name: string): string {
+  const device = /^urn:dev:\w+:[^:/_]+|^[^/]*(?=(?:\/\d+){3,4}$)/i.exec(name);
+  return device
+    ? device[0]
+    : name.slice(0, Math.max(name.lastIndexOf(':'), name.lastIndexOf('/'), 0));
+}
+
+function splitByDevice(readings: Reading[], keyOf: (name: string) => unknown): Reading[][] {
+  const devices = new Map<unknown, { readings: Reading[]; told?: SenmlRecord }>();
+  let inForce: SenmlRecord | undefined;
+  for (const reading of readings) {
+    if (reading.unknownBases) inForce = { ...inForce, ...reading.unknownBases };
+    const key = keyOf(reading.record.n);
+    const device = devices.get(key) ?? { readings: [] };
+    devices.set(key, device);
+    const unknownBases = device.told === inForce ? undefined : (device.told = inForce);
+    device.readings.push({ ...reading, index: device.readings.length, unknownBases });
+  }
+  return Array.from(devices.values(), (device) => device.readings);
 }

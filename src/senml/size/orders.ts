@@ -1,73 +1,96 @@
 import { FIRST_ABSOLUTE_TIME } from '../rules/base-fields.js';
-import { SHORT_PACK, type Reading } from './readings.js';
+import { distinctSorted, indexIn, SHORT_PACK, type Order, type Reading } from './readings.js';
 
 /** Relative times this close may round to one when `now`, of up to 2^36 seconds, is added. */
 const SAME_MOMENT = 2 ** -16;
 
-/** Where a reading may go without changing what `resolve` returns. */
-export interface Constraint {
+/** Where each reading may go without changing what `resolve` returns, by its index. */
+export interface Constraints {
   /** Readings stay within their section. */
-  readonly section: number;
+  readonly sections: Int32Array;
   /** Readings of one moment keep their order, which a stable sort by time cannot restore. */
-  readonly moment: number;
-}
-
-/** The orders worth trying, without repeats. The first is the pack's own. */
-export function ordersOf(readings: Reading[]): Reading[][] {
-  const constraints = constraintsOf(readings);
-  const byTime = ({ index }: Reading) => constraints[index].moment;
-  const byValue = ({ record }: Reading) => record.v ?? record.s ?? 0;
-  const byName = seriesRanks(readings, true);
-  const orders = [
-    readings,
-    arrange(readings, constraints, byName, byTime),
-    arrange(readings, constraints, byName, byValue),
-    arrange(readings, constraints, [], byTime),
-  ];
-  if (readings.length <= SHORT_PACK) {
-    const asFirstSeen = seriesRanks(readings, false);
-    orders.push(...[byTime, byValue].map((by) => arrange(readings, constraints, asFirstSeen, by)));
-  }
-  const isSame = (a: Reading[], b: Reading[]) => a.every((reading, at) => reading === b[at]);
-  return orders.filter((order, at) => !orders.slice(0, at).some((other) => isSame(order, other)));
+  readonly moments: Int32Array;
 }
 
 /**
  * A section ends where times change between relative and absolute, since any two such times tie
  * for some `now`, and around an unknown base field, which must go on applying to the same records.
  */
-export function constraintsOf(readings: Reading[]): Constraint[] {
-  const moments = new Map<number, number>();
-  let moment = 0;
-  let earlier = -Infinity;
-  for (const time of Float64Array.from(readings, ({ record }) => record.t).sort()) {
-    if (time - earlier > (time < FIRST_ABSOLUTE_TIME ? SAME_MOMENT : 0)) moment++;
-    moments.set(time, moment);
-    earlier = time;
+export function constraintsOf(readings: Reading[]): Constraints {
+  const times = numbersOf(readings, ({ record }) => record.t);
+  const sorted = distinctSorted(times);
+  const momentOfTime = new Int32Array(sorted.length);
+  for (let at = 1; at < sorted.length; at++) {
+    const tolerance = sorted[at] < FIRST_ABSOLUTE_TIME ? SAME_MOMENT : 0;
+    momentOfTime[at] = momentOfTime[at - 1] + Number(sorted[at] - sorted[at - 1] > tolerance);
   }
+  const moments = new Int32Array(readings.length);
+  const sections = new Int32Array(readings.length);
+  for (const { index, unknownBases } of readings) {
+    moments[index] = momentOfTime[indexIn(sorted, times[index])];
+    if (index === 0) continue;
+    const changesKind =
+      times[index - 1] < FIRST_ABSOLUTE_TIME !== times[index] < FIRST_ABSOLUTE_TIME;
+    const isNew = changesKind || unknownBases || readings[index - 1].unknownBases;
+    sections[index] = sections[index - 1] + (isNew ? 1 : 0);
+  }
+  return { sections, moments };
+}
 
-  const isAbsolute = ({ record }: Reading) => record.t >= FIRST_ABSOLUTE_TIME;
-  let section = 0;
-  return readings.map((reading, index) => {
-    const before = readings[index - 1] ?? reading;
-    if (isAbsolute(before) !== isAbsolute(reading) || before.unknownBases || reading.unknownBases) {
-      section++;
-    }
-    return { section, moment: moments.get(reading.record.t) ?? 0 };
+function numbersOf(readings: Reading[], numberOf: (reading: Reading) => number): Float64Array {
+  const numbers = new Float64Array(readings.length);
+  for (const reading of readings) numbers[reading.index] = numberOf(reading);
+  return numbers;
+}
+
+/**
+ * The orders worth trying, without repeats. The first is the pack's own, and without `constraints`
+ * the only one. With `window`, one more
+ * has the readings of each such span of seconds by name.
+ */
+export function ordersOf(readings: Reading[], constraints?: Constraints, window?: number): Order[] {
+  const given = readings.map(({ index }) => index);
+  if (!constraints) return [given];
+  const byTime = Float64Array.from(constraints.moments);
+  const byValue = numbersOf(readings, ({ record }) => record.v ?? record.s ?? 0);
+  const [byName, asFirstSeen] = seriesRanks(readings);
+  const keys = [
+    [byName, byTime],
+    [byName, byValue],
+    [new Float64Array(readings.length), byTime],
+  ];
+  if (readings.length <= SHORT_PACK) keys.push([asFirstSeen, byTime], [asFirstSeen, byValue]);
+  if (window) {
+    const first = readings[0].record.t;
+    keys.push([
+      numbersOf(readings, ({ record }) => Math.floor((record.t - first) / window)),
+      byName,
+    ]);
+  }
+  const orders = [given, ...keys.map(([by, within]) => arrange(given, constraints, by, within))];
+  const isSame = (a: Order, b: Order) => a.every((index, at) => index === b[at]);
+  return orders.filter((order, at) => !orders.slice(0, at).some((other) => isSame(order, other)));
+}
+
+/** For each reading, the rank of its series by name, and by first appearance. */
+function seriesRanks(readings: Reading[]): [Float64Array, Float64Array] {
+  const keys: string[] = [];
+  // By name, then by unit: the numbers of the series without and with a sum.
+  const known = new Map<string, Map<string | undefined, number[]>>();
+  const asFirstSeen = numbersOf(readings, ({ record: { n, u, s } }) => {
+    if (!known.has(n)) known.set(n, new Map());
+    const units = known.get(n)!;
+    if (!units.has(u)) units.set(u, []);
+    const hasSum = Number(s !== undefined);
+    // Series without a unit or sum sort first: no base unit or base sum may precede them.
+    return (units.get(u)![hasSum] ??=
+      keys.push(`${Number(u !== undefined)}${hasSum}${n} ${u}`) - 1);
   });
-}
-
-/** Sorts series without a unit or sum first: no base unit or base sum may precede them. */
-function seriesKey({ record }: Reading): string {
-  return `${Number(record.u !== undefined)}${Number(record.s !== undefined)}${record.n} ${record.u}`;
-}
-
-function seriesRanks(readings: Reading[], isSorted: boolean): number[] {
-  const keys = readings.map(seriesKey);
-  const distinct = [...new Set(keys)];
-  if (isSorted) distinct.sort();
-  const rankByKey = new Map(distinct.map((key, rank) => [key, rank]));
-  return keys.map((key) => rankByKey.get(key) ?? 0);
+  const ranks = new Int32Array(keys.length);
+  [...keys.keys()]
+    .sort((a, b) => (keys[a] < keys[b] ? -1 : 1))
+    .forEach((series, rank) => (ranks[series] = rank));
+  return [asFirstSeen.map((series) => ranks[series]), asFirstSeen];
 }
 
 /**
@@ -75,35 +98,25 @@ function seriesRanks(readings: Reading[], isSorted: boolean): number[] {
  * the next round through the ranks.
  */
 function arrange(
-  readings: Reading[],
-  constraints: Constraint[],
-  rankByIndex: number[],
-  within: (reading: Reading) => number,
-): Reading[] {
-  const latestOfMoment = new Map<number, Place>();
-  const places = readings.map((reading) => {
-    const { section, moment } = constraints[reading.index];
-    const rank = rankByIndex[reading.index] ?? 0;
-    const place = { reading, section, round: 0, rank, within: within(reading) };
-    const before = latestOfMoment.get(moment);
-    if (before?.section === section) {
-      place.round = before.round;
-      if (compare(before, place) > 0) place.round++;
+  given: Order,
+  { sections, moments }: Constraints,
+  ranks: Float64Array,
+  within: Float64Array,
+): Order {
+  const rounds = new Int32Array(given.length);
+  const compare = (a: number, b: number) =>
+    sections[a] - sections[b] ||
+    rounds[a] - rounds[b] ||
+    ranks[a] - ranks[b] ||
+    within[a] - within[b];
+  const latestOfMoment = new Int32Array(given.length).fill(-1);
+  for (const index of given) {
+    const before = latestOfMoment[moments[index]];
+    if (before >= 0 && sections[before] === sections[index]) {
+      rounds[index] = rounds[before];
+      if (compare(before, index) > 0) rounds[index]++;
     }
-    latestOfMoment.set(moment, place);
-    return place;
-  });
-  return places.sort(compare).map(({ reading }) => reading);
-}
-
-interface Place {
-  reading: Reading;
-  section: number;
-  round: number;
-  rank: number;
-  within: number;
-}
-
-function compare(a: Place, b: Place): number {
-  return a.section - b.section || a.round - b.round || a.rank - b.rank || a.within - b.within;
+    latestOfMoment[moments[index]] = index;
+  }
+  return given.slice().sort(compare);
 }

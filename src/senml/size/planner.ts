@@ -1,12 +1,12 @@
-import type { Pack, SenmlRecord } from '../record.js';
-import type { CostModel } from './costs/cost-model.js';
-import { NumberChannel } from './numbers/number-channel.js';
-import { NumberSearch } from './numbers/number-search.js';
-import type { Reading } from './readings.js';
-import type { Search } from './search.js';
-import type { SizeOptions } from './size-options.js';
-import { stringChannels, type StringChannel } from './strings/string-channels.js';
-import { StringSearch } from './strings/string-search.js';
+import type { ProfileOptions } from '../options.js';
+import { setField, type Pack, type SenmlRecord } from '../record.js';
+import type { CostModel } from './costs.js';
+import { NumberChannel } from './number-channel.js';
+import { NumberSearch } from './number-search.js';
+import type { Order, Reading } from './readings.js';
+import { stringChannels, type StringChannel } from './string-channels.js';
+import type { Cost } from './string-costs.js';
+import { StringSearch } from './string-search.js';
 
 const BASE_LABELS = ['bn', 'bt', 'bu', 'bv', 'bs', 'bct'];
 
@@ -25,41 +25,71 @@ export interface Effort {
 
 /** The choices that a pack offers, whatever the order of its readings. */
 export interface Choices {
+  readonly readings: Reading[];
+  readonly hasUnknownBases: boolean;
   readonly model: CostModel;
   readonly numbers: NumberChannel[];
   readonly strings: StringChannel[];
+  /** The string searches of short runs, by their fields, since such runs are often alike. */
+  readonly shortSearches: Map<string, StringSearch>;
 }
 
-export function choicesOf(readings: Reading[], model: CostModel, options: SizeOptions): Choices {
+export function choicesOf(readings: Reading[], model: CostModel, options: ProfileOptions): Choices {
   const baseLabels = options.profile === 'lwm2m' ? LWM2M_BASE_LABELS : BASE_LABELS;
   const numbers = (['t', 'v', 's'] as const)
     .filter((label) => baseLabels.includes(`b${label}`))
     .filter((label) => readings.some(({ record }) => record[label] !== undefined))
     .map((label) => new NumberChannel(label, readings, model));
-  return { model, numbers, strings: stringChannels(readings, baseLabels, model) };
+  return {
+    readings,
+    hasUnknownBases: readings.some(({ unknownBases }) => unknownBases),
+    model,
+    numbers,
+    strings: stringChannels(readings, baseLabels, model),
+    shortSearches: new Map(),
+  };
+}
+
+/**
+ * Finds the cheapest way to write some of the labels in a sequence of readings. It takes one
+ * reading at a time, and knows the best pack for each length so far.
+ */
+interface Search {
+  /** Begins a new pack at this position of the sequence. */
+  restart(start: number): void;
+  /** Takes the next reading. */
+  advance(position: number): void;
+  /** The cost of all the readings taken. */
+  least(cost: Cost): number;
+  /** Rewrites its labels in the first of the readings taken. An undefined field is left out. */
+  write(records: Pack): void;
 }
 
 /**
  * Writes runs of readings as small packs. Each format prices a record as the sum of its fields,
- * so the labels are searched apart.
+ * so the labels are searched apart. Only the latest planner of the same choices may search on.
  */
 export class Planner {
-  readonly #readings: Reading[];
-  readonly #searches: Search[];
-  /** The unknown base fields in force at `#start`, which each pack must state again. */
-  readonly #unknownBases: SenmlRecord = {};
-  #start = -1;
-  #end = 0;
+  private readonly searches: Search[];
+  /** The unknown base fields in force at `start`, which each pack must state again. */
+  private unknownBases: SenmlRecord | undefined;
+  private start = -1;
+  private end = 0;
 
-  constructor({ model, numbers, strings }: Choices, readings: Reading[], effort: Effort) {
+  constructor(
+    private readonly choices: Choices,
+    private readonly order: Order,
+    effort: Effort,
+  ) {
+    const { readings, model, numbers, strings } = choices;
     const groups =
       effort.isJoint && model.hit
         ? [strings]
         : strings.filter(({ baseLabel }) => baseLabel).map((channel) => [channel]);
-    this.#readings = readings;
-    this.#searches = [
-      ...numbers.map((channel) => new NumberSearch(channel, readings, effort.reach)),
-      ...groups.map((channels) => new StringSearch(channels, readings, effort.width, model)),
+
+    this.searches = [
+      ...numbers.map((channel) => new NumberSearch(channel, readings, order, effort.reach)),
+      ...groups.map((channels) => stringSearch(choices, channels, order, effort.width)),
     ];
   }
 
@@ -68,28 +98,61 @@ export class Planner {
    * Fields that it leaves out are undefined.
    */
   pack(start: number, count: number): Pack {
-    if (start > this.#start) this.#restart(start);
-    for (; this.#end < start + count; this.#end++) {
-      for (const search of this.#searches) search.advance(this.#end);
-    }
-    const records = this.#readings.slice(start, start + count).map(draft);
-    Object.assign(records[0], this.#unknownBases);
-    records[0].bver = this.#readings[start].record.bver;
-    for (const search of this.#searches) search.write(records);
+    this.search(start, count);
+    const { readings } = this.choices;
+    const records: Pack = [];
+    for (let at = start; at < start + count; at++) records.push(draft(readings[this.order[at]]));
+    if (this.unknownBases) Object.assign(records[0], this.unknownBases);
+    records[0].bver = readings[0].record.bver;
+    for (const search of this.searches) search.write(records);
     return records;
   }
 
-  #restart(start: number): void {
-    while (this.#start < start) {
-      Object.assign(this.#unknownBases, this.#readings[++this.#start].unknownBases);
+  /** The modelled cost of the searched labels, in a run that is no shorter than the last. */
+  bits(start: number, count: number, cost: Cost): number {
+    this.search(start, count);
+    return this.searches.reduce((sum, search) => sum + search.least(cost), 0);
+  }
+
+  private search(start: number, count: number): void {
+    if (start > this.start) this.restart(start);
+    for (const search of this.searches) {
+      for (let position = this.end; position < start + count; position++) search.advance(position);
     }
-    this.#end = start;
-    for (const search of this.#searches) search.restart(start);
+    this.end = Math.max(this.end, start + count);
+  }
+
+  private restart(start: number): void {
+    while (this.choices.hasUnknownBases && this.start < start) {
+      const { unknownBases } = this.choices.readings[this.order[++this.start]];
+      if (unknownBases) this.unknownBases = { ...this.unknownBases, ...unknownBases };
+    }
+    this.start = this.end = start;
+    for (const search of this.searches) search.restart(start);
   }
 }
 
+const SHORT_RUN = 16;
+const KEPT_SEARCHES = 1024;
+
+function stringSearch(
+  { model, shortSearches }: Choices,
+  channels: StringChannel[],
+  order: Order,
+  width: number,
+): StringSearch {
+  const create = () => new StringSearch(channels, order, width, model);
+  if (width > 1 || order.length > SHORT_RUN) return create();
+  const [{ label, fields }] = channels;
+  let key = label;
+  for (const index of order) key += ` ${fields[index].id}`;
+  const search = shortSearches.get(key) ?? create();
+  if (shortSearches.size < KEPT_SEARCHES) shortSearches.set(key, search);
+  return search;
+}
+
 /** Base fields come first, as in the RFC's examples, and one shape for all keeps this fast. */
-function draft({ record, unknownBases }: Reading): SenmlRecord {
+function draft({ record, otherLabels, unknownBases }: Reading): SenmlRecord {
   const drafted: SenmlRecord = {
     bver: undefined,
     bn: undefined,
@@ -102,8 +165,6 @@ function draft({ record, unknownBases }: Reading): SenmlRecord {
     t: record.t,
     v: record.v,
   };
-  for (const label in record) {
-    if (!Object.hasOwn(drafted, label)) drafted[label] = record[label];
-  }
-  return Object.assign(drafted, unknownBases);
+  for (const label of otherLabels) setField(drafted, label, record[label]);
+  return unknownBases ? Object.assign(drafted, unknownBases) : drafted;
 }

@@ -3,19 +3,37 @@ import { serializeCbor } from '../formats/cbor/write.js';
 import { encode } from '../formats/exi/encode.js';
 import { labels } from '../generated/layout.js';
 import { serializeJson } from '../formats/json/write.js';
-import type { OnWarning, Pack } from '../record.js';
-import { CBOR_COSTS } from './costs/cbor-costs.js';
-import type { CostModel, ValueCosts } from './costs/cost-model.js';
-import { exiCosts } from './costs/exi-costs.js';
-import { JSON_COSTS } from './costs/json-costs.js';
-import { withLabelCosts } from './costs/label-costs.js';
+import type { EncodeOptions } from '../formats/exi/options.js';
+import { checkChoice, checkOptions, type ProfileOptions } from '../options.js';
+import type { OnWarning, Pack, PackInput } from '../record.js';
+import {
+  CBOR_COSTS,
+  exiCosts,
+  JSON_COSTS,
+  withLabelCosts,
+  type CostModel,
+  type ValueCosts,
+} from './costs.js';
 import type { Reading } from './readings.js';
-import type { SizeOptions } from './size-options.js';
+
+/** For EXI, the options of `encode` say how the result is, or will be, encoded. */
+export interface SizeOptions extends EncodeOptions, ProfileOptions {
+  /** The format whose size counts. The default is `exi`. */
+  format?: 'exi' | 'cbor' | 'json';
+  /** Allows records to change places, as long as `resolve` puts them back. */
+  reorder?: boolean;
+}
+
+export function checkSizeOptions(options: SizeOptions): void {
+  checkOptions(options);
+  checkChoice('format', options.format, ['exi', 'cbor', 'json']);
+  checkChoice('reorder', options.reorder, [true, false]);
+}
 
 /** The model guides the search. The encoder has the last word on every size. */
 export interface Target {
   readonly model: CostModel;
-  encode(pack: Readonly<Pack>, onWarning?: OnWarning): Uint8Array;
+  encode(pack: PackInput, onWarning?: OnWarning): Uint8Array;
 }
 
 const models = /* @__PURE__ */ new Map<string, CostModel>();
@@ -28,10 +46,10 @@ export function targetOf(readings: Reading[], options: SizeOptions): Target {
   };
 }
 
-function encodeAs(pack: Readonly<Pack>, options: SizeOptions): Uint8Array {
+function encodeAs(pack: PackInput, options: SizeOptions): Uint8Array {
   if (options.format === 'cbor') return serializeCbor(pack, options);
   if (options.format === 'json') return utf8(serializeJson(pack, options));
-  return encode(pack, options);
+  return encode(pack as Pack, options);
 }
 
 function modelOf(readings: Reading[], options: SizeOptions): CostModel {
@@ -55,7 +73,7 @@ const SCHEMA_LABELS = /* @__PURE__ */ new Set(labels);
 
 function hasOnlySchemaLabels(readings: Reading[]): boolean {
   return readings.every(
-    ({ record, unknownBases }) =>
-      !unknownBases && Object.keys(record).every((label) => SCHEMA_LABELS.has(label)),
+    ({ otherLabels, unknownBases }) =>
+      !unknownBases && otherLabels.every((label) => SCHEMA_LABELS.has(label)),
   );
 }

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { senmlLayout } from '../../../src/senml/generated/layout.js';
-import { decimalOf, decimalOffset } from '../../../src/senml/size/numbers/decimal.js';
+import { decimalOf, findOffset } from '../../../src/senml/size/decimal.js';
 import { targetOf } from '../../../src/senml/size/target.js';
 
 const RUNS = { seed: 71, numRuns: 300 };
@@ -46,7 +46,7 @@ it('prices each EXI label at the width of the event code that follows it', () =>
   }
 });
 
-describe('decimalOffset', () => {
+describe('findOffset', () => {
   it.each([
     [27.97, 28, -0.03],
     [1700000060, 1700000000, 60],
@@ -54,6 +54,10 @@ describe('decimalOffset', () => {
     [0.3, 0.1, undefined],
     [1e300, 1, undefined],
   ])('reaches %d from %d by %s', (target, base, offset) => {
-    expect(decimalOffset(decimalOf(target), decimalOf(base))).toEqual(offset && decimalOf(offset));
+    const found = decimalOf(0);
+    const finest = Math.min(decimalOf(target).exponent, decimalOf(base).exponent);
+    expect(findOffset(found, target, base, finest) && found).toEqual(
+      offset ? decimalOf(offset) : false,
+    );
   });
 });

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it, vi } from 'vitest';
+import { resolve } from '../../../src/senml/index.js';
 import { compact } from '../../../src/senml/size/compact.js';
 import { fit } from '../../../src/senml/size/fit.js';
 import { bytesOf, expectSameMeaning, read, sensorPack } from './packs.js';
@@ -57,12 +58,60 @@ describe('fit', () => {
     expect(onWarning.mock.calls).toMatchObject([[{ record: 17, label: 'floor' }]]);
   });
 
-  it.each([undefined, {}, { maxBytes: 0 }, { maxBytes: 1.5 }, { maxBytes: '80' }])(
-    'refuses the options %j',
-    (options) => {
-      expect(() => fit([{ n: 'a', v: 1 }], options)).toThrow(
-        expect.objectContaining({ code: 'invalid-option' }),
+  describe.each([false, true])('with reorder %s', (reorder) => {
+    const names = ['urn:dev:ow:10e2:a', 'urn:dev:ow:10e2:b', 'urn:dev:ow:10e3', 'urn:dev:ow:10e4'];
+    const pack = Array.from({ length: 120 }, (_, at) => ({
+      n: names[at % 4],
+      t: 1.7e9 + 5 * at,
+      v: at,
+    }));
+    const framesOf = (options, records = pack) =>
+      fit(records, { maxBytes: 200, reorder, ...options }).map((frame) => resolve(read(frame)));
+
+    it.each([0, 30, 1000])('lets no reading wait more than %d s', (maxWait) => {
+      const frames = framesOf({ maxWait });
+      expect(resolve(frames.flat())).toEqual(pack);
+      for (const frame of frames) expect(frame.at(-1).t - frame[0].t).toBeLessThanOrEqual(maxWait);
+      const unbounded = framesOf({}).length;
+      expect(frames.length).toBeLessThanOrEqual(
+        Math.max(unbounded, Math.ceil(120 / (1 + maxWait / 5))),
       );
-    },
-  );
+    });
+
+    it('keeps devices in frames of their own', () => {
+      const frames = framesOf({ byDevice: true, maxBytes: 10_000 });
+      expect(resolve(frames.flat())).toEqual(pack);
+      const namesIn = (frame) => [...new Set(frame.map(({ n }) => n))];
+      expect(frames.map(namesIn)).toEqual([names.slice(0, 2), [names[2]], [names[3]]]);
+      expect(framesOf({ byDevice: (name) => name.length, maxBytes: 10_000 })).toHaveLength(2);
+      const paths = ['a/b/x', 'a/c/x', 'a/b/y', 'ep/3303/0/5700', 'ep/3304/0/5700', 'x', 'y'];
+      const records = paths.map((n, at) => ({ n, t: 1.7e9 + at, v: 1 }));
+      expect(framesOf({ byDevice: true }, records).map((frame) => frame.length)).toEqual([
+        2, 1, 2, 2,
+      ]);
+    });
+
+    it('gives each device the unknown base fields in force', () => {
+      const records = [
+        { bzone: 'north', n: 'a:x', v: 1 },
+        { n: 'b:x', v: 2 },
+      ];
+      const frames = fit(records, { maxBytes: 80, byDevice: true, reorder });
+      expect(frames.map((frame) => read(frame)[0].bzone)).toEqual(['north', 'north']);
+    });
+  });
+
+  it.each([
+    undefined,
+    {},
+    { maxBytes: 80, maxWait: -1 },
+    { maxBytes: 80, byDevice: 'a' },
+    { maxBytes: 0 },
+    { maxBytes: 1.5 },
+    { maxBytes: '80' },
+  ])('refuses the options %j', (options) => {
+    expect(() => fit([{ n: 'a', v: 1 }], options)).toThrow(
+      expect.objectContaining({ code: 'invalid-option' }),
+    );
+  });
 });

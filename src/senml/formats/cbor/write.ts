@@ -1,6 +1,6 @@
 import { encode, Token, Type } from 'cborg';
 import { locate } from '../../../common/errors.js';
-import { limitExceeded, resolveLimits, type Limits } from '../../../common/limits.js';
+import { OutputMeter, resolveLimits, type Limits } from '../../../common/limits.js';
 import { concatBytes } from '../../../common/text.js';
 import { checkUnicode } from '../bytes.js';
 import { dataBytes } from '../../data/data-bytes.js';
@@ -36,10 +36,12 @@ class TokenList {
   private tokens: Token[] = [];
   /** A token remembers its UTF-8, so a repeated name is converted once. */
   private readonly strings = new Map<string, Token>();
-  /** At least as many bytes as this have been listed. */
-  size = 0;
+  /** Counts no more bytes than have been listed. */
+  readonly meter: OutputMeter;
 
-  constructor(private readonly limits: Limits) {}
+  constructor(private readonly limits: Limits) {
+    this.meter = new OutputMeter(limits, 'the output');
+  }
 
   startArray(length: number): void {
     this.tokens.push(new Token(Type.array, length));
@@ -72,9 +74,9 @@ class TokenList {
 
   private value(value: unknown, label: string): void {
     const { tokens } = this;
-    this.size += typeof value === 'string' || value instanceof Uint8Array ? value.length + 1 : 1;
-    if (this.size > this.limits.outputSize)
-      throw limitExceeded(this.limits, 'outputSize', 'the output');
+    this.meter.hold(
+      typeof value === 'string' || value instanceof Uint8Array ? value.length + 1 : 1,
+    );
     if (typeof value === 'number') tokens.push(numberToken(value));
     else if (typeof value === 'string') tokens.push(this.stringToken(value, label));
     else if (typeof value === 'boolean')
@@ -109,7 +111,7 @@ export class CborRecordWriter implements RecordWriter {
   }
 
   write(record: SenmlRecord): Uint8Array {
-    this.list.size = 0;
+    this.list.meter.release();
     this.list.record(record, this.count);
     const bytes = this.list.take();
     return concatBytes(this.count++ === 0 ? [Uint8Array.of(INDEFINITE_ARRAY), bytes] : [bytes]);

@@ -1,6 +1,6 @@
 /** From the data model of draft-jennings-core-senml-02 to that of RFC 8428. */
 import { locate, quote, SenmlError } from '../../../common/errors.js';
-import { limitExceeded, type Limits } from '../../../common/limits.js';
+import { OutputMeter, type Limits } from '../../../common/limits.js';
 import { FIRST_ABSOLUTE_TIME } from '../../rules/base-fields.js';
 import { scaleDecimal } from '../../rules/decimal.js';
 import {
@@ -24,6 +24,8 @@ type Fields = Record<string, unknown>;
 const RENAMED: Readonly<Record<string, string>> = { sv: 'vs', bv: 'vb', ov: 'vlo' };
 const ENTRY_LABELS: readonly string[] = ['n', 'u', 'v', 's', 't', 'ut'];
 const LATEST_VERSION = 2;
+/** Objects take far more memory than their JSON. */
+const COPY_WEIGHT = 8;
 
 /** RFC 7396. */
 function mergePatch(target: unknown, patch: Fields): Fields {
@@ -63,12 +65,14 @@ class Upgrade {
   private base: SenmlRecord = {};
   /** The base fields that the records so far leave in force. */
   private written = { bn: '', bt: 0 };
-  private copiedSize = 0;
+  private readonly copies: OutputMeter;
 
   constructor(
     private readonly limits: Limits,
     private readonly onWarning?: OnWarning,
-  ) {}
+  ) {
+    this.copies = new OutputMeter(limits, 'copying the base fields to each entry');
+  }
 
   group(patch: unknown, entries: unknown): void {
     if (!isObject(patch) || !Array.isArray(entries) || entries.length === 0) {
@@ -78,10 +82,8 @@ class Upgrade {
     }
     this.base = checkBase(mergePatch(this.base, patch), this.limits);
     const extensions = Object.entries(this.base).filter(([label]) => !/^(b[ntu]|ver)$/.test(label));
-    this.copiedSize += JSON.stringify(this.base).length * (extensions.length ? entries.length : 1);
-    if (this.copiedSize > this.limits.outputSize / 8) {
-      throw limitExceeded(this.limits, 'outputSize', 'copying the base fields to each entry');
-    }
+    const size = COPY_WEIGHT * JSON.stringify(this.base).length;
+    this.copies.hold(size * (extensions.length ? entries.length : 1));
     for (const entry of entries) this.pack.push(this.record(entry, extensions));
   }
 

@@ -1,5 +1,5 @@
-import type { CostModel } from '../costs/cost-model.js';
-import { TINY_PACK, type Reading } from '../readings.js';
+import type { CostModel } from './costs.js';
+import { TINY_PACK, type Reading } from './readings.js';
 import { nameSplits } from './name-splits.js';
 
 /** One object for each distinct string of the pack. */
@@ -17,8 +17,9 @@ export interface Split {
   readonly rest: Text | undefined;
 }
 
-/** The ways to write one string of one reading. */
+/** The ways to write one string of one reading. Readings that are alike in this share one. */
 export interface StringField {
+  readonly id: number;
   /** What the record says while no base is set. */
   readonly whole: Text | undefined;
   readonly splits: Split[];
@@ -35,10 +36,25 @@ export interface StringChannel {
 
 type Intern = (value: string) => Text;
 
-const UNAFFECTED: StringField = { whole: undefined, splits: [], overridesBase: true };
+const UNAFFECTED: StringField = { id: -1, whole: undefined, splits: [], overridesBase: true };
 
 /** Nothing cancels a base unit or content format, so none may precede a reading without one. */
-const NEEDS_NO_BASE: StringField = { whole: undefined, splits: [], overridesBase: false };
+export const NEEDS_NO_BASE: StringField = {
+  id: -2,
+  whole: undefined,
+  splits: [],
+  overridesBase: false,
+};
+
+/** Calls `create` once for each key. */
+function once<Key, Value>(create: (key: Key) => Value): (key: Key) => Value {
+  const values = new Map<Key, Value>();
+  return (key) => {
+    let value = values.get(key);
+    if (value === undefined) values.set(key, (value = create(key)));
+    return value;
+  };
+}
 
 /** The channels of the string labels that occur. One without a base only fills the string table. */
 export function stringChannels(
@@ -46,21 +62,21 @@ export function stringChannels(
   baseLabels: readonly string[],
   model: CostModel,
 ): StringChannel[] {
-  const texts = new Map<string, Text>();
-  const intern: Intern = (value) => {
-    const text = texts.get(value) ?? { id: texts.size + 1, value, bits: model.text(value) };
-    texts.set(value, text);
-    return text;
-  };
-  const plain = (value: string | undefined): StringField =>
-    value === undefined ? UNAFFECTED : { whole: intern(value), splits: [], overridesBase: true };
-  const withDefault = (value: string | undefined): StringField => {
+  let texts = 0;
+  const intern: Intern = once((value) => ({ id: ++texts, value, bits: model.text(value) }));
+  const plain = once((value: string | undefined): StringField => {
+    if (value === undefined) return UNAFFECTED;
+    const whole = intern(value);
+    return { id: 2 * whole.id, whole, splits: [], overridesBase: true };
+  });
+  const withDefault = once((value: string | undefined): StringField => {
     if (value === undefined) return NEEDS_NO_BASE;
     const whole = intern(value);
+    const id = 2 * whole.id + 1;
     // Readers differ on whether an empty base is a value or the lack of one.
-    if (value === '') return { whole, splits: [], overridesBase: false };
-    return { whole, splits: [{ base: whole, rest: undefined }], overridesBase: true };
-  };
+    if (value === '') return { id, whole, splits: [], overridesBase: false };
+    return { id, whole, splits: [{ base: whole, rest: undefined }], overridesBase: true };
+  });
 
   const channels: StringChannel[] = [
     { label: 'n', baseLabel: 'bn', fields: nameFields(readings, intern, model) },
@@ -82,7 +98,8 @@ function otherStrings({ record }: Reading): string[] {
 }
 
 function nameFields(readings: Reading[], intern: Intern, model: CostModel): StringField[] {
-  const names = readings.map(({ record }) => record.n ?? '');
+  const names = new Set<string>();
+  for (const { record } of readings) names.add(record.n);
   // A part of a name may be a string-table hit on another field, as "Cel" in "room:Cel".
   const others = readings.length > TINY_PACK ? [] : readings.flatMap(otherStrings);
   const lengthsByName = nameSplits([...names, ...others], model.hit !== undefined);
@@ -90,23 +107,32 @@ function nameFields(readings: Reading[], intern: Intern, model: CostModel): Stri
     base: intern(name.slice(0, length)),
     rest: length < name.length ? intern(name.slice(length)) : undefined,
   });
+  const fieldsByName = new Map<string, StringField[]>();
   const splitsByName = new Map<string, Split[]>();
   for (const [name, lengths] of lengthsByName) {
+    fieldsByName.set(name, []);
     splitsByName.set(
       name,
       lengths.map((length) => splitAt(name, length)),
     );
   }
 
-  return readings.map(({ record, given, hasValue }, index) => {
-    const name = names[index];
-    let splits = splitsByName.get(name) ?? [];
-    const givenLength = given.bn?.length ?? 0;
-    if (!lengthsByName.get(name)?.includes(givenLength)) {
+  let fieldCount = 0;
+  function createField(name: string, givenLength: number, needsRest: boolean): StringField {
+    let splits = splitsByName.get(name)!;
+    if (!lengthsByName.get(name)!.includes(givenLength)) {
       splits = [...splits, splitAt(name, givenLength)];
     }
+    if (needsRest) splits = splits.filter(({ rest }) => rest);
+    return { id: fieldCount++, whole: intern(name), splits, overridesBase: false };
+  }
+
+  return readings.map(({ record, given, hasValue }) => {
     // A record of base fields alone is no reading, so one that is only a name must keep its `n`.
-    if (!hasValue && record.s === undefined) splits = splits.filter(({ rest }) => rest);
-    return { whole: intern(name), splits, overridesBase: false };
+    const needsRest = !hasValue && record.s === undefined;
+    const givenLength = given.bn?.length ?? 0;
+    const variants = fieldsByName.get(record.n)!;
+    const variant = 2 * givenLength + Number(needsRest);
+    return (variants[variant] ??= createField(record.n, givenLength, needsRest));
   });
 }

@@ -1,0 +1,126 @@
+/** What fields cost in each format, in bits. */
+import { bitWidth, codePointLength } from '../../exi/channel/widths.js';
+import { utf8 } from '../formats/bytes.js';
+import { typeOfLabel, type Pack, type SenmlRecord } from '../record.js';
+import { decimalOf, type Decimal } from './decimal.js';
+
+/** What values cost in one format, in bits. */
+export interface ValueCosts {
+  /** Whether a number's cost is independent of its decimal digits. */
+  readonly hasBinaryNumbers: boolean;
+  number(decimal: Decimal): number;
+  /** A string that is spelled out. */
+  text(text: string): number;
+  /** A repeated string, among so many entries of the string table, if the format has one. */
+  readonly hit?: (entries: number) => number;
+}
+
+/** What a field costs apart from its value, in bits. */
+export interface LabelCost {
+  readonly each: number;
+  /** Once more for its first use: EXI spells out a label that its schema lacks. */
+  readonly first: number;
+}
+
+export interface CostModel extends ValueCosts {
+  label(label: string): LabelCost;
+}
+
+/** EXI 1.0 sections 7.1.4 (Float), 7.1.10 (String) and 7.3.3 (string table). */
+export function exiCosts(isByteAligned: boolean): ValueCosts {
+  const signBits = isByteAligned ? 8 : 1;
+  return {
+    hasBinaryNumbers: false,
+    number: ({ mantissa, exponent }) =>
+      2 * signBits + magnitudeBits(mantissa) + magnitudeBits(exponent),
+    text(text) {
+      if (!/[^ -~]/.test(text)) return unsignedBits(text.length + 2) + 8 * text.length;
+      let bits = unsignedBits(codePointLength(text) + 2);
+      for (const character of text) bits += unsignedBits(character.codePointAt(0) ?? 0);
+      return bits;
+    },
+    hit(entries) {
+      const width = bitWidth(entries);
+      return 8 + (isByteAligned ? 8 * Math.ceil(width / 8) : width);
+    },
+  };
+}
+
+function magnitudeBits(value: number): number {
+  return unsignedBits(value < 0 ? -value - 1 : value);
+}
+
+function unsignedBits(value: number): number {
+  let bits = 8;
+  for (let limit = 128; value >= limit; limit *= 128) bits += 8;
+  return bits;
+}
+
+/** RFC 8949 section 3, with each number in its shortest exact form. */
+export const CBOR_COSTS: ValueCosts = {
+  hasBinaryNumbers: true,
+  number({ value }) {
+    const floatBits = Math.fround(value) === value ? 40 : 72;
+    if (!Number.isSafeInteger(value)) return isHalfFloat(value) ? 24 : floatBits;
+    return Math.min(floatBits, headBits(value < 0 ? -value - 1 : value));
+  },
+  text(text) {
+    const { length } = utf8(text);
+    return headBits(length) + 8 * length;
+  },
+};
+
+function headBits(argument: number): number {
+  if (argument < 24) return 8;
+  if (argument < 2 ** 8) return 16;
+  if (argument < 2 ** 16) return 24;
+  return argument < 2 ** 32 ? 40 : 72;
+}
+
+/** A half float has 11 significant bits. Of the subnormal ones, cborg writes only powers of two. */
+function isHalfFloat(value: number): boolean {
+  const magnitude = Math.abs(value);
+  if (magnitude >= 2 ** 16 || !Number.isInteger(magnitude * 2 ** 24)) return false;
+  const precision = magnitude < 2 ** -14 ? 1 : 11;
+  return Number.isInteger(magnitude * 2 ** (precision - 1 - Math.floor(Math.log2(magnitude))));
+}
+
+export const JSON_COSTS: ValueCosts = {
+  hasBinaryNumbers: false,
+  number: ({ value }) => 8 * String(value).length,
+  text: (text) => 8 * utf8(JSON.stringify(text)).length,
+};
+
+/** With eight records, each bit of a record makes one byte of the pack. */
+const RECORDS = 8;
+
+/**
+ * Completes a cost model by measuring labels with the format's own encoder, so that EXI's event
+ * codes come from the compiled grammar. An attribute decides the width of the code after it, which
+ * is thus part of its cost.
+ */
+export function withLabelCosts(values: ValueCosts, encode: (pack: Pack) => Uint8Array): CostModel {
+  const costs = new Map<string, LabelCost>();
+  const size = (record: SenmlRecord, count: number) =>
+    encode(new Array<SenmlRecord>(count).fill(record)).length;
+
+  function measure(label: string): LabelCost {
+    const isText = typeOfLabel(label) === 'string';
+    const valueBits = isText ? values.text('') : values.number(decimalOf(0));
+    const bare = { vb: true };
+    const probe = { ...bare, [label]: isText ? '' : 0 };
+    const once = size(probe, RECORDS) - size(bare, RECORDS);
+    const twice = size(probe, 2 * RECORDS) - size(bare, 2 * RECORDS);
+    const fieldBits = twice - once;
+    return { each: fieldBits - valueBits, first: 8 * (once - fieldBits) };
+  }
+
+  return {
+    ...values,
+    label(label) {
+      const cost = costs.get(label) ?? measure(label);
+      costs.set(label, cost);
+      return cost;
+    },
+  };
+}
