@@ -1,4 +1,5 @@
 import { Inflate } from 'pako';
+import type { Bytes } from '../../common/bytes.js';
 import { locate, quote, SenmlError } from '../../common/errors.js';
 import {
   limitExceeded,
@@ -8,7 +9,7 @@ import {
 } from '../../common/limits.js';
 import { concatBytes } from '../../common/text.js';
 import { checkChoice, checkOptions } from '../options.js';
-import { checkRecord, type SenmlRecord } from '../record.js';
+import { checkRecord, type RecordInput } from '../record.js';
 import { parseContentFormat, type ContentFormat } from './content-format.js';
 import { dataBytes } from './data-bytes.js';
 
@@ -18,12 +19,12 @@ export interface DataOptions extends LimitOptions {
 }
 
 export interface Data {
-  bytes: Uint8Array;
+  bytes: Bytes;
   /** Describes `bytes`: after inflating it has no codings. Absent if the record has no format. */
   format?: ContentFormat;
 }
 
-function inflate(bytes: Uint8Array, coding: string, limits: Limits, spent: number): Uint8Array {
+function inflate(bytes: Uint8Array, coding: string, limits: Limits, spent: number): Bytes {
   if (coding !== 'deflate' && coding !== 'gzip' && coding !== 'x-gzip') {
     const reason = `cannot undo the content coding ${quote(coding)}; only deflate and gzip`;
     throw new SenmlError('unsupported-coding', reason);
@@ -47,10 +48,10 @@ function inflate(bytes: Uint8Array, coding: string, limits: Limits, spent: numbe
     const reason = `the data is not valid ${coding}: ${cause}`;
     throw new SenmlError('invalid-coding', reason);
   }
-  return concatBytes(chunks);
+  return concatBytes(chunks) as Bytes;
 }
 
-function undoCodings(data: Uint8Array, format: ContentFormat, limits: Limits): Data {
+function undoCodings(data: Bytes, format: ContentFormat, limits: Limits): Data {
   const codings = format.codings.filter((coding) => coding !== 'identity');
   if (codings.length === 0) return { bytes: data, format: { ...format, codings } };
   let bytes = data;
@@ -64,7 +65,7 @@ function undoCodings(data: Uint8Array, format: ContentFormat, limits: Limits): D
 }
 
 /** The bytes of a record's `vd`, and their format. Resolve first, so that `bct` has been applied. */
-export function readData(record: SenmlRecord, options: DataOptions = {}): Data {
+export function readData(record: RecordInput, options: DataOptions = {}): Data {
   checkOptions(options);
   checkChoice('inflate', options.inflate, [true, false]);
   const limits = resolveLimits(options.limits);
@@ -73,7 +74,7 @@ export function readData(record: SenmlRecord, options: DataOptions = {}): Data {
   const format = spec === undefined ? undefined : parseContentFormat(spec);
   try {
     if (record.vd === undefined) throw new SenmlError('missing-value', 'the record has no data');
-    const bytes = dataBytes(record.vd);
+    const bytes = dataBytes(record.vd) as Bytes;
     if (format === undefined) return { bytes };
     return options.inflate ? undoCodings(bytes, format, limits) : { bytes, format };
   } catch (error) {

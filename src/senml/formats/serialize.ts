@@ -1,3 +1,4 @@
+import type { Bytes } from '../../common/bytes.js';
 import { serializeCbor } from './cbor/write.js';
 import { encode } from './exi/encode.js';
 import type { EncodeOptions } from './exi/options.js';
@@ -23,13 +24,13 @@ export function checkSerializeOptions(options: SerializeOptions): void {
 export function serialize(
   pack: PackInput,
   options: SerializeOptions & { format: 'cbor' | 'exi' },
-): Uint8Array;
+): Bytes;
 export function serialize(
   pack: PackInput,
   options?: SerializeOptions & { format?: 'json' | 'xml' | TableFormat },
 ): string;
-export function serialize(pack: PackInput, options?: SerializeOptions): string | Uint8Array;
-export function serialize(pack: PackInput, options: SerializeOptions = {}) {
+export function serialize(pack: PackInput, options?: SerializeOptions): string | Bytes;
+export function serialize(pack: PackInput, options: SerializeOptions = {}): string | Uint8Array {
   checkSerializeOptions(options);
   const { format = 'json' } = options;
   switch (format) {

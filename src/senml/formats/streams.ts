@@ -1,4 +1,5 @@
 /** SenSML streams (RFC 8428 section 4.8). */
+import type { Bytes } from '../../common/bytes.js';
 import { limitExceeded, resolveLimits } from '../../common/limits.js';
 import { concatBytes } from '../../common/text.js';
 import { toBytes } from './bytes.js';
@@ -10,7 +11,7 @@ import { ExiRecordReader, ExiRecordWriter } from './exi/stream.js';
 import { JsonLinesReader, JsonRecordReader } from './json/read.js';
 import { JsonRecordWriter } from './json/write.js';
 import { checkChoice, checkOptions, type ReadOptions } from '../options.js';
-import type { Format, RecordReader, RecordWriter, SenmlRecord } from '../record.js';
+import type { Format, RecordInput, RecordReader, RecordWriter, SenmlRecord } from '../record.js';
 import { Resolver, type ResolvedRecord, type ResolveOptions } from '../rules/resolve.js';
 import { checkSerializeOptions, type SerializeOptions } from './serialize.js';
 import { createTableWriter, isTableFormat } from './tables/writers.js';
@@ -128,7 +129,7 @@ export function createParseStream(options: ParseStreamOptions = {}) {
 /** Records in, resolved records out in the same order. "Now" is when each one gets here. */
 export function createResolveStream(
   options: ResolveOptions = {},
-): TransformStream<SenmlRecord, ResolvedRecord> {
+): TransformStream<RecordInput, ResolvedRecord> {
   const resolver = new Resolver(options);
   return new LosslessTransform((emit) => ({
     write(record) {
@@ -159,19 +160,19 @@ export function createRecordWriter(options: SerializeOptions): RecordWriter {
 /** Records in, singly or in arrays; bytes out, one chunk for each write. */
 export function createSerializeStream(
   options: SerializeOptions = {},
-): TransformStream<SenmlRecord | SenmlRecord[], Uint8Array> {
+): TransformStream<RecordInput | RecordInput[], Bytes> {
   checkSerializeOptions(options);
   const writer = createRecordWriter(options);
   return new LosslessTransform((emit) => {
     const send = (bytes: Uint8Array) => {
-      if (bytes.length > 0) emit(bytes);
+      if (bytes.length > 0) emit(bytes as Bytes);
     };
     return {
       write(input) {
-        if (!Array.isArray(input)) return send(writer.write(input));
+        if (!Array.isArray(input)) return send(writer.write(input as SenmlRecord));
         const chunks: Uint8Array[] = [];
         try {
-          for (const record of input) chunks.push(writer.write(record));
+          for (const record of input) chunks.push(writer.write(record as SenmlRecord));
         } finally {
           send(concatBytes(chunks));
         }

@@ -121,7 +121,7 @@ describe('compact', () => {
       const counted = (price) => (value) => (count++, price(value));
       const counting = { ...model, number: counted(model.number), hit: counted(model.hit) };
       const effort = { reach: 12, width: 1, isJoint: false };
-      new Planner(choicesOf(readings, counting, {}), readings, effort).pack(0, length);
+      new Planner(choicesOf(readings, counting, {}), [...readings.keys()], effort).pack(0, length);
       return count;
     };
     expect(pricesAsked(4000) / pricesAsked(1000)).toBeLessThan(5);
