@@ -3,7 +3,9 @@
 import type { Limits } from '../../common/limits.js';
 import { emptyMoment, type Moment } from './calendar.js';
 import { formatFraction, parseFraction, shortDigits, toWhole, type Whole } from './datatype.js';
-import { DATE_TIME_LAYOUTS } from './description.js';
+import { DATE_TIME_LAYOUTS, type DateTimeType } from './description.js';
+
+export { DATE_TIME_LAYOUTS, type DateTimeType };
 
 const PATTERNS: Readonly<Record<string, string>> = {
   Y: '-?\\d{4,}',
