@@ -13,7 +13,6 @@ import {
   type StartTag,
 } from '../exi/events.js';
 import { displayName } from '../exi/grammar/names.js';
-import type { State } from '../exi/grammar/state.js';
 import type { Settings } from '../exi/options.js';
 import { toJsonValue } from './json.js';
 import { genericKey, setKey } from './keys.js';
@@ -21,7 +20,8 @@ import {
   GENERIC_PLAN,
   mappingOf,
   OBJECT_SIZE,
-  step,
+  Cursor,
+  type Fields,
   VALUE_SIZE,
   type Mapping,
   type Slot,
@@ -30,8 +30,6 @@ import { PrefixScope } from './prefixes.js';
 import type { ValueShape } from './value-shapes.js';
 import { faultOf, formatValue, parseValue } from './values.js';
 
-type Fields = Record<string, unknown>;
-
 /** An open element. One for each depth is used again and again. */
 class Frame {
   slot: Slot | undefined = undefined;
@@ -39,7 +37,7 @@ class Frame {
   key = '';
   plan = GENERIC_PLAN;
   value: ValueShape | undefined = undefined;
-  state: State | undefined = undefined;
+  readonly cursor = new Cursor();
   /** What the start tag gave. */
   fields: Fields | undefined = undefined;
   isNil = false;
@@ -98,7 +96,7 @@ export class ObjectBuilder implements DocumentHandler {
     frame.first = this.count;
     if (!slot) frame.key = genericKey(tag);
     if (tag.attributes.length > 0 || this.scope) this.readStartTag(frame, tag);
-    frame.state = frame.isNil ? undefined : frame.plan.order;
+    frame.cursor.state = frame.isNil ? undefined : frame.plan.order;
   }
 
   endElement(): void {
@@ -133,11 +131,12 @@ export class ObjectBuilder implements DocumentHandler {
   }
 
   endDocument(): void {
-    const [frame] = this.frames;
+    const frame = this.frames[0];
     const { document, slots, values, count } = this;
-    const elements = values
-      .slice(0, count)
-      .flatMap((node, at) => (slots[at] || Object.keys(node as Fields)[0][0] !== '$' ? at : []));
+    const elements: number[] = [];
+    for (let at = 0; at < count; at++) {
+      if (slots[at] || Object.keys(values[at] as Fields)[0][0] !== '$') elements.push(at);
+    }
     if (elements.length !== 1) document.$children = this.childrenOf(frame);
     else if (frame.plan !== GENERIC_PLAN) this.addKeys(frame, document);
     else {
@@ -170,12 +169,10 @@ export class ObjectBuilder implements DocumentHandler {
 
   /** Follows the grammar, so that an element has its key only where the schema has it. */
   private slotFor(parent: Frame, tag: StartTag): Slot | undefined {
-    const { plan, state } = parent;
+    const { plan } = parent;
     if (this.depth === 0) return this.mapping && plan.slotsByName.get(this.mapping.find(tag)!);
-    const production = state && step(state, tag);
-    if (!production) return undefined;
-    parent.state = production.next;
-    const slot = production.name && plan.slotsByName.get(production.name);
+    const name = parent.cursor.take(tag)?.name;
+    const slot = name && plan.slotsByName.get(name);
     if (!slot || !plan.isAll) return slot;
     const at = this.slots.indexOf(slot, parent.first);
     return at >= 0 && at < this.count ? undefined : slot;

@@ -22,6 +22,8 @@ import {
 } from './shapes.js';
 import type { ValueShape } from './value-shapes.js';
 
+export type Fields = Record<string, unknown>;
+
 /** About the bytes that a value, and an object or array, take in memory. */
 export const VALUE_SIZE = 16;
 export const OBJECT_SIZE = 64;
@@ -34,6 +36,9 @@ export interface Slot {
   /** These two are filled on first use. */
   plan: Plan | undefined;
   value: ValueShape | undefined;
+  /** Where a cursor last looked for it, and what it found. */
+  state: State | undefined;
+  production: Production | undefined;
 }
 
 const GENERIC: TypeShape = {
@@ -54,7 +59,8 @@ const GENERIC: TypeShape = {
 export class Plan {
   readonly slots = new Map<string, Slot>();
   readonly slotsByName = new Map<Name, Slot>();
-  readonly attributes = new Map<string, AttributeShape>();
+  /** What each plain key of the object stands for. */
+  readonly targets = new Map<string, Slot | AttributeShape>();
   readonly attributesByName = new Map<Name, AttributeShape>();
   readonly required: readonly AttributeShape[];
   readonly arrays: readonly Slot[];
@@ -62,6 +68,8 @@ export class Plan {
   readonly wildcardPosition: number;
   /** EXI's grammar takes the members of an xs:all in any number, so they need counting. */
   readonly isAll: boolean;
+  /** An element of this type is usually its value alone. */
+  readonly isBare: boolean;
 
   /** `order` is the first state of the children's grammar. */
   constructor(
@@ -70,23 +78,40 @@ export class Plan {
   ) {
     const { members, attributes, layout } = shape;
     members.forEach((member, position) => {
-      const slot = { member, position, plan: undefined, value: undefined };
+      const slot = {
+        member,
+        position,
+        plan: undefined,
+        value: undefined,
+        state: undefined,
+        production: undefined,
+      };
       this.slots.set(member.key, slot);
+      if (layout) this.targets.set(member.key, slot);
       this.slotsByName.set(member.name, slot);
     });
     for (const attribute of attributes) {
-      this.attributes.set(attribute.key, attribute);
+      this.targets.set(attribute.key, attribute);
       this.attributesByName.set(attribute.name, attribute);
     }
     this.required = attributes.filter(({ required }) => required);
     this.arrays = [...this.slots.values()].filter(({ member }) => member.max > 1);
     this.wildcardPosition = (layout && membersBeforeWildcard(layout)) ?? members.length;
     this.isAll = layout?.kind === 'all';
+    const hasValue = shape.content === 'value' || shape.content === 'generic';
+    this.isBare = hasValue && attributes.length === 0 && !shape.abstract;
+  }
+
+  /** For messages. */
+  get keys(): string[] {
+    const generic = ['$attributes', '$value', '$children'];
+    const content = { value: ['$value'], keys: [], children: ['$children'], generic };
+    return [...this.targets.keys(), ...content[this.shape.content]];
   }
 
   /** The keys that may come in a state of `order`. */
-  keysAt(state: State): string[] {
-    const keys = state.productions().flatMap(({ terminal, name }) => {
+  keysAt(state: State | undefined): string[] {
+    const keys = state?.productions().flatMap(({ terminal, name }) => {
       if (name) return this.slotsByName.get(name)?.member.key ?? [];
       return terminal === Terminal.EndElement ? [] : '$any';
     });
@@ -203,15 +228,45 @@ function allows(
   return wildcard === 'any' ? !except?.includes(uri) : wildcard?.includes(uri) === true;
 }
 
-/** The production that takes an element, by its name or as a wildcard. */
-export function step(state: State, { uri, local }: QName): Production | undefined {
-  return (
-    state.element(uri, local) ??
-    state.search(Terminal.ElementInNamespace, uri) ??
-    state.shortest[Terminal.AnyElement]
-  );
-}
+/** Follows the children of one element through their grammar. */
+export class Cursor {
+  /** Undefined where no child has a place. */
+  state: State | undefined = undefined;
+  private readonly counts: number[] = [];
 
-export function canEnd(state: State): boolean {
-  return state.shortest[Terminal.EndElement] !== undefined;
+  get canEnd(): boolean {
+    return this.state?.shortest[Terminal.EndElement] !== undefined;
+  }
+
+  /** The production for an element, by its name or as a wildcard. */
+  find({ uri, local }: QName): Production | undefined {
+    const { state } = this;
+    return (
+      state &&
+      (state.element(uri, local) ??
+        state.search(Terminal.ElementInNamespace, uri) ??
+        state.shortest[Terminal.AnyElement])
+    );
+  }
+
+  take(name: QName): Production | undefined {
+    const production = this.find(name);
+    if (production) this.follow(production);
+    return production;
+  }
+
+  /** A slot remembers its last production, since most stand at one place. */
+  takeSlot(slot: Slot): boolean {
+    if (slot.state !== this.state) {
+      const { uri, local } = slot.member.name;
+      slot.production = this.state!.element(uri, local);
+      slot.state = this.state;
+    }
+    if (slot.production) this.follow(slot.production);
+    return slot.production !== undefined;
+  }
+
+  follow(production: Production): void {
+    this.state = production.move?.take(this.counts) ?? production.next;
+  }
 }

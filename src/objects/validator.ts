@@ -12,7 +12,6 @@ import {
   type StartTag,
 } from '../exi/events.js';
 import { displayName } from '../exi/grammar/names.js';
-import type { State } from '../exi/grammar/state.js';
 import type { Settings } from '../exi/options.js';
 import {
   expected,
@@ -25,15 +24,7 @@ import {
   wrongCount,
 } from './errors.js';
 import { checkLayout } from './keys.js';
-import {
-  canEnd,
-  GENERIC_PLAN,
-  mappingOf,
-  step,
-  type Mapping,
-  type Plan,
-  type Slot,
-} from './mapping.js';
+import { Cursor, GENERIC_PLAN, mappingOf, type Mapping, type Plan, type Slot } from './mapping.js';
 import type { AttributeShape, Member } from './shapes.js';
 import type { ValueShape } from './value-shapes.js';
 import { checkText } from './values.js';
@@ -46,7 +37,7 @@ interface Frame {
   plan: Plan;
   /** Undefined once there is nothing to check. */
   value: ValueShape | undefined;
-  state: State | undefined;
+  readonly cursor: Cursor;
   isNil: boolean;
   counts: Map<Member, number> | undefined;
 }
@@ -96,7 +87,7 @@ export class Validator implements DocumentHandler {
         name: tag,
         plan,
         value: slot?.value,
-        state: plan.order,
+        cursor: new Cursor(),
         isNil: false,
         counts: undefined,
       };
@@ -173,9 +164,9 @@ export class Validator implements DocumentHandler {
   }
 
   private childSlot(parent: Frame, tag: StartTag): Slot | undefined {
-    const { plan, state } = parent;
+    const { plan, cursor } = parent;
     if (plan === GENERIC_PLAN && !parent.isNil) return undefined;
-    const production = state && step(state, tag);
+    const production = cursor.find(tag);
     const slot = plan.slotsByName.get(production?.name ?? this.mapping.find(tag)!);
     const count = (slot && parent.counts?.get(slot.member)) ?? 0;
     if (
@@ -184,10 +175,10 @@ export class Validator implements DocumentHandler {
         ? slot && !(plan.isAll && count > 0)
         : this.mapping.allowsElement(plan, tag.uri))
     ) {
-      parent.state = production.next;
+      cursor.follow(production);
       return production.name && slot;
     }
-    const keys = state ? plan.keysAt(state) : [];
+    const keys = plan.keysAt(cursor.state);
     if (!slot) throw unknownName(tag, plan.shape.members, keys);
     const { key, min, max } = slot.member;
     throw within(
@@ -209,17 +200,17 @@ export class Validator implements DocumentHandler {
       const type = cast && mapping.typeNamed(cast.typeName ?? { uri: '', local: cast.value });
       frame.plan = mapping.plan(mapping.checkCast(type, declaration.type, cast?.value));
       frame.value = mapping.valueOf(frame.plan, declaration);
-      frame.state = frame.plan.order;
     }
     const nil = xsi('nil');
     if (nil && parseBoolean(nil.value) === undefined)
       throw expected('true or false for xsi:nil', nil.value);
     if (nil && parseBoolean(nil.value)) {
       if (!declaration.nillable) throw notNillable();
-      Object.assign(frame, { isNil: true, value: undefined, state: undefined });
+      Object.assign(frame, { isNil: true, value: undefined });
     }
 
     const { plan } = frame;
+    if (!frame.isNil) frame.cursor.state = plan.order;
     const given = new Set<AttributeShape>();
     for (const attribute of attributes) {
       const { uri, local } = attribute;
@@ -242,15 +233,15 @@ export class Validator implements DocumentHandler {
     if (missing) throw missingKey([missing.key]);
   }
 
-  private checkContent({ slot, plan, value, state, counts = new Map() }: Frame): void {
+  private checkContent({ slot, plan, value, cursor, counts }: Frame): void {
     const text = this.text.take();
     if (value) {
       const { declaration } = slot!.member;
       const isDefault = text === '' && (declaration.default ?? declaration.fixed) !== undefined;
       if (!isDefault) checkText(value, text, this.settings.limits);
-    } else if (state && (plan.isAll || !canEnd(state))) {
-      if (plan.shape.layout) checkLayout(plan.shape.layout, counts, true);
-      if (!canEnd(state)) throw missingKey(plan.keysAt(state));
+    } else if (cursor.state && (plan.isAll || !cursor.canEnd)) {
+      if (plan.shape.layout) checkLayout(plan.shape.layout, counts ?? new Map(), true);
+      if (!cursor.canEnd) throw missingKey(plan.keysAt(cursor.state));
     }
   }
 }

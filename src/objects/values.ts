@@ -2,11 +2,11 @@
 
 import { toBase64 } from '../common/base64.js';
 import { ValidationError } from '../common/errors.js';
-import { toHex } from '../common/hex.js';
 import { DEFAULT_LIMITS, type Limits } from '../common/limits.js';
-import { BASE64_BINARY, HEX_BINARY } from '../exi/datatype/binary.js';
+import { BASE64_BINARY, formatHex, HEX_BINARY } from '../exi/datatype/binary.js';
 import { parseBoolean } from '../exi/datatype/boolean.js';
-import { shortDigits, toWhole } from '../exi/datatype/datatype.js';
+import { parseInteger } from '../exi/datatype/integer.js';
+import { splitItems } from '../exi/datatype/list.js';
 import { normalize, trim } from '../exi/datatype/whitespace.js';
 import {
   checkBigInteger,
@@ -27,23 +27,17 @@ import type { ValueShape } from './value-shapes.js';
 
 const FLOAT = /^(?:[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?|-?INF|NaN)$/;
 
-function parseWhole(text: string, limits: Readonly<Limits>): number | bigint | undefined {
-  const plain = shortDigits(text, 0, text.length);
-  if (plain >= 0 && text !== '') return plain;
-  return /^[+-]?\d+$/.test(trim(text)) ? toWhole(trim(text), limits) : undefined;
-}
-
 /** Undefined for text that is no value of the JavaScript type. Facets are not checked. */
 export function parseValue(shape: ValueShape, text: string, limits: Readonly<Limits>): unknown {
   switch (shape.kind) {
     case 'boolean':
       return parseBoolean(text);
     case 'integer': {
-      const whole = parseWhole(text, limits);
+      const whole = parseInteger(text, limits);
       return typeof whole === 'number' ? whole : undefined;
     }
     case 'bigint': {
-      const whole = parseWhole(text, limits);
+      const whole = parseInteger(text, limits);
       return whole === undefined ? undefined : BigInt(whole);
     }
     case 'float':
@@ -51,7 +45,7 @@ export function parseValue(shape: ValueShape, text: string, limits: Readonly<Lim
     case 'binary':
       return (shape.hex ? HEX_BINARY : BASE64_BINARY).parse(text, limits);
     case 'list': {
-      const texts = trim(text) === '' ? [] : trim(text).split(/[\t\n\r ]+/);
+      const texts = splitItems(text);
       const items = texts.map((item) => parseValue(shape.item, item, limits));
       return items.includes(undefined) ? undefined : items;
     }
@@ -68,7 +62,7 @@ export function formatValue(shape: ValueShape, value: unknown): string {
     case 'float':
       return Number.isFinite(value) ? String(value) : String(value).replace('Infinity', 'INF');
     case 'binary':
-      return shape.hex ? toHex(value as Uint8Array).toUpperCase() : toBase64(value as Uint8Array);
+      return (shape.hex ? formatHex : toBase64)(value as Uint8Array);
     case 'list':
       return (value as unknown[]).map((item) => formatValue(shape.item, item)).join(' ');
     default:
@@ -160,7 +154,7 @@ function isSame(shape: ValueShape, text: string, other: string): boolean {
     return member !== undefined && isSame(member, text, other);
   }
   if (shape.kind === 'list') {
-    const [items, others] = [text, other].map((list) => normalize(list, 'collapse').split(' '));
+    const [items, others] = [text, other].map((list) => splitItems(list));
     return (
       items.length === others.length &&
       items.every((item, at) => item === others[at] || isSame(shape.item, item, others[at]))
@@ -182,7 +176,7 @@ export function checkText(shape: ValueShape, text: string, limits: Readonly<Limi
   if (value !== undefined) return checkValue(shape, value);
   if (shape.kind === 'binary') throw notBinary(shape.hex, text);
   if (shape.kind === 'list') {
-    for (const item of trim(text).split(/[\t\n\r ]+/)) checkText(shape.item, item, limits);
+    for (const item of splitItems(text)) checkText(shape.item, item, limits);
   }
   checkValue(shape, text);
 }
