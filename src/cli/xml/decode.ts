@@ -63,7 +63,7 @@ export const writeIndented: Writer = async (chunks, options, output) => {
 /** As one line, unless `indent` is above 0. */
 export function jsonWriter(indent: number): Writer {
   return async (chunks, options, output) => {
-    const { decodeJson } = await import('../../objects/codec.js');
+    const { decodeJson } = await import('../../objects/index.js');
     const bytes = await collect(chunks, resolveOptions(options).limits);
     output.text(`${decodeJson(bytes, { ...options, indent })}\n`);
   };

@@ -4,7 +4,7 @@ import { ExiguousError, InputError } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
 import { decodeText } from '../../common/text.js';
 import { DocumentEncoder, type EncodeOptions } from '../../document/encode.js';
-import type { EncodeObjectOptions } from '../../objects/codec.js';
+import type { EncodeObjectOptions } from '../../objects/index.js';
 import { collect, type Chunks } from '../io/input.js';
 import type { Output } from '../io/output.js';
 
@@ -27,7 +27,7 @@ export async function encodeObjects(
   options: EncodeObjectOptions & { limits: Readonly<Limits> },
   output: Output,
 ) {
-  const { encodeJson } = await import('../../objects/codec.js');
+  const { encodeJson } = await import('../../objects/index.js');
   const text = decodeText(await collect(chunks, options.limits), options.limits);
   // Within one object, no line starts with a brace after a line that ends with one.
   const objects = text.split(/(?<=\})[ \t\r]*(?=\n\s*\{)/);
