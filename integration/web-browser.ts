@@ -3,28 +3,57 @@ import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { chromium } from 'playwright-core';
+import { chromium, firefox } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
 
 export const BIN = fileURLToPath(new URL('../dist/bin/exi.js', import.meta.url));
 
-const FLAGS = [
+/** Neither browser is to call its maker. */
+const CHROMIUM_FLAGS = [
   '--disable-gpu',
   '--disable-quic',
   '--disable-background-networking',
   '--disable-component-update',
   '--disable-sync',
 ];
+const FIREFOX_PREFERENCES = {
+  'app.normandy.enabled': false,
+  'app.update.enabled': false,
+  'browser.region.network.url': '',
+  'browser.safebrowsing.malware.enabled': false,
+  'browser.safebrowsing.phishing.enabled': false,
+  'datareporting.healthreport.uploadEnabled': false,
+  'datareporting.policy.dataSubmissionEnabled': false,
+  'extensions.update.enabled': false,
+  'media.gmp-manager.updateEnabled': false,
+  'network.captive-portal-service.enabled': false,
+  'network.connectivity-service.enabled': false,
+  'network.dns.disabled': true,
+  'toolkit.telemetry.enabled': false,
+};
 
-function findChromium() {
+function findProgram(variable, names) {
   const folders = (process.env.PATH ?? '').split(delimiter);
-  const onPath = folders.flatMap((folder) =>
-    ['chromium', 'chromium-browser'].map((name) => join(folder, name)),
-  );
-  const path = process.env.CHROMIUM ?? onPath.find((candidate) => existsSync(candidate));
-  if (!path) throw new Error('chromium is missing: install it, or set CHROMIUM to its path');
+  const onPath = folders.flatMap((folder) => names.map((name) => join(folder, name)));
+  const path = process.env[variable] ?? onPath.find((candidate) => existsSync(candidate));
+  if (!path) throw new Error(`${names[0]} is missing: install it, or set ${variable} to its path`);
   return path;
 }
+
+const LAUNCHERS = {
+  Chromium: () =>
+    chromium.launch({
+      executablePath: findProgram('CHROMIUM', ['chromium', 'chromium-browser']),
+      args: CHROMIUM_FLAGS,
+    }),
+  // This channel drives a stock Firefox, over WebDriver BiDi.
+  Firefox: () =>
+    firefox.launch({
+      channel: 'moz-firefox',
+      executablePath: findProgram('FIREFOX', ['firefox-esr', 'firefox']),
+      firefoxUserPrefs: FIREFOX_PREFERENCES,
+    }),
+};
 
 /** Starts the built `exi web` on a free port. */
 export async function startServer() {
@@ -47,16 +76,29 @@ export async function enter(page, text, box = '#input') {
   await settled(page);
 }
 
+export async function click(page, name) {
+  await page.getByRole('button', { name, exact: true }).click();
+  await settled(page);
+}
+
+export async function choose(page, name, value) {
+  await page.selectOption(`[name=${name}]`, value);
+  await settled(page);
+}
+
+export async function shownHex(page, pane = '#hexdump') {
+  return (await page.locator(`${pane} .digits`).allTextContents()).join('');
+}
+
 /** `files` maps names to contents. */
-export async function drop(page, files) {
+export async function drop(page, files, target = 'body') {
   const encoded = Object.entries(files).map(([name, data]) => [name, [...Buffer.from(data)]]);
-  const dataTransfer = await page.evaluateHandle((entries) => {
+  await page.locator(target).evaluate((node, entries) => {
     const transfer = new DataTransfer();
     for (const [name, bytes] of entries)
       transfer.items.add(new File([new Uint8Array(bytes)], name));
-    return transfer;
+    node.dispatchEvent(new DragEvent('drop', { dataTransfer: transfer, bubbles: true }));
   }, encoded);
-  await page.dispatchEvent('body', 'drop', { dataTransfer });
   await settled(page);
 }
 
@@ -64,11 +106,11 @@ export async function drop(page, files) {
  * Returns a function that opens the page. Its test fails if the page logs an error, which a breach
  * of its policy does, or makes a request.
  */
-export function useBrowser() {
+export function useBrowser(name = 'Chromium') {
   let browser, server;
   beforeAll(async () => {
     server = await startServer();
-    browser = await chromium.launch({ executablePath: findChromium(), args: FLAGS });
+    browser = await LAUNCHERS[name]();
   });
   afterAll(async () => {
     server?.child.kill();
@@ -84,7 +126,8 @@ export function useBrowser() {
     page.on('pageerror', (error) => faults.push(error.message));
     page.on('console', (message) => message.type() === 'error' && faults.push(message.text()));
     context.on('request', (request) => {
-      if (request.url() !== url && !request.url().startsWith('blob:')) faults.push(request.url());
+      const [address] = request.url().split('#');
+      if (address !== url.split('#')[0] && !/^(blob|data):/.test(address)) faults.push(address);
     });
     onTestFinished(async () => {
       await context.close();

@@ -8,14 +8,13 @@ import { compileSchema, encode } from '../src/index.js';
 import { compact, serialize } from '../src/senml/index.js';
 import { folderWith } from '../test/cli/run.js';
 import { BYTE_ALIGNED, example } from '../test/inspect/support.js';
-import { BIN, drop, enter, settled, useBrowser } from './web-browser.js';
+import { BIN, drop, enter, settled, shownHex, useBrowser } from './web-browser.js';
 
 const open = useBrowser();
 const PACK = JSON.parse(example('multiple-measurements.json'));
 const XSD = readFileSync(new URL('../test/fixtures/station.xsd', import.meta.url), 'utf8');
 const XML = readFileSync(new URL('../test/fixtures/station.xml', import.meta.url), 'utf8');
 
-const shownHex = async (page) => (await page.locator('.digits').allTextContents()).join('');
 const selection = (page, box) =>
   page.locator(box).evaluate((area) => area.value.slice(area.selectionStart, area.selectionEnd));
 
@@ -58,6 +57,45 @@ describe('input', () => {
     expect(await shownHex(page)).toBe(toHex(BYTE_ALIGNED));
   });
 
+  test('bytes in source code, base64 and V2GTP frames, with zeros after them', async () => {
+    const page = await open();
+    const hex = toHex(BYTE_ALIGNED);
+    for (const text of [
+      `static const uint8_t pack[] = { /* from the log */ ${BYTE_ALIGNED.join(', ')} };`,
+      `b'${hex.replace(/../g, '\\x$&')}'`,
+      Buffer.from(BYTE_ALIGNED).toString('base64'),
+      `01fe800100000031${hex}`,
+    ]) {
+      await enter(page, text);
+      expect([await shownHex(page), await page.textContent('#notices')]).toEqual([hex, '']);
+    }
+    await enter(page, `${hex}0000`);
+    expect(await page.textContent('#summary')).toBe('SenML in EXI, 1 record');
+    await enter(page, `01fe800100000040${hex}`);
+    expect(await page.textContent('.notice.error')).toContain('V2GTP');
+  });
+
+  test.each([
+    ['NDJSON', '[{"bn":"hall:","n":"co2","v":612}]\n[{"n":"porch","v":1}]\n'],
+    ['NDJSON', '{"n":"hall:co2","v":612}\n{"n":"porch","v":1}\n'],
+    ['CSV', 'n;v\r\nhall:co2;612\r\nporch;1\r\n'],
+  ])('SenML as %s: %j', async (format, text) => {
+    const page = await open();
+    await enter(page, text);
+    expect(await page.textContent('#summary')).toBe(`SenML in ${format}, 2 records`);
+    expect(await page.textContent('#document')).toMatch(/n="hall:co2".*n="porch"/);
+  });
+
+  test('a control character costs only itself', async () => {
+    const page = await open();
+    const bytes = encode('<a><b>x</b><c>after</c></a>', { alignment: 'byte-aligned' });
+    await page.selectOption('[name=layout]', 'byte-aligned');
+    await enter(page, toHex(bytes.with(bytes.indexOf(0x78), 1)));
+    expect(await page.textContent('.notice.warning')).toContain('stand-in');
+    await page.selectOption('#format', 'xml');
+    await expect.poll(() => page.textContent('#output')).toBe('<a><b>\u2401</b><c>after</c></a>');
+  });
+
   test('sizes are drawn against the frame, and readings by unit', async () => {
     const page = await open();
     await enter(page, JSON.stringify(PACK));
@@ -91,10 +129,10 @@ describe('input', () => {
       <include schemaLocation="parts/station.xsd"/></schema>`;
     const bytes = encode(XML, { schema: compileSchema(XSD) });
     await drop(page, { 'station.xsd': XSD, 'main.xsd': main });
-    expect(await page.inputValue('#schema')).toBe(main);
+    expect(await page.textContent('#main-schema :checked')).toBe('Automatic: main.xsd');
     expect(await shownHex(page)).toBe(toHex(bytes));
     await drop(page, { 'station.exi': bytes });
-    expect(await page.textContent('#summary')).toBe('EXI with the XSD');
+    expect(await page.textContent('#summary')).toBe('EXI with main.xsd');
     expect(await page.textContent('#document')).toContain('<period>60</period>');
   });
 
@@ -133,10 +171,29 @@ describe('errors appear at their place', () => {
     const page = await open();
     await enter(page, toHex(BYTE_ALIGNED.with(0x29, 7)));
     expect(await page.textContent('.notice')).toContain('an event code matches nothing');
+    expect(await page.textContent('.notice')).toContain('(at 0x29, in /sensml/senml)');
     expect(await page.textContent('#document')).toContain('u="Cel"');
     const undecoded = page.locator('.byte:has(.undecoded)');
     expect((await undecoded.allTextContents()).join('')).toBe('0700e70101000301');
     expect(await page.textContent('#choices')).toContain('1 AT(v)');
+  });
+
+  test('with advice that names controls, and no flag', async () => {
+    const page = await open();
+    for (const [text, advice] of [
+      ['[{"n":"/3303/0/5700","v":1}]', 'LwM2M is chosen under SenML'],
+      [
+        '<senml xmlns="urn:ietf:params:xml:ns:senml"><e n="a" v="1"/></senml>',
+        '"2015 draft" under SenML',
+      ],
+      ['{"e":[{"n":"a","v":1}]}', '"2015 draft" under SenML'],
+      [`${'<a>'.repeat(2000)}`, 'the exi command can raise it'],
+    ]) {
+      await enter(page, text);
+      const message = await page.textContent('.notice p');
+      expect(message).toContain(advice);
+      expect(message).not.toMatch(/--|the option|profile/);
+    }
   });
 
   test('in a record that breaks a rule', async () => {

@@ -20,7 +20,7 @@ test('the hexdump and the document are linked both ways', async () => {
   await page.locator('.event', { hasText: 'u="Cel"' }).click();
   expect(await bytesWith(page, 'lit')).toBe('02 05 43 65 6c');
   await page.locator('.byte').nth(0x2c).click();
-  expect(await page.textContent('.event.lit')).toBe('v="231E-1"');
+  expect(await page.textContent('.event.lit')).toBe('v="231E-1" 23.1');
   expect(await bytesWith(page, 'selected')).toBe('e7 01');
   expect(await current(page)).toEqual(['0x2b', '11100111 00000001', 'mantissa', '231']);
   expect(await page.textContent('#choices .taken')).toBe('1 AT(v)');
@@ -31,11 +31,35 @@ test('the hexdump and the document are linked both ways', async () => {
   expect(await page.textContent('#path')).toBe('/sensml/senml/@v');
 });
 
+test('the marked bytes scroll into view', async () => {
+  const page = await open();
+  await enter(
+    page,
+    JSON.stringify(Array.from({ length: 40 }, (_, index) => ({ n: `name${index}`, v: index }))),
+  );
+  const isInView = () =>
+    page
+      .locator('#hexdump .selected')
+      .first()
+      .evaluate((piece) => {
+        const [inner, outer] = [piece, piece.closest('.pane')].map((node) =>
+          node.getBoundingClientRect(),
+        );
+        return inner.top >= outer.top && inner.bottom <= outer.bottom;
+      });
+  await page.locator('.event', { hasText: 'name39' }).hover();
+  expect(await page.locator('#hexdump').evaluate((pane) => pane.scrollTop)).toBeGreaterThan(0);
+  expect(await isInView()).toBe(true);
+  await page.hover('h1');
+  expect(await page.textContent('#path')).toBe('/sensml/senml/@v');
+  expect(await isInView()).toBe(true);
+});
+
 test('the keyboard alone reaches an example, each field and each event', async () => {
   const page = await open();
   const tabTo = async (selector) => {
     for (let presses = 0; !(await page.isVisible(`${selector}:focus-visible`)); presses++) {
-      expect(presses).toBeLessThan(30);
+      expect(presses).toBeLessThan(40);
       await page.keyboard.press('Tab');
     }
   };
@@ -71,7 +95,13 @@ test.each([320, 375, 768])('nothing sticks out at a width of %i', async (width) 
     const widest = await page.evaluate(() => document.documentElement.scrollWidth);
     expect(widest).toBeLessThanOrEqual(width);
   }
+  await page.click('#more-options summary');
+  await page.click('#compare');
+  await enter(page, example('byte-aligned.hex'), '#other');
   await enter(page, example('bit-packed.hex'));
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(
+    width,
+  );
   const cell = await page.locator('.byte').first().boundingBox();
   expect(cell.width).toBeGreaterThan(24);
 });

@@ -22,6 +22,9 @@ export function byId<Type extends HTMLElement = HTMLElement>(id: string): Type {
   return document.getElementById(id) as Type;
 }
 
+/** Finds an element of one of two panels that are alike. */
+export type FindPart = (id: string) => HTMLElement;
+
 export function percent(part: number, whole: number): string {
   return `${(100 * part) / whole}%`;
 }

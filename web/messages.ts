@@ -1,21 +1,42 @@
 /** What passes between the page and its workers. Replies stay small, whatever the input's size. */
 
-import type { Alignment } from '../src/exi/options.js';
 import type { FieldCategory } from '../src/exi/trace.js';
+import type { Comparison } from '../src/inspect/difference.js';
 import type { Field, InspectedEvent } from '../src/inspect/inspection.js';
+import type { SizeOptions } from '../src/senml/size/size-options.js';
 
-export interface SchemaFile {
+export type Content = string | Uint8Array;
+
+/** The input, and what it is compared with. */
+export type Side = 'input' | 'other';
+export type Box = Side | 'schema';
+
+export interface NamedContent {
+  /** A file's name, or its path within a folder. */
   name: string;
-  content: string | Uint8Array;
+  content: Content;
 }
 
-export interface Job {
-  input: string | Uint8Array;
-  /** The XSD, then the files that it may import. */
-  schemas: SchemaFile[];
-  layout: Alignment | 'compression';
-  strict: boolean | undefined;
-  dialect: 'rfc8428' | 'lwm2m' | 'draft-02';
+/** The name of what the schema's text box holds, among the files. */
+export const PASTED_SCHEMA = 'the pasted XSD';
+
+/** The values of the controls that are not at their default, by name. */
+export type Settings = Readonly<Partial<Record<string, string>>>;
+
+/** Which message is shown, and under which schema if several fit. */
+export interface Choice {
+  message: number;
+  preferred?: string;
+}
+
+/** All that the user has given. Links hold it, so a change needs a new version in link.ts. */
+export interface Work extends Choice {
+  input: Content;
+  /** Absent unless the page is comparing. */
+  other?: Content;
+  schemaFiles: NamedContent[];
+  pastedSchema: Content;
+  settings: Settings;
 }
 
 /** A field, by the page that it starts on and its index in the whole stream. */
@@ -29,10 +50,14 @@ export interface Notice {
   message: string;
   /** The input around the place; `at` is the part at fault. */
   excerpt?: { before: string; at: string; after: string };
-  /** The place in one of the two text boxes. */
-  caret?: { box: 'input' | 'schema'; line: number; column: number };
+  /** The place in one of the text boxes. */
+  caret?: { box: Box; line: number; column: number };
+  /** Which stream it is about, if not the input. */
+  side?: Side;
   target?: Target;
   event?: number;
+  /** Buttons that change the controls, or the choice among schemas that fit. */
+  remedies?: { label: string; settings?: Settings; preferred?: string }[];
 }
 
 export interface Size {
@@ -86,22 +111,67 @@ export interface StreamView {
   field: number;
 }
 
+export interface MessageRow {
+  bytes: number;
+  title: string;
+  schema: string;
+  problem?: string;
+}
+
+/** What the analysis gives; the compacted pack comes later, from the other worker. */
+export type OutputKind =
+  'hex' | 'c' | 'base64' | 'exi' | 'xml' | 'json' | 'object' | 'cbor' | 'fields' | 'other-hex';
+
+export interface Compaction {
+  stream: Uint8Array;
+  options: SizeOptions;
+}
+
+export interface Compacted {
+  json: string;
+  exi: Uint8Array;
+}
+
 export interface Analysis {
   /** What the input was read as. */
   summary: string;
   notices: Notice[];
   omittedNotices: number;
+  /** The schema files that no other imports, and the one that was used. */
+  mains: string[];
+  schemaName?: string;
+  /** Empty unless the input holds several. The rest is about the one at `message`. */
+  messages: MessageRow[];
+  message: number;
   sizes: Size[];
-  canCompact: boolean;
+  isPack: boolean;
   readings?: Readings;
+  outputs: OutputKind[];
+  compaction?: Compaction;
   stream?: StreamView;
+  otherStream?: StreamView;
+  verdict?: { kind: Comparison['verdict']; text: string; lines: string[] };
 }
 
+export const NOTHING: Readonly<Analysis> = {
+  summary: '',
+  notices: [],
+  omittedNotices: 0,
+  mains: [],
+  messages: [],
+  message: 0,
+  sizes: [],
+  isPack: false,
+  outputs: [],
+};
+
+/** All but `analyse` and `compacted` are about the work that was analysed last. */
 export interface Tasks {
-  analyse(job: Job): Analysis;
-  /** Of the stream that was analysed last. */
-  page(number: number): Page;
-  compactedSize(job: Job): number | undefined;
+  analyse(work: Work): Analysis;
+  choose(choice: Choice): Analysis;
+  page(place: { side: Side; number: number }): Page;
+  output(kind: OutputKind): Content;
+  compacted(compaction: Compaction): Compacted | undefined;
 }
 
 export type Reply = { result: unknown } | { failure: string };

@@ -1,11 +1,12 @@
 import { byId, formatCount } from './dom.js';
 import { MAX_EDITABLE } from './files.js';
+import type { Content } from './messages.js';
 
 /** A text area that can also stand for content that is too long to edit. */
 export class TextBox {
   private readonly area: HTMLTextAreaElement;
   private readonly placeholder: string;
-  private held: string | Uint8Array | undefined;
+  private held: Content | undefined;
 
   constructor(id: string, onEdit: () => void) {
     const area = (this.area = byId<HTMLTextAreaElement>(id));
@@ -24,15 +25,13 @@ export class TextBox {
     });
   }
 
-  get content(): string | Uint8Array {
-    return this.held ?? this.area.value;
+  /** White space alone counts as nothing. */
+  get content(): Content {
+    return this.held ?? (this.area.value.trim() === '' ? '' : this.area.value);
   }
 
-  get isEmpty(): boolean {
-    return this.held === undefined && this.area.value.trim() === '';
-  }
-
-  set(content: string | Uint8Array, name = ''): void {
+  set(content: Content, name = 'The input'): void {
+    if (content === this.content) return;
     const isText = typeof content === 'string';
     const isEditable = isText && content.length <= MAX_EDITABLE;
     this.area.value = isEditable ? content : '';
@@ -61,7 +60,7 @@ export class TextBox {
     area.setSelectionRange(offset, offset + 1);
   }
 
-  private hold(content: string | Uint8Array | undefined, placeholder: string): void {
+  private hold(content: Content | undefined, placeholder: string): void {
     this.held = content;
     this.area.placeholder = placeholder;
   }

@@ -7,7 +7,7 @@ import type { OptionChanges } from '../exi/decoder/trial.js';
 import { XSI_NAMESPACE } from '../exi/events.js';
 import type { Name } from '../exi/grammar/names.js';
 import { Terminal, type Production, type State } from '../exi/grammar/state.js';
-import { resolveOptions, type ExiOptions, type Settings } from '../exi/options.js';
+import { resolveOptions, type DecodeOptions, type Settings } from '../exi/options.js';
 import type { Schema } from '../exi/schema.js';
 import type { Trace } from '../exi/trace.js';
 import { inspectStream } from './inspect-stream.js';
@@ -83,15 +83,21 @@ class DeclaredOnly implements Trace {
 }
 
 /** There is no `fault` if the schema fits. It is unused if the header is broken or asks for none. */
-function tryCandidate(stream: Uint8Array, candidate: NamedSchema, options: ExiOptions) {
+function trySchema(stream: Uint8Array, options: DecodeOptions) {
   const trace = new DeclaredOnly();
   const onHeader = (settings: Settings) => void (trace.settings = settings);
-  const fault = faultOf(stream, { ...options, schema: candidate.schema }, { trace, onHeader });
-  return { candidate, fault, isUnused: trace.settings?.schema !== candidate.schema.data };
+  const fault = faultOf(stream, options, { trace, onHeader });
+  return { fault, isUnused: trace.settings?.schema !== options.schema?.data };
+}
+
+/** Why a stream does not decode to its end with only what the schema of `options` declares. */
+export function misfit(stream: Uint8Array, options: DecodeOptions): ExiguousError | undefined {
+  const { fault, isUnused } = trySchema(stream, options);
+  return isUnused ? undefined : fault;
 }
 
 /** Files that import each other give the same grammars, and so one reading. */
-function distinctReadings(stream: Uint8Array, fits: NamedSchema[], options: ExiOptions) {
+function distinctReadings(stream: Uint8Array, fits: NamedSchema[], options: DecodeOptions) {
   const readings = new Map<string, { candidate: NamedSchema; root: string }>();
   for (const candidate of fits) {
     const { events, error } = inspectStream(stream, { ...options, schema: candidate.schema });
@@ -110,9 +116,12 @@ function reachOf({ byte = 0, bit = 0 }: ExiguousError): number {
 export function matchSchemas(
   stream: Uint8Array,
   schemas: readonly NamedSchema[],
-  options: ExiOptions,
+  options: DecodeOptions,
 ): SchemaMatch {
-  const trials = schemas.map((candidate) => tryCandidate(stream, candidate, options));
+  const trials = schemas.map((candidate) => ({
+    candidate,
+    ...trySchema(stream, { ...options, schema: candidate.schema }),
+  }));
   if (trials.every(({ isUnused }) => isUnused)) return { fits: [] };
   const fits = trials.filter(({ fault }) => !fault).map(({ candidate }) => candidate);
   if (fits.length === 1) return { fits };
@@ -127,8 +136,9 @@ export function matchSchemas(
 
   const lead = `none of the ${schemas.length} schemas fits`;
   for (const changes of possibleChanges(stream, options)) {
-    const changed = { ...options, ...changes };
-    const closest = schemas.find((candidate) => !tryCandidate(stream, candidate, changed).fault);
+    const closest = schemas.find(
+      ({ schema }) => !trySchema(stream, { ...options, ...changes, schema }).fault,
+    );
     if (!closest) continue;
     const reason = `${describeChanges(lead, changes)} under ${printable(closest.name, Infinity)}`;
     return { fits, closest, decodesWith: changes, error: new ExiError('no-schema-fits', reason) };
@@ -148,7 +158,7 @@ export function matchSchemas(
 export function chooseSchema(
   stream: Uint8Array,
   schemas: readonly NamedSchema[],
-  options: Omit<ExiOptions, 'schema'> = {},
+  options: Omit<DecodeOptions, 'schema' | 'schemas' | 'onEnd'> = {},
 ): NamedSchema | undefined {
   checkExiInput(stream, resolveOptions(options).limits);
   const isNamed = (each: NamedSchema) => typeof each?.name === 'string' && each.schema != null;

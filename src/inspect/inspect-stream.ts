@@ -6,6 +6,7 @@ import { describeChanges, faultOf, otherOptions } from '../exi/decoder/trial.js'
 import {
   DEFAULT_BLOCK_SIZE,
   resolveOptions,
+  resolveTrailingBytes,
   type DecodeOptions,
   type Settings,
 } from '../exi/options.js';
@@ -18,12 +19,14 @@ import { Recorder } from './recorder.js';
  */
 class RecordingInflater implements Inflater {
   fault: ExiguousError | undefined = undefined;
-  private readonly inflater = createInflater();
   private readonly pieces: Uint8Array[] = [];
   private compressedLength = 0;
   private inflatedLength = 0;
 
-  constructor(private readonly limits: Readonly<Limits>) {}
+  constructor(
+    private readonly inflater: Inflater,
+    private readonly limits: Readonly<Limits>,
+  ) {}
 
   push(chunk: Uint8Array): void {
     this.compressedLength += chunk.length;
@@ -84,9 +87,17 @@ function optionsInForce(settings: Settings): NonNullable<Inspection['options']> 
   );
 }
 
+/** A stream, with what it was read under and what that gave. */
+export interface Inspected {
+  stream: Uint8Array;
+  options: DecodeOptions;
+  inspection: Inspection;
+}
+
 /** Decodes a stream and lists its fields. A broken stream gives what decoded, and `error`. */
 export function inspectStream(stream: Uint8Array, options: DecodeOptions): Inspection {
   const { limits } = resolveOptions(options);
+  resolveTrailingBytes(options);
   checkExiInput(stream, limits);
 
   const recorder = new Recorder(limits);
@@ -94,7 +105,7 @@ export function inspectStream(stream: Uint8Array, options: DecodeOptions): Inspe
   let inForce: Inspection['options'];
   const fault = faultOf(stream, options, {
     trace: recorder,
-    inflater: () => (inflater = new RecordingInflater(limits)),
+    inflater: (onEnd) => (inflater = new RecordingInflater(createInflater(onEnd), limits)),
     onHeader(settings) {
       recorder.endHeader();
       inForce = optionsInForce(settings);
@@ -102,6 +113,7 @@ export function inspectStream(stream: Uint8Array, options: DecodeOptions): Inspe
   });
 
   const bytes = inflater?.inflated(stream) ?? new Uint8Array(stream);
+  if (fault === undefined) recorder.skipRest(bytes);
   const inspection: Inspection = { bytes, options: inForce, ...recorder.finish(bytes) };
   if (fault === undefined) return inspection;
   const { code, reason } = (fault.code === 'truncated' && inflater?.fault) || fault;

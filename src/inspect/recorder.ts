@@ -1,4 +1,5 @@
-import { amplifiedSize, limitExceeded, type Limits } from '../common/limits.js';
+import { OutputMeter, type Limits } from '../common/limits.js';
+import { counted } from '../common/plural.js';
 import type { Name } from '../exi/grammar/names.js';
 import type { Production, State } from '../exi/grammar/state.js';
 import type { Cursor, FieldCategory, Trace } from '../exi/trace.js';
@@ -26,11 +27,11 @@ export class Recorder implements Trace {
   private readonly fields: Field[] = [];
   /** The productions of each state are listed once, and again whenever it has learned. */
   private readonly choices = new WeakMap<State, { learned: number; codes: readonly string[] }>();
-  /** About the bytes that are held, and those of the fields that take no bits. */
-  private size = 0;
-  private emptySize = 0;
+  private readonly held: OutputMeter;
+  /** A few bytes can hold any number of fields that take no bits. */
+  private readonly empty: OutputMeter;
   private readonly charge = (text?: string) =>
-    this.grow(text === undefined ? ITEM_SIZE : STRING_SIZE + text.length);
+    this.held.hold(text === undefined ? ITEM_SIZE : STRING_SIZE + text.length);
   /** Of the options document at first, and then of the body. */
   private list = new EventList(this.charge);
   private isInHeader = true;
@@ -39,7 +40,11 @@ export class Recorder implements Trace {
   private end = 0;
   private unmatched: readonly string[] | undefined = undefined;
 
-  constructor(private readonly limits: Readonly<Limits>) {}
+  constructor(limits: Readonly<Limits>) {
+    this.held = new OutputMeter(limits, 'the list of fields');
+    const bytesRead = () => Math.ceil(this.end / 8);
+    this.empty = new OutputMeter(limits, 'the list of fields that take no bits', bytesRead);
+  }
 
   start(cursor: Cursor): void {
     this.cursor = cursor;
@@ -105,6 +110,14 @@ export class Recorder implements Trace {
     return { fields, events: this.isInHeader ? [] : list.events, totals };
   }
 
+  /** For the bytes after the document, where `trailingBytes` allows them. */
+  skipRest(bytes: Uint8Array): void {
+    const length = bytes.length * 8 - this.end;
+    if (length === 0) return;
+    const meaning = `${counted(length / 8, 'byte')} after the stream`;
+    this.add(length, 'structure', 'padding', meaning).event = undefined;
+  }
+
   undecoded(bytes: Uint8Array): Undecoded {
     const rest = spanAt(this.end, bytes.length * 8 - this.end);
     return this.unmatched ? { ...rest, alternatives: this.unmatched } : rest;
@@ -128,20 +141,9 @@ export class Recorder implements Trace {
     event.number = event.number === undefined ? number : `${event.number} ${number}`;
   }
 
-  private grow(size: number): void {
-    this.size += size;
-    if (this.size > this.limits.outputSize) {
-      throw limitExceeded(this.limits, 'outputSize', 'the list of fields');
-    }
-  }
-
   private add(length: number, category: FieldCategory, kind: string, meaning: string): Field {
-    this.grow(ITEM_SIZE + length + meaning.length);
-    // A few bytes can hold any number of fields that take none.
-    if (length === 0) this.emptySize += ITEM_SIZE;
-    if (this.emptySize > amplifiedSize(this.limits, Math.ceil(this.end / 8))) {
-      throw limitExceeded(this.limits, 'amplification', 'the list of fields that take no bits');
-    }
+    this.held.hold(ITEM_SIZE + length + meaning.length);
+    if (length === 0) this.empty.pass(ITEM_SIZE);
     const { byte, bit } = spanAt(this.end, length);
     const field: Field = {
       byte,

@@ -2,7 +2,8 @@
 
 import { toHex } from '../common/hex.js';
 import { counted } from '../common/plural.js';
-import type { Difference } from './difference.js';
+import { describeVerdict, type Comparison, type Statement } from './difference.js';
+import type { Inspected } from './inspect-stream.js';
 import type { Field, Inspection } from './inspection.js';
 import { fieldRows, TABLE_HEAD, undecodedRows } from './table.js';
 import { describeOffset, describeOptions, printable } from './wording.js';
@@ -37,10 +38,9 @@ function* totalLines({ bytes, totals, undecoded }: Inspection): Generator<string
   yield line('total', all);
 }
 
-/** `streamLength` is in bytes, before inflating. */
-export function* inspectionLines(inspection: Inspection, streamLength: number): Generator<string> {
+export function* inspectionLines({ stream, inspection }: Inspected): Generator<string> {
   const { bytes, options, fields } = inspection;
-  const size = counted(streamLength, 'byte');
+  const size = counted(stream.length, 'byte');
   yield options ? `${size}: ${printable(describeOptions(options), Infinity)}` : size;
   if (options?.compression) yield `Offsets refer to the ${bytes.length} bytes after inflating.`;
   yield* ['', TABLE_HEAD];
@@ -50,9 +50,8 @@ export function* inspectionLines(inspection: Inspection, streamLength: number): 
   yield* totalLines(inspection);
 }
 
-export interface NamedInspection {
+export interface NamedInspection extends Inspected {
   name: string;
-  inspection: Inspection;
 }
 
 function* sideLines({ name, inspection }: NamedInspection, field?: Field): Generator<string> {
@@ -63,12 +62,21 @@ function* sideLines({ name, inspection }: NamedInspection, field?: Field): Gener
   else yield 'ends here';
 }
 
-export function* differenceLines(
+function statementLine({ name, inspection }: NamedInspection, { says, field }: Statement): string {
+  const place = field === undefined ? '' : ` at ${describeOffset(inspection.fields[field])}`;
+  return printable(`  ${name}${place}: ${says}`, Infinity);
+}
+
+export function* comparisonLines(
   left: NamedInspection,
   right: NamedInspection,
-  difference: Difference | undefined,
+  comparison: Comparison,
 ): Generator<string> {
+  const { verdict, difference, content } = comparison;
   const { bytes, fields, options } = left.inspection;
+  yield describeVerdict(comparison, left.stream.length, right.stream.length);
+  if (content) yield* [statementLine(left, content.left), statementLine(right, content.right)];
+  if (verdict === 'same-bytes') return;
   if (difference === undefined) {
     const when = options?.compression ? ' after inflating' : '';
     yield `The streams are the same${when}: ${counted(bytes.length, 'byte')}.`;
@@ -76,7 +84,7 @@ export function* differenceLines(
   }
   const { index, byte, bit } = difference;
   const place = `${describeOffset(difference)} (byte ${byte}, bit ${bit})`;
-  yield `The streams part at ${place}, after ${counted(index, 'field')} in common.`;
+  yield* ['', `The streams part at ${place}, after ${counted(index, 'field')} in common.`];
   yield* ['', TABLE_HEAD];
   yield* fieldLines(bytes, fields.slice(Math.max(0, index - CONTEXT_FIELDS), index));
   yield* sideLines(left, difference.left);
@@ -92,8 +100,9 @@ function* listLines(name: string, items: readonly object[], end: string): Genera
 }
 
 /** One JSON object, with `bytes` as hex, in lines: the whole may be too long for one string. */
-export function* jsonLines({ bytes, fields, events, ...rest }: Inspection): Generator<string> {
-  yield `${JSON.stringify(rest).slice(0, -1)},`;
+export function* jsonLines(inspection: Inspection, extras: object): Generator<string> {
+  const { bytes, fields, events, ...rest } = inspection;
+  yield `${JSON.stringify({ ...extras, ...rest }).slice(0, -1)},`;
   yield `"bytes":"${toHex(bytes)}",`;
   yield* listLines('fields', fields, ',');
   yield* listLines('events', events, '}');

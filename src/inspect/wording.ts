@@ -65,6 +65,22 @@ export function describeMeaning({ kind, meaning, number }: Field): string {
     : `${meaning} = ${number}`;
 }
 
+export function describeValue({ value = '', number = value }: InspectedEvent): string {
+  return number === value ? quote(value) : `${number} (${value})`;
+}
+
+/** As `the attribute u, "Cel"`. The namespace is given if nothing else tells it from `other`. */
+export function describeEvent(event: InspectedEvent, other: InspectedEvent): string {
+  const { type, uri } = event;
+  const name =
+    event.name === other.name && uri !== other.uri ? `{${uri}}${event.name}` : attributeName(event);
+  if (type === 'SE') return `the element ${name}`;
+  if (type === 'EE') return `the end of ${name}`;
+  if (type === 'ED') return 'the end of the document';
+  if (type === 'AT') return `the attribute ${name}, ${describeValue(event)}`;
+  return `${type === 'CH' ? 'the value' : type} ${describeValue(event)}`;
+}
+
 export function describeUndecoded({ length }: Span): string {
   return length > 0 ? 'decoding stops here' : 'the stream ends here, too early';
 }

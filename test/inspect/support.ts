@@ -1,13 +1,15 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'vitest';
-import { parseHex } from '../../src/common/hex.js';
+import { readMessages } from '../../src/common/messages.js';
 
 export function example(file) {
   return readFileSync(new URL(`../../examples/rfc8428/${file}`, import.meta.url), 'utf8');
 }
 
-export const BIT_PACKED = parseHex(example('bit-packed.hex'));
-export const BYTE_ALIGNED = parseHex(example('byte-aligned.hex'));
+const bytesOf = (file) => readMessages(Buffer.from(example(file))).messages[0].bytes.slice();
+
+export const BIT_PACKED = bytesOf('bit-packed.hex');
+export const BYTE_ALIGNED = bytesOf('byte-aligned.hex');
 
 /** The fields, and then the undecoded rest, cover each bit of `bytes` exactly once. */
 export function expectCoverage({ fields, totals, undecoded }, bytes) {

@@ -98,7 +98,7 @@ function describePlot({ unit, times, series }: Plot): string {
 }
 
 function noteFor(readings: Readings | undefined): string {
-  if (!readings) return 'A valid SenML pack is plotted here.';
+  if (!readings) return 'The pack is plotted once it is valid.';
   if (readings.plots.length === 0) return 'This pack has no numbers to plot.';
   return readings.omitted > 0 ? `Not plotted: ${readings.omitted} more series.` : '';
 }

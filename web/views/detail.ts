@@ -1,7 +1,9 @@
+/** What stands around the hexdump: the totals above it, and the selected fields below. */
+
 import { counted } from '../../src/common/plural.js';
 import { describeOffset } from '../../src/inspect/wording.js';
-import { byId, element } from '../dom.js';
-import type { ShownField } from '../messages.js';
+import { element, formatCount, type FindPart } from '../dom.js';
+import type { ShownField, StreamView } from '../messages.js';
 
 const MAX_ROWS = 5;
 
@@ -25,13 +27,13 @@ function fieldRow(field: ShownField, isSelected: boolean): HTMLElement {
 }
 
 /** Shows `selected` among the fields of its group. */
-export function showDetail(selected: ShownField, group: ShownField[]): void {
+export function showDetail(part: FindPart, selected: ShownField, group: ShownField[]): void {
   const middle = group.indexOf(selected) - Math.floor(MAX_ROWS / 2);
   const from = Math.max(0, Math.min(middle, group.length - MAX_ROWS));
   const rows = group.slice(from, from + MAX_ROWS);
-  byId('path').textContent =
+  part('path').textContent =
     selected.path ?? (selected.event === undefined ? selected.category : '/');
-  byId('fields').replaceChildren(...rows.map((field) => fieldRow(field, field === selected)));
+  part('fields').replaceChildren(...rows.map((field) => fieldRow(field, field === selected)));
 
   const hasOwnCode = selected.alternatives || selected.event === undefined;
   const code = hasOwnCode ? selected : group.find(({ alternatives }) => alternatives);
@@ -39,13 +41,30 @@ export function showDetail(selected: ShownField, group: ShownField[]): void {
     const isTaken = code!.meaning.split(': ').includes(text);
     return element('li', isTaken ? 'taken' : '', text);
   });
-  byId('choices').replaceChildren(...choices);
-  byId('choices-section').hidden = choices.length === 0;
+  part('choices').replaceChildren(...choices);
+  part('choices-section').hidden = choices.length === 0;
 }
 
 /** For screen readers, which should not hear the whole table at each step. */
-export function announce(field: ShownField): void {
+export function announce(part: FindPart, field: ShownField): void {
   const { kind, meaning, length } = field;
   const place = `${describeOffset(field)}, ${counted(length, 'bit')}`;
-  byId('announcement').textContent = `${kind}: ${meaning}, at ${place}`;
+  part('announcement').textContent = `${kind}: ${meaning}, at ${place}`;
+}
+
+/** Where the bits went. It is also the key to the hexdump's colours. */
+export function showTotals(part: FindPart, totals: StreamView['totals']): void {
+  const entries = Object.entries(totals);
+  const all = entries.reduce((sum, [, bits]) => sum + bits, 0) || 1;
+  const shares = entries.flatMap(([shade, bits]) => {
+    const share = element('span', shade);
+    share.style.flexGrow = String(bits);
+    return bits > 0 ? share : [];
+  });
+  part('shares').replaceChildren(...shares);
+  const keys = entries.map(([shade, bits]) => {
+    const amount = ` ${formatCount(bits)} bits · ${Math.round((100 * bits) / all)}%`;
+    return element('li', shade, element('b', '', shade), amount);
+  });
+  part('totals').replaceChildren(...keys);
 }

@@ -10,7 +10,9 @@ export function groupOf({ event, category }: ShownField): Group {
   return category === 'header' || category === 'undecoded' ? category : event;
 }
 
-function partsOf({ type, name = '…', value }: ShownEvent, isEmptyTag: boolean): (Node | string)[] {
+function partsOf(event: ShownEvent, isEmptyTag: boolean): (Node | string)[] {
+  const { type, name = '…', value, number = value } = event;
+  const plain = number === value ? [] : [' ', element('span', 'number', number!)];
   const text = element('span', 'text', value ?? '…');
   const named = (label: string) => element('span', 'name', label);
   switch (type) {
@@ -19,11 +21,11 @@ function partsOf({ type, name = '…', value }: ShownEvent, isEmptyTag: boolean)
     case 'EE':
       return isEmptyTag ? ['/>'] : ['</', element('span', 'tag', name), '>'];
     case 'AT':
-      return [named(name), '="', text, '"'];
+      return [named(name), '="', text, '"', ...plain];
     case 'NS':
       return [named(name ? `xmlns:${name}` : 'xmlns'), '="', text, '"'];
     case 'CH':
-      return [text];
+      return [text, ...plain];
     case 'CM':
       return ['<!--', text, '-->'];
     case 'PI':

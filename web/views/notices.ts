@@ -1,22 +1,68 @@
-import { button, byId, element, formatCount } from '../dom.js';
+/** What the page has to say in words: errors and warnings, the list of messages, and the verdict. */
+
+import { button, byId, element, formatCount, reveal } from '../dom.js';
 import type { Analysis, Notice } from '../messages.js';
 
-function noticeItem(notice: Notice, goTo: (notice: Notice) => void): HTMLElement {
-  const { severity, message, excerpt, caret, target } = notice;
-  const lead = element('strong', '', severity === 'error' ? 'Error: ' : 'Warning: ');
+export interface NoticeActions {
+  goTo(notice: Notice): void;
+  apply(remedy: NonNullable<Notice['remedies']>[number]): void;
+}
+
+function noticeItem(notice: Notice, actions: NoticeActions): HTMLElement {
+  const { severity, message, excerpt, caret, target, side, remedies = [] } = notice;
+  const kind = severity === 'error' ? 'Error' : 'Warning';
+  const lead = element('strong', '', side === 'other' ? `${kind} in B: ` : `${kind}: `);
   const item = element('li', `notice ${severity}`, element('p', '', lead, message));
-  if (caret || target) item.append(button('Show', 'small', () => goTo(notice)));
+  if (caret || target) item.append(button('Show', '', () => actions.goTo(notice)));
   if (excerpt) {
     item.append(element('pre', '', excerpt.before, element('mark', '', excerpt.at), excerpt.after));
   }
+  const buttons = remedies.map((each) => button(each.label, '', () => actions.apply(each)));
+  if (buttons.length > 0) item.append(element('div', 'remedies', ...buttons));
   return item;
 }
 
-export function showNotices(analysis: Analysis, goTo: (notice: Notice) => void): void {
-  const { notices, omittedNotices } = analysis;
-  const items = notices.map((notice) => noticeItem(notice, goTo));
+export function showNotices({ notices, omittedNotices }: Analysis, actions: NoticeActions): void {
+  const items = notices.map((notice) => noticeItem(notice, actions));
   if (omittedNotices > 0) {
     items.push(element('li', 'hint', `and ${formatCount(omittedNotices)} more`));
   }
   byId('notices').replaceChildren(...items);
+}
+
+export function showVerdict({ verdict }: Analysis): void {
+  const card = byId('verdict');
+  card.hidden = !verdict;
+  if (!verdict) return;
+  card.dataset.kind = verdict.kind;
+  const lines = verdict.lines.map((line) => element('p', '', line));
+  card.replaceChildren(element('h2', '', verdict.text), ...lines);
+}
+
+/** They are radio buttons, so that the arrow keys step through an exchange. */
+export function showMessages({ messages, message }: Analysis): void {
+  byId('messages-card').hidden = messages.length === 0;
+  const troubled = messages.filter(({ problem }) => problem).length;
+  byId('messages-note').textContent =
+    formatCount(messages.length) +
+    (troubled > 0 ? `, ${formatCount(troubled)} with a problem` : '');
+  const rows = messages.map(({ bytes, title, schema, problem }, index) => {
+    const radio = Object.assign(element('input', 'unseen'), {
+      type: 'radio',
+      name: 'message',
+      value: String(index),
+      checked: index === message,
+    });
+    return element(
+      'label',
+      '',
+      radio,
+      element('span', 'hint', `${index + 1}`),
+      element('span', problem ? 'problem' : '', problem ?? title),
+      element('span', 'hint', schema),
+      element('span', 'hint', `${formatCount(bytes)} B`),
+    );
+  });
+  byId('messages').replaceChildren(...rows);
+  reveal(byId('messages'), rows[message]);
 }

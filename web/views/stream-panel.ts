@@ -1,10 +1,9 @@
 import { startOf } from '../../src/inspect/inspection.js';
-import { byId, formatCount, reveal } from '../dom.js';
+import { byId, formatCount, reveal, type FindPart } from '../dom.js';
 import type { Notice, Page, StreamView, Target } from '../messages.js';
-import { announce, showDetail } from './detail.js';
+import { announce, showDetail, showTotals } from './detail.js';
 import { drawDocument, groupOf, type Group } from './document.js';
 import { drawHexdump } from './hexdump.js';
-import { showTotals } from './totals.js';
 
 const STEPS: Readonly<Record<string, number>> = {
   ArrowLeft: -1,
@@ -13,10 +12,22 @@ const STEPS: Readonly<Record<string, number>> = {
   ArrowDown: 1,
 };
 
+/** Adds a second panel after the page's own, with `prefix` before each id and each reference to one. */
+export function copyStreamPanel(prefix: string): void {
+  const copy = byId('stream').cloneNode(true) as HTMLElement;
+  for (const node of [copy, ...copy.querySelectorAll('*')]) {
+    for (const name of ['id', 'aria-labelledby', 'aria-describedby']) {
+      if (node.hasAttribute(name)) node.setAttribute(name, prefix + node.getAttribute(name));
+    }
+  }
+  byId('stream').after(copy);
+}
+
 /** The hexdump and the decoded document, with one selection that both show. */
 export class StreamPanel {
-  private readonly hexPane = byId('hexdump');
-  private readonly documentPane = byId('document');
+  private readonly part: FindPart;
+  private readonly hexPane: HTMLElement;
+  private readonly documentPane: HTMLElement;
   private view!: StreamView;
   private page!: Page;
   private flagged: Group[] = [];
@@ -26,7 +37,14 @@ export class StreamPanel {
   /** A place in `page.fields`. Pointing shows another field for a moment. */
   private selected = 0;
 
-  constructor(private readonly fetchPage: (number: number) => Promise<Page>) {
+  /** `prefix` starts the ids of its elements. */
+  constructor(
+    prefix: string,
+    private readonly fetchPage: (number: number) => Promise<Page>,
+  ) {
+    this.part = (id) => byId(prefix + id);
+    this.hexPane = this.part('hexdump');
+    this.documentPane = this.part('document');
     for (const pane of [this.hexPane, this.documentPane]) {
       const act = (action: (place: number) => void) => (event: Event) => {
         const place = (event.target as Element).closest<HTMLElement>('[data-field]')?.dataset.field;
@@ -38,24 +56,24 @@ export class StreamPanel {
       );
       pane.addEventListener(
         'pointerover',
-        act((place) => this.light(place)),
+        act((place) => this.point(place, pane)),
       );
-      pane.addEventListener('pointerleave', () => this.light(this.selected));
       pane.addEventListener('keydown', (event) => this.onKey(event, pane));
     }
-    byId('previous').addEventListener('click', () => this.turn(this.page.number - 1, 0));
-    byId('next').addEventListener('click', () => this.turn(this.page.number + 1, 0));
+    this.hexPane.parentElement!.addEventListener('pointerleave', () => this.point(this.selected));
+    this.part('previous').addEventListener('click', () => this.turn(this.page.number - 1, 0));
+    this.part('next').addEventListener('click', () => this.turn(this.page.number + 1, 0));
   }
 
   show(view: StreamView | undefined, notices: readonly Notice[]): void {
-    byId('stream-body').hidden = !view;
-    byId('no-stream').hidden = !!view;
-    byId('pager').hidden = !view || view.page.count === 1;
-    byId('stream-description').textContent = view?.description ?? '';
+    this.part('stream-body').hidden = !view;
+    this.part('no-stream').hidden = !!view;
+    this.part('pager').hidden = !view || view.page.count === 1;
+    this.part('stream-description').textContent = view?.description ?? '';
     if (!view) return;
     this.view = view;
     this.flagged = notices.flatMap(({ event }) => event ?? []);
-    showTotals(view.totals);
+    showTotals(this.part, view.totals);
     this.draw(view.page);
     this.selectField(view.field);
   }
@@ -63,7 +81,8 @@ export class StreamPanel {
   async goTo({ page, field }: Target): Promise<void> {
     if (page !== this.page.number) this.draw(await this.fetchPage(page));
     this.selectField(field);
-    this.hexPane.focus();
+    this.hexPane.focus({ preventScroll: true });
+    this.hexPane.scrollIntoView({ block: 'nearest' });
   }
 
   private draw(page: Page): void {
@@ -71,10 +90,11 @@ export class StreamPanel {
     this.pieces = drawHexdump(this.hexPane, page);
     this.nodes = drawDocument(this.documentPane, page, this.view.options);
     for (const group of this.flagged) this.nodes.get(group)?.classList.add('flagged');
-    byId('page').textContent = `Part ${formatCount(page.number + 1)} of ${formatCount(page.count)}`;
+    this.part('page').textContent =
+      `Part ${formatCount(page.number + 1)} of ${formatCount(page.count)}`;
     // Unlike `disabled`, this leaves the focus where it is.
-    byId('previous').ariaDisabled = String(page.number === 0);
-    byId('next').ariaDisabled = String(page.number === page.count - 1);
+    this.part('previous').ariaDisabled = String(page.number === 0);
+    this.part('next').ariaDisabled = String(page.number === page.count - 1);
   }
 
   /** Selects the first field of a page (0) or its last (-1). */
@@ -94,12 +114,19 @@ export class StreamPanel {
   }
 
   private select(place: number): void {
-    const field = this.page.fields[place];
     this.selected = place;
+    this.point(place);
+    announce(this.part, this.page.fields[place]);
+  }
+
+  /** Marks a field and scrolls to it, though not in the pane that is under the pointer. */
+  private point(place: number, pointed?: HTMLElement): void {
     this.light(place);
-    announce(field);
-    reveal(this.hexPane, this.pieces[place][0]);
-    reveal(this.documentPane, this.nodes.get(groupOf(field)));
+    // A field that takes no bits has no piece of its own, so the next one stands for it.
+    const piece = this.pieces.slice(place).find((own) => own.length > 0)?.[0];
+    const node = this.nodes.get(groupOf(this.page.fields[place]));
+    if (pointed !== this.hexPane) reveal(this.hexPane, piece ?? this.hexPane.lastElementChild!);
+    if (pointed !== this.documentPane) reveal(this.documentPane, node);
   }
 
   private light(place: number): void {
@@ -112,6 +139,7 @@ export class StreamPanel {
     for (const each of this.lit) each.classList.add('lit');
     for (const piece of this.pieces[place]) piece.classList.add('selected');
     showDetail(
+      this.part,
       fields[place],
       places.map((at) => fields[at]),
     );

@@ -2,14 +2,50 @@
 
 import { describePosition, type ExiguousError } from '../../src/common/errors.js';
 import { toHex } from '../../src/common/hex.js';
+import { sniffEncoding } from '../../src/common/text-encodings.js';
+import type { OptionChanges } from '../../src/exi/decoder/trial.js';
 import type { Inspection } from '../../src/inspect/inspection.js';
-import { printable } from '../../src/inspect/wording.js';
+import { describeOffset, printable } from '../../src/inspect/wording.js';
 import type { Problem } from '../../src/senml/record.js';
-import type { Notice } from '../messages.js';
-import { targetOf } from './pages.js';
+import type { Reading } from '../../src/workbench.js';
+import type { Box, Content, Notice } from '../messages.js';
+import { firstTarget, targetOf } from './pages.js';
 
 const CONTEXT_CHARACTERS = 28;
 const CONTEXT_BYTES = 8;
+
+/** The library's advice is for programs and the command; here there are controls, or nothing to be done. */
+const PAGE_TERMS: [RegExp, string][] = [
+  [
+    /raise it with the option limits\.\w+ or the flag --limit \w+=N/,
+    'the exi command can raise it',
+  ],
+  [/with --from draft-02 \(.*?\)/, 'by choosing "2015 draft" under SenML'],
+  [/[,;] read [\w ]+ with --from \w+ \(.*?\)/, ''],
+  [/unless the profile is lwm2m/, 'unless LwM2M is chosen under SenML'],
+  [/with the profile lwm2m/, 'if LwM2M is chosen under SenML'],
+  [
+    /with the option externalEntities or the flag --entity, or preserve the DTD/,
+    'to the exi command, or preserve the DTD under More options',
+  ],
+  [/^the option (\S+)/, '$1, under More options,'],
+];
+
+/** Offsets become those of the hexdump. */
+export function inPageTerms(message: string): string {
+  const worded = PAGE_TERMS.reduce((text, [terms, own]) => text.replace(terms, own), message);
+  return worded.replace(
+    /\(byte (\d+)(?:, bit (\d))?(?=[,)])/,
+    (_, byte, bit = 0) => `(at ${describeOffset({ byte: Number(byte), bit: Number(bit) })}`,
+  );
+}
+
+/** For searching and showing, so bytes that are no text do no harm. */
+export function textOf(content: Content): string {
+  return typeof content === 'string'
+    ? content
+    : new TextDecoder(sniffEncoding(content)?.encoding).decode(content);
+}
 
 function textExcerpt(text: string, line: number, column: number): Notice['excerpt'] {
   const row = (text.split(/\r\n?|\n/, line)[line - 1] ?? '').replaceAll('\t', ' ');
@@ -34,31 +70,58 @@ function byteExcerpt(bytes: Uint8Array, at: number): Notice['excerpt'] {
 /** `box` is the text box that shows `content`, if one does. */
 export function noticeOfError(
   error: ExiguousError,
-  box: 'input' | 'schema' | undefined,
-  content: string | Uint8Array,
+  box: Box | undefined,
+  content: Content,
 ): Notice {
-  const { file, line, column = 1, byte } = error;
-  const message = box === 'schema' ? `In the XSD: ${error.message}` : error.message;
-  const notice: Notice = { severity: 'error', message };
-  if (file !== undefined) return notice;
+  const { line, column = 1, byte } = error;
+  const notice: Notice = { severity: 'error', message: inPageTerms(error.message) };
+  if (box === 'other') notice.side = box;
   if (line !== undefined) {
-    const isText = typeof content === 'string';
-    notice.excerpt = textExcerpt(
-      isText ? content : new TextDecoder().decode(content),
-      line,
-      column,
-    );
-    if (box && isText) notice.caret = { box, line, column };
+    notice.excerpt = textExcerpt(textOf(content), line, column);
+    if (box && typeof content === 'string') notice.caret = { box, line, column };
   } else if (byte !== undefined && typeof content !== 'string') {
     notice.excerpt = byteExcerpt(content, byte);
   }
   return notice;
 }
 
+function remediesOf(changes: OptionChanges | undefined): Notice['remedies'] {
+  if (!changes) return undefined;
+  const layout = changes.compression ? 'compression' : changes.alignment;
+  const strict = changes.strict ? 'on' : 'off';
+  const settings = { ...(layout && { layout }), ...(changes.strict !== undefined && { strict }) };
+  const label = [layout && 'Layout', 'strict' in settings && 'Strict']
+    .filter(Boolean)
+    .join(' and ');
+  return [{ label: `Set ${label} so`, settings }];
+}
+
+/** Where a stream broke, and what stood in the way of choosing its schema. */
+export function noticesOfReading({ inspection, match, schemaName, assumed }: Reading): Notice[] {
+  const { error } = inspection;
+  const others = match?.fits.filter(({ name }) => name !== schemaName) ?? [];
+  if (others.length > 0) {
+    const names = match!.fits.map(({ name }) => name).join(', ');
+    const cause = match!.error?.message ?? `several schemas fit: ${names}`;
+    const remedies = others.map(({ name }) => ({ label: `Use ${name}`, preferred: name }));
+    return [
+      { severity: 'warning', message: `${cause}. It is shown under ${schemaName}.`, remedies },
+    ];
+  }
+  const fault = match?.error ?? error;
+  if (!fault) return [];
+  const remedies = remediesOf(match?.decodesWith ?? error?.decodesWith);
+  const needsSchema = (assumed && !remedies) || fault.code === 'unknown-schema-id';
+  const advice = needsSchema ? '. For XML other than SenML, drop its XSD here.' : '';
+  const target = error && firstTarget(inspection);
+  return [{ severity: 'error', message: inPageTerms(fault.message) + advice, target, remedies }];
+}
+
 export function noticeOfProblem(problem: Problem, inspection: Inspection | undefined): Notice {
   const { severity, record, label } = problem;
   const place = describePosition(problem);
-  const notice = { severity, message: place ? `${problem.message} (${place})` : problem.message };
+  const message = inPageTerms(place ? `${problem.message} (${place})` : problem.message);
+  const notice = { severity, message };
   if (!inspection || record === undefined) return notice;
   const element = record === 0 ? '/sensml/senml' : `/sensml/senml[${record + 1}]`;
   const { fields } = inspection;

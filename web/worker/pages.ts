@@ -1,14 +1,16 @@
 /** The page shows a long stream a part at a time. */
 
-import { bitText, startOf } from '../../src/inspect/inspection.js';
-import type { Inspection } from '../../src/inspect/inspection.js';
+import { counted } from '../../src/common/plural.js';
+import type { Inspected } from '../../src/inspect/inspect-stream.js';
+import { bitText, startOf, type Inspection } from '../../src/inspect/inspection.js';
 import {
   attributeName,
   describeMeaning,
+  describeOptions,
   describeUndecoded,
   printable,
 } from '../../src/inspect/wording.js';
-import type { Page, ShownEvent, ShownField, Target } from '../messages.js';
+import type { Page, ShownEvent, ShownField, StreamView, Target } from '../messages.js';
 
 const PAGE_BYTES = 512;
 /** Fields that take no bits have no bound of their own. */
@@ -22,7 +24,9 @@ function pageCount({ bytes }: Inspection): number {
 
 /** The undecoded rest has the index after the last field. */
 export function targetOf(inspection: Inspection, field: number): Target {
-  const { byte } = inspection.fields.at(field) ?? inspection.undecoded!;
+  const { fields, undecoded } = inspection;
+  if (field >= fields.length && !undecoded) return targetOf(inspection, fields.length - 1);
+  const { byte } = fields.at(field) ?? undecoded!;
   return { field, page: Math.min(Math.floor(byte / PAGE_BYTES), pageCount(inspection) - 1) };
 }
 
@@ -62,10 +66,17 @@ function showUndecoded({ bytes, fields, undecoded }: Inspection): ShownField {
 }
 
 function showEvent({ events }: Inspection, index: number): ShownEvent {
-  const { type, depth, value } = events[index];
+  const { type, depth, value, number } = events[index];
   const name = type === 'AT' ? attributeName(events[index]) : events[index].name;
   const shorten = (text?: string) => text && printable(text, MAX_TEXT);
-  return { index, type, depth, name: shorten(name), value: shorten(value) };
+  return {
+    index,
+    type,
+    depth,
+    name: shorten(name),
+    value: shorten(value),
+    number: shorten(number),
+  };
 }
 
 export function pageOf(inspection: Inspection, number: number): Page {
@@ -88,4 +99,18 @@ export function pageOf(inspection: Inspection, number: number): Page {
   const events = [...eventIndexes].sort((a, b) => a - b).map((at) => showEvent(inspection, at));
   const bytes = Uint8Array.from(inspection.bytes.subarray(start, start + PAGE_BYTES));
   return { number, count, start, bytes, fields, events };
+}
+
+/** It opens at the field with the index `at`, if that is given. */
+export function viewOf({ stream, inspection }: Inspected, at?: number): StreamView {
+  const { bytes, options, totals, undecoded } = inspection;
+  const { page, field } = at === undefined ? firstTarget(inspection) : targetOf(inspection, at);
+  const inflated = options?.compression ? `, shown inflated to ${bytes.length}` : '';
+  return {
+    description: counted(stream.length, 'byte') + inflated,
+    options: options ? printable(describeOptions(options), 200) : '',
+    totals: undecoded ? { ...totals, undecoded: undecoded.length } : totals,
+    page: pageOf(inspection, page),
+    field,
+  };
 }

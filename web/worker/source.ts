@@ -1,104 +1,190 @@
-/** Reads what the user gave: a pack, another XML document, or an EXI stream of either. */
+/** Reads one message of what the user gave: a pack, another document, or an EXI stream of either. */
 
 import { ExiguousError } from '../../src/common/errors.js';
-import { detectHex } from '../../src/common/hex.js';
 import { decode } from '../../src/document/decode.js';
 import { encode } from '../../src/document/encode.js';
 import type { ExiOptions } from '../../src/exi/options.js';
-import type { Schema } from '../../src/exi/schema.js';
-import { inspect, inspectUnlabelled } from '../../src/inspect.js';
-import type { Inspection } from '../../src/inspect/inspection.js';
-import { compileSchema } from '../../src/schema/compile.js';
-import { detectFormat } from '../../src/senml/formats/detect.js';
+import { senmlSchema } from '../../src/inspect.js';
+import { misfit } from '../../src/inspect/choose-schema.js';
+import { encodeJson } from '../../src/objects/codec.js';
+import type { InputFormat } from '../../src/senml/formats/detect.js';
+import { SENML_SCHEMA_ID } from '../../src/senml/formats/exi/options.js';
 import { parse } from '../../src/senml/formats/parse.js';
-import type { Format, Pack, Problem } from '../../src/senml/record.js';
 import { serialize } from '../../src/senml/formats/serialize.js';
-import type { Job, SchemaFile } from '../messages.js';
+import type { Pack, Problem } from '../../src/senml/record.js';
+import {
+  formatOf,
+  isSenml,
+  packOf,
+  readAmong,
+  readUnlabelled,
+  readWith,
+  type Reading,
+} from '../../src/workbench.js';
+import type { Content } from '../messages.js';
+import { textOf } from './notices.js';
+import type { Setup } from './setup.js';
 
-/** Filled in step by step, so that what was learned before an error can still be shown. */
-export interface Source {
-  /** The input, with hex turned into bytes. */
-  content?: string | Uint8Array;
-  format?: Format;
-  pack?: Pack;
-  /** The size of a document that is not SenML, as XML. */
-  xmlLength?: number;
-  stream?: Uint8Array;
-  inspection?: Inspection;
-  assumed?: string;
-  warnings: Problem[];
-}
+/** RFC 8428 fixes the other options. */
+const SENML_OPTIONS = [
+  'alignment',
+  'compression',
+  'strict',
+  'blockSize',
+  'valueMaxLength',
+  'valuePartitionCapacity',
+  'includeOptions',
+  'includeCookie',
+  'trailingBytes',
+];
 
-export function byteLength(content: string | Uint8Array): number {
-  return toBytes(content).length;
-}
+/** JSON whose first key is no label of SenML, so that it is not a record. */
+const OBJECT_START = /^\s*\{\s*"(?!(?:b?[nstuv]|bver|b?ct|ut|v[bds]|vlo)")/;
 
-function toBytes(content: string | Uint8Array): Uint8Array {
+export function toBytes(content: Content): Uint8Array {
   return typeof content === 'string' ? new TextEncoder().encode(content) : content;
 }
 
-function codingOptions({ layout, strict }: Job) {
-  return layout === 'compression' ? { compression: true, strict } : { alignment: layout, strict };
+export function senmlOptionsOf(options: object) {
+  return Object.fromEntries(
+    Object.entries(options).filter(([name]) => SENML_OPTIONS.includes(name)),
+  );
 }
 
-export function profileOf({ dialect }: Job): { profile?: 'lwm2m' } {
-  return dialect === 'lwm2m' ? { profile: dialect } : {};
+export function readStream(stream: Uint8Array, setup: Setup, preferred?: string): Reading {
+  const { schemas, options, isPicked } = setup;
+  if (!schemas) return readUnlabelled(stream, options);
+  const reading = readAmong(stream, schemas, options, preferred);
+  const { error, options: inForce } = reading.inspection;
+  if (isPicked || inForce?.schemaId !== SENML_SCHEMA_ID || reading.match?.fits.length)
+    return reading;
+  // Schemas that are left over from other work must not keep a pack from being read.
+  const isOwn = !error && !misfit(stream, reading.options);
+  return isOwn ? reading : readUnlabelled(stream, options);
 }
 
-/** A browser gives no folders, so imports are found by their file names. */
-export function compileFiles([main, ...others]: SchemaFile[]): Schema | undefined {
-  const find = (location: string) => others.find(({ name }) => name === location.split('/').pop());
-  return main && compileSchema(main.content, (location) => find(location)?.content);
-}
+/** Filled in step by step, so that what was learned before an error can still be shown. */
+export class Source {
+  format?: InputFormat;
+  pack?: Pack;
+  reading?: Reading;
+  /** A document that is not a pack, as it was given or decoded. */
+  xml?: Content;
+  readonly warnings: Problem[] = [];
+  /** About the options and schemas, rather than the content. */
+  readonly remarks: string[] = [];
+  private readonly onWarning = (warning: Problem) => void this.warnings.push(warning);
 
-function readPack(job: Job, source: Source): void {
-  const { content, format } = source;
-  const options = { ...codingOptions(job), ...profileOf(job) };
-  const onWarning = (warning: Problem) => void source.warnings.push(warning);
-  const from = job.dialect === 'draft-02' ? job.dialect : format;
-  source.pack = parse(content!, { ...options, format: from, onWarning });
-  if (source.inspection) return;
-  source.stream = serialize(source.pack, { ...options, format: 'exi', onWarning });
-  source.inspection = inspect(source.stream);
-}
+  constructor(
+    readonly content: Content,
+    private readonly setup: Setup,
+  ) {}
 
-function readDocument(options: ExiOptions, source: Source): void {
-  source.stream = encode(source.content!, options);
-  source.xmlLength = byteLength(source.content!);
-  source.inspection = inspect(source.stream, options);
-}
-
-function readXml(job: Job, options: ExiOptions, source: Source): void {
-  if (options.schema) return readDocument(options, source);
-  try {
-    readPack(job, source);
-  } catch (error) {
-    const isOtherRoot =
-      error instanceof ExiguousError &&
-      error.code === 'unexpected-element' &&
-      !/<(?:[\w.-]+:)?sensml\b/.test(new TextDecoder().decode(toBytes(source.content!)));
-    if (!isOtherRoot) throw error;
-    readDocument(options, source);
+  read(preferred: string | undefined): void {
+    const { isDraft, schemas } = this.setup;
+    const format = (this.format = formatOf(this.content));
+    if (isDraft && !schemas) this.readPack('draft-02');
+    else if (format === 'exi') this.readExi(preferred);
+    else if (format === 'xml') this.readXml(preferred);
+    else if (schemas?.length && OBJECT_START.test(textOf(this.content))) this.readObject(preferred);
+    else this.readPack(format);
   }
-}
 
-function readStream(job: Job, options: ExiOptions, source: Source): void {
-  const stream = (source.stream = toBytes(source.content!));
-  if (options.schema) source.inspection = inspect(stream, options);
-  else Object.assign(source, inspectUnlabelled(stream, options));
-  const { error, options: inForce } = source.inspection!;
-  if (error) return;
-  const isSenml = !options.schema && (source.assumed === 'SenML' || inForce!.schemaId === 'a');
-  if (isSenml) readPack(job, source);
-  else source.xmlLength = byteLength(decode(stream, options));
-}
+  private readPack(format: InputFormat): void {
+    const { options: all, profile } = this.setup;
+    const options = { ...senmlOptionsOf(all), profile, onWarning: this.onWarning };
+    this.pack = parse(this.content, { ...options, format });
+    const stream = serialize(this.pack, { ...options, format: 'exi' });
+    this.reading = readWith(stream, {
+      strict: true,
+      ...senmlOptionsOf(all),
+      schema: senmlSchema(),
+    });
+    const unused = Object.keys(all).filter((name) => !SENML_OPTIONS.includes(name));
+    if (unused.length > 0)
+      this.remarks.push(`RFC 8428 leaves a pack no use for ${unused.join(', ')}`);
+  }
 
-export function readSource(job: Job, schema: Schema | undefined, source: Source): void {
-  source.content = detectHex(toBytes(job.input)) ?? job.input;
-  source.format = detectFormat(source.content);
-  const options = { ...codingOptions(job), schema };
-  if (job.dialect === 'draft-02' && !schema) readPack(job, source);
-  else if (source.format === 'exi') readStream(job, options, source);
-  else if (source.format === 'xml') readXml(job, options, source);
-  else readPack(job, source);
+  private readExi(preferred: string | undefined): void {
+    const { onWarning, setup } = this;
+    const reading = (this.reading = readStream(toBytes(this.content), setup, preferred));
+    const { inspection, schemaName, match } = reading;
+    if (inspection.error) return;
+    if (schemaName !== undefined && !match) this.checkFit(reading);
+    if (isSenml(reading)) this.pack = packOf(reading, { profile: setup.profile, onWarning });
+    else this.decodeXml(reading);
+  }
+
+  private readObject(preferred: string | undefined): void {
+    this.format = 'json';
+    this.encodeAmong((options) => encodeJson(this.content, options), preferred, false);
+    this.decodeXml(this.reading!);
+  }
+
+  private decodeXml({ stream, options }: Reading): void {
+    const onInvalidCharacter = ({ code, reason, path }: ExiguousError) =>
+      this.onWarning({
+        severity: 'warning',
+        code,
+        message: `${reason}, so the XML has a stand-in (in ${path})`,
+      });
+    this.xml = decode(stream, { ...options, onInvalidCharacter });
+  }
+
+  private readXml(preferred: string | undefined): void {
+    const { schemas, options, isPicked } = this.setup;
+    // The root of the 2015 draft counts too, so that the error can say how to read that.
+    const isPack = /<(?:[\w.-]+:)?sens?ml[\s/>]/.test(textOf(this.content));
+    const write = (each: ExiOptions) => encode(this.content, each);
+    if (schemas?.length) {
+      if (this.encodeAmong(write, preferred, isPack && !isPicked)) this.xml = this.content;
+      else this.readPack('xml');
+    } else if (isPack && !isPicked) this.readPack('xml');
+    else {
+      this.reading = readWith(write(options), options);
+      this.xml = this.content;
+    }
+  }
+
+  /** Takes a schema that declares all of the document; or else, unless `mustFit`, the shortest stream. */
+  private encodeAmong(
+    write: (options: ExiOptions) => Uint8Array,
+    preferred: string | undefined,
+    mustFit: boolean,
+  ): boolean {
+    const errors: ExiguousError[] = [];
+    const trials = this.setup.schemas!.flatMap((candidate) => {
+      const options = { ...this.setup.options, schema: candidate.schema };
+      try {
+        const stream = write(options);
+        return { candidate, stream, options, fits: !misfit(stream, options) };
+      } catch (error) {
+        if (!(error instanceof ExiguousError)) throw error;
+        errors.push(error);
+        return [];
+      }
+    });
+    const fitting = trials.filter(({ fits }) => fits);
+    if (fitting.length === 0 && mustFit) return false;
+    // The error that lies deepest in the document is that of the schema that was meant.
+    if (trials.length === 0)
+      throw errors.sort((a, b) => (b.path?.length ?? 0) - (a.path?.length ?? 0))[0];
+    const { candidate, stream, options } =
+      fitting.find((each) => each.candidate.name === preferred) ??
+      fitting.at(0) ??
+      trials.sort((a, b) => a.stream.length - b.stream.length)[0];
+    const match = { fits: fitting.map((each) => each.candidate) };
+    this.reading = { ...readWith(stream, options), schemaName: candidate.name, match };
+    if (fitting.length === 0) this.checkFit(this.reading);
+    return true;
+  }
+
+  private checkFit({ stream, options, schemaName }: Reading): void {
+    const fault = misfit(stream, options);
+    if (!fault) return;
+    const what = fault.path === undefined ? 'the root element' : `all that ${fault.path} holds`;
+    this.remarks.push(
+      `${schemaName} does not declare ${what}; if another schema was meant, choose it under Schema`,
+    );
+  }
 }

@@ -1,88 +1,214 @@
-import { resolveOptions, type ExiOptions } from '../../exi/options.js';
-import { firstDifference } from '../../inspect/difference.js';
-import { differenceLines, inspectionLines, jsonLines } from '../../inspect/report.js';
-import { inspect, inspectUnlabelled } from '../../inspect.js';
+import { ExiguousError } from '../../common/errors.js';
+import { counted } from '../../common/plural.js';
+import { resolveOptions, type DecodeOptions } from '../../exi/options.js';
+import type { NamedSchema } from '../../inspect/choose-schema.js';
+import { comparisonLines, inspectionLines, jsonLines } from '../../inspect/report.js';
+import { printable } from '../../inspect/wording.js';
+import { detectPasted } from '../../senml/formats/detect.js';
+import {
+  compare,
+  encodeLike,
+  isIntent,
+  readAmong,
+  readUnlabelled,
+  readWith,
+  type Reading,
+} from '../../workbench.js';
 import { defineCommand, type Invocation } from '../command.js';
-import { EXI_FLAGS, isAnyXml, SCHEMA_FLAGS } from '../exi-flags.js';
-import { BAD_INPUT, UsageError } from '../failure.js';
-import { readInput } from '../io/input.js';
-import { say } from '../io/messages.js';
-import { OUTPUT_FLAG, withOutput } from '../io/output.js';
-import { documentOptions } from '../xml/options.js';
+import { EXI_FLAGS, exiOptions, isAnyXml, SCHEMAS_FLAGS, TRAILING_FLAG } from '../exi-flags.js';
+import { BAD_INPUT, ignoreClosedPipe, UsageError } from '../failure.js';
+import { collect, openSources, within } from '../io/input.js';
+import { createWarner, say } from '../io/messages.js';
+import { OUTPUT_FLAG, withOutput, type Output } from '../io/output.js';
+import { openSchemas } from '../xml/options.js';
 
 const FLAGS = {
-  diff: { value: 'OTHER', help: 'show the first field where FILE and OTHER part' },
+  diff: {
+    value: 'OTHER',
+    help: 'compare with a stream, or with the pack or document that was meant',
+  },
   json: { help: 'write JSON, for programs' },
   ...OUTPUT_FLAG,
-  ...SCHEMA_FLAGS,
+  ...SCHEMAS_FLAGS,
+  ...TRAILING_FLAG,
   ...EXI_FLAGS,
 } as const;
 
 const BATCH_LENGTH = 65_536;
 
+interface Message {
+  name: string;
+  bytes: Uint8Array;
+}
+
+type NamedReading = Reading & { name: string };
+
 function isStandardInput(file: string | undefined): boolean {
   return file === undefined || file === '-';
 }
 
-async function inspectFile({ file, flags, limits }: Invocation<typeof FLAGS>, options: ExiOptions) {
-  const name = isStandardInput(file) ? 'standard input' : file!;
-  const stream = await readInput(file, limits);
-  const { inspection, assumed } = isAnyXml(flags)
-    ? { inspection: inspect(stream, options), assumed: undefined }
-    : inspectUnlabelled(stream, options);
-  if (assumed) {
-    const advice = inspection.error ? '; for other XML, give --schema or --schemaless' : '';
-    say(`exi: the header of ${name} names no schema, so it is read as ${assumed}${advice}`);
+function writeLines(output: Output, lines: Iterable<string>): void {
+  let text = '';
+  for (const line of lines) {
+    text += `${line}\n`;
+    if (text.length < BATCH_LENGTH) continue;
+    output.text(text);
+    text = '';
   }
-  return { name, inspection, length: stream.length };
+  output.text(text);
 }
 
-type Inspected = Awaited<ReturnType<typeof inspectFile>>;
+/** What JSON says of the choice among several schemas. */
+function choiceOf({ match, schemaName }: Reading): object {
+  if (!match) return {};
+  const { error, fits } = match;
+  const schemaError = error && { code: error.code, message: error.message };
+  return { schema: schemaName, fits: fits.map(({ name }) => name), schemaError };
+}
 
-function linesOf([left, right]: Inspected[], asJson: boolean): Iterable<string> {
-  if (!right) {
-    return asJson ? jsonLines(left.inspection) : inspectionLines(left.inspection, left.length);
+/** If several schemas fit, the stream is listed under each. */
+function* listingLines(reading: Reading): Generator<string> {
+  const { stream, options, match, schemaName } = reading;
+  const fits = match?.fits ?? [];
+  if (match && schemaName !== undefined) {
+    const lead =
+      ['No schema fits; the closest', 'Schema'][fits.length] ?? 'Several schemas fit; one';
+    yield `${lead}: ${printable(schemaName, Infinity)}`;
   }
-  const difference = firstDifference(left.inspection, right.inspection);
-  if (!asJson) return differenceLines(left, right, difference);
-  const errors = { leftError: left.inspection.error, rightError: right.inspection.error };
-  return [JSON.stringify({ difference: difference ?? null, ...errors })];
+  yield* inspectionLines(reading);
+  for (const { name, schema } of fits.slice(1)) {
+    yield* ['', `Another schema that fits: ${printable(name, Infinity)}`];
+    yield* inspectionLines(readWith(stream, { ...options, schema }));
+  }
+}
+
+/** One run of the command. It holds one message's fields at a time. */
+class Inspector {
+  /** For standard error, after the listing. */
+  readonly faults: string[] = [];
+  private readonly assumptions = new Set<string>();
+  private readonly onWarning = createWarner();
+
+  /** Without `schemas`, no flag has said what the streams are. */
+  constructor(
+    private readonly schemas: readonly NamedSchema[] | undefined,
+    private readonly options: DecodeOptions,
+    private readonly asJson: boolean,
+  ) {}
+
+  async messagesOf(file: string | undefined, { limits }: Invocation): Promise<Message[]> {
+    const isWhole = (bytes: Uint8Array) => !this.decode(bytes).inspection.error;
+    const isTable = (input: Uint8Array) => detectPasted(input) !== undefined;
+    const messages: Message[] = [];
+    for (const { name, chunks } of await openSources(file, limits, { isWhole, isTable })) {
+      try {
+        const bytes = await within(name, () => collect(chunks, limits));
+        messages.push({ name: name ?? 'standard input', bytes });
+      } catch (error) {
+        // A last frame that is cut off does not cost those before it.
+        if (messages.length === 0 || !(error instanceof ExiguousError)) throw error;
+        this.faults.push(`exi: ${error.message}`);
+      }
+    }
+    return messages;
+  }
+
+  listing(message: Message): Iterable<string> {
+    const reading = this.read(message);
+    return this.asJson ? jsonLines(reading.inspection, choiceOf(reading)) : listingLines(reading);
+  }
+
+  async comparison(message: Message, other: Message): Promise<Iterable<string>> {
+    const left = this.read(message);
+    const reading = { limits: this.options.limits, onWarning: this.onWarning };
+    const right = isIntent(left, other.bytes)
+      ? {
+          name: other.name,
+          ...(await within(other.name, () => encodeLike(left, other.bytes, reading))),
+        }
+      : this.read(other);
+    const comparison = compare(left, right);
+    if (!this.asJson) {
+      const chosen = [left, right].filter(({ match, schemaName }) => match && schemaName);
+      const schemas = chosen.map(({ name, schemaName }) => `Schema of ${name}: ${schemaName}`);
+      const lines = comparisonLines(left, right, comparison);
+      return [...schemas.map((line) => printable(line, Infinity)), ...lines];
+    }
+    const { verdict, difference = null, content } = comparison;
+    const errors = { leftError: left.inspection.error, rightError: right.inspection.error };
+    return [JSON.stringify({ ...choiceOf(left), verdict, difference, content, ...errors })];
+  }
+
+  private decode(stream: Uint8Array): Reading {
+    const { schemas, options } = this;
+    return schemas ? readAmong(stream, schemas, options) : readUnlabelled(stream, options);
+  }
+
+  private read({ name, bytes }: Message): NamedReading {
+    const reading = this.decode(bytes);
+    const { assumed, inspection, match } = reading;
+    if (assumed && !this.assumptions.has(assumed)) {
+      this.assumptions.add(assumed);
+      const advice = inspection.error ? '; for other XML, give --schema or --schemaless' : '';
+      say(`exi: the header of ${name} names no schema, so it is read as ${assumed}${advice}`);
+    }
+    const fault = match?.error ?? inspection.error;
+    if (fault) this.faults.push(`exi: ${name}: ${fault.message}`);
+    return { name, ...reading };
+  }
+}
+
+function checkPairs(messages: Message[], others: Message[]): void {
+  if (messages.length === others.length) return;
+  const counts = `FILE has ${counted(messages.length, 'message')} and OTHER has ${others.length}`;
+  throw new ExiguousError('invalid-input', `--diff compares messages in pairs, but ${counts}`);
 }
 
 export default defineCommand({
   operand: '[FILE]',
   details:
+    'FILE may hold many messages: lines of hex, V2GTP frames, or a folder as exi fit -o writes it.\n' +
     'Offsets are a byte in hex, then the bit within it. Options in the header win over the flags.\n' +
     'A broken stream is shown up to the place where it broke, and the exit status is 1.',
   flags: FLAGS,
   examples: [
     'exi inspect pack.exi',
     'exi inspect mine.hex --diff reference.hex',
-    'exi inspect order.exi --schema order.xsd --json',
+    'exi inspect mine.hex --diff pack.json',
+    'exi inspect exchange.hex --schema schemas/ --value-partition-capacity 0',
   ],
   async run(invocation) {
-    const { flags } = invocation;
-    const files = flags.diff === undefined ? [invocation.file] : [invocation.file, flags.diff];
-    if (files.filter(isStandardInput).length > 1) {
+    const { file, flags, limits } = invocation;
+    if (flags.diff === '-' && isStandardInput(file)) {
       throw new UsageError('only one of the two streams can come from standard input');
     }
     // Bad flags are reported before any input is waited for.
-    const options = await documentOptions(invocation);
-    resolveOptions(options);
-    const inspected: Inspected[] = [];
-    for (const file of files) inspected.push(await inspectFile({ ...invocation, file }, options));
-    await withOutput(flags, (output) => {
-      let text = '';
-      for (const line of linesOf(inspected, !!flags.json)) {
-        text += `${line}\n`;
-        if (text.length < BATCH_LENGTH) continue;
-        output.text(text);
-        text = '';
+    const trailingBytes = flags['trailing-bytes'] ?? 'zeros';
+    const options: DecodeOptions = { ...exiOptions(flags), trailingBytes, limits };
+    const schemas = isAnyXml(flags) ? await openSchemas(invocation) : undefined;
+    resolveOptions({ ...options, schema: schemas?.at(0)?.schema });
+    const inspector = new Inspector(schemas, options, !!flags.json);
+    const messages = await inspector.messagesOf(file, invocation);
+    const others =
+      flags.diff === undefined ? undefined : await inspector.messagesOf(flags.diff, invocation);
+    if (others) checkPairs(messages, others);
+
+    await withOutput(flags, async (output) => {
+      const isList = messages.length > 1;
+      for (const [index, message] of messages.entries()) {
+        const lines = others
+          ? await inspector.comparison(message, others[index])
+          : inspector.listing(message);
+        const title = `${index > 0 ? '\n' : ''}== ${printable(message.name, Infinity)} ==\n`;
+        // Every message counts for the exit status, even once nobody reads on.
+        await ignoreClosedPipe(() => {
+          if (isList) output.text(flags.json ? (index > 0 ? ',' : '[') : title);
+          writeLines(output, lines);
+          if (isList && flags.json && index === messages.length - 1) output.text(']\n');
+        });
       }
-      output.text(text);
     });
-    const broken = inspected.filter(({ inspection }) => inspection.error);
-    for (const { name, inspection } of broken) say(`exi: ${name}: ${inspection.error!.message}`);
-    return broken.length > 0 ? BAD_INPUT : undefined;
+    for (const fault of inspector.faults) say(fault);
+    return inspector.faults.length > 0 ? BAD_INPUT : undefined;
   },
 });

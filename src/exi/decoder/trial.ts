@@ -56,7 +56,7 @@ export function otherOptions(
   options: DecodeOptions,
 ): OptionChanges | undefined {
   return possibleChanges(stream, options).find(
-    (changes) => !faultOf(stream, { ...options, ...changes }),
+    (changes) => !faultOf(stream, { ...options, ...changes, onEnd: undefined }),
   );
 }
 

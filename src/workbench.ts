@@ -1,0 +1,187 @@
+/** What `exi inspect` and the page do with the inspector and SenML together. */
+
+import { ExiError, ExiguousError } from './common/errors.js';
+import { encode } from './document/encode.js';
+import { COOKIE } from './exi/header/format.js';
+import type { DecodeOptions, ExiOptions } from './exi/options.js';
+import { senmlSchema } from './inspect.js';
+import { matchSchemas, type NamedSchema, type SchemaMatch } from './inspect/choose-schema.js';
+import {
+  compareStreams,
+  documentDifference,
+  fieldAt,
+  formOf,
+  transcode,
+  type Comparison,
+  type ContentDifference,
+} from './inspect/difference.js';
+import { inspectStream, type Inspected } from './inspect/inspect-stream.js';
+import { encodeJson } from './objects/codec.js';
+import { detectFormat, detectPasted } from './senml/formats/detect.js';
+import { SENML_SCHEMA_ID } from './senml/formats/exi/options.js';
+import { parse, type ParseOptions } from './senml/formats/parse.js';
+import { serialize } from './senml/formats/serialize.js';
+import type { Pack, SenmlRecord } from './senml/record.js';
+import { Resolver } from './senml/rules/resolve.js';
+import { isLocalName } from './xml/syntax.js';
+
+export interface Reading extends Inspected {
+  /** What the stream was read as, if neither its header nor the user said. */
+  assumed?: 'SenML' | 'schema-less EXI';
+  /** The name of the schema that it was read under, and how that was chosen among several. */
+  schemaName?: string;
+  match?: SchemaMatch;
+}
+
+export function readWith(stream: Uint8Array, options: DecodeOptions): Reading {
+  return { stream, options, inspection: inspectStream(stream, options) };
+}
+
+/** Without a schema, many runs of bits decode, but few of them to names. */
+function hasXmlNames({ inspection: { events } }: Inspected): boolean {
+  return events.every(({ type, name }) => (type !== 'SE' && type !== 'AT') || isLocalName(name!));
+}
+
+/** Unless its header has a schemaId, it is read as SenML, and as schema-less EXI if only that decodes. */
+export function readUnlabelled(stream: Uint8Array, options: DecodeOptions): Reading {
+  if (options.schemaId === null || options.schemaId === '') return readWith(stream, options);
+  const schema = senmlSchema();
+  // SenML is strict by default, but not beside an option that strict excludes.
+  const strict = options.strict ?? !(options.preserve || options.selfContained);
+  const schemas = { [SENML_SCHEMA_ID]: schema };
+  const senml = readWith(stream, { ...options, schema, schemas, strict });
+  const { options: inForce, error, events } = senml.inspection;
+  if (inForce === undefined || inForce.schemaId !== undefined) return senml;
+  if (!error && events[0].name === 'sensml') return { ...senml, assumed: 'SenML' };
+  const schemaless = readWith(stream, options);
+  const fault = schemaless.inspection.error;
+  const isLikelier = fault ? fault.decodesWith && !error?.decodesWith : hasXmlNames(schemaless);
+  return isLikelier
+    ? { ...schemaless, assumed: 'schema-less EXI' }
+    : { ...senml, assumed: 'SenML' };
+}
+
+/** If several schemas fit, it reads under `preferred` or the first; if none, under the closest. */
+export function readAmong(
+  stream: Uint8Array,
+  schemas: readonly NamedSchema[],
+  options: DecodeOptions,
+  preferred?: string,
+): Reading {
+  const match = schemas.length > 1 ? matchSchemas(stream, schemas, options) : undefined;
+  const fits = match?.fits ?? schemas;
+  const chosen = fits.find(({ name }) => name === preferred) ?? fits.at(0) ?? match?.closest;
+  const reading = readWith(stream, { ...options, schema: chosen?.schema });
+  return { ...reading, schemaName: chosen?.name, match };
+}
+
+export function isSenml({ options, inspection: { events } }: Inspected): boolean {
+  const root = events.find(({ type }) => type === 'SE');
+  return root ? root.name === 'sensml' : options.schema === senmlSchema();
+}
+
+/** By way of SenML's own options, since a stream may have any. */
+export function packOf({ stream, options }: Inspected, reading: ParseOptions = {}): Pack {
+  const { limits } = options;
+  const usual = { schema: senmlSchema(), schemaId: SENML_SCHEMA_ID, limits };
+  return parse(transcode(stream, options, usual), { ...reading, format: 'exi', limits });
+}
+
+export function formatOf(input: string | Uint8Array) {
+  return detectPasted(input) ?? detectFormat(input);
+}
+
+/** Whether what a stream is compared with is a pack or document, and not another stream, however broken. */
+export function isIntent(model: Inspected, input: Uint8Array): boolean {
+  const [first] = input;
+  const isCborArray = (first > 0x80 && first < 0xa0) || first === 0xd9;
+  if (first >= 0x80 && first < 0xef) return isCborArray && isSenml(model);
+  return first !== COOKIE[0];
+}
+
+/** Encodes the pack, document or JSON object that a stream was meant to be, in the form that the stream has. */
+export function encodeLike(
+  model: Inspected,
+  input: string | Uint8Array,
+  reading: ParseOptions,
+): Reading {
+  const format = formatOf(input);
+  const write = (form: ExiOptions) => {
+    if (format === 'xml') return encode(input, form);
+    if (!isSenml(model)) return encodeJson(input, { ...form, validate: false });
+    const pack = parse(input, { ...reading, format });
+    const stream = serialize(pack, { ...reading, format: 'exi' });
+    return transcode(stream, { schema: senmlSchema(), limits: form.limits }, form);
+  };
+  const form = formOf(model);
+  try {
+    return readWith(write(form), form);
+  } catch (error) {
+    if (!form.strict || !(error instanceof ExiError)) throw error;
+    // What a strict stream cannot hold is still a difference to show.
+    const lenient = { ...form, strict: false };
+    return readWith(write(lenient), lenient);
+  }
+}
+
+interface Resolved {
+  index: number;
+  record: SenmlRecord;
+}
+
+function resolvedRecords(reading: Inspected): Resolved[] {
+  // That profile only allows more.
+  const resolver = new Resolver({ profile: 'lwm2m', now: 0, limits: reading.options.limits });
+  return packOf(reading).flatMap((each, index) => {
+    const record = resolver.resolve(each);
+    return record ? { index, record } : [];
+  });
+}
+
+/** The first of `records` that `others` lack. */
+function firstUnmatched(records: Resolved[], others: Resolved[]): Resolved | undefined {
+  const keyOf = ({ record }: Resolved) => JSON.stringify(record, Object.keys(record).sort());
+  const counts = new Map<string, number>();
+  for (const key of others.map(keyOf)) counts.set(key, (counts.get(key) ?? 0) + 1);
+  return records.find((each) => {
+    const key = keyOf(each);
+    const count = counts.get(key);
+    if (count) counts.set(key, count - 1);
+    return !count;
+  });
+}
+
+/** Base fields and the order of records are form: packs differ only if their resolved records do. */
+function packDifference(left: Inspected, right: Inspected): ContentDifference | undefined {
+  const literal = documentDifference(left, right);
+  if (!literal) return undefined;
+  let lists;
+  try {
+    lists = [left, right].map(resolvedRecords);
+  } catch (error) {
+    if (error instanceof ExiguousError) return literal;
+    throw error;
+  }
+  const [one, other] = [firstUnmatched(lists[0], lists[1]), firstUnmatched(lists[1], lists[0])];
+  if (!one && !other) return undefined;
+  const labels = one && other ? Object.keys({ ...one.record, ...other.record }) : [];
+  const label = labels.find((each) => one!.record[each] !== other!.record[each]);
+  const pathOf = ({ index }: Resolved, name?: string) =>
+    `/sensml/senml${index > 0 ? `[${index + 1}]` : ''}${name ? `/@${name}` : ''}`;
+  const path = pathOf((one ?? other)!, label);
+  if (label && [path, pathOf(one!, `b${label}`)].includes(literal.path)) return literal;
+  const statement = ({ inspection }: Inspected, own: Resolved | undefined) => {
+    if (!own) return { says: 'no such record' };
+    const value = label ? own.record[label] : own.record;
+    return {
+      says: value === undefined ? `no ${label}` : `${JSON.stringify(value)} when resolved`,
+      field:
+        fieldAt(inspection, pathOf(own, label), 'AT') ?? fieldAt(inspection, pathOf(own), 'SE'),
+    };
+  };
+  return { path, left: statement(left, one), right: statement(right, other) };
+}
+
+export function compare(left: Inspected, right: Inspected): Comparison {
+  return compareStreams(left, right, isSenml(left) && isSenml(right) ? packDifference : undefined);
+}

@@ -1,0 +1,156 @@
+/** The page's controls and schema files, as what the library takes. */
+
+import { ExiguousError, OptionError, quote } from '../../src/common/errors.js';
+import { resolveOptions, type DecodeOptions, type ExiOptions } from '../../src/exi/options.js';
+import { restoreSchema } from '../../src/exi/saved-schema/restore.js';
+import type { Schema } from '../../src/exi/schema.js';
+import type { NamedSchema } from '../../src/inspect/choose-schema.js';
+import { compileSchema } from '../../src/schema/compile.js';
+import { findImport, mainFiles, type SchemaFolder } from '../../src/schema/folder.js';
+import { PASTED_SCHEMA, type Notice, type Settings, type Work } from '../messages.js';
+import { noticeOfError, textOf } from './notices.js';
+
+export interface Setup {
+  /** Holds only the options that are set. */
+  options: DecodeOptions;
+  profile: 'lwm2m' | undefined;
+  isDraft: boolean;
+  /** The schemas to choose from; undefined if the user has said nothing of schemas. */
+  schemas: NamedSchema[] | undefined;
+  /** Whether the user has picked the one schema, or none. */
+  isPicked: boolean;
+}
+
+const FIDELITY_OPTIONS = ['comments', 'pis', 'dtd', 'prefixes', 'lexicalValues'];
+
+function pairs(option: string, text: string | undefined): string[][] | undefined {
+  return text?.split(';').flatMap((item) => {
+    const match = /^\s*((?:\{[^}]*\})?[^=]*?)\s*=\s*(.*?)\s*$/.exec(item);
+    if (match || item.trim() === '') return match ? [match.slice(1)] : [];
+    throw new OptionError('invalid-option', `the option ${option} lacks "=" in ${quote(item)}`);
+  });
+}
+
+export function optionsOf(settings: Settings): DecodeOptions {
+  const { layout, schemaId } = settings;
+  const choice = (name: string) =>
+    settings[name] === undefined ? undefined : settings[name] === 'on';
+  const count = (name: string) =>
+    settings[name] === undefined ? undefined : Number(settings[name]);
+  const preserved = FIDELITY_OPTIONS.filter(choice).map((name) => [name, true]);
+  const map = 'datatypeRepresentationMap';
+  const options: DecodeOptions = {
+    ...(layout === 'compression'
+      ? { compression: true }
+      : { alignment: layout as ExiOptions['alignment'] }),
+    strict: choice('strict'),
+    fragment: choice('fragment'),
+    preserve: preserved.length > 0 ? Object.fromEntries(preserved) : undefined,
+    selfContained: settings.selfContained?.split(/[\s;]+/).filter(Boolean),
+    blockSize: count('blockSize'),
+    valueMaxLength: count('valueMaxLength'),
+    valuePartitionCapacity: count('valuePartitionCapacity'),
+    [map]: pairs(map, settings[map])?.map(([type, representation]) => ({ type, representation })),
+    includeOptions: choice('includeOptions'),
+    includeCookie: choice('includeCookie'),
+    schemaId: settings.schemaIdKind === 'nil' ? null : settings.schemaIdKind ? '' : schemaId,
+    userData: pairs('userData', settings.userData)?.map(([name, text]) => ({ name, text })),
+    canonical: choice('canonical'),
+    utcTime: choice('utcTime'),
+    emptyValues: settings.emptyValues as ExiOptions['emptyValues'],
+    trailingBytes: (settings.trailingBytes as DecodeOptions['trailingBytes']) ?? 'zeros',
+  };
+  resolveOptions(options);
+  return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
+}
+
+function compileFile(files: SchemaFolder, location: string): Schema {
+  const source = files.get(location)!;
+  if (/^\s*\{/.test(textOf(source))) return restoreSchema(source);
+  const ofNamespace = (uri: string | undefined) =>
+    [...files.values()].find(
+      (each) => /targetNamespace\s*=\s*["']([^"']*)/.exec(textOf(each))?.[1] === uri,
+    );
+  return compileSchema(
+    source,
+    (wanted, { schemaLocation, namespace }) =>
+      schemaLocation === undefined ? ofNamespace(namespace) : files.get(findImport(files, wanted)!),
+    { location },
+  );
+}
+
+/** The files, and what has been compiled of them. It lasts for as long as they stay the same. */
+export class SchemaShelf {
+  readonly mains: string[];
+  private readonly compiled = new Map<string, Schema | ExiguousError>();
+
+  private constructor(private readonly files: SchemaFolder) {
+    this.mains = mainFiles(files);
+  }
+
+  static of({ schemaFiles, pastedSchema }: Work, last: SchemaShelf | undefined): SchemaShelf {
+    const files = new Map(schemaFiles.map(({ name, content }) => [name, content]));
+    if (pastedSchema.length > 0) files.set(PASTED_SCHEMA, pastedSchema);
+    const isKnown = ([name, content]: [string, string | Uint8Array]) =>
+      last!.files.has(name) && textOf(last!.files.get(name)!) === textOf(content);
+    return last?.files.size === files.size && [...files].every(isKnown)
+      ? last
+      : new SchemaShelf(files);
+  }
+
+  /** Those of `names` that compile. One that does not is an error only if no other is left. */
+  open(names: readonly string[], notices: Notice[]): NamedSchema[] {
+    const schemas: NamedSchema[] = [];
+    const errors = new Map<string, ExiguousError>();
+    for (const name of names) {
+      const schema = this.compile(name);
+      if (schema instanceof ExiguousError) errors.set(schema.message, schema);
+      else schemas.push({ name, schema });
+    }
+    for (const error of errors.values()) {
+      const box = error.file === PASTED_SCHEMA ? 'schema' : undefined;
+      const notice = noticeOfError(
+        error,
+        box,
+        this.files.get(findImport(this.files, error.file ?? '')!) ?? '',
+      );
+      const remedy =
+        error.code === 'missing-import' ? '. Drop that file here: the others stay.' : '';
+      const severity = schemas.length > 0 ? 'warning' : 'error';
+      notices.push({ ...notice, severity, message: `In the XSD: ${notice.message}${remedy}` });
+    }
+    return schemas;
+  }
+
+  private compile(name: string): Schema | ExiguousError {
+    if (!this.compiled.has(name)) {
+      try {
+        this.compiled.set(name, compileFile(this.files, name));
+      } catch (error) {
+        if (!(error instanceof ExiguousError)) throw error;
+        this.compiled.set(name, error.at({ file: name }));
+      }
+    }
+    return this.compiled.get(name)!;
+  }
+}
+
+/** Undefined if `notices` has been told why nothing can be read. */
+export function setupOf(
+  settings: Settings,
+  shelf: SchemaShelf,
+  notices: Notice[],
+): Setup | undefined {
+  const { dialect, schema: picked } = settings;
+  // A file's name follows a slash, so that none can be taken for the word "none".
+  const names = picked === undefined ? shelf.mains : picked === 'none' ? [] : [picked.slice(1)];
+  const schemas = shelf.open(names, notices);
+  if (names.length > 0 && schemas.length === 0) return undefined;
+  return {
+    options: optionsOf(settings),
+    profile: dialect === 'lwm2m' ? dialect : undefined,
+    isDraft: dialect === 'draft-02',
+    schemas: picked === undefined && names.length === 0 ? undefined : schemas,
+    isPicked: picked !== undefined,
+  };
+}
