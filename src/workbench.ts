@@ -16,7 +16,7 @@ import {
   type ContentDifference,
 } from './inspect/difference.js';
 import { inspectStream, type Inspected } from './inspect/inspect-stream.js';
-import { encodeJson } from './objects/codec.js';
+import { encodeJson } from './objects/index.js';
 import { detectFormat, detectPasted } from './senml/formats/detect.js';
 import { SENML_SCHEMA_ID } from './senml/formats/exi/options.js';
 import { parse, type ParseOptions } from './senml/formats/parse.js';

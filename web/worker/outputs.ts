@@ -4,7 +4,7 @@ import { toBase64 } from '../../src/common/base64.js';
 import { toHex } from '../../src/common/hex.js';
 import { decode } from '../../src/document/decode.js';
 import { inspectionLines } from '../../src/inspect/report.js';
-import { decodeJson, decodeObject } from '../../src/objects/codec.js';
+import { decodeJson, decodeObject } from '../../src/objects/index.js';
 import { serialize } from '../../src/senml/formats/serialize.js';
 import type { Reading } from '../../src/workbench.js';
 import type { Content, OutputKind } from '../messages.js';

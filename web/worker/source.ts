@@ -6,7 +6,7 @@ import { encode } from '../../src/document/encode.js';
 import type { ExiOptions } from '../../src/exi/options.js';
 import { senmlSchema } from '../../src/inspect.js';
 import { misfit } from '../../src/inspect/choose-schema.js';
-import { encodeJson } from '../../src/objects/codec.js';
+import { encodeJson } from '../../src/objects/index.js';
 import type { InputFormat } from '../../src/senml/formats/detect.js';
 import { SENML_SCHEMA_ID } from '../../src/senml/formats/exi/options.js';
 import { parse } from '../../src/senml/formats/parse.js';
