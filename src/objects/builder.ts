@@ -181,7 +181,7 @@ export class ObjectBuilder implements DocumentHandler {
   private readStartTag(frame: Frame, tag: StartTag): void {
     const { mapping, scope } = this;
     const fields: Fields = {};
-    const generic: Fields = {};
+    let generic: Fields | undefined;
     scope?.enter(tag.namespaces);
     const cast = tag.attributes.find(({ uri, local }) => uri === XSI_NAMESPACE && local === 'type');
     const typeName = cast && this.typeNameOf(cast);
@@ -210,10 +210,10 @@ export class ObjectBuilder implements DocumentHandler {
       }
       const declared = mapping && frame.plan.attributesByName.get(mapping.find(attribute)!);
       const value = declared && this.parse(declared.value, text);
-      if (value === undefined) addOnce(generic, genericKey(attribute), text, 'attribute');
+      if (value === undefined) addOnce((generic ??= {}), genericKey(attribute), text, 'attribute');
       else addOnce(fields, declared!.key, value, 'attribute');
     }
-    if (Object.keys(generic).length > 0) fields.$attributes = generic;
+    if (generic) fields.$attributes = generic;
     if (scope) {
       for (const { prefix, uri } of tag.namespaces) {
         this.meter.hold(prefix.length + uri.length + VALUE_SIZE);
@@ -222,7 +222,7 @@ export class ObjectBuilder implements DocumentHandler {
       const prefixes = scope.unusualPrefixes(tag, typeName);
       if (prefixes) fields.$prefixes = prefixes;
     }
-    if (Object.keys(fields).length > 0) frame.fields = fields;
+    if (tag.attributes.length > 0 || fields.$namespaces || fields.$prefixes) frame.fields = fields;
   }
 
   private typeNameOf({ typeName, value }: Attribute): QName {

@@ -116,7 +116,7 @@ function checkOrdered(facets: OrderedFacets, value: string, compare: (other: str
 }
 
 export function floatOf(text: string): number {
-  return Number(text.replace('INF', 'Infinity'));
+  return Number(text) || Number(text.replace('INF', 'Infinity'));
 }
 
 export function checkFloat(shape: { bounds?: BoundsData } & Among<number>, value: unknown): number {
