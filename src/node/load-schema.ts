@@ -1,16 +1,20 @@
+import { closeSync, existsSync, openSync, readSync, statSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { getSystemErrorMap } from 'node:util';
 import { ExiguousError, InputError, locate, SchemaError } from '../common/errors.js';
-import { resolveLimits, type LimitOptions, type Limits } from '../common/limits.js';
+import { limitExceeded, resolveLimits, type LimitOptions, type Limits } from '../common/limits.js';
+import { startsAsJson } from '../common/messages.js';
+import { concatBytes } from '../common/text.js';
 import { restoreSchema } from '../exi/saved-schema/restore.js';
 import type { Schema } from '../exi/schema.js';
 import { compileSchema } from '../schema/compile.js';
 import {
+  isUrl,
+  resolveLocation,
   toResolver,
   type ImportResolver,
   type SchemaImports,
 } from '../schema/documents/imports.js';
-import { isUrl, resolveLocation } from '../schema/documents/location.js';
-import { describeFailure, findLocalFile, namesHost, readSchemaFile } from './read-schema-file.js';
 
 export interface LoadOptions extends LimitOptions {
   /** Asked before the disk: local copies of what the schema imports by URL or by namespace alone. */
@@ -51,12 +55,6 @@ function readMainFile(path: string | URL, limits: Readonly<Limits>) {
   }
 }
 
-/** By content, since extensions mislead. Works in UTF-8 and UTF-16 alike. */
-function startsAsJson(bytes: Uint8Array): boolean {
-  const firstVisible = bytes.find((byte) => byte > 0x20 && byte < 0x7f);
-  return firstVisible === '{'.charCodeAt(0);
-}
-
 function fromDisk(supplied: ImportResolver, limits: Readonly<Limits>): ImportResolver {
   return (location, request) => {
     const source = supplied(location, request);
@@ -66,4 +64,44 @@ function fromDisk(supplied: ImportResolver, limits: Readonly<Limits>): ImportRes
     const path = findLocalFile(location);
     return path === undefined ? undefined : readSchemaFile(path, limits);
   };
+}
+
+const CHUNK_SIZE = 2 ** 16;
+
+/** Reads in chunks, since a pipe or a device does not tell its size. */
+function readSchemaFile(path: string, limits: Readonly<Limits>): Uint8Array {
+  const descriptor = openSync(path, 'r');
+  try {
+    const chunks: Uint8Array[] = [];
+    const chunk = new Uint8Array(CHUNK_SIZE);
+    for (let size = 0; size <= limits.schemaSize;) {
+      const count = readSync(descriptor, chunk);
+      if (count === 0) return concatBytes(chunks);
+      chunks.push(chunk.slice(0, count));
+      size += count;
+    }
+    throw limitExceeded(limits, 'schemaSize', 'the size of the schema file', { file: path });
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+/** The regular file on this machine that a resolved `schemaLocation` names, if there is one. */
+function findLocalFile(location: string): string | undefined {
+  if (isUrl(location) && !/^file:/i.test(location)) return undefined;
+  const path = isUrl(location) ? fileURLToPath(location) : location;
+  // Archives made on macOS store accents decomposed, whatever the schema says.
+  return [path, path.normalize('NFC'), path.normalize('NFD')].find(
+    (candidate) => existsSync(candidate) && statSync(candidate).isFile(),
+  );
+}
+
+/** A location such as `\\host\share` or `file://host/share`, which Windows fetches remotely. */
+function namesHost(location: string): boolean {
+  return /^[/\\]{2}|^file:[/\\]{2}(?!localhost[/\\]|[/\\][^/\\])/i.test(location);
+}
+
+/** Such as "no such file or directory". */
+function describeFailure(error: NodeJS.ErrnoException): string {
+  return getSystemErrorMap().get(error.errno ?? 0)?.[1] ?? error.message;
 }

@@ -5,12 +5,12 @@ import { buildComponents } from './components/build.js';
 import { collectFiles } from './documents/collect.js';
 import {
   checkSource,
+  normalizeLocation,
   toResolver,
   type SchemaImports,
   type SchemaSource,
 } from './documents/imports.js';
-import { normalizeLocation } from './documents/location.js';
-import { SizeBudget } from './size-budget.js';
+import { SizeBudget } from './documents/parse.js';
 
 export type { ImportRequest, ImportResolver, SchemaImports } from './documents/imports.js';
 

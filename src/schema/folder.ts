@@ -2,11 +2,9 @@
 
 import { ExiguousError } from '../common/errors.js';
 import { DEFAULT_LIMITS, type Limits } from '../common/limits.js';
-import type { SchemaSource } from './documents/imports.js';
-import { normalizeLocation, resolveLocation } from './documents/location.js';
-import { parseFile } from './documents/parse.js';
+import { normalizeLocation, resolveLocation, type SchemaSource } from './documents/imports.js';
+import { parseFile, SizeBudget } from './documents/parse.js';
 import { child, token } from './documents/xsd-node.js';
-import { SizeBudget } from './size-budget.js';
 
 /** Paths, with the content of each. */
 export type SchemaFolder = ReadonlyMap<string, SchemaSource>;

@@ -1,8 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { DEFAULT_LIMITS } from '../../src/common/limits.js';
-import { charactersOfPattern } from '../../src/schema/pattern/pattern.js';
-import { restrictedSet } from '../../src/schema/pattern/ranges.js';
+import { charactersOfPattern, restrictedSet } from '../../src/schema/pattern.js';
 import { errorOf } from '../support.js';
 
 const setOf = (pattern) => restrictedSet(charactersOfPattern(pattern, DEFAULT_LIMITS));

@@ -10,6 +10,7 @@ import type {
   WildcardData,
 } from '../../exi/grammar/schema-data.js';
 import { isLocalName } from '../../xml/syntax.js';
+import type { SizeBudget } from '../documents/parse.js';
 import {
   child,
   describe,
@@ -20,7 +21,6 @@ import {
   token,
   type XsdNode,
 } from '../documents/xsd-node.js';
-import type { SizeBudget } from '../size-budget.js';
 import type { Definitions } from './definitions.js';
 import type { Wildcard } from './wildcards.js';
 

@@ -2,7 +2,8 @@ import { describePosition, quote, SchemaError } from '../../common/errors.js';
 import { XSD_NAMESPACE, type QName } from '../../exi/events.js';
 import { BUILTIN_TYPES } from '../../exi/grammar/builtin-types.js';
 import type { SchemaFiles } from '../documents/collect.js';
-import { resolveLocation } from '../documents/location.js';
+import { resolveLocation } from '../documents/imports.js';
+import type { SizeBudget } from '../documents/parse.js';
 import {
   children,
   describe,
@@ -13,7 +14,6 @@ import {
   resolveQName,
   type XsdNode,
 } from '../documents/xsd-node.js';
-import type { SizeBudget } from '../size-budget.js';
 
 /** The symbol spaces of XSD. Simple and complex types share one. */
 export type Space = 'type' | 'element' | 'attribute' | 'group' | 'attributeGroup';

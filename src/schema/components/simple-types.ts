@@ -8,14 +8,13 @@ import {
   count,
   describe,
   documentationOf,
-  tokens,
   invalid,
   oneOf,
   requiredToken,
+  tokens,
   type XsdNode,
 } from '../documents/xsd-node.js';
-import { charactersOfPattern } from '../pattern/pattern.js';
-import { restrictedSet } from '../pattern/ranges.js';
+import { charactersOfPattern, restrictedSet } from '../pattern.js';
 import { requireSimple, type Compilation, type TypeSource } from './compilation.js';
 
 const BOUNDS = ['minInclusive', 'minExclusive', 'maxInclusive', 'maxExclusive'];

@@ -1,10 +1,14 @@
 import { ExiguousError, locate, quote, SchemaError } from '../../common/errors.js';
 import { XML_NAMESPACE } from '../../exi/events.js';
-import type { SizeBudget } from '../size-budget.js';
-import type { ImportResolver, SchemaSource } from './imports.js';
-import { isUrl, resolveLocation } from './location.js';
-import { parseFile } from './parse.js';
-import { isXmlNamespaceUrl, XML_NAMESPACE_SCHEMA } from './xml-namespace.js';
+import {
+  isUrl,
+  isXmlNamespaceUrl,
+  resolveLocation,
+  XML_NAMESPACE_SCHEMA,
+  type ImportResolver,
+  type SchemaSource,
+} from './imports.js';
+import { parseFile, type SizeBudget } from './parse.js';
 import { invalid, requiredToken, token, type XsdNode } from './xsd-node.js';
 
 export interface SchemaFiles {

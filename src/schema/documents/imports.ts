@@ -1,6 +1,5 @@
 import { InputError, quote } from '../../common/errors.js';
 import { isBytes } from '../../common/text.js';
-import { normalizeLocation } from './location.js';
 
 /** The text of a schema file, or its bytes as saved. */
 export type SchemaSource = string | Uint8Array;
@@ -53,3 +52,76 @@ function lookUpIn(table: Exclude<SchemaImports, ImportResolver>): ImportResolver
   return (location, { schemaLocation, namespace }) =>
     find(location) ?? find(schemaLocation) ?? find(namespace);
 }
+
+/** A scheme of one letter is a Windows drive. */
+export function isUrl(location: string): boolean {
+  return /^[a-z][a-z0-9+.-]+:/i.test(location);
+}
+
+/** Where a `schemaLocation` points from the file at `base`: a URL, or a path with forward slashes. */
+export function resolveLocation(reference: string, base = ''): string {
+  if (isUrl(reference)) return reference;
+  const slashed = reference.replaceAll('\\', '/');
+  if (isUrl(base) && URL.canParse(slashed, base)) return new URL(slashed, base).href;
+  const path = unescapePercents(slashed);
+  const folder = /^([a-z]:)?\//i.test(path) ? '' : base.slice(0, base.lastIndexOf('/') + 1);
+  return normalizeLocation(folder + path);
+}
+
+/** Removes the `.` and `..` segments of a path. */
+export function normalizeLocation(location: string): string {
+  if (isUrl(location)) return location;
+  const path = location.replaceAll('\\', '/');
+  const root = /^(\/\/|([a-z]:)?\/)?/i.exec(path)?.[0] ?? '';
+  const segments: string[] = [];
+  for (const segment of path.slice(root.length).split('/')) {
+    if (segment === '..' && segments.length > 0 && segments.at(-1) !== '..') segments.pop();
+    else if (segment !== '.' && segment !== '') segments.push(segment);
+  }
+  return root + segments.join('/');
+}
+
+function unescapePercents(path: string): string {
+  try {
+    return decodeURIComponent(path);
+  } catch {
+    // A percent sign that starts no escape is part of the name.
+    return path;
+  }
+}
+
+/** Where the W3C publishes the schema of the xml: attributes, in any of its dated versions. */
+export function isXmlNamespaceUrl(location: string): boolean {
+  return /^https?:\/\/(www\.)?w3\.org\/(\d{4}\/(\d\d\/)?xml\.xsd|XML\/1998\/namespace)$/.test(
+    location,
+  );
+}
+
+/** The attributes that XML 1.0 (sections 2.10 and 2.12), XML Base and xml:id define. */
+export const XML_NAMESPACE_SCHEMA = `
+<schema xmlns="http://www.w3.org/2001/XMLSchema"
+        targetNamespace="http://www.w3.org/XML/1998/namespace">
+  <attribute name="base" type="anyURI"/>
+  <attribute name="id" type="ID"/>
+  <attribute name="lang">
+    <simpleType>
+      <union memberTypes="language">
+        <simpleType><restriction base="string"><enumeration value=""/></restriction></simpleType>
+      </union>
+    </simpleType>
+  </attribute>
+  <attribute name="space">
+    <simpleType>
+      <restriction base="NCName">
+        <enumeration value="default"/>
+        <enumeration value="preserve"/>
+      </restriction>
+    </simpleType>
+  </attribute>
+  <attributeGroup name="specialAttrs">
+    <attribute ref="xml:base"/>
+    <attribute ref="xml:id"/>
+    <attribute ref="xml:lang"/>
+    <attribute ref="xml:space"/>
+  </attributeGroup>
+</schema>`;

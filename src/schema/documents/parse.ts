@@ -1,8 +1,8 @@
-import { locate, quote, SchemaError } from '../../common/errors.js';
+import { locate, quote, SchemaError, type Position } from '../../common/errors.js';
+import { limitExceeded, type Limits } from '../../common/limits.js';
 import { isWhitespace, normalize } from '../../exi/datatype/whitespace.js';
 import { XSD_NAMESPACE, type DocumentHandler, type StartTag } from '../../exi/events.js';
 import { XmlReader } from '../../xml/reader.js';
-import type { SizeBudget } from '../size-budget.js';
 import type { SchemaSource } from './imports.js';
 import { checkSyntax } from './syntax.js';
 import {
@@ -13,6 +13,29 @@ import {
   type XsdDocument,
   type XsdNode,
 } from './xsd-node.js';
+
+/** Holds the files of a schema, and what they expand to, each within the `schemaSize` limit. */
+export class SizeBudget {
+  private read = 0;
+  private expanded = 0;
+
+  constructor(readonly limits: Readonly<Limits>) {}
+
+  countFile(size: number, position: Position): void {
+    this.read += size;
+    if (this.read > this.limits.schemaSize) {
+      throw limitExceeded(this.limits, 'schemaSize', 'the size of the schema files', position);
+    }
+  }
+
+  /** Entities, inherited attributes and long namespace names let a small file stand for much. */
+  countExpansion(size: number, position: Position): void {
+    this.expanded += size;
+    if (this.expanded > this.limits.schemaSize) {
+      throw limitExceeded(this.limits, 'schemaSize', 'the size of the expanded schema', position);
+    }
+  }
+}
 
 /** The attributes whose white space is for a type of the schema to judge. */
 const EXACT_VALUES = [
