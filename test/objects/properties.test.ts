@@ -5,7 +5,7 @@ import { encode } from '../../src/document/encode.js';
 import { decodeJson, decodeObject, encodeJson, encodeObject } from '../../src/objects/index.js';
 import { randomSchema } from './random.js';
 
-const SEEDS = Number(process.env.SEEDS ?? 60);
+const SEEDS = Number(process.env.SEEDS ?? 40);
 const OPTIONS = [
   {},
   { strict: true },

@@ -5,7 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { afterAll, describe, expect, it } from 'vitest';
 import { loadSchema } from '../../src/node.js';
 import { errorOf } from '../support.js';
-import { compile, empty, xsd } from './support.js';
+import { compile, empty, xsd } from '../schema/support.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'exiguous 100%41 '));
 afterAll(() => rmSync(folder, { recursive: true }));

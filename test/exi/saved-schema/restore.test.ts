@@ -1,14 +1,17 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { toHex } from '../../src/common/hex.js';
-import { decode } from '../../src/document/decode.js';
-import { encode } from '../../src/document/encode.js';
-import { restoreSchema } from '../../src/exi/saved-schema/restore.js';
-import { compileSchema } from '../../src/schema/compile.js';
-import { errorOf } from '../support.js';
-import { outline } from './support.js';
+import { toHex } from '../../../src/common/hex.js';
+import { decode } from '../../../src/document/decode.js';
+import { encode } from '../../../src/document/encode.js';
+import { restoreSchema } from '../../../src/exi/saved-schema/restore.js';
+import { compileSchema } from '../../../src/schema/compile.js';
+import { withoutDocumentation } from '../../../src/exi/grammar/schema-data.js';
+import { decodeObject, encodeObject } from '../../../src/objects/index.js';
+import { randomSchema } from '../../objects/random.js';
+import { errorOf, fromHex } from '../../support.js';
+import { outline } from '../../schema/support.js';
 
-const fixture = (name) => readFileSync(new URL(`../fixtures/${name}`, import.meta.url), 'utf8');
+const fixture = (name) => readFileSync(new URL(`../../fixtures/${name}`, import.meta.url), 'utf8');
 
 // Never regenerate this file or the bytes below: they stand for what users have saved.
 const saved = fixture('station.v1.json');
@@ -38,6 +41,52 @@ describe.each([
     const bytes = encode(xml, settings);
     expect(toHex(bytes)).toBe(hex);
     expect(outline(decode(bytes, settings))).toBe(outline(xml));
+  });
+});
+
+describe('version 1', () => {
+  it('keeps the tables that streams were written with', () => {
+    const schema = restoreSchema(fixture('unused-group.v1.json'));
+    expect(toHex(encode('<a><c/></a>', { schema }))).toBe('8034805100');
+    expect(decode(fromHex('8034805100'), { schema })).toBe('<a><c/></a>');
+  });
+
+  it('is saved as version 1 again', () => {
+    expect(JSON.parse(JSON.stringify(restoreSchema(saved)))).toEqual(JSON.parse(saved));
+  });
+
+  it.each([
+    (schema) => encode(xml, { schema, validate: true }),
+    (schema) => encodeObject({ station: {} }, { schema }),
+    (schema) => decodeObject(encode(xml, { schema }), { schema }),
+  ])('says to compile again where facets are needed (%#)', (use) => {
+    expect(errorOf(() => use(restoreSchema(saved)))).toMatchObject({
+      code: 'unsupported-version',
+      message: expect.stringContaining('compile the XSD again'),
+    });
+  });
+});
+
+describe('version 2', () => {
+  // Never regenerate this file either.
+  const current = fixture('facets.v2.json');
+
+  it('opens to what its XSD compiles to', () => {
+    expect(restoreSchema(current)).toEqual(compileSchema(fixture('facets.xsd')));
+  });
+
+  it('opens whatever is saved', () => {
+    for (let seed = 0; seed < 10; seed++) {
+      const { schema } = randomSchema(seed);
+      expect(restoreSchema(JSON.stringify(schema))).toEqual(schema);
+    }
+  });
+
+  it('holds the documentation, which a bundle can leave out', () => {
+    const { data } = restoreSchema(current);
+    expect(data.elements[0].documentation).toBe('A reading,\nin two lines.\n\nAnd more.');
+    expect(current).not.toContain('for programs');
+    expect(JSON.stringify(withoutDocumentation(data))).not.toMatch(/documentation/i);
   });
 });
 
@@ -101,6 +150,9 @@ describe('restoreSchema', () => {
     ['/types/0', simple({ union: true })],
     ['/types/0', simple({ enumeration: [] })],
     ['/types/0/base', simple({ base: 'anyType' })],
+    ['/types/0', simple({ base: 'anySimpleType', union: true, members: [0] })],
+    ['/types/0/members', simple({ base: 'anySimpleType', union: true, members: ['anyType'] })],
+    ['/types/0/maxLength', simple({ maxLength: -1 })],
     ['/types/0/min', simple({ min: '1.5' })],
     ['/types/0/characters', simple({ characters: 'ba' })],
     ['/types/0', complex({ attributeWildcard: ['urn:unlisted'] })],
