@@ -31,6 +31,21 @@ export function startPack(handler: DocumentHandler): void {
   handler.startElement({ uri, local: 'sensml', prefix: '', attributes: [], namespaces });
 }
 
+/** The text of a field that has passed `checkField`. */
+export function fieldText(
+  label: string,
+  field: unknown,
+  index: number,
+  onWarning?: OnWarning,
+): string {
+  const value = typeof field === 'object' ? JSON.stringify(field) : String(field);
+  if (typeof field !== 'string' && typeOfLabel(label) === undefined) {
+    const message = `XML and EXI carry an unknown label's value as text, so it will come back as the string ${quote(value)}`;
+    onWarning?.(warning('type-lost', message, index, label));
+  }
+  return value;
+}
+
 /** Writes a record that has passed `checkRecord`. */
 export function writeRecord(
   handler: DocumentHandler,
@@ -42,11 +57,7 @@ export function writeRecord(
   for (const label of Object.keys(record)) {
     const field = record[label];
     if (field === undefined) continue;
-    const value = typeof field === 'object' ? JSON.stringify(field) : String(field);
-    if (typeof field !== 'string' && typeOfLabel(label) === undefined) {
-      const message = `XML and EXI carry an unknown label's value as text, so it will come back as the string ${quote(value)}`;
-      onWarning?.(warning('type-lost', message, index, label));
-    }
+    const value = fieldText(label, field, index, onWarning);
     attributes.push({ uri: '', local: label, prefix: '', value });
   }
   try {
