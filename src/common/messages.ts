@@ -41,7 +41,7 @@ const HEAD_LENGTH = 1024;
 
 /** JSON or XML, and not an array of bytes, an attribute of C++, Node's Buffer or Zephyr's log. */
 const DOCUMENT =
-  /^\s*(?:<(?!Buffer [\da-f]{2}|(?:dbg|inf|wrn|err)> [\w.]+: )|\[\s*(?:[[{](?!\s*[-\d]+\s*,|\s*0x|[a-z:_]+[\](])|\])|\{\s*["}])/;
+  /^\s*(?:<(?![-=< ]|Buffer [\da-f]{2}|(?:dbg|inf|wrn|err)> [\w.]+: )|\[\s*(?:[[{](?!\s*[-\d]+\s*,|\s*0x|[a-z:_]+[\](])|\])|\{\s*["}])/;
 
 /** The start of the input as text, whatever its encoding; undefined if it is binary. */
 function headText(bytes: Uint8Array): string | undefined {
@@ -81,6 +81,17 @@ function mayBeSourceCode(clean: string): boolean {
   return /["']/.test(clean) || !hasOnlyHex(clean) ? !startsAsHex(clean.trimStart()) : false;
 }
 
+/** Whether the text is meant as hex, so that a fault in it is one of hex and not of JSON. */
+function isHex(clean: string, limits: Readonly<Limits>): boolean {
+  if (/^\s*[[{]/.test(clean) && !isLogLine(clean)) {
+    return /^[\s[{]*["']?(?:0x|[\da-f]{2}(?:[\da-f]{2})*["']?(?:[\s,]+["']?[\da-f]{2}|\s*[\]}]))/i.test(
+      clean,
+    );
+  }
+  if (/^\s*(?:[\da-f]+|[\da-f]\d[\da-f]{2}\w*)\s*$/i.test(clean)) return true;
+  return linesOf(clean, limits).some((line) => startsAsHex(line) || holdsPayload(line));
+}
+
 function readText(input: Uint8Array, limits: Readonly<Limits>): Spelled | undefined {
   let whole;
   try {
@@ -107,13 +118,7 @@ function readText(input: Uint8Array, limits: Readonly<Limits>): Spelled | undefi
   }
   const source = mayBeSourceCode(clean) ? readSourceCode(text, limits) : undefined;
   if (source) return source;
-  const hasBytes = (line: string) => startsAsHex(line) || holdsPayload(line);
-  const isJson =
-    /^\s*[[{]/.test(text) && !isLogLine(text) && !/^[\s[{]*\w\w[\s,]+\w\w\b|0x/.test(clean);
-  const isHex =
-    /^\s*(?:[\da-f]+|[\da-f]\d[\da-f]{2}\w*)\s*$/i.test(clean) ||
-    linesOf(clean, limits).some(hasBytes);
-  return isHex && !isJson ? readHexLines(text, limits) : undefined;
+  return isHex(clean, limits) ? readHexLines(text, limits) : undefined;
 }
 
 /** Cuts a message at those of the sorted `places` that lie within it. */

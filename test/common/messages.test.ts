@@ -100,7 +100,13 @@ test.each([
     `0x20000100 <tx>:\t${HEX.slice(0, 32).replace(/../g, '0x$&\t')}\n0x20000110 <tx+16>:\t0x30\t0x30`,
   ],
   ['decimal offsets', `0000: ${spaced(HEX.slice(0, 32))}\n0016: 30 30`],
+  [
+    'od with decimal offsets',
+    `0000000 ${spaced(HEX.slice(0, 16))}\n0000008 ${spaced(HEX.slice(16))}\n0000018`,
+  ],
+  ['a list of strings', `[${listed().replace(/0x../g, "'$&'")}]`],
   ['Zephyr', ZEPHYR],
+  ['Zephyr, minimal', ZEPHYR.replace(/^(.*app:| {5})/gm, 'I:')],
   [
     'Zephyr, in colour',
     `\x1b[0m${ZEPHYR.replace('\n', '\x1b[0m\n')}[00:00:13.000,000] <inf> app: done`,
@@ -271,6 +277,9 @@ test.each([
   [`12:30:45 ${spaced(OTHER)}`, /"12:30:45".*payload/],
   [`2024-01-05 12:30:45,123 rx ${OTHER}`, /payload alone/],
   [`1700000000 ${OTHER}`, /payload alone/],
+  [`13: ${spaced(OTHER)}`, /"13:".*payload/],
+  [`<- ${spaced(OTHER)}`, /"<-".*payload/],
+  [`${spaced(OTHER)}(13 bytes)`, /payload alone/],
   [`TX: ${OTHER}`, /"TX:".*payload/],
   [`INFO sent ${PYTHON}`, /"INFO sent".*payload/],
   [`exiRequest=${base64()}`, /payload alone/],

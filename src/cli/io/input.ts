@@ -173,27 +173,6 @@ export async function openSources(
   });
 }
 
-/** As `openSources`, with each message whole. */
-export async function readStreams(
-  file: string | undefined,
-  limits: Readonly<Limits>,
-  isWhole?: SourceOptions['isWhole'],
-): Promise<{ name: string | undefined; bytes: Uint8Array }[]> {
-  const streams = [];
-  for (const { name, chunks } of await openSources(file, limits, { isWhole })) {
-    streams.push({ name, bytes: await within(name, () => collect(chunks, limits)) });
-  }
-  return streams;
-}
-
-/** The whole input as one stream. */
-export async function readInput(
-  file: string | undefined,
-  limits: Readonly<Limits>,
-): Promise<Uint8Array> {
-  return concatBytes((await readStreams(file, limits)).map(({ bytes }) => bytes));
-}
-
 /** Adds the name of the input to the errors of `work`. */
 export async function within<Result>(
   file: string | undefined,

@@ -1,10 +1,8 @@
 /** What goes to standard error: messages, warnings and progress. */
 
-import { describePosition, type Position } from '../../common/errors.js';
+import { describePosition, visible, type Position } from '../../common/errors.js';
 import { isTerminal, STDERR, writeAll } from './descriptors.js';
 
-/** All but tab and line ends, and the characters that reorder a line. */
-const CONTROLS = /(?![\t\n]|\r\n)[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
 const ERASE_LINE = '\r\x1b[K';
 
 /** A stream may give the same warning for each of millions of records. */
@@ -14,11 +12,6 @@ const QUIET_MILLISECONDS = 1000;
 const INTERVAL_MILLISECONDS = 200;
 
 let isProgressShown = false;
-
-/** Writes control characters as `\u001b`, so that a terminal shows them and does not obey them. */
-export function visible(text: string): string {
-  return text.replace(CONTROLS, (c) => `\\u${c.charCodeAt(0).toString(16).padStart(4, '0')}`);
-}
 
 function write(text: string): void {
   try {

@@ -1,9 +1,10 @@
+import { visible } from '../../common/errors.js';
 import { DUMP_WIDTH, hexdump, toHex } from '../../common/hex.js';
 import { concatBytes } from '../../common/text.js';
 import type { Flags, FlagValues } from '../command.js';
 import { UsageError } from '../failure.js';
 import { Destination, heedSignals } from './destination.js';
-import { clearProgress, visible } from './messages.js';
+import { clearProgress } from './messages.js';
 
 export const OUTPUT_FLAG = {
   output: { short: 'o', value: 'FILE', help: 'write to FILE, which is replaced only on success' },

@@ -36,7 +36,7 @@ const OFFSET = /^\s*(?:0x)?([0-9a-f]{4,16})(?: <[^>]*>)?(?::|h?(?=\s)|$)\s*(?:[=
 const MIDDLE_GAP = /^((?:[0-9a-f]{2} ){8}) (?=[0-9a-f]{2}(?:\s|$))/i;
 
 /** A row as Zephyr logs it: no offset, and a text column after a bar. */
-const BARRED_ROW = /^\s*((?:[0-9a-f]{2} {1,2}){1,64})\s*\|(?!(?: [0-9a-f]{2} \|){2})/i;
+const BARRED_ROW = /^\s*(?:[DIWE]: )?((?:[0-9a-f]{2} {1,2}){1,64})\s*\|(?!(?: [0-9a-f]{2} \|){2})/i;
 
 /** The column numbers above the dump of a hex editor or PowerShell. */
 const RULER = /^\D*00 01 02 03 04 05 06 07 +08 09 0A 0B 0C 0D 0E 0F\D*$/i;
@@ -64,7 +64,10 @@ function hexBytes(text: string, line: number, indent = 0): Uint8Array {
     const bad = digits.search(/[^0-9a-f]/i);
     if (bad >= 0) {
       const place = column + word.length - digits.length + bad;
-      throw badText(`${quote(digits[bad])} in ${quote(word)} is not a hex digit`, line, place);
+      const reason = `${quote(digits[bad])} in ${quote(word)} is not a hex digit`;
+      const isSlip = /^[0-9a-f]*.[0-9a-f]*$/i.test(digits);
+      const remedy = isSlip ? '' : '; give the payload alone, and put # before a comment';
+      throw badText(reason + remedy, line, place);
     }
     if (digits.length % 2 !== 0) {
       throw badText(`${quote(word)} has an odd number of hex digits`, line, column);
@@ -106,6 +109,7 @@ export function readHexLines(text: string, limits: Readonly<Limits>): Spelled {
       }
       if (!isMistyped && !/^\s*(?:0x|[0-9a-f]?\d)/i.test(row)) throw textBeforePayload(row, line);
     }
+    if (/^\s*\w+: [^:]*$/.test(row)) refusePrefix(row, line);
     const number = hasPrefixes && /(?<![\w\\])(?!0\d\b)\d+\b/.exec(row);
     if (number) {
       const reason = `${number[0]} stands among numbers with 0x, so it may be decimal or hex; write 0x before each, or a comma after each to have it read as decimal`;
@@ -173,13 +177,13 @@ function readOffsetRows(lines: readonly string[], first: number, limits: Readonl
       const reason = 'this dump shows 16-bit words, whose bytes are swapped, or is not in hex';
       throw badText(`${reason}; use hexdump -C`, line);
     }
-    const offset = parseInt(digits, isOd ? 8 : 16);
+    const offset = Number((isOd ? '0o' : '0x') + digits);
     if (origin === undefined || (offset === origin && !isRepeated)) {
       spelled.mark('message');
       [origin, length] = [offset, 0];
     }
-    const isDecimal = !isRepeated && origin === 0 && parseInt(digits, 10) === length;
-    const missing = isDecimal && /^\d+$/.test(digits) ? 0 : offset - origin - length;
+    const isDecimal = !isRepeated && origin === 0 && /^\d+$/.test(digits) && +digits === length;
+    const missing = isDecimal ? 0 : offset - origin - length;
     if (isRepeated && missing > 0 && missing % row.length === 0) {
       checkInputSize(spelled.length + missing, limits);
       meter.pass(missing);
