@@ -1,6 +1,6 @@
 import { quote } from '../../common/errors.js';
 import { representationName, type DatatypeDescription } from '../datatype/description.js';
-import { displayName, type Name } from './names.js';
+import { displayName } from './names.js';
 import { Terminal, type Production, type State } from './state.js';
 
 /** In the order of `Terminal`; `%` stands for the name. */
@@ -55,7 +55,7 @@ export function describeValues(description: DatatypeDescription): string {
     : `a valid ${representationName(description)}`;
 }
 
-export function describePath(open: readonly Name[]): string | undefined {
+export function describePath(open: readonly { local: string }[]): string | undefined {
   if (open.length === 0) return undefined;
   const inner = open.slice(-MAX_PATH_NAMES).map(({ local }) => `/${printable(local)}`);
   return (open.length > MAX_PATH_NAMES ? '/...' : '') + inner.join('');
