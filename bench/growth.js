@@ -1,5 +1,5 @@
 /**
- * Whether ten times the input costs at most 15 times as much, each size in a child with a 1 GB
+ * Whether ten times the input costs at most 15 times as much, each shape in a child with a 1 GB
  * heap: node bench/growth.js [PART OF A NAME]
  */
 import assert from 'node:assert/strict';
@@ -136,29 +136,40 @@ const COMMANDS = {
   ],
 };
 
-/** The least CPU time of up to nine rounds, in milliseconds. A LimitError is a proper end too. */
-async function measureHere(job) {
-  const result = { time: Infinity, limit: undefined };
-  for (let round = 0, spent = 0; round < 9 && spent < 600; round++) {
-    const work = job();
-    const start = process.cpuUsage();
+/** CPU milliseconds for one run, as the mean of some. A LimitError is a proper end too. */
+async function time(job, runs) {
+  const works = Array.from({ length: runs }, job);
+  const start = process.cpuUsage();
+  let limit;
+  while (works.length > 0) {
     try {
-      await work();
+      await works.pop()();
     } catch (error) {
       if (!(error instanceof LimitError)) throw error;
-      result.limit = error.limit;
+      limit = error.limit;
     }
-    const { user, system } = process.cpuUsage(start);
-    spent += (user + system) / 1000;
-    result.time = Math.min(result.time, (user + system) / 1000);
   }
-  return { ...result, maxRSS: process.resourceUsage().maxRSS };
+  const { user, system } = process.cpuUsage(start);
+  return { time: (user + system) / 1000 / runs, limit };
 }
 
-function measureLibrary(name, size) {
-  const args = [HEAP, fileURLToPath(import.meta.url), '--child', name, size];
+/** The best round of each size. They take turns, so that both run on code that is as warm. */
+async function measureHere(name) {
+  const [size, jobFor] = LIBRARY[name];
+  const jobs = [jobFor(size / 10), jobFor(size)];
+  const rounds = [[], []];
+  for (let spent = 0; rounds[1].length < 12 && spent < 1500; spent += rounds[1].at(-1).time) {
+    rounds[0].push(await time(jobs[0], size > 1e6 ? 1 : 10));
+    rounds[1].push(await time(jobs[1], 1));
+  }
+  const { maxRSS } = process.resourceUsage();
+  return rounds.map((results) => ({ ...results.sort((a, b) => a.time - b.time)[0], maxRSS }));
+}
+
+function measureLibrary(name) {
+  const args = [HEAP, '--single-threaded', fileURLToPath(import.meta.url), '--child', name];
   const { status, stdout } = spawnSync(process.execPath, args, { encoding: 'utf8' });
-  return status === 0 ? JSON.parse(stdout) : undefined;
+  return status === 0 ? JSON.parse(stdout) : [undefined, undefined];
 }
 
 function measureCommand(name, size) {
@@ -183,8 +194,10 @@ function report(part = '') {
   row('CPU time', 'a tenth, ms', 'whole, ms', 'growth', 'peak, MB');
   for (const [name, [size]] of Object.entries({ ...LIBRARY, ...COMMANDS })) {
     if (!name.includes(part)) continue;
-    const measure = name in LIBRARY ? measureLibrary : measureCommand;
-    const results = [measure(name, size / 10), measure(name, size)];
+    const results =
+      name in LIBRARY
+        ? measureLibrary(name)
+        : [size / 10, size].map((each) => measureCommand(name, each));
     const [small, large] = results;
     const growth = large?.time / small?.time;
     if (!(growth <= MAX_GROWTH)) process.exitCode = 1;
@@ -198,6 +211,6 @@ function report(part = '') {
   }
 }
 
-const [first, name, size] = process.argv.slice(2);
+const [first, name] = process.argv.slice(2);
 if (first !== '--child') report(first);
-else console.log(JSON.stringify(await measureHere(LIBRARY[name][1](Number(size)))));
+else console.log(JSON.stringify(await measureHere(name)));

@@ -49,8 +49,12 @@ export interface LimitOptions {
   limits?: Partial<Limits>;
 }
 
+/** Layers hand resolved limits on to each other, and need not check them again. */
+const resolved = /* @__PURE__ */ new WeakSet<object>();
+
 export function resolveLimits(given: Partial<Limits> | undefined): Readonly<Limits> {
   if (given === undefined || given === DEFAULT_LIMITS) return DEFAULT_LIMITS;
+  if (resolved.has(given)) return given as Limits;
   const limits = { ...DEFAULT_LIMITS };
   for (const [name, value] of Object.entries(given ?? {})) {
     if (!Object.hasOwn(DEFAULT_LIMITS, name)) {
@@ -63,6 +67,7 @@ export function resolveLimits(given: Partial<Limits> | undefined): Readonly<Limi
     }
     limits[name as keyof Limits] = value;
   }
+  resolved.add(Object.freeze(limits));
   return limits;
 }
 

@@ -84,6 +84,16 @@ describe('content models', () => {
     expect(() => encode(xml(50), options)).toThrow(/expects the end of the element/);
   });
 
+  test('need only a few states where a run of elements may be one occurrence or several', () => {
+    const item = '<xs:element name="a" minOccurs="0" maxOccurs="999"/>';
+    const schema = rootOf(`<xs:sequence maxOccurs="3">${item}</xs:sequence>`);
+    const grammars = new StreamGrammars(resolveOptions({ schema }));
+    let state = grammars.firstState(false).element('', 'r').start;
+    const states = times(2997, () => (state = grammars.afterElement(state.element('', 'a'), 0)));
+    expect(new Set(states).size).toBeLessThan(30);
+    expect(state.element('', 'a')).toBeUndefined();
+  });
+
   test('need only a few states for any number of occurrences', () => {
     const schema = rootOf(
       '<xs:sequence minOccurs="500" maxOccurs="9999"><xs:element name="a"/></xs:sequence>',

@@ -1,5 +1,5 @@
 import type { Datatype } from '../datatype/datatype.js';
-import type { Choices, ContentModel, Place } from './content-model.js';
+import { Choices, type ContentModel, type Place } from './content-model.js';
 import { CountingMove, hasLargeCount, isFarIntoRepetition } from './counters.js';
 import type { Name } from './names.js';
 import type { NextElements } from './next-elements.js';
@@ -45,9 +45,8 @@ export class ParticleContent implements Content {
     particle: ParticleData | undefined,
     private readonly mixed: boolean,
   ) {
-    this.first = particle
-      ? grammars.contentModel.start(particle)
-      : { spans: [], places: [], canEnd: true };
+    const model = grammars.contentModel;
+    this.first = particle ? model.start(particle) : new Choices(model, [], true);
     if (particle) this.survey(particle, new Set(), new Map());
   }
 

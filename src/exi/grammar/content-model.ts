@@ -27,11 +27,19 @@ export interface Span {
 }
 
 /** What may come next: particles, or the end. Its size does not grow with the number of choices. */
-export interface Choices {
-  readonly spans: readonly Span[];
-  readonly canEnd: boolean;
+export class Choices {
+  private expanded: Place[] | undefined = undefined;
+
+  constructor(
+    private readonly model: ContentModel,
+    readonly spans: readonly Span[],
+    readonly canEnd: boolean,
+  ) {}
+
   /** The element and wildcard particles that the spans start with, in schema order. */
-  readonly places: Place[];
+  get places(): Place[] {
+    return (this.expanded ??= this.model.expand(this.spans, everyIndex));
+  }
 }
 
 /** Picks the indices in a span that are worth entering. */
@@ -62,7 +70,11 @@ export class ContentModel {
   constructor(private readonly groups: readonly GroupData[]) {}
 
   start(root: ParticleData): Choices {
-    return this.choices([this.span(this.rootGroup(root), 0, undefined)], this.isOptional(root));
+    return new Choices(
+      this,
+      [this.span(this.rootGroup(root), 0, undefined)],
+      this.isOptional(root),
+    );
   }
 
   /** What may follow an element that matched at any of `places`. */
@@ -70,7 +82,7 @@ export class ContentModel {
     const spans: Span[] = [];
     let canEnd = false;
     for (const place of places) canEnd = this.complete(place, spans) || canEnd;
-    return this.choices(spans, canEnd);
+    return new Choices(this, spans, canEnd);
   }
 
   /** The element and wildcard particles that `filter` leads to, in schema order. */
@@ -131,18 +143,6 @@ export class ContentModel {
       key += `${place.index}:${place.occurrence}/`;
     }
     return key;
-  }
-
-  private choices(spans: Span[], canEnd: boolean): Choices {
-    const expand = () => this.expand(spans, everyIndex);
-    let places: Place[] | undefined;
-    return {
-      spans,
-      canEnd,
-      get places() {
-        return (places ??= expand());
-      },
-    };
   }
 
   private rootGroup(root: ParticleData): GroupData {

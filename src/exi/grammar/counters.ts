@@ -9,6 +9,8 @@ import type { CountedMove, State } from './state.js';
 
 /** Fewer occurrences than this each get states of their own. */
 const MIN_COUNTED = 32;
+/** A reading that begins a particle anew is below this occurrence, also one step later. */
+const FIRST_COUNTED = 3;
 /** How far an occurrence may be from the first, the minimum or the maximum to be worth keeping. */
 const MAX_KEPT_DISTANCE = 64;
 
@@ -39,9 +41,9 @@ function lineage(innermost: Place): Place[] {
   return line.reverse();
 }
 
-/** Whether a place is within a counter's particle, and has not just begun it anew. */
+/** Whether a place is within a counter's particle, and moves with the counter. */
 function continues(line: readonly Place[], { level, path }: Counter): boolean {
-  return line[level]?.path === path && line[level].occurrence > 1;
+  return line[level]?.path === path && line[level].occurrence >= FIRST_COUNTED;
 }
 
 /** Moves places on by a number of occurrences for each counter. */
@@ -61,17 +63,18 @@ function shift(
   });
 }
 
-/** A counter for each particle that all the places are well within. */
+/** A counter for each particle that each place is well within, or has just begun anew. */
 function countersOf(model: ContentModel, places: readonly Place[]): Counter[] {
   const lines = places.map(lineage);
   return (lines[0] ?? []).flatMap(({ particle, path }, level) => {
     if (!hasLargeCount(particle) || lines.some((line) => line[level]?.path !== path)) return [];
-    const occurrences = lines.map((line) => line[level].occurrence);
+    const occurrences = lines.map((line) => line[level].occurrence).filter((each) => each > 1);
+    if (occurrences.length === 0) return [];
     const low = Math.min(...occurrences);
     const high = Math.max(...occurrences);
-    // Occurrence 1 marks a new start, and a step looks one occurrence ahead.
     const min = model.minimum(particle);
-    const first = low < min ? 2 : Math.max(min, 2);
+    const first = Math.max(low < min ? 0 : min, FIRST_COUNTED);
+    // A step looks one occurrence ahead.
     const last = (low < min ? min : (particle.max ?? min)) - 2;
     if (low < first || high > last) return [];
     return { level, path, count: low - first, limit: last - first - (high - low) };
