@@ -174,8 +174,9 @@ export class ObjectBuilder implements DocumentHandler {
     const name = parent.cursor.take(tag)?.name;
     const slot = name && plan.slotsByName.get(name);
     if (!slot || !plan.isAll) return slot;
-    const at = this.slots.indexOf(slot, parent.first);
-    return at >= 0 && at < this.count ? undefined : slot;
+    for (let at = parent.first; at < this.count; at++)
+      if (this.slots[at] === slot) return undefined;
+    return slot;
   }
 
   private readStartTag(frame: Frame, tag: StartTag): void {

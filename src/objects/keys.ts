@@ -1,5 +1,6 @@
 /** Which keys may stand together, and the keys of the generic form. Generated code shares this. */
 
+import { ExiError, quote } from '../common/errors.js';
 import { XSI_NAMESPACE, type QName } from '../exi/events.js';
 import { displayName, splitName } from '../exi/grammar/names.js';
 import { conflictingKeys, expected, missingKey, within, wrongCount } from './errors.js';
@@ -77,7 +78,9 @@ export function checkLayout(
 
 /** `local` or `{uri}local`. A damaged stream's name must not pass for another, or for `$text`. */
 export function genericKey(name: QName): string {
-  if (!isLocal(name.local)) throw expected('an XML name', name.local);
+  if (!isLocal(name.local)) {
+    throw new ExiError('invalid-value', `${quote(name.local)} is not an XML name`);
+  }
   return displayName(name);
 }
 

@@ -1,7 +1,7 @@
 /** What a simple type is in JavaScript, and what its facets allow. */
 
 import { DATE_TIME_LAYOUTS, type DateTimeType } from '../exi/datatype/date-time-text.js';
-import { trim, type WhiteSpaceRule } from '../exi/datatype/whitespace.js';
+import { normalize, trim, type WhiteSpaceRule } from '../exi/datatype/whitespace.js';
 import { XSD_NAMESPACE } from '../exi/events.js';
 import type { BoundsData, SimpleTypeData, TypeReference } from '../exi/grammar/schema-data.js';
 import type { SchemaIndex } from '../exi/grammar/schema-index.js';
@@ -90,7 +90,9 @@ export function valueShape(
   // What a QName stands for depends on prefixes, which EXI does not keep.
   if (is('QName', 'NOTATION'))
     return { kind: 'string', whiteSpace, minLength: 0, maxLength: Infinity };
-  return { kind: 'string', whiteSpace, ...lengths, ...among(String) };
+  // An enumeration's item is decoded as the schema spells it, but a fixed value as it was written.
+  const values = among((text) => (fixed === undefined ? text : normalize(text, whiteSpace)));
+  return { kind: 'string', whiteSpace, ...lengths, ...values };
 }
 
 /** The enumeration decides between `number` and `bigint` too; a fixed value does not. */

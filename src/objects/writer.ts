@@ -25,6 +25,7 @@ import {
 } from './children.js';
 import {
   conflictingKeys,
+  expected,
   missingKey,
   notNillable,
   unknownKey,
@@ -252,8 +253,10 @@ export class ObjectEncoder extends EventEncoder {
         if (target.member.max === 1) children.push(declaredChild(target, value));
         else {
           const items = checkArray(value);
-          for (let index = 0; index < items.length; index++)
+          for (let index = 0; index < items.length; index++) {
+            if (items[index] === undefined) throw within(expected('an item', undefined), index);
             children.push(declaredChild(target, items[index], index));
+          }
         }
       } catch (error) {
         throw within(error, key);

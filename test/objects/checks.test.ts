@@ -228,6 +228,7 @@ describe('structure', () => {
   it.each([
     [choice('', a, b), { r: { a: 1, b: 2 } }, 'r', 'exclude each other'],
     [sequence(twice), { r: { a: 1 } }, 'r.a', 'expected an array'],
+    [sequence(twice), { r: { a: Array(2) } }, 'r.a[0]', 'expected an item'],
     [sequence(a), { r: [] }, 'r', 'expected an object'],
     [sequence(a), { R: {} }, 'R', '"r"'],
     [sequence(a), {}, undefined, '"r"'],

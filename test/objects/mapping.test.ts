@@ -53,6 +53,12 @@ describe.each([true, false])('with strict %s,', (strict) => {
       '<r><a>1</a><b>2</b><a>3</a></r>',
       { $children: [{ a: 1 }, { b: 2 }, { a: 3 }] },
     ],
+    [
+      'a fixed value',
+      sequence(element('a', 'xs:token', 'fixed=" x "')),
+      '<r><a>x</a></r>',
+      { a: 'x' },
+    ],
     ['a repeated choice', choice(MANY, a, b), '<r/>', { $children: [] }],
     [
       'a wildcard',
