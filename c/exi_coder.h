@@ -1,0 +1,481 @@
+/*
+ * The coder's own header: the format of the generated tables, and the functions that read them.
+ *
+ * Tables are trusted, and input is not. The first failure stays in `status`. After it, reads give
+ * whatever is in range and every loop ends, so a function need only test it before it loops or
+ * follows a pointer.
+ */
+#ifndef EXI_CODER_H
+#define EXI_CODER_H
+
+#include "exi.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef uint16_t exi_word;
+
+/* For what runs at every event. Where size matters more, the compiler decides. */
+#if defined(__GNUC__) && defined(__OPTIMIZE__) && !defined(__OPTIMIZE_SIZE__)
+#define EXI_HOT __attribute__((__always_inline__)) inline
+#else
+#define EXI_HOT inline
+#endif
+
+/* ---- Tables ---- */
+
+#if defined(__AVR_HAVE_LPMX__) && !defined(__AVR_PM_BASE_ADDRESS__)
+/* <avr/pgmspace.h> would define the chip's register names, which a schema may use as well. */
+#define EXI_TABLE __attribute__((__progmem__))
+__attribute__((__always_inline__)) inline exi_word exi_flash_word(const void *at)
+{
+    exi_word word;
+    __asm__("lpm %A0, Z+\n\tlpm %B0, Z" : "=r"(word), "+z"(at));
+    return word;
+}
+#define EXI_GET(item) ((__typeof__((item) + 0))exi_flash_word(&(item)))
+#define EXI_GET_FUNCTION(type, item) ((type)exi_flash_word(&(item)))
+#else
+#define EXI_TABLE
+#define EXI_GET(item) (item)
+#define EXI_GET_FUNCTION(type, item) (item)
+#endif
+
+/*
+ * A type is an array of words. It starts with its index among the codec's functions and the size
+ * of its C value; the file that has those functions describes the rest. Numbers of several words
+ * have the low word first.
+ */
+enum { EXI_TYPE_FUNCTION, EXI_TYPE_SIZE, EXI_TYPE_REST };
+
+/* Some types wrap an inner one, to check its values or keep them in the string table. */
+enum { EXI_INNER_TYPE = EXI_TYPE_REST, EXI_INNER_REST };
+
+#define EXI_32(number) (exi_word)((number)&0xffffu), (exi_word)((uint32_t)(number) >> 16)
+#define EXI_64(number) EXI_32((uint64_t)(number)), EXI_32((uint64_t)(number) >> 32)
+#define EXI_UNBOUNDED 0xffffu, 0xffffu
+
+/*
+ * A struct goes on with the start of its grammar, and then its entries. The first `members`
+ * entries name each member once, in the order of writing. Those after them repeat some, for
+ * states whose productions do not stand side by side among the first.
+ */
+enum {
+    EXI_STRUCT_START = EXI_TYPE_REST,
+    EXI_STRUCT_EXTRA = EXI_STRUCT_START + 3,
+    EXI_STRUCT_ENTRIES
+};
+enum { EXI_START_MEMBERS = 2 };
+
+/* The EXTRA word is the size of an item of `children`, or for xs:all the place of these. */
+enum { EXI_ALL_ATTRIBUTES, EXI_ALL_ORDER, EXI_ALL_COUNT, EXI_ALL_OPTIONAL };
+
+/*
+ * A state is a run of entries, whose event codes count from 0. The codes of EE, of one more entry
+ * for mixed TEXT, and of an ESCAPE to a second part follow, where its flags have them. The codes
+ * take `width` bits; EXI_WIDE stands for more, and for whole bytes.
+ */
+#define EXI_STATE(first, count, width, flags) ((first)*8u + (flags)), ((count)*8u + (width))
+enum { EXI_END = 1, EXI_TEXT = 2, EXI_ESCAPE = 4, EXI_WIDE = 7 };
+
+/*
+ * An entry is a production: a member and the state after it. A member starts with its tag, which
+ * is a `has_` flag or the `kind` of a choice, if it has one.
+ */
+enum {
+    EXI_ENTRY_TYPE,
+    EXI_ENTRY_OFFSET,
+    EXI_ENTRY_FORM,
+    EXI_ENTRY_TAG,
+    EXI_ENTRY_NEXT,
+    EXI_ENTRY_WORDS = 6
+};
+
+#define EXI_DISTANCE(form) ((size_t)((form)&15u)) /* from the tag to the value */
+#define EXI_TAG_SIZE(form) ((uint8_t)((form) >> 4 & 7u))
+#define EXI_POINTER 0x0080u /* the value lies elsewhere */
+#define EXI_LISTED 0x0100u  /* the member is a list; tag and value are those of an item */
+#define EXI_FIRST 0x0200u   /* the tag is 1, and the entry's is the number of alternatives */
+#define EXI_COUNTED 0x0400u /* NEXT is the place of a counter's words */
+#define EXI_SIMPLE 0x0800u  /* an element of CH, the value and EE, which needs no struct */
+#define EXI_ESCAPES 0x1000u /* that element's first state has ESCAPE */
+#define EXI_EMPTY 0x2000u   /* an undeclared EE stands for the empty value */
+#define EXI_NEEDED 0x4000u  /* required within xs:all */
+#define EXI_UNKNOWN 0x8000u /* a wildcard, or an element that the codec lacks */
+/* The value is not simply at the entry's offset. */
+#define EXI_PLACED (0x0070u | EXI_POINTER | EXI_LISTED)
+
+#define EXI_TAGGED(type, tag, value)                                                               \
+    (offsetof(type, value) - offsetof(type, tag) + 16 * sizeof(((type *)0)->tag))
+
+/* The OFFSET, FORM and TAG of each sort of member. */
+#define EXI_PLAIN(type, member, form) offsetof(type, member), (form), 0
+#define EXI_OPTIONAL(type, flag, member, form)                                                     \
+    offsetof(type, flag), (EXI_TAGGED(type, flag, member) + EXI_FIRST + (form)), 1
+#define EXI_CHOICE(type, member, choice, tag, form)                                                \
+    offsetof(type, member), (EXI_TAGGED(choice, kind, as) + (form)), tag
+#define EXI_REFUSED 0, EXI_NONE, EXI_UNKNOWN, 0, 0, 0
+
+/*
+ * Stays in AGAIN until the production has come TIMES times. Counters that are in use together
+ * differ in their number modulo EXI_COUNTERS. The numbers of those to reset end with a 0.
+ */
+enum {
+    EXI_COUNT_NEXT,
+    EXI_COUNT_AGAIN = 2,
+    EXI_COUNT_NUMBER = 4,
+    EXI_COUNT_TIMES,
+    EXI_COUNT_RESETS = 7
+};
+#define EXI_COUNTERS 4u
+
+/*
+ * An element that may have xsi:nil or xsi:type. NIL and CAST are offsets in the struct, or
+ * EXI_NONE. The casts are entries whose NEXT is the place of their bits.
+ */
+enum {
+    EXI_XSI_START = EXI_INNER_REST,
+    EXI_XSI_NIL_START = EXI_XSI_START + 3,
+    EXI_XSI_NIL = EXI_XSI_NIL_START + 3,
+    EXI_XSI_NIL_BITS,
+    EXI_XSI_CAST,
+    EXI_XSI_CAST_SIZE,
+    EXI_XSI_ABSTRACT,
+    EXI_XSI_CASTS,
+    EXI_XSI_ENTRIES
+};
+#define EXI_NONE 0xffffu
+
+/* Constant bits are words of up to eight bits each, and end with a 0. */
+#define EXI_BITS(value, width) ((width)*256u + (value))
+
+/* A codec's settings. The headers are constant bits, end with another 0, and the first is written.
+ */
+enum {
+    EXI_SETTINGS_FLAGS,
+    EXI_SETTINGS_DEPTH,
+    EXI_SETTINGS_EMPTY_BITS, /* the second part of an undeclared EE */
+    EXI_SETTINGS_HEADERS = EXI_SETTINGS_EMPTY_BITS + 2
+};
+/* A TRIAL is the writing of one value for exi_write_among, bit-packed and without string tables. */
+enum { EXI_BYTE_ALIGNED = 1, EXI_STRICT = 2, EXI_EMPTY_AS_END = 4, EXI_TRIAL = 8 };
+
+/* ---- The state of one call ---- */
+
+#ifdef __GNUC__
+#define EXI_ALIASES __attribute__((__may_alias__))
+#else
+#define EXI_ALIASES
+#endif
+
+/* How the coder sees the lists and pointers of generated structs. */
+typedef struct EXI_ALIASES {
+    const void *items;
+    size_t count;
+} exi_list;
+typedef struct EXI_ALIASES {
+    const void *to;
+} exi_pointer;
+
+/* Where a struct's grammar stands. */
+typedef struct {
+    const exi_word *type;
+    /* The two words of the state. */
+    exi_word run, codes;
+    bool is_counting;
+    exi_word counters[EXI_COUNTERS];
+    uint32_t counts[EXI_COUNTERS];
+} exi_walk;
+
+typedef struct exi_reader exi_reader;
+typedef struct exi_writer exi_writer;
+
+/* `value` is all zeros before it is read. */
+typedef void exi_read_function(exi_reader *reader, const exi_word *type, void *value);
+typedef void exi_write_function(exi_writer *writer, const exi_word *type, const void *value);
+typedef void exi_count_function(exi_walk *walk, const exi_word *entry);
+
+/* The coder reaches what a schema may not need through these alone, so that the linker drops it. */
+typedef struct {
+    const exi_word *settings;
+    /* The first is the document's. */
+    const exi_word *const *types;
+    exi_read_function *const *functions;
+    exi_count_function *count;
+} exi_decoder;
+
+typedef struct {
+    const exi_word *settings;
+    const exi_word *const *types;
+    exi_write_function *const *functions;
+    exi_count_function *count;
+} exi_encoder;
+
+/* The free part of an arena. Values grow up to `used`, and unfinished lists down to `top`. */
+typedef struct {
+    uint8_t *bytes;
+    size_t used, top;
+} exi_room;
+
+/* The value partitions (EXI 1.0 section 7.3.3), as one list with the newest string first. */
+typedef struct {
+    const struct exi_table_entry *newest;
+    /* Of the global partition, and the identifier after the newest's. */
+    size_t size, next_id;
+} exi_table;
+
+#define EXI_WINDOW_BITS (8 * sizeof(size_t))
+
+typedef struct {
+    const uint8_t *next;
+    size_t left;
+    /* Its low `held` bits come before `next`. */
+    size_t window;
+    uint8_t held;
+} exi_input;
+
+struct exi_reader {
+    exi_input input;
+    uint8_t status, flags;
+    /* The width of a boolean, and that of the EE after a simple value. */
+    uint8_t bit_width, end_width;
+    /* The value to read is empty, and takes no bits. */
+    bool is_empty;
+    exi_word depth_left;
+    const exi_decoder *decoder;
+    const exi_word *const *types;
+    exi_read_function *const *functions;
+    /* Replaces the start of the next struct. */
+    const exi_word *start;
+    exi_room room;
+    exi_table table;
+};
+
+typedef struct {
+    size_t size;
+    /* Its low `held` bits are not yet in the output. */
+    size_t window;
+    uint8_t held;
+} exi_output;
+
+struct exi_writer {
+    exi_output output;
+    uint8_t status, flags, bit_width, end_width;
+    uint8_t *bytes;
+    size_t capacity;
+    /* Constant bits to hold the output to, while they match and there is no capacity. */
+    const exi_word *expected;
+    bool was_empty;
+    exi_word depth_left;
+    const exi_encoder *encoder;
+    const exi_word *const *types;
+    exi_write_function *const *functions;
+    const exi_word *start;
+    exi_room room;
+    exi_table table;
+};
+
+/* ---- exi_common.c ---- */
+
+typedef struct {
+    char before;
+    union {
+        void *pointer;
+        size_t size;
+        int64_t number;
+    } aligned;
+} exi_alignment;
+#define EXI_ALIGNMENT offsetof(exi_alignment, aligned)
+#define EXI_ROUND_UP(size) (((size) + (EXI_ALIGNMENT - 1)) & ~(EXI_ALIGNMENT - 1))
+
+typedef uint16_t EXI_ALIASES exi_any16;
+typedef uint32_t EXI_ALIASES exi_any32;
+
+/* Where the byte of weight 256^index lies in an integer whose size is a power of two. */
+EXI_HOT size_t exi_byte_place(size_t index, size_t size)
+{
+    const uint16_t one = 1;
+    return *(const unsigned char *)&one == 1 ? index : index ^ (size - 1);
+}
+
+/* A tag, an enum or a bool, which is no wider than a size_t. */
+EXI_HOT size_t exi_load(const void *integer, size_t size)
+{
+    if (size == 1) return *(const uint8_t *)integer;
+    return size == 2 || sizeof(size_t) == 2 ? *(const exi_any16 *)integer
+                                            : (size_t)(*(const exi_any32 *)integer);
+}
+
+EXI_HOT void exi_store(void *integer, size_t size, size_t value)
+{
+    if (size == 1) *(uint8_t *)integer = (uint8_t)value;
+    else if (size == 2 || sizeof(size_t) == 2) *(exi_any16 *)integer = (uint16_t)value;
+    else *(exi_any32 *)integer = (uint32_t)value;
+}
+
+EXI_HOT uint32_t exi_get32(const exi_word *words)
+{
+    return (uint32_t)EXI_GET(words[1]) << 16 | EXI_GET(words[0]);
+}
+
+EXI_HOT size_t exi_get_size(const exi_word *words)
+{
+    return sizeof(size_t) < 4 && EXI_GET(words[1]) != 0 ? (size_t)-1 : (size_t)exi_get32(words);
+}
+
+/* The bits that tell `count` values apart. */
+EXI_HOT uint8_t exi_width(size_t count)
+{
+    uint8_t width = 0;
+#if defined(__GNUC__) && (defined(__x86_64__) || defined(__ARM_FEATURE_CLZ))
+    if (count < 0x8000) return (uint8_t)(31 - __builtin_clz((unsigned)count * 2 - 1));
+#endif
+    for (count--; count != 0; count >>= 1) width++;
+    return width;
+}
+
+EXI_HOT const exi_word *exi_entry(const exi_word *type, size_t index)
+{
+    return type + EXI_STRUCT_ENTRIES + index * EXI_ENTRY_WORDS;
+}
+
+EXI_HOT void exi_enter(exi_walk *walk, const exi_word *state)
+{
+    walk->run = EXI_GET(state[0]);
+    walk->codes = EXI_GET(state[1]);
+}
+
+/* The number of first parts that the state's event codes have. */
+size_t exi_code_count(const exi_walk *walk);
+void exi_zero(void *memory, size_t size);
+void exi_reverse(uint8_t *bytes, size_t count);
+void exi_open_room(exi_room *room, const exi_arena *arena);
+/* Zeros, or NULL if they do not fit. */
+void *exi_allocate(exi_room *room, size_t size);
+/* Whether the `order` of an xs:all names the entry within its first `count` places. */
+bool exi_is_ordered(const uint16_t *order, size_t count, size_t entry);
+exi_count_function exi_count;
+
+/* ---- exi_decode.c ---- */
+
+exi_status exi_decode(const exi_decoder *decoder, void *document, const uint8_t *in, size_t size,
+                      exi_arena *arena);
+void exi_read_fails(exi_reader *reader, uint8_t status);
+/* Makes sure of `width` bits in the window, with zeros past the input's end. */
+void exi_refill(exi_reader *reader, uint8_t width);
+
+/* Up to eight bits, whatever the alignment. */
+EXI_HOT uint8_t exi_take(exi_reader *reader, uint8_t width)
+{
+    exi_input *input = &reader->input;
+    if (input->held < width) exi_refill(reader, width);
+    input->held = (uint8_t)(input->held - width);
+    return (uint8_t)(input->window >> input->held & ((1u << width) - 1));
+}
+
+/* The type whose index a table has at `index`. */
+EXI_HOT const exi_word *exi_read_type(const exi_reader *reader, const exi_word *index)
+{
+    return EXI_GET(reader->types[EXI_GET(*index)]);
+}
+
+EXI_HOT void exi_read_value(exi_reader *reader, const exi_word *type, void *value)
+{
+    EXI_GET_FUNCTION(exi_read_function *, reader->functions[EXI_GET(type[EXI_TYPE_FUNCTION])])
+    (reader, type, value);
+}
+
+/* An n-bit Unsigned Integer (section 7.1.9) below `count`. */
+size_t exi_read_index(exi_reader *reader, size_t count);
+bool exi_read_boolean(exi_reader *reader);
+/* An Unsigned Integer (section 7.1.6) into an integer that is 0. False if it does not fit. */
+bool exi_read_magnitude(exi_reader *reader, uint8_t group, void *integer, size_t size);
+uint32_t exi_read_unsigned(exi_reader *reader);
+/* At most SIZE_MAX, which no input and no arena has room for. */
+size_t exi_read_length(exi_reader *reader);
+void *exi_read_allocate(exi_reader *reader, size_t size);
+/* Adds a byte to the value that is growing in the arena. */
+void exi_append(exi_reader *reader, uint8_t byte);
+/* Ends the text that began at `start`. */
+void exi_end_text(exi_reader *reader, size_t start, exi_string *text);
+exi_read_function exi_read_inner, exi_read_struct, exi_read_all, exi_read_xsi;
+
+/* ---- exi_encode.c ---- */
+
+exi_status exi_encode(const exi_encoder *encoder, const void *document, uint8_t *out,
+                      size_t capacity, size_t *written, exi_arena *arena);
+void exi_write_fails(exi_writer *writer, uint8_t status);
+/* Moves the window's whole bytes to the output. */
+void exi_flush(exi_writer *writer);
+
+/* Fails with EXI_INVALID_VALUE unless the condition holds, and returns it. */
+EXI_HOT bool exi_require(exi_writer *writer, bool condition)
+{
+    if (!condition) exi_write_fails(writer, EXI_INVALID_VALUE);
+    return condition;
+}
+
+/* Up to eight bits, whatever the alignment. */
+EXI_HOT void exi_put(exi_writer *writer, unsigned value, uint8_t width)
+{
+    exi_output *output = &writer->output;
+    output->window = output->window << width | value;
+    output->held = (uint8_t)(output->held + width);
+    if (output->held > EXI_WINDOW_BITS - 8) exi_flush(writer);
+}
+
+EXI_HOT const exi_word *exi_write_type(const exi_writer *writer, const exi_word *index)
+{
+    return EXI_GET(writer->types[EXI_GET(*index)]);
+}
+
+EXI_HOT void exi_write_value(exi_writer *writer, const exi_word *type, const void *value)
+{
+    EXI_GET_FUNCTION(exi_write_function *, writer->functions[EXI_GET(type[EXI_TYPE_FUNCTION])])
+    (writer, type, value);
+}
+
+void exi_write_index(exi_writer *writer, size_t index, size_t count);
+void exi_write_unsigned(exi_writer *writer, uint64_t value);
+exi_write_function exi_write_struct, exi_write_all, exi_write_xsi;
+
+/* Goes on with constant bits for each value that is allowed, and ends with another 0. */
+exi_write_function exi_write_among;
+
+/* ---- exi_strings.c ---- */
+
+exi_read_function exi_read_string, exi_read_tabled_string, exi_read_bytes, exi_read_list;
+exi_write_function exi_write_string, exi_write_tabled_string, exi_write_bytes, exi_write_list,
+    exi_write_duration;
+
+/* A string's RULES: its white space on writing, and for its length; a list's ITEM has none. */
+enum { EXI_REPLACE = 1, EXI_COLLAPSE = 2, EXI_MEASURE_COLLAPSED = 4, EXI_ITEM = 8 };
+
+/* ---- exi_numbers.c ---- */
+
+/* An Integer (section 7.1.5) into a signed integer that is 0. False if it does not fit. */
+bool exi_read_signed(exi_reader *reader, void *integer, size_t size);
+void exi_write_signed(exi_writer *writer, int64_t value);
+/* Divides by ten, and returns the remainder. */
+uint8_t exi_take_digit(uint64_t *number);
+
+exi_read_function exi_read_enumeration, exi_read_patterned_boolean, exi_read_bounded,
+    exi_read_integer, exi_read_natural, exi_read_big_integer, exi_read_float;
+exi_write_function exi_write_enumeration, exi_write_patterned_boolean, exi_write_bounded,
+    exi_write_integer, exi_write_natural, exi_write_big_integer, exi_write_float;
+
+/* ---- exi_digits.c ---- */
+
+exi_read_function exi_read_decimal, exi_read_date_time;
+exi_write_function exi_write_decimal, exi_write_date_time, exi_write_bounded_float;
+
+/* What a bound allows the value to be, and the parts that a date or time has. */
+enum { EXI_LESS = 1, EXI_EQUAL = 2, EXI_GREATER = 4 };
+enum { EXI_YEAR = 1, EXI_MONTH = 2, EXI_DAY = 4, EXI_TIME = 8 };
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,375 @@
+/* Structs to bits. Each member that is there must have a production, which checks the structure. */
+#include "exi_coder.h"
+
+extern inline bool exi_require(exi_writer *writer, bool condition);
+extern inline void exi_put(exi_writer *writer, unsigned value, uint8_t width);
+extern inline const exi_word *exi_write_type(const exi_writer *writer, const exi_word *index);
+extern inline void exi_write_value(exi_writer *writer, const exi_word *type, const void *value);
+
+/* ---- Bits ---- */
+
+void exi_write_fails(exi_writer *writer, uint8_t status)
+{
+    if (writer->status == EXI_OK) writer->status = status;
+}
+
+/* Past the buffer's end it counts on, which gives the size that is needed. */
+static void overflow(exi_writer *writer, uint8_t byte)
+{
+    if (writer->output.size == (size_t)-1) exi_write_fails(writer, EXI_BUFFER_FULL);
+    else writer->output.size++;
+    if (writer->expected)
+        writer->expected =
+            EXI_GET(*writer->expected) == EXI_BITS(byte, 8) ? writer->expected + 1 : NULL;
+}
+
+void exi_flush(exi_writer *writer)
+{
+    exi_output *output = &writer->output;
+    size_t window = output->window, size = output->size;
+    uint8_t held = output->held, *at;
+    output->held = held & 7u;
+    if (size < writer->capacity && held / 8u <= writer->capacity - size) {
+        output->size += held / 8u;
+        for (at = writer->bytes + size; held >= 8; *at++ = (uint8_t)(window >> held))
+            held = (uint8_t)(held - 8);
+        return;
+    }
+    while (held >= 8) {
+        held = (uint8_t)(held - 8);
+        if (output->size < writer->capacity)
+            writer->bytes[output->size++] = (uint8_t)(window >> held);
+        else overflow(writer, (uint8_t)(window >> held));
+    }
+}
+
+static void write_octets(exi_writer *writer, size_t value, uint8_t width)
+{
+    if (writer->flags & EXI_BYTE_ALIGNED) {
+        for (width = (uint8_t)((width + 7) / 8); width != 0; width--, value >>= 8)
+            exi_put(writer, (uint8_t)value, 8);
+        return;
+    }
+    while (width != 0) {
+        uint8_t part = (uint8_t)((width - 1) % 8 + 1);
+        width = (uint8_t)(width - part);
+        exi_put(writer, (uint8_t)(value >> width), part);
+    }
+}
+
+void exi_write_index(exi_writer *writer, size_t index, size_t count)
+{
+    uint8_t width = exi_width(count);
+    if (width <= 8 && writer->bit_width == 1) exi_put(writer, (unsigned)index, width);
+    else write_octets(writer, index, width);
+}
+
+void exi_write_unsigned(exi_writer *writer, uint64_t value)
+{
+    for (; value >= 0x80; value >>= 7) exi_put(writer, (uint8_t)value | 0x80u, 8);
+    exi_put(writer, (uint8_t)value, 8);
+}
+
+static void write_bits(exi_writer *writer, const exi_word *bits)
+{
+    exi_word word;
+    for (; (word = EXI_GET(*bits)) != 0; bits++)
+        exi_put(writer, word & 0xffu, (uint8_t)(word >> 8));
+}
+
+static void pad(exi_writer *writer)
+{
+    exi_put(writer, 0, (8u - writer->output.held) & 7u);
+    exi_flush(writer);
+}
+
+/* Member by member, since an assignment may become a call to memcpy. */
+static void copy_output(exi_output *to, const exi_output *from)
+{
+    to->size = from->size;
+    to->window = from->window;
+    to->held = from->held;
+}
+
+/* ---- Values ---- */
+
+/* Equal values have equal bits, so one comparison serves every datatype. */
+void exi_write_among(exi_writer *writer, const exi_word *type, const void *value)
+{
+    const exi_word *inner = exi_write_type(writer, type + EXI_INNER_TYPE),
+                   *bits = type + EXI_INNER_REST;
+    bool is_among = false;
+    while (!is_among && EXI_GET(*bits) != 0) {
+        exi_writer trial;
+        exi_zero(&trial, sizeof trial);
+        trial.types = writer->types;
+        trial.functions = writer->functions;
+        trial.bit_width = 1;
+        trial.flags = EXI_TRIAL;
+        trial.expected = bits;
+        exi_write_value(&trial, inner, value);
+        /* A last bit marks the end, so that a value of no bits has some. */
+        exi_put(&trial, 1, 1);
+        pad(&trial);
+        is_among = trial.expected && EXI_GET(*trial.expected) == 0;
+        while (EXI_GET(*bits) != 0) bits++;
+        bits++;
+    }
+    if (exi_require(writer, is_among)) exi_write_value(writer, inner, value);
+}
+
+/*
+ * Writes the code of CH, which is the last of `codes` but for the escape, and a value that may be
+ * empty. True if an undeclared EE took the place of both.
+ */
+static bool write_characters(exi_writer *writer, const exi_word *entry, const void *value,
+                             size_t codes)
+{
+    exi_output before;
+    copy_output(&before, &writer->output);
+    exi_write_index(writer, codes - 2, codes);
+    exi_write_value(writer, exi_write_type(writer, entry), value);
+    if (!writer->was_empty || !(writer->flags & EXI_EMPTY_AS_END)) return false;
+    copy_output(&writer->output, &before);
+    exi_write_index(writer, codes - 1, codes);
+    write_bits(writer, EXI_GET(writer->encoder->settings) + EXI_SETTINGS_EMPTY_BITS);
+    return true;
+}
+
+/* ---- Grammars ---- */
+
+static EXI_HOT void write_code(exi_writer *writer, const exi_walk *walk, size_t code)
+{
+    uint8_t width = walk->codes & 7u;
+    if (width == EXI_WIDE) exi_write_index(writer, code, exi_code_count(walk));
+    else exi_put(writer, (unsigned)code, width);
+}
+
+/* The state's own entry for the member of `entry`, and its code. NULL if the member cannot come
+ * now. */
+static const exi_word *find_production(const exi_walk *walk, const exi_word *entry, size_t *code)
+{
+    const exi_word *other = exi_entry(walk->type, walk->run >> 3);
+    size_t count = walk->codes >> 3, at;
+    for (at = 0; at < count + (walk->run >> 1 & 1u); at++, other += EXI_ENTRY_WORDS) {
+        if (EXI_GET(entry[EXI_ENTRY_OFFSET]) != EXI_GET(other[EXI_ENTRY_OFFSET])) continue;
+        if (EXI_GET(entry[EXI_ENTRY_TAG]) != EXI_GET(other[EXI_ENTRY_TAG])) continue;
+        if ((EXI_GET(entry[EXI_ENTRY_FORM]) ^ EXI_GET(other[EXI_ENTRY_FORM])) & EXI_FIRST) continue;
+        *code = at < count ? at : at + (walk->run & EXI_END);
+        return other;
+    }
+    return NULL;
+}
+
+/* `entry` is the member's among the first, and `index` its number. */
+static EXI_HOT void write_member(exi_writer *writer, exi_walk *walk, const exi_word *entry,
+                                 size_t index, const void *value)
+{
+    size_t code = index - (walk->run >> 3), found;
+    exi_word form;
+    if (code >= (size_t)(walk->codes >> 3)) {
+        entry = find_production(walk, entry, &found);
+        if (!exi_require(writer, entry != NULL)) return;
+        code = found;
+    }
+    form = EXI_GET(entry[EXI_ENTRY_FORM]);
+    if ((form & (EXI_EMPTY | EXI_SIMPLE)) == EXI_EMPTY) {
+        /* This struct's own simple content. If that ends it, a state of EE alone takes no more
+         * bits. */
+        if (write_characters(writer, entry, value, exi_code_count(walk)))
+            walk->run = EXI_END, walk->codes = 0;
+        else exi_enter(walk, entry + EXI_ENTRY_NEXT);
+        return;
+    }
+    write_code(writer, walk, code);
+    if (form & EXI_COUNTED)
+        EXI_GET_FUNCTION(exi_count_function *, writer->encoder->count)(walk, entry);
+    else exi_enter(walk, entry + EXI_ENTRY_NEXT);
+    if (form & EXI_EMPTY) {
+        if (write_characters(writer, entry, value, 2)) return;
+    } else {
+        if (form & EXI_ESCAPES) exi_put(writer, 0, writer->bit_width);
+        exi_write_value(writer, exi_write_type(writer, entry), value);
+    }
+    if (form & EXI_SIMPLE) exi_put(writer, 0, writer->end_width);
+}
+
+/* The number of entries that share a member of the struct. */
+static EXI_HOT size_t alternatives(const exi_word *entry)
+{
+    return EXI_GET(entry[EXI_ENTRY_FORM]) & EXI_FIRST ? EXI_GET(entry[EXI_ENTRY_TAG]) : 1u;
+}
+
+/* Writes the value at `at`, or the alternative that its tag picks. False if there is none. */
+static bool write_present(exi_writer *writer, exi_walk *walk, size_t index, const uint8_t *at)
+{
+    const exi_word *entry = exi_entry(walk->type, index);
+    exi_word form = EXI_GET(entry[EXI_ENTRY_FORM]);
+    if (form & EXI_FIRST) {
+        size_t tag = exi_load(at, EXI_TAG_SIZE(form));
+        if (tag == 0 || !exi_require(writer, tag <= EXI_GET(entry[EXI_ENTRY_TAG]))) return false;
+        index += tag - 1;
+        entry += (tag - 1) * EXI_ENTRY_WORDS;
+        form = EXI_GET(entry[EXI_ENTRY_FORM]);
+        if (!exi_require(writer, !(form & EXI_UNKNOWN))) return false;
+        at += EXI_DISTANCE(form);
+    }
+    if (form & EXI_POINTER) {
+        at = (const uint8_t *)((const exi_pointer *)(const void *)at)->to;
+        if (!at) {
+            exi_require(writer, EXI_TAG_SIZE(form) == 0);
+            return false;
+        }
+    }
+    write_member(writer, walk, entry, index, at);
+    return true;
+}
+
+static void write_items(exi_writer *writer, exi_walk *walk, size_t index, const exi_list *list)
+{
+    const exi_word *entry = exi_entry(walk->type, index);
+    const uint8_t *item = (const uint8_t *)list->items;
+    size_t size = EXI_GET(entry[EXI_ENTRY_TAG])
+                      ? EXI_GET(walk->type[EXI_STRUCT_EXTRA])
+                      : EXI_GET(exi_write_type(writer, entry)[EXI_TYPE_SIZE]);
+    size_t left = list->count;
+    exi_require(writer, item || left == 0);
+    for (; left != 0 && !writer->status; left--, item += size)
+        exi_require(writer, write_present(writer, walk, index, item));
+}
+
+/* Returns the number of entries to write from. */
+static EXI_HOT size_t write_start(exi_writer *writer, exi_walk *walk, const exi_word *type)
+{
+    const exi_word *start = writer->start ? writer->start : type + EXI_STRUCT_START;
+    exi_enter(walk, start);
+    writer->start = NULL;
+    walk->type = type;
+    walk->is_counting = false;
+    if (writer->depth_left-- == 0) exi_write_fails(writer, EXI_TOO_DEEP);
+    return writer->status ? 0u : EXI_GET(start[EXI_START_MEMBERS]);
+}
+
+static EXI_HOT void write_end(exi_writer *writer, const exi_walk *walk)
+{
+    writer->depth_left++;
+    if (exi_require(writer, walk->run & EXI_END)) write_code(writer, walk, walk->codes >> 3);
+}
+
+void exi_write_struct(exi_writer *writer, const exi_word *type, const void *value)
+{
+    exi_walk walk;
+    size_t members = write_start(writer, &walk, type), index = 0;
+    while (index < members) {
+        const exi_word *entry = exi_entry(type, index);
+        exi_word form = EXI_GET(entry[EXI_ENTRY_FORM]);
+        size_t offset = EXI_GET(entry[EXI_ENTRY_OFFSET]);
+        if (!(form & (EXI_PLACED | EXI_UNKNOWN))) {
+            write_member(writer, &walk, entry, index++, (const uint8_t *)value + offset);
+            continue;
+        }
+        if (form & EXI_LISTED)
+            write_items(writer, &walk, index,
+                        (const exi_list *)(const void *)((const uint8_t *)value + offset));
+        else if (!(form & EXI_UNKNOWN))
+            write_present(writer, &walk, index, (const uint8_t *)value + offset);
+        index += alternatives(entry);
+    }
+    write_end(writer, &walk);
+}
+
+static bool write_at_offset(exi_writer *writer, exi_walk *walk, size_t index, const void *holder)
+{
+    size_t offset = EXI_GET(exi_entry(walk->type, index)[EXI_ENTRY_OFFSET]);
+    return offset != EXI_NONE && !writer->status &&
+           write_present(writer, walk, index, (const uint8_t *)holder + offset);
+}
+
+/* The attributes, then the members that `order` names, then the others. */
+void exi_write_all(exi_writer *writer, const exi_word *type, const void *value)
+{
+    const exi_word *all = type + EXI_GET(type[EXI_STRUCT_EXTRA]);
+    const uint16_t *order =
+        (const uint16_t *)(const void *)((const uint8_t *)value + EXI_GET(all[EXI_ALL_ORDER]));
+    exi_walk walk;
+    size_t members = write_start(writer, &walk, type),
+           attributes = EXI_GET(all[EXI_ALL_ATTRIBUTES]);
+    size_t count = members > attributes ? EXI_GET(all[EXI_ALL_COUNT]) : 0u, ordered, index;
+    bool has_any = !EXI_GET(all[EXI_ALL_OPTIONAL]), lacks_any = false;
+    for (index = 0; index < attributes; index++) write_at_offset(writer, &walk, index, value);
+
+    for (ordered = 0; ordered < count && order[ordered] != 0; ordered++) {
+        index = attributes;
+        while (index < members && index + 1 != order[ordered])
+            index += alternatives(exi_entry(type, index));
+        if (!exi_require(writer, index < members && !exi_is_ordered(order, ordered, index))) break;
+        if (write_at_offset(writer, &walk, index, value)) has_any = true;
+        else if (EXI_GET(exi_entry(type, index)[EXI_ENTRY_FORM]) & EXI_NEEDED) lacks_any = true;
+    }
+    for (index = attributes; index < members; index += alternatives(exi_entry(type, index))) {
+        if (exi_is_ordered(order, ordered, index)) continue;
+        if (write_at_offset(writer, &walk, index, value)) has_any = true;
+        else if (EXI_GET(exi_entry(type, index)[EXI_ENTRY_FORM]) & EXI_NEEDED) lacks_any = true;
+    }
+    exi_require(writer, !(has_any && lacks_any));
+    write_end(writer, &walk);
+}
+
+void exi_write_xsi(exi_writer *writer, const exi_word *type, const void *value)
+{
+    const uint8_t *holder = (const uint8_t *)value;
+    exi_word cast_at = EXI_GET(type[EXI_XSI_CAST]), nil_at = EXI_GET(type[EXI_XSI_NIL]);
+    size_t cast =
+        cast_at == EXI_NONE ? 0 : exi_load(holder + cast_at, EXI_GET(type[EXI_XSI_CAST_SIZE]));
+    exi_nil nil = nil_at == EXI_NONE ? (exi_nil)EXI_NIL_ABSENT : holder[nil_at];
+    if (cast != 0) {
+        const exi_word *entry;
+        /* With a cast, xsi:nil belongs in the other type's struct. */
+        if (!exi_require(writer, cast <= EXI_GET(type[EXI_XSI_CASTS]) && nil == EXI_NIL_ABSENT))
+            return;
+        entry = type + EXI_XSI_ENTRIES + (cast - 1) * EXI_ENTRY_WORDS;
+        value = ((const exi_pointer *)(const void *)(holder + cast_at +
+                                                     EXI_DISTANCE(EXI_GET(entry[EXI_ENTRY_FORM]))))
+                    ->to;
+        write_bits(writer, type + EXI_GET(entry[EXI_ENTRY_NEXT]));
+        if (exi_require(writer, value != NULL))
+            exi_write_value(writer, exi_write_type(writer, entry), value);
+        return;
+    }
+    if (!exi_require(writer, !EXI_GET(type[EXI_XSI_ABSTRACT]))) return;
+    if (nil != EXI_NIL_ABSENT) {
+        exi_word bits = EXI_GET(type[EXI_XSI_NIL_BITS]);
+        if (!exi_require(writer, bits != 0 && nil <= EXI_NIL_FALSE)) return;
+        write_bits(writer, type + bits);
+        exi_write_index(writer, nil == EXI_NIL, 2);
+    }
+    writer->start = type + (nil == EXI_NIL ? EXI_XSI_NIL_START : EXI_XSI_START);
+    exi_write_value(writer, exi_write_type(writer, type + EXI_INNER_TYPE), value);
+}
+
+exi_status exi_encode(const exi_encoder *encoder, const void *document, uint8_t *out,
+                      size_t capacity, size_t *written, exi_arena *arena)
+{
+    const exi_word *settings = EXI_GET(encoder->settings);
+    exi_writer writer;
+    exi_zero(&writer, sizeof writer);
+    writer.encoder = encoder;
+    writer.types = EXI_GET(encoder->types);
+    writer.functions = EXI_GET(encoder->functions);
+    writer.flags = (uint8_t)EXI_GET(settings[EXI_SETTINGS_FLAGS]);
+    writer.bit_width = writer.flags & EXI_BYTE_ALIGNED ? 8 : 1;
+    if (!(writer.flags & EXI_STRICT)) writer.end_width = writer.bit_width;
+    writer.depth_left = EXI_GET(settings[EXI_SETTINGS_DEPTH]);
+    writer.bytes = out;
+    writer.capacity = out ? capacity : 0;
+    exi_open_room(&writer.room, arena);
+
+    write_bits(&writer, settings + EXI_SETTINGS_HEADERS);
+    exi_write_struct(&writer, EXI_GET(writer.types[0]), document);
+    pad(&writer);
+    if (writer.output.size > writer.capacity) exi_write_fails(&writer, EXI_BUFFER_FULL);
+    if (written)
+        *written =
+            writer.status == EXI_OK || writer.status == EXI_BUFFER_FULL ? writer.output.size : 0;
+    return (exi_status)writer.status;
+}

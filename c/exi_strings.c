@@ -1,0 +1,405 @@
+/* The values that have a length: strings and their table, binary values, and lists. */
+#include "exi_coder.h"
+
+/* Each of these types starts with the least and the greatest length. */
+enum { MIN_LENGTH = EXI_TYPE_REST, MAX_LENGTH = MIN_LENGTH + 2, AFTER_LENGTHS = MAX_LENGTH + 2 };
+/* SET_CODES is 0, or one more than the characters of a restricted set (section 7.1.10.1). */
+enum { STRING_RULES = AFTER_LENGTHS, STRING_SET_CODES, STRING_SET };
+enum { TABLE_PARTITION = EXI_INNER_REST, TABLE_MAX_LENGTH, TABLE_CAPACITY = TABLE_MAX_LENGTH + 2 };
+enum { LIST_ITEM = AFTER_LENGTHS, LIST_TAKES_BITS };
+
+/* What comes before a string (section 7.3.3). */
+enum { LOCAL_HIT, GLOBAL_HIT, LITERAL };
+
+static bool is_character(uint32_t code)
+{
+    return code <= 0x10ffff && code >> 11 != 0xd800 >> 11;
+}
+
+static bool check_length(exi_writer *writer, const exi_word *type, size_t length)
+{
+    writer->was_empty = length == 0;
+    return exi_require(writer, length >= exi_get_size(type + MIN_LENGTH) &&
+                                   length <= exi_get_size(type + MAX_LENGTH));
+}
+
+/* ---- The string table ---- */
+
+/* Replaced strings stay in the list, since they still count in their local partition. */
+struct exi_table_entry {
+    const struct exi_table_entry *older;
+    const char *chars;
+    size_t length;
+    exi_word partition;
+    /* For the encoder. */
+    uint8_t rules, hash;
+};
+typedef struct exi_table_entry table_entry;
+
+static bool is_kept(const exi_word *type, size_t length)
+{
+    return length != 0 && length <= exi_get_size(type + TABLE_MAX_LENGTH);
+}
+
+static void add_entry(exi_table *table, const exi_word *type, table_entry *entry,
+                      const exi_string *text)
+{
+    entry->older = table->newest;
+    entry->chars = text->chars;
+    entry->length = text->length;
+    entry->partition = EXI_GET(type[TABLE_PARTITION]);
+    table->newest = entry;
+    if (table->next_id == exi_get_size(type + TABLE_CAPACITY)) table->next_id = 0;
+    if (table->next_id++ == table->size) table->size++;
+}
+
+/* How many of the strings from `entry` back are in the partition. */
+static size_t count_local(const table_entry *entry, exi_word partition)
+{
+    size_t count = 0;
+    for (; entry; entry = entry->older) count += entry->partition == partition;
+    return count;
+}
+
+/* Turns a global identifier into the number of newer strings, and that back into the identifier. */
+static size_t mirror_id(const exi_table *table, size_t id)
+{
+    return table->next_id - 1 - id + (id < table->next_id ? 0 : table->size);
+}
+
+/* ---- Reading strings ---- */
+
+static void append_character(exi_reader *reader, uint32_t code)
+{
+    uint8_t tail[3], count = 0, limit = 0x80, lead = 0;
+    if (!is_character(code)) exi_read_fails(reader, EXI_DAMAGED);
+    if (reader->status) return;
+    /* Each byte that follows takes six bits, and one from the first byte's. */
+    for (; code >= limit; code >>= 6) {
+        tail[count++] = (uint8_t)((code & 0x3fu) | 0x80u);
+        limit = (uint8_t)(0x40 >> count);
+        lead = (uint8_t)(lead >> 1 | 0xc0);
+    }
+    exi_append(reader, (uint8_t)code | lead);
+    while (count != 0) exi_append(reader, tail[--count]);
+}
+
+static size_t read_head(exi_reader *reader)
+{
+    return reader->is_empty ? (size_t)LITERAL : exi_read_length(reader);
+}
+
+static void read_literal(exi_reader *reader, const exi_word *type, size_t length, exi_string *text)
+{
+    size_t start = reader->room.used, codes = EXI_GET(type[STRING_SET_CODES]);
+    for (; length != 0 && !reader->status; length--) {
+        size_t code = codes ? exi_read_index(reader, codes) : 0;
+        uint32_t character =
+            code + 1 < codes ? EXI_GET(type[STRING_SET + code]) : exi_read_unsigned(reader);
+        if (character < 0x80) exi_append(reader, (uint8_t)character);
+        else append_character(reader, character);
+    }
+    exi_end_text(reader, start, text);
+}
+
+void exi_read_string(exi_reader *reader, const exi_word *type, void *value)
+{
+    size_t head = read_head(reader);
+    if (head < LITERAL) exi_read_fails(reader, EXI_DAMAGED);
+    read_literal(reader, type, head - LITERAL, (exi_string *)value);
+}
+
+static void read_hit(exi_reader *reader, exi_word partition, bool is_global, exi_string *text)
+{
+    const exi_table *table = &reader->table;
+    const table_entry *entry = table->newest;
+    size_t count = is_global ? table->size : count_local(entry, partition), newer, live;
+    if (count != 0) {
+        newer = exi_read_index(reader, count);
+        newer = is_global ? mirror_id(table, newer) : count - 1 - newer;
+        for (live = table->size; live != 0; live--, entry = entry->older) {
+            if ((is_global || entry->partition == partition) && newer-- == 0) {
+                text->chars = entry->chars;
+                text->length = entry->length;
+                return;
+            }
+        }
+    }
+    exi_read_fails(reader, EXI_DAMAGED);
+}
+
+void exi_read_tabled_string(exi_reader *reader, const exi_word *type, void *value)
+{
+    exi_string *text = (exi_string *)value;
+    size_t head = read_head(reader);
+    table_entry *entry;
+    if (head < LITERAL) {
+        read_hit(reader, EXI_GET(type[TABLE_PARTITION]), head == GLOBAL_HIT, text);
+        return;
+    }
+    read_literal(reader, exi_read_type(reader, type + EXI_INNER_TYPE), head - LITERAL, text);
+    if (!is_kept(type, head - LITERAL)) return;
+    entry = (table_entry *)exi_read_allocate(reader, sizeof *entry);
+    if (entry) add_entry(&reader->table, type, entry, text);
+}
+
+/* ---- Writing strings ---- */
+
+/* Goes through UTF-8 and applies the whiteSpace facet. */
+typedef struct {
+    const uint8_t *at;
+    size_t left;
+    uint8_t rules;
+} cursor;
+
+#define NOT_UTF8 0x110000u
+
+static bool is_space(uint32_t code)
+{
+    return code <= ' ' && (code == ' ' || code == '\t' || code == '\n' || code == '\r');
+}
+
+static void skip_spaces(cursor *text)
+{
+    for (; text->left != 0 && is_space(*text->at); text->left--) text->at++;
+}
+
+static void open_cursor(cursor *text, const char *chars, size_t length, uint8_t rules)
+{
+    text->at = (const uint8_t *)chars;
+    text->left = length;
+    text->rules = rules;
+    if (!(rules & EXI_COLLAPSE)) return;
+    skip_spaces(text);
+    while (text->left != 0 && is_space(text->at[text->left - 1])) text->left--;
+}
+
+static uint32_t next_character(cursor *text)
+{
+    uint32_t code = *text->at++, least;
+    uint8_t more;
+    text->left--;
+    if (code < 0x80) {
+        if (!(text->rules & (EXI_REPLACE | EXI_COLLAPSE)) || !is_space(code)) return code;
+        if (text->rules & EXI_COLLAPSE) skip_spaces(text);
+        return ' ';
+    }
+    more = code >= 0xf0 ? 3 : code >= 0xe0 ? 2 : 1;
+    if (code < 0xc0 || code >= 0xf8 || text->left < more) return NOT_UTF8;
+    least = more == 3 ? 0x10000 : more == 2 ? 0x800 : 0x80;
+    for (code &= 0x3fu >> more; more != 0; more--, text->left--) {
+        if (*text->at >> 6 != 2) return NOT_UTF8;
+        code = code << 6 | (*text->at++ & 0x3fu);
+    }
+    return code >= least && is_character(code) ? code : NOT_UTF8;
+}
+
+static size_t count_characters(exi_writer *writer, const exi_string *string, uint8_t rules,
+                               uint8_t *hash)
+{
+    size_t length = 0;
+    cursor text;
+    for (open_cursor(&text, string->chars, string->length, rules); text.left != 0; length++) {
+        uint32_t code = next_character(&text);
+        if (code == NOT_UTF8 || ((rules & EXI_ITEM) && is_space(code)))
+            exi_write_fails(writer, EXI_INVALID_VALUE);
+        *hash = (uint8_t)(*hash * 31u + (uint8_t)code);
+    }
+    return length;
+}
+
+/* The number of characters to write, which means nothing after a failure. */
+static size_t check_string(exi_writer *writer, const exi_word *type, const exi_string *string,
+                           uint8_t *hash)
+{
+    uint8_t rules = (uint8_t)EXI_GET(type[STRING_RULES]), unused = 0;
+    size_t length;
+    if (!exi_require(writer, string->chars || string->length == 0)) return 0;
+    length = count_characters(writer, string, rules, hash);
+    check_length(writer, type,
+                 rules & EXI_MEASURE_COLLAPSED
+                     ? count_characters(writer, string, EXI_COLLAPSE, &unused)
+                     : length);
+    return length;
+}
+
+static void write_literal(exi_writer *writer, const exi_word *type, const exi_string *string,
+                          size_t length)
+{
+    size_t codes = EXI_GET(type[STRING_SET_CODES]);
+    cursor text;
+    if (writer->status) return;
+    exi_write_unsigned(writer, (uint64_t)length + LITERAL);
+    for (open_cursor(&text, string->chars, string->length, (uint8_t)EXI_GET(type[STRING_RULES]));
+         text.left != 0;) {
+        uint32_t character = next_character(&text);
+        size_t code = 0;
+        while (code + 1 < codes && EXI_GET(type[STRING_SET + code]) != character) code++;
+        if (codes) exi_write_index(writer, code, codes);
+        if (code + 1 >= codes) exi_write_unsigned(writer, character);
+    }
+}
+
+void exi_write_string(exi_writer *writer, const exi_word *type, const void *value)
+{
+    uint8_t hash = 0;
+    write_literal(writer, type, (const exi_string *)value,
+                  check_string(writer, type, (const exi_string *)value, &hash));
+}
+
+static bool is_same_string(const table_entry *entry, const exi_string *string, uint8_t rules)
+{
+    cursor old, text;
+    open_cursor(&old, entry->chars, entry->length, entry->rules);
+    open_cursor(&text, string->chars, string->length, rules);
+    while (old.left != 0 && text.left != 0) {
+        if (next_character(&old) != next_character(&text)) return false;
+    }
+    return old.left == text.left;
+}
+
+static void write_hit(exi_writer *writer, exi_word partition, const table_entry *entry,
+                      size_t newer)
+{
+    const exi_table *table = &writer->table;
+    if (entry->partition == partition) {
+        exi_put(writer, LOCAL_HIT, 8);
+        exi_write_index(writer, count_local(entry->older, partition),
+                        count_local(table->newest, partition));
+    } else {
+        exi_put(writer, GLOBAL_HIT, 8);
+        exi_write_index(writer, mirror_id(table, newer), table->size);
+    }
+}
+
+void exi_write_tabled_string(exi_writer *writer, const exi_word *type, const void *value)
+{
+    const exi_word *inner = exi_write_type(writer, type + EXI_INNER_TYPE);
+    const exi_string *string = (const exi_string *)value;
+    const table_entry *old = writer->table.newest;
+    uint8_t rules = (uint8_t)EXI_GET(inner[STRING_RULES]), hash = 0;
+    size_t length = check_string(writer, inner, string, &hash), newer;
+    table_entry *entry;
+    if (writer->status) return;
+    for (newer = 0; newer < writer->table.size; newer++, old = old->older) {
+        if (old->hash == hash && is_same_string(old, string, rules)) {
+            write_hit(writer, EXI_GET(type[TABLE_PARTITION]), old, newer);
+            return;
+        }
+    }
+    write_literal(writer, inner, string, length);
+    if (!is_kept(type, length) || (writer->flags & EXI_TRIAL)) return;
+    entry = (table_entry *)exi_allocate(&writer->room, sizeof *entry);
+    if (!entry) {
+        exi_write_fails(writer, EXI_ARENA_FULL);
+        return;
+    }
+    add_entry(&writer->table, type, entry, string);
+    entry->rules = rules;
+    entry->hash = hash;
+}
+
+/* ---- Durations, which EXI has as strings ---- */
+
+static bool skip_character(cursor *text, char character)
+{
+    if (text->left == 0 || *text->at != (uint8_t)character) return false;
+    next_character(text);
+    return true;
+}
+
+static bool skip_digits(cursor *text)
+{
+    size_t before = text->left;
+    while (text->left != 0 && *text->at >= '0' && *text->at <= '9') next_character(text);
+    return text->left != before;
+}
+
+/* Skips a number with this unit, if that comes next. */
+static bool skip_part(cursor *text, char unit)
+{
+    const uint8_t *at = text->at;
+    size_t left = text->left;
+    bool has_digits = skip_digits(text);
+    if (unit == 'S' && skip_character(text, '.') && skip_digits(text)) has_digits = true;
+    if (has_digits && skip_character(text, unit)) return true;
+    text->at = at;
+    text->left = left;
+    return false;
+}
+
+static bool skip_parts(cursor *text, char first, char last)
+{
+    bool has_first = skip_part(text, first), has_middle = skip_part(text, 'M');
+    return skip_part(text, last) || has_first || has_middle;
+}
+
+void exi_write_duration(exi_writer *writer, const exi_word *type, const void *value)
+{
+    const exi_string *string = (const exi_string *)value;
+    bool has_parts;
+    cursor text;
+    exi_write_value(writer, exi_write_type(writer, type + EXI_INNER_TYPE), value);
+    if (writer->status) return;
+    open_cursor(&text, string->chars, string->length, EXI_COLLAPSE);
+    skip_character(&text, '-');
+    exi_require(writer, skip_character(&text, 'P'));
+    has_parts = skip_parts(&text, 'Y', 'D');
+    if (skip_character(&text, 'T')) has_parts = skip_parts(&text, 'H', 'S');
+    exi_require(writer, has_parts && text.left == 0);
+}
+
+/* ---- Binary values (section 7.1.1) and lists (section 7.1.11) ---- */
+
+void exi_read_bytes(exi_reader *reader, const exi_word *type, void *value)
+{
+    exi_bytes *binary = (exi_bytes *)value;
+    size_t length = reader->is_empty ? 0 : exi_read_length(reader);
+    uint8_t *at;
+    (void)type;
+    if (length == 0) return;
+    if (length > reader->input.left + reader->input.held / 8u)
+        exi_read_fails(reader, EXI_TRUNCATED);
+    binary->bytes = at = (uint8_t *)exi_read_allocate(reader, length);
+    if (!at) return;
+    for (binary->length = length; length != 0; length--) *at++ = exi_take(reader, 8);
+}
+
+void exi_write_bytes(exi_writer *writer, const exi_word *type, const void *value)
+{
+    const exi_bytes *binary = (const exi_bytes *)value;
+    const uint8_t *at = binary->bytes;
+    size_t left = binary->length;
+    if (!check_length(writer, type, left) || !exi_require(writer, at || left == 0)) return;
+    exi_write_unsigned(writer, left);
+    for (; left != 0; left--) exi_put(writer, *at++, 8);
+}
+
+void exi_read_list(exi_reader *reader, const exi_word *type, void *value)
+{
+    const exi_word *item = exi_read_type(reader, type + LIST_ITEM);
+    exi_list *list = (exi_list *)value;
+    size_t size = EXI_GET(item[EXI_TYPE_SIZE]),
+           count = reader->is_empty ? 0 : exi_read_length(reader);
+    uint8_t *at;
+    if (count == 0) return;
+    /* An item takes a bit at least, unless its type has one value. */
+    if (EXI_GET(type[LIST_TAKES_BITS]) && count / 8 > reader->input.left + sizeof(size_t))
+        exi_read_fails(reader, EXI_TRUNCATED);
+    list->items = at =
+        (uint8_t *)exi_read_allocate(reader, count > (size_t)-1 / size ? (size_t)-1 : count * size);
+    for (list->count = count; count != 0 && !reader->status; count--, at += size)
+        exi_read_value(reader, item, at);
+}
+
+void exi_write_list(exi_writer *writer, const exi_word *type, const void *value)
+{
+    const exi_word *item = exi_write_type(writer, type + LIST_ITEM);
+    const exi_list *list = (const exi_list *)value;
+    const uint8_t *at = (const uint8_t *)list->items;
+    size_t left = list->count;
+    if (!check_length(writer, type, left) || !exi_require(writer, at || left == 0)) return;
+    exi_write_unsigned(writer, left);
+    for (; left != 0 && !writer->status; left--, at += EXI_GET(item[EXI_TYPE_SIZE]))
+        exi_write_value(writer, item, at);
+}

@@ -1,0 +1,159 @@
+/** Builds and runs programs around generated C codecs, for the tests and the benchmark. */
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { generateC } from '../../src/codegen/c/generate.js';
+import { buildModel } from '../../src/codegen/model/build.js';
+
+const HERE = fileURLToPath(new URL('.', import.meta.url));
+export const CODER = fileURLToPath(new URL('../../c', import.meta.url));
+
+export const WARNINGS = ['-Wall', '-Wextra', '-Wconversion', '-Wshadow', '-pedantic', '-Werror'];
+export const SANITIZERS = ['-fsanitize=address,undefined', '-fno-sanitize-recover=all'];
+export const CORTEX_M4 = ['-mcpu=cortex-m4', '-mthumb', '-Os'];
+export const DROP_UNUSED = ['-ffunction-sections', '-fdata-sections', '-Wl,--gc-sections'];
+
+/** In the order of their numbers. */
+const STATUSES = `OK BUFFER_FULL ARENA_FULL TRUNCATED DAMAGED INVALID_VALUE UNSUPPORTED TOO_DEEP
+  OTHER_HEADER TRAILING_BYTES`.split(/\s+/);
+
+const bareArm = (flags, emulator) => ({
+  compiler: ['arm-none-eabi-gcc', ...flags, '-nostdlib'],
+  libraries: flags.includes('-mcpu=cortex-m0') ? ['-lgcc'] : [],
+  runner: [emulator],
+});
+export const MACHINES = {
+  sanitizers: { compiler: ['gcc', ...SANITIZERS] },
+  'gcc -O0': { compiler: ['gcc', '-O0'] },
+  'gcc -O2': { compiler: ['gcc', '-O2'] },
+  'clang -O2': { compiler: ['clang', '-O2'] },
+  'Cortex-M4': bareArm(CORTEX_M4, 'qemu-arm'),
+  'Cortex-M0': bareArm(['-mcpu=cortex-m0', '-mthumb', '-Os'], 'qemu-arm'),
+  'big-endian ARM': bareArm(['-mcpu=cortex-a15', '-mbig-endian', '-O1'], 'qemu-armeb'),
+  AVR: {
+    compiler: ['avr-gcc', '-mmcu=atmega1284p', '-Os', ...DROP_UNUSED],
+    runner: ['simavr', '-m', 'atmega1284p', '-f', '16000000'],
+  },
+};
+
+/** A temporary folder with codecs in it. */
+export class Project {
+  readonly folder = mkdtempSync(join(tmpdir(), 'exi-c-'));
+  private readonly codecs: { name: string; header: string; hasVectors: boolean }[] = [];
+
+  remove(): void {
+    rmSync(this.folder, { recursive: true });
+  }
+
+  write(file: string, content: string | Uint8Array): void {
+    writeFileSync(join(this.folder, file), content);
+  }
+
+  /** Returns the text of the header. */
+  add(name: string, options, { roots = undefined, ...more } = {}): string {
+    const files = generateC(buildModel(options, roots), { name, ...more });
+    for (const file of files) this.write(file.name, file.text);
+    this.codecs.push({ name, header: files[0].text, hasVectors: 'vectors' in more });
+    return files[0].text;
+  }
+
+  get coderSources(): string[] {
+    return readdirSync(this.folder).filter((file) => /^exi_.*\.c$/.test(file));
+  }
+
+  /** Throws unless the tool succeeds. */
+  run(command: (string | string[])[], input = ''): { stdout: string; stderr: string } {
+    const [tool, ...args] = command.flat();
+    // Nothing here has a heap to leak, and the leak checker does not run in every container.
+    const env = { ...process.env, ASAN_OPTIONS: 'detect_leaks=0' };
+    const options = { cwd: this.folder, env, input, maxBuffer: 2 ** 28, timeout: 280_000 };
+    const { error, status, stdout, stderr } = spawnSync(tool, args, {
+      ...options,
+      encoding: 'utf8',
+    });
+    if (error) throw new Error(`${tool} did not run; .ci/run lists the packages`, { cause: error });
+    if (status !== 0)
+      throw new Error(`${tool} ended with ${status}: ${stderr.slice(-4000)}${stdout.slice(-1000)}`);
+    return { stdout, stderr };
+  }
+
+  /** Links `main`, a file of this folder, with every codec. One unit for those compiles fastest. */
+  link(main: string, compiler: string[], libraries: string[] = []): string {
+    const lines = this.codecs.map(({ name, header, hasVectors }) => {
+      const macro = (word) => (header.includes(`_${word} `) ? `${name.toUpperCase()}_${word}` : 0);
+      const vectors = hasVectors ? `${name.toUpperCase()}_VECTOR_COUNT, ${name}_nth` : '0, NULL';
+      const limits = ['STACK_SIZE', 'MAX_SIZE', 'MAX_ARENA'].map(macro);
+      return {
+        source: `#include "${name}.c"
+DEFINE_ROOT(${name}, document, ) DEFINE_ROOT(${name}, fragment, _fragment)
+${hasVectors ? `#include "${name}_vectors.c"\nDEFINE_VECTORS(${name})` : ''}`,
+        entry: `{"${name}", ROOT(${name}, document), ROOT(${name}, fragment), ${limits}, ${vectors}}`,
+      };
+    });
+    this.write(
+      'codecs.c',
+      `#include "codec.h"
+${lines.map(({ source }) => source).join('\n')}
+const codec codecs[] = {${lines.map(({ entry }) => entry).join(',\n')}};
+const size_t codec_count = ${lines.length};\n`,
+    );
+    const sources = [join(HERE, main), 'codecs.c', ...this.coderSources];
+    this.run([
+      compiler,
+      '-std=c99',
+      WARNINGS,
+      '-I.',
+      `-I${HERE}`,
+      sources,
+      libraries,
+      '-o',
+      'program',
+    ]);
+    return './program';
+  }
+
+  /** The result for each vector of each codec. `fault` is empty if all is well. */
+  check(machine: keyof typeof MACHINES) {
+    const { compiler, libraries, runner = [] } = MACHINES[machine];
+    const { stdout, stderr } = this.run([runner, this.link('check.c', compiler, libraries)]);
+    return [...(stdout + stderr).matchAll(/<(\w+)\|(\d+)\|(.*?)\|(\d+)\|(\d+)>/g)].map(
+      ([, name, index, fault, stack, limit]) => ({
+        name,
+        index: +index,
+        fault,
+        stack: +stack,
+        limit: +limit,
+      }),
+    );
+  }
+
+  /** Builds a program that decodes streams and encodes them again. */
+  recoder(compiler = MACHINES.sanitizers.compiler) {
+    const program = this.link('recode.c', compiler);
+    return (
+      streams: { name: string; hex: string; fragment?: boolean }[],
+      runner: string[] = [],
+    ) => {
+      const input = streams.map(({ name, hex, fragment = false }) => {
+        return `${this.codecs.findIndex((codec) => codec.name === name)} ${+fragment} ${hex}.\n`;
+      });
+      const lines = this.run([runner, program], input.join('')).stdout.split('\n').slice(0, -1);
+      return lines.map((line) => {
+        const [decoded, encoded, memory, hex] = line.split(' ');
+        return { decoded: STATUSES[decoded], encoded: STATUSES[encoded], memory: +memory, hex };
+      });
+    };
+  }
+
+  /** Text plus data of a linked program. */
+  flash(sizeTool: string, program: string): { flash: number; ram: number } {
+    const [text, data, bss] = this.run([sizeTool, program])
+      .stdout.split('\n')[1]
+      .trim()
+      .split(/\s+/)
+      .map(Number);
+    return { flash: text + data, ram: data + bss };
+  }
+}

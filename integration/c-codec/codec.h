@@ -1,0 +1,50 @@
+/* Any generated codec behind one interface. The tests write codecs.c, which lists them. */
+#ifndef CODEC_H
+#define CODEC_H
+
+#include "exi.h"
+
+typedef struct {
+    size_t size;
+    exi_status (*encode)(const void *, uint8_t *, size_t, size_t *, exi_arena *);
+    exi_status (*decode)(void *, const uint8_t *, size_t, exi_arena *);
+} root;
+
+typedef struct {
+    const char *name;
+    root document, fragment;
+    size_t stack_size;
+    /* 0 where the header gives none. */
+    uint32_t max_size, max_arena;
+    size_t vector_count;
+    const void *(*vector)(size_t index, const uint8_t **bytes, size_t *size);
+} codec;
+
+extern const codec codecs[];
+extern const size_t codec_count;
+
+#define DEFINE_ROOT(name, type, suffix)                                                            \
+    static exi_status name##_##type##_out(const void *it, uint8_t *out, size_t most, size_t *size, \
+                                          exi_arena *arena)                                        \
+    {                                                                                              \
+        return name##_encode##suffix((const name##_##type *)it, out, most, size, arena);           \
+    }                                                                                              \
+    static exi_status name##_##type##_in(void *it, const uint8_t *in, size_t size,                 \
+                                         exi_arena *arena)                                         \
+    {                                                                                              \
+        return name##_decode##suffix((name##_##type *)it, in, size, arena);                        \
+    }
+#define ROOT(name, type)                                                                           \
+    {                                                                                              \
+        sizeof(name##_##type), name##_##type##_out, name##_##type##_in                             \
+    }
+
+#define DEFINE_VECTORS(name)                                                                       \
+    static const void *name##_nth(size_t index, const uint8_t **bytes, size_t *size)               \
+    {                                                                                              \
+        *bytes = name##_vectors[index].bytes;                                                      \
+        *size = name##_vectors[index].size;                                                        \
+        return name##_vectors[index].document();                                                   \
+    }
+
+#endif

@@ -1,0 +1,140 @@
+/**
+ * Pieces of C source. Text from a schema or a template reaches the source only through these: as
+ * an identifier, a defused comment, an escaped literal or numbers.
+ */
+
+import { quote } from '../../common/errors.js';
+
+const LINE_WIDTH = 96;
+const MAX_WORD_LENGTH = 80;
+
+/** Keywords of C up to C23 and of C++, which may include a header, and common lower-case macros. */
+const KEYWORDS = new Set(
+  `alignas alignof and and_eq asm auto bitand bitor bool break case catch char char8_t char16_t
+  char32_t class co_await co_return co_yield compl complex concept const const_cast consteval
+  constexpr constinit continue decltype default delete do double dynamic_cast else enum errno
+  explicit export extern false float for friend goto i386 if inline int linux long mutable
+  namespace new noexcept noreturn not not_eq nullptr operator or or_eq private protected public
+  register reinterpret_cast requires restrict return short signed size_t sizeof static
+  static_assert static_cast stderr stdin stdout struct switch template this thread_local throw true
+  try typedef typeid typename typeof typeof_unqual union unix unsigned using virtual void volatile
+  wchar_t while xor xor_eq`.split(/\s+/),
+);
+/** What else the standard headers and common platforms define. Names that we make avoid these too. */
+const PREDEFINED = new RegExp(
+  `^(${`AVR BUFSIZ CHAR_BIT DEBUG EDOM EILSEQ EOF ERANGE EXIT_(FAILURE|SUCCESS) FALSE HUGE_VAL I INFINITY
+  NAN NDEBUG NULL SEEK_(CUR|END|SET) TRUE WIN32 imaginary mips sparc sun
+  (max_align|nullptr|ptrdiff|u?int(_fast|_least)?(\\d+|max|ptr))_t
+  (U?(INT\\w*|L?LONG|SHRT)|[SUW]?CHAR|PTRDIFF|SIG_ATOMIC|SIZE|WINT|RAND)_(MIN|MAX|WIDTH)`.replace(
+    /\s+/g,
+    '|',
+  )})$`,
+);
+
+/** Why a name that a user chose cannot go into C source, if it cannot. */
+export function identifierProblem(name: string, { anyCase = false } = {}): string | undefined {
+  if (!(anyCase ? /^[a-z]\w{0,30}$/i : /^[a-z][a-z0-9_]{0,30}$/).test(name)) {
+    const letters = anyCase ? 'A-Z, a-z' : 'a-z';
+    return `the name ${quote(name)} must be up to 31 of ${letters}, 0-9 and _, starting with a letter`;
+  }
+  const isReserved = KEYWORDS.has(name) || /^u?int\d+_t$/.test(name);
+  return isReserved ? `the name ${quote(name)} is reserved in C or C++` : undefined;
+}
+
+function withoutAccents(text: string): string {
+  return text.normalize('NFKD').replace(/\p{M}/gu, '');
+}
+
+/** The nearest thing to a lower-case identifier: `Température 2` gives `temperature_2`. */
+export function toIdentifier(text: string): string {
+  const plain = withoutAccents(text).toLowerCase();
+  const words = plain.replace(/^[^a-z]+/, '').match(/[a-z0-9]+/g) ?? [];
+  return words.join('_').slice(0, 31);
+}
+
+/** Keeps the letter case, and spells out what C has no letter for. It may start with a digit. */
+export function toWord(text: string): string {
+  const spelt = withoutAccents(text)
+    .replace(/^-(?=[\d.])/, 'minus ')
+    .replace(/[^\0-\x7f]/gu, (letter) => ` u${letter.codePointAt(0)!.toString(16)} `);
+  const words = spelt.slice(0, MAX_WORD_LENGTH).match(/[A-Za-z0-9]+/g);
+  return words?.join('_') ?? '';
+}
+
+/** The identifiers of a file or a struct. */
+export class Scope {
+  private readonly taken = new Set<string>();
+
+  /** The name itself if it is free; else `int_` for `int`, and `a_2` for a second `a`. */
+  claim(wanted: string): string {
+    let name = KEYWORDS.has(wanted) || PREDEFINED.test(wanted) ? `${wanted}_` : wanted;
+    for (let count = 2; this.taken.has(name); count++) name = `${wanted}_${count}`;
+    this.taken.add(name);
+    return name;
+  }
+}
+
+export function indent(lines: readonly string[]): string[] {
+  return lines.map((line) => (line === '' ? '' : `    ${line}`));
+}
+
+/** As many of `words` on each line as fit. */
+export function fillLines(words: readonly string[], width = LINE_WIDTH): string[] {
+  const lines: string[] = [];
+  for (const word of words) {
+    const last = lines.length - 1;
+    if (last >= 0 && lines[last].length + word.length < width) lines[last] += ` ${word}`;
+    else lines.push(word);
+  }
+  return lines;
+}
+
+/** Nothing in the text can end the comment, start another, join lines or form a trigraph. */
+export function comment(...texts: (string | false | undefined)[]): string[] {
+  const words = texts
+    .flatMap((text) => (text ? text.split(/[\s\p{C}]+/u) : []))
+    .filter((word) => word !== '')
+    .map((word) => word.replace(/\*(?=\/)|\/(?=\*)|\?(?=\?)/g, '$& ').replace(/\\$/, '\\.'));
+  const lines = fillLines(words, LINE_WIDTH - 6);
+  if (lines.length <= 1) return lines.map((line) => `/* ${line} */`);
+  return ['/*', ...lines.map((line) => ` * ${line}`), ' */'];
+}
+
+export function stringLiteral(bytes: Uint8Array): string {
+  const escaped = [...bytes].map((byte) => {
+    const character = String.fromCharCode(byte);
+    if (/["\\?]/.test(character)) return `\\${character}`;
+    return /[ -~]/.test(character) ? character : `\\${byte.toString(8).padStart(3, '0')}`;
+  });
+  return `"${escaped.join('')}"`;
+}
+
+/** For any integer of 64 bits, signed or not. */
+export function integerLiteral(value: bigint): string {
+  // C has no negative literals, and this one's magnitude fits no signed type.
+  if (value === -(2n ** 63n)) return 'INT64_MIN';
+  return value < 2n ** 63n ? `${value}` : `${value}u`;
+}
+
+export function byteLines(bytes: Iterable<number>): string[] {
+  const literals = [...bytes].map((byte) => `0x${byte.toString(16).padStart(2, '0')},`);
+  return indent(fillLines(literals, 72));
+}
+
+/** Joins blocks with an empty line between them, leaving out those that are `false` or empty. */
+export function blocks(...parts: (string | readonly string[] | false)[]): string {
+  const texts = parts.map((part) => (typeof part === 'object' ? part.join('\n') : part));
+  return `${texts.filter(Boolean).join('\n\n')}\n`;
+}
+
+/** The text of a header that C++ may include. */
+export function headerFile(guard: string, includes: string, ...body: string[]): string {
+  return blocks(
+    `#ifndef ${guard}\n#define ${guard}`,
+    includes,
+    '#ifdef __cplusplus\nextern "C" {\n#endif',
+    ...body,
+    '#ifdef __cplusplus\n}\n#endif',
+    '#endif',
+  );
+}

@@ -1,0 +1,254 @@
+/** NAME.h: the types that a firmware fills, and the codec's functions. */
+
+import { quote } from '../../common/errors.js';
+import type { ValueShape } from '../../objects/value-shapes.js';
+import type { Type } from '../model/model.js';
+import { comment, headerFile, indent } from './c-text.js';
+import { limitsOf } from './limits.js';
+import {
+  slotsOf,
+  tagsOf,
+  type Choice,
+  type Content,
+  type CType,
+  type Enum,
+  type Member,
+  type Struct,
+  type Structs,
+} from './structs.js';
+
+/** The version of c/exi.h that the tables are written for. */
+const CODER_VERSION = 1;
+/** For a schema whose elements can nest without end. */
+const DEFAULT_DEPTH = 64;
+const MAX_LISTED_VALUES = 8;
+
+function amount(min: number | bigint | undefined, max: number | bigint | undefined): string {
+  if (max === undefined || max === Infinity) return min === undefined ? '' : `${min} or more`;
+  if (min === undefined) return `${max} or less`;
+  return min === max ? `${min}` : `${min} to ${max}`;
+}
+
+/** What the encoder asks of a value, beyond what its C type shows. */
+function facetsOf(shape: ValueShape, type: CType): string[] {
+  const facets: string[] = [];
+  if (shape.kind === 'moment') facets.push(`xs:${shape.type}`);
+  if (shape.kind === 'duration') facets.push('xs:duration');
+  if (shape.values && (type.kind !== 'enum' || shape.values.length < type.values.length)) {
+    const listed = shape.values.slice(0, MAX_LISTED_VALUES).map((value) => quote(`${value}`));
+    return [listed.join(' or ') + (shape.values.length > listed.length ? ' and others' : '')];
+  }
+  if (type.kind === 'enum') return [];
+  if (type.kind === 'scalar' && type.origin) facets.push(`counted from ${type.origin}`);
+  if (shape.kind === 'integer' || shape.kind === 'bigint') {
+    const fills =
+      BigInt(shape.max ?? 0) - BigInt(shape.min ?? 0) === 256n ** BigInt(type.size) - 1n;
+    if (!fills) facets.push(amount(shape.min, shape.max));
+  }
+  if ('minLength' in shape && (shape.minLength > 0 || shape.maxLength < Infinity)) {
+    const unit = { string: 'characters', binary: 'bytes', list: 'items' }[shape.kind];
+    facets.push(`${amount(shape.minLength, shape.maxLength)} ${unit}`);
+  }
+  const named = { ...(shape.kind === 'float' ? shape.bounds : shape) };
+  for (const [facet, value] of Object.entries(named)) {
+    if (/clusive$|Digits$/.test(facet) && value !== undefined) facets.push(`${facet} ${value}`);
+  }
+  if (shape.kind === 'list' && type.kind === 'list') {
+    facets.push(...facetsOf(shape.item, type.item).map((facet) => `each ${facet}`));
+  }
+  return facets.filter(Boolean);
+}
+
+function notesOn(content: Content | Type, type: CType, struct: Struct, first = ''): string[] {
+  if (content === 'text' || (content !== 'value' && !('kind' in content))) return [];
+  const { value } = content === 'value' ? struct.type! : content;
+  const facets = value && type.kind !== 'struct' ? facetsOf(value.shape, type) : [];
+  const summary = [first, ...facets].filter(Boolean).join('; ');
+  const documentation = content === 'value' ? undefined : content.documentation;
+  return comment(documentation, documentation && summary ? `(${summary})` : summary);
+}
+
+function listLines(item: string, name: string): string[] {
+  const parts = [`const ${item} *items;`, 'size_t count;'];
+  return name === '' ? parts : [`struct { ${parts.join(' ')} } ${name};`];
+}
+
+function memberLines(member: Member, struct: Struct): string[] {
+  if ('alternatives' in member) {
+    if (member.form === 'children') return listLines(member.typeName, member.name);
+    if (member.name === '') return unionLines(member, struct);
+    return [...comment(!member.required && 'optional'), `${member.typeName} ${member.name};`];
+  }
+  const { form, name, flag, content, type, required } = member;
+  const notes = (first?: string) => notesOn(content, type, struct, first);
+  if (form === 'list' && typeof content === 'object' && content.kind === 'element') {
+    return [...notes(`count: ${amount(content.min, content.max)}`), ...listLines(type.name, name)];
+  }
+  if (form === 'pointer')
+    return [...notes(required ? '' : 'NULL if absent'), `const ${type.name} *${name};`];
+  return [...notes(), ...(flag ? [`bool ${flag};`] : []), `${type.name} ${name};`];
+}
+
+function unionLines({ kindName, alternatives }: Choice<Content | Type>, struct: Struct): string[] {
+  const members = alternatives.flatMap(({ name, content, type, isPointer }) => [
+    ...notesOn(content, type, struct),
+    isPointer ? `const ${type.name} *${name};` : `${type.name} ${name};`,
+  ]);
+  const union = members.length > 0 ? members : ['char unused;'];
+  return [`${kindName} kind;`, 'union {', ...indent(union), '} as;'];
+}
+
+/** C99 allows a comma after the last constant, but C++98 does not. */
+function enumLines(constants: string[][], name?: string): string[] {
+  const lines = constants.flatMap((lines, at) =>
+    at === constants.length - 1 ? lines : [...lines.slice(0, -1), `${lines.at(-1)},`],
+  );
+  return [name ? 'typedef enum {' : 'enum {', ...indent(lines), name ? `} ${name};` : '};'];
+}
+
+function choiceBlocks(choice: Choice<Content | Type>, struct: Struct): string[][] {
+  const tags = tagsOf(struct, choice);
+  const constants = choice.alternatives.map(({ constant }, at) => [
+    tags[at] === (tags[at - 1] ?? 0) + 1 ? constant : `${constant} = ${tags[at]}`,
+  ]);
+  const kind = enumLines([[choice.none], ...constants], choice.kindName);
+  if (choice.typeName === struct.name) return [kind];
+  return [
+    kind,
+    ['typedef struct {', ...indent(unionLines(choice, struct)), `} ${choice.typeName};`],
+  ];
+}
+
+function structBlocks(struct: Struct): string[][] {
+  const { name, type, members, casts, hasNil, order } = struct;
+  const choices = members.filter((member) => 'alternatives' in member);
+  const before = [...choices, ...(casts ? [casts] : [])].flatMap((it) => choiceBlocks(it, struct));
+  const body = members.flatMap((member) => memberLines(member, struct));
+  if (order) {
+    const constants = [...order].map(([member, constant]) => [
+      `${constant} = ${struct.entries.get(slotsOf(member)[0].content)! + 1}`,
+    ]);
+    before.push(enumLines(constants));
+    const note = `The members to write first, as ${name}_order_ constants. May stay all zeros.`;
+    body.push(...comment(note), `uint16_t order[${order.size}];`);
+  }
+  if (hasNil) body.push('exi_nil xsi_nil;');
+  if (casts) {
+    const need = type!.shape.abstract ? 'Required.' : 'Optional.';
+    body.push(...comment(need, 'That type takes the place of every other member.'));
+    body.push(`${casts.typeName} xsi_type;`);
+  }
+  const lines = indent(body.length > 0 ? body : ['char unused;']);
+  return [...before, [...comment(type?.shape.documentation), `struct ${name} {`, ...lines, '};']];
+}
+
+function enumBlock({ name, constants, values, source }: Enum): string[] {
+  const lines = constants.map((constant, at) => {
+    const isSpelt = constant === `${name}_${values[at]}`;
+    return [
+      ...comment(!isSpelt && quote(values[at]), source.enumerationDocumentation?.[at]),
+      constant,
+    ];
+  });
+  return [...comment(source.documentation), ...enumLines(lines, name)];
+}
+
+export function signatures(name: string, root: 'document' | 'fragment') {
+  const [suffix, type] = [root === 'fragment' ? '_fragment' : '', `${name}_${root} *${root}`];
+  const output = 'uint8_t *out, size_t capacity, size_t *written';
+  return {
+    encode: `exi_status ${name}_encode${suffix}(const ${type},\n    ${output}, exi_arena *arena)`,
+    decode: `exi_status ${name}_decode${suffix}(${type},\n    const uint8_t *in, size_t size, exi_arena *arena)`,
+  };
+}
+
+function limitBlocks(structs: Structs): string[][] {
+  const macro = structs.prefix.toUpperCase();
+  const { depth, size, arena } = limitsOf(structs);
+  const define = (word: string, value: number | string) => `#define ${macro}_${word} ${value}`;
+  const depthLines =
+    depth < Infinity
+      ? [...comment('The deepest that structs nest.'), define('MAX_DEPTH', depth)]
+      : [
+          ...comment('Structs can nest without end, so this bounds them. Define it to change it.'),
+          ...[`#ifndef ${macro}_MAX_DEPTH`, define('MAX_DEPTH', DEFAULT_DEPTH), '#endif'],
+        ];
+  const bound = (word: string, value: number, text: string, otherwise: string) =>
+    value < 2 ** 31 ? [...comment(text), define(word, value)] : comment(otherwise);
+  return [
+    depthLines,
+    [
+      ...comment('The most stack, in bytes, that any of the functions takes.'),
+      define('STACK_SIZE', `EXI_STACK_SIZE(${macro}_MAX_DEPTH)`),
+    ],
+    bound(
+      'MAX_SIZE',
+      size,
+      'No valid document encodes to more bytes.',
+      'The schema does not bound the size of a stream.',
+    ),
+    bound(
+      'MAX_ARENA',
+      arena,
+      'No valid document needs more arena, to decode or to encode.',
+      'The schema does not bound what a document needs of the arena.',
+    ),
+  ];
+}
+
+function describeOptions({ model: { settings } }: Structs): string {
+  const { strict, alignment, valueMaxLength, valuePartitionCapacity } = settings;
+  const bounds = Object.entries({ valueMaxLength, valuePartitionCapacity })
+    .filter(([, value]) => value < Infinity)
+    .map((bound) => bound.join(' '));
+  return [strict ? 'strict' : 'not strict', alignment, ...bounds].join(', ');
+}
+
+export function headerText(structs: Structs, hasTable: boolean): string {
+  const { prefix, definitions } = structs;
+  const types = definitions.flatMap((type): string[][] => {
+    if (type.kind === 'struct') return structBlocks(type);
+    if (type.kind === 'enum') return [enumBlock(type)];
+    return [['typedef struct {', ...indent(listLines(type.item.name, '')), `} ${type.name};`]];
+  });
+  const [document, fragment] = [signatures(prefix, 'document'), signatures(prefix, 'fragment')];
+  const declare = (signature: string) => `EXI_MUST_CHECK ${signature};`;
+  const body = [
+    ...limitBlocks(structs),
+    comment(
+      'Start from a struct of zeros. Set `has_x` with an optional `x`; `kind` with the member of `as` that it names;',
+      'and `items` with their `count`. exi.h has the types of strings, numbers and dates.',
+    ),
+    definitions.flatMap(({ kind, name }) =>
+      kind === 'struct' ? `typedef struct ${name} ${name};` : [],
+    ),
+    ...types,
+    [
+      ...comment(
+        `Checks the document against the schema and writes it: ${describeOptions(structs)}.`,
+        hasTable
+          ? 'The string table borrows the free part of the arena.'
+          : 'There is no string table, so the arena may be NULL.',
+      ),
+      declare(document.encode),
+    ],
+    [
+      ...comment(
+        'Strings, lists and what the document points to go into the arena, and nothing points into `in`.',
+        'A failure leaves the document all zeros and `used` as it was.',
+      ),
+      declare(document.decode),
+    ],
+    [
+      ...comment('The same for an EXI fragment, such as the element that a signature covers.'),
+      ...[fragment.encode, fragment.decode].map(declare),
+    ],
+  ];
+  const includes = `#include "exi.h"
+
+#if EXI_CODER_VERSION != ${CODER_VERSION}
+#error "${prefix}.h and exi.h are from different versions of exi codegen; generate every codec again"
+#endif`;
+  const texts = body.map((lines) => lines.join('\n'));
+  return headerFile(`${prefix.toUpperCase()}_H`, includes, ...texts);
+}

@@ -1,0 +1,236 @@
+/** The worst cases that a header states. Each is Infinity where the schema sets no bound. */
+
+import { bitWidth, codePointLength } from '../../exi/channel/widths.js';
+import type { DatatypeDescription } from '../../exi/datatype/description.js';
+import type { ParticleData } from '../../exi/grammar/schema-data.js';
+import { shapesOf } from '../../objects/shapes.js';
+import type { ValueShape } from '../../objects/value-shapes.js';
+import type { Code, Field, Model, Type } from '../model/model.js';
+import {
+  BIG_INTEGER,
+  roundUp,
+  type Content,
+  type CType,
+  type Struct,
+  type Structs,
+} from './structs.js';
+
+/** What c/exi_digits.c allows an integral part or a fraction. */
+const WIDE_GROUPS = 64;
+const WIDE_DIGITS = 135;
+/** Of c/exi_strings.c, on a 64-bit machine. */
+const TABLE_ENTRY_SIZE = 32;
+
+/** A cost that adds up over a document. */
+interface Measure {
+  value(shape: ValueShape, datatype: DatatypeDescription, type: CType): number;
+  /** For an event code, or a part of one. */
+  code(width: number): number;
+  /** For a value that lies in the arena. */
+  memory(size: number): number;
+}
+
+/** Infinity times nothing is nothing. */
+function times(count: number, cost: number): number {
+  return count === 0 || cost === 0 ? 0 : count * cost;
+}
+
+function most(costs: readonly number[]): number {
+  return costs.reduce((a, b) => Math.max(a, b), 0);
+}
+
+function sum(costs: readonly number[]): number {
+  return costs.reduce((a, b) => a + b, 0);
+}
+
+function unsignedBits(value: number | bigint): number {
+  return value === Infinity ? value : 8 * Math.ceil(value.toString(2).length / 7);
+}
+
+function maxLengthOf(shape: ValueShape): number {
+  const length = 'maxLength' in shape ? shape.maxLength : Infinity;
+  if (!shape.values) return length;
+  return Math.min(length, most(shape.values.map((value) => codePointLength(`${value}`))));
+}
+
+function magnitudeOf(shape: ValueShape): number | bigint {
+  const { min, max } = shape as { min?: number | bigint; max?: number | bigint };
+  if (min === undefined || max === undefined) return Infinity;
+  return -BigInt(min) - 1n > max ? -BigInt(min) - 1n : max;
+}
+
+function digitsOf(shape: ValueShape, facet: 'totalDigits' | 'fractionDigits'): number {
+  if (shape.kind !== 'decimal') return WIDE_DIGITS;
+  return Math.min(WIDE_DIGITS, shape.totalDigits ?? Infinity, shape[facet] ?? Infinity);
+}
+
+function bitsMeasure({ settings }: Model): Measure {
+  const code = (width: number) => (settings.alignment === 'byte-aligned' ? roundUp(width) : width);
+  const value: Measure['value'] = (shape, datatype, type) => {
+    const length = maxLengthOf(shape);
+    const wide = (digits: number) => Math.min(8 * WIDE_GROUPS, unsignedBits(10n ** BigInt(digits)));
+    switch (datatype.kind) {
+      case 'string': {
+        const each =
+          code(bitWidth((datatype.characters?.length ?? 0) + 1)) + unsignedBits(0x10ffff);
+        const hit = settings.valuePartitionCapacity > 0 && length > 0 ? 8 + 32 : 0;
+        return Math.max(hit, unsignedBits(length + 2) + length * each);
+      }
+      case 'binary':
+        return unsignedBits(length) + 8 * length;
+      case 'list':
+        if (shape.kind !== 'list' || type.kind !== 'list') return Infinity;
+        return unsignedBits(length) + times(length, value(shape.item, datatype.item, type.item));
+      case 'boolean':
+        return code(datatype.patterned ? 2 : 1);
+      case 'bounded':
+      case 'enumeration':
+        return code(datatype.width);
+      case 'decimal':
+        return (
+          code(1) + wide(digitsOf(shape, 'totalDigits')) + wide(digitsOf(shape, 'fractionDigits'))
+        );
+      case 'float':
+        return 2 * code(1) + unsignedBits(2n ** 63n - 1n) + unsignedBits(2 ** 14 - 1);
+      case 'dateTime': {
+        const time = /time/i.test(datatype.type) ? code(17) + code(1) + wide(WIDE_DIGITS) : 0;
+        return 2 * code(1) + unsignedBits(2 ** 32) + code(9) + time + code(11);
+      }
+      default:
+        return (datatype.kind === 'integer' ? code(1) : 0) + unsignedBits(magnitudeOf(shape));
+    }
+  };
+  return { value, code, memory: () => 0 };
+}
+
+function arenaMeasure({ settings }: Model): Measure {
+  const value: Measure['value'] = (shape, datatype, type) => {
+    const length = maxLengthOf(shape);
+    if (type === BIG_INTEGER) return roundUp(unsignedBits(magnitudeOf(shape)) / 8 + 1);
+    if (shape.kind === 'list' && datatype.kind === 'list' && type.kind === 'list') {
+      return (
+        roundUp(length * type.item.size) +
+        times(length, value(shape.item, datatype.item, type.item))
+      );
+    }
+    switch (datatype.kind) {
+      case 'string':
+        return (
+          roundUp(4 * length + 1) + (settings.valuePartitionCapacity > 0 ? TABLE_ENTRY_SIZE : 0)
+        );
+      case 'binary':
+        return roundUp(length);
+      case 'decimal':
+        return roundUp(digitsOf(shape, 'totalDigits') + digitsOf(shape, 'fractionDigits') + 5);
+      case 'dateTime':
+        return /time/i.test(datatype.type) ? roundUp(WIDE_DIGITS) : 0;
+      default:
+        return 0;
+    }
+  };
+  return { value, code: () => 0, memory: roundUp };
+}
+
+/** Remembers results, and gives Infinity for a struct that is met within itself. */
+function recursive(compute: (struct: Struct) => number): (struct: Struct) => number {
+  const known = new Map<Struct, number>();
+  return (struct) => {
+    if (!known.has(struct)) known.set(struct, Infinity).set(struct, compute(struct));
+    return known.get(struct)!;
+  };
+}
+
+/** Each content of a struct, with its type and what it takes of the arena. */
+function contentsOf({ members }: Struct) {
+  return members.flatMap((member): { content: Content; type: CType; memory: number }[] => {
+    if (!('alternatives' in member)) {
+      const isApart = member.form === 'list' || member.form === 'pointer';
+      return [{ ...member, memory: isApart ? member.type.size : 0 }];
+    }
+    const item = member.form === 'children' ? roundUp(member.size) : 0;
+    return member.alternatives.map((each) => ({
+      ...each,
+      memory: item + (each.isPointer ? each.type.size : 0),
+    }));
+  });
+}
+
+function worstCase({ model, document }: Structs, measure: Measure): number {
+  const { index } = shapesOf(model.settings.schema!);
+  const parts = (code: Code = []) => sum(code.map(({ width }) => measure.code(width)));
+  const widest = ({ states }: Type) => measure.code(most(states.map(({ width }) => width)));
+  const longest = ({ states }: Type, key: 'xsiType' | 'xsiNil' | 'undeclaredEnd') =>
+    most(states.map((state) => parts(state[key])));
+
+  const fieldCost = (field: Field, type: CType) => {
+    if (type.kind === 'struct') return contentCost(type);
+    const value = measure.value(field.value!.shape, field.value!.datatype, type);
+    return field.kind === 'attribute' ? value : value + 2 * widest(field.type);
+  };
+  const ownCost = recursive((struct) => {
+    const type = struct.type!;
+    if (type.shape.mixed) return Infinity;
+    const costs = new Map<number, number>();
+    let total = Math.max(widest(type), longest(type, 'undeclaredEnd'));
+    for (const { content, type: held, memory } of contentsOf(struct)) {
+      const { value } = type;
+      const inner =
+        typeof content === 'object'
+          ? fieldCost(content, held)
+          : measure.value(value!.shape, value!.datatype, held);
+      const cost = widest(type) + measure.memory(memory) + inner;
+      if (typeof content === 'object' && content.kind === 'element')
+        costs.set(content.name.id, cost);
+      else total += cost;
+    }
+    const known = new Map<number, number>();
+    const groupCost = (group: number) => {
+      const { compositor, particles } = index.data.groups[group];
+      if (!known.has(group))
+        known.set(group, (compositor === 'choice' ? most : sum)(particles.map(particleCost)));
+      return known.get(group)!;
+    };
+    const particleCost = ({ element, group, max }: ParticleData): number => {
+      const names = element === undefined ? [] : index.substitutionGroup(element);
+      const term =
+        group === undefined
+          ? most(names.map(({ name }) => costs.get(name.id) ?? 0))
+          : groupCost(group);
+      return times(max ?? Infinity, term);
+    };
+    const data = index.type(type.shape.type);
+    if (data.kind === 'complex' && data.particle) total += particleCost(data.particle);
+    return total + (struct.hasNil ? longest(type, 'xsiNil') + measure.code(1) : 0);
+  });
+  const contentCost = (struct: Struct): number => {
+    const casts = (struct.casts?.alternatives ?? []).map(({ content, type }) => {
+      const bits = longest(struct.type!, 'xsiType') + parts(content.cast!.qname);
+      return bits + measure.memory(type.size) + ownCost(type as Struct);
+    });
+    return most([ownCost(struct), ...casts]);
+  };
+  const roots = contentsOf(document).map(
+    ({ content, type, memory }) => measure.memory(memory) + fieldCost(content as Field, type),
+  );
+  return measure.code(model.document.width) + most(roots);
+}
+
+function depthOf({ document, fragment }: Structs): number {
+  const depthWithin = (type: CType): number => {
+    if (type.kind !== 'struct') return 0;
+    const casts = type.casts?.alternatives ?? [];
+    return most([type, ...casts.map((cast) => cast.type as Struct)].map(own));
+  };
+  const own = recursive(
+    (struct) => 1 + most(contentsOf(struct).map(({ type }) => depthWithin(type))),
+  );
+  return Math.max(own(document), own(fragment));
+}
+
+export function limitsOf(structs: Structs): { depth: number; size: number; arena: number } {
+  const { model } = structs;
+  const bits = model.document.header.bitLength + worstCase(structs, bitsMeasure(model));
+  // An arena at an odd address starts with padding.
+  const arena = worstCase(structs, arenaMeasure(model));
+  return { depth: depthOf(structs), size: Math.ceil(bits / 8), arena: arena && arena + 7 };
+}

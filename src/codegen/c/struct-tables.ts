@@ -1,0 +1,496 @@
+/** The tables of structs: a type's states as runs of entries. c/exi_coder.h describes the words. */
+
+import { quote } from '../../common/errors.js';
+import { shapesOf } from '../../objects/shapes.js';
+import type {
+  Code,
+  Element,
+  Field,
+  Production,
+  Roots,
+  State,
+  Type,
+  Value,
+} from '../model/model.js';
+import {
+  cannotGenerate,
+  contentOf,
+  slotsOf,
+  tagsOf,
+  type Choice,
+  type Content,
+  type CType,
+  type Member,
+  type Struct,
+  type Structs,
+} from './structs.js';
+import {
+  canBeEmpty,
+  constantBits,
+  flags,
+  ValueTables,
+  words32,
+  type Table,
+  type Word,
+} from './value-tables.js';
+
+/** As in c/exi_coder.h. */
+const STRUCT_ENTRIES = 6;
+const XSI_ENTRIES = 15;
+const ENTRY_WORDS = 6;
+const COUNTER_SLOTS = 4;
+const WIDE = 7;
+const MAX_ENTRIES = 2 ** 13 - 1;
+
+/** What the tables need of a state. */
+interface Step {
+  readonly productions: readonly Production[];
+  readonly width: number;
+  readonly escapes: boolean;
+}
+
+/** What an element adds to its type. */
+interface Context {
+  readonly partition: number;
+  readonly value: Value | undefined;
+}
+
+/** Where a content lies in its struct. `words` gives an entry's OFFSET, FORM and TAG. */
+interface Place {
+  readonly type: CType;
+  words(form: Record<string, unknown>): string;
+}
+
+function escapes({ xsiType, xsiNil, undeclaredText }: State): boolean {
+  return (xsiType ?? xsiNil ?? undeclaredText) !== undefined;
+}
+
+function choiceWords(
+  struct: Struct,
+  choice: Choice<unknown>,
+  tags: number[],
+  at: number,
+  form: object,
+): string {
+  const { name, typeName, alternatives } = choice;
+  const all = flags({
+    EXI_LISTED: choice.form === 'children',
+    EXI_FIRST: at === 0,
+    EXI_POINTER: alternatives[at].isPointer,
+    ...form,
+  });
+  const member = name || (choice.form === 'children' ? 'items' : 'kind');
+  const tag = tags.at(at === 0 ? -1 : at);
+  return `EXI_CHOICE(${struct.name}, ${member}, ${typeName}, ${tag}, ${all})`;
+}
+
+function placesOf(struct: Struct, member: Member, isNeeded: boolean): [Content, Place][] {
+  if ('alternatives' in member) {
+    const tags = tagsOf(struct, member);
+    return member.alternatives.map(({ content, type }, at) => [
+      content,
+      {
+        type,
+        words: (form) =>
+          choiceWords(struct, member, tags, at, { ...form, EXI_NEEDED: isNeeded && at === 0 }),
+      },
+    ]);
+  }
+  const { form, name, flag, content, type } = member;
+  const words: Place['words'] = (more) => {
+    const all = flags({
+      EXI_LISTED: form === 'list',
+      EXI_POINTER: form === 'pointer',
+      EXI_NEEDED: isNeeded,
+      ...more,
+    });
+    return flag
+      ? `EXI_OPTIONAL(${struct.name}, ${flag}, ${name}, ${all})`
+      : `EXI_PLAIN(${struct.name}, ${name}, ${all})`;
+  };
+  return [[content, { type, words }]];
+}
+
+/** Whether xs:all, if it is there at all, must have the member. */
+function isNeededInAll({ structure }: Type, member: Member): boolean {
+  const first = slotsOf(member)[0].content;
+  const isNeeded = (part = structure!): boolean =>
+    part.kind === 'element'
+      ? part === first && part.min > 0
+      : (part.kind !== 'choice' || !part.optional) && part.items.some(isNeeded);
+  return isNeeded();
+}
+
+function closure(
+  starts: readonly number[],
+  edges: (state: number) => readonly number[],
+): Set<number> {
+  const reached = new Set(starts);
+  for (const state of reached) for (const next of edges(state)) reached.add(next);
+  return reached;
+}
+
+/** The states in which a counter may be above 0 and may still be added to. */
+function statesOfCounter(steps: readonly Step[], counter: number): Set<number> {
+  const keeping = (state: number) =>
+    steps[state].productions.filter(({ resets, next }) => next >= 0 && !resets.includes(counter));
+  const targets = ({ next, repeat }: Production) =>
+    !repeat ? [next] : repeat.counter === counter ? [repeat.again] : [next, repeat.again];
+  const counting = (state: number) =>
+    steps[state].productions.filter(({ repeat }) => repeat?.counter === counter);
+  const firsts = steps.flatMap((_, state) => counting(state).flatMap(targets));
+  const after = [...closure(firsts, (state) => keeping(state).flatMap(targets))];
+  const sources = (state: number) =>
+    after.filter((from) => keeping(from).flatMap(targets).includes(state));
+  return closure(
+    after.filter((state) => counting(state).length > 0),
+    sources,
+  );
+}
+
+/** Numbers counters so that those in use together get different slots. */
+function numberCounters(steps: readonly Step[], typeName: string): (counter: number) => number {
+  // One that is never reset lies within no other, so all such share the first slot.
+  const nested = new Set(
+    steps.flatMap(({ productions }) => productions.flatMap(({ resets }) => resets)),
+  );
+  const slots = new Map<number, number>();
+  const taken = steps.map(() => new Set<number>());
+  for (const counter of nested) {
+    const states = [...statesOfCounter(steps, counter)];
+    let slot = 1;
+    while (states.some((state) => taken[state].has(slot))) slot++;
+    if (slot >= COUNTER_SLOTS) {
+      throw cannotGenerate(`${quote(typeName)} nests more than ${COUNTER_SLOTS} counted particles`);
+    }
+    for (const state of states) taken[state].add(slot);
+    slots.set(counter, slot);
+  }
+  return (counter) => (counter + 1) * COUNTER_SLOTS + (slots.get(counter) ?? 0);
+}
+
+class StructTable implements Table {
+  readonly read: string;
+  readonly write: string;
+  private readonly places: Map<Content, Place>;
+  /** Undefined for one that is refused. */
+  private readonly entries: (Production | undefined)[] = [];
+  private readonly keys: string[] = [];
+  private readonly positions = new Map<string, number[]>();
+  private readonly firsts = new Map<number, number>();
+  private readonly members: number;
+  private result: Word[][] | undefined;
+
+  constructor(
+    private readonly tables: StructTables,
+    readonly type: Struct,
+    private readonly steps: readonly Step[],
+    readonly start: number,
+    private readonly context: Context,
+  ) {
+    this.read = this.write = type.order ? 'all' : 'struct';
+    const isNeeded = (member: Member) =>
+      type.order?.has(member) === true && isNeededInAll(type.type!, member);
+    this.places = new Map(
+      type.members.flatMap((member) => placesOf(type, member, isNeeded(member))),
+    );
+
+    const usual = new Map<Content | undefined, Production>();
+    for (const state of [...closure([start], (from) => this.targets(from)), ...steps.keys()]) {
+      for (const each of steps[state].productions)
+        if (!usual.has(contentOf(each))) usual.set(contentOf(each), each);
+    }
+    for (const [content, entry] of type.entries) {
+      while (this.entries.length < entry) this.append(undefined);
+      this.append(usual.get(content));
+    }
+    this.members = this.entries.length;
+    // Every state is placed now, since an element met later may start in any.
+    for (const state of steps.keys()) this.place(state);
+  }
+
+  /** The words of a start: a state, and how many of the members may follow it. */
+  startWords(state: number, isNil = false): Word[] {
+    return [this.stateWords(state), isNil ? this.attributeEntries : this.members];
+  }
+
+  private get attributeEntries(): number {
+    const last = this.type.type!.attributes.at(-1);
+    return last ? this.type.entries.get(last)! + 1 : 0;
+  }
+
+  lines(): Word[][] {
+    return (this.result ??= this.render());
+  }
+
+  private targets(state: number): number[] {
+    return this.steps[state].productions.flatMap(({ next }) => (next < 0 ? [] : next));
+  }
+
+  private keyOf(production: Production | undefined): string {
+    const content = production && contentOf(production);
+    if (!content) return '';
+    const { next, resets, repeat } = production;
+    return `${this.type.entries.get(content)} ${next} ${resets} ${repeat ? Object.values(repeat) : ''}`;
+  }
+
+  private append(production: Production | undefined): void {
+    const key = this.keyOf(production);
+    if (!this.positions.has(key)) this.positions.set(key, []);
+    this.positions.get(key)!.push(this.keys.length);
+    this.keys.push(key);
+    this.entries.push(key === '' ? undefined : production);
+  }
+
+  private declared(state: number): Production[] {
+    return this.steps[state].productions.filter(({ event }) => event !== 'end');
+  }
+
+  /** Finds the state's productions side by side among the entries, or adds those that are lacking. */
+  private place(state: number): void {
+    const productions = this.declared(state);
+    const { keys } = this;
+    const wanted = productions.map((production) => this.keyOf(production));
+    const fits = (first: number) =>
+      wanted.every((key, at) => first + at >= keys.length || keys[first + at] === key);
+    const first =
+      wanted.length === 0 ? 0 : (this.positions.get(wanted[0])?.find(fits) ?? keys.length);
+    for (const production of productions.slice(keys.length - first)) this.append(production);
+    this.firsts.set(state, first);
+    if (keys.length > MAX_ENTRIES) {
+      throw cannotGenerate(`${this.type.name} needs more than ${MAX_ENTRIES} table entries`);
+    }
+  }
+
+  private stateWords(state: number): string {
+    const step = this.steps[state];
+    const has = (event: Production['event']) =>
+      step.productions.some((each) => each.event === event);
+    const all = flags({ EXI_END: has('end'), EXI_TEXT: has('text'), EXI_ESCAPE: step.escapes });
+    const isWide = step.width >= WIDE || (step.width > 0 && this.tables.byteAligned);
+    const count = this.declared(state).length - Number(has('text'));
+    return `EXI_STATE(${this.firsts.get(state)}, ${count}, ${isWide ? 'EXI_WIDE' : step.width}, ${all})`;
+  }
+
+  private render(): Word[][] {
+    const { type, steps } = this;
+    const numberOf = numberCounters(steps, type.type?.name ?? '');
+    const states = steps.map((_, state) => this.stateWords(state));
+    const trailer: Word[][] = [];
+    let end = STRUCT_ENTRIES + ENTRY_WORDS * this.entries.length;
+    const addLine = (line: Word[], length: number) => (
+      trailer.push(line),
+      (end += length) - length
+    );
+    const counters = new Map<string, number>();
+    const counterOf = ({ next, resets, repeat }: Production) => {
+      const line = [
+        ...[states[next], states[repeat?.again ?? next]],
+        ...[repeat ? numberOf(repeat.counter) : 0, words32(repeat?.times ?? 0)],
+        ...[...resets.map(numberOf), 0],
+      ];
+      if (!counters.has(line.join())) counters.set(line.join(), addLine(line, 8 + resets.length));
+      return counters.get(line.join())!;
+    };
+
+    const entries = this.entries.map((production): Word[] => {
+      if (!production) return ['EXI_REFUSED'];
+      const content = contentOf(production)!;
+      const place = this.places.get(content)!;
+      const { table, form } = this.tables.member(content, place.type, this.context);
+      const isCounted = production.repeat !== undefined || production.resets.length > 0;
+      if (isCounted) this.tables.usesCounters = true;
+      const next = isCounted ? [counterOf(production), 0] : [states[production.next]];
+      return [table, place.words({ ...form, EXI_COUNTED: isCounted }), ...next];
+    });
+    const children = type.members.find((member): member is Choice => member.form === 'children');
+    let extra: Word = children ? `sizeof(${children.typeName})` : 0;
+    if (type.order) {
+      const { structure } = type.type!;
+      const optional = Number(structure!.kind !== 'element' && structure!.optional);
+      extra = addLine(
+        [this.attributeEntries, `offsetof(${type.name}, order)`, type.order.size, optional],
+        4,
+      );
+    }
+    return [[...this.startWords(this.start), extra], ...entries, ...trailer];
+  }
+}
+
+export class StructTables {
+  readonly values: ValueTables;
+  readonly document: Table;
+  readonly fragment: Table;
+  /** This is known once the tables have given their lines. */
+  usesCounters = false;
+  private readonly strict: boolean;
+  readonly byteAligned: boolean;
+  private readonly known = new Map<Struct, Map<Value | undefined, Map<string, Table>>>();
+
+  constructor(private readonly structs: Structs) {
+    const { settings, document, fragment } = structs.model;
+    this.values = new ValueTables(settings);
+    this.strict = settings.strict;
+    this.byteAligned = settings.alignment === 'byte-aligned';
+    const { globalElements } = shapesOf(settings.schema!).index;
+    this.document = this.rootTable(structs.document, document, globalElements.size + 1);
+    this.fragment = this.rootTable(structs.fragment, fragment, fragment.end!);
+  }
+
+  /** The table of a member's value, and the flags of its entry that follow from that. */
+  member(
+    content: Content,
+    type: CType,
+    context: Context,
+  ): { table: Table; form: Record<string, unknown> } {
+    const isEmptiable = ({ datatype }: Value) => !this.strict && canBeEmpty(datatype);
+    if (content === 'text') {
+      const shape = {
+        kind: 'string',
+        whiteSpace: 'preserve',
+        minLength: 0,
+        maxLength: Infinity,
+      } as const;
+      return {
+        table: this.values.of({ ...context, shape, datatype: shape, type, place: 'element' }),
+        form: {},
+      };
+    }
+    if (content === 'value') {
+      const table = this.values.of({
+        ...context.value!,
+        type,
+        partition: context.partition,
+        place: 'element',
+      });
+      return { table, form: { EXI_EMPTY: isEmptiable(context.value!) } };
+    }
+    if (type.kind === 'struct')
+      return { table: this.elementTable(content as Element, type), form: {} };
+    const table = this.values.of({
+      ...content.value!,
+      type,
+      partition: content.partition,
+      place: content.kind,
+    });
+    if (content.kind === 'attribute') return { table, form: {} };
+    const start = content.type.states[content.start];
+    return {
+      table,
+      form: {
+        EXI_SIMPLE: true,
+        EXI_ESCAPES: escapes(start),
+        EXI_EMPTY: isEmptiable(content.value!),
+      },
+    };
+  }
+
+  /** `count` is the number of elements that the top level has codes for, the wildcard included. */
+  private rootTable(struct: Struct, { elements, end, width }: Roots, count: number): Table {
+    const fields = new Map<number, Field>(elements.map(({ code, element }) => [code, element]));
+    const next = end === undefined ? 1 : 0;
+    const roots = Array.from({ length: count }, (_, code): Production => ({
+      event: 'element',
+      field: fields.get(code),
+      next,
+      resets: [],
+    }));
+    const ending: Production = { event: 'end', next: -1, resets: [] };
+    const lists = end === undefined ? [roots, [ending]] : [[...roots, ending]];
+    const steps = lists.map((productions, at) => ({
+      productions,
+      width: at === 0 ? width : 0,
+      escapes: false,
+    }));
+    return new StructTable(this, struct, steps, 0, { partition: -1, value: undefined });
+  }
+
+  private once<Made extends Table>(
+    struct: Struct,
+    { value, partition }: Context,
+    key: string,
+    create: () => Made,
+  ): Made {
+    if (!this.known.has(struct)) this.known.set(struct, new Map());
+    const byValue = this.known.get(struct)!;
+    if (!byValue.has(value)) byValue.set(value, new Map());
+    const tables = byValue.get(value)!;
+    if (!tables.has(`${partition} ${key}`)) tables.set(`${partition} ${key}`, create());
+    return tables.get(`${partition} ${key}`) as Made;
+  }
+
+  private contentTable(struct: Struct, start: number, context: Context): StructTable {
+    const { states, shape } = struct.type!;
+    // Text belongs to the partition of the element's name, so a type that has any differs by name.
+    const hasText = shape.mixed || context.value !== undefined;
+    const own = { ...context, partition: hasText ? context.partition : -1 };
+    return this.once(struct, own, '', () => {
+      const steps = states.map((state) => ({ ...state, escapes: escapes(state) }));
+      return new StructTable(this, struct, steps, start, own);
+    });
+  }
+
+  private elementTable({ start, nil, value, partition }: Element, struct: Struct): Table {
+    const context = { value, partition: this.values.hasStringTable ? partition : -1 };
+    const content = this.contentTable(struct, start, context);
+    const isPlain = !struct.hasNil && !struct.casts && !struct.type!.shape.abstract;
+    return isPlain && content.start === start
+      ? content
+      : this.xsiTable(struct, start, nil, context, true);
+  }
+
+  private xsiTable(
+    struct: Struct,
+    start: number,
+    nil: number | undefined,
+    context: Context,
+    mayCast: boolean,
+  ): Table {
+    return this.once(struct, context, `${start} ${nil} ${mayCast}`, () => {
+      const lines = () => this.xsiLines(struct, start, nil, context, mayCast);
+      return { read: 'xsi', write: 'xsi', type: struct, lines };
+    });
+  }
+
+  private xsiLines(
+    struct: Struct,
+    start: number,
+    nil: number | undefined,
+    context: Context,
+    mayCast: boolean,
+  ): Word[][] {
+    const { casts, hasNil, name, type } = struct;
+    const { xsiType, xsiNil } = type!.states[start];
+    const alternatives = (mayCast && xsiType && casts?.alternatives) || [];
+    const trailer: Word[][] = [];
+    let end = XSI_ENTRIES + ENTRY_WORDS * alternatives.length;
+    const addBits = (code: Code) => {
+      trailer.push(constantBits(code, this.byteAligned));
+      return (end += trailer.at(-1)!.length) - trailer.at(-1)!.length;
+    };
+    const entries = alternatives.map(({ content: { cast, value }, type: other }, at) => {
+      // Only a non-strict grammar has xsi:nil after xsi:type.
+      const castNil = nil === undefined || this.strict ? undefined : (cast as { nil?: number }).nil;
+      const own = other === struct ? context : { ...context, value };
+      const table = this.xsiTable(other as Struct, cast!.start, castNil, own, false);
+      return [
+        table,
+        choiceWords(struct, casts!, tagsOf(struct, casts!), at, {}),
+        addBits([...xsiType!, ...cast!.qname]),
+        0,
+      ];
+    });
+    const content = this.contentTable(struct, start, context);
+    return [
+      [content, ...content.startWords(start), ...content.startWords(nil ?? start, true)],
+      [
+        hasNil ? `offsetof(${name}, xsi_nil)` : 'EXI_NONE',
+        nil === undefined ? 0 : addBits(xsiNil!),
+      ],
+      casts ? [`offsetof(${name}, xsi_type)`, `sizeof(${casts.kindName})`] : ['EXI_NONE', 0],
+      [Number(type!.shape.abstract), alternatives.length],
+      ...entries,
+      ...trailer,
+    ];
+  }
+}

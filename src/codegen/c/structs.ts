@@ -1,0 +1,506 @@
+/** Which C types a schema gets: their names, their members, and what lies behind a pointer. */
+
+import { quote, SchemaError } from '../../common/errors.js';
+import type { DatatypeDescription, DescriptionOf } from '../../exi/datatype/description.js';
+import { splitName } from '../../exi/grammar/names.js';
+import type { SchemaData, SimpleTypeData } from '../../exi/grammar/schema-data.js';
+import type {
+  Element,
+  Field,
+  Model,
+  Production,
+  Roots,
+  Structure,
+  Type,
+  Value,
+} from '../model/model.js';
+import { Scope, toWord } from './c-text.js';
+
+/** Sizes are those of a 64-bit machine, where they are greatest. */
+interface Extent {
+  size: number;
+  alignment: number;
+}
+
+export type CType = Scalar | Enum | List | Struct;
+
+export interface Scalar extends Extent {
+  readonly kind: 'scalar';
+  readonly name: string;
+  /** For an integer beyond 64 bits with few values: what the C value is counted from. */
+  readonly origin?: bigint;
+}
+
+export interface Enum extends Extent {
+  readonly kind: 'enum';
+  readonly name: string;
+  readonly constants: readonly string[];
+  readonly values: readonly string[];
+  readonly source: SimpleTypeData;
+}
+
+export interface List extends Extent {
+  readonly kind: 'list';
+  readonly name: string;
+  readonly item: CType;
+}
+
+export interface Struct extends Extent {
+  readonly kind: 'struct';
+  readonly name: string;
+  /** A document and a fragment have none. */
+  readonly type: Type | undefined;
+  readonly members: Member[];
+  /** Where each content stands among the table's first entries. Refused productions leave gaps. */
+  readonly entries: Map<Content, number>;
+  /** `xsi_type`, whose alternatives are types. */
+  casts?: Choice<Type>;
+  hasNil: boolean;
+  /** For xs:all: the constant that stands for each member of the content in `order`. */
+  order?: Map<Member, string>;
+}
+
+/** What a production fills: a field, simple content, or a run of mixed text. */
+export type Content = Field | 'value' | 'text';
+
+export interface Single {
+  readonly form: 'plain' | 'flagged' | 'pointer' | 'list';
+  readonly name: string;
+  /** The `has_` member of the form `flagged`. */
+  readonly flag?: string;
+  readonly content: Content;
+  readonly type: CType;
+  readonly required: boolean;
+}
+
+export interface Alternative<Of = Content> {
+  readonly name: string;
+  readonly constant: string;
+  readonly content: Of;
+  readonly type: CType;
+  readonly isPointer: boolean;
+}
+
+/** A `kind` and a union; with the form `children`, a list of those. */
+export interface Choice<Of = Content> extends Extent {
+  readonly form: 'choice' | 'children';
+  /** Empty where the choice, or its list, is the whole struct. */
+  readonly name: string;
+  readonly typeName: string;
+  readonly kindName: string;
+  readonly none: string;
+  readonly alternatives: readonly Alternative<Of>[];
+  readonly required: boolean;
+}
+
+export type Member = Single | Choice;
+
+/** Beyond these sizes, a member lies behind a pointer, so that memory follows the message. */
+const INLINE_LIMITS = { optional: 64, child: 64, alternative: 512, required: 4096 };
+const MAX_STRUCT_SIZE = 0xfff0;
+const POINTER = { size: 8, alignment: 8 };
+const PAIR = { size: 16, alignment: 8 };
+const ENUM = { size: 4, alignment: 4 };
+
+export function cannotGenerate(reason: string): SchemaError {
+  return new SchemaError('cannot-specialise', `cannot generate C: ${reason}`);
+}
+
+export function roundUp(size: number, alignment = 8): number {
+  return Math.ceil(size / alignment) * alignment;
+}
+
+function extentOf(members: readonly Extent[]): Extent {
+  const alignment = members.reduce((most, each) => Math.max(most, each.alignment), 1);
+  const end = members.reduce((at, each) => roundUp(at, each.alignment) + each.size, 0);
+  return { size: roundUp(Math.max(end, 1), alignment), alignment };
+}
+
+function scalar(name: string, size: number): Scalar {
+  return { kind: 'scalar', name, size, alignment: Math.min(size, 8) };
+}
+
+const BOOL = scalar('bool', 1);
+const STRING = scalar('exi_string', 16);
+export const BIG_INTEGER = scalar('exi_integer', 24);
+const SCALARS = {
+  boolean: BOOL,
+  string: STRING,
+  binary: scalar('exi_bytes', 16),
+  decimal: scalar('exi_decimal', 16),
+  float: scalar('exi_float', 16),
+  dateTime: scalar('exi_date_time', 32),
+};
+
+/** Where the stream can exceed a facet, the type leaves room for it: peers do send such values. */
+function integerType(datatype: DescriptionOf<'integer' | 'unsigned' | 'bounded'>): Scalar {
+  const { kind, min, max } = datatype;
+  if (min === undefined || max === undefined) return BIG_INTEGER;
+  const signed = min < 0;
+  for (const bits of [8, 16, 32, 64]) {
+    const least = signed ? -(2n ** BigInt(bits - 1)) : 0n;
+    const most = least + 2n ** BigInt(bits) - 1n;
+    if (min < least || max > most) continue;
+    if (kind === 'bounded' || bits >= 32 || (min === least && max === most)) {
+      return scalar(`${signed ? '' : 'u'}int${bits}_t`, bits / 8);
+    }
+  }
+  return kind === 'bounded' ? { ...scalar('uint16_t', 2), origin: min } : BIG_INTEGER;
+}
+
+/** The elements of a choice that a union can hold: each alone in its branch, and at most once. */
+function alternativesOf(structure: Structure): Element[] | undefined {
+  if (structure.kind === 'element') return structure.max === 1 ? [structure] : undefined;
+  const parts = structure.items.map(alternativesOf);
+  if (parts.includes(undefined)) return undefined;
+  const filled = parts.filter((part) => part!.length > 0);
+  return structure.kind === 'choice' || filled.length <= 1
+    ? (parts.flat() as Element[])
+    : undefined;
+}
+
+/** Only the grammar of xs:all lets an element that the struct has once come again. */
+function isUnordered({ states }: Type): boolean {
+  return states.some(({ productions }) => {
+    const { field, next } = productions.find(({ field }) => field?.kind === 'element') ?? {};
+    const isSingle = field?.kind === 'element' && field.max === 1;
+    return isSingle && states[next!].productions.some((other) => other.field === field);
+  });
+}
+
+export function contentOf({ event, field }: Production): Content | undefined {
+  return event === 'value' || event === 'text' ? event : field;
+}
+
+export function slotsOf(member: Member): readonly (Single | Alternative)[] {
+  return 'alternatives' in member ? member.alternatives : [member];
+}
+
+/** With gaps for wildcards and abstract elements, most states are runs of these entries alone. */
+function numberEntries({ type, members, entries }: Struct): void {
+  const gaps = new Map<Content, number>();
+  for (const { productions } of type!.states) {
+    let gap = 0;
+    for (const production of productions) {
+      const content = contentOf(production);
+      if (content && !gaps.has(content)) gaps.set(content, gap);
+      gap = content ? 0 : gap + Number(production.event !== 'end');
+    }
+  }
+  let next = 0;
+  for (const { content } of members.flatMap(slotsOf)) {
+    next += gaps.get(content) ?? 0;
+    entries.set(content, next++);
+  }
+}
+
+/** The value of `kind` for each alternative: its place among the entries. */
+export function tagsOf({ entries, casts }: Struct, choice: Choice<unknown>): number[] {
+  const places = choice.alternatives.map(({ content }, at) =>
+    choice === casts ? at : entries.get(content as Content)!,
+  );
+  return places.map((place) => place - places[0] + 1);
+}
+
+export class Structs {
+  /** Each after those that it holds by value. */
+  readonly definitions: (Enum | List | Struct)[] = [];
+  readonly document: Struct;
+  readonly fragment: Struct;
+  private readonly scope = new Scope();
+  private readonly schema: SchemaData;
+  private readonly structs = new Map<Type, Struct>();
+  private readonly named = new Map<object | string, Enum | List>();
+  private readonly nillable = new Set<Type>();
+  private readonly begun = new Set<Struct>();
+
+  constructor(
+    readonly model: Model,
+    readonly prefix: string,
+    /** Whether every element that may have xsi:type gets a place for it. */
+    private readonly allCasts: boolean,
+    /** Names that the files use for other things, without the prefix. */
+    reserved: readonly string[],
+  ) {
+    this.schema = model.settings.schema!;
+    for (const word of reserved) this.name(word);
+    const roots = [model.document, model.fragment].flatMap(({ elements }) => elements);
+    const elements = model.types.flatMap((type) => type.elements);
+    for (const { nil, type } of elements.concat(roots.map(({ element }) => element))) {
+      if (nil === undefined) continue;
+      this.nillable.add(type);
+      const casts = model.settings.strict ? [] : this.castsOf(type);
+      for (const cast of casts) this.nillable.add(cast);
+    }
+    [this.document, this.fragment] = ['document', 'fragment'].map((word) => this.create(word));
+    this.layRoots(this.document, model.document, 'choice');
+    this.layRoots(this.fragment, model.fragment, 'children');
+  }
+
+  /** A new name at the top level of the files. */
+  name(word: string): string {
+    return this.scope.claim(`${this.prefix}_${word}`);
+  }
+
+  /**
+   * Any element may have xsi:type, but a place for it makes a struct of a plain value. So by
+   * default it is only where the schema's own types, a union or a type of anything invite it.
+   */
+  castsOf({ derived, shape, isSimple, value }: Type): readonly Type[] {
+    const isBuiltIn = isSimple && typeof shape.type === 'string' && shape.type !== 'anySimpleType';
+    const invites = !isBuiltIn && derived.some((other) => other.shape !== shape);
+    return this.allCasts || invites || value?.shape.kind === 'union' ? derived : [];
+  }
+
+  typeOf(content: Field): CType {
+    if (content.kind === 'attribute') return this.valueType(content.value);
+    const { type, value, start, nil } = content;
+    const isPlain =
+      value &&
+      nil === undefined &&
+      !type.shape.abstract &&
+      type.attributes.length === 0 &&
+      type.states[start].productions.length === 1 &&
+      this.castsOf(type).length === 0;
+    return isPlain ? this.valueType(value) : this.structOf(type);
+  }
+
+  valueType({ datatype, name }: Value): CType {
+    return this.datatypeType(datatype, name);
+  }
+
+  private datatypeType(datatype: DatatypeDescription, owner: string): CType {
+    switch (datatype.kind) {
+      case 'integer':
+      case 'unsigned':
+      case 'bounded':
+        return integerType(datatype);
+      case 'enumeration':
+        return this.once(datatype.values, () => this.createEnum(datatype.values, owner));
+      case 'list': {
+        const item = this.datatypeType(datatype.item, owner);
+        const word = item.name.replace(new RegExp(`^(${this.prefix}|exi)_|_t$`, 'g'), '');
+        return this.once(`${item.name} ${'origin' in item && item.origin}`, () => {
+          return { kind: 'list', name: this.name(`${word}_list`), item, ...PAIR };
+        });
+      }
+      case 'userDefined':
+        throw cannotGenerate(`it has no representation ${quote(datatype.name)}`);
+      default:
+        return SCALARS[datatype.kind];
+    }
+  }
+
+  private once(key: object | string, create: () => Enum | List): CType {
+    if (!this.named.has(key)) {
+      this.named.set(key, create());
+      this.definitions.push(this.named.get(key)!);
+    }
+    return this.named.get(key)!;
+  }
+
+  private createEnum(values: readonly string[], owner: string): Enum {
+    const source = this.schema.types.find(
+      (type): type is SimpleTypeData => type.kind === 'simple' && type.enumeration === values,
+    )!;
+    const name = this.name(toWord(source.name ? splitName(source.name).local : owner) || 'enum');
+    const constants = values.map((value, index) => {
+      const word = toWord(value) || (value === '' ? 'empty' : `value_${index}`);
+      return this.scope.claim(`${name}_${word}`);
+    });
+    return { kind: 'enum', name, constants, values, source, ...ENUM };
+  }
+
+  private create(word: string, type?: Type): Struct {
+    const hasNil = type !== undefined && this.nillable.has(type);
+    return {
+      kind: 'struct',
+      name: this.name(word),
+      type,
+      members: [],
+      entries: new Map(),
+      hasNil,
+      size: 0,
+      alignment: 1,
+    };
+  }
+
+  private structOf(type: Type): Struct {
+    if (!this.structs.has(type)) {
+      const word = toWord(type.name) || 'type';
+      this.structs.set(type, this.create(type.isSimple ? `${word}_element` : word, type));
+    }
+    return this.structs.get(type)!;
+  }
+
+  /** Whether a value of the type can lie within another, which a type within itself cannot. */
+  private fits(type: CType, limit: number): boolean {
+    if (type.kind === 'struct') this.lay(type);
+    return type.size > 0 && type.size <= limit;
+  }
+
+  private layRoots(struct: Struct, { elements }: Roots, form: Choice['form']): void {
+    const contents = elements.map(({ element }) => element);
+    struct.members.push(this.choice(struct, '', form, contents, form === 'choice'));
+    for (const { code, element } of elements) struct.entries.set(element, code);
+    for (const each of this.structs.values()) this.lay(each);
+    this.finish(struct);
+  }
+
+  private lay(struct: Struct): void {
+    if (this.begun.has(struct)) return;
+    this.begun.add(struct);
+    const { members } = struct;
+    const type = struct.type!;
+    const casts = this.castsOf(type);
+    const hasChildren = type.shape.mixed || (!type.value && !type.structure);
+    const isAll = !hasChildren && isUnordered(type);
+
+    // The schema's names come first, so that they keep their spelling.
+    const scope = new Scope();
+    if (struct.hasNil) scope.claim('xsi_nil');
+    if (casts.length > 0) scope.claim('xsi_type');
+    const fields = [...type.elements, ...type.attributes];
+    const names = new Map(fields.map((field) => [field, scope.claim(this.memberName(field))]));
+    const addSingle = (content: Field, required: boolean) => {
+      const [name, held] = [names.get(content)!, this.typeOf(content)];
+      const limit = required ? INLINE_LIMITS.required : INLINE_LIMITS.optional;
+      let form: Single['form'] = required ? 'plain' : 'flagged';
+      if (content.kind === 'element' && content.max > 1) form = 'list';
+      else if (!this.fits(held, limit)) form = 'pointer';
+      const flag = form === 'flagged' ? scope.claim(`has_${name}`) : undefined;
+      members.push({ form, name, flag, content, type: held, required });
+    };
+    const addStructure = (structure: Structure, required: boolean): void => {
+      if (structure.kind === 'element') return addSingle(structure, required && structure.min > 0);
+      required &&= !structure.optional;
+      const alternatives = structure.kind === 'choice' ? alternativesOf(structure) : undefined;
+      if (alternatives && alternatives.length > 1) {
+        const name = scope.claim(this.headOf(type, alternatives) ?? 'choice');
+        members.push(this.choice(struct, name, 'choice', alternatives, required));
+        return;
+      }
+      required &&= structure.kind !== 'choice' || structure.items.length === 1;
+      for (const item of structure.items) addStructure(item, required);
+    };
+
+    for (const attribute of type.attributes) addSingle(attribute, attribute.required);
+    if (type.value) {
+      const [name, held] = [scope.claim('value'), this.valueType(type.value)];
+      members.push({ form: 'plain', name, content: 'value', type: held, required: true });
+    } else if (hasChildren) {
+      const contents: Content[] = type.shape.mixed
+        ? [...type.elements, 'text']
+        : [...type.elements];
+      members.push(this.choice(struct, 'children', 'children', contents, false));
+    } else addStructure(type.structure!, true);
+
+    numberEntries(struct);
+    if (isAll) this.addOrder(struct, members.slice(type.attributes.length));
+    if (casts.length > 0) struct.casts = this.castChoice(struct, casts);
+    this.finish(struct);
+  }
+
+  private addOrder(struct: Struct, members: Member[]): void {
+    if (members.some(({ form }) => form === 'list')) {
+      throw cannotGenerate(`the xs:all of ${quote(struct.type!.name)} has a repeated element`);
+    }
+    const constant = ({ name }: Member) => this.scope.claim(`${struct.name}_order_${name}`);
+    struct.order = new Map(members.map((member) => [member, constant(member)]));
+  }
+
+  private finish(struct: Struct): void {
+    const extents = struct.members.flatMap((member): Extent[] => {
+      if (member.form === 'list' || member.form === 'children') return [PAIR];
+      if ('alternatives' in member) return [member];
+      return member.form === 'pointer'
+        ? [POINTER]
+        : member.flag
+          ? [BOOL, member.type]
+          : [member.type];
+    });
+    if (struct.order) extents.push({ size: 2 * struct.order.size, alignment: 2 });
+    if (struct.hasNil) extents.push(BOOL);
+    if (struct.casts) extents.push(struct.casts);
+    Object.assign(struct, extentOf(extents));
+    if (struct.size > MAX_STRUCT_SIZE) throw cannotGenerate(`${struct.name} would exceed 64 kB`);
+    this.definitions.push(struct);
+  }
+
+  /** No member starts as the types and macros of the files do. */
+  private memberName({ name, key, kind }: Field): string {
+    const word = toWord(
+      kind === 'attribute' && key[0] === '@' ? `${name.local} attribute` : name.local,
+    );
+    return this.safeWord(word);
+  }
+
+  private safeWord(word: string): string {
+    const prefixes = new RegExp(`^(${this.prefix}|exi)_`, 'i');
+    let safe = /^[A-Za-z]/.test(word) && !/^(children|order)$/.test(word) ? word : `${word}_`;
+    if (!/^[A-Za-z]/.test(safe)) safe = `x${word}`;
+    while (prefixes.test(safe)) safe = safe.replace(prefixes, '$1');
+    return safe;
+  }
+
+  /** The name of the substitution group that all these elements are in, if there is one. */
+  private headOf({ shape }: Type, elements: readonly Element[]): string | undefined {
+    const chains = elements.map(({ key }) => {
+      const chain = [shape.members.find((member) => member.key === key)!.declaration];
+      while (chain.at(-1)!.head !== undefined)
+        chain.push(this.schema.elements[chain.at(-1)!.head!]);
+      return chain;
+    });
+    const head = chains[0].find((each) => chains.every((chain) => chain.includes(each)));
+    if (!head) return undefined;
+    const word = this.safeWord(toWord(splitName(head.name).local));
+    return head.abstract ? word : `${word}_group`;
+  }
+
+  private choice(
+    struct: Struct,
+    name: string,
+    form: Choice['form'],
+    contents: readonly Content[],
+    required: boolean,
+  ): Choice {
+    const scope = new Scope();
+    const limit = form === 'children' ? INLINE_LIMITS.child : INLINE_LIMITS.alternative;
+    const alternatives = contents.map((content) => {
+      const type = typeof content === 'string' ? STRING : this.typeOf(content);
+      const name = scope.claim(typeof content === 'string' ? content : this.memberName(content));
+      const constant = this.scope.claim(`${struct.name}_${name}`);
+      return { name, constant, content, type, isPointer: !this.fits(type, limit) };
+    });
+    const suffix = form === 'children' ? 'child' : name;
+    const typeName = suffix === '' ? struct.name : this.scope.claim(`${struct.name}_${suffix}`);
+    return { form, name, required, ...this.union(typeName, alternatives) };
+  }
+
+  private castChoice(struct: Struct, casts: readonly Type[]): Choice<Type> {
+    const scope = new Scope();
+    const alternatives = casts.map((content) => {
+      const word = this.safeWord(toWord(content.name));
+      const constant = this.scope.claim(`${struct.name}_as_${word}`);
+      const type = this.structOf(content);
+      return { name: scope.claim(word), constant, content, type, isPointer: true };
+    });
+    const typeName = this.scope.claim(`${struct.name}_xsi_type`);
+    return {
+      form: 'choice',
+      name: 'xsi_type',
+      required: false,
+      ...this.union(typeName, alternatives),
+    };
+  }
+
+  private union<Of>(typeName: string, alternatives: readonly Alternative<Of>[]) {
+    const extents = alternatives.map(({ isPointer, type }) => (isPointer ? POINTER : type));
+    const most = (key: keyof Extent) => extents.reduce((all, each) => Math.max(all, each[key]), 1);
+    const union = { size: roundUp(most('size'), most('alignment')), alignment: most('alignment') };
+    const [kindName, none] = ['kind', 'none'].map((word) =>
+      this.scope.claim(`${typeName}_${word}`),
+    );
+    return { typeName, kindName, none, alternatives, ...extentOf([ENUM, union]) };
+  }
+}

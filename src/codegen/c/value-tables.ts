@@ -1,0 +1,304 @@
+/** The tables of simple types. The C file that has a type's functions describes its words. */
+
+import { DEFAULT_LIMITS } from '../../common/limits.js';
+import { BitWriter } from '../../exi/channel/bit-writer.js';
+import { parseMoment } from '../../exi/datatype/date-time-text.js';
+import { formatFraction } from '../../exi/datatype/datatype.js';
+import {
+  DATE_TIME_LAYOUTS,
+  type DatatypeDescription,
+  type DescriptionOf,
+} from '../../exi/datatype/description.js';
+import { createDatatype } from '../../exi/datatype/select.js';
+import { trim } from '../../exi/datatype/whitespace.js';
+import type { BoundsData } from '../../exi/grammar/schema-data.js';
+import type { Settings } from '../../exi/options.js';
+import { ValueTableWriter } from '../../exi/tables/value-table-writer.js';
+import type { ValueShape } from '../../objects/value-shapes.js';
+import { formatValue } from '../../objects/values.js';
+import type { Code } from '../model/model.js';
+import { integerLiteral } from './c-text.js';
+import { BIG_INTEGER, type CType } from './structs.js';
+
+/** A number, a C expression for one or more words, or a table, which stands for its index. */
+export type Word = number | string | Table;
+
+export interface Table {
+  /** What its functions are called after `exi_read_` and `exi_write_`. */
+  readonly read: string;
+  readonly write: string;
+  readonly type: CType;
+  /** What follows the function and the size, line by line. */
+  lines(): readonly (readonly Word[])[];
+}
+
+/** A value as it stands in one attribute or element. */
+export interface ValueUse {
+  readonly shape: ValueShape;
+  readonly datatype: DatatypeDescription;
+  readonly type: CType;
+  readonly partition: number;
+  readonly place: 'attribute' | 'element' | 'item';
+}
+
+const ALLOWS: Record<keyof BoundsData, string> = {
+  minInclusive: 'EXI_GREATER | EXI_EQUAL',
+  minExclusive: 'EXI_GREATER',
+  maxInclusive: 'EXI_LESS | EXI_EQUAL',
+  maxExclusive: 'EXI_LESS',
+};
+
+export function flags(all: Record<string, unknown>): string {
+  return (
+    Object.keys(all)
+      .filter((name) => all[name])
+      .join(' | ') || '0'
+  );
+}
+
+export function words32(value: number): string {
+  return value >= 2 ** 32 - 1 ? 'EXI_UNBOUNDED' : `EXI_32(${value})`;
+}
+
+function words64(value: bigint): string {
+  return `EXI_64(${integerLiteral(value)})`;
+}
+
+/** Each part stays apart, so that a reader takes no bit beyond the first part that differs. */
+export function constantBits(code: Code, byteAligned: boolean): Word[] {
+  const words = code.flatMap(({ value, width }) =>
+    Array.from({ length: Math.ceil(width / 8) }, (_, at) => {
+      const shift = byteAligned ? 8 * at : Math.max(width - 8 * at - 8, 0);
+      const size = byteAligned ? 8 : Math.min(width - 8 * at, 8);
+      return `EXI_BITS(${(value >>> shift) % 2 ** size}, ${size})`;
+    }),
+  );
+  return [...words, 0];
+}
+
+/** Two's complement in the fewest bytes, the high one first. */
+export function bigEndian(value: bigint): number[] {
+  const bytes = [Number(value & 0xffn)];
+  for (; value >= 0x80 || value < -0x80; bytes.push(Number(value & 0xffn))) value >>= 8n;
+  return bytes.reverse();
+}
+
+export function datatypeOf(description: DatatypeDescription) {
+  return createDatatype(description, { canonical: false, utcTime: false });
+}
+
+/** The members of an exi_date_time. */
+export function dateParts(text: string, { type }: DescriptionOf<'dateTime'>) {
+  const moment = parseMoment(trim(text), DATE_TIME_LAYOUTS[type], DEFAULT_LIMITS);
+  const digits = formatFraction(moment.fraction).padEnd(9, '0');
+  return { ...moment, nanosecond: Number(digits.slice(0, 9)), finerDigits: digits.slice(9) };
+}
+
+function boundLines(bounds: BoundsData, words: (text: string) => Word[] | undefined): Word[][] {
+  const lines = Object.entries(ALLOWS).flatMap(([facet, allows]) => {
+    const text = bounds[facet as keyof BoundsData];
+    const bound = text === undefined ? undefined : words(trim(text));
+    return bound ? [[allows, ...bound]] : [];
+  });
+  return [...lines, [0]];
+}
+
+function numberBound(text: string): Word[] | undefined {
+  if (/^[+-]?INF$/.test(text)) return [text[0] === '-' ? 0 : 2, words32(2 ** 31 - 1), "'1'", 0];
+  const match = /^([+-]?)(\d*)\.?(\d*)(?:e([+-]?\d{1,9}))?$/i.exec(text);
+  if (!match) return undefined;
+  const [, sign, integral, fraction, exponent = 0] = match;
+  const digits = (integral + fraction).replace(/^0+/, '');
+  const point = digits.length - fraction.length + Number(exponent);
+  const characters = [...digits].map((digit) => `'${digit}'`);
+  return [digits === '' ? 1 : sign === '-' ? 0 : 2, words32(point), ...characters, 0];
+}
+
+function dateLines(bounds: BoundsData, datatype: DescriptionOf<'dateTime'>): Word[][] {
+  const has = (part: string) => DATE_TIME_LAYOUTS[datatype.type].includes(part);
+  const parts = { EXI_YEAR: has('Y'), EXI_MONTH: has('M'), EXI_DAY: has('D'), EXI_TIME: has('t') };
+  const bound = (text: string) => {
+    if (datatypeOf(datatype).parse(text, DEFAULT_LIMITS) === undefined) return undefined;
+    const {
+      year,
+      month,
+      day,
+      hour,
+      minute,
+      second,
+      zone = 0,
+      nanosecond,
+    } = dateParts(text, datatype);
+    const minutes = words32(hour * 60 + minute - zone);
+    const nearYear = Math.max(-(2 ** 31), Math.min(Number(year), 2 ** 31 - 1));
+    return [words32(nearYear), month || 1, day || 1, minutes, second, words32(nanosecond)];
+  };
+  return [[flags(parts)], ...boundLines(bounds, bound)];
+}
+
+function lengths(shape: ValueShape, least = 0): Word[] {
+  const { minLength = 0, maxLength = Infinity } = shape as {
+    minLength?: number;
+    maxLength?: number;
+  };
+  return [words32(Math.max(minLength, least)), words32(maxLength)];
+}
+
+/** The bits of each value that the shape lists, as c/exi_encode.c compares them. */
+function listedBits({ shape, datatype, place }: ValueUse): Word[][] {
+  const coder = datatypeOf(datatype);
+  const texts = shape.values!.map((value) =>
+    typeof value === 'string' ? value : formatValue(shape, value),
+  );
+  const lines = texts.flatMap((text) => {
+    const normal = (place !== 'attribute' && coder.normalize?.(text)) || text;
+    const value = coder.parse(normal, DEFAULT_LIMITS);
+    if (value === undefined) return [];
+    const writer = new BitWriter();
+    const values = new ValueTableWriter(
+      { valueMaxLength: 0, valuePartitionCapacity: 0 },
+      DEFAULT_LIMITS,
+    );
+    coder.write(value, { writer, values }, 0);
+    writer.writeBoolean(true);
+    writer.align();
+    return [
+      constantBits(
+        [...writer.take()].map((byte) => ({ value: byte, width: 8 })),
+        false,
+      ),
+    ];
+  });
+  return [...lines, [0]];
+}
+
+/** One more than the index of the empty string, or 0. */
+function emptyItem(datatype: DescriptionOf<'enumeration'>): number {
+  return ((datatypeOf(datatype).parse('', DEFAULT_LIMITS) as number | undefined) ?? -1) + 1;
+}
+
+export function canBeEmpty(datatype: DatatypeDescription): boolean {
+  return datatypeOf(datatype).parse('', DEFAULT_LIMITS) !== undefined;
+}
+
+export class ValueTables {
+  readonly hasStringTable: boolean;
+  private readonly tables = new Map<string, Table>();
+  private readonly ids = new Map<Table, number>();
+
+  constructor(private readonly settings: Settings) {
+    this.hasStringTable = settings.valuePartitionCapacity > 0 && settings.valueMaxLength > 0;
+  }
+
+  of(use: ValueUse): Table {
+    const { shape, datatype, type } = use;
+    const table = this.unlisted(use);
+    const isCoded =
+      datatype.kind === 'enumeration' && shape.values?.length === datatype.values.length;
+    if (!shape.values || isCoded) return table;
+    return this.table('inner', 'among', type, [[table], ...listedBits(use)]);
+  }
+
+  private unlisted(use: ValueUse): Table {
+    const { shape, datatype, type } = use;
+    const table = (name: string, ...lines: Word[][]) => this.table(name, name, type, lines);
+    switch (datatype.kind) {
+      case 'string':
+        return this.string(use, datatype);
+      case 'binary':
+        return table('bytes', lengths(shape));
+      case 'boolean':
+        if (!datatype.patterned) return table('enumeration', [2, 0]);
+        return table('patterned_boolean', [Number(shape.kind === 'boolean' && shape.numeric)]);
+      case 'enumeration':
+        return table('enumeration', [datatype.values.length, emptyItem(datatype)]);
+      case 'float': {
+        if (shape.kind !== 'float' || !shape.bounds) return table('float');
+        const lines = [[table('float')], ...boundLines(shape.bounds, numberBound)];
+        return this.table('inner', 'bounded_float', type, lines);
+      }
+      case 'decimal': {
+        const facets = shape as ValueShape & { kind: 'decimal' };
+        const digits = [facets.totalDigits, facets.fractionDigits].map((most) =>
+          Math.min(most ?? Infinity, 0xffff),
+        );
+        return table('decimal', digits, ...boundLines(facets, numberBound));
+      }
+      case 'dateTime':
+        return table('date_time', ...dateLines(shape as BoundsData, datatype));
+      case 'list': {
+        const item = this.of({
+          ...use,
+          shape: (shape as ValueShape & { kind: 'list' }).item,
+          datatype: datatype.item,
+          type: (type as CType & { kind: 'list' }).item,
+          place: 'item',
+        });
+        const takesBits = !('width' in datatype.item) || datatype.item.width > 0;
+        return table('list', [...lengths(shape), item, Number(takesBits)]);
+      }
+      default:
+        return this.integer(use, datatype as DescriptionOf<'integer' | 'unsigned' | 'bounded'>);
+    }
+  }
+
+  private string(use: ValueUse, { characters, whiteSpace }: DescriptionOf<'string'>): Table {
+    const { shape, type, place, partition } = use;
+    // The whiteSpace facet changes the text of elements alone.
+    const rules = flags({
+      EXI_REPLACE: place === 'element' && whiteSpace === 'replace',
+      EXI_COLLAPSE: place === 'element' && whiteSpace === 'collapse',
+      EXI_MEASURE_COLLAPSED: place === 'attribute' && whiteSpace === 'collapse',
+      EXI_ITEM: place === 'item',
+    });
+    const set = characters?.split('').map((character) => character.charCodeAt(0));
+    const head = [...lengths(shape, Number(place === 'item')), rules, set ? set.length + 1 : 0];
+    let table = this.table('string', 'string', type, [head, set ?? []]);
+    if (this.hasStringTable) {
+      const bounds = [this.settings.valueMaxLength, this.settings.valuePartitionCapacity].map(
+        words32,
+      );
+      table = this.table('tabled_string', 'tabled_string', type, [[table, partition, ...bounds]]);
+    }
+    return shape.kind === 'duration' ? this.table('inner', 'duration', type, [[table]]) : table;
+  }
+
+  private integer(
+    { shape, type }: ValueUse,
+    datatype: DescriptionOf<'integer' | 'unsigned' | 'bounded'>,
+  ): Table {
+    const table = (name: string, ...lines: Word[][]) => this.table(name, name, type, lines);
+    const facets = shape as ValueShape & { kind: 'integer' | 'bigint' };
+    const [min, max] = [facets.min, facets.max].map((bound) =>
+      bound === undefined ? bound : BigInt(bound),
+    );
+    if (type === BIG_INTEGER) {
+      const bytes = [min, max].map((bound) => (bound === undefined ? [] : bigEndian(bound)));
+      const lines = bytes.map((bound) => [bound.length, ...bound]);
+      return table('big_integer', [Number(datatype.kind === 'integer')], ...lines);
+    }
+    if (datatype.kind !== 'bounded') {
+      return table(datatype.kind === 'integer' ? 'integer' : 'natural', [
+        words64(min!),
+        words64(max! - min!),
+      ]);
+    }
+    const base = 'origin' in type ? 0n : datatype.min;
+    const counts = [datatype.max - datatype.min + 1n, min! - datatype.min, max! - min!].map(Number);
+    return table('bounded', [...counts, words64(base)]);
+  }
+
+  /** Equal tables are one. */
+  private table(read: string, write: string, type: CType, lines: Word[][]): Table {
+    const words = lines
+      .flat()
+      .map((word) => (typeof word === 'object' ? `#${this.ids.get(word)}` : word));
+    const key = [write, type.name, ...words].join();
+    let table = this.tables.get(key);
+    if (!table) {
+      this.tables.set(key, (table = { read, write, type, lines: () => lines }));
+      this.ids.set(table, this.ids.size);
+    }
+    return table;
+  }
+}
