@@ -1,15 +1,23 @@
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { deriveLayout, deriveNonStrictLayout } from '../src/codegen/typescript/derive-layout.js';
-import { readerSource } from '../src/codegen/typescript/reader-source.js';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { buildModel, headerOf } from '../src/codegen/model/build.js';
+import type { Model, State } from '../src/codegen/model/model.js';
+import { headers } from '../src/codegen/typescript/definitions.js';
+import { definitionsSource } from '../src/codegen/typescript/generate.js';
 import { code, type Source } from '../src/codegen/typescript/source.js';
-import { writerSource } from '../src/codegen/typescript/writer-source.js';
+import { withoutDocumentation } from '../src/exi/grammar/schema-data.js';
 import type { Schema } from '../src/exi/schema.js';
 import { compileSchema } from '../src/schema/compile.js';
+import type { PackLayout } from '../src/senml/formats/exi/layout.js';
 import { SENML_SCHEMA_ID } from '../src/senml/formats/exi/options.js';
 
-/** The frequent labels are those of an ordinary reading. */
-const CODEC_OPTIONS = { root: '../..', frequentLabels: ['n', 't', 'u', 'v'] };
 const FOLDER = new URL('../src/senml/generated/', import.meta.url);
+const ALIGNMENTS = ['bit-packed', 'byte-aligned'] as const;
+const DATATYPES = {
+  string: 'string',
+  float: 'double',
+  integer: 'integer',
+  boolean: 'boolean',
+} as const;
 
 function compile(location: string): Schema {
   const xsd = readFileSync(new URL(`../${location}`, import.meta.url));
@@ -18,36 +26,80 @@ function compile(location: string): Schema {
 
 function write(name: string, source: Source): void {
   const notice = '// Generated from schemas/ by `npm run generate`.\n';
-  writeFileSync(new URL(name, FOLDER), notice + source.text);
+  writeFileSync(new URL(name, FOLDER), `${notice}${source.text}\n`);
 }
 
 function schemaModule(name: Source, { data }: Schema): Source {
   return code`import type { SchemaData } from '../../exi/grammar/schema-data.js';
 
-export const ${name}: SchemaData = ${data};
-`;
+export const ${name}: SchemaData = ${withoutDocumentation(data)};`;
+}
+
+/** What `exi codegen` writes, less its types and exports. Only the header tells the alignments apart. */
+function codecModule(model: Model): Source {
+  return code`import type { HeaderDefinition } from '../../runtime/definition.js';
+import * as exi from '../../runtime/index.js';
+
+${definitionsSource(model, 'ts')}
+
+export { schema };
+export const headers: HeaderDefinition[][] = ${ALIGNMENTS.map((alignment) => headers({ ...model.options, alignment }))};`;
+}
+
+/** The same codes as a flat table, for counting sizes and for templates. */
+function layoutOf({ options, document }: Model): PackLayout {
+  const { code, element: root } = document.elements.find(
+    ({ element }) => element.key === 'sensml',
+  )!;
+  const [record] = root.type.elements;
+  const { attributes, states } = record.type;
+  const first = root.type.states[root.start];
+  const later = root.type.states[first.productions[0].next];
+  const codeOf = ({ productions, width }: State, wanted: unknown) => ({
+    code: productions.findIndex(({ field, event }) => (field ?? event) === wanted),
+    width,
+  });
+  const start = states[record.start];
+  const after = attributes.map(
+    (field) => states[start.productions[codeOf(start, field).code].next],
+  );
+  const [packed, aligned] = ALIGNMENTS.map((alignment) => headerOf({ ...options, alignment }));
+  return {
+    headers: { 'bit-packed': packed, 'byte-aligned': aligned },
+    startPack: { code, width: document.width },
+    firstRecord: codeOf(first, record),
+    nextRecord: codeOf(later, record),
+    endPack: codeOf(later, 'end'),
+    fields: attributes.map(({ key, value }) => ({
+      label: key,
+      datatype: DATATYPES[value.shape.kind as keyof typeof DATATYPES],
+    })),
+    states: [start, ...after].map((state) => ({
+      width: state.width,
+      fieldCodes: attributes.map((field) => codeOf(state, field).code),
+      endCode: codeOf(state, 'end').code,
+    })),
+  };
 }
 
 const schema = compile('schemas/senml.xsd');
-mkdirSync(FOLDER, { recursive: true });
+const [strict, nonStrict] = [true, false].map((strict) =>
+  buildModel({ schema, strict, schemaId: SENML_SCHEMA_ID }),
+);
+const layout = layoutOf(strict);
+rmSync(FOLDER, { recursive: true, force: true });
+mkdirSync(FOLDER);
 write('schema.ts', schemaModule(code`senmlSchemaData`, schema));
 write(
   'draft-02-schema.ts',
   schemaModule(code`draft02SchemaData`, compile('schemas/senml-draft-02.xsd')),
 );
-
-const layout = deriveLayout(schema, 'sensml', SENML_SCHEMA_ID);
-write('write-pack.ts', writerSource(layout, CODEC_OPTIONS));
-write('read-pack.ts', readerSource(layout, CODEC_OPTIONS));
-// The labels and headers also stand alone, so that a bundle of the codec can leave the rest out.
+write('strict-codec.ts', codecModule(strict));
+write('non-strict-codec.ts', codecModule(nonStrict));
 write(
   'layout.ts',
-  code`import type { HeaderBits, NonStrictLayout, PackLayout } from '../formats/exi/layout.js';
+  code`import type { PackLayout } from '../formats/exi/layout.js';
 
 export const labels: readonly string[] = ${layout.fields.map(({ label }) => label)};
-export const strictHeaders: PackLayout['headers'] = ${layout.headers};
-export const bareHeader: HeaderBits = ${layout.bareHeader};
-export const senmlLayout: PackLayout = ${layout};
-export const nonStrictLayout: NonStrictLayout = ${deriveNonStrictLayout(schema, 'sensml', SENML_SCHEMA_ID)};
-`,
+export const senmlLayout: PackLayout = ${layout};`,
 );

@@ -1,48 +1,109 @@
 import { parse } from 'node:path';
+import { quote } from '../../common/errors.js';
 import { generateC } from '../../senml/template/generate.js';
 import { identifierProblem, toIdentifier } from '../../senml/template/identifiers.js';
-import { defineCommand } from '../command.js';
+import { refuseFlags } from '../arguments.js';
+import { defineCommand, type Invocation } from '../command.js';
+import { EXI_FLAGS, IMPORT_FLAG } from '../exi-flags.js';
 import { UsageError } from '../failure.js';
 import { writeFiles } from '../io/destination.js';
 import { collect, readChunks, within } from '../io/input.js';
 import { createWarner, say } from '../io/messages.js';
 
+type Files = { name: string; text: string }[];
+
+const SCHEMA_ONLY_FLAGS = {
+  lang: { value: 'NAME', choices: ['ts', 'js', 'c'], help: 'the language of the codec' },
+  root: { value: 'ELEMENT', multiple: true, help: 'keep only what this element needs' },
+  ...IMPORT_FLAG,
+  strict: EXI_FLAGS.strict,
+  'value-max-length': EXI_FLAGS['value-max-length'],
+  'value-partition-capacity': EXI_FLAGS['value-partition-capacity'],
+  'empty-values': EXI_FLAGS['empty-values'],
+  'include-options': EXI_FLAGS['include-options'],
+  'include-cookie': EXI_FLAGS['include-cookie'],
+  'schema-id': EXI_FLAGS['schema-id'],
+  'user-data': EXI_FLAGS['user-data'],
+} as const;
+
+const FLAGS = {
+  output: { short: 'o', value: 'DIR', help: 'write the files into this folder' },
+  name: { value: 'NAME', help: "of the files, and the prefix of C names; by default the input's" },
+  alignment: { ...EXI_FLAGS.alignment, choices: ['bit-packed', 'byte-aligned'] },
+  schema: { value: 'FILE', help: 'a codec for this XSD or compiled schema, in place of TEMPLATE' },
+  ...SCHEMA_ONLY_FLAGS,
+} as const;
+
 export default defineCommand({
-  operand: 'TEMPLATE',
-  details: `TEMPLATE is a SenML pack in JSON, with the values that vary marked:
+  operand: '[TEMPLATE]',
+  details: `With --schema: an encoder and a decoder for that schema, under the options given here.
+--lang ts writes NAME.ts, js writes NAME.js and NAME.d.ts, and c writes NAME.h, NAME.c and the coder.
+
+With TEMPLATE: a C encoder for one SenML pack in JSON, with the values that vary marked:
   [{"n": {"$field": "id", "prefix": "urn:dev:ow:", "length": 16},
     "v": {"$field": "tenths", "type": "int16", "decimals": 1, "min": 0, "max": 550}},
    {"$repeat": "doors", "max": 4, "records": [{"n": "door", "vb": {"$field": "open"}}]}]
 The header of a byte-aligned pack without repeats also has a constant array to patch.`,
-  flags: {
-    output: { short: 'o', value: 'DIR', help: 'write NAME.c and NAME.h into this folder' },
-    name: { value: 'NAME', help: "the prefix of the C names; by default the template's name" },
-    alignment: {
-      value: 'NAME',
-      choices: ['bit-packed', 'byte-aligned'],
-      help: 'how values are laid out',
-    },
-  },
+  flags: FLAGS,
   examples: [
+    'exi codegen --schema order.xsd --lang ts -o src --strict',
+    'exi codegen --schema V2G_CI_MsgDef.xsd --lang c -o src --name iso2 --value-partition-capacity 0',
     'exi codegen sensor.json -o src',
     'exi codegen sensor.json -o src --alignment byte-aligned',
   ],
-  async run({ flags: { output, alignment, ...flags }, file = '-', limits }) {
+  async run(invocation) {
+    const { file, flags } = invocation;
+    const { output, schema } = flags;
+    if ((file === undefined) === (schema === undefined)) {
+      throw new UsageError(
+        file ? 'give TEMPLATE or --schema, not both' : 'TEMPLATE is missing; or give --schema',
+      );
+    }
     if (output === undefined) throw new UsageError('-o DIR is missing');
-    const name = flags.name ?? defaultName(file);
-    const input = await within(file, () => collect(readChunks(file), limits));
-    const files = await within(file, () =>
-      generateC(input, { name, alignment, limits, onWarning: createWarner() }),
-    );
-    writeFiles(
+    const files = await (schema === undefined
+      ? fromTemplate(file!, invocation)
+      : fromSchema(schema, invocation));
+    await writeFiles(
       output,
       files.map(({ name, text }) => [name, text]),
     );
-    say(`Wrote ${files.map(({ name }) => name).join(' and ')} to ${output}`);
+    const names = files
+      .map(({ name }) => name)
+      .join(', ')
+      .replace(/, (?=[^,]*$)/, ' and ');
+    say(`Wrote ${names} to ${output}`);
   },
 });
 
-function defaultName(file: string): string {
+function cName(file: string, fallback: string): string {
   const name = toIdentifier(parse(file).name);
-  return identifierProblem(name) === undefined ? name : 'sensor';
+  return identifierProblem(name) === undefined ? name : fallback;
+}
+
+async function fromTemplate(
+  file: string,
+  { flags, limits }: Invocation<typeof FLAGS>,
+): Promise<Files> {
+  const { name = cName(file, 'sensor'), alignment, lang } = flags;
+  const others = Object.keys(SCHEMA_ONLY_FLAGS).filter((flag) => flag !== 'lang' || lang !== 'c');
+  refuseFlags(flags, others, 'needs --schema; a template always gives C');
+  const input = await within(file, () => collect(readChunks(file), limits));
+  return within(file, () =>
+    generateC(input, { name, alignment, limits, onWarning: createWarner() }),
+  );
+}
+
+async function fromSchema(file: string, invocation: Invocation<typeof FLAGS>): Promise<Files> {
+  const { lang, root, name } = invocation.flags;
+  if (lang === undefined) throw new UsageError('--lang is missing: ts, js or c');
+  if (name !== undefined && !/^[^\p{C}/\\:.][^\p{C}/\\:]*$/u.test(name)) {
+    throw new UsageError(`--name must be the name of a file, not ${quote(name)}`);
+  }
+  const { documentOptions } = await import('../xml/options.js');
+  const { buildModel } = await import('../../codegen/model/build.js');
+  const options = await documentOptions(invocation);
+  const model = await within(file, () => buildModel(options, root));
+  if (lang === 'c') throw new UsageError('--lang c is not there yet');
+  const { generateModule } = await import('../../codegen/typescript/generate.js');
+  return generateModule(model, { name: name ?? parse(file).name, language: lang });
 }

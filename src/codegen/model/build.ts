@@ -50,6 +50,7 @@ class ModelBuilder {
   private readonly uses = new Map<Type, Map<Draft<Element>, ElementData>>();
   private readonly values = new Map<string, Value>();
   private readonly partitions = new Map<Name, number>();
+  private hasNillables = false;
 
   constructor(
     private readonly options: ExiOptions,
@@ -92,7 +93,20 @@ class ModelBuilder {
     const { namespaces } = shapes.index.names;
     const types = [...this.types.values()];
     const partitionCount = this.partitions.size;
-    return { options, settings, document, fragment, types, namespaces, partitionCount };
+    const typedAttributes = [...shapes.index.globalAttributes].flatMap(([name, type]) => {
+      const datatype = describeDatatype(shapes.index, type, settings);
+      return datatype.kind === 'string' && datatype.characters === undefined ? [] : name;
+    });
+    return {
+      options,
+      settings,
+      document,
+      fragment,
+      types,
+      namespaces,
+      typedAttributes,
+      partitionCount,
+    };
   }
 
   /** By key, `{uri}local`, or the name of an element that only fragments have at their top. */
@@ -120,7 +134,7 @@ class ModelBuilder {
     return {
       header: headerOf({ ...this.options, fragment }),
       width: state.width,
-      elements: elements.sort((a, b) => a.code - b.code),
+      elements,
       end: state.shortest[Terminal.EndDocument]?.code,
     };
   }
@@ -153,7 +167,7 @@ class ModelBuilder {
         { value: 0, width: 8 },
         { value: name.localId, width: bitWidth(namespace.names.length) },
       ];
-      derived.cast = { name, qname, start: -1 };
+      derived.cast = { name, qname, start: -1, nil: undefined };
       return derived;
     });
   }
@@ -161,11 +175,12 @@ class ModelBuilder {
   private element(member: Member): Element {
     const { key, name, declaration, documentation, min, max, givenWith } = member;
     const { fixed } = declaration;
+    this.hasNillables ||= declaration.nillable === true;
     const type = this.type(declaration.type, name.local);
     const value = type.value && this.value(declaration.type, name.local, fixed);
     const element: Element = {
       ...{ kind: 'element', key, name, documentation, type, value, fixed, min, max, givenWith },
-      ...{ partition: -1, start: -1, nil: undefined },
+      ...{ default: declaration.default, partition: -1, start: -1, nil: undefined },
     };
     if (this.uses.get(type)!.set(element, declaration).size === 1) this.addCasts(type);
     return element;
@@ -208,12 +223,14 @@ class ModelBuilder {
     const simple = outer.kind === 'complex' ? outer.value! : reference;
     const id = JSON.stringify([simple, fixed]);
     if (!this.values.has(id)) {
-      const { name, documentation } = index.type(simple);
+      const [{ name, documentation, enumerationDocumentation }] = index.derivation(simple);
       const isNamed = name !== undefined && fixed === undefined;
       this.values.set(id, {
         name: isNamed ? splitName(name).local : owner,
         isNamed,
+        isBuiltIn: isNamed && typeof simple === 'string',
         documentation,
+        enumerationDocumentation,
         shape: this.shapes.valueOf(simple, fixed),
         datatype: describeDatatype(index, simple, this.settings),
       });
@@ -257,7 +274,14 @@ class ModelBuilder {
     }
     if (type.cast) {
       const start = grammars.namedTypeStart(grammars.index.names.get(data.name!))!;
-      type.cast = { ...type.cast, start: automaton.add(start) };
+      // A strict grammar has no xsi:nil after xsi:type.
+      const mayBeNil = this.hasNillables && !this.settings.strict;
+      const first = automaton.add(start);
+      type.cast = {
+        ...type.cast,
+        start: first,
+        nil: mayBeNil ? automaton.add(start.emptied!()) : undefined,
+      };
     }
     automaton.explore();
     type.states = automaton.states;

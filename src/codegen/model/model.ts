@@ -19,6 +19,8 @@ export interface Model {
   readonly types: readonly Type[];
   /** The name table that a stream starts with. */
   readonly namespaces: readonly DeclaredNamespace[];
+  /** The global attributes that a wildcard codes as something other than a plain string. */
+  readonly typedAttributes: readonly Name[];
   /** Fields number their partitions from 0 to below this. */
   readonly partitionCount: number;
 }
@@ -33,6 +35,7 @@ export interface Header {
 export interface Roots {
   readonly header: Header;
   readonly width: number;
+  /** In schema order. */
   readonly elements: readonly { readonly code: number; readonly element: Element }[];
   /** The code that ends a fragment. The end of a document takes no bits. */
   readonly end: number | undefined;
@@ -43,7 +46,10 @@ export interface Value {
   /** The type's local name or, for an anonymous type, that of what it was first met in. */
   readonly name: string;
   readonly isNamed: boolean;
+  readonly isBuiltIn: boolean;
   readonly documentation: string | undefined;
+  /** For each value of the enumeration. */
+  readonly enumerationDocumentation: readonly string[] | undefined;
   /** A fixed value shows as an enumeration of one. */
   readonly shape: ValueShape;
   readonly datatype: DatatypeDescription;
@@ -69,6 +75,7 @@ export interface Element extends FieldBase {
   /** As `type.value`, but with the element's fixed value, if it has one. */
   readonly value: Value | undefined;
   readonly fixed: string | undefined;
+  readonly default: string | undefined;
   /** Indexes into `type.states`: where it starts and, if nillable, where xsi:nil="true" leads. */
   readonly start: number;
   readonly nil: number | undefined;
@@ -103,8 +110,15 @@ export interface Type {
   readonly structure: Structure | undefined;
   /** What xsi:type may put in its place, itself too. Empty if no element of it can have xsi:type. */
   readonly derived: readonly Type[];
-  /** If it is among any `derived`: its name, that name's bits in the initial table, and its state. */
-  readonly cast: { readonly name: Name; readonly qname: Code; readonly start: number } | undefined;
+  /** If it is among any `derived`: its name, that name's bits in the initial table, and its states. */
+  readonly cast:
+    | {
+        readonly name: Name;
+        readonly qname: Code;
+        readonly start: number;
+        readonly nil: number | undefined;
+      }
+    | undefined;
   readonly states: readonly State[];
   /** How many counters its productions use. All are 0 at the start of an element. */
   readonly counters: number;

@@ -1,14 +1,20 @@
-import { resolveLimits, type LimitOptions } from '../../common/limits.js';
-import { PackBudget } from './exi/pack-budget.js';
+import { OutputMeter, resolveLimits, type LimitOptions } from '../../common/limits.js';
 import type { Pack, SenmlRecord } from '../record.js';
 
-/** Gathers a pack within the limit on output: one byte of CBOR can ask for a whole object. */
+/** What an object counts for besides its strings: a few bits of input can ask for one. */
+const OBJECT_SIZE = 32;
+
+/** Gathers a pack within the limits on output. */
 export class PackCollector {
   readonly pack: Pack = [];
-  private readonly budget: PackBudget;
+  readonly meter: OutputMeter;
 
-  constructor(inputSize: number, options: LimitOptions) {
-    this.budget = new PackBudget(inputSize, resolveLimits(options.limits));
+  constructor(inputSize: number, { limits }: LimitOptions) {
+    this.meter = new OutputMeter(
+      resolveLimits(limits),
+      'the size of the decoded pack',
+      () => inputSize,
+    );
   }
 
   readonly add = (record: SenmlRecord): void => {
@@ -17,7 +23,7 @@ export class PackCollector {
   };
 
   private countObjects(object: Record<string, unknown>): void {
-    this.budget.countRecord();
+    this.meter.hold(OBJECT_SIZE);
     for (const key in object) {
       const value = object[key];
       if (typeof value === 'object' && value) this.countObjects(value as Record<string, unknown>);

@@ -1,17 +1,19 @@
 /** Checks the arguments, tries the specialised codec, and leaves the rest to a fallback. */
-import { ExiError, InputError } from '../../../common/errors.js';
+import type { Bytes } from '../../../common/bytes.js';
+import { InputError } from '../../../common/errors.js';
 import { resolveLimits } from '../../../common/limits.js';
 import { checkInputSize, isBytes } from '../../../common/text.js';
 import type { BitWriter } from '../../../exi/channel/bit-writer.js';
+import { checkRoom, checkTarget } from '../../../runtime/codec.js';
 import { checkOptions } from '../../options.js';
-import { checkPackArray, describeValue, type Pack } from '../../record.js';
+import { checkPackArray, describeValue, type Pack, type PackInput } from '../../record.js';
 import { isSpecialised, type DecodeOptions, type EncodeOptions } from './options.js';
 import { readSpecialised, writeSpecialised } from './specialised.js';
 
-type Encode = (pack: Readonly<Pack>, options: EncodeOptions) => Uint8Array;
+type Encode = (pack: PackInput, options: EncodeOptions) => Bytes;
 type Decode = (bytes: Uint8Array, options: DecodeOptions) => Pack;
 
-const NO_OPTIONS: EncodeOptions = {};
+const NO_OPTIONS: EncodeOptions & DecodeOptions = {};
 
 function suitsSpecialised(options: EncodeOptions): boolean {
   if (options === NO_OPTIONS) return true;
@@ -19,29 +21,23 @@ function suitsSpecialised(options: EncodeOptions): boolean {
   return isSpecialised(options);
 }
 
-function tryWriting(pack: Readonly<Pack>, options: EncodeOptions): BitWriter | undefined {
+function tryWriting(pack: PackInput, options: EncodeOptions): BitWriter | undefined {
   checkPackArray(pack);
   if (!suitsSpecialised(options)) return undefined;
   return writeSpecialised(pack, options, resolveLimits(options.limits));
 }
 
-function checkRoom(size: number, target: Uint8Array): void {
-  if (size <= target.length) return;
-  const reason = `the pack takes ${size} bytes, but the target holds ${target.length}`;
-  throw new ExiError('target-too-small', reason);
-}
-
-export function encodeOr(fallback: Encode, pack: Readonly<Pack>, options = NO_OPTIONS): Uint8Array {
+export function encodeOr(fallback: Encode, pack: PackInput, options = NO_OPTIONS): Bytes {
   return tryWriting(pack, options)?.take() ?? fallback(pack, options);
 }
 
 export function encodeIntoOr(
   fallback: Encode,
-  pack: Readonly<Pack>,
+  pack: PackInput,
   target: Uint8Array,
   options = NO_OPTIONS,
 ): number {
-  if (!isBytes(target)) throw new InputError('invalid-input', 'the target must be a Uint8Array');
+  checkTarget(target);
   const writer = tryWriting(pack, options);
   if (writer !== undefined) {
     checkRoom(writer.bitLength / 8, target);

@@ -1,4 +1,5 @@
-import type { Pack } from '../../record.js';
+import type { Bytes } from '../../../common/bytes.js';
+import type { PackInput } from '../../record.js';
 import { encodeIntoOr, encodeOr } from './dispatch.js';
 import { encodeGeneral } from './general.js';
 import type { EncodeOptions } from './options.js';
@@ -9,7 +10,7 @@ export type { EncodeOptions };
  * A pack as EXI (RFC 8428 section 8): strict if the schema has all its labels, unless `strict` says
  * otherwise. Outside Node, compression, pre-compression and bounded tables need `serialize`.
  */
-export function encode(pack: Readonly<Pack>, options?: EncodeOptions): Uint8Array {
+export function encode(pack: PackInput, options?: EncodeOptions): Bytes {
   return encodeOr(encodeGeneral, pack, options);
 }
 
@@ -17,10 +18,6 @@ export function encode(pack: Readonly<Pack>, options?: EncodeOptions): Uint8Arra
  * Like `encode`, but to the start of `target`. Returns the number of bytes written, and changes no
  * others; if the stream does not fit, it throws and changes none.
  */
-export function encodeInto(
-  pack: Readonly<Pack>,
-  target: Uint8Array,
-  options?: EncodeOptions,
-): number {
+export function encodeInto(pack: PackInput, target: Uint8Array, options?: EncodeOptions): number {
   return encodeIntoOr(encodeGeneral, pack, target, options);
 }

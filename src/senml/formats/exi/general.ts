@@ -1,9 +1,11 @@
 /** SenML through the general EXI coder, which takes every option and every conforming stream. */
+import type { Bytes } from '../../../common/bytes.js';
 import { resolveLimits } from '../../../common/limits.js';
 import { EventDecoder } from '../../../exi/decoder/event-decoder.js';
 import { EventEncoder } from '../../../exi/encoder/event-encoder.js';
 import type { ExiOptions } from '../../../exi/options.js';
 import { Schema } from '../../../exi/schema.js';
+import { PackCollector } from '../collector.js';
 import { RecordHandler, startPack, writeRecord } from '../elements.js';
 import { senmlSchemaData } from '../../generated/schema.js';
 import { checkPack, type Pack, type SenmlRecord } from '../../record.js';
@@ -13,8 +15,7 @@ import {
   type DecodeOptions,
   type EncodeOptions,
 } from './options.js';
-import { PackBudget } from './pack-budget.js';
-import { checkWritable, fitsSchema } from './writable.js';
+import { checkWritable, fitsSchema } from './specialised.js';
 
 function exiOptions(options: DecodeOptions, strict: boolean): ExiOptions {
   const { alignment, compression, blockSize, valueMaxLength, valuePartitionCapacity } = options;
@@ -53,18 +54,18 @@ export class RecordEncoder {
     this.count++;
   }
 
-  take(): Uint8Array {
+  take(): Bytes {
     return this.encoder.take();
   }
 
-  end(): Uint8Array {
+  end(): Bytes {
     this.encoder.endElement();
     this.encoder.endDocument();
     return this.encoder.take();
   }
 }
 
-export function encodeGeneral(pack: Readonly<Pack>, options: EncodeOptions): Uint8Array {
+export function encodeGeneral(pack: unknown, options: EncodeOptions): Bytes {
   checkPack(pack, resolveLimits(options.limits));
   const encoder = new RecordEncoder(options, pack.every(fitsSchema));
   for (const record of pack) encoder.write(record);
@@ -76,17 +77,17 @@ export function createRecordDecoder(
   options: DecodeOptions,
 ): EventDecoder {
   const handler = new RecordHandler(onRecord, options.onWarning);
-  return new EventDecoder(exiOptions(options, true), handler);
+  const { trailingBytes, onEnd } = options;
+  return new EventDecoder({ ...exiOptions(options, true), trailingBytes, onEnd }, handler);
 }
 
 export function decodeGeneral(bytes: Uint8Array, options: DecodeOptions): Pack {
-  const pack: Pack = [];
-  const budget = new PackBudget(bytes.length, resolveLimits(options.limits));
+  const collector = new PackCollector(bytes.length, options);
   const onRecord = (record: SenmlRecord) => {
-    for (const value of Object.values(record)) if (typeof value === 'string') budget.count(value);
-    budget.countRecord();
-    pack.push(record);
+    for (const value of Object.values(record))
+      if (typeof value === 'string') collector.meter.hold(value.length);
+    collector.add(record);
   };
   createRecordDecoder(onRecord, options).end(bytes);
-  return pack;
+  return collector.pack;
 }

@@ -36,8 +36,6 @@ export interface RecordState {
 export interface PackLayout {
   /** With the options and schemaId. */
   readonly headers: Readonly<Record<PlainAlignment, HeaderBits>>;
-  /** Without options, for either alignment. */
-  readonly bareHeader: HeaderBits;
   readonly startPack: EventCode;
   readonly firstRecord: EventCode;
   readonly nextRecord: EventCode;
@@ -46,10 +44,4 @@ export interface PackLayout {
   readonly fields: readonly FieldLayout[];
   /** A record starts in `states[0]`, and is in `states[i + 1]` after `fields[i]`. */
   readonly states: readonly RecordState[];
-}
-
-/** The local names in no namespace start as the labels of `fields`, in that order. */
-export interface NonStrictLayout extends PackLayout {
-  /** For each state, what precedes the name of an undeclared label: AT(*), then the empty URI. */
-  readonly extensionCodes: readonly (readonly EventCode[])[];
 }

@@ -1,5 +1,5 @@
 import type { LimitOptions } from '../../../common/limits.js';
-import type { ExiOptions } from '../../../exi/options.js';
+import type { DecodeOptions as GeneralOptions, ExiOptions } from '../../../exi/options.js';
 import type { ValueBounds } from '../../../exi/tables/value-bounds.js';
 import type { WarningOptions } from '../../record.js';
 
@@ -17,9 +17,14 @@ type CodingOptions = Pick<
   'alignment' | 'strict' | 'compression' | 'blockSize' | 'valueMaxLength' | 'valuePartitionCapacity'
 >;
 
-export interface DecodeOptions extends CodingOptions, LimitOptions, WarningOptions {}
+export interface DecodeOptions
+  extends
+    CodingOptions,
+    LimitOptions,
+    WarningOptions,
+    Pick<GeneralOptions, 'trailingBytes' | 'onEnd'> {}
 
-export interface EncodeOptions extends DecodeOptions {
+export interface EncodeOptions extends CodingOptions, LimitOptions, WarningOptions {
   /** `false` gives a one-byte header, which RFC 8428 does not allow. The default is `true`. */
   includeOptions?: boolean;
   includeCookie?: boolean;

@@ -22,7 +22,7 @@ test('a browser bundle of encode and decode is small, with no XML, XSD or CBOR c
   const bundled = Object.entries(Object.values(metafile.outputs)[0].inputs)
     .filter(([, { bytesInOutput }]) => bytesInOutput > 0)
     .map(([path]) => path);
-  expect(bundled).toContain('src/senml/generated/read-pack.ts');
+  expect(bundled).toContain('src/senml/generated/strict-codec.ts');
   expect(bundled.filter((path) => /node_modules|\/(xml|schema|cbor)\//.test(path))).toEqual([]);
   expect(gzipSync(outputFiles[0].contents).length).toBeLessThanOrEqual(25_000);
 });

@@ -1,0 +1,408 @@
+/**
+ * The module's types. Where encoding takes more than decoding gives (a number for a bigint, a
+ * missing or read-only array), a type has a twin whose name ends in `Input`.
+ */
+
+import type { ValueShape } from '../../objects/value-shapes.js';
+import type { Element, Field, Model, Roots, Structure, Type, Value } from '../model/model.js';
+import { code, comment, join, propertyKey, Scope, type Source } from './source.js';
+
+/** TypeScript multiplies the choices of a type out. Past this many forms, keys are just optional. */
+const MAX_FORMS = 1000;
+
+interface Property {
+  readonly key: string;
+  readonly type: Source;
+  readonly optional: boolean;
+  readonly documentation?: string;
+  readonly element?: Element;
+}
+
+/** An object that has these properties, and is of each of these unions. */
+interface Form {
+  readonly properties: readonly Property[];
+  readonly unions: readonly Source[];
+  readonly count: number;
+}
+
+const formOf = (...properties: Property[]): Form => ({ properties, unions: [], count: 1 });
+
+function both(forms: readonly Form[]): Form {
+  return {
+    properties: forms.flatMap(({ properties }) => properties),
+    unions: forms.flatMap(({ unions }) => unions),
+    count: forms.reduce((product, { count }) => product * count, 1),
+  };
+}
+
+function propertySource({ key, type, optional }: Property): Source {
+  // An object that lacks such a key still has its prototype's.
+  const inherited =
+    optional && key !== '__proto__' && key in Object.prototype && code`exi.Inherited`;
+  return code`${propertyKey(key)}${optional ? code`?` : code``}: ${join([type, inherited], ' | ')}`;
+}
+
+function block(properties: readonly Property[]): Source {
+  if (properties.length === 0) return code`{}`;
+  const lines = properties.map((each) =>
+    join([comment(each.documentation), code`${propertySource(each)};`]),
+  );
+  return code`{\n  ${join(lines)}\n}`;
+}
+
+function formSource({ properties, unions }: Form): Source {
+  if (properties.length === 0) return unions.length > 0 ? join(unions, ' & ') : code`exi.Empty`;
+  const isShort =
+    properties.length <= 2 &&
+    properties.every(({ documentation, type }) => !documentation && !type.text.includes('\n'));
+  return join(
+    [
+      isShort ? code`{ ${join(properties.map(propertySource), ', ')} }` : block(properties),
+      ...unions,
+    ],
+    ' & ',
+  );
+}
+
+function alternatives(sources: readonly Source[]): Source {
+  if (sources.length === 0) return code`never`;
+  const line = join(sources, ' | ');
+  if (line.text.length < 70 && !line.text.includes('\n')) return line;
+  return code`\n  ${join(sources.map((source) => code`| ${source}`))}`;
+}
+
+function oneOf(branches: readonly Form[], optional: boolean): Form {
+  const inner = alternatives(branches.map(formSource));
+  const end = inner.text.includes('\n') ? code`\n` : code``;
+  const union = code`exi.${optional ? code`AtMostOneOf` : code`OneOf`}<${inner}${end}>`;
+  const count = branches.reduce((sum, branch) => sum + branch.count, Number(optional));
+  return {
+    properties: [],
+    unions: [branches.length === 1 && !optional ? formSource(branches[0]) : union],
+    count,
+  };
+}
+
+function alias(name: Source, type: Source, documentation?: string): Source {
+  const gap = type.text.startsWith('\n') ? code`` : code` `;
+  return join([comment(documentation), code`export type ${name} =${gap}${type};`]);
+}
+
+function arrayOf(item: Source, isInput: boolean): Source {
+  const inner = /^[^<]*[|&]|^readonly|> [|&]/.test(item.text) ? code`(${item})` : item;
+  return isInput ? code`readonly ${inner}[]` : code`${inner}[]`;
+}
+
+/** The enumeration or the fixed value, unless the same value has other spellings or none. */
+function literals(
+  { shape, datatype }: Pick<Value, 'shape'> & Partial<Value>,
+  isInput: boolean,
+): unknown[] | undefined {
+  const { kind, values } = shape;
+  if (!values || kind === 'binary' || kind === 'list') return undefined;
+  if (kind === 'float') return values.every(Number.isFinite) ? [...values] : undefined;
+  if (kind === 'bigint' && isInput)
+    return [...values, ...values.map(Number).filter(Number.isSafeInteger)];
+  const isOrdered = kind === 'decimal' || kind === 'moment' || kind === 'duration';
+  return isOrdered && datatype?.kind !== 'enumeration' ? undefined : [...values];
+}
+
+function primitive(value: Pick<Value, 'shape'> & Partial<Value>, isInput: boolean): Source {
+  const { shape } = value;
+  const listed = literals(value, isInput);
+  if (listed) return alternatives([...new Set(listed)].map((each) => code`${each}`));
+  if (shape.kind === 'list') return arrayOf(primitive({ shape: shape.item }, isInput), isInput);
+  if (shape.kind === 'bigint') return isInput ? code`bigint | number` : code`bigint`;
+  if (shape.kind === 'integer' || shape.kind === 'float') return code`number`;
+  return shape.kind === 'binary'
+    ? code`Uint8Array`
+    : shape.kind === 'boolean'
+      ? code`boolean`
+      : code`string`;
+}
+
+function takesMore({ kind }: ValueShape): boolean {
+  return kind === 'bigint' || kind === 'list';
+}
+
+function isBare({ shape, attributes }: Type): boolean {
+  return shape.content === 'value' && attributes.length === 0;
+}
+
+/** Those that the types show. Any simple type could be cast, and each would become a union. */
+function shownCasts(type: Type): readonly Type[] {
+  const isShown = !type.isSimple || type.shape.type === 'anySimpleType';
+  return isShown && (type.shape.abstract || type.derived.some((other) => other !== type))
+    ? type.derived
+    : [];
+}
+
+function hasUnion(type: Type): boolean {
+  return type.shape.abstract || shownCasts(type).length > 0;
+}
+
+class Declarations {
+  readonly sources: Source[] = [];
+  private readonly scope = new Scope(
+    'Document DocumentInput Fragment FragmentInput FragmentRoot FragmentRootInput',
+  );
+  private readonly names = new Map<unknown, [output: Source, input: Source]>();
+  private readonly withInput = new Set<Type>();
+  private readonly casts: ReadonlySet<Type>;
+  private readonly pending: (() => void)[] = [];
+
+  constructor(private readonly model: Model) {
+    this.casts = new Set(model.types.flatMap(shownCasts));
+    for (let size = -1; size < this.withInput.size;) {
+      size = this.withInput.size;
+      for (const type of model.types) if (this.needsInput(type)) this.withInput.add(type);
+    }
+  }
+
+  declareAll(): Source {
+    const { document, fragment } = this.model;
+    this.sources.push(
+      alias(
+        code`Document`,
+        this.roots(document, false),
+        'What `decode` gives: one key, the name of the root.',
+      ),
+      alias(code`DocumentInput`, this.roots(document, true), 'What `encode` takes.'),
+    );
+    const last = [
+      alias(code`FragmentRoot`, this.roots(fragment, false)),
+      alias(code`FragmentRootInput`, this.roots(fragment, true)),
+      code`export type Fragment = exi.OneOf<FragmentRoot | { $children: FragmentRoot[] }>;`,
+      code`export type FragmentInput = exi.OneOf<\n  FragmentRootInput | { $children: readonly FragmentRootInput[] }\n>;`,
+    ];
+    for (const declare of this.pending) declare();
+    return join([...this.sources, ...last], '\n\n');
+  }
+
+  private needsInput(type: Type): boolean {
+    const values = [type.value, ...type.attributes.map(({ value }) => value)];
+    const others = [...type.elements.map((element) => element.type), ...shownCasts(type)];
+    return (
+      type.shape.content === 'children' ||
+      (type.shape.mixed && type.shape.content === 'keys') ||
+      values.some((value) => value && takesMore(value.shape)) ||
+      type.elements.some(({ max }) => max > 1) ||
+      others.some((other) => this.withInput.has(other))
+    );
+  }
+
+  private roots({ elements }: Roots, isInput: boolean): Source {
+    if (elements.length === 0) return code`never`;
+    return formSource(
+      oneOf(
+        elements.map(({ element }) => formOf(this.property(element, isInput))),
+        false,
+      ),
+    );
+  }
+
+  /** Names a type when it is first used, and declares it later, since types refer to each other. */
+  private nameOf(
+    owner: unknown,
+    words: string,
+    hasInput: boolean,
+    isInput: boolean,
+    declare: (name: Source, isInput: boolean) => Source,
+  ): Source {
+    let names = this.names.get(owner);
+    if (!names) {
+      const output = this.scope.declare(words, true);
+      const input = hasInput ? this.scope.declare(`${output.text}Input`, true) : output;
+      this.names.set(owner, (names = [output, input]));
+      this.pending.push(() => {
+        this.sources.push(declare(output, false));
+        if (hasInput) this.sources.push(declare(input, true));
+      });
+    }
+    return names[Number(isInput)];
+  }
+
+  private value(value: Value, isInput: boolean): Source {
+    const { name, isNamed, isBuiltIn, shape, documentation, enumerationDocumentation } = value;
+    if (!isNamed || isBuiltIn) return primitive(value, isInput);
+    return this.nameOf(value, name, takesMore(shape), isInput, (name, isInput) => {
+      const listed = literals(value, false);
+      if (!listed || !enumerationDocumentation || isInput)
+        return alias(name, primitive(value, isInput), documentation);
+      const lines = listed.map((each, at) =>
+        join([comment(enumerationDocumentation[at]), code`| ${each}`]),
+      );
+      return alias(name, code`\n  ${join(lines)}`, documentation);
+    });
+  }
+
+  private property(field: Field, isInput: boolean, isItem = false): Property {
+    const { key } = field;
+    const inner =
+      field.kind === 'element' && field.type.isSimple
+        ? field.value
+        : field.kind === 'attribute'
+          ? field.value
+          : undefined;
+    const documentation =
+      field.documentation ?? (inner?.isNamed === false ? inner.documentation : undefined);
+    if (field.kind === 'attribute') {
+      return {
+        key,
+        documentation,
+        type: this.value(field.value, isInput),
+        optional: !field.required,
+      };
+    }
+    const item = this.element(field, isInput);
+    if (isItem || field.max === 1)
+      return { key, documentation, type: item, optional: !isItem && field.min === 0 };
+    const optional = field.min === 0 && (isInput || field.givenWith !== undefined);
+    return { key, documentation, type: arrayOf(item, isInput), optional, element: field };
+  }
+
+  private element({ type, value, nil }: Element, isInput: boolean): Source {
+    const own = hasUnion(type)
+      ? this.union(type, isInput)
+      : isBare(type) && type.isSimple
+        ? this.value(value!, isInput)
+        : this.type(type, isInput);
+    if (nil === undefined) return own;
+    const nils = [type, ...shownCasts(type).filter((other) => other !== type)]
+      .filter((each) => each !== type || each.attributes.length > 0)
+      .map((each) => {
+        const cast =
+          each === type ? [] : [{ key: '$type', type: code`${each.shape.key}`, optional: false }];
+        const empty = { key: '$value', type: code`null`, optional: false };
+        return formSource(formOf(...cast, ...this.attributes(each, isInput), empty));
+      });
+    return join([own, code`null`, ...nils], ' | ');
+  }
+
+  /** A type, or any that `$type` may put in its place. */
+  private union(type: Type, isInput: boolean): Source {
+    return this.nameOf(
+      type.derived,
+      `Any ${type.name}`,
+      this.withInput.has(type),
+      isInput,
+      (name, isInput) => {
+        const casts = shownCasts(type).map((other) => {
+          const cast = { key: '$type', type: code`${other.shape.key}`, optional: false };
+          if (other.shape.content === 'generic')
+            return formSource(formOf(cast, { key: '$value', type: code`string`, optional: true }));
+          if (!isBare(other))
+            return code`(${formSource(formOf(cast))} & ${this.type(other, isInput)})`;
+          return formSource(
+            formOf(cast, {
+              key: '$value',
+              type: this.value(other.value!, isInput),
+              optional: false,
+            }),
+          );
+        });
+        const own = type.shape.abstract
+          ? []
+          : [type.isSimple ? this.value(type.value!, isInput) : this.type(type, isInput)];
+        return alias(name, alternatives([...own, ...casts]));
+      },
+    );
+  }
+
+  private type(type: Type, isInput: boolean): Source {
+    const { key, content, documentation } = type.shape;
+    if (content === 'generic') return code`exi.Generic`;
+    const words = key === undefined ? `${type.name} Type` : type.name;
+    return this.nameOf(type, words, this.withInput.has(type), isInput, (name, isInput) => {
+      if (isBare(type)) return alias(name, this.value(type.value!, isInput), documentation);
+      const cast = this.casts.has(type)
+        ? [{ key: '$type', type: code`${key}`, optional: true }]
+        : [];
+      const form = both([
+        formOf(...cast, ...this.attributes(type, isInput)),
+        this.content(type, isInput),
+      ]);
+      const isOpen =
+        !this.model.settings.strict ||
+        type.states.some(({ productions }) =>
+          productions.some(({ event }) => event === 'anyAttribute'),
+        );
+      if (form.unions.length > 0 || form.properties.length === 0) {
+        const isEmpty = form.unions.length + form.properties.length === 0;
+        return alias(
+          name,
+          join([isOpen && code`exi.Open`, !(isOpen && isEmpty) && formSource(form)], ' & '),
+          documentation,
+        );
+      }
+      const base = isOpen ? code` extends exi.Open` : code``;
+      return join([
+        comment(documentation),
+        code`export interface ${name}${base} ${block(form.properties)}`,
+      ]);
+    });
+  }
+
+  private attributes({ attributes }: Type, isInput: boolean): Property[] {
+    return attributes.map((attribute) => this.property(attribute, isInput));
+  }
+
+  private content({ value, elements, structure, shape }: Type, isInput: boolean): Form {
+    if (value) return formOf({ key: '$value', type: this.value(value, isInput), optional: false });
+    const keys = structure && this.structure(structure, isInput, MAX_FORMS);
+    if (keys && !shape.mixed) return keys;
+    const items = elements.map((element) => formOf(this.property(element, isInput, true)));
+    if (shape.mixed) items.push(formOf({ key: '$text', type: code`string`, optional: false }));
+    const type = arrayOf(formSource(oneOf(items, false)), isInput);
+    const listed = formOf({ key: '$children', type, optional: isInput && !keys });
+    return keys ? oneOf([keys, listed], false) : listed;
+  }
+
+  /** `room` is how many forms it may have. */
+  private structure(structure: Structure, isInput: boolean, room: number): Form {
+    if (structure.kind === 'element') return formOf(this.property(structure, isInput));
+    const { kind, optional, items } = structure;
+    const forms: Form[] = [];
+    let left = room;
+    for (const item of items) {
+      forms.push(this.structure(item, isInput, left));
+      if (kind !== 'choice') left /= forms.at(-1)!.count;
+    }
+    const filled = forms.filter(({ properties, unions }) => properties.length + unions.length > 0);
+    const loosen = (each: Property) => ({
+      ...each,
+      optional: isInput || !each.element || each.element.givenWith !== undefined,
+    });
+    const all = both(filled);
+    const flat = { ...all, properties: all.properties.map(loosen) };
+    if (kind === 'choice' && filled.length > 1) {
+      const union = oneOf(filled, optional);
+      return union.count <= room || room === MAX_FORMS ? union : this.loose(structure, isInput);
+    }
+    if (!optional) return all;
+    // Decoding gives an empty array even where the rest of its group is left out.
+    const rest = all.properties.filter(({ element }) => !element);
+    const isLoose =
+      all.unions.length === 0 && (rest.length <= 1 || rest.every((each) => each.optional));
+    if (
+      isLoose ||
+      items.every((item) => (item.kind === 'element' ? item.min === 0 : item.optional))
+    )
+      return flat;
+    if (all.count + 1 > room) return this.loose(structure, isInput);
+    return both([
+      formOf(...flat.properties.filter(({ element }) => element)),
+      oneOf([{ ...all, properties: rest }], true),
+    ]);
+  }
+
+  private loose(structure: Structure, isInput: boolean): Form {
+    if (structure.kind === 'element')
+      return formOf({ ...this.property(structure, isInput), optional: true });
+    return both(structure.items.map((item) => this.loose(item, isInput)));
+  }
+}
+
+export function declarations(model: Model): Source {
+  return new Declarations(model).declareAll();
+}

@@ -1,0 +1,350 @@
+/** The model in the terms of `runtime/definition.ts`, with the functions of `functions.ts`. */
+
+import { DEFAULT_LIMITS } from '../../common/limits.js';
+import { normalize, trim } from '../../exi/datatype/whitespace.js';
+import type { Name } from '../../exi/grammar/names.js';
+import type { ExiOptions } from '../../exi/options.js';
+import { faultOf, parseValue } from '../../objects/values.js';
+import { headerOf } from '../model/build.js';
+import type {
+  Code,
+  Element,
+  Field,
+  Model,
+  Production,
+  Roots,
+  State,
+  Structure,
+  Type,
+  Value,
+} from '../model/model.js';
+import { isStraight, readFunction, writeFunction, type Identifiers } from './functions.js';
+import { code, join, Scope, type Source } from './source.js';
+
+const OWN_NAMES =
+  'exi schema codec encode encodeInto encodeFragment decode decodeFragment out input value key item';
+const EVENT_KEYS = {
+  value: '$value',
+  text: '$text',
+  end: '$end',
+  anyAttribute: '$attributes',
+  anyElement: '$any',
+};
+
+const unless = <Given>(value: Given, usual: Given) => (value === usual ? undefined : value);
+const flag = (isSet: unknown) => (isSet ? true : undefined);
+
+/** Whether each value has a code of its own, and none can be taken for an empty one. */
+function isPlainEnumeration({ shape, datatype }: Value): boolean {
+  if (datatype.kind !== 'enumeration' || (shape.kind !== 'string' && shape.kind !== 'integer'))
+    return false;
+  const { values } = datatype;
+  const keys = values.map((text) =>
+    shape.kind === 'string' ? normalize(text, shape.whiteSpace) : Number(text),
+  );
+  return (
+    new Set(keys).size === values.length &&
+    values.length === shape.values?.length &&
+    values.every(
+      (text, at) =>
+        trim(text) !== '' &&
+        parseValue(shape, text, DEFAULT_LIMITS) === shape.values![at] &&
+        !faultOf(shape, text),
+    )
+  );
+}
+
+function valueSource(value: Value): Source {
+  const { shape, datatype } = value;
+  const lexical = code`exi.lexical(${shape}, ${datatype})`;
+  const signed = flag(datatype.kind === 'integer');
+  const lengths = 'minLength' in shape && {
+    minLength: unless(shape.minLength, 0),
+    maxLength: unless(shape.maxLength, Infinity),
+  };
+  const facets = (all: object) =>
+    Object.values(all).some((each) => each !== undefined) ? all : code``;
+  if (datatype.kind === 'enumeration')
+    return isPlainEnumeration(value)
+      ? code`exi.enumeration(${datatype.width}, ${shape.values})`
+      : lexical;
+  if (shape.kind === 'string' && datatype.kind === 'string') {
+    const whiteSpace = unless(shape.whiteSpace, 'preserve');
+    return code`exi.string(${facets({ ...lengths, whiteSpace, characters: datatype.characters, values: shape.values })})`;
+  }
+  if (shape.values) return lexical;
+  switch (shape.kind) {
+    case 'integer': {
+      const { min, max } = shape;
+      if (datatype.kind !== 'bounded') return code`exi.integer(${{ min, max, signed }})`;
+      const isSame = datatype.min === BigInt(min) && datatype.max === BigInt(max);
+      return isSame ? code`exi.integer(${{ min, max, width: datatype.width }})` : lexical;
+    }
+    case 'bigint':
+      return datatype.kind === 'bounded'
+        ? lexical
+        : code`exi.bigInteger(${{ min: shape.min, max: shape.max, signed }})`;
+    case 'boolean':
+      return datatype.kind === 'boolean' && !datatype.patterned ? code`exi.boolean()` : lexical;
+    case 'float':
+      return code`exi.float(${shape.bounds ?? code``})`;
+    case 'binary':
+      return code`exi.binary(${facets({ ...lengths })})`;
+    default:
+      return lexical;
+  }
+}
+
+function layoutOf(structure: Structure): unknown {
+  if (structure.kind === 'element') return structure.key;
+  return [structure.kind + (structure.optional ? '?' : ''), ...structure.items.map(layoutOf)];
+}
+
+/** The runtime takes keys without a layout for a sequence that must be there. */
+function isPlainSequence(structure: Structure): boolean {
+  if (structure.kind !== 'sequence') return structure.kind === 'element';
+  const mayBeEmpty = structure.items.every((item) =>
+    item.kind === 'element' ? item.min === 0 : item.optional,
+  );
+  return structure.optional === mayBeEmpty && structure.items.every(isPlainSequence);
+}
+
+function eventOf({ event, field, uri, next, resets, repeat }: Production): unknown[] {
+  const key = field?.key ?? EVENT_KEYS[event as 'end'] ?? '$abstract';
+  const details = { uri, resets: resets.length > 0 ? resets : undefined, ...repeat };
+  if (event === 'end') return [key];
+  return Object.values(details).some((each) => each !== undefined)
+    ? [key, next, details]
+    : [key, next];
+}
+
+export function headers(options: ExiOptions): unknown[] {
+  const all = [options.includeOptions, false, true].map((includeOptions) => {
+    const { bytes, bitLength } = headerOf({ ...options, includeOptions, includeCookie: false });
+    return [bytes, bitLength];
+  });
+  return [...new Map(all.map((header) => [String(header), header])).values()];
+}
+
+/** The second argument of `exi.codec`. */
+export function formatOf({ options, settings }: Model): object {
+  return {
+    headers: headers(options),
+    fragmentHeaders: headers({ ...options, fragment: true }),
+    includeCookie: flag(settings.includeCookie),
+    byteAligned: flag(settings.alignment === 'byte-aligned'),
+    valueMaxLength: unless(settings.valueMaxLength, Infinity),
+    valuePartitionCapacity: unless(settings.valuePartitionCapacity, Infinity),
+    emptyValues: unless(settings.emptyValues, 'end-element'),
+  };
+}
+
+export class Definitions implements Identifiers {
+  readonly scope = new Scope(OWN_NAMES);
+  private readonly constants: Source[] = [];
+  private readonly identifiers = new Map<unknown, Source>();
+  private readonly functions = new Map<Type, { write: Source; read: Source }>();
+  /** Elements of simple types share their states. Each has its place here, by its text. */
+  private readonly simple = new Map<string, { index: number; definition: unknown }>();
+  private readonly hasTables: boolean;
+
+  /** `typed` gives a type annotation, or nothing in JavaScript. */
+  constructor(
+    private readonly model: Model,
+    readonly typed: (annotation: Source) => Source,
+  ) {
+    const { valuePartitionCapacity, valueMaxLength } = model.settings;
+    this.hasTables = valuePartitionCapacity > 0 && valueMaxLength > 0;
+  }
+
+  /** All up to and with the function `schema`. */
+  source(): Source {
+    const complex = this.model.types.filter(({ isSimple }) => !isSimple);
+    for (const type of complex) {
+      const words = type.shape.key === undefined ? `${type.name} Type` : type.name;
+      this.identifiers.set(type, this.scope.declare(words));
+      if (!isStraight(type)) continue;
+      this.functions.set(type, {
+        write: this.scope.declare(`write ${words}`),
+        read: this.scope.declare(`read ${words}`),
+      });
+    }
+    // Functions come last, so that their variables hide no constant.
+    const definitions = complex.map((type) => this.complex(type));
+    const schema = this.schema();
+    const parts = complex.flatMap((type, at) =>
+      this.functions.has(type)
+        ? [definitions[at], writeFunction(type, this), readFunction(type, this)]
+        : definitions[at],
+    );
+    return join([join(this.constants), ...parts, schema], '\n\n');
+  }
+
+  value(value: Value): Source {
+    const words = value.isBuiltIn
+      ? `xs ${value.name}`
+      : value.isNamed
+        ? value.name
+        : `${value.name} Value`;
+    return this.constant(value, words, () => code` = ${valueSource(value)}`);
+  }
+
+  straight({ type, fixed }: Element) {
+    return fixed === undefined ? this.functions.get(type) : undefined;
+  }
+
+  private constant(owner: unknown, words: string, rest: () => Source): Source {
+    let name = this.identifiers.get(owner);
+    if (name) return name;
+    this.identifiers.set(owner, (name = this.scope.declare(words)));
+    this.constants.push(code`const ${name}${rest()};`);
+    return name;
+  }
+
+  private type(type: Type): Source {
+    return type.isSimple ? this.value(type.value!) : this.identifiers.get(type)!;
+  }
+
+  private complex(type: Type): Source {
+    const { shape, attributes, elements, structure } = type;
+    const some = (items: readonly unknown[]) => (items.length > 0 ? items : undefined);
+    const definition = {
+      content:
+        shape.content === 'children' || shape.content === 'generic' ? shape.content : undefined,
+      mixed: flag(shape.mixed),
+      abstract: flag(shape.abstract),
+      attributes: some(
+        attributes.map((field) => ({
+          key: field.key,
+          type: this.value(field.value),
+          uri: unless(field.name.uri, ''),
+          required: flag(field.required),
+          partition: this.partition(field),
+        })),
+      ),
+      elements: some(elements.map((element) => this.element(element))),
+      value: type.value && this.value(type.value),
+      layout: structure && !isPlainSequence(structure) ? layoutOf(structure) : undefined,
+      states: type.states.map((state) => this.state(state, state.productions)),
+      ...this.functions.get(type),
+    };
+    return code`function ${this.type(type)}()${this.typed(code`exi.ComplexDefinition`)} {\n  return ${definition};\n}`;
+  }
+
+  private element(element: Element): object {
+    const { key, type, value, fixed, min, max, givenWith } = element;
+    const mayBeEmpty = value && ['string', 'binary', 'list', 'union'].includes(value.shape.kind);
+    return {
+      key,
+      type: type.isSimple ? this.value(value!) : this.type(type),
+      fixed: flag(value && fixed !== undefined),
+      value: value && !type.isSimple && fixed !== undefined ? this.value(value) : undefined,
+      min: unless(min, 1),
+      max: unless(max, 1),
+      givenWith,
+      ...this.starts(type, element),
+      defaulted: flag(
+        mayBeEmpty && (element.default ?? fixed) !== undefined && faultOf(value.shape, ''),
+      ),
+      partition: this.partition(element),
+    };
+  }
+
+  private partition({ partition }: Field): number | undefined {
+    return this.hasTables && partition > 0 ? partition : undefined;
+  }
+
+  private starts(type: Type, { start, nil }: Pick<Element, 'start' | 'nil'>): object {
+    const place = (index: number) => (type.isSimple ? this.simpleState(type, index) : index);
+    return { start: unless(place(start), 0), nil: nil === undefined ? nil : place(nil) };
+  }
+
+  private simpleState(type: Type, index: number): number {
+    const { productions, ...codes } = type.states[index];
+    // A simple type's states form a line, and its codes tell where each stands.
+    const text = JSON.stringify([codes, productions.map(({ event }) => event)]);
+    if (!this.simple.has(text)) {
+      const entry = { index: this.simple.size, definition: undefined as unknown };
+      this.simple.set(text, entry);
+      const moved = productions.map((each) => ({
+        ...each,
+        next: each.next < 0 ? -1 : this.simpleState(type, each.next),
+      }));
+      entry.definition = this.state(type.states[index], moved);
+    }
+    return this.simple.get(text)!.index;
+  }
+
+  private state(state: State, productions: readonly Production[]): unknown[] {
+    const second = (whole: Code | undefined) => whole && [whole[1].value, whole[1].width];
+    const escapes = {
+      end: productions.some(({ event }) => event === 'value')
+        ? second(state.undeclaredEnd)
+        : undefined,
+      type: second(state.xsiType),
+      nil: second(state.xsiNil),
+      attribute: second(state.undeclaredAttribute),
+    };
+    const definition = [state.width, productions.map(eventOf)];
+    const text = JSON.stringify(escapes);
+    if (text === '{}') return definition;
+    return [
+      ...definition,
+      this.constant(text, 'escapes', () => code`${this.typed(code`exi.Escapes`)} = ${escapes}`),
+    ];
+  }
+
+  private roots({ width, elements, end }: Roots): object {
+    return {
+      width,
+      end,
+      elements: elements.map(({ code, element }) => ({ code, ...this.element(element) })),
+    };
+  }
+
+  private schema(): Source {
+    const { settings, document, fragment, types, namespaces, typedAttributes } = this.model;
+    const bases = new Map<Type, Source[]>(types.map((type) => [type, []]));
+    for (const type of types)
+      for (const derived of type.derived) bases.get(derived)!.push(this.type(type));
+    const casts = types.flatMap((type) => {
+      if (!type.cast) return [];
+      const { key } = type.shape;
+      return {
+        key,
+        name: type.cast.name.id,
+        type: this.type(type),
+        ...this.starts(type, type.cast),
+        of: bases.get(type),
+      };
+    });
+    const hasWildcards = types.some(({ states }) =>
+      states.some(({ productions }) => productions.some(({ event }) => event === 'anyAttribute')),
+    );
+    const isOpen = !settings.strict || hasWildcards;
+    const partitions: number[] = [];
+    const roots = [...document.elements, ...fragment.elements].map(({ element }) => element);
+    for (const { partition, name } of [
+      ...roots,
+      ...types.flatMap((type): Field[] => [...type.attributes, ...type.elements]),
+    ]) {
+      if (partition >= 0) partitions[partition] = name.id;
+    }
+    const locals = (names: readonly Name[]) => names.map(({ local }) => local);
+    const definition = {
+      strict: flag(settings.strict),
+      document: this.roots(document),
+      fragment: this.roots(fragment),
+      simple: [...this.simple.values()].map(({ definition }) => definition),
+      casts: casts.length > 0 ? casts : undefined,
+      names:
+        isOpen || casts.length > 0
+          ? namespaces.map(({ uri, names }) => [uri, locals(names)])
+          : undefined,
+      partitions: isOpen && this.hasTables ? partitions : undefined,
+      typedAttributes:
+        isOpen && typedAttributes.length > 0 ? typedAttributes.map(({ id }) => id) : undefined,
+    };
+    return code`function schema()${this.typed(code`exi.SchemaDefinition`)} {\n  return ${definition};\n}`;
+  }
+}
