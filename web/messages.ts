@@ -3,7 +3,7 @@
 import type { FieldCategory } from '../src/exi/trace.js';
 import type { Comparison } from '../src/inspect/difference.js';
 import type { Field, InspectedEvent } from '../src/inspect/inspection.js';
-import type { SizeOptions } from '../src/senml/size/size-options.js';
+import type { SizeOptions } from '../src/senml/size/target.js';
 
 export type Content = string | Uint8Array;
 
