@@ -57,7 +57,11 @@ async function startGateway(flags, port = 0, stdout = 'ignore') {
   return Object.assign(child, {
     port: Number(/:(\d+)\/senml/.exec(line)[1]),
     // User and system time of all threads, in ticks of 10 ms.
-    cpuSeconds: () => proc('stat').split(' ').slice(13, 15).reduce((sum, ticks) => sum + ticks / 100, 0),
+    cpuSeconds: () =>
+      proc('stat')
+        .split(' ')
+        .slice(13, 15)
+        .reduce((sum, ticks) => sum + ticks / 100, 0),
     peakMegabytes: () => Math.round((/VmHWM:\s*(\d+)/.exec(proc('status'))[1] * 1024) / 1e6),
   });
 }
@@ -156,7 +160,7 @@ async function target() {
   server.close();
 
   const count = (code) => codes.filter((each) => each === code).length;
-  const wrong = codes.filter((code, v) => stored[v] !== { '2.04': 1, 5.03: 0 }[code]).length;
+  const wrong = codes.filter((code, v) => stored[v] !== { 2.04: 1, 5.03: 0 }[code]).length;
   show('acknowledged', count('2.04'), count('2.04') > 0);
   show('told to try again', count('5.03'), count('5.03') > 0);
   show('lost, stored twice, or stored though refused', wrong, wrong === 0);
@@ -192,7 +196,9 @@ async function speed() {
       await Promise.all(way.senders.map(run));
       way.seconds += (performance.now() - start) / 1000;
       way.cpuSeconds += way.gateway.cpuSeconds() - cpuStart;
-      way.packs += requests.flat().filter(({ open, answer }) => open(parse(answer)).code === '2.04').length;
+      way.packs += requests
+        .flat()
+        .filter(({ open, answer }) => open(parse(answer)).code === '2.04').length;
     }
   }
   for (const { name, packs, seconds, cpuSeconds, gateway, senders } of ways) {
@@ -202,7 +208,8 @@ async function speed() {
     for (const sender of senders) sender.close();
     await gateway.stop();
   }
-  const ratio = (time) => (ways[1].packs / ways[1][time] / (ways[0].packs / ways[0][time])).toFixed(2);
+  const ratio = (time) =>
+    (ways[1].packs / ways[1][time] / (ways[0].packs / ways[0][time])).toFixed(2);
   show('ratio', `${ratio('seconds')}, and ${ratio('cpuSeconds')} by the gateway's CPU time`);
   await broker.stop();
 }

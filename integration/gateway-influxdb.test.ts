@@ -21,7 +21,13 @@ it('InfluxDB stores every reading, and its refusals are passed on', async () => 
   const gateway = async (database, LOGIN) => {
     const flags = [
       ...['--forward', `http://127.0.0.1:${port}/write?db=${database}`, '--to', 'influx'],
-      ...['--header', 'Authorization: Basic {env:LOGIN}', '--primary-units', '--name-prefix', '{path}:'],
+      ...[
+        '--header',
+        'Authorization: Basic {env:LOGIN}',
+        '--primary-units',
+        '--name-prefix',
+        '{path}:',
+      ],
     ];
     const { urls } = await spawnGateway(flags, { env: { LOGIN } });
     const client = connect(urls[0]);

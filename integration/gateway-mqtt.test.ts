@@ -22,7 +22,9 @@ async function subscribe(host, options) {
   const messages = [];
   const client = await connectAsync(`mqtt://${host}`, { reconnectPeriod: 0, ...options });
   client.on('error', () => {});
-  client.on('message', (topic, payload, { qos }) => messages.push({ topic, qos, pack: parse(payload) }));
+  client.on('message', (topic, payload, { qos }) =>
+    messages.push({ topic, qos, pack: parse(payload) }),
+  );
   onTestFinished(() => client.endAsync(true));
   await client.subscribeAsync('#', { qos: 1 });
   return messages;
@@ -39,13 +41,21 @@ it('two gateways feed one broker, under the topics of their senders', async () =
     nodes.push(connectDevice(urls[0], keyOf(number)));
   }
   for (const node of [...nodes, ...nodes]) expect((await node.post()).code).toBe('2.04');
-  const expected = [0, 1, 0, 1].map((n) => ({ topic: `senml/node-${n}`, qos: 1, pack: JSON.parse(READING) }));
+  const expected = [0, 1, 0, 1].map((n) => ({
+    topic: `senml/node-${n}`,
+    qos: 1,
+    pack: JSON.parse(READING),
+  }));
   await until(() => expect(messages).toEqual(expected));
 });
 
 it('waits for a broker that is down, and finds it again', async () => {
   const [folder, port] = [folderWith(), await freePort()];
-  const { urls, child: gateway, ended } = await spawnGateway(['--forward', `mqtt://127.0.0.1:${port}/in`, '--http-port', '0']);
+  const {
+    urls,
+    child: gateway,
+    ended,
+  } = await spawnGateway(['--forward', `mqtt://127.0.0.1:${port}/in`, '--http-port', '0']);
   const health = async () => (await fetch(new URL('/health', urls.at(-1)))).status;
   const client = connect(urls[0]);
   for (let round = 0; round < 2; round++) {
@@ -75,18 +85,28 @@ it("logs in with a secret, and passes on the broker's refusals", async () => {
   const password = 'p@ss:w/rd #1';
   const folder = folderWith({ acl: 'user gateway\ntopic write open/#\n', secret: `${password}\n` });
   execFileSync('mosquitto_passwd', ['-c', '-b', join(folder, 'users'), 'gateway', password]);
-  const settings = [`password_file ${folder}/users`, `acl_file ${folder}/acl`, 'max_packet_size 500'];
+  const settings = [
+    `password_file ${folder}/users`,
+    `acl_file ${folder}/acl`,
+    'max_packet_size 500',
+  ];
   const { host } = await broker(settings, folder);
   const forward = (secret) => ['--forward', `mqtt://gateway:${secret}@${host}/{path}`];
   const client = connect((await spawnGateway(forward(`{file:${folder}/secret}`))).urls[0]);
   const body = JSON.stringify([{ n: 'a'.repeat(500), v: 1 }]);
   const codes = [];
-  for (const request of [{ path: 'senml/shut' }, { path: 'senml/open', body }, { path: 'senml/open' }]) {
+  for (const request of [
+    { path: 'senml/shut' },
+    { path: 'senml/open', body },
+    { path: 'senml/open' },
+  ]) {
     codes.push((await client.request(request)).code);
   }
   expect(codes).toEqual(['5.02', '4.13', '2.04']);
 
-  const { urls, output } = await spawnGateway(forward('{env:PASSWORD}'), { env: { PASSWORD: 'hunter2' } });
+  const { urls, output } = await spawnGateway(forward('{env:PASSWORD}'), {
+    env: { PASSWORD: 'hunter2' },
+  });
   expect((await connect(urls[0]).request({ path: 'senml/open' })).code).toBe('5.03');
   await until(() => expect(output.stderr).toMatch(/Not authorized/));
   expect(output.stderr).not.toContain('hunter2');
@@ -95,11 +115,17 @@ it("logs in with a secret, and passes on the broker's refusals", async () => {
 it('speaks TLS with a certificate of its own, and only to a broker that it trusts', async () => {
   const folder = folderWith();
   const [cert, key] = ['cert.pem', 'key.pem'].map((name) => join(folder, name));
-  const request = 'req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1';
-  execFileSync('openssl', [...request.split(' '), '-out', cert, '-keyout', key], { stdio: 'ignore' });
+  const request =
+    'req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1';
+  execFileSync('openssl', [...request.split(' '), '-out', cert, '-keyout', key], {
+    stdio: 'ignore',
+  });
   const tls = [`cafile ${cert}`, `certfile ${cert}`, `keyfile ${key}`, 'require_certificate true'];
   const { host } = await broker([...tls, 'allow_anonymous true'], folder);
-  const [trust, identity] = [['--forward-ca', cert], ['--forward-cert', cert, '--forward-key', key]];
+  const [trust, identity] = [
+    ['--forward-ca', cert],
+    ['--forward-cert', cert, '--forward-key', key],
+  ];
   const codes = [];
   for (const flags of [trust, identity, [...trust, ...identity]]) {
     const { urls } = await spawnGateway(['--forward', `mqtts://${host}/in`, ...flags]);
@@ -116,7 +142,14 @@ it('says what to install when the package mqtt is missing', () => {
   for (const name of ['node_modules/coap-packet', 'node_modules/lru-cache']) {
     symlinkSync(project(name), join(folder, name));
   }
-  const args = [join(folder, 'bin/exi.js'), 'gateway', '--port', '0', '--forward', 'mqtt://127.0.0.1:1/in'];
+  const args = [
+    join(folder, 'bin/exi.js'),
+    'gateway',
+    '--port',
+    '0',
+    '--forward',
+    'mqtt://127.0.0.1:1/in',
+  ];
   const options = { stdio: 'pipe', timeout: 60_000, env: {} };
   expect(() => execFileSync(process.execPath, args, options)).toThrow(/npm install mqtt/);
 });

@@ -31,7 +31,8 @@ it.each([
       nonces.push(answer.nonce);
       return answer;
     };
-    const protect = (fields) => node.protect({ token: Buffer.of(sent.length), messageId: sent.length, ...fields });
+    const protect = (fields) =>
+      node.protect({ token: Buffer.of(sent.length), messageId: sent.length, ...fields });
     // The second run begins with a replay of the request that the first one recorded.
     const { options } = await exchange(sent[1] ?? protect());
     await exchange(protect({ options: { 252: options[0].value } }));
@@ -43,11 +44,33 @@ it.each([
 
   const { write, run } = workspace();
   write('capture.txt', `${capture.join('\n')}\n`);
-  await run('text2pcap', '-D', '-4', '127.0.0.1,127.0.0.2', '-u', '40000,5683', 'capture.txt', 'capture');
+  await run(
+    'text2pcap',
+    '-D',
+    '-4',
+    '127.0.0.1,127.0.0.2',
+    '-u',
+    '40000,5683',
+    'capture.txt',
+    'capture',
+  );
   const { deviceId, gatewayId, secret, salt = '', idContext = '' } = key;
   const context = [deviceId, gatewayId, secret, salt, idContext, 'AES-CCM-16-64-128 (CCM*)'];
   const table = `uat:oscore_contexts:${context.map((field) => `"${field}"`)}`;
-  const { stdout } = await run('tshark', '-n', '-r', 'capture', '-o', table, '-T', 'fields', '-e', 'oscore.code', '-e', 'oscore.tag_check_failed');
+  const { stdout } = await run(
+    'tshark',
+    '-n',
+    '-r',
+    'capture',
+    '-o',
+    table,
+    '-T',
+    'fields',
+    '-e',
+    'oscore.code',
+    '-e',
+    'oscore.tag_check_failed',
+  );
   const [post, unauthorized, changed, notFound] = ['2', '129', '68', '132'];
   const codes = [post, unauthorized, post, changed, post, notFound];
   expect(stdout.trim().split(/\s+/)).toEqual([...codes, ...codes]);

@@ -1,4 +1,4 @@
-import { describePosition, OptionError } from '../common/errors.js';
+import { describePosition, OptionError, visible } from '../common/errors.js';
 import { resolveLimits, type LimitOptions } from '../common/limits.js';
 import { badOption, checkChoice, checkOptions, type ProfileOptions } from '../senml/options.js';
 import type { Problem, WarningOptions } from '../senml/record.js';
@@ -11,7 +11,7 @@ import { HttpInput } from './inputs/http.js';
 import { readKeys } from './inputs/oscore/keys.js';
 import { OscoreServer } from './inputs/oscore/server.js';
 import { State } from './inputs/oscore/state.js';
-import { Log, visible } from './log.js';
+import { Log } from './log.js';
 import { NamePrefix } from './origin.js';
 import { Descriptor } from './outputs/descriptor.js';
 import { DEFAULT_FORWARD_TIMEOUT, openOutput, type OutputOptions } from './outputs/open.js';

@@ -38,6 +38,7 @@ export type Outcome = Refusal | undefined;
 /** A pack that the output has not settled. */
 class Write implements Delivery {
   readonly start = performance.now();
+  onAbort: Delivery['onAbort'];
   private controller: AbortController | undefined;
 
   constructor(
@@ -46,7 +47,6 @@ class Write implements Delivery {
     readonly answer: (outcome: Outcome) => void,
   ) {}
 
-  /** Made on demand, as it is costly and most packs never wait. */
   get signal(): AbortSignal {
     return (this.controller ??= new AbortController()).signal;
   }
@@ -57,6 +57,7 @@ class Write implements Delivery {
 
   abort(reason: string): void {
     (this.controller ??= new AbortController()).abort(new Error(reason));
+    this.onAbort?.(this.signal.reason);
   }
 }
 

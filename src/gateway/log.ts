@@ -45,9 +45,3 @@ interface Repeats {
   count: number;
   timer: NodeJS.Timeout;
 }
-
-const CONTROLS = /(?![\t\n]|\r\n)[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
-
-export function visible(text: string): string {
-  return text.replace(CONTROLS, (c) => `\\u${c.charCodeAt(0).toString(16).padStart(4, '0')}`);
-}

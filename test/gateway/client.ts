@@ -19,7 +19,9 @@ export function optionsOf(values) {
     [list]
       .flat()
       .map((value) =>
-        typeof value === 'number' ? uintOption(name, value) : { name, value: Buffer.from(value) },
+        typeof value === 'number'
+          ? { name, value: uintOption(0, value).value }
+          : { name, value: Buffer.from(value) },
       ),
   );
 }

@@ -40,16 +40,16 @@ export class Descriptor {
     return this.queue.size;
   }
 
-  /** Text of which nothing is written yet is withdrawn when the signal aborts. */
-  write(text: string, delivery?: Pick<Delivery, 'signal'>): Promise<void> {
+  /** Text of which nothing is written yet is withdrawn when the delivery is aborted. */
+  write(text: string, delivery?: Delivery): Promise<void> {
     return new Promise((resolve, reject) => {
       const lines = { bytes: Buffer.from(text), written: 0, resolve, reject };
       this.queue.add(lines);
       if (this.retry === undefined) this.flush(MIN_RETRY_MS);
-      if (!this.queue.has(lines)) return;
-      delivery?.signal.addEventListener('abort', () => {
-        if (lines.written === 0 && this.queue.delete(lines)) reject(delivery.signal.reason);
-      });
+      if (delivery === undefined) return;
+      delivery.onAbort = (reason) => {
+        if (lines.written === 0 && this.queue.delete(lines)) reject(reason);
+      };
     });
   }
 

@@ -43,7 +43,7 @@ export class HttpOutput implements Output {
 
   write(records: ResolvedRecord[], delivery: Delivery): Promise<void> {
     const { url, mediaType, encode, timeout } = this.target;
-    const { origin, signal } = delivery;
+    const { origin } = delivery;
     const body = encode(records);
     const options = { method: 'POST', agent: this.agent, path: this.path.fill(origin) };
     return new Promise((resolve, reject) => {
@@ -54,7 +54,7 @@ export class HttpOutput implements Output {
       };
       const late = () => giveUp(new Error(`the forward target did not answer within ${timeout} s`));
       const deadline = setTimeout(late, timeout * 1000).unref();
-      signal.addEventListener('abort', () => request.socket ?? giveUp(signal.reason));
+      delivery.onAbort = (reason) => request.socket ?? giveUp(reason);
       // Waiting for a connection must not shorten the target's time, or it would store packs
       // that the sensor is told to send again.
       request.on('socket', () => deadline.refresh());

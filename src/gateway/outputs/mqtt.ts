@@ -23,7 +23,7 @@ const PERMANENT: Record<number, OutputError['code']> = {
 
 interface Message {
   topic: string;
-  payload: Buffer;
+  payload: string | Buffer;
   resolve(): void;
   reject(error: unknown): void;
 }
@@ -44,7 +44,7 @@ async function loadMqtt(): Promise<typeof Mqtt> {
  */
 export class MqttOutput implements Output {
   readonly templates: [topic: Template];
-  private readonly waiting = new Set<Message>();
+  private readonly waiting: Message[] = [];
   private readonly inFlight = new Set<Message>();
   private client: Mqtt.MqttClient | undefined;
   /** What the broker allows, while it is connected. */
@@ -81,17 +81,17 @@ export class MqttOutput implements Output {
 
   write(records: ResolvedRecord[], delivery: Delivery): Promise<void> {
     const body = this.target.encode(records);
-    const payload = Buffer.from(body as string);
+    const payload = typeof body === 'string' ? body : Buffer.from(body);
     const topic = this.templates[0].fill(delivery.origin);
     return new Promise((resolve, reject) => {
       if (this.client === undefined) return reject(this.failure);
       const message = { topic, payload, resolve, reject };
-      this.waiting.add(message);
+      this.waiting.push(message);
       this.publishWaiting();
-      if (!this.waiting.has(message)) return;
-      delivery.signal.addEventListener('abort', () => {
-        if (this.waiting.delete(message)) reject(delivery.signal.reason);
-      });
+      delivery.onAbort = (reason) => {
+        const index = this.waiting.indexOf(message);
+        if (index >= 0) this.waiting.splice(index, 1)[0].reject(reason);
+      };
     });
   }
 
@@ -119,6 +119,9 @@ export class MqttOutput implements Output {
       keepalive: KEEPALIVE_SECONDS,
       connectTimeout: timeout * 1000,
       reconnectPeriod: 0,
+      reschedulePings: false,
+      // Its debug log is slow even when it is off, and shows the password when it is on.
+      log() {},
       // The cache holds a buffer for each of 65,536 numbers.
       writeCache: false,
       ...tls,
@@ -153,16 +156,14 @@ export class MqttOutput implements Output {
   private abandon(failure: Error): void {
     this.failure = failure;
     this.client = this.session = undefined;
-    for (const messages of [this.inFlight, this.waiting]) {
-      for (const { reject } of messages) reject(failure);
-      messages.clear();
-    }
+    for (const { reject } of [...this.inFlight, ...this.waiting.splice(0)]) reject(failure);
+    this.inFlight.clear();
   }
 
   private publishWaiting(): void {
-    for (const message of this.waiting) {
-      if (this.session === undefined || this.inFlight.size >= this.session.maxInFlight) return;
-      this.waiting.delete(message);
+    while (this.session && this.inFlight.size < this.session.maxInFlight) {
+      const message = this.waiting.shift();
+      if (message === undefined) return;
       if (packetSize(message) <= this.session.maxBytes) this.publish(this.client!, message);
       else message.reject(new OutputError('too-large', 'the pack is too large for the broker'));
     }
@@ -173,6 +174,12 @@ export class MqttOutput implements Output {
     const late = () => client.emit('error', new Error(`no acknowledgement within ${timeout} s`));
     const deadline = setTimeout(late, timeout * 1000).unref();
     this.inFlight.add(message);
+    // All that is published in one turn of the event loop leaves in one call to the system.
+    const socket = client.stream as Socket;
+    if (socket.writableCorked === 0) {
+      socket.cork();
+      setImmediate(() => socket.uncork());
+    }
     client.publish(message.topic, message.payload, { qos: 1 }, (error) => {
       clearTimeout(deadline);
       this.inFlight.delete(message);
@@ -187,5 +194,5 @@ export class MqttOutput implements Output {
 
 /** At most: the fixed header, the topic's length, the packet identifier, and no properties. */
 function packetSize({ topic, payload }: Message): number {
-  return 5 + 2 + Buffer.byteLength(topic) + 2 + 1 + payload.length;
+  return 5 + 2 + Buffer.byteLength(topic) + 2 + 1 + Buffer.byteLength(payload);
 }

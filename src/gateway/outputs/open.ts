@@ -1,14 +1,14 @@
 /** Makes the output that the settings ask for. */
 
 import { createSecureContext } from 'node:tls';
-import { OptionError } from '../../common/errors.js';
+import { OptionError, visible } from '../../common/errors.js';
 import { MEDIA_TYPES } from '../../senml/formats/media-types.js';
 import { serialize } from '../../senml/formats/serialize.js';
 import { createTableWriter, isTableFormat } from '../../senml/formats/tables/writers.js';
 import { checkChoice } from '../../senml/options.js';
 import type { ResolvedRecord } from '../../senml/rules/resolve.js';
 import { describeCause, expandSecrets, readText } from '../files.js';
-import { visible, type Log } from '../log.js';
+import type { Log } from '../log.js';
 import type { Template } from '../origin.js';
 import { Descriptor } from './descriptor.js';
 import { HttpOutput } from './http.js';
@@ -106,7 +106,7 @@ function standardOutput(options: OutputOptions, writing: WriteOptions): Output {
       try {
         await descriptor.write(shown, delivery);
       } catch (error) {
-        if (!delivery.signal.aborted) onOutputBroken?.();
+        if (error !== delivery.signal.reason) onOutputBroken?.();
         throw error;
       }
     },

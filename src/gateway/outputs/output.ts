@@ -8,6 +8,11 @@ export interface Delivery {
    * should reject, or the sender's next try makes a duplicate.
    */
   readonly signal: AbortSignal;
+  /**
+   * Called with the signal's reason. It spares the built-in outputs the cost of making a signal.
+   * @internal
+   */
+  onAbort?: (reason: Error) => void;
 }
 
 /** Where resolved records go. */

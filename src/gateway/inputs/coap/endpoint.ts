@@ -1,24 +1,22 @@
 import { randomInt } from 'node:crypto';
-import { generate, type ParsedPacket } from 'coap-packet';
 import { LRUCache } from 'lru-cache';
 import type { Ingest } from '../../ingest.js';
 import { internalError } from '../../refusal.js';
 import type { OscoreServer } from '../oscore/server.js';
 import { digestOf, Exchanges } from './exchanges.js';
 import {
-  contentOf,
-  FRAME_BYTES,
+  EMPTY,
+  EMPTY_CONTENT,
   HEADER_BYTES,
-  isRequestCode,
-  parseStrictly,
-  refuse,
-  Request,
-  type Reply,
+  readRequest,
+  TYPE,
+  typeOf,
+  writeMessage,
+  type Message,
 } from './message.js';
+import { contentOf, FRAME_BYTES, OPTION, refuse, Request, type Reply } from './request.js';
 import { Resources } from './resources.js';
 
-/** The top four bits of a message: version 1, type 0. */
-const CONFIRMABLE = 0b0100;
 const MAX_COUNTED_CLIENTS = 2 ** 14;
 
 /** The other end of a datagram. */
@@ -27,10 +25,6 @@ export interface Peer {
   /** The addresses and ports of both ends. */
   key: string;
   send(datagram: Buffer): void;
-}
-
-export function isConfirmable(datagram: Buffer): boolean {
-  return datagram.length >= HEADER_BYTES && datagram[0] >> 4 === CONFIRMABLE;
 }
 
 /**
@@ -51,20 +45,18 @@ export class Endpoint {
   }
 
   receive(datagram: Buffer, peer: Peer): void {
-    const packet = parseStrictly(datagram);
-    if (packet === undefined || !isRequestCode(packet.code) || packet.ack || packet.reset) {
+    const message = readRequest(datagram);
+    if (message === undefined) {
       // Sections 4.2 and 4.3. The reset is also the answer to a ping.
-      if (!isConfirmable(datagram)) return;
-      return peer.send(
-        generate({ code: '0.00', reset: true, messageId: datagram.readUInt16BE(2) }),
-      );
+      if (typeOf(datagram) !== TYPE.confirmable) return;
+      return peer.send(emptyMessage(TYPE.reset, datagram.readUInt16BE(2)));
     }
-    const { messageId, token } = packet;
-    const key = digestOf(`${peer.key} `, datagram);
+    const { messageId, token } = message;
+    const key = digestOf(peer.key, datagram);
     const earlier = this.exchanges.answerTo(key);
     const isRepeat = earlier !== undefined;
     const source = { address: peer.address, client: peer.key, messageId, token, isRepeat };
-    const request = new Request(packet, source);
+    const request = new Request(message, source);
     const isPending = this.exchanges.pending.has(key);
     if (isPending || (isRepeat && (this.oscore || !this.resources.uploads.needsAgain(request)))) {
       this.ingest.metrics.retransmissions++;
@@ -73,23 +65,23 @@ export class Endpoint {
     }
 
     const answer = (reply: Reply | undefined) => {
-      const response = this.responseTo(packet, reply, peer);
-      const wasWrite = this.exchanges.pending.delete(key);
-      this.exchanges.add(key, packet.confirmable ? response : undefined, wasWrite);
+      const response = this.responseTo(message, reply, peer);
+      this.exchanges.settle(key, message.type === TYPE.confirmable ? response : undefined);
       if (response !== undefined) peer.send(response);
     };
-    const reply = this.serve(request, packet);
+    const reply = this.serve(request, message);
     if (!(reply instanceof Promise)) return answer(reply);
     this.exchanges.pending.add(key);
     void reply.then(answer);
   }
 
   /** Gives nothing if the client is to get no response. */
-  private serve(request: Request, packet: ParsedPacket) {
+  private serve(request: Request, message: Message) {
     const finish = (served: Request, reply: Reply): Reply | undefined => {
       if (reply.refusal !== undefined) this.ingest.report(reply.refusal, served.source);
       // A bad option in a non-confirmable message gets no answer (section 5.4.1).
-      const isRejected = !packet.confirmable && served.refusal?.cause === 'bad-option';
+      const isRejected =
+        message.type !== TYPE.confirmable && served.refusal?.cause === 'bad-option';
       return isRejected || !served.wants(reply) ? undefined : reply;
     };
     const serve = (served: Request) => {
@@ -98,23 +90,23 @@ export class Endpoint {
       return finish(served, reply);
     };
     try {
-      const isProtected = packet.options.some(({ name }) => name === 'OSCORE');
+      const isProtected = message.options.some(({ number }) => number === OPTION.OSCORE);
       return this.oscore && isProtected
-        ? this.oscore.serve(packet, request.source, serve)
+        ? this.oscore.serve(message, request.source, serve)
         : serve(request);
     } catch (error) {
       return finish(request, refuse(internalError(error)));
     }
   }
 
-  private responseTo(packet: ParsedPacket, reply: Reply | undefined, peer: Peer) {
-    const { confirmable, messageId, token } = packet;
-    if (reply === undefined) {
-      return confirmable ? generate({ code: '0.00', ack: true, messageId }) : undefined;
-    }
-    const { code, options, payload } = contentOf(reply, FRAME_BYTES - HEADER_BYTES - token.length);
-    const id = confirmable ? messageId : this.nextMessageId(peer);
-    return generate({ code, options, payload, token, ack: confirmable, messageId: id });
+  private responseTo({ type, messageId, token }: Message, reply: Reply | undefined, peer: Peer) {
+    const isAcknowledged = type === TYPE.confirmable;
+    if (reply === undefined)
+      return isAcknowledged ? emptyMessage(TYPE.acknowledgement, messageId) : undefined;
+    const header = isAcknowledged
+      ? { type: TYPE.acknowledgement, messageId, token }
+      : { type, messageId: this.nextMessageId(peer), token };
+    return writeMessage(header, contentOf(reply, FRAME_BYTES - HEADER_BYTES - token.length));
   }
 
   private nextMessageId({ key }: Peer): number {
@@ -122,4 +114,8 @@ export class Endpoint {
     this.messageIds.set(key, messageId);
     return messageId;
   }
+}
+
+function emptyMessage(type: number, messageId: number): Buffer {
+  return writeMessage({ type, messageId, token: EMPTY }, EMPTY_CONTENT);
 }

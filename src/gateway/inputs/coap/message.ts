@@ -1,192 +1,125 @@
-/** CoAP messages (RFC 7252 sections 3 and 5.4) as requests and replies. */
+/**
+ * The format of CoAP messages (RFC 7252 section 3), and of the plaintext that OSCORE makes of one.
+ * Reading is strict: a cut-off token or option must not pass for a shorter one.
+ */
 
-import { generate, parse, type Option, type ParsedPacket } from 'coap-packet';
-import { CAUSES, type Refusal } from '../../refusal.js';
+export interface Option {
+  number: number;
+  value: Buffer;
+}
 
 /** The part of a message that OSCORE encrypts. */
 export interface Content {
+  /** Such as `2.04`. */
   code: string;
   options: Option[];
   payload: Buffer;
 }
 
-/** The value of a Block1 or Block2 option (RFC 7959 section 2.2). */
-export interface Block {
-  number: number;
-  more: boolean;
-  size: number;
+export interface Header {
+  type: number;
+  messageId: number;
+  token: Buffer;
 }
 
-export interface Reply {
-  code: string;
-  options?: Option[];
-  payload?: Buffer;
-  /** Becomes the diagnostic payload. */
-  refusal?: Refusal;
-}
+export type Message = Header & Content;
 
-/** coap-packet has no names for these. */
-export const ECHO = '252';
-export const REQUEST_TAG = '292';
-
-/** The longest error answer: what an IEEE 802.15.4 frame leaves for CoAP under 6LoWPAN. */
-export const FRAME_BYTES = 80;
+export const TYPE = { confirmable: 0, nonConfirmable: 1, acknowledgement: 2, reset: 3 } as const;
 export const HEADER_BYTES = 4;
 export const EMPTY = Buffer.alloc(0);
+export const EMPTY_CONTENT: Content = { code: '0.00', options: [], payload: EMPTY };
+
+const VERSION = 1;
 const MAX_TOKEN_BYTES = 8;
-const MAX_BLOCK_SIZE = 1024;
+const PAYLOAD_MARKER = 0xff;
+/** An option's delta or length from these on goes into one further byte, or two (section 3.1). */
+const ONE_MORE = 13;
+const TWO_MORE = 269;
 
-/** The options that the gateway knows: their least and greatest length, and if they may repeat. */
-const KNOWN: Record<string, [min: number, max: number, repeats?: true]> = {
-  'Uri-Host': [1, 255],
-  'Uri-Port': [0, 2],
-  OSCORE: [0, 255],
-  'Uri-Path': [0, 255, true],
-  'Content-Format': [0, 2],
-  'Uri-Query': [0, 255, true],
-  Accept: [0, 2],
-  Block2: [0, 3],
-  Block1: [0, 3],
-  Size1: [0, 4],
-  [ECHO]: [1, 40],
-  'No-Response': [0, 1],
-  [REQUEST_TAG]: [0, 8, true],
-};
+const CODES = Array.from({ length: 256 }, (_, byte) => {
+  return `${byte >> 5}.${String(byte & 0x1f).padStart(2, '0')}`;
+});
+const CODE_BYTES = new Map(CODES.map((code, byte) => [code, byte]));
 
-/** The options with an odd number that coap-packet has names for. */
-const CRITICAL = /^(If-|Uri-|Proxy-|Q-Block|OCF-|Block|OSCORE$|Accept$)|^\d*[13579]$/;
+/** Gives nothing for what is not a message of this version. */
+export function typeOf(datagram: Buffer): number | undefined {
+  const isCoap = datagram.length >= HEADER_BYTES && datagram[0] >> 6 === VERSION;
+  return isCoap ? (datagram[0] >> 4) & 3 : undefined;
+}
 
-export function parseStrictly(datagram: Buffer): ParsedPacket | undefined {
-  try {
-    const packet = parse(datagram);
-    // A message has one encoding, so a cut-off token or option does not survive the round trip.
-    const whole = generate(packet, Infinity).equals(datagram);
-    return whole && packet.token.length <= MAX_TOKEN_BYTES ? packet : undefined;
-  } catch {
-    return undefined;
+/** Gives nothing unless the datagram is a well-formed request. */
+export function readRequest(datagram: Buffer): Message | undefined {
+  const type = typeOf(datagram);
+  const tokenLength = datagram[0] & 0x0f;
+  if (type === undefined || type > TYPE.nonConfirmable || tokenLength > MAX_TOKEN_BYTES) return;
+  const content = readContent(datagram[1], datagram, HEADER_BYTES + tokenLength);
+  if (content === undefined) return;
+  const token = datagram.subarray(HEADER_BYTES, HEADER_BYTES + tokenLength);
+  return { type, messageId: datagram.readUInt16BE(2), token, ...content };
+}
+
+/** A plaintext has the code, the options and the payload (RFC 8613 section 5.3). */
+export function readPlainRequest(plaintext: Buffer): Content | undefined {
+  return readContent(plaintext[0], plaintext, 1);
+}
+
+function readContent(code: number, bytes: Buffer, start: number): Content | undefined {
+  if (code === 0 || code >> 5 !== 0) return undefined;
+  let offset = start;
+  // The reserved value 15, or the end of the bytes, gives NaN.
+  const extended = (nibble: number) => {
+    if (nibble < ONE_MORE) return nibble;
+    if (nibble === ONE_MORE) return ONE_MORE + bytes[offset++];
+    return nibble === ONE_MORE + 1 ? TWO_MORE + bytes[offset++] * 256 + bytes[offset++] : NaN;
+  };
+  const options: Option[] = [];
+  for (let number = 0; offset < bytes.length && bytes[offset] !== PAYLOAD_MARKER;) {
+    const head = bytes[offset++];
+    number += extended(head >> 4);
+    const length = extended(head & 0x0f);
+    if (Number.isNaN(number + length)) return undefined;
+    options.push({ number, value: bytes.subarray(offset, (offset += length)) });
   }
+  // A marker must have a payload behind it.
+  if (offset > bytes.length || offset === bytes.length - 1) return undefined;
+  return { code: CODES[code], options, payload: bytes.subarray(offset + 1) };
 }
 
-export function isRequestCode(code: string): boolean {
-  return code.startsWith('0.') && code !== '0.00';
+export function writeMessage({ type, messageId, token }: Header, content: Content): Buffer {
+  const first = (VERSION << 6) | (type << 4) | token.length;
+  const head = [first, CODE_BYTES.get(content.code)!, messageId >> 8, messageId & 0xff];
+  for (const byte of token) head.push(byte);
+  return writeContent(head, content);
 }
 
-export function uintOption(name: string, value: number): Option {
+export function writePlaintext(content: Content): Buffer {
+  return writeContent([CODE_BYTES.get(content.code)!], content);
+}
+
+/** No option of a response needs two further bytes. */
+function writeContent(head: number[], { options, payload }: Content): Buffer {
+  let previous = 0;
+  for (const { number, value } of options.sort((a, b) => a.number - b.number)) {
+    const [delta, length] = [number - previous, value.length];
+    head.push((Math.min(delta, ONE_MORE) << 4) | Math.min(length, ONE_MORE));
+    if (delta >= ONE_MORE) head.push(delta - ONE_MORE);
+    if (length >= ONE_MORE) head.push(length - ONE_MORE);
+    for (const byte of value) head.push(byte);
+    previous = number;
+  }
+  if (payload.length > 0) head.push(PAYLOAD_MARKER);
+  const bytes = Buffer.allocUnsafe(head.length + payload.length);
+  bytes.set(head);
+  bytes.set(payload, head.length);
+  return bytes;
+}
+
+export function uintOption(number: number, value: number): Option {
   const bytes: number[] = [];
   for (let rest = value; rest > 0; rest = Math.floor(rest / 256)) bytes.unshift(rest % 256);
-  return { name, value: Buffer.from(bytes) };
+  return { number, value: Buffer.from(bytes) };
 }
 
 export function readUint(bytes: Buffer): number {
   return bytes.reduce((value, byte) => value * 256 + byte, 0);
-}
-
-export function blockOption(name: 'Block1' | 'Block2', { number, more, size }: Block): Option {
-  return uintOption(name, (number << 4) | (more ? 8 : 0) | (Math.log2(size) - 4));
-}
-
-/** Where a request came from. */
-export interface Source {
-  address: string;
-  /** Tells clients apart: the addresses and ports, or the OSCORE key. */
-  client: string;
-  messageId: number;
-  token: Buffer;
-  /** The same datagram has been answered before. */
-  isRepeat: boolean;
-  /** Of a protected request. */
-  sender?: string;
-  sequenceNumber?: number;
-}
-
-export class Request {
-  readonly code: string;
-  readonly payload: Buffer;
-  /** Without those that are malformed or one too many. */
-  readonly options: Option[] = [];
-  /** Why the options rule the request out. */
-  readonly refusal: Refusal | undefined;
-
-  constructor(
-    { code, options, payload }: Content,
-    readonly source: Source,
-  ) {
-    this.code = code;
-    this.payload = payload;
-    let previous: Option['name'] | undefined;
-    for (const option of options) {
-      const { name, value } = option;
-      const [min, max, repeats] = KNOWN[name] ?? [0, Infinity, true];
-      // Any other counts as unrecognized (sections 5.4.3 and 5.4.5).
-      const isSound = value.length >= min && value.length <= max && (repeats || name !== previous);
-      if (isSound) this.options.push(option);
-      if (!isSound || !(name in KNOWN)) this.refusal ??= refusalOfOption(String(name));
-      previous = name;
-    }
-    if ([this.block('Block1'), this.block('Block2')].some((b) => b && b.size > MAX_BLOCK_SIZE)) {
-      const reason = `a block may have at most ${MAX_BLOCK_SIZE} bytes`;
-      this.refusal ??= { cause: 'bad-block', reason };
-    }
-  }
-
-  bytes(name: string): Buffer | undefined {
-    return this.options.find((option) => option.name === name)?.value;
-  }
-
-  uint(name: string): number | undefined {
-    const bytes = this.bytes(name);
-    return bytes && readUint(bytes);
-  }
-
-  texts(name: string): string[] {
-    return this.options.filter((option) => option.name === name).map(({ value }) => `${value}`);
-  }
-
-  block(name: 'Block1' | 'Block2'): Block | undefined {
-    const value = this.uint(name);
-    if (value === undefined) return undefined;
-    return { number: value >> 4, more: (value & 8) !== 0, size: 16 << (value & 7) };
-  }
-
-  /** No-Response has a bit for each class of response (RFC 7967 section 2.1). */
-  wants({ code }: Reply): boolean {
-    return ((this.uint('No-Response') ?? 0) & (1 << (Number(code[0]) - 1))) === 0;
-  }
-}
-
-/** An elective option is ignored (section 5.4.1). */
-function refusalOfOption(name: string): Refusal | undefined {
-  if (name.startsWith('Proxy-')) return { cause: 'not-a-proxy', reason: 'this is not a proxy' };
-  if (!CRITICAL.test(name)) return undefined;
-  const fault = name in KNOWN ? 'is malformed or repeated' : 'is not supported';
-  return { cause: 'bad-option', reason: `option ${name} ${fault}` };
-}
-
-export function refuse(refusal: Refusal, ...options: Option[]): Reply {
-  // Without Max-Age, a client would try again after 60 seconds.
-  if (refusal.retryAfter !== undefined) options.push(uintOption('Max-Age', refusal.retryAfter));
-  return { code: CAUSES[refusal.cause][0], options, refusal };
-}
-
-export function withOption(reply: Reply, option: Option): Reply {
-  return { ...reply, options: [...(reply.options ?? []), option] };
-}
-
-/** A refusal is cut so that its options and payload take at most `room` bytes. */
-export function contentOf({ code, options = [], payload, refusal }: Reply, room: number): Content {
-  if (refusal === undefined) return { code, options, payload: payload ?? EMPTY };
-  const used = generate({ code, messageId: 0, options }).length - HEADER_BYTES;
-  return { code, options, payload: diagnostic(refusal, room - used - 1) };
-}
-
-function diagnostic({ reason, place }: Refusal, room: number): Buffer {
-  const whole = Buffer.from(place ? `${reason} (${place})` : reason);
-  if (whole.length <= room) return whole;
-  const end = place ? `... (${cut(place, Math.floor(room / 2))})` : '...';
-  return Buffer.from(cut(reason, room - Buffer.byteLength(end)) + end);
-}
-
-function cut(text: string, maxBytes: number): string {
-  // This stops before a character that does not fit whole.
-  return text.slice(0, new TextEncoder().encodeInto(text, new Uint8Array(maxBytes)).read);
 }

@@ -2,7 +2,8 @@ import { findMediaType, MEDIA_TYPES } from '../../../senml/formats/media-types.j
 import type { Ingest, Outcome } from '../../ingest.js';
 import type { Origin } from '../../origin.js';
 import { NOT_FOUND, NOT_POST } from '../../refusal.js';
-import { blockOption, refuse, uintOption, type Reply, type Request } from './message.js';
+import { uintOption } from './message.js';
+import { blockOption, OPTION, refuse, type Reply, type Request } from './request.js';
 import { Uploads } from './uploads.js';
 
 const [GET, POST, PUT] = ['0.01', '0.02', '0.03'];
@@ -60,7 +61,7 @@ export class Resources {
     const links = Buffer.from(
       `</senml>;ct="${FORMATS.join(' ')}"${this.needsOscore ? ';osc' : ''}`,
     );
-    const options = [uintOption('Content-Format', LINK_FORMAT)];
+    const options = [uintOption(OPTION['Content-Format'], LINK_FORMAT)];
     const block = request.block('Block2');
     if (block === undefined) return { code: '2.05', options, payload: links };
 

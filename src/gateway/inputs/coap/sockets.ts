@@ -5,7 +5,8 @@ import { networkInterfaces } from 'node:os';
 import type { Log } from '../../log.js';
 import { plainAddress } from '../../origin.js';
 import { closeAll, type Listener } from '../bind.js';
-import { isConfirmable, type Endpoint } from './endpoint.js';
+import type { Endpoint } from './endpoint.js';
+import { TYPE, typeOf } from './message.js';
 
 /** Room for a burst from a field of sensors. The system may grant less. */
 const RECEIVE_BUFFER_BYTES = 4 * 2 ** 20;
@@ -99,7 +100,7 @@ async function listenEverywhere(wildcard: string, wanted: number, endpoint: Rece
       scanning = scanning.then(scan).catch((error) => log.report(`CoAP: ${error.message}`));
     }
     // A confirmable message is never multicast, and its retransmission finds the new socket.
-    if (!isConfirmable(datagram)) return endpoint.receive(datagram, peer);
+    if (typeOf(datagram) !== TYPE.confirmable) return endpoint.receive(datagram, peer);
     log.report(`${peer.address} sent to an address that has no socket yet`, 'no socket');
   };
   await scan();

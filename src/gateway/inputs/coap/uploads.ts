@@ -1,16 +1,16 @@
 import { LRUCache } from 'lru-cache';
 import { tooLarge } from '../../refusal.js';
 import { digestOf, EXCHANGE_LIFETIME_MS } from './exchanges.js';
+import { EMPTY, uintOption } from './message.js';
 import {
   blockOption,
-  EMPTY,
+  OPTION,
   refuse,
-  uintOption,
   withOption,
   type Block,
   type Reply,
   type Request,
-} from './message.js';
+} from './request.js';
 
 interface Upload {
   buffer: Buffer;
@@ -30,17 +30,23 @@ const MAX_OPERATIONS = 4096;
 const MAX_UPLOADS_OF_AN_OPERATION = 64;
 const MAX_BUFFERED_BYTES = 64 * 2 ** 20;
 const MAX_FINISHED = 2 ** 14;
-/** The named options that may differ between the blocks of one body. */
-const PER_BLOCK = ['Block1', 'Block2', 'Size1', 'Size2', 'No-Response', 'Observe', 'Hop-Limit'];
+/** These may differ between the blocks of one body. */
+const PER_BLOCK: number[] = [
+  OPTION.Block1,
+  OPTION.Block2,
+  OPTION.Observe,
+  OPTION['Hop-Limit'],
+  OPTION['No-Response'],
+];
 const HALF_OF_THE_IDS = 2 ** 15;
 
 /** Blocks belong together only if all their other options are equal (RFC 9175 section 3.3). */
 function operationOf({ source, code, options }: Request): string {
-  const isNoCacheKey = (name: unknown) => (Number(name) & 0x1e) === 0x1c;
+  const isNoCacheKey = (number: number) => (number & 0x1e) === 0x1c;
   const shared = options.filter(
-    ({ name }) => !PER_BLOCK.includes(`${name}`) && !isNoCacheKey(name),
+    ({ number }) => !PER_BLOCK.includes(number) && !isNoCacheKey(number),
   );
-  const text = shared.map(({ name, value }) => `${name}=${value.toString('hex')}`).join();
+  const text = shared.map(({ number, value }) => `${number}=${value.toString('hex')}`).join();
   return digestOf(`${source.client} ${code} ${text}`, EMPTY);
 }
 
@@ -80,7 +86,7 @@ export class Uploads {
     const block = request.block('Block1');
     const end = (block ? block.number * block.size : 0) + request.payload.length;
     if (Math.max(request.uint('Size1') ?? 0, end) > this.maxBytes) {
-      return refuse(tooLarge(this.maxBytes), uintOption('Size1', this.maxBytes));
+      return refuse(tooLarge(this.maxBytes), uintOption(OPTION.Size1, this.maxBytes));
     }
     if (block === undefined) return serve(request.payload);
     const body = this.add(request, block);

@@ -1,25 +1,26 @@
 /** Verifies requests and protects responses (RFC 8613 sections 7 and 8). */
 
 import { randomBytes } from 'node:crypto';
-import { generate } from 'coap-packet';
 import type { Ingest } from '../../ingest.js';
 import type { Refusal } from '../../refusal.js';
 import {
-  contentOf,
-  ECHO,
   EMPTY,
-  FRAME_BYTES,
   HEADER_BYTES,
-  isRequestCode,
-  parseStrictly,
+  readPlainRequest,
   readUint,
+  uintOption,
+  writePlaintext,
+  type Content,
+} from '../coap/message.js';
+import {
+  contentOf,
+  FRAME_BYTES,
+  OPTION,
   refuse,
   Request,
-  uintOption,
-  type Content,
   type Reply,
   type Source,
-} from '../coap/message.js';
+} from '../coap/request.js';
 import { Uploads } from '../coap/uploads.js';
 import {
   additionalData,
@@ -41,7 +42,17 @@ const MAX_TRIALS = 8;
 /** The OSCORE option, an outer Block1, the payload marker, the inner code and the tag. */
 const OVERHEAD_BYTES = 1 + 5 + 1 + 1 + TAG_BYTES;
 /** Outer options that are discarded (section 8.2, step 1) or ignored (section 4.1.3.6). */
-const INNER_ONLY = /^(If-|Location-|Uri-(Path|Query)|ETag|Content-Format|Accept|No-Response)/;
+const INNER_ONLY: number[] = (
+  [
+    'If-Match',
+    'If-None-Match',
+    'Uri-Path',
+    'Content-Format',
+    'Uri-Query',
+    'Accept',
+    'No-Response',
+  ] as const
+).map((name) => OPTION[name]);
 
 const MALFORMED: Refusal = { cause: 'bad-option', reason: 'Failed to decode COSE' };
 const UNKNOWN_KEY: Refusal = { cause: 'unknown-key', reason: 'Security context not found' };
@@ -118,7 +129,7 @@ export class OscoreServer {
 
   /** Hands the request inside `message` to `serve`. */
   serve(message: Content, source: Source, serve: Serve): Answer | Promise<Answer> {
-    const options = message.options.filter(({ name }) => !INNER_ONLY.test(`${name}`));
+    const options = message.options.filter(({ number }) => !INNER_ONLY.includes(number));
     const outer = new Request({ code: message.code, options, payload: message.payload }, source);
     if (outer.refusal !== undefined) return serve(outer);
     const reply = this.uploads.receive<Answer>(outer, (ciphertext) => {
@@ -160,14 +171,14 @@ export class OscoreServer {
 
   private answer(verified: Verified, sequenceNumber: number, outer: Source, serve: Serve) {
     const { device, plaintext, nonce, aad } = verified;
-    const content = readPlaintext(plaintext);
+    const content = readPlainRequest(plaintext);
     // Uploads belong to the key and not to the address, which anyone can claim.
     const client = `${device.echo.toString('hex')} ${device.name}`;
     const source = { ...outer, client, sender: device.name, sequenceNumber };
     const request = content && new Request(content, source);
 
     if (device.window !== undefined) device.window.add(sequenceNumber);
-    else if (request?.bytes(ECHO)?.equals(device.echo)) {
+    else if (request?.bytes('Echo')?.equals(device.echo)) {
       device.window = new ReplayWindow(sequenceNumber);
     } else return this.challenge(verified);
 
@@ -190,7 +201,11 @@ export class OscoreServer {
   private challenge({ device: { context, echo }, aad }: Verified): Reply {
     const partialIv = partialIvOf(this.state.takeSequenceNumber());
     const nonce = context.nonce(context.senderId, partialIv);
-    const content = { code: '4.01', options: [{ name: ECHO, value: echo }], payload: EMPTY };
+    const content = {
+      code: '4.01',
+      options: [{ number: OPTION.Echo, value: echo }],
+      payload: EMPTY,
+    };
     this.ingest.metrics.challenges++;
     return protectResponse(context, content, nonce, aad, partialIv);
   }
@@ -198,33 +213,24 @@ export class OscoreServer {
 
 /** Such errors are not protected, and not to be cached (section 8.2). */
 function reject(refusal: Refusal): Reply {
-  return refuse(refusal, uintOption('Max-Age', 0));
+  return refuse(refusal, uintOption(OPTION['Max-Age'], 0));
 }
 
 function isSame(a: SecurityContext, b: SecurityContext): boolean {
   return a.recipientKey.equals(b.recipientKey) && a.senderKey.equals(b.senderKey);
 }
 
-/** A plaintext is a message with only the code of its header (section 5.3). */
-function readPlaintext(plaintext: Buffer): Content | undefined {
-  const header = Buffer.from([0x40, plaintext[0], 0, 0]);
-  const packet = parseStrictly(Buffer.concat([header, plaintext.subarray(1)]));
-  return packet && isRequestCode(packet.code) ? packet : undefined;
-}
-
 /** Section 8.3. `partialIv` is given if the nonce is not that of the request. */
 export function protectResponse(
   context: SecurityContext,
-  { code, options, payload }: Content,
+  content: Content,
   nonce: Buffer,
   aad: Buffer,
   partialIv?: Buffer,
-): Reply {
-  const message = generate({ code, options, payload, messageId: 0 });
-  message[HEADER_BYTES - 1] = message[1];
+): Content {
   return {
     code: '2.04',
-    options: [{ name: 'OSCORE', value: writeResponseHeader(partialIv) }],
-    payload: context.seal(message.subarray(HEADER_BYTES - 1), nonce, aad),
+    options: [{ number: OPTION.OSCORE, value: writeResponseHeader(partialIv) }],
+    payload: context.seal(writePlaintext(content), nonce, aad),
   };
 }

@@ -1,7 +1,8 @@
 // The test vectors of RFC 8613, appendix C and sections 5.4 and 6.3. Copyright IETF Trust.
 
-import { generate, parse } from 'coap-packet';
+import { parse } from 'coap-packet';
 import { describe, expect, it } from 'vitest';
+import { TYPE, writeMessage } from '../../../../src/gateway/inputs/coap/message.js';
 import * as oscore from '../../../../src/gateway/inputs/oscore/context.js';
 import { protectResponse } from '../../../../src/gateway/inputs/oscore/server.js';
 import { keyFiles, start } from '../../client.js';
@@ -108,7 +109,7 @@ it.each([
     ? server.nonce(server.senderId, partialIv)
     : server.nonce(request.kid, request.partialIv);
   const outer = protectResponse(server, response, nonce, oscore.additionalData(request), partialIv);
-  expect(generate({ ...response, ...outer })).toEqual(hex(expected));
+  expect(writeMessage({ ...response, type: TYPE.acknowledgement }, outer)).toEqual(hex(expected));
 });
 
 it('writes the AAD of section 5.4', () => {
