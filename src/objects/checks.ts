@@ -205,7 +205,7 @@ const momentPatterns: Record<string, RegExp> = {};
 const SECONDS_IN_400_YEARS = 146_097 * 86_400;
 
 /** Whole seconds and their fraction, or undefined for no such time. No zone counts as UTC. */
-function instantOf(
+export function instantOf(
   text: string,
   type: DateTimeType,
 ): [seconds: number, fraction: number] | undefined {

@@ -81,6 +81,10 @@ export function writeJson(document: object, indent: number, limits: Readonly<Lim
 }
 
 const SPACE = /[\t\n\r ]*/y;
+const HINTS = [
+  [/^\//, '; JSON has no comments'],
+  [/^-?(?:NaN|Infinity)$/, '; write "NaN", "INF" or "-INF"'],
+] as const;
 const WORD = /[\w.+-]*/y;
 const LITERAL = /^(?:true|false|null|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?)$/;
 
@@ -111,6 +115,8 @@ export class JsonReader {
         continue;
       }
       if (!isFirst && !this.accept(',')) throw this.expected(`a comma or ${closer}`);
+      if (!isFirst && this.peek() === closer)
+        throw this.error(`JSON allows no comma before ${closer}`);
       const key = isArray ? '' : this.key(parent);
       const value = this.accept('{') ? {} : this.accept('[') ? [] : this.scalar();
       if (Array.isArray(parent)) parent.push(value);
@@ -182,7 +188,7 @@ export class JsonReader {
   private expected(what: string): InputError {
     if (this.peek() === undefined) return this.error(`the JSON is cut off: expected ${what}`);
     const found = this.match(WORD) || String.fromCodePoint(this.text.codePointAt(this.offset)!);
-    const hint = found === '/' ? '; JSON has no comments' : '';
+    const hint = HINTS.find(([pattern]) => pattern.test(found))?.[1] ?? '';
     return this.error(`expected ${what} in the JSON, found ${quote(found)}${hint}`);
   }
 

@@ -21,6 +21,7 @@ import {
   checkMoment,
   checkString,
   floatOf,
+  instantOf,
 } from './checks.js';
 import { expected, notBinary, oneOf, within } from './errors.js';
 import type { ValueShape } from './value-shapes.js';
@@ -126,14 +127,20 @@ function checkItems(item: ValueShape, items: readonly unknown[]): void {
   }
 }
 
+/** Errors are slow to make, so members that plainly cannot take the text are passed over. */
+function memberFor(members: readonly ValueShape[], text: string): ValueShape | undefined {
+  return members.find((member) => {
+    if (member.kind === 'moment' && !instantOf(trim(text), member.type)) return false;
+    return parseValue(member, text, DEFAULT_LIMITS) !== undefined && !faultOf(member, text);
+  });
+}
+
 function checkMembers(members: readonly ValueShape[], text: string): void {
-  const reasons: string[] = [];
-  for (const member of members) {
-    const reason = faultOf(member, text);
-    if (reason === undefined) return;
-    reasons.push(reason.replace(/^expected (.*), not .*$/, '$1'));
-  }
-  throw expected([...new Set(reasons)].join('; or '), text);
+  if (memberFor(members, text)) return;
+  const wanted = members.map((member) =>
+    faultOf(member, text)!.replace(/^expected (.*?), not .*$/, '$1'),
+  );
+  throw expected([...new Set(wanted)].join('; or '), text);
 }
 
 /** Why the text is no valid value, if it is none. */
@@ -150,7 +157,7 @@ export function faultOf(shape: ValueShape, text: string): string | undefined {
 /** Whether `text`, which is valid, stands for the same value as `other`. */
 function isSame(shape: ValueShape, text: string, other: string): boolean {
   if (shape.kind === 'union') {
-    const member = shape.members.find((each) => faultOf(each, text) === undefined);
+    const member = memberFor(shape.members, text);
     return member !== undefined && isSame(member, text, other);
   }
   if (shape.kind === 'list') {
