@@ -104,6 +104,7 @@ export type InputErrorCode =
   | 'invalid-json'
   | 'invalid-key-file'
   | 'invalid-state'
+  | 'invalid-v2gtp'
   | 'text-around-payload'
   | 'text-too-long'
   | 'unsupported-encoding'

@@ -71,11 +71,6 @@ export function resolveLimits(given: Partial<Limits> | undefined): Readonly<Limi
   return limits;
 }
 
-/** The most output that input of this size may grow to. */
-export function amplifiedSize(limits: Readonly<Limits>, inputSize: number): number {
-  return Math.max(AMPLIFICATION_GRACE, limits.amplification * inputSize);
-}
-
 /** The refusal for `what` (such as "a string of 9000 characters"), with how to raise the limit. */
 export function limitExceeded(
   limits: Readonly<Limits>,

@@ -1,6 +1,6 @@
 /** For each limit, inputs that are past it. Run as a child process: excesses.ts NAME. */
 import { deflateRawSync } from 'node:zlib';
-import { parseHex } from '../../../src/common/hex.js';
+import { readMessages } from '../../../src/common/messages.js';
 import { BitWriter } from '../../../src/exi/channel/bit-writer.js';
 import { compileSchema, decode, encode, inspect } from '../../../src/index.js';
 import * as senml from '../../../src/senml/index.js';
@@ -108,7 +108,7 @@ export const EXCESSES = {
     decode(encode(`<a>${'<b>text</b>'.repeat(10_000)}</a>`), { limits: { outputSize: 50_000 } }),
   'amplification: elements that take no bits': () => readForcedContent(DOUBLING),
   'amplification: string-table hits': () => senml.decode(hitBomb()),
-  'amplification: a hexdump': () => parseHex('00000000  a0 30 0d 84\n*\n08000000'),
+  'amplification: a hexdump': () => readMessages(Buffer.from('00000000  a0 30 0d 84\n*\n08000000')),
   'amplification: inspect': () => {
     throw readForcedContent(DOUBLING, inspect).error;
   },
