@@ -43,6 +43,12 @@ const HEAD_LENGTH = 1024;
 const DOCUMENT =
   /^\s*(?:<(?![-=< ]|Buffer [\da-f]{2}|(?:dbg|inf|wrn|err)> [\w.]+: )|\[\s*(?:[[{](?!\s*[-\d]+\s*,|\s*0x|[a-z:_]+[\](])|\])|\{\s*["}])/;
 
+/** A terminal's colour codes, and spaces of no width. */
+const UNSEEN = /(?!\s)\p{Cc}\[[\d;]*[A-Za-z]|[\u200b\ufeff]/gu;
+
+/** JSON or XML that is not within a string literal. */
+const UNQUOTED_DOCUMENT = /^[^'"\n]*(?:\{\s?"[^"\n]*"\s?:|<\?xml|<sensml)/m;
+
 /** The start of the input as text, whatever its encoding; undefined if it is binary. */
 function headText(bytes: Uint8Array): string | undefined {
   const head = fromCodeUnits(bytes.subarray(0, HEAD_LENGTH));
@@ -52,7 +58,8 @@ function headText(bytes: Uint8Array): string | undefined {
     .replace(/^(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)/, '')
     .replace(/\r\n?/g, '\n');
   if (/^(?:\$EXI|[\x80-\xbf\xd9])/.test(text) && !isWide) return undefined;
-  const controls = text.slice(0, 64).replace(/\p{Cc}\[|[\t\n\f\x80-\x9f]/gu, '');
+  // A binary packet may start with a letter, but soon has a control character.
+  const controls = text.slice(0, 64).replace(/\p{Cc}\[|[\s\x80-\x9f]/gu, '');
   return !isWide && /\p{Cc}/u.test(controls) && !/^\s*[[{<]/.test(text) ? undefined : text;
 }
 
@@ -74,6 +81,7 @@ export function startsAsJson(bytes: Uint8Array): boolean {
 
 /** Hex has no quotes, and in a list with commas each number is as its language has it. */
 function mayBeSourceCode(clean: string): boolean {
+  if (UNQUOTED_DOCUMENT.test(clean)) return false;
   const isList = /0x/i.test(clean)
     ? /(?<![\w\\])(?!0x[\da-f]{1,2}\b)\w/i.test(clean)
     : !/[a-f]/i.test(clean) && /\b\d(?:\d\d)?\b/.test(clean);
@@ -103,7 +111,8 @@ function readText(input: Uint8Array, limits: Readonly<Limits>): Spelled | undefi
   }
   const text = whole
     .replace(/\r\n?/g, '\n')
-    .replace(/\p{Cc}\[[\d;]*[A-Za-z]|[\u200b\ufeff]/gu, (part) => (/^\s\[/.test(part) ? part : ''))
+    .replace(UNSEEN, '')
+    // The fences of a code block in Markdown.
     .replace(/^```\w*$/gm, blank);
   const found = readDump(text, limits) ?? readBase64(text, limits);
   if (found) return found;
@@ -121,50 +130,38 @@ function readText(input: Uint8Array, limits: Readonly<Limits>): Spelled | undefi
   return isHex(clean, limits) ? readHexLines(text, limits) : undefined;
 }
 
-/** Cuts a message at those of the sorted `places` that lie within it. */
-function cut({ bytes, offset }: Message, places: readonly number[]): Message[] {
-  let [low, high] = [0, places.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (places[middle] <= offset) low = middle + 1;
-    else high = middle;
-  }
-  const starts = [0];
-  for (; places[low] < offset + bytes.length; low++) starts.push(places[low] - offset);
-  // A row of zeros is the padding of the message before it.
-  return starts
-    .filter((start, index) => index === 0 || bytes.subarray(start, starts[index + 1]).some(Boolean))
-    .map((start, index, kept) => ({
-      bytes: bytes.subarray(start, kept[index + 1]),
-      offset: offset + start,
-    }));
-}
-
-function split({ bytes, gaps }: Spelled, { isWhole }: MessageOptions): Message[] {
-  const whole = { bytes, offset: 0 };
+/** Where each message starts. */
+function startsOf({ bytes, gaps }: Spelled, { isWhole }: MessageOptions): number[] {
   // A frame says how long it is, so it may span any gap that no other header follows.
-  if (startsAsV2gtp(bytes)) {
-    return cut(
-      whole,
-      gaps.line.filter((place) => isV2gtpHeader(bytes, place)),
-    );
-  }
-  const areMessages = ([{ bytes: first }, ...others]: Message[]) =>
-    others.every(
-      ({ bytes }) => bytes.length > 2 && bytes[0] === first[0] && bytes[1] === first[1],
-    ) || isWhole?.(first);
-  let messages: Message[] = [whole];
+  if (startsAsV2gtp(bytes)) return [0, ...gaps.line.filter((at) => isV2gtpHeader(bytes, at))];
+  let starts = [0];
   for (const gap of GAPS) {
-    messages = messages.flatMap((message) => {
-      const parts = cut(message, gaps[gap]);
-      return gap === 'message' || areMessages(parts) ? parts : [message];
+    // A row of zeros is the padding of the message before it.
+    const places = gaps[gap].filter((at, index, all) =>
+      bytes.subarray(at, all[index + 1]).some(Boolean),
+    );
+    let next = 0;
+    starts = starts.flatMap((start, index, all) => {
+      const inner: number[] = [];
+      for (; places[next] < (all[index + 1] ?? bytes.length); next++) {
+        if (places[next] > start) inner.push(places[next]);
+      }
+      const startsAlike = (at: number) =>
+        bytes[at] === bytes[start] && bytes[at + 1] === bytes[start + 1];
+      const areMessages =
+        gap === 'message' ||
+        inner.length === 0 ||
+        (inner[0] - start > 2 && inner.every(startsAlike)) ||
+        isWhole?.(bytes.subarray(start, inner[0]));
+      return areMessages ? [start].concat(inner) : start;
     });
   }
-  return messages;
+  return starts;
 }
 
-function* unwrap(parts: readonly Message[]): Generator<Message> {
-  for (const part of parts) {
+function* unwrap(bytes: Uint8Array, starts: readonly number[]): Generator<Message> {
+  for (const [index, offset] of starts.entries()) {
+    const part = { bytes: bytes.subarray(offset, starts[index + 1]), offset };
     const carrier = describeCarrier(part.bytes);
     if (carrier) throw new InputError('whole-packet', `the input is ${carrier}`);
     if (startsAsV2gtp(part.bytes)) yield* v2gtpPayloads(part);
@@ -179,13 +176,13 @@ export function readMessages(
 ): { spelling?: Spelling; messages: Message[] } {
   const { limits = DEFAULT_LIMITS, onWarning, onFault } = options;
   checkInputSize(input.length, limits);
-  const whole = { bytes: input, offset: 0 };
-  if (isBare(input)) return { messages: [whole] };
+  if (isBare(input)) return { messages: [{ bytes: input, offset: 0 }] };
   const isText = headText(input) !== undefined && describeCarrier(input) === undefined;
   const spelled = isText ? readText(input, limits) : undefined;
+  const found = spelled ? unwrap(spelled.bytes, startsOf(spelled, options)) : unwrap(input, [0]);
   const messages: Message[] = [];
   try {
-    for (const message of unwrap(spelled ? split(spelled, options) : [whole])) {
+    for (const message of found) {
       if (!isDiscovery(message)) messages.push(message);
       else {
         const notice = 'a V2GTP frame of service discovery (SDP) is not EXI, and is passed over';

@@ -126,7 +126,7 @@ static const uint8_t a[LENGTH] __attribute__((aligned(4), section(".rodata"))) P
   ${each((byte, index) => (index % 2 ? `${byte}U` : `0X${byte.toString(16)}u`)).join(", // it's {1, 2}\n")}
 };
 const struct view v = { a, 18 };
-void f(void) { send(1, 2, "done\\n"); }
+void f(void) { log("gRPCChannel1"); send(1, 2, "done\\n"); }
 }
 #endif`,
   ],
@@ -284,6 +284,7 @@ test.each([
   [`INFO sent ${PYTHON}`, /"INFO sent".*payload/],
   [`exiRequest=${base64()}`, /payload alone/],
   [`I (31) app: 0x3ffb0000  ${spaced(OTHER)} |...|`, /payload alone/],
+  ['hall [{"n":"a0300d84","v":1}]', /"hall".*payload/],
   ['sensors/hall [{"n":"a","v":1}]', /"sensors\/hall".*payload/],
   ['[12:00:01] [{"n":"a","v":1}]', /payload alone/],
   [COAP, /whole CoAP message.*byte 17/],

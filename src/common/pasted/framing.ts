@@ -16,6 +16,7 @@ export interface Message {
 const V2GTP_HEADER_LENGTH = 8;
 
 const ETHER_TYPES: Readonly<Record<number, number>> = { 4: 0x0800, 6: 0x86dd };
+const SELF_DESCRIBED_CBOR = 0xd9d9;
 const HOMEPLUG = 0x88e1;
 const [TCP, UDP] = [6, 17];
 const COAP_PORT = 5683;
@@ -34,9 +35,15 @@ export function isV2gtpHeader(bytes: Uint8Array, at: number): boolean {
   return startsAsV2gtp(bytes, at) && bytes[at + 2] >= 0x80 && uint16(bytes, at + 4) === 0;
 }
 
-/** Whether the bytes start as EXI, a CBOR array or map, JSON, XML or a V2GTP frame do. */
+/** Whether the bytes start as EXI, a pack in CBOR, JSON, XML or a V2GTP frame do. */
 export function startsAsMessage(bytes: Uint8Array): boolean {
-  if (bytes[0] >> 6 === 2 || uint16(bytes, 0) === 0xd9d9 || startsAsV2gtp(bytes)) return true;
+  const [first] = bytes;
+  // The two headers of EXI, and the map that is a pack in the 2015 draft.
+  if (first === 0x80 || (first >= 0xa0 && first <= 0xa5)) return true;
+  // An array of CBOR, whose first record comes after its length.
+  const lengthBytes = first >= 0x98 && first <= 0x9b ? 2 ** (first - 0x98) : 0;
+  if (first >> 5 === 4) return bytes[1 + lengthBytes] >> 5 === 5;
+  if (uint16(bytes, 0) === SELF_DESCRIBED_CBOR || startsAsV2gtp(bytes)) return true;
   const start = fromCodeUnits(bytes.subarray(0, 40));
   return /^(?:\$EXI|(?:\xef\xbb\xbf)?\s*(?:\[\s*\{|\{\s*"|<[?\w!]))/.test(start);
 }

@@ -71,6 +71,7 @@ class SourceReader {
   constructor(
     private readonly text: string,
     private readonly limits: Readonly<Limits>,
+    private readonly takesPlainStrings: boolean,
   ) {}
 
   read(): void {
@@ -226,6 +227,7 @@ class SourceReader {
     if (!this.run) return;
     const { start, lines, isBytes, end } = this.run;
     this.run = undefined;
+    if (!isBytes && !this.takesPlainStrings) return;
     const rows = lines.map((line) => Uint8Array.from(line));
     const inner = this.respell(rows.map(fromCodeUnits).join('\n'), start);
     const isDocument = /^(?:\[\s*\{|<[?a-z])/.test(fromCodeUnits(rows[0].subarray(0, 80)));
@@ -280,7 +282,11 @@ class SourceReader {
 
 /** Each array and each string is a message. Undefined if the text has none. */
 export function readSourceCode(text: string, limits: Readonly<Limits>): Spelled | undefined {
-  const reader = new SourceReader(text, limits);
-  reader.read();
-  return reader.spelled.length > 0 ? reader.spelled : undefined;
+  // Beside an array, a plain string is only a name or a note, whatever it looks like.
+  for (const takesPlainStrings of [false, true]) {
+    const reader = new SourceReader(text, limits, takesPlainStrings);
+    reader.read();
+    if (reader.spelled.length > 0) return reader.spelled;
+  }
+  return undefined;
 }
