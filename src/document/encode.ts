@@ -41,13 +41,13 @@ export class DocumentEncoder {
 
   write(chunk: string | Uint8Array): Bytes {
     this.reader.write(chunk);
-    return this.encoder.take() as Bytes;
+    return this.encoder.take();
   }
 
   end(lastChunk: string | Uint8Array): Bytes {
     this.reader.write(lastChunk);
     this.reader.end();
-    return this.encoder.take() as Bytes;
+    return this.encoder.take();
   }
 }
 

@@ -7,7 +7,7 @@
 import { createStack } from '../common/stack.js';
 import { replaceInPieces } from '../common/text.js';
 import { isWhitespace } from '../exi/datatype/whitespace.js';
-import type { DocumentHandler } from '../exi/events.js';
+import type { AsciiSpan, DocumentHandler } from '../exi/events.js';
 import { predefinedEntity, replaceReferences, undefinedEntity } from './dtd/entities.js';
 import { knownName, type KnownName } from './known-names.js';
 import { placeAfter, type Place } from './source.js';
@@ -91,11 +91,12 @@ export class ByteReader {
   private view = new DataView(this.bytes.buffer);
   /** Turns an offset in the window into one in `text`. It falls with each wide character. */
   private shift = 0;
-  /** What `readValue` read last. */
+  /** What `readRichValue` read last. */
   private value = '';
   private readonly open = createStack<KnownName>();
   private lastName: KnownName | undefined = undefined;
   private wasStartTag = false;
+  private followsTag = false;
   private declaration = '';
   private isAtStart = true;
 
@@ -178,7 +179,7 @@ export class ByteReader {
     const { bytes } = this;
     let at = 0;
     while (at < length) {
-      if (bytes[at] !== LESS) at = this.readText(at);
+      if (bytes[at] !== LESS) at = this.readText(at, length);
       else if (bytes[at + 1] === SLASH) at = this.readEndTag(at + 2);
       else if (bytes[at + 1] === BANG || bytes[at + 1] === QUESTION)
         at = this.readOther(at, length);
@@ -190,18 +191,35 @@ export class ByteReader {
     return at;
   }
 
-  private readText(start: number): number {
+  private readText(start: number, length: number): number {
     const { bytes } = this;
     if (this.open.length === 0) {
-      const end = this.skipSpace(start);
+      const end = this.skip(start, SPACE);
       return bytes[end] === LESS ? end : ~end;
+    }
+    if (this.handler.dropsSpace === true && this.followsTag) {
+      const end = this.skip(start, SPACE);
+      const isBeforeTag =
+        bytes[end] === LESS &&
+        (bytes[end + 1] === SLASH
+          ? !this.wasStartTag
+          : (CLASSES[bytes[end + 1]] & IN_NAME) !== 0);
+      if (isBeforeTag) return end;
     }
     // Most carriage returns stand before an indented tag, and this spares them a replacement.
     const first = bytes[start] === RETURN && bytes[start + 1] === LINE_FEED ? start + 1 : start;
-    const end = this.readValue(first, IN_TEXT, LESS);
-    if (end < 0) return end;
-    this.reached = end + 1 + this.shift;
-    this.handler.characters(this.value);
+    let end = this.skip(first, IN_TEXT);
+    if (bytes[end] === LESS) {
+      const text = this.text.slice(first + this.shift, end + this.shift);
+      this.reached = end + 1 + this.shift;
+      // A handler may keep the span until the next tag, so that tag must be in this window.
+      const tagEnd = end + 2 + this.open[this.open.length - 1].byteLength;
+      const isLast = tagEnd < length && bytes[end + 1] === SLASH && bytes[tagEnd] === GREATER;
+      this.handler.characters(text, isLast ? this.span(first, end) : undefined);
+    } else if ((end = this.readRichValue(first, IN_TEXT, LESS)) >= 0) {
+      this.reached = end + 1 + this.shift;
+      this.handler.characters(this.value);
+    }
     return end;
   }
 
@@ -209,7 +227,7 @@ export class ByteReader {
     const { bytes, lastName, open } = this;
     const guess = this.wasStartTag ? lastName?.afterStart : lastName?.afterEnd;
     const name = this.isAt(start, guess) ? guess : this.findName(start);
-    if (name === undefined) return ~this.skipName(start);
+    if (name === undefined) return ~this.skip(start, IN_NAME);
     if (open.length === 0 && lastName && !this.isFragment) return ~start;
     if (name !== guess && lastName) lastName[this.wasStartTag ? 'afterStart' : 'afterEnd'] = name;
     this.shift -= name.surplus;
@@ -218,20 +236,30 @@ export class ByteReader {
     let at = start + name.byteLength;
     for (let previous = name; ;) {
       const spaceStart = at;
-      at = this.skipSpace(at);
+      at = this.skip(at, SPACE);
       if (bytes[at] === GREATER || bytes[at] === SLASH) break;
       if (at === spaceStart || attributes.length === MAX_ATTRIBUTES) return ~at;
       let next = previous.nextAttribute;
       if (!this.isAt(at, next)) next = previous.nextAttribute = this.findName(at);
-      if (next === undefined) return ~this.skipName(at);
+      if (next === undefined) return ~this.skip(at, IN_NAME);
       for (let index = 0; index < attributes.length; index++) {
         const { local, prefix } = attributes[index];
         if (local === next.local && prefix === next.prefix) return ~(at + next.byteLength);
       }
       this.shift -= next.surplus;
-      at = this.readAttributeValue(at + next.byteLength);
-      if (at < 0) return at;
-      const attribute = writtenAttribute(next, this.value);
+      at += next.byteLength;
+      if (bytes[at] !== EQUALS && bytes[(at = this.skip(at, SPACE))] !== EQUALS) return ~at;
+      const quote = bytes[(at = this.skip(at + 1, SPACE))];
+      if (quote !== QUOTE && quote !== APOSTROPHE) return ~at;
+      const first = at + 1;
+      let attribute;
+      if (bytes[(at = this.skip(first, IN_VALUE))] === quote) {
+        const value = this.text.slice(first + this.shift, at + this.shift);
+        attribute = writtenAttribute(next, value, this.span(first, at));
+      } else if ((at = this.readRichValue(first, IN_VALUE, quote)) >= 0) {
+        attribute = writtenAttribute(next, this.value);
+      } else return at;
+      at++;
       // Most elements have one attribute or none, and growing an empty array reserves 17.
       if (attributes === NO_ATTRIBUTES) attributes = [attribute];
       else attributes.push(attribute);
@@ -244,33 +272,25 @@ export class ByteReader {
     this.handler.startElement(this.tags.resolve(name, attributes));
     this.lastName = name;
     this.wasStartTag = !isEmpty;
+    this.followsTag = true;
     if (isEmpty) this.endElement();
     else open.push(name);
     return at;
-  }
-
-  private readAttributeValue(start: number): number {
-    const { bytes } = this;
-    let at = this.skipSpace(start);
-    if (bytes[at] !== EQUALS) return ~at;
-    at = this.skipSpace(at + 1);
-    if (bytes[at] !== QUOTE && bytes[at] !== APOSTROPHE) return ~at;
-    const end = this.readValue(at + 1, IN_VALUE, bytes[at]);
-    return end < 0 ? end : end + 1;
   }
 
   private readEndTag(start: number): number {
     const { open } = this;
     if (open.length === 0) return ~start;
     const name = open[open.length - 1];
-    if (!this.isAt(start, name)) return ~this.skipName(start);
-    const at = this.skipSpace(start + name.byteLength);
+    if (!this.isAt(start, name)) return ~this.skip(start, IN_NAME);
+    const at = this.skip(start + name.byteLength, SPACE);
     if (this.bytes[at] !== GREATER) return ~at;
     this.shift -= name.surplus;
     this.reached = at + 1 + this.shift;
     open.pop();
     this.lastName = name;
     this.wasStartTag = false;
+    this.followsTag = true;
     this.endElement();
     return at + 1;
   }
@@ -280,16 +300,7 @@ export class ByteReader {
     this.handler.endElement();
   }
 
-  /** Reads text or an attribute value into `value`, up to the byte `last`. */
-  private readValue(start: number, plain: number, last: number): number {
-    const { bytes } = this;
-    let at = start;
-    while ((CLASSES[bytes[at]] & plain) !== 0) at++;
-    if (bytes[at] !== last) return this.readRichValue(start, plain, last);
-    this.value = this.text.slice(start + this.shift, at + this.shift);
-    return at;
-  }
-
+  /** Reads into `value` text or an attribute value that is not plain ASCII, up to the byte `last`. */
   private readRichValue(start: number, plain: number, last: number): number {
     const { bytes, text } = this;
     const first = start + this.shift;
@@ -328,6 +339,7 @@ export class ByteReader {
     const whole = text.slice(position, end);
     if (!whole.endsWith('>') || findInvalidCharacter(whole)) return ~start;
     const content = normalizeLines(text.slice(position + opening, close));
+    this.followsTag = false;
     this.reached = isComment ? end - 1 : end;
     if (isComment) handler.comment(content);
     else if (isCdata) handler.characters(content);
@@ -361,7 +373,7 @@ export class ByteReader {
 
   private findName(start: number): KnownName | undefined {
     const { bytes, shift } = this;
-    const end = this.skipName(start);
+    const end = this.skip(start, IN_NAME);
     if (bytes[end] === 0 || end - start > MAX_NAME_LENGTH) return undefined;
     for (let at = start; at < end; at++) this.passByte(at);
     const written = this.text.slice(start + shift, end + this.shift);
@@ -369,15 +381,14 @@ export class ByteReader {
     return knownName(written);
   }
 
-  private skipName(start: number): number {
+  private skip(start: number, byteClass: number): number {
+    const { bytes } = this;
     let at = start;
-    while ((CLASSES[this.bytes[at]] & IN_NAME) !== 0) at++;
+    while ((CLASSES[bytes[at]] & byteClass) !== 0) at++;
     return at;
   }
 
-  private skipSpace(start: number): number {
-    let at = start;
-    while ((CLASSES[this.bytes[at]] & SPACE) !== 0) at++;
-    return at;
+  private span(start: number, end: number): AsciiSpan {
+    return { view: this.view, start, length: end - start };
   }
 }

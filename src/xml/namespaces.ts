@@ -48,6 +48,16 @@ export class NamespaceScope {
     return this.uris.get(prefix) ?? (prefix === 'xml' ? XML_NAMESPACE : undefined);
   }
 
+  /** The name that the value of an xsi:type attribute stands for. */
+  typeName(value: string): QName {
+    const name = value.trim();
+    const colon = name.indexOf(':');
+    const prefix = name.slice(0, Math.max(colon, 0));
+    const uri = colon === 0 ? undefined : this.uriOf(prefix);
+    if (uri === undefined) return { uri: '', local: name, prefix: '' };
+    return { uri, local: name.slice(colon + 1), prefix };
+  }
+
   /** Holds the constraints of Namespaces in XML 1.0 section 3. */
   declare(prefix: string, uri: string): void {
     if (prefix !== '' && !this.uris.has(prefix)) checkLocalName(prefix, 'prefix');

@@ -3,6 +3,7 @@ import { limitExceeded, type Limits } from '../common/limits.js';
 import { intern } from '../common/text.js';
 import {
   XSI_NAMESPACE,
+  type AsciiSpan,
   type Attribute,
   type NamespaceDeclaration,
   type QName,
@@ -21,6 +22,7 @@ export interface PrefixedName {
 export interface WrittenAttribute extends PrefixedName {
   uri: string;
   readonly value: string;
+  readonly ascii: AsciiSpan | undefined;
   typeName: QName | undefined;
 }
 
@@ -37,12 +39,15 @@ export function splitName(name: string): PrefixedName {
   throw namespaceError(`${quote(name)} is not a prefix and a name with one colon between`);
 }
 
-export function writtenAttribute({ prefix, local }: PrefixedName, value: string): WrittenAttribute {
-  return { uri: '', local, prefix, value, typeName: undefined };
+export function writtenAttribute({ prefix, local }: PrefixedName, value: string, ascii?: AsciiSpan): WrittenAttribute {
+  return { uri: '', local, prefix, value, ascii, typeName: undefined };
 }
 
-function isPlain({ prefix, local }: PrefixedName): boolean {
-  return prefix === '' && local !== 'xmlns';
+function hasPrefixOrDeclaration(written: readonly WrittenAttribute[]): boolean {
+  for (let index = 0; index < written.length; index++) {
+    if (written[index].prefix !== '' || written[index].local === 'xmlns') return true;
+  }
+  return false;
 }
 
 /** Resolves the prefixes of start tags. Saxes can too, but takes much longer over it. */
@@ -60,7 +65,7 @@ export class StartTagResolver {
     scope.enter();
     let attributes: readonly Attribute[] = written;
     let namespaces: readonly NamespaceDeclaration[] = NONE;
-    if (!written.every(isPlain)) [attributes, namespaces] = this.resolveAttributes(written);
+    if (hasPrefixOrDeclaration(written)) ({ attributes, namespaces } = this.resolveAttributes(written));
     const { prefix, local } = name;
     const uri = prefix === '' ? scope.defaultUri : this.uriOf(name);
     return { uri, local, prefix, attributes, namespaces };
@@ -68,7 +73,7 @@ export class StartTagResolver {
 
   private resolveAttributes(
     written: readonly WrittenAttribute[],
-  ): [Attribute[], NamespaceDeclaration[]] {
+  ): Pick<StartTag, 'attributes' | 'namespaces'> {
     const attributes: WrittenAttribute[] = [];
     const namespaces: NamespaceDeclaration[] = [];
     for (const attribute of written) {
@@ -83,21 +88,12 @@ export class StartTagResolver {
       if (attribute.prefix === '') continue;
       attribute.uri = this.uriOf(attribute);
       if (attribute.local === 'type' && attribute.uri === XSI_NAMESPACE) {
-        attribute.typeName = this.typeName(attribute.value);
+        attribute.typeName = this.scope.typeName(attribute.value);
       }
     }
     // Two prefixes may stand for one namespace.
     checkDistinctAttributes(attributes);
-    return [attributes, namespaces];
-  }
-
-  private typeName(value: string): QName {
-    const name = value.trim();
-    const colon = name.indexOf(':');
-    const prefix = name.slice(0, Math.max(colon, 0));
-    const uri = colon === 0 ? undefined : this.scope.uriOf(prefix);
-    if (uri === undefined) return { uri: '', local: name, prefix: '' };
-    return { uri, local: name.slice(colon + 1), prefix };
+    return { attributes, namespaces };
   }
 
   private uriOf({ prefix, local }: PrefixedName): string {

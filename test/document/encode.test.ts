@@ -7,6 +7,11 @@ const schema = schemaOf(`<xs:element name="a"><xs:complexType><xs:sequence>
   <xs:element name="b" type="xs:short" maxOccurs="2"/></xs:sequence></xs:complexType></xs:element>`);
 const options = { schema, validate: true };
 
+test('a declaration of the prefix xml is no event', () => {
+  const xml = '<a xmlns:xml="http://www.w3.org/XML/1998/namespace"/>';
+  expect(encode(xml, { preserve: { prefixes: true } })).toEqual(Uint8Array.of(0x80, 0x40, 0x98, 0x40));
+});
+
 test('validate leaves the bytes of a valid document as they are', () => {
   const xml = '<a>\n<b>1</b>\n</a>';
   expect(encode(xml, options)).toEqual(encode(xml, { schema }));

@@ -1,4 +1,6 @@
+import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { FLOAT } from '../../src/exi/datatype/float.js';
 import { grammarsOf } from '../../src/exi/grammar/grammars.js';
 import { Terminal } from '../../src/exi/grammar/state.js';
 import { resolveOptions } from '../../src/exi/options.js';
@@ -202,4 +204,12 @@ describe('the whiteSpace facet', () => {
     const options = optionsFor('token');
     expect(decode(encode('<a> x  y </a>', options), options)).toBe('<a>x y</a>');
   });
+});
+
+test('a short float is read as it is with an exponent, which takes the general way', () => {
+  const text = fc.string({ unit: fc.constantFrom(...'0001579.-'), maxLength: 17, size: 'max' });
+  const property = fc.property(text, (digits) => {
+    expect(FLOAT.parse(digits)).toEqual(FLOAT.parse(`${digits}E0`));
+  });
+  fc.assert(property, { seed: 1, numRuns: 2000 });
 });

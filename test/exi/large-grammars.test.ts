@@ -40,7 +40,7 @@ function walksAlike(root, picks) {
     const code = pick % names.length;
     const production = state.element('', names[code]);
     if (production.code !== code) return false;
-    state = grammars.afterElement(production, 0);
+    state = grammars.afterElement(state, production, 0);
     choices = model.after(choices.places.filter((place) => localOf(place) === names[code]));
   }
   return true;
@@ -100,7 +100,7 @@ describe('content models', () => {
     );
     const grammars = new StreamGrammars(resolveOptions({ schema }));
     let state = grammars.firstState(false).element('', 'r').start;
-    const states = times(9999, () => (state = grammars.afterElement(state.element('', 'a'), 0)));
+    const states = times(9999, () => (state = grammars.afterElement(state, state.element('', 'a'), 0)));
     expect(new Set(states).size).toBeLessThan(10);
     expect(state.element('', 'a')).toBeUndefined();
   });

@@ -1,11 +1,12 @@
-/** Holds the byte reader to saxes: the same events at the same places, and the same error. */
+/** Holds the byte reader to saxes: the same events at the same places, bytes, and errors. */
 import { ExiguousError } from '../../src/common/errors.js';
+import { EventEncoder } from '../../src/exi/encoder/event-encoder.js';
 import { XmlReader } from '../../src/xml/reader.js';
 
 const describe = ({ uri, prefix, local }) => `{${uri}}${prefix}:${local}`;
 
 /** All that a handler can learn from reading `chunks`, as text. */
-export function transcript(chunks, options) {
+function transcript(chunks, options) {
   let text = '';
   const note = (event) => (text += `${reader.line}:${reader.column} ${event}\n`);
   const handler = {
@@ -25,24 +26,45 @@ export function transcript(chunks, options) {
     endDocument: () => (text += 'done'),
   };
   const reader = new XmlReader(handler, options);
+  const error = readAll(reader, chunks);
+  return { text: text + error, usedSaxes: reader.usesSaxes };
+}
+
+/** The EXI bytes as text, which also depend on the spans and white space that the reader gives. */
+function encoded(chunks, { saxesOnly, externalEntities, ...options }) {
+  const encoder = new EventEncoder(options);
+  const { fragment, limits, preserve } = encoder.settings;
+  const reader = new XmlReader(encoder, {
+    ...{ fragment, limits, saxesOnly, externalEntities },
+    keepEntityReferences: preserve.dtd,
+  });
+  const error = readAll(reader, chunks);
+  return { text: Buffer.from(encoder.take()).toString('hex') + error, usedSaxes: reader.usesSaxes };
+}
+
+/** Returns the error as text, if there is one. */
+function readAll(reader, chunks) {
   try {
     for (const chunk of chunks) reader.write(chunk);
     reader.end();
+    return '';
   } catch (error) {
     if (!(error instanceof ExiguousError)) throw error;
-    text += `${error.code}: ${error.message}`;
+    return `\0error ${error.code}: ${error.message}`;
   }
-  return { text, usedSaxes: reader.usesSaxes };
 }
 
+export const compareEvents = (chunks, options = {}) => compare(transcript, chunks, options);
+export const compareBytes = (chunks, options = {}) => compare(encoded, chunks, options);
+
 /** Returns whether the byte reader read all of it. */
-export function compareReaders(chunks, options = {}) {
-  const fast = transcript(chunks, options);
-  const { text } = transcript(chunks, { ...options, saxesOnly: true });
+function compare(read, chunks, options) {
+  const fast = read(chunks, options);
+  const { text } = read(chunks, { ...options, saxesOnly: true });
   if (fast.text === text) return !fast.usedSaxes;
   // Of two faults in a stream, saxes may meet one in a tag that the byte reader has yet to finish.
-  const [before, wrongBytes] = fast.text.split('invalid-encoding: ');
-  if (wrongBytes && chunks.length > 1 && text.startsWith(before) && !text.endsWith('done')) {
+  const [before, wrongBytes] = fast.text.split('\0error invalid-encoding: ');
+  if (wrongBytes && chunks.length > 1 && text.startsWith(before) && text.includes('\0error ')) {
     return false;
   }
   const [input, ours, theirs] = [chunks, fast.text, text].map((each) =>
@@ -53,7 +75,7 @@ export function compareReaders(chunks, options = {}) {
 
 const XSI = 'http://www.w3.org/2001/XMLSchema-instance';
 const NAMES = 'a b ab abc abcd abcde abcdefgh a.b-1 _ p:a p:abc q:a é a€ 𐀀 p:é'.split(' ');
-const ATTRIBUTES = [...NAMES, 'xmlns', 'xmlns:p', 'xmlns:q', 'xml:lang', 'i:type'];
+const ATTRIBUTES = [...NAMES, 'xmlns', 'xmlns:p', 'xmlns:q', 'xml:lang', 'xml:space', 'i:type'];
 const SPACES = [' ', ' ', ' ', '\n', '\r\n', '\t', '\r', '\r\n  '];
 const TEXTS = [
   ...SPACES,
@@ -85,8 +107,9 @@ export function randomXml(random) {
     random(2) ? `<!--${text()}-->` : `<?${pick(NAMES)}${random(4) ? ` ${text()}` : ''}?>`;
   const attribute = () => {
     const [quote, other] = random(3) ? `"'` : `'"`;
-    const value = text() + (random(8) ? '' : other);
-    return `${pick(SPACES)}${pick(ATTRIBUTES)}${space()}=${space()}${quote}${value}${quote}`;
+    const name = pick(ATTRIBUTES);
+    const value = name === 'xml:space' ? 'preserve' : text() + (random(8) ? '' : other);
+    return `${pick(SPACES)}${name}${space()}=${space()}${quote}${value}${quote}`;
   };
   const element = (depth, declarations = '') => {
     const name = pick(NAMES);

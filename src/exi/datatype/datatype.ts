@@ -23,6 +23,8 @@ export interface ValueInput {
  */
 export interface Datatype<Value = unknown> {
   readonly description: DatatypeDescription;
+  /** Any text, straight through the string table: coders need not call the methods below. */
+  readonly isPlainString?: boolean;
   /** The whiteSpace facet, for an element's text, where `parse` does not imply it. */
   normalize?(text: string): string;
   /** Undefined if the representation cannot carry the text. */
@@ -57,6 +59,12 @@ export function shortDigits(text: string, start: number, end: number): number {
     value = value * 10 + digit;
   }
   return value;
+}
+
+export function endOfDigits(text: string, start: number): number {
+  let end = start;
+  while (end < text.length && (text.charCodeAt(end) ^ 0x30) <= 9) end++;
+  return end;
 }
 
 export function writeWhole(writer: BitWriter, value: Whole): void {

@@ -2,7 +2,7 @@
 
 import type { Limits } from '../../common/limits.js';
 import { emptyMoment, type Moment } from './calendar.js';
-import { formatFraction, parseFraction, shortDigits, toWhole, type Whole } from './datatype.js';
+import { endOfDigits, formatFraction, parseFraction, shortDigits, toWhole, type Whole } from './datatype.js';
 import { DATE_TIME_LAYOUTS, type DateTimeType } from './description.js';
 
 export { DATE_TIME_LAYOUTS, type DateTimeType };
@@ -37,12 +37,6 @@ export function layoutPattern(layout: string): RegExp {
   const oldSuffix = layout === DATE_TIME_LAYOUTS.gMonth ? '(?:--)?' : '';
   const body = layout.replace(/[YMDt]/g, (component) => PATTERNS[component]);
   return new RegExp(`^${body}${oldSuffix}${ZONE_PATTERN}$`);
-}
-
-function endOfDigits(text: string, start: number): number {
-  let end = start;
-  while (end < text.length && shortDigits(text, end, end + 1) >= 0) end++;
-  return end;
 }
 
 /** `text` matches the layout's pattern. */

@@ -1,4 +1,5 @@
 import {
+  endOfDigits,
   formatFraction,
   parseFraction,
   shortDigits,
@@ -9,23 +10,35 @@ import {
 } from './datatype.js';
 import { trim } from './whitespace.js';
 
-type Decimal = [negative: boolean, integral: Whole, reversedFraction: Whole];
+interface Decimal {
+  readonly negative: boolean;
+  readonly integral: Whole;
+  /** With its digits reversed. */
+  readonly fraction: Whole;
+}
+
+const PLUS = 0x2b;
+const MINUS = 0x2d;
+const POINT = 0x2e;
 
 /** Section 7.1.3. */
 export const DECIMAL: Datatype<Decimal> = {
   description: { kind: 'decimal' },
   parse(text, limits) {
     const number = trim(text);
-    if (!/^[+-]?(?:\d+(?:\.\d*)?|\.\d+)$/.test(number)) return undefined;
-    const start = number[0] === '-' || number[0] === '+' ? 1 : 0;
-    const point = number.indexOf('.');
-    const end = point < 0 ? number.length : point;
-    const short = shortDigits(number, start, end);
-    const integral = short >= 0 ? short : toWhole(number.slice(start, end), limits);
-    const fraction = parseFraction(number.slice(end + 1), limits);
-    return [number[0] === '-' && (integral !== 0 || fraction !== 0), integral, fraction];
+    const sign = number.charCodeAt(0);
+    const start = sign === MINUS || sign === PLUS ? 1 : 0;
+    const point = endOfDigits(number, start);
+    const hasPoint = point < number.length && number.charCodeAt(point) === POINT;
+    const end = hasPoint ? endOfDigits(number, point + 1) : point;
+    if (end < number.length || end - start === Number(hasPoint)) return undefined;
+    const short = shortDigits(number, start, point);
+    const integral = short >= 0 ? short : toWhole(number.slice(start, point), limits);
+    const fraction = parseFraction(number.slice(point + 1), limits);
+    return { negative: sign === MINUS && (integral !== 0 || fraction !== 0), integral, fraction };
   },
-  write([negative, integral, fraction], { writer }) {
+  identity: (decimal) => Object.values(decimal).join(),
+  write({ negative, integral, fraction }, { writer }) {
     writer.writeBoolean(negative);
     writeUnsignedWhole(writer, integral);
     writeUnsignedWhole(writer, fraction);

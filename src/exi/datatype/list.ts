@@ -20,6 +20,7 @@ export function listDatatype(item: Datatype): Datatype<unknown[]> {
       if (items.length > limits.listLength) throw limitExceeded(limits, 'listLength', 'a list');
       return complete(items.map((each) => item.parse(each, limits)));
     },
+    identity: (values) => values.map((value) => item.identity?.(value) ?? value).join(' '),
     approximate: (text) => complete(splitItems(text).map((each) => item.approximate?.(each))),
     write(values, output, partition) {
       output.writer.writeUnsigned(values.length);

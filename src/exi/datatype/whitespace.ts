@@ -1,4 +1,8 @@
+import { replaceInPieces } from '../../common/text.js';
+
 export type WhiteSpaceRule = 'preserve' | 'replace' | 'collapse';
+
+const space = () => ' ';
 
 function isSpace(code: number): boolean {
   return code === 0x20 || code === 0x0a || code === 0x09 || code === 0x0d;
@@ -23,7 +27,16 @@ export function trim(text: string): string {
 /** The whiteSpace facet of XML Schema part 2, section 4.3.6. */
 export function normalize(text: string, rule: WhiteSpaceRule): string {
   if (rule === 'preserve') return text;
-  return rule === 'replace'
-    ? text.replace(/[\t\n\r]/g, ' ')
-    : trim(text).replace(/[\t\n\r ]+/g, ' ');
+  if (rule === 'replace') return replaceInPieces(text, /[\t\n\r]/g, space);
+  return isCollapsed(text) ? text : replaceInPieces(trim(text), /[\t\n\r ]{2,}|[\t\n\r]/g, space);
+}
+
+function isCollapsed(text: string): boolean {
+  let previous = 0x20;
+  for (let index = 0; index < text.length; index++) {
+    const code = text.charCodeAt(index);
+    if (code <= 0x20 && (code < 0x20 || previous === 0x20)) return false;
+    previous = code;
+  }
+  return previous !== 0x20;
 }

@@ -8,7 +8,7 @@ import { UNTYPED } from '../datatype/string.js';
 import { trim } from '../datatype/whitespace.js';
 import type { DocumentHandler, QName } from '../events.js';
 import type { Name } from '../grammar/names.js';
-import { CodePart, Terminal, type Production, type State } from '../grammar/state.js';
+import { Terminal, type Production, type State } from '../grammar/state.js';
 import { StreamGrammars } from '../grammar/stream-grammars.js';
 import type { Settings } from '../options.js';
 import {
@@ -97,7 +97,7 @@ export class BodyDecoder implements ValueInput {
       case Terminal.AnyElement:
         return this.startElement(production);
       case Terminal.EndElement:
-        if (state.learns) this.grammars.learn(state, production);
+        if (state.learns && production.tail !== undefined) this.grammars.learn(state, production);
         this.output.endElement();
         this.open.pop();
         this.state = this.resumeStates.pop()!;
@@ -109,8 +109,8 @@ export class BodyDecoder implements ValueInput {
           production.datatype ?? UNTYPED,
           this.open[this.open.length - 1],
         );
-        if (state.learns) this.grammars.learn(state, production);
-        this.state = production.next;
+        if (state.learns && production.tail !== undefined) this.grammars.learn(state, production);
+        this.state = state.after(production);
         return;
       case Terminal.Attribute:
       case Terminal.AttributeInNamespace:
@@ -139,7 +139,7 @@ export class BodyDecoder implements ValueInput {
     const { learned } = state;
     const code = reader.readBits(state.width) - learned.length;
     let entry = code < 0 ? learned[-1 - code] : state.codes.at(code);
-    while (entry instanceof CodePart) entry = entry.at(reader.readBits(bitWidth(entry.length)));
+    while (entry?.isPart) entry = entry.at(reader.readBits(bitWidth(entry.length)));
     this.trace?.eventCode(state, entry);
     if (entry) return entry;
     throw reader.error('invalid-event-code', 'an event code matches nothing in the grammar');
@@ -160,7 +160,7 @@ export class BodyDecoder implements ValueInput {
     if (state.learns && !production.name) grammars.learn(state, production, name);
     if (this.scopes.length > open.length) this.scopes.length = open.length;
     open.push(name);
-    this.resumeStates.push(grammars.afterElement(production, open.length));
+    this.resumeStates.push(grammars.afterElement(state, production, open.length));
     this.state = production.name ? production.start : grammars.elementStart(name);
   }
 
@@ -178,7 +178,7 @@ export class BodyDecoder implements ValueInput {
       this.output.readAttribute(this, datatype ?? UNTYPED, name, prefix);
     }
     if (state.learns && !production.name) grammars.learn(state, production, name);
-    this.state = typeStart ?? production.next;
+    this.state = typeStart ?? state.after(production);
   }
 
   /** Returns the name of the type. Its value stays in the structure channel, as does xsi:nil's. */
@@ -218,7 +218,8 @@ export class BodyDecoder implements ValueInput {
     }
   }
 
-  private markup({ terminal, next }: Production): void {
+  private markup(production: Production): void {
+    const { terminal } = production;
     const read = (...parts: string[]) =>
       parts.map((part) => readString(this.reader, 'values', part));
     if (terminal === Terminal.Comment) {
@@ -239,7 +240,7 @@ export class BodyDecoder implements ValueInput {
         handler.doctype({ name, publicId, systemId, internalSubset }),
       );
     }
-    this.state = next;
+    this.state = this.state.after(production);
   }
 
   private startSelfContained(): void {

@@ -1,9 +1,11 @@
 import { limitExceeded } from '../../common/limits.js';
 import { createStack } from '../../common/stack.js';
+import { TextBuilder } from '../../common/text.js';
 import { isWhitespace } from '../datatype/whitespace.js';
 import {
   XML_NAMESPACE,
   XSI_NAMESPACE,
+  type AsciiSpan,
   type Attribute,
   type Doctype,
   type DocumentHandler,
@@ -14,35 +16,53 @@ import { Terminal } from '../grammar/state.js';
 import type { Settings } from '../options.js';
 import type { GrammarWriter } from './grammar-writer.js';
 
-function isSorted(attributes: readonly Attribute[]): boolean {
-  for (let index = 1; index < attributes.length; index++) {
-    if (compareNames(attributes[index - 1], attributes[index]) > 0) return false;
+/** Up to this many attributes, insertion is quicker than `sort`. */
+const FEW_ATTRIBUTES = 16;
+
+const hasNamespace = ({ uri }: Attribute) => uri.length > 0;
+
+function sorted(attributes: readonly Attribute[]): readonly Attribute[] {
+  if (attributes.length > FEW_ATTRIBUTES) return attributes.slice().sort(compareNames);
+  let result = attributes as Attribute[];
+  for (let index = 1; index < result.length; index++) {
+    const attribute = result[index];
+    for (let at = index; at > 0 && compareNames(result[at - 1], attribute) > 0; at--) {
+      if (result === attributes) result = result.slice();
+      result[at] = result[at - 1];
+      result[at - 1] = attribute;
+    }
   }
-  return true;
+  return result;
 }
 
 /** Decides which of a document's events go into an EXI body, and in what order (section 4). */
 export class BodyEncoder implements DocumentHandler {
   /** The bodies around the self-contained element that is being written. */
   private readonly outerBodies: GrammarWriter[] = [];
-  /** For each open element, whether xml:space="preserve" is in force. */
-  private readonly keepsSpace = createStack<boolean>();
-  private text = '';
-  private hasEmptyText = false;
+  /** False under `lexicalValues`, and where xml:space="preserve" is in force. */
+  dropsSpace: boolean;
+  /** What `dropsSpace` was outside each open element. */
+  private readonly droppedSpace = createStack<boolean>();
+  /** The text so far, or its first part if there are `laterParts`. */
+  private text: string | undefined = undefined;
+  private ascii: AsciiSpan | undefined = undefined;
+  private laterParts: TextBuilder | undefined = undefined;
   private hasChildElement = false;
 
   constructor(
     protected body: GrammarWriter,
     readonly settings: Settings,
-  ) {}
+  ) {
+    this.dropsSpace = !settings.preserve.lexicalValues;
+  }
 
   startElement(tag: StartTag): void {
-    const { settings, keepsSpace } = this;
+    const { settings } = this;
     this.hasChildElement = true;
     this.flushText();
     this.hasChildElement = false;
     this.body.startElement(tag);
-    keepsSpace.push(keepsSpace.length > 0 && keepsSpace[keepsSpace.length - 1]);
+    this.droppedSpace.push(this.dropsSpace);
     if (settings.hasSelfContained && settings.selfContained.includes(`{${tag.uri}}${tag.local}`)) {
       this.outerBodies.push(this.body);
       this.body = this.body.startSelfContained();
@@ -55,7 +75,7 @@ export class BodyEncoder implements DocumentHandler {
   endElement(): void {
     this.flushText();
     this.body.endElement();
-    this.keepsSpace.pop();
+    this.dropsSpace = this.droppedSpace.pop()!;
     this.hasChildElement = true;
     if (this.outerBodies.length > 0 && this.body.depth === 0) {
       this.body.endDocument();
@@ -63,11 +83,17 @@ export class BodyEncoder implements DocumentHandler {
     }
   }
 
-  characters(text: string): void {
-    const { limits } = this.settings;
-    if (text === '') this.hasEmptyText = this.settings.keepsEmptyText;
-    this.text += text;
-    if (this.text.length > limits.stringLength) throw limitExceeded(limits, 'stringLength', 'text');
+  characters(text: string, ascii?: AsciiSpan): void {
+    const { limits, keepsEmptyText } = this.settings;
+    let length = ascii === undefined ? text.length : ascii.length;
+    if (this.text !== undefined) {
+      (this.laterParts ??= new TextBuilder()).add(text);
+      length = this.text.length + this.laterParts.length;
+    } else if (length > 0 || keepsEmptyText) {
+      this.text = text;
+      this.ascii = ascii;
+    }
+    if (length > limits.stringLength) throw limitExceeded(limits, 'stringLength', 'text');
   }
 
   comment(text: string): void {
@@ -99,20 +125,22 @@ export class BodyEncoder implements DocumentHandler {
   }
 
   private flushText(): void {
-    const { text } = this;
-    if (this.hasEmptyText) {
-      this.hasEmptyText = false;
-      if (text === '' && this.body.depth > 0) this.body.characters('');
+    if (this.text !== undefined) this.writeText(this.text);
+  }
+
+  private writeText(first: string): void {
+    const { laterParts, body } = this;
+    const text = laterParts ? first + laterParts.take() : first;
+    const ascii = laterParts ? undefined : this.ascii;
+    this.text = this.laterParts = undefined;
+    const isBlank = !(ascii && ascii.view.getUint8(ascii.start) > 0x20) && isWhitespace(text);
+    if (!isBlank || (text === '' ? body.depth > 0 : this.isSignificantSpace(text))) {
+      body.characters(text, ascii);
     }
-    if (text === '') return;
-    this.text = '';
-    if (!isWhitespace(text) || this.isSignificantSpace(text)) this.body.characters(text);
   }
 
   private isSignificantSpace(text: string): boolean {
-    const { keepsSpace, settings } = this;
-    const isKept = settings.preserve.lexicalValues || keepsSpace[keepsSpace.length - 1];
-    if (this.hasChildElement && !isKept) return false;
+    if (this.hasChildElement && this.dropsSpace) return false;
     const { shortest } = this.body.state;
     // A type that collapses white space makes the element empty.
     const typed = shortest[Terminal.Characters];
@@ -125,7 +153,10 @@ export class BodyEncoder implements DocumentHandler {
     const ordered = this.settings.canonical
       ? [...namespaces].sort((a, b) => compareText(a.prefix, b.prefix))
       : namespaces;
-    for (const namespace of ordered) this.body.namespace(namespace, namespace.prefix === prefix);
+    for (const namespace of ordered) {
+      // The prefix xml is always bound, so peers write no NS event for a declaration of it.
+      if (namespace.prefix !== 'xml') this.body.namespace(namespace, namespace.prefix === prefix);
+    }
     if (this.outerBodies.length === 0) return;
     // A self-contained element starts with empty tables, so it declares again what it inherits.
     const typeNames = tag.attributes.flatMap(({ typeName }) => typeName ?? []);
@@ -138,21 +169,17 @@ export class BodyEncoder implements DocumentHandler {
   private writeAttributes(attributes: readonly Attribute[]): void {
     const { body, settings } = this;
     let rest = attributes;
-    if (attributes.some(({ uri }) => uri === XSI_NAMESPACE)) rest = this.writeXsi(attributes);
-    const needsOrder = settings.schema !== undefined || settings.canonical;
-    if (needsOrder && !isSorted(rest)) rest = [...rest].sort(compareNames);
-    for (const attribute of rest) {
-      if (attribute.uri === XML_NAMESPACE && attribute.local === 'space') {
-        this.keepsSpace[this.keepsSpace.length - 1] = attribute.value === 'preserve';
-      }
-      body.attribute(attribute);
-    }
+    if (attributes.some(hasNamespace)) rest = this.writeSpecialAttributes(attributes);
+    if (rest.length > 1 && (settings.schema !== undefined || settings.canonical)) rest = sorted(rest);
+    for (let index = 0; index < rest.length; index++) body.attribute(rest[index]);
   }
 
-  /** xsi:type and xsi:nil come first. Returns the attributes that are left. */
-  private writeXsi(attributes: readonly Attribute[]): Attribute[] {
-    const find = (name: string) =>
-      attributes.find(({ uri, local }) => uri === XSI_NAMESPACE && local === name);
+  /** Heeds xml:space, and writes xsi:type and xsi:nil, which come first. Returns what is left. */
+  private writeSpecialAttributes(attributes: readonly Attribute[]): readonly Attribute[] {
+    const find = (name: string, namespace = XSI_NAMESPACE) =>
+      attributes.find(({ uri, local }) => uri === namespace && local === name);
+    const space = find('space', XML_NAMESPACE);
+    if (space) this.dropsSpace = space.value !== 'preserve' && !this.settings.preserve.lexicalValues;
     const type = find('type');
     const nil = find('nil');
     if (type) this.body.xsiType(type);

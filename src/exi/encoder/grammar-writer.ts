@@ -1,13 +1,13 @@
 import type { ExiErrorCode } from '../../common/error-codes.js';
 import { ExiError, quote } from '../../common/errors.js';
-import { limitExceeded } from '../../common/limits.js';
+import { limitExceeded, type Limits } from '../../common/limits.js';
 import { createStack } from '../../common/stack.js';
 import type { BitWriter } from '../channel/bit-writer.js';
 import type { BlockWriter } from '../compression/block-writer.js';
 import { parseBoolean } from '../datatype/boolean.js';
 import type { Datatype, ValueOutput } from '../datatype/datatype.js';
 import { UNTYPED } from '../datatype/string.js';
-import type { Attribute, NamespaceDeclaration, QName } from '../events.js';
+import type { AsciiSpan, Attribute, NamespaceDeclaration, QName } from '../events.js';
 import {
   describeExpected,
   describeName,
@@ -26,7 +26,9 @@ import {
 } from '../tables/name-writer.js';
 import { ValueTableWriter } from '../tables/value-table-writer.js';
 
-const MAX_RECENT_URIS = 8;
+function tooLong(text: string, limits: Readonly<Limits>): Error {
+  return limitExceeded(limits, 'stringLength', `a value of ${text.length} characters`);
+}
 
 /** Walks the grammars of one body: picks each event's production and writes its code and content. */
 export class GrammarWriter implements ValueOutput {
@@ -36,9 +38,9 @@ export class GrammarWriter implements ValueOutput {
   block: BlockWriter | undefined = undefined;
   /** The state to go on in after each open element. */
   private readonly resumeStates = createStack<State>();
-  private readonly recentUris: string[] = [];
   /** Whether the innermost open element has text or a child. */
   private hasContent = false;
+  private readonly hasPrefixes: boolean;
 
   constructor(
     readonly writer: BitWriter,
@@ -48,7 +50,8 @@ export class GrammarWriter implements ValueOutput {
     /** The open elements, outermost first. */
     readonly open = createStack<Name>(),
   ) {
-    this.values = new ValueTableWriter(settings, settings.limits);
+    this.values = new ValueTableWriter(settings, settings.limits, true);
+    this.hasPrefixes = settings.preserve.prefixes;
     this.state = grammars.firstState(fragment);
   }
 
@@ -58,22 +61,33 @@ export class GrammarWriter implements ValueOutput {
   }
 
   startElement(tag: QName): void {
-    const { state, grammars } = this;
+    const { state } = this;
     const { limits } = this.settings;
     if (this.open.length >= limits.depth) throw limitExceeded(limits, 'depth', 'element nesting');
+    const production = state.element(tag.uri, tag.local);
+    if (production === undefined) return this.startWildcardElement(tag);
+    this.writeCode(production);
+    if (this.hasPrefixes) this.writePrefix(tag);
+    this.enter(production, production.name!);
+    this.state = production.start;
+  }
+
+  private startWildcardElement(tag: QName): void {
+    const { state, grammars } = this;
     const production =
-      state.element(this.tableUri(tag.uri), tag.local) ??
-      state.search(Terminal.ElementInNamespace, tag.uri) ??
-      state.shortest[Terminal.AnyElement];
+      state.search(Terminal.ElementInNamespace, tag.uri) ?? state.shortest[Terminal.AnyElement];
     if (!production) throw this.notAllowed(`the element ${describeName(tag)}`);
     this.writeCode(production);
     const name = this.writeName(production, tag);
-    const isNamed = production.terminal === Terminal.Element;
-    if (state.learns && !isNamed) grammars.learn(state, production, name);
-    this.open.push(name);
+    if (state.learns) grammars.learn(state, production, name);
+    this.enter(production, name);
+    this.state = grammars.elementStart(name);
+  }
+
+  private enter(production: Production, name: Name): void {
+    const depth = this.open.push(name);
     this.hasContent = false;
-    this.resumeStates.push(grammars.afterElement(production, this.open.length));
-    this.state = isNamed ? production.start : grammars.elementStart(name);
+    this.resumeStates.push(this.grammars.afterElement(this.state, production, depth));
   }
 
   /** Writes SC for the element just started, and returns the body that it starts again in. */
@@ -93,7 +107,7 @@ export class GrammarWriter implements ValueOutput {
     const production = state.shortest[Terminal.EndElement];
     if (!production) throw this.notAllowed('the end of the element');
     this.writeCode(production);
-    if (state.learns) this.grammars.learn(state, production);
+    if (state.learns && production.tail !== undefined) this.grammars.learn(state, production);
     this.open.pop();
     this.state = this.resumeStates.pop()!;
   }
@@ -116,18 +130,33 @@ export class GrammarWriter implements ValueOutput {
   }
 
   attribute(attribute: Attribute): void {
+    const production = this.state.attribute(attribute.uri, attribute.local);
+    if (production === undefined) return this.undeclaredAttribute(attribute);
+    const ascii = this.usableSpan(production, attribute.ascii);
+    const value = ascii ?? this.parse(production.datatype!, attribute.value);
+    if (value === undefined) return this.undeclaredAttribute(attribute, production);
+    this.writeCode(production);
+    if (this.hasPrefixes) this.writePrefix(attribute);
+    this.state = production.next;
+    const name = production.name!;
+    if (ascii) this.values.writeAscii(this.writer, name.id, attribute.value, ascii);
+    else this.writeValue(name, production.datatype!, value);
+  }
+
+  /** An attribute that no production names, or whose value the `named` one cannot carry. */
+  private undeclaredAttribute(attribute: Attribute, named?: Production): void {
     const { state, grammars } = this;
     const { uri, local } = attribute;
-    let production = state.attribute(uri, local);
+    let production = named;
     let datatype = production?.datatype;
     if (!production) {
       production =
         state.search(Terminal.AttributeInNamespace, uri) ?? state.shortest[Terminal.AnyAttribute];
       if (!production) throw this.notAllowed(`the attribute ${describeName(attribute)}`);
       datatype = grammars.attributeDatatype(state, grammars.names.declared.find(uri, local));
+      const value = this.parse(datatype, attribute.value);
+      if (value !== undefined) return this.writeAttribute(production, attribute, datatype, value);
     }
-    const value = this.parse(datatype!, attribute.value);
-    if (value !== undefined) return this.writeAttribute(production, attribute, datatype!, value);
     const untyped = production.name
       ? state.search(Terminal.UntypedAttribute, production.name)
       : state.shortest[Terminal.AnyUntypedAttribute];
@@ -176,12 +205,13 @@ export class GrammarWriter implements ValueOutput {
     if (nil) this.state = state.emptied!();
   }
 
-  characters(text: string): void {
+  characters(text: string, span?: AsciiSpan): void {
     const { state } = this;
     const name = this.open[this.open.length - 1];
     const typed = state.shortest[Terminal.Characters];
     const datatype = typed?.datatype;
-    const value = datatype && this.parse(datatype, datatype.normalize?.(text) ?? text);
+    const normal = datatype?.normalize?.(text) ?? text;
+    const value = datatype && this.parse(datatype, normal);
     const production = value === undefined ? state.shortest[Terminal.UntypedCharacters] : typed;
     if (!production) {
       throw typed
@@ -189,10 +219,12 @@ export class GrammarWriter implements ValueOutput {
         : this.notAllowed(`the text ${quote(text)}`);
     }
     this.writeCode(production);
-    if (state.learns) this.grammars.learn(state, production);
-    this.state = production.next;
+    if (state.learns && production.tail !== undefined) this.grammars.learn(state, production);
+    this.state = state.after(production);
     this.hasContent = true;
-    this.writeValue(name, production.datatype ?? UNTYPED, value ?? text);
+    const ascii = normal === text ? this.usableSpan(production, span) : undefined;
+    if (ascii) this.values.writeAscii(this.writer, name.id, text, ascii);
+    else this.writeValue(name, production.datatype ?? UNTYPED, value ?? text);
   }
 
   /** An event whose content is plain strings, or nothing. */
@@ -201,7 +233,7 @@ export class GrammarWriter implements ValueOutput {
     if (!production) throw this.error('misplaced-event', 'the events do not form a document');
     this.writeCode(production);
     for (const text of strings) this.writer.writeString(text, 0);
-    this.state = production.next ?? this.state;
+    this.state = this.state.after(production);
   }
 
   /** Whether an element that ends where its value should stand gets an empty one. */
@@ -213,22 +245,15 @@ export class GrammarWriter implements ValueOutput {
     return this.parse(shortest[Terminal.Characters]!.datatype!, '') !== undefined;
   }
 
-  /** The string table's own copy of a URI, which names then match without reading it through. */
-  private tableUri(uri: string): string {
-    const { recentUris } = this;
-    for (let index = 0; index < recentUris.length; index += 2) {
-      if (recentUris[index] === uri) return recentUris[index + 1];
-    }
-    const own = this.grammars.names.findUri(uri)?.uri ?? uri;
-    if (recentUris.length < 2 * MAX_RECENT_URIS) recentUris.push(uri, own);
-    return own;
+  /** `ascii`, if the value can go from there into the string table at once. */
+  private usableSpan(production: Production, ascii: AsciiSpan | undefined): AsciiSpan | undefined {
+    if (ascii === undefined || !production.holdsString || this.block !== undefined) return undefined;
+    return ascii.length <= this.settings.limits.stringLength ? ascii : undefined;
   }
 
   private parse(datatype: Datatype, text: string): unknown {
     const { limits, strict } = this.settings;
-    if (text.length > limits.stringLength) {
-      throw limitExceeded(limits, 'stringLength', `a value of ${text.length} characters`);
-    }
+    if (text.length > limits.stringLength) throw tooLong(text, limits);
     return datatype.parse(text, limits) ?? (strict ? datatype.approximate?.(text) : undefined);
   }
 
@@ -237,7 +262,7 @@ export class GrammarWriter implements ValueOutput {
     this.writeCode(production);
     const name = this.writeName(production, qname);
     if (state.learns && !production.name) this.grammars.learn(state, production, name);
-    this.state = production.next;
+    this.state = state.after(production);
     this.writeValue(name, datatype, value);
   }
 
@@ -249,9 +274,11 @@ export class GrammarWriter implements ValueOutput {
   private writeCode({ code, tail }: Production): void {
     const { writer, state } = this;
     writer.writeBits(code + state.learned.length, state.width);
-    if (tail === undefined) return;
-    for (let index = 0; index < tail.length; index += 2)
-      writer.writeBits(tail[index], tail[index + 1]);
+    if (tail !== undefined) this.writeTail(tail);
+  }
+
+  private writeTail(tail: readonly number[]): void {
+    for (let at = 0; at < tail.length; at += 2) this.writer.writeBits(tail[at], tail[at + 1]);
   }
 
   /** Writes the parts of a qname that the production does not imply (section 7.1.7). */
@@ -266,9 +293,12 @@ export class GrammarWriter implements ValueOutput {
           : names.findUri(qname.uri)!;
       name = writeLocalName(writer, names, entry, qname.local);
     }
-    if (this.settings.preserve.prefixes)
-      writeNamePrefix(writer, names.findUri(qname.uri)!, qname.prefix);
+    if (this.hasPrefixes) this.writePrefix(qname);
     return name;
+  }
+
+  private writePrefix({ uri, prefix }: QName): void {
+    writeNamePrefix(this.writer, this.grammars.names.findUri(uri)!, prefix);
   }
 
   private notAllowed(what: string): ExiError {

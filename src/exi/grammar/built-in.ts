@@ -6,25 +6,31 @@ import {
   type GrammarOptions,
 } from './undeclared.js';
 
-function learningState(): State {
-  const state = new State();
-  state.learns = true;
-  return state;
+/** For each set of options, the two states that all element grammars start from. */
+const templates: [startTag: State, content: State][] = [];
+
+function createTemplates(options: GrammarOptions): [State, State] {
+  return [
+    new State().define([
+      [
+        new Production(Terminal.EndElement),
+        new Production(Terminal.AnyAttribute),
+        ...namespaceAndSelfContained(options),
+        ...anyContent(options),
+      ],
+    ]),
+    new State().define([new Production(Terminal.EndElement), anyContent(options)]),
+  ];
 }
 
 /** StartTagContent of a new built-in element grammar (section 8.4.3). */
 export function builtInElement(options: GrammarOptions): State {
-  const startTag = learningState();
-  const content = learningState();
-  content.define([new Production(Terminal.EndElement), anyContent(options, content)]);
-  return startTag.define([
-    [
-      new Production(Terminal.EndElement),
-      new Production(Terminal.AnyAttribute, startTag),
-      ...namespaceAndSelfContained(options, startTag),
-      ...anyContent(options, content),
-    ],
-  ]);
+  const { comments, pis, dtd, prefixes } = options.preserve;
+  const key = +comments + 2 * +pis + 4 * +dtd + 8 * +prefixes + 16 * +options.hasSelfContained;
+  const template = (templates[key] ??= createTemplates(options));
+  const startTag = new State(template[0]);
+  startTag.content = new State(template[1]);
+  return startTag;
 }
 
 /** SE(qname) productions of a schema, all with the same right-hand side. */
@@ -47,7 +53,8 @@ export function documentGrammar(options: GrammarOptions, roots?: DeclaredElement
 
 /** FragmentContent of sections 8.4.2 and 8.5.2. */
 export function fragmentGrammar(options: GrammarOptions, elements?: DeclaredElements): State {
-  const content = elements ? new State() : learningState();
+  const content = new State();
+  content.learns = elements === undefined;
   return content.define([
     ...(elements?.(content) ?? []),
     new Production(Terminal.AnyElement, content),

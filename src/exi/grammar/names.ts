@@ -1,3 +1,4 @@
+import { intern } from '../../common/text.js';
 import { XML_NAMESPACE, XSD_NAMESPACE, XSI_NAMESPACE } from '../events.js';
 import { BUILTIN_TYPES } from './builtin-types.js';
 import type { ExpandedName, SchemaData } from './schema-data.js';
@@ -65,7 +66,7 @@ export class DeclaredNames {
     for (const { uri, localNames } of declared) {
       initial.set(uri, [...(initial.get(uri) ?? []), ...[...localNames].sort(compareText)]);
     }
-    for (const [uri, locals] of initial) this.addNamespace(uri, new Set(locals));
+    for (const [uri, locals] of initial) this.addNamespace(intern(uri), new Set(locals));
     this.xsiType = this.find(XSI_NAMESPACE, 'type')!;
     this.xsiNil = this.find(XSI_NAMESPACE, 'nil')!;
   }
@@ -81,7 +82,7 @@ export class DeclaredNames {
   }
 
   private addNamespace(uri: string, locals: Set<string>): void {
-    const names = [...locals].map((local, localId) => ({ uri, local, localId, id: this.count++ }));
+    const names = [...locals].map((local, localId) => ({ uri, local: intern(local), localId, id: this.count++ }));
     const byLocal = new Map(names.map((name) => [name.local, name]));
     const namespace = { uri, id: this.namespaces.length, names, byLocal };
     this.namespaces.push(namespace);

@@ -46,9 +46,13 @@ export interface ProductionDetails {
 }
 
 export class Production {
+  /** Tells it from a `CodePart` faster than `instanceof` does. */
+  readonly isPart = false;
   readonly name: Name | undefined;
   readonly uri: string | undefined;
   readonly datatype: Datatype | undefined;
+  /** Its value, if it has one, is untyped or a plain string. */
+  readonly holdsString: boolean;
   /** First part of the event code, before the shift that learned productions cause. */
   code = 0;
   /** The later parts of the event code, as value and width in turn. */
@@ -64,11 +68,12 @@ export class Production {
     this.name = details.name;
     this.uri = details.uri;
     this.datatype = details.datatype;
+    this.holdsString = details.datatype === undefined || details.datatype.isPlainString === true;
     this.lazyStart = details.start;
     this.lazyMove = details.move;
   }
 
-  /** The right-hand side. EE and ED have none. */
+  /** The right-hand side. EE and ED have none, nor has what built-in grammars share. */
   get next(): State {
     if (typeof this.lazyNext !== 'function') return this.lazyNext!;
     const next = this.lazyNext();
@@ -120,6 +125,7 @@ const FEW_NAMES = 12;
 
 /** One part of an event code (section 6.2): what each of its values stands for. */
 export class CodePart {
+  readonly isPart = true;
   readonly entries: (Production | CodePart | LongRun)[] = [];
   length = 0;
   /** The earlier parts, in the form that a production has them. The first part has no `code`. */
@@ -198,8 +204,12 @@ class LongRun {
 /** The productions of one terminal in a state, by name. Those for a namespace have no local name. */
 class NamedProductions {
   longRun: LongRun | undefined = undefined;
-  private readonly all: Production[] = [];
+  private readonly all: Production[];
   private byUri: Map<string, Map<string, Production>> | undefined = undefined;
+
+  constructor(first: Production) {
+    this.all = [first];
+  }
 
   add(production: Production): void {
     this.all.push(production);
@@ -211,7 +221,7 @@ class NamedProductions {
     if (all.length > FEW_NAMES) return this.lookUp(uri, local) ?? this.findInRun(uri, local);
     for (let index = 0; index < all.length; index++) {
       const name = all[index].name!;
-      if (name.local.length === local.length && name.local === local && name.uri === uri) {
+      if (name.local === local && name.uri === uri) {
         return all[index];
       }
     }
@@ -243,6 +253,7 @@ class NamedProductions {
 }
 
 const NO_CODES = /* @__PURE__ */ new CodePart([]);
+const NO_SHORTEST = /* @__PURE__ */ Array.from<undefined>({ length: Terminal.EndDocument + 1 });
 
 /** A non-terminal with its productions. */
 export class State {
@@ -252,7 +263,9 @@ export class State {
   /** Bits in the first part of an event code. */
   width = 0;
   /** For each terminal, the production with the shortest event code. */
-  readonly shortest: (Production | undefined)[] = new Array(Terminal.EndDocument + 1);
+  readonly shortest: (Production | undefined)[];
+  /** In a built-in element grammar, its ElementContent. */
+  content: State = this;
   /** Built-in grammars learn (section 8.4); schema-informed ones do not. */
   learns = false;
   /** Nothing holds on to a transient state, so large occurrence counts cost no memory. */
@@ -260,9 +273,16 @@ export class State {
   /** Where xsi:nil="true" leads: the first state of the type's TypeEmpty grammar. */
   emptied: (() => State) | undefined = undefined;
   /** By terminal. */
-  private readonly named: (NamedProductions | undefined)[] = new Array(
-    Terminal.UntypedAttribute + 1,
-  );
+  private named: (NamedProductions | undefined)[] | undefined = undefined;
+
+  /** A state that learns starts with the productions of `template`, and shares them. */
+  constructor(template?: State) {
+    this.shortest = (template?.shortest ?? NO_SHORTEST).slice();
+    if (template === undefined) return;
+    this.codes = template.codes;
+    this.width = template.width;
+    this.learns = true;
+  }
 
   /** Apart from the constructor, since productions may lead back to their own state. */
   define(tree: UnprunedTree): this {
@@ -270,6 +290,14 @@ export class State {
     this.width = bitWidth(this.codes.length);
     this.register(this.codes);
     return this;
+  }
+
+  /** Where one of this state's productions leads. */
+  after(production: Production): State {
+    const { next, terminal } = production;
+    if (next !== undefined) return next;
+    const staysInTag = terminal === Terminal.AnyAttribute || terminal === Terminal.Namespace;
+    return staysInTag ? this : this.content;
   }
 
   learn(production: Production): void {
@@ -280,16 +308,16 @@ export class State {
   }
 
   element(uri: string, local: string): Production | undefined {
-    return this.named[Terminal.Element]?.find(uri, local);
+    return this.named?.[Terminal.Element]?.find(uri, local);
   }
 
   attribute(uri: string, local: string): Production | undefined {
-    return this.named[Terminal.Attribute]?.find(uri, local);
+    return this.named?.[Terminal.Attribute]?.find(uri, local);
   }
 
   /** For the rarer terminals: the production for a wildcard's namespace, or for an attribute. */
   search(terminal: Terminal, key: string | Name): Production | undefined {
-    const named = this.named[terminal];
+    const named = this.named?.[terminal];
     return typeof key === 'string' ? named?.lookUp(key, '') : named?.find(key.uri, key.local);
   }
 
@@ -313,15 +341,15 @@ export class State {
       if (entry instanceof CodePart) this.register(entry);
       else {
         this.shortest[entry.terminal] ??= entry;
-        if (entry.terminal < this.named.length && (entry.name ?? entry.uri) !== undefined)
+        if (entry.terminal <= Terminal.UntypedAttribute && (entry.name ?? entry.uri) !== undefined)
           this.indexName(entry);
       }
     }
   }
 
   private indexName(production: Production): NamedProductions {
-    const named = (this.named[production.terminal] ??= new NamedProductions());
-    named.add(production);
-    return named;
+    this.named ??= new Array(Terminal.UntypedAttribute + 1);
+    this.named[production.terminal]?.add(production);
+    return (this.named[production.terminal] ??= new NamedProductions(production));
   }
 }

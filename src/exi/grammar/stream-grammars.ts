@@ -41,9 +41,9 @@ export class StreamGrammars {
   }
 
   /** The state to go on in after the child that `production` starts at this depth. */
-  afterElement(production: Production, depth: number): State {
+  afterElement(state: State, production: Production, depth: number): State {
     const { move } = production;
-    return move ? move.take((this.counts[depth] ??= [])) : production.next;
+    return move ? move.take((this.counts[depth] ??= [])) : state.after(production);
   }
 
   /** The global element grammar, for an element that matched a wildcard. */
@@ -75,12 +75,12 @@ export class StreamGrammars {
     let learned;
     if (used.terminal === Terminal.AnyElement) {
       const start = this.elementStart(name!);
-      learned = new Production(Terminal.Element, used.next, { name, start });
+      learned = new Production(Terminal.Element, state.after(used), { name, start });
     } else if (used.terminal === Terminal.AnyAttribute) {
       if (name === this.xsiType && state.attribute(name.uri, name.local)) return;
-      learned = new Production(Terminal.Attribute, used.next, { name, datatype: UNTYPED });
+      learned = new Production(Terminal.Attribute, state.after(used), { name, datatype: UNTYPED });
     } else if (state.shortest[used.terminal]!.tail !== undefined) {
-      learned = new Production(used.terminal, used.next);
+      learned = new Production(used.terminal, state.after(used));
     } else return;
     this.names.countAddition(WEIGHTS.production);
     state.learn(learned);

@@ -32,14 +32,14 @@ export interface Xsi {
 /** For the grammars that xsi:type and xsi:nil lead to: only an element's own has those two. */
 export const NO_XSI: Xsi = { castable: false, nillable: false };
 
-export function commentAndInstruction({ preserve }: GrammarOptions, next: LazyState): UnprunedTree {
+export function commentAndInstruction({ preserve }: GrammarOptions, next?: LazyState): UnprunedTree {
   return [
     preserve.comments && new Production(Terminal.Comment, next),
     preserve.pis && new Production(Terminal.ProcessingInstruction, next),
   ];
 }
 
-export function namespaceAndSelfContained(options: GrammarOptions, state: State): UnprunedTree {
+export function namespaceAndSelfContained(options: GrammarOptions, state?: State): UnprunedTree {
   return [
     options.preserve.prefixes && new Production(Terminal.Namespace, state),
     options.hasSelfContained && new Production(Terminal.SelfContained),
@@ -47,7 +47,7 @@ export function namespaceAndSelfContained(options: GrammarOptions, state: State)
 }
 
 /** The ChildContentItems of section 8.4.3, which section 8.5.4.4.1 repeats. */
-export function anyContent(options: GrammarOptions, next: LazyState): UnprunedTree {
+export function anyContent(options: GrammarOptions, next?: LazyState): UnprunedTree {
   return [
     new Production(Terminal.AnyElement, next),
     new Production(Terminal.UntypedCharacters, next),

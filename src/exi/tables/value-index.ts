@@ -1,25 +1,38 @@
+import type { BitWriter } from '../channel/bit-writer.js';
+import type { AsciiSpan } from '../events.js';
+
 export interface ValueEntry {
   partition: number;
   localId: number;
   globalId: number;
 }
 
-/** The words of a record. Its characters follow, two to a word. */
+/** The words of a record. Its characters follow: four to a word if all are ASCII, or else two. */
 const HASH = 0;
 const PARTITION = 1;
 const GLOBAL_ID = 2;
 const LOCAL_ID_LOW = 3;
 const LOCAL_ID_HIGH = 4;
+/** Negative for a value that is not all ASCII. */
 const LENGTH = 5;
 const CHARACTERS = 6;
 
 /** No record starts at word 0, so 0 marks a free slot. */
 const FIRST_RECORD = 1;
-const INITIAL_WORDS = 8192;
-const INITIAL_SLOTS = 1024;
+const INITIAL_WORDS = 1024;
+const INITIAL_SLOTS = 256;
+/** Short arrays grow fourfold, as growing them is much of what a short document costs. */
+const SHORT_ARRAY = 2 ** 16;
 
 function recordSize(length: number): number {
-  return CHARACTERS + ((length + 1) >> 1);
+  return CHARACTERS + (length < 0 ? (1 - length) >> 1 : (length + 3) >> 2);
+}
+
+/** Two rounds, since after one a change to a word's top bits could be undone by the next word. */
+function mix(hash: number, word: number): number {
+  const first = Math.imul(hash ^ word, 0x9e3779b1);
+  const second = Math.imul(first ^ (first >>> 15), 0x85ebca6b);
+  return second ^ (second >>> 13);
 }
 
 /**
@@ -40,8 +53,8 @@ export class ValueIndex {
   private readonly found: ValueEntry = { partition: 0, localId: 0, globalId: 0 };
 
   /** The result is valid until the next call. */
-  find(value: string): ValueEntry | undefined {
-    const size = this.stage(value);
+  find(value: string, ascii?: AsciiSpan): ValueEntry | undefined {
+    const size = ascii === undefined ? this.stage(value) : this.stageAscii(ascii);
     const { words, slots, end, found } = this;
     const hash = words[end + HASH];
     const mask = slots.length - 2;
@@ -60,14 +73,26 @@ export class ValueIndex {
     return undefined;
   }
 
+  /** Writes the value that `find` last missed as a String, unless it is not all ASCII. */
+  writeMissed(writer: BitWriter, bias: number): boolean {
+    const { words, end } = this;
+    let left = words[end + LENGTH];
+    if (left < 0) return false;
+    writer.writeUnsigned(left + bias);
+    for (let at = end + CHARACTERS; left > 0; left -= 4) {
+      writer.put(words[at++], left < 4 ? 8 * left : 32);
+    }
+    return true;
+  }
+
   /** Adds the value that `find` last missed, in place of any that has this global identifier. */
   addMissed(partition: number, localId: number, globalId: number): void {
     const { words, records, end } = this;
     if (globalId < records.length) this.remove(records[globalId]);
     words[end + PARTITION] = partition;
     words[end + GLOBAL_ID] = globalId;
-    words[end + LOCAL_ID_LOW] = localId % 2 ** 30;
-    words[end + LOCAL_ID_HIGH] = localId / 2 ** 30;
+    words[end + LOCAL_ID_LOW] = localId & (2 ** 30 - 1);
+    words[end + LOCAL_ID_HIGH] = localId * 2 ** -30;
     records[globalId] = end;
     this.link(words[end + HASH], end);
     const size = recordSize(words[end + LENGTH]);
@@ -79,21 +104,49 @@ export class ValueIndex {
   /** Writes the value and its hash after the last record, and returns its size. */
   private stage(value: string): number {
     const { length } = value;
+    if (this.end + recordSize(-length) > this.words.length) this.makeRoom(recordSize(-length));
+    const { words, end } = this;
+    let hash = this.seed ^ length;
+    let at = end + CHARACTERS;
+    let word = 0;
+    for (let index = 0; index < length; index++) {
+      const code = value.charCodeAt(index);
+      if (code >= 0x80) return this.stageWide(value);
+      word = (word << 8) | code;
+      if ((index & 3) === 3) hash = mix(hash, (words[at++] = word));
+    }
+    if ((length & 3) !== 0) hash = mix(hash, (words[at++] = word & ((1 << (8 * (length & 3))) - 1)));
+    words[end + HASH] = hash;
+    words[end + LENGTH] = length;
+    return at - end;
+  }
+
+  private stageAscii({ view, start, length }: AsciiSpan): number {
     const size = recordSize(length);
     if (this.end + size > this.words.length) this.makeRoom(size);
     const { words, end } = this;
     let hash = this.seed ^ length;
-    for (let index = 0, at = end + CHARACTERS; index < length; index += 2) {
-      const first = value.charCodeAt(index);
-      const second = index + 1 < length ? value.charCodeAt(index + 1) : 0;
-      words[at++] = first | (second << 16);
-      hash = Math.imul(hash ^ first, 0x9e3779b1);
-      hash = Math.imul(hash ^ (hash >>> 15) ^ second, 0x85ebca6b);
-      hash ^= hash >>> 13;
+    for (let index = 0, at = end + CHARACTERS; index < length; index += 4) {
+      const surplusBits = 8 * Math.max(index + 4 - length, 0);
+      hash = mix(hash, (words[at++] = view.getInt32(start + index) >> surplusBits));
     }
     words[end + HASH] = hash;
     words[end + LENGTH] = length;
     return size;
+  }
+
+  private stageWide(value: string): number {
+    const { length } = value;
+    const { words, end } = this;
+    let hash = this.seed ^ length;
+    let at = end + CHARACTERS;
+    for (let index = 0; index < length; index += 2) {
+      const second = index + 1 < length ? value.charCodeAt(index + 1) : 0;
+      hash = mix(hash, (words[at++] = value.charCodeAt(index) | (second << 16)));
+    }
+    words[end + HASH] = hash;
+    words[end + LENGTH] = -length;
+    return at - end;
   }
 
   private link(hash: number, record: number): void {
@@ -121,7 +174,7 @@ export class ValueIndex {
 
   private growSlots(): void {
     const old = this.slots;
-    this.slots = new Int32Array(2 * old.length);
+    this.slots = new Int32Array((old.length < SHORT_ARRAY ? 4 : 2) * old.length);
     for (let slot = 0; slot < old.length; slot += 2) {
       if (old[slot + 1] !== 0) this.link(old[slot], old[slot + 1]);
     }
@@ -130,7 +183,7 @@ export class ValueIndex {
   /** Moves the live records to an array that has as much room again. */
   private makeRoom(extraWords: number): void {
     const { words: old, records } = this;
-    const capacity = Math.max(INITIAL_WORDS, 2 * this.liveWords + extraWords + FIRST_RECORD);
+    const capacity = Math.max(Math.min(4 * old.length, SHORT_ARRAY), 2 * this.liveWords + extraWords + FIRST_RECORD);
     const words = (this.words = new Int32Array(capacity));
     if (this.end === FIRST_RECORD + this.liveWords) return words.set(old.subarray(0, this.end));
     this.slots.fill(0);

@@ -2,6 +2,7 @@ import { limitExceeded, type Limits } from '../../common/limits.js';
 import type { BitWriter } from '../channel/bit-writer.js';
 import type { CharacterSet } from '../channel/character-set.js';
 import { bitWidth, codePointLength } from '../channel/widths.js';
+import type { AsciiSpan } from '../events.js';
 import {
   INITIAL_SLOTS,
   GLOBAL_HIT,
@@ -34,7 +35,11 @@ export class ValueTableWriter {
   private readonly localSizes = new Array<number | undefined>(INITIAL_SLOTS);
   private nextGlobalId = 0;
 
-  constructor(bounds: ValueBounds, limits: Readonly<Limits>) {
+  private readonly mappedEntries: number;
+
+  /** `areFresh` says that each value is a new string, as a parser's are, so that a Map gains nothing. */
+  constructor(bounds: ValueBounds, limits: Readonly<Limits>, areFresh = false) {
+    this.mappedEntries = areFresh ? SEARCHED_ENTRIES : MAPPED_ENTRIES;
     this.bounds = bounds;
     this.limits = limits;
   }
@@ -42,6 +47,16 @@ export class ValueTableWriter {
   /** `partition` is a small integer that stands for the qname of the attribute or element. */
   write(writer: BitWriter, partition: number, value: string, characters?: CharacterSet): void {
     this.writeFound(writer, partition, value, this.find(value), characters);
+  }
+
+  /** `write`, without reading the string. The caller has checked its length. */
+  writeAscii(writer: BitWriter, partition: number, value: string, ascii: AsciiSpan): void {
+    const { index } = this;
+    if (index === undefined) return this.write(writer, partition, value);
+    const entry = index.find(value, ascii);
+    if (entry !== undefined) return this.writeFound(writer, partition, value, entry);
+    index.writeMissed(writer, LITERAL_OFFSET);
+    if (isKept(this.bounds, ascii.length)) this.add(partition, value);
   }
 
   /** The result is valid until the next call. */
@@ -93,9 +108,12 @@ export class ValueTableWriter {
         `a string of ${codePointLength(value)} characters`,
       );
     }
-    let length;
-    if (characters === undefined) length = writer.writeString(value, LITERAL_OFFSET);
-    else {
+    let { length } = value;
+    if (characters === undefined) {
+      if (!this.index?.writeMissed(writer, LITERAL_OFFSET)) {
+        length = writer.writeString(value, LITERAL_OFFSET);
+      }
+    } else {
       length = codePointLength(value);
       writer.writeUnsigned(length + LITERAL_OFFSET);
       characters.write(writer, value);
@@ -115,9 +133,10 @@ export class ValueTableWriter {
     this.nextGlobalId = globalId + 1 === this.bounds.valuePartitionCapacity ? 0 : globalId + 1;
     if (index !== undefined) return index.addMissed(partition, localId, globalId);
     const entry = { value, partition, localId, globalId };
-    if (this.size > SEARCHED_ENTRIES) this.addToMap(entry);
+    const isFull = this.size > this.mappedEntries;
+    if (this.size > SEARCHED_ENTRIES && !isFull) this.addToMap(entry);
     entries[globalId] = entry;
-    if (this.size > MAPPED_ENTRIES) this.startIndex();
+    if (isFull) this.startIndex();
   }
 
   private addToMap(entry: Entry): void {

@@ -1,7 +1,8 @@
-import { compareReaders, damage, randomXml, split } from '../../xml/differential.js';
-import { mutate } from '../mutate.js';
+import { compareBytes, compareEvents, damage, randomXml, split } from '../../xml/differential.js';
+import { mutate, pick } from '../mutate.js';
 
 const OPTIONS = [{}, {}, { fragment: true }, { keepEntityReferences: true, limits: { depth: 3 } }];
+const EXI_OPTIONS = [{}, { preserve: { comments: true, prefixes: true } }, { schemaId: '' }];
 
 export default {
   'byte-reader'(random) {
@@ -13,7 +14,9 @@ export default {
     const { stackTraceLimit } = Error;
     Error.stackTraceLimit = 0;
     try {
-      compareReaders(random(3) ? [input] : split(input, random), OPTIONS[random(OPTIONS.length)]);
+      const chunks = random(3) ? [input] : split(input, random);
+      if (random(8) > 0) compareEvents(chunks, pick(OPTIONS, random));
+      else compareBytes(chunks, pick(EXI_OPTIONS, random));
     } finally {
       Error.stackTraceLimit = stackTraceLimit;
     }
