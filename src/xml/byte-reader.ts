@@ -201,9 +201,7 @@ export class ByteReader {
       const end = this.skip(start, SPACE);
       const isBeforeTag =
         bytes[end] === LESS &&
-        (bytes[end + 1] === SLASH
-          ? !this.wasStartTag
-          : (CLASSES[bytes[end + 1]] & IN_NAME) !== 0);
+        (bytes[end + 1] === SLASH ? !this.wasStartTag : (CLASSES[bytes[end + 1]] & IN_NAME) !== 0);
       if (isBeforeTag) return end;
     }
     // Most carriage returns stand before an indented tag, and this spares them a replacement.

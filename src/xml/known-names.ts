@@ -11,7 +11,7 @@ const utf8 = /* @__PURE__ */ new TextEncoder();
 export class PackedText {
   readonly byteLength: number;
   /** The bytes, four to a word. The last word has up to three, in the bits of `lastMask`. */
-  private readonly words: number[] = [];
+  protected readonly words: number[] = [];
   private readonly lastMask: number;
 
   constructor(readonly text: string) {
@@ -48,6 +48,12 @@ export class KnownName extends PackedText {
   nextAttribute: KnownName | undefined = undefined;
   /** How many more bytes than UTF-16 units it has. */
   readonly surplus = this.byteLength - this.text.length;
+  /** A single bit, the same for equal names. */
+  readonly bit = 1 << this.words.reduce((sum, word) => (sum + (word >>> 0)) % 29, 0);
+  /** With the markup around it, once a writer has needed that. */
+  startTag: PackedText | undefined = undefined;
+  endTag: PackedText | undefined = undefined;
+  attribute: PackedText | undefined = undefined;
 
   constructor(
     text: string,

@@ -39,7 +39,11 @@ export function splitName(name: string): PrefixedName {
   throw namespaceError(`${quote(name)} is not a prefix and a name with one colon between`);
 }
 
-export function writtenAttribute({ prefix, local }: PrefixedName, value: string, ascii?: AsciiSpan): WrittenAttribute {
+export function writtenAttribute(
+  { prefix, local }: PrefixedName,
+  value: string,
+  ascii?: AsciiSpan,
+): WrittenAttribute {
   return { uri: '', local, prefix, value, ascii, typeName: undefined };
 }
 
@@ -65,7 +69,8 @@ export class StartTagResolver {
     scope.enter();
     let attributes: readonly Attribute[] = written;
     let namespaces: readonly NamespaceDeclaration[] = NONE;
-    if (hasPrefixOrDeclaration(written)) ({ attributes, namespaces } = this.resolveAttributes(written));
+    if (hasPrefixOrDeclaration(written))
+      ({ attributes, namespaces } = this.resolveAttributes(written));
     const { prefix, local } = name;
     const uri = prefix === '' ? scope.defaultUri : this.uriOf(name);
     return { uri, local, prefix, attributes, namespaces };

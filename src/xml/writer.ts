@@ -2,7 +2,7 @@ import { quote, type XmlError } from '../common/errors.js';
 import { resolveLimits, type LimitOptions, type Limits } from '../common/limits.js';
 import { createStack } from '../common/stack.js';
 import { isWhitespace } from '../exi/datatype/whitespace.js';
-import type { Attribute, Doctype, DocumentHandler, StartTag } from '../exi/events.js';
+import type { Attribute, Doctype, DocumentHandler, QName, StartTag } from '../exi/events.js';
 import { describePath } from '../exi/grammar/describe.js';
 import type { Name } from '../exi/grammar/names.js';
 import { knownName, PackedText, type KnownName } from './known-names.js';
@@ -26,21 +26,30 @@ export interface InvalidCharacterOptions {
   onInvalidCharacter?: (error: XmlError) => void;
 }
 
-const SPACE = 0x20;
 const QUOTE = 0x22;
 const SLASH = 0x2f;
-const COLON = 0x3a;
-const LESS = 0x3c;
-const EQUALS = 0x3d;
 const GREATER = 0x3e;
 
+const RECENT_NAMES = 128;
 /** Keeps memory bounded on a stream whose namespaces never repeat. */
 const MAX_PACKED_DECLARATIONS = 64;
 
-function checkedName(local: string): KnownName {
-  const name = knownName(local);
-  if (name === undefined || name.prefix !== '') checkLocalName(local, 'name');
+function checkedName(prefix: string, local: string): KnownName {
+  const name = knownName(prefix === '' ? local : `${prefix}:${local}`);
+  if (name?.prefix !== prefix) checkLocalName(local, 'name');
   return name!;
+}
+
+function attributeMarkup({ text }: KnownName): PackedText {
+  if (text === 'xmlns') throw unwritable('an attribute called "xmlns"');
+  return new PackedText(` ${text}="`);
+}
+
+function hasNamespace(attributes: readonly Attribute[]): boolean {
+  for (let index = 0; index < attributes.length; index++) {
+    if (attributes[index].uri !== '') return true;
+  }
+  return false;
 }
 
 /** Writes events as XML that reads back to the same events, and refuses those that cannot. */
@@ -48,9 +57,11 @@ export class XmlWriter implements DocumentHandler {
   private readonly limits: Readonly<Limits>;
   private readonly output: XmlOutput;
   private readonly prefixes = new PrefixChooser();
-  /** The local names of the open elements, and their prefixes. */
   private readonly open = createStack<KnownName>();
-  private readonly openPrefixes = createStack<KnownName | undefined>();
+  /** By the `id` of a name. */
+  private readonly recent = new Array<{ prefix: string; local: string; name: KnownName }>(
+    RECENT_NAMES,
+  );
   /** Without preserved prefixes, many elements may each declare the same namespace. */
   private readonly declarations = new Map<string, { prefix: string; markup?: PackedText }>();
   /** The last start tag lacks its `>`, in case the element is empty. */
@@ -68,33 +79,27 @@ export class XmlWriter implements DocumentHandler {
   }
 
   startElement(tag: StartTag): void {
-    const { output, prefixes } = this;
+    const { scope } = this.prefixes;
+    const { attributes } = tag;
     this.closeTag();
-    const prefix = prefixes.enter(tag);
-    const prefixName = prefix === '' ? undefined : knownName(prefix);
-    const name = checkedName(tag.local);
-    output.byte(LESS);
-    this.writeName(prefixName, name);
-    this.open.push(name);
-    this.openPrefixes.push(prefixName);
-    // Declarations go first, where readers expect them, but the attributes may add to them.
-    if (tag.attributes.length > 0) this.claimPrefixes(tag.attributes);
-    if (prefixes.declarations.length > 0) this.writeDeclarations();
-    if (tag.attributes.length > 0) this.writeAttributes(tag.attributes);
+    const isPlain = tag.uri === scope.defaultUri && !tag.prefix && tag.namespaces.length === 0;
+    if (isPlain && !hasNamespace(attributes)) {
+      scope.enter();
+      this.writeName('', tag);
+    } else this.writeNameAndDeclarations(tag);
+    if (attributes.length > 0) this.writeAttributes(attributes);
     this.isTagOpen = true;
     this.mayHaveDoctype = false;
   }
 
   endElement(): void {
+    const { output } = this;
     const name = this.open.pop();
     if (name === undefined) throw unwritable('an end tag without a start tag');
-    const { output } = this;
-    const prefix = this.openPrefixes.pop();
-    if (!this.isTagOpen) output.byte(LESS);
-    output.byte(SLASH);
-    if (!this.isTagOpen) this.writeName(prefix, name);
-    output.byte(GREATER);
-    this.isTagOpen = false;
+    if (this.isTagOpen) {
+      output.byte(SLASH);
+      this.closeTag();
+    } else output.packed((name.endTag ??= new PackedText(`</${name.text}>`)));
     this.prefixes.scope.leave();
   }
 
@@ -156,16 +161,22 @@ export class XmlWriter implements DocumentHandler {
     this.output.byte(GREATER);
   }
 
-  private claimPrefixes(attributes: readonly Attribute[]): void {
-    checkDistinctAttributes(attributes);
-    for (const attribute of attributes) {
-      if (attribute.uri === '') {
-        if (attribute.local === 'xmlns') throw unwritable('an attribute called "xmlns"');
-        continue;
-      }
-      this.prefixes.attributePrefix(attribute);
-      if (attribute.typeName) this.prefixes.typeValue(attribute.typeName);
+  private writeName(prefix: string, tag: QName): void {
+    const name = this.nameOf(prefix, tag);
+    this.output.packed((name.startTag ??= new PackedText(`<${name.text}`)));
+    this.open.push(name);
+  }
+
+  private writeNameAndDeclarations(tag: StartTag): void {
+    const { prefixes } = this;
+    this.writeName(prefixes.enter(tag), tag);
+    // Declarations go first, where readers expect them, but the attributes may add to them.
+    for (const attribute of tag.attributes) {
+      if (attribute.uri === '') continue;
+      prefixes.attributePrefix(attribute);
+      if (attribute.typeName) prefixes.typeValue(attribute.typeName);
     }
+    if (prefixes.declarations.length > 0) this.writeDeclarations();
   }
 
   private writeDeclarations(): void {
@@ -183,24 +194,26 @@ export class XmlWriter implements DocumentHandler {
 
   private writeAttributes(attributes: readonly Attribute[]): void {
     const { output, prefixes } = this;
-    for (const attribute of attributes) {
-      const { uri, local, typeName, value } = attribute;
-      const prefix = uri === '' ? undefined : knownName(prefixes.attributePrefix(attribute));
-      output.byte(SPACE);
-      this.writeName(prefix, checkedName(local));
-      output.byte(EQUALS);
-      output.byte(QUOTE);
+    let seenBits = 0;
+    let mayRepeat = false;
+    for (let index = 0; index < attributes.length; index++) {
+      const attribute = attributes[index];
+      const { uri, typeName, value } = attribute;
+      const name = this.nameOf(uri === '' ? '' : prefixes.attributePrefix(attribute), attribute);
+      mayRepeat ||= uri !== '' || (seenBits & name.bit) !== 0;
+      seenBits |= name.bit;
+      output.packed((name.attribute ??= attributeMarkup(name)));
       output.attributeValue(typeName ? prefixes.typeValue(typeName) : value);
       output.byte(QUOTE);
     }
+    if (mayRepeat) checkDistinctAttributes(attributes);
   }
 
-  private writeName(prefix: KnownName | undefined, local: KnownName): void {
-    const { output } = this;
-    if (prefix !== undefined) {
-      output.packed(prefix);
-      output.byte(COLON);
-    }
-    output.packed(local);
+  private nameOf(prefix: string, { local, id }: QName): KnownName {
+    if (id === undefined) return checkedName(prefix, local);
+    const last = this.recent[id % RECENT_NAMES];
+    if (last !== undefined && last.local === local && last.prefix === prefix) return last.name;
+    return (this.recent[id % RECENT_NAMES] = { prefix, local, name: checkedName(prefix, local) })
+      .name;
   }
 }

@@ -9,7 +9,9 @@ const options = { schema, validate: true };
 
 test('a declaration of the prefix xml is no event', () => {
   const xml = '<a xmlns:xml="http://www.w3.org/XML/1998/namespace"/>';
-  expect(encode(xml, { preserve: { prefixes: true } })).toEqual(Uint8Array.of(0x80, 0x40, 0x98, 0x40));
+  expect(encode(xml, { preserve: { prefixes: true } })).toEqual(
+    Uint8Array.of(0x80, 0x40, 0x98, 0x40),
+  );
 });
 
 test('validate leaves the bytes of a valid document as they are', () => {

@@ -100,7 +100,10 @@ describe('content models', () => {
     );
     const grammars = new StreamGrammars(resolveOptions({ schema }));
     let state = grammars.firstState(false).element('', 'r').start;
-    const states = times(9999, () => (state = grammars.afterElement(state, state.element('', 'a'), 0)));
+    const states = times(
+      9999,
+      () => (state = grammars.afterElement(state, state.element('', 'a'), 0)),
+    );
     expect(new Set(states).size).toBeLessThan(10);
     expect(state.element('', 'a')).toBeUndefined();
   });

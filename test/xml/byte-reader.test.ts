@@ -17,7 +17,10 @@ test.each([
 });
 
 test.each([
-  ['a DOCTYPE', '<?xml version="1.0" standalone="yes"?><!--c-->\n<!DOCTYPE a [%p;<!ENTITY e "x">]><a>&e;</a>'],
+  [
+    'a DOCTYPE',
+    '<?xml version="1.0" standalone="yes"?><!--c-->\n<!DOCTYPE a [%p;<!ENTITY e "x">]><a>&e;</a>',
+  ],
   ['many attributes', `<a><b ${Array.from({ length: 70 }, (_, n) => `c${n}=""`).join(' ')}/>x</a>`],
   ['a long name', `<a xmlns:p="u"><b>\n<p:${'c'.repeat(300)}/></b></a>`],
   ['a huge text', `<a>${'x'.repeat(2 ** 21 + 1)}<b/></a>`],

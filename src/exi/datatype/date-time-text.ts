@@ -2,7 +2,14 @@
 
 import type { Limits } from '../../common/limits.js';
 import { emptyMoment, type Moment } from './calendar.js';
-import { endOfDigits, formatFraction, parseFraction, shortDigits, toWhole, type Whole } from './datatype.js';
+import {
+  endOfDigits,
+  formatFraction,
+  parseFraction,
+  shortDigits,
+  toWhole,
+  type Whole,
+} from './datatype.js';
 import { DATE_TIME_LAYOUTS, type DateTimeType } from './description.js';
 
 export { DATE_TIME_LAYOUTS, type DateTimeType };

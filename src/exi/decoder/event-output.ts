@@ -39,10 +39,10 @@ export class EventOutput {
       : undefined;
   }
 
-  startElement({ uri, local }: Name, prefix: string | undefined): void {
+  startElement({ uri, local, id }: Name, prefix: string | undefined): void {
     this.closeTag();
     this.meter.pass(2 * local.length + MARKUP_SIZE);
-    this.tag = { uri, local, prefix, attributes: NONE, namespaces: NONE };
+    this.tag = { uri, local, prefix, id, attributes: NONE, namespaces: NONE };
   }
 
   /** A self-contained element starts a second time, in its own fragment. */
@@ -63,9 +63,9 @@ export class EventOutput {
   }
 
   /** An attribute whose value has been read. */
-  attribute({ uri, local }: Name, prefix: string | undefined, value: string, typeName?: QName) {
+  attribute({ uri, local, id }: Name, prefix: string | undefined, value: string, typeName?: QName) {
     const tag = this.tag!;
-    const attribute = { uri, local, prefix, value, typeName };
+    const attribute = { uri, local, prefix, id, value, typeName };
     this.trace?.content([value]);
     this.meter.pass(local.length + value.length + MARKUP_SIZE);
     if (tag.attributes === NONE) tag.attributes = [attribute];

@@ -170,7 +170,8 @@ export class BodyEncoder implements DocumentHandler {
     const { body, settings } = this;
     let rest = attributes;
     if (attributes.some(hasNamespace)) rest = this.writeSpecialAttributes(attributes);
-    if (rest.length > 1 && (settings.schema !== undefined || settings.canonical)) rest = sorted(rest);
+    if (rest.length > 1 && (settings.schema !== undefined || settings.canonical))
+      rest = sorted(rest);
     for (let index = 0; index < rest.length; index++) body.attribute(rest[index]);
   }
 
@@ -179,7 +180,8 @@ export class BodyEncoder implements DocumentHandler {
     const find = (name: string, namespace = XSI_NAMESPACE) =>
       attributes.find(({ uri, local }) => uri === namespace && local === name);
     const space = find('space', XML_NAMESPACE);
-    if (space) this.dropsSpace = space.value !== 'preserve' && !this.settings.preserve.lexicalValues;
+    if (space)
+      this.dropsSpace = space.value !== 'preserve' && !this.settings.preserve.lexicalValues;
     const type = find('type');
     const nil = find('nil');
     if (type) this.body.xsiType(type);

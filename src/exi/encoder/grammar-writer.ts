@@ -247,7 +247,8 @@ export class GrammarWriter implements ValueOutput {
 
   /** `ascii`, if the value can go from there into the string table at once. */
   private usableSpan(production: Production, ascii: AsciiSpan | undefined): AsciiSpan | undefined {
-    if (ascii === undefined || !production.holdsString || this.block !== undefined) return undefined;
+    if (ascii === undefined || !production.holdsString || this.block !== undefined)
+      return undefined;
     return ascii.length <= this.settings.limits.stringLength ? ascii : undefined;
   }
 

@@ -82,7 +82,12 @@ export class DeclaredNames {
   }
 
   private addNamespace(uri: string, locals: Set<string>): void {
-    const names = [...locals].map((local, localId) => ({ uri, local: intern(local), localId, id: this.count++ }));
+    const names = [...locals].map((local, localId) => ({
+      uri,
+      local: intern(local),
+      localId,
+      id: this.count++,
+    }));
     const byLocal = new Map(names.map((name) => [name.local, name]));
     const namespace = { uri, id: this.namespaces.length, names, byLocal };
     this.namespaces.push(namespace);

@@ -32,7 +32,10 @@ export interface Xsi {
 /** For the grammars that xsi:type and xsi:nil lead to: only an element's own has those two. */
 export const NO_XSI: Xsi = { castable: false, nillable: false };
 
-export function commentAndInstruction({ preserve }: GrammarOptions, next?: LazyState): UnprunedTree {
+export function commentAndInstruction(
+  { preserve }: GrammarOptions,
+  next?: LazyState,
+): UnprunedTree {
   return [
     preserve.comments && new Production(Terminal.Comment, next),
     preserve.pis && new Production(Terminal.ProcessingInstruction, next),

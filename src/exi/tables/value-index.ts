@@ -115,7 +115,8 @@ export class ValueIndex {
       word = (word << 8) | code;
       if ((index & 3) === 3) hash = mix(hash, (words[at++] = word));
     }
-    if ((length & 3) !== 0) hash = mix(hash, (words[at++] = word & ((1 << (8 * (length & 3))) - 1)));
+    if ((length & 3) !== 0)
+      hash = mix(hash, (words[at++] = word & ((1 << (8 * (length & 3))) - 1)));
     words[end + HASH] = hash;
     words[end + LENGTH] = length;
     return at - end;
@@ -183,7 +184,10 @@ export class ValueIndex {
   /** Moves the live records to an array that has as much room again. */
   private makeRoom(extraWords: number): void {
     const { words: old, records } = this;
-    const capacity = Math.max(Math.min(4 * old.length, SHORT_ARRAY), 2 * this.liveWords + extraWords + FIRST_RECORD);
+    const capacity = Math.max(
+      Math.min(4 * old.length, SHORT_ARRAY),
+      2 * this.liveWords + extraWords + FIRST_RECORD,
+    );
     const words = (this.words = new Int32Array(capacity));
     if (this.end === FIRST_RECORD + this.liveWords) return words.set(old.subarray(0, this.end));
     this.slots.fill(0);
