@@ -8,6 +8,7 @@ const LAYERS = {
   exi: ['common'],
   xml: ['common', 'exi'],
   schema: ['common', 'exi', 'xml'],
+  events: ['common', 'exi', 'xml'],
   objects: ['common', 'exi'],
   document: ['common', 'exi', 'xml', 'objects'],
   runtime: ['common', 'exi', 'objects'],

@@ -1,7 +1,9 @@
 /** C programs that call the encoder `pack` for each set of values, and print `hex;` for each. */
 
 function initializer(value) {
-  if (typeof value === 'string') return `{${[...value].map((c) => `(char)${c.charCodeAt(0)}`)}}`;
+  if (typeof value === 'string')
+    return `{${[...(value || '\0')].map((c) => `(char)${c.charCodeAt(0)}`)}}`;
+  if (value instanceof Uint8Array) return `{${value.join() || 0}}`;
   if (typeof value !== 'object') return `${value}`;
   if (Array.isArray(value)) {
     const items = value
@@ -39,6 +41,42 @@ int main(void) {
             assert(capacity < size ? result == 0 : result == size && !memcmp(tight, out, size));
             free(tight);
         }
+        for (size_t j = 0; j < size; j++) printf("%02x", out[j]);
+        printf(";");
+    }
+    return 0;
+}`;
+}
+
+/** Adds rounds to a frame of each size until one is refused, and prints `ROUNDS STATUS:hex;` for each. */
+export function frameDriver(template, cases, capacities) {
+  const repeats = template.filter((entry) => entry.$repeat).map(({ $repeat }) => $repeat);
+  const hasFields = Object.keys(cases[0]).length > repeats.length;
+  const loops = repeats.map((name) => {
+    const hasItems = /"\$(field|if)"/.test(
+      JSON.stringify(template.find((entry) => entry.$repeat === name)),
+    );
+    return `for (int j = 0; status == PACK_OK && j < cases[i].${name}.count; j++) {
+            status = pack_add_${name}(&frame${hasItems ? `, &cases[i].${name}.items[j]` : ''});
+            rounds += status == PACK_OK;
+        }`;
+  });
+  return `#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+${prelude(cases, '')}
+static const size_t capacities[] = {${capacities}};
+int main(void) {
+    for (int i = 0; i < CASES; i++) {
+        uint8_t *out = malloc(capacities[i]);
+        pack_frame frame;
+        int rounds = 0;
+        ${hasFields ? 'pack_fields fields; memcpy(&fields, &cases[i], sizeof fields);' : ''}
+        pack_status status = pack_begin(&frame, out, capacities[i]${hasFields ? ', &fields' : ''});
+        ${hasFields ? 'memset(&fields, 0xff, sizeof fields);' : ''}
+        ${loops.join('\n')}
+        size_t size = pack_finish(&frame);
+        printf("%d %d:", rounds, status);
         for (size_t j = 0; j < size; j++) printf("%02x", out[j]);
         printf(";");
     }

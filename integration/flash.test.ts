@@ -34,7 +34,7 @@ const TEMPLATES = {
 
 describe.each(['bit-packed', 'byte-aligned'])('flash on an ATmega328P, %s', (alignment) => {
   it.each([
-    ['thermometer', 512],
+    ['thermometer', 424],
     ['thermometer_32', 512],
     ['station', 1024],
     ['table_3', 1024],

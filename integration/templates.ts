@@ -14,20 +14,29 @@ function rangeOf({ type, min, max }) {
 /** The first marker of each field of some records. */
 function fieldsOf(records) {
   const fields = new Map();
-  for (const value of records.filter((record) => !record.$repeat).flatMap(Object.values)) {
-    if (value.$field && !fields.has(value.$field)) fields.set(value.$field, value);
+  for (const [label, value] of records
+    .filter((record) => !record.$repeat)
+    .flatMap(Object.entries)) {
+    const field = label === '$if' ? { $field: value } : value;
+    if (field.$field && !fields.has(field.$field)) fields.set(field.$field, { ...field, label });
   }
   return [...fields.values()];
 }
 
 function fieldValue(field) {
-  if (field.length) {
+  if (field.choices) return fc.nat(field.choices.length - 1);
+  const lengths = { minLength: field.length ?? 0, maxLength: field.length ?? field.maxLength };
+  if (field.label === 'vd') {
+    const bytes = fc.uint8Array(lengths);
+    return field.length ? bytes : bytes.map((bytes) => ({ size: bytes.length, bytes }));
+  }
+  if (lengths.maxLength) {
     // With so few letters, ids often equal each other and the constants of `anyTemplate`.
     const unit = fc.oneof(
       { weight: 9, arbitrary: fc.constantFrom('a', 'b') },
       fc.constantFrom(' ', '~'),
     );
-    return fc.string({ unit, minLength: field.length, maxLength: field.length });
+    return fc.string({ unit, ...lengths });
   }
   if (!field.type) return fc.boolean();
   const [min, max] = rangeOf(field);
@@ -56,15 +65,19 @@ export function packOf(template, values) {
   const fields = fieldsOf(entries);
   const fill = (marker) => {
     if (!marker.$field) return marker;
-    const value = values[marker.$field];
+    const { decimals = 0, choices, label } = fields.find((field) => field.$field === marker.$field);
+    const value = choices?.[values[marker.$field]] ?? values[marker.$field];
+    if (label === 'vd') return Buffer.from(value.bytes ?? value).toString('base64url');
     if (typeof value === 'string') return (marker.prefix ?? '') + value + (marker.suffix ?? '');
-    const { decimals = 0 } = fields.find((field) => field.$field === marker.$field);
+
     return typeof value === 'number' ? Number(`${value}e${-decimals}`) : value;
   };
-  return entries.flatMap((entry) =>
-    entry.$repeat
-      ? values[entry.$repeat].flatMap((item) => packOf(entry.records, item))
-      : Object.fromEntries(Object.entries(entry).map(([label, value]) => [label, fill(value)])),
+  return entries.flatMap(({ $if, ...entry }) =>
+    $if && !values[$if]
+      ? []
+      : entry.$repeat
+        ? values[entry.$repeat].flatMap((item) => packOf(entry.records, item))
+        : Object.fromEntries(Object.entries(entry).map(([label, value]) => [label, fill(value)])),
   );
 }
 
@@ -98,10 +111,10 @@ const varyingNumber = fc
     ...(narrow && { min: type.startsWith('u') ? 3 : -100, max: 120 }),
   }));
 
-function anyRecord(text) {
+function anyRecord(text, vd = fc.constant('aGk')) {
   const number = fc.oneof(varyingNumber, fc.double({ noNaN: true, noDefaultInfinity: true }));
   const vb = fc.oneof(fc.boolean(), fc.constant({ $field: 'flag' }));
-  const labels = { bn: text, bu: text, n: text, u: text, vs: text, vd: fc.constant('aGk'), vb };
+  const labels = { bn: text, bu: text, n: text, u: text, vs: text, vd, vb };
   for (const label of ['bt', 'bv', 'bs', 't', 'ut', 'v', 's']) labels[label] = number;
   labels.bver = fc.constantFrom(5, 10);
   return fc
@@ -122,3 +135,38 @@ export const anyTemplate = fc
   .map((entries) =>
     entries.map((entry, index) => (entry.records ? { $repeat: `r${index}`, ...entry } : entry)),
   );
+
+const realText = fc.oneof(
+  constantText,
+  varyingText,
+  fc.constantFrom(
+    { $field: 'note', maxLength: 2 },
+    { $field: 'note', maxLength: 2, prefix: 'é'.repeat(125), suffix: 'b' },
+    { $field: 'state', choices: ['a', '', 'ab', '*/é'] },
+    { $field: 'state', choices: ['a', '', 'ab', '*/é'], prefix: 'a' },
+  ),
+);
+const realData = fc.constantFrom({ $field: 'blob', maxLength: 7 }, { $field: 'key', length: 2 });
+const realRecord = fc
+  .tuple(anyRecord(realText, realData), fc.constantFrom(undefined, 'has_a', 'has_b'))
+  .map(([record, $if]) => {
+    const fields = Object.entries(record).filter(([label]) => !$if || label[0] !== 'b');
+    return { ...($if && { $if }), ...Object.fromEntries(fields) };
+  });
+
+/** With all that version 2 adds. */
+export const anyTemplate2 = fc
+  .array(
+    fc.oneof(
+      realRecord,
+      fc.record({
+        max: fc.integer({ min: 1, max: 4 }),
+        records: fc.array(realRecord, { minLength: 1, maxLength: 2 }),
+      }),
+    ),
+    { minLength: 1, maxLength: 4 },
+  )
+  .map((entries) => [
+    { $version: 2 },
+    ...entries.map((entry, index) => (entry.records ? { $repeat: `r${index}`, ...entry } : entry)),
+  ]);

@@ -9,7 +9,7 @@ export const STRICT = ['-std=c99', '-Wall', '-Wextra', '-pedantic', '-Werror'];
 export const SANITIZERS = ['-fsanitize=address,undefined', '-fno-sanitize-recover=all'];
 export const AVR = ['-mmcu=atmega328p', '-Os'];
 
-const PACKAGES = 'gcc gcc-avr avr-libc simavr libcoap3-bin';
+const PACKAGES = 'gcc g++ gcc-arm-none-eabi gcc-avr avr-libc simavr libcoap3-bin';
 
 export function example(file) {
   return readFileSync(new URL(`../examples/sensor/${file}`, import.meta.url), 'utf8');

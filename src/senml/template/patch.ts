@@ -1,8 +1,10 @@
+import { byteLines, indent } from '../../codegen/c/c-text.js';
 import { BitWriter } from '../../exi/channel/bit-writer.js';
-import { byteLines, indent, literal } from './c-text.js';
-import type { Plan } from './plan.js';
-import { mantissaBytes } from './sizes.js';
-import type { Field, NumberField } from './template.js';
+import { literal } from './header.js';
+import { stepsOf, type Plan } from './plan.js';
+import { mantissaBytes, type BooleanField, type NumberField, type TextField } from './template.js';
+
+type Field = NumberField | BooleanField | TextField;
 
 const EXPLANATION = `/*
  * Instead of calling the encoder, copy this pack and overwrite its values (RFC 8428 section 8).
@@ -14,14 +16,14 @@ const EXPLANATION = `/*
  * A field that stands in several places also has OFFSET2, SIGN2 and so on: patch them all.
  */`;
 
-/** The header's part for patching. `plan` is byte-aligned, with no repeat and no run-time table. */
+/** The header's part for patching. `plan` is byte-aligned, and all its packs have one shape. */
 export function renderPatch(name: string, plan: Plan): string {
   const writer = new BitWriter();
   writer.byteAligned = true;
   const offsets = new Map<Field, number[]>();
-  for (const { lead, write } of plan.runs.flatMap((run) => run.steps)) {
+  for (const { lead, write } of stepsOf(plan.runs)) {
     writer.writeBytes(lead.bytes);
-    if (write === undefined || write.kind === 'lookup') continue;
+    if (write === undefined || !('name' in write)) continue;
     if (!offsets.has(write)) offsets.set(write, []);
     offsets.get(write)!.push(writer.bitLength / 8);
     if (write.kind === 'number') writeFullWidthNumber(writer, write);
@@ -63,7 +65,7 @@ function macrosOf(field: Field, starts: number[]): string[] {
     return field.min < 0 ? [`SIGN${ordinal} ${start}`, offset] : [offset];
   });
   if (field.kind === 'boolean') return places;
-  if (field.kind === 'text') return [...places, `LENGTH ${field.length}`];
+  if (field.kind !== 'number') return [...places, `LENGTH ${field.length}`];
   const range = [`MIN ${literal(field.min, field)}`, `MAX ${literal(field.max, field)}`];
   return [...places, `LENGTH ${mantissaBytes(field)}`, ...range];
 }

@@ -1,16 +1,18 @@
 import type { Limits } from '../../common/limits.js';
 import { BitWriter } from '../../exi/channel/bit-writer.js';
-import { codePointLength } from '../../exi/channel/widths.js';
+import { bitWidth, codePointLength } from '../../exi/channel/widths.js';
 import { writeDouble } from '../../exi/datatype/double.js';
 import { LITERAL_OFFSET } from '../../exi/tables/value-bounds.js';
 import { ValueTableWriter } from '../../exi/tables/value-table-writer.js';
-import { writeHeader } from '../formats/exi/headers.js';
+
 import type { EventCode, PlainAlignment } from '../formats/exi/layout.js';
-import { UNBOUNDED } from '../formats/exi/options.js';
+
 import { senmlLayout } from '../generated/layout.js';
-import { spell } from './template.js';
+import { isBaseLabel } from '../rules/base-fields.js';
+import { fieldLength, mantissaBytes, spell } from './template.js';
 import type {
-  Field,
+  BooleanField,
+  NumberField,
   Repeat,
   Template,
   TemplateRecord,
@@ -19,22 +21,32 @@ import type {
   Value,
 } from './template.js';
 
+const UNBOUNDED = { valueMaxLength: Infinity, valuePartitionCapacity: Infinity };
+
 export interface Bits {
   /** The last byte is filled with zeros. */
   bytes: Uint8Array;
   length: number;
 }
 
-/** A string that the encoder looks up in its own table. */
+/** The constant text of a string, with its characters as EXI spells them. */
+export interface Spelling {
+  before: Uint8Array;
+  after: Uint8Array;
+  characters: number;
+}
+
+/** A string that the encoder looks up in its own table. A choice has a spelling for each. */
 interface Lookup {
   kind: 'lookup';
   label: number;
-  /** The string as a literal, with a 0 for each character of the field. */
-  bytes: Uint8Array;
-  field?: TextField;
+  spellings: Spelling[];
+  field: Text['field'];
 }
 
-export type Write = Field | Lookup;
+/** `record` starts a record that may be the first. `reading` notes that the pack has one. */
+export type Write =
+  NumberField | BooleanField | TextField | Lookup | { kind: 'record' | 'reading' };
 
 /** Constant bits, and then something that varies. */
 export interface Step {
@@ -44,9 +56,20 @@ export interface Step {
   write?: Write;
 }
 
-export interface Run {
+/** Steps that are taken together, and with a flag only if that is true. */
+export interface Part {
   steps: Step[];
+  flag?: BooleanField;
+}
+
+/** Runs that are written once and repeats take turns. The first and the last are of the former. */
+export interface Run {
+  parts: Part[];
   repeat?: Repeat;
+}
+
+export function stepsOf(runs: Run[]): Step[] {
+  return runs.flatMap(({ parts }) => parts.flatMap(({ steps }) => steps));
 }
 
 /** All that an encoder writes, with everything that is known in advance already encoded. */
@@ -65,105 +88,199 @@ export interface PlanOptions {
 
 export function planEncoder(template: Template, options: PlanOptions): Plan {
   const { alignment, tableSize } = options;
-  const runs = new Planner(options).plan(template);
+  const runs = new Planner(template, options).plan();
   return { byteAligned: alignment === 'byte-aligned', tableSize, runs };
 }
 
 /** Encodes the template like a pack, and cuts the bits wherever a value varies. */
 class Planner {
-  readonly #writer = new BitWriter();
-  readonly #options: PlanOptions;
-  readonly #strings: ValueTableWriter;
-  /** The spellings with a field in them that are in `#strings`. */
-  readonly #written = new Set<string>();
-  readonly #steps: Step[] = [];
-  #recordCode = senmlLayout.firstRecord;
+  private readonly writer = new BitWriter();
+  private readonly strings: ValueTableWriter;
+  /** The spellings with a field in them that are in `strings`. */
+  private readonly written = new Set<string>();
+  private readonly steps: Step[] = [];
+  private readonly parts: Part[] = [];
+  /** Undefined if it depends on the values which record is the first. */
+  private recordCode: EventCode | undefined;
+  /** Whether it depends on the values that the pack has a reading. */
+  private readonly notesReadings: boolean;
 
-  constructor(options: PlanOptions) {
-    this.#options = options;
-    this.#strings = new ValueTableWriter(UNBOUNDED, options.limits);
+  constructor(
+    private readonly template: Template,
+    private readonly options: PlanOptions,
+  ) {
+    const { version, sections } = template;
+    this.strings = new ValueTableWriter(UNBOUNDED, options.limits);
+    if (!sections[0].records[0].flag) this.recordCode = senmlLayout.firstRecord;
+    const isSure = ({ records, repeat }: Template['sections'][number]) =>
+      repeat?.min !== 0 && records.some((record) => !record.flag && isReading(record));
+    this.notesReadings = version > 1 && !sections.some(isSure);
   }
 
-  plan({ sections }: Template): Run[] {
+  plan(): Run[] {
     const runs: Run[] = [];
-    writeHeader(this.#writer, true, { alignment: this.#options.alignment });
-    this.#code(senmlLayout.startPack);
-    for (const { records, repeat } of sections) {
-      if (repeat === undefined) this.#records(records);
-      else runs.push({ steps: this.#takeSteps() }, { steps: this.#rounds(records), repeat });
+    this.header();
+    this.code(senmlLayout.startPack);
+    for (const { records, repeat } of this.template.sections) {
+      if (repeat === undefined) this.records(records);
+      else runs.push({ parts: this.takeParts() }, { parts: this.rounds(records), repeat });
     }
-    this.#code(senmlLayout.endPack);
-    return [...runs, { steps: this.#takeSteps() }];
+    this.code(senmlLayout.endPack);
+    return [...runs, { parts: this.takeParts() }];
+  }
+
+  private header(): void {
+    const { writer, options } = this;
+    const { bytes, bitLength } = senmlLayout.headers[options.alignment];
+    bytes.forEach((byte, at) => {
+      const width = Math.min(8, bitLength - 8 * at);
+      writer.writeBits(byte >> (8 - width), width);
+    });
+    if (options.alignment === 'byte-aligned') {
+      writer.align();
+      writer.byteAligned = true;
+    }
   }
 
   /** Two rounds are enough: the second adds no string, so all later ones are like it. */
-  #rounds(records: TemplateRecord[]): Step[] {
-    this.#records(records);
-    const first = this.#takeSteps();
-    this.#records(records);
-    return this.#takeSteps().map(({ lead }, index) => ({ ...first[index], laterLead: lead }));
+  private rounds(records: TemplateRecord[]): Part[] {
+    this.records(records);
+    const first = this.takeParts();
+    this.records(records);
+    return this.takeParts().map(({ steps, flag }, part) => ({
+      steps: steps.map(({ lead }, step) => ({ ...first[part].steps[step], laterLead: lead })),
+      flag,
+    }));
   }
 
-  #records(records: TemplateRecord[]): void {
+  private records(records: TemplateRecord[]): void {
     const { fields, states, nextRecord } = senmlLayout;
     for (const record of records) {
-      this.#code(this.#recordCode);
-      this.#recordCode = nextRecord;
+      if (record.flag) this.endPart();
+      if (this.recordCode) this.code(this.recordCode);
+      else this.cut({ kind: 'record' });
+      this.recordCode &&= nextRecord;
+      if (this.notesReadings && isReading(record)) this.cut({ kind: 'reading' });
       let state = states[0];
       fields.forEach(({ label, datatype }, index) => {
-        const value = record.get(label);
+        const value = record.values.get(label);
         if (value === undefined) return;
-        this.#code({ code: state.fieldCodes[index], width: state.width });
-        this.#value(value, index, datatype === 'integer');
+        this.code({ code: state.fieldCodes[index], width: state.width });
+        this.value(value, index, datatype === 'integer');
         state = states[index + 1];
       });
-      this.#code({ code: state.endCode, width: state.width });
+      this.code({ code: state.endCode, width: state.width });
+      if (record.flag) this.endPart(record.flag);
     }
   }
 
-  #code({ code, width }: EventCode): void {
-    this.#writer.writeBits(code, width);
+  private code({ code, width }: EventCode): void {
+    this.writer.writeBits(code, width);
   }
 
-  #value(value: Value, label: number, isInteger: boolean): void {
-    if (value.kind === 'string') this.#string(value, label);
-    else if (value.kind !== 'constant') this.#cut(value);
-    else if (typeof value.value === 'boolean') this.#writer.writeBoolean(value.value);
-    else if (isInteger) this.#writer.writeInteger(value.value);
-    else writeDouble(this.#writer, value.value);
+  private value(value: Value, label: number, isInteger: boolean): void {
+    if (value.kind === 'string') this.string(value, label);
+    else if (value.kind !== 'constant') this.cut(value);
+    else if (typeof value.value === 'boolean') this.writer.writeBoolean(value.value);
+    else if (isInteger) this.writer.writeInteger(value.value);
+    else writeDouble(this.writer, value.value);
   }
 
-  #string(text: Text, label: number): void {
+  private string(text: Text, label: number): void {
     const { prefix, field, suffix } = text;
     const spelling = spell(text);
-    if (this.#options.tableSize > 0 && spelling !== '') {
-      const literal = new BitWriter();
-      literal.writeString(spelling, LITERAL_OFFSET);
-      this.#cut({ kind: 'lookup', label, bytes: literal.take(), field });
+    if (this.options.tableSize > 0 && (field || spelling !== '')) {
+      const starts =
+        field?.kind === 'choice' ? field.choices.map((choice) => prefix + choice) : [prefix];
+      const spellings = starts.map((start) => ({
+        before: spelt(start),
+        after: spelt(suffix),
+        characters: codePointLength(start + suffix),
+      }));
+      this.cut({ kind: 'lookup', label, spellings, field });
       return;
     }
     // The key has the field's name, as two fields of one length give the same spelling.
     const key = field === undefined ? spelling : `\0${field.name}\0${spelling}`;
-    if (field === undefined || this.#written.has(key)) {
-      this.#strings.write(this.#writer, label, key);
+    if (field === undefined || this.written.has(key)) {
+      this.strings.write(this.writer, label, key);
       return;
     }
-    this.#written.add(key);
-    this.#strings.write(new BitWriter(), label, key);
-    this.#writer.writeUnsigned(codePointLength(spelling) + LITERAL_OFFSET);
-    this.#writer.writeCharacters(prefix);
-    this.#cut(field);
-    this.#writer.writeCharacters(suffix);
+    this.written.add(key);
+    this.strings.write(new BitWriter(), label, key);
+    this.writer.writeUnsigned(codePointLength(spelling) + LITERAL_OFFSET);
+    this.writer.writeCharacters(prefix);
+    this.cut(field as TextField);
+    this.writer.writeCharacters(suffix);
   }
 
-  #cut(write?: Write): void {
-    const length = this.#writer.bitLength;
-    this.#writer.align();
-    this.#steps.push({ lead: { bytes: this.#writer.take(), length }, write });
+  private cut(write?: Write): void {
+    const length = this.writer.bitLength;
+    this.writer.align();
+    this.steps.push({ lead: { bytes: this.writer.take(), length }, write });
   }
 
-  #takeSteps(): Step[] {
-    this.#cut();
-    return this.#steps.splice(0);
+  private endPart(flag?: BooleanField): void {
+    this.cut();
+    this.parts.push({ steps: this.steps.splice(0), flag });
   }
+
+  private takeParts(): Part[] {
+    this.endPart();
+    return this.parts.splice(0);
+  }
+}
+
+function isReading({ values }: TemplateRecord): boolean {
+  return ![...values.keys()].every(isBaseLabel);
+}
+
+function spelt(text: string): Uint8Array {
+  const writer = new BitWriter();
+  writer.writeCharacters(text);
+  return writer.take();
+}
+
+/** No pack of this plan has more bytes. */
+export function maxSize({ runs, byteAligned, tableSize }: Plan): number {
+  const booleanBits = byteAligned ? 8 : 1;
+  const indexBits = bitWidth(tableSize);
+  const hitBits = 8 + (byteAligned ? 8 * Math.ceil(indexBits / 8) : indexBits);
+
+  function maxBits(write: Write | undefined, mayBeNew: boolean): number {
+    switch (write?.kind) {
+      case undefined:
+      case 'reading':
+        return 0;
+      case 'record':
+      case 'boolean':
+        return booleanBits;
+      case 'text':
+      case 'data':
+        return 8 * write.length;
+      case 'number':
+        // Two signs, the mantissa and an exponent of one byte.
+        return 2 * booleanBits + 8 * mantissaBytes(write) + 8;
+      case 'lookup': {
+        const sizes = write.spellings.map(({ before, after, characters }) => {
+          const length = fieldLength(write.field);
+          const lengthBytes = Math.ceil(
+            (characters + length + LITERAL_OFFSET).toString(2).length / 7,
+          );
+          return 8 * (lengthBytes + before.length + length + after.length);
+        });
+        return mayBeNew || write.field ? Math.max(...sizes, hitBits) : hitBits;
+      }
+    }
+  }
+
+  let bits = 0;
+  for (const run of runs) {
+    const laterRounds = (run.repeat?.max ?? 1) - 1;
+    for (const { lead, laterLead = lead, write } of stepsOf([run])) {
+      bits += lead.length + maxBits(write, true);
+      bits += laterRounds * (laterLead.length + maxBits(write, false));
+    }
+  }
+  return Math.ceil(bits / 8);
 }

@@ -2,98 +2,123 @@ import { locate, quote } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
 import { labels } from '../generated/layout.js';
 import { parseJsonValue } from '../formats/json/parser.js';
+import { isBaseLabel } from '../rules/base-fields.js';
 import { checkPackArray, emptyPack, isObject, notARecord } from '../record.js';
-import { invalidTemplate, Marker } from './marker.js';
-import { readValue, type Scope } from './read-value.js';
-import type { Field, Section, Template, TemplateRecord } from './template.js';
+import {
+  declare,
+  Marker,
+  needVersion2,
+  readValue,
+  type Context,
+  type Scope,
+} from './read-value.js';
+import {
+  invalidTemplate,
+  type Field,
+  type Section,
+  type Template,
+  type TemplateRecord,
+} from './template.js';
 
-const VERSION = 1;
+/** Version 2 only adds settings, so the entries of version 1 are read as they are. */
+const VERSIONS: unknown[] = [1, 2];
 const MAX_ROUNDS = 65_535;
 
 /** In errors, `record` counts the records as they stand in the file, those in repeats included. */
 export function readTemplate(input: string | Uint8Array, limits: Limits): Template {
   const entries = parseJsonValue(input, limits);
   checkPackArray(entries);
-  return new TemplateReader(limits).read(withoutVersion(entries));
+  const [version, rest] = splitVersion(entries);
+  return new TemplateReader({ version, limits }).read(rest);
 }
 
 function isMarked(entry: unknown, key: string): entry is Record<string, unknown> {
   return isObject(entry) && Object.hasOwn(entry, key);
 }
 
-function withoutVersion(entries: unknown[]): unknown[] {
+function splitVersion(entries: unknown[]): [number, unknown[]] {
   const [first, ...rest] = entries;
-  if (!isMarked(first, '$version')) return entries;
+  if (!isMarked(first, '$version')) return [1, entries];
   // The version comes first: a later one may have settings that this one does not know.
-  if (first.$version !== VERSION) {
+  if (!VERSIONS.includes(first.$version)) {
     const marker = new Marker({ $version: first.$version }, '$version', []);
-    throw marker.refuse('$version', `${VERSION}, the only version that this release reads`);
+    throw marker.refuse('$version', '1 or 2, the versions that this release reads');
   }
   if (Object.keys(first).length > 1) throw invalidTemplate('$version must be an entry of its own');
   if (rest.length === 0) throw emptyPack();
-  return rest;
+  return [first.$version as number, rest];
 }
 
 class TemplateReader {
-  readonly #limits: Limits;
-  readonly #scope: Scope = new Map();
-  readonly #repeatNames = new Set<string>();
-  readonly #sections: Section[] = [];
-  #index = 0;
+  private readonly scope: Scope = new Map();
+  private readonly repeatNames = new Set<string>();
+  private readonly sections: Section[] = [];
+  private index = 0;
 
-  constructor(limits: Limits) {
-    this.#limits = limits;
-  }
+  constructor(private readonly context: Context) {}
 
   read(entries: unknown[]): Template {
     try {
       for (const entry of entries) {
-        if (isMarked(entry, '$repeat')) this.#addRepeat(entry);
-        else this.#addRecord(entry);
+        if (isMarked(entry, '$repeat')) this.addRepeat(entry);
+        else this.addRecord(entry);
       }
     } catch (error) {
-      throw locate(error, { record: this.#index });
+      throw locate(error, { record: this.index });
     }
-    const clash = [...this.#repeatNames].find((name) => this.#scope.has(name));
+    const clash = [...this.repeatNames].find((name) => this.scope.has(name));
     if (clash !== undefined) throw invalidTemplate(`${quote(clash)} names a field and a repeat`);
-    return { sections: this.#sections, fields: fieldsOf(this.#scope) };
+    return { version: this.context.version, sections: this.sections, fields: fieldsOf(this.scope) };
   }
 
-  #addRecord(entry: unknown): void {
-    const record = this.#readRecord(entry, this.#scope);
-    const last = this.#sections.at(-1);
+  private addRecord(entry: unknown): void {
+    const record = this.readRecord(entry, this.scope);
+    const last = this.sections.at(-1);
     if (last !== undefined && last.repeat === undefined) last.records.push(record);
-    else this.#sections.push({ records: [record] });
+    else this.sections.push({ records: [record] });
   }
 
-  #addRepeat(entry: Record<string, unknown>): void {
+  private addRepeat(entry: Record<string, unknown>): void {
     const marker = new Marker(entry, '$repeat', ['max', 'records']);
     const name = marker.name();
-    if (this.#repeatNames.has(name)) throw invalidTemplate(`${quote(name)} names two repeats`);
-    this.#repeatNames.add(name);
+    if (this.repeatNames.has(name)) throw invalidTemplate(`${quote(name)} names two repeats`);
+    this.repeatNames.add(name);
     const max = marker.integer('max', 1, MAX_ROUNDS);
     if (!Array.isArray(entry.records) || entry.records.length === 0) {
       throw marker.refuse('records', 'an array of one or more records');
     }
     const scope: Scope = new Map();
-    const records = entry.records.map((record) => this.#readRecord(record, scope));
-    const min = this.#sections.length === 0 ? 1 : 0;
-    this.#sections.push({ records, repeat: { name, min, max, fields: fieldsOf(scope) } });
+    const records = entry.records.map((record) => this.readRecord(record, scope));
+    const min = this.sections.length === 0 ? 1 : 0;
+    this.sections.push({ records, repeat: { name, min, max, fields: fieldsOf(scope) } });
   }
 
-  #readRecord(entry: unknown, scope: Scope): TemplateRecord {
-    if (!isObject(entry)) throw notARecord(entry, this.#index);
+  private readRecord(entry: unknown, scope: Scope): TemplateRecord {
+    if (!isObject(entry)) throw notARecord(entry, this.index);
     if (isMarked(entry, '$repeat')) throw invalidTemplate('a repeat cannot hold another repeat');
-    const record: TemplateRecord = new Map();
-    for (const [label, value] of Object.entries(entry)) {
+    const { $if, ...fields } = entry as Record<string, unknown>;
+    const record: TemplateRecord = { values: new Map() };
+    if ($if !== undefined) {
+      needVersion2(this.context, '$if');
+      record.flag = declare(
+        { kind: 'boolean', name: new Marker({ $if }, '$if', []).name() },
+        scope,
+      );
+    }
+    for (const [label, value] of Object.entries(fields)) {
       try {
         checkLabel(label);
-        record.set(label, readValue(label, value, scope, this.#limits));
+        if (record.flag && isBaseLabel(label)) {
+          throw invalidTemplate(
+            'later records depend on a base field, so it cannot be in one with $if',
+          );
+        }
+        record.values.set(label, readValue(label, value, scope, this.context));
       } catch (error) {
         throw locate(error, { label });
       }
     }
-    this.#index++;
+    this.index++;
     return record;
   }
 }

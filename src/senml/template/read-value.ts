@@ -1,8 +1,75 @@
-import { quote } from '../../common/errors.js';
+import { identifierProblem } from '../../codegen/c/c-text.js';
+import { quote, type SenmlError } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
-import { checkField, isObject, typeOfLabel } from '../record.js';
-import { invalidTemplate, Marker } from './marker.js';
-import { PLACEHOLDER, type Field, type NumberField, type Text, type Value } from './template.js';
+import { checkField, describeValue, isObject, typeOfLabel } from '../record.js';
+import {
+  invalidTemplate,
+  PLACEHOLDER,
+  type Field,
+  type NumberField,
+  type Text,
+  type Value,
+} from './template.js';
+
+/** Checked access to the settings of an object that has a `$version`, `$field` or `$repeat` key. */
+export class Marker {
+  /** Refuses every other setting, so that a later version can give it a meaning. */
+  constructor(
+    private readonly object: Record<string, unknown>,
+    private readonly key: string,
+    settings: string[],
+  ) {
+    const unknown = Object.keys(object).find((name) => name !== key && !settings.includes(name));
+    if (unknown !== undefined) {
+      const known = settings.join(', ') || 'none';
+      throw invalidTemplate(`${quote(unknown)} is not a setting of this ${key}; it takes ${known}`);
+    }
+  }
+
+  has(setting: string): boolean {
+    return Object.hasOwn(this.object, setting);
+  }
+
+  name(): string {
+    const name = this.string(this.key);
+    const problem = identifierProblem(name);
+    if (problem !== undefined) throw invalidTemplate(problem);
+    return name;
+  }
+
+  string(setting: string, fallback?: string): string {
+    const value = this.get(setting, fallback);
+    if (typeof value === 'string') return value;
+    throw this.refuse(setting, 'a string');
+  }
+
+  integer(setting: string, min: number, max: number, fallback?: number): number {
+    const value = this.get(setting, fallback);
+    if (typeof value === 'number' && Number.isInteger(value) && value >= min && value <= max) {
+      return value;
+    }
+    throw this.refuse(setting, `a whole number from ${min} to ${max}`);
+  }
+
+  strings(setting: string, most: number): string[] {
+    const value = this.get(setting, undefined);
+    const isList = Array.isArray(value) && value.length > 0 && value.length <= most;
+    if (isList && value.every((item) => typeof item === 'string')) return value;
+    throw this.refuse(setting, `an array of 1 to ${most} strings`);
+  }
+
+  refuse(setting: string, expected: string): SenmlError {
+    return invalidTemplate(
+      this.has(setting)
+        ? `${setting} must be ${expected}, not ${describeValue(this.object[setting])}`
+        : `this ${this.key} needs ${quote(setting)}, ${expected}`,
+    );
+  }
+
+  private get(setting: string, fallback: unknown): unknown {
+    return this.has(setting) ? this.object[setting] : fallback;
+  }
+}
 
 /** The fields of the pack or of one repeat, by name. */
 export type Scope = Map<string, Field>;
@@ -11,22 +78,44 @@ export type Scope = Map<string, Field>;
 const MAX_MAGNITUDE = 10 ** 15 - 1;
 const MAX_DECIMALS = 18;
 const MAX_TEXT_LENGTH = 255;
+const MAX_CHOICES = 255;
+/** Text has one of these settings. */
+const TEXT_KINDS = ['length', 'maxLength', 'choices'];
 
-export function readValue(label: string, value: unknown, scope: Scope, limits: Limits): Value {
+export interface Context {
+  readonly version: number;
+  readonly limits: Limits;
+}
+
+export function needVersion2({ version }: Context, what: string): void {
+  if (version < 2) throw invalidTemplate(`${what} needs {"$version": 2} as the first entry`);
+}
+
+export function readValue(label: string, value: unknown, scope: Scope, context: Context): Value {
   if (!isObject(value)) {
-    checkField(label, value, limits);
+    checkField(label, value, context.limits);
     if (typeof value === 'string') return { kind: 'string', prefix: checkText(value), suffix: '' };
     return { kind: 'constant', value: value as number | boolean };
   }
   if (!Object.hasOwn(value, '$field')) {
     throw invalidTemplate('a value that varies is marked as {"$field": "name", ...}');
   }
-  // `vd` is a string, but arbitrary characters are not base64url.
-  switch (label === 'vd' ? undefined : typeOfLabel(label)) {
+  if (label === 'vd') {
+    needVersion2(context, 'a vd that varies');
+    return readText('data', new Marker(value, '$field', ['length', 'maxLength']), scope);
+  }
+  for (const setting of ['maxLength', 'choices']) {
+    if (Object.hasOwn(value, setting)) needVersion2(context, quote(setting));
+  }
+  switch (typeOfLabel(label)) {
     case 'number':
       return readNumber(new Marker(value, '$field', ['type', 'decimals', 'min', 'max']), scope);
     case 'string':
-      return readText(new Marker(value, '$field', ['length', 'prefix', 'suffix']), scope);
+      return readText(
+        'text',
+        new Marker(value, '$field', [...TEXT_KINDS, 'prefix', 'suffix']),
+        scope,
+      );
     case 'boolean':
       return declare({ kind: 'boolean', name: new Marker(value, '$field', []).name() }, scope);
     default:
@@ -52,15 +141,28 @@ function readNumber(marker: Marker, scope: Scope): NumberField {
   return declare({ kind: 'number', name, bits, signed, decimals, min, max }, scope);
 }
 
-function readText(marker: Marker, scope: Scope): Text {
+function readText(kind: 'text' | 'data', marker: Marker, scope: Scope): Text {
   const name = marker.name();
   const known = scope.get(name);
-  const knownLength = known?.kind === 'text' ? known.length : undefined;
-  const length = marker.integer('length', 1, MAX_TEXT_LENGTH, knownLength);
+  const given = TEXT_KINDS.filter((setting) => marker.has(setting));
+  if (given.length > 1) throw invalidTemplate(`a field cannot have both ${given.join(' and ')}`);
+  const [setting = 'length'] = given;
+  let field: Text['field'];
+  if (
+    given.length === 0 &&
+    (known?.kind === kind || (known?.kind === 'choice' && kind === 'text'))
+  ) {
+    field = known;
+  } else if (setting === 'choices') {
+    field = { kind: 'choice', name, choices: marker.strings(setting, MAX_CHOICES).map(checkText) };
+  } else {
+    const length = marker.integer(setting, 1, MAX_TEXT_LENGTH);
+    field = { kind, name, length, isFixed: setting === 'length' };
+  }
   return {
     kind: 'string',
     prefix: checkText(marker.string('prefix', '')),
-    field: declare({ kind: 'text', name, length }, scope),
+    field: declare(field, scope),
     suffix: checkText(marker.string('suffix', '')),
   };
 }
@@ -72,7 +174,7 @@ function checkText(text: string): string {
   return text;
 }
 
-function declare<F extends Field>(field: F, scope: Scope): F {
+export function declare<F extends Field>(field: F, scope: Scope): F {
   const known = scope.get(field.name);
   if (known === undefined) scope.set(field.name, field);
   else if (JSON.stringify(known) !== JSON.stringify(field)) {

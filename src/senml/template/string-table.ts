@@ -1,4 +1,11 @@
-import { PLACEHOLDER, spell, type Section, type Template, type Text } from './template.js';
+import {
+  isPlain,
+  PLACEHOLDER,
+  spell,
+  type Template,
+  type TemplateRecord,
+  type Text,
+} from './template.js';
 
 /** With more varying strings than this, a table is used without comparing all the pairs. */
 const MAX_COMPARED = 64;
@@ -8,28 +15,32 @@ const MAX_COMPARED = 64;
  * values, which strings are hits and with which index: these are then part of the constants.
  */
 export function runTimeTableSize({ sections }: Template): number {
-  const bySection = sections.map(textsOf);
+  const bySection = sections.map(({ records }) => records.flatMap(textsOf));
   const lastWithText = bySection.map((texts) => texts.length > 0).lastIndexOf(true);
   const distinct = new Map<string, Text>();
-  let perRound = 0;
+  let others = 0;
   let mayBeSkipped = false;
 
-  sections.forEach(({ repeat }, index) => {
+  sections.forEach(({ records, repeat }, index) => {
+    mayBeSkipped ||= records.some((record) => record.flag && textsOf(record).length > 0);
     for (const text of bySection[index]) {
-      if (repeat !== undefined && text.field !== undefined) perRound += repeat.max;
-      else distinct.set(`${text.field?.name ?? ''} ${spell(text)}`, text);
+      const { field } = text;
+      const rounds = repeat?.max ?? 1;
+      if (field?.kind === 'choice') others += Math.min(rounds, field.choices.length);
+      else if (field && (repeat || !isPlain(field))) others += rounds;
+      else distinct.set(`${field?.name ?? ''} ${spell(text)}`, text);
       mayBeSkipped ||= repeat?.min === 0 && index < lastWithText;
     }
   });
-  const isSettled = perRound === 0 && !mayBeSkipped && !mayCoincide([...distinct.values()]);
-  return isSettled ? 0 : distinct.size + perRound;
+  const isSettled = others === 0 && !mayBeSkipped && !mayCoincide([...distinct.values()]);
+  return isSettled ? 0 : distinct.size + others;
 }
 
 /** The empty string never joins the table. */
-function textsOf({ records }: Section): Text[] {
-  return records
-    .flatMap((record) => [...record.values()])
-    .filter((value): value is Text => value.kind === 'string' && spell(value) !== '');
+function textsOf({ values }: TemplateRecord): Text[] {
+  return [...values.values()].filter(
+    (value): value is Text => value.kind === 'string' && (!!value.field || spell(value) !== ''),
+  );
 }
 
 function mayCoincide(texts: Text[]): boolean {

@@ -1,4 +1,5 @@
 /** A template as the generator sees it. docs/constrained-links.md describes the JSON it comes from. */
+import { SenmlError } from '../../common/errors.js';
 
 export interface NumberField {
   kind: 'number';
@@ -16,27 +17,39 @@ export interface BooleanField {
   name: string;
 }
 
-/** A fixed number of printable ASCII characters. */
+/** Printable ASCII characters, or bytes that are written in base64url. */
 export interface TextField {
-  kind: 'text';
+  kind: 'text' | 'data';
   name: string;
+  /** The most, unless it is fixed. */
   length: number;
+  isFixed: boolean;
 }
 
-export type Field = NumberField | BooleanField | TextField;
+export interface ChoiceField {
+  kind: 'choice';
+  name: string;
+  choices: string[];
+}
+
+export type Field = NumberField | BooleanField | TextField | ChoiceField;
 
 /** Constant text around an optional field. */
 export interface Text {
   kind: 'string';
   prefix: string;
-  field?: TextField;
+  field?: TextField | ChoiceField;
   suffix: string;
 }
 
 export type Value =
   Text | NumberField | BooleanField | { kind: 'constant'; value: number | boolean };
 
-export type TemplateRecord = Map<string, Value>;
+export interface TemplateRecord {
+  values: Map<string, Value>;
+  /** The record is left out unless this is true. */
+  flag?: BooleanField;
+}
 
 export interface Repeat {
   name: string;
@@ -54,6 +67,7 @@ export interface Section {
 }
 
 export interface Template {
+  version: number;
   sections: Section[];
   /** The fields outside all repeats. */
   fields: Field[];
@@ -62,10 +76,31 @@ export interface Template {
 /** Stands for each character of a field. Constant text may not hold it. */
 export const PLACEHOLDER = '\0';
 
-export function spell({ prefix, field, suffix }: Text, filler = PLACEHOLDER): string {
-  return prefix + filler.repeat(field?.length ?? 0) + suffix;
+/** The most characters that the field itself gives. */
+export function fieldLength(field: Text['field']): number {
+  if (field === undefined || field.kind === 'choice') return 0;
+  return field.kind === 'text' ? field.length : Math.ceil((field.length * 4) / 3);
+}
+
+/** Only for text whose field, if it has one, is `isPlain`. */
+export function spell({ prefix, field, suffix }: Text): string {
+  return prefix + PLACEHOLDER.repeat(fieldLength(field)) + suffix;
+}
+
+/** Whether the field's characters go to the output as they are, and always as many. */
+export function isPlain(field: Text['field']): boolean {
+  return field === undefined || (field.kind === 'text' && field.isFixed);
 }
 
 export function repeatsOf(template: Template): Repeat[] {
   return template.sections.flatMap(({ repeat }) => repeat ?? []);
+}
+
+/** The bytes of 7 bits that the field's longest mantissa takes. A negative one is stored less 1. */
+export function mantissaBytes({ min, max }: NumberField): number {
+  return Math.ceil(Math.max(max, -min - 1).toString(2).length / 7);
+}
+
+export function invalidTemplate(reason: string): SenmlError {
+  return new SenmlError('invalid-template', reason);
 }

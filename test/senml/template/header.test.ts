@@ -104,5 +104,5 @@ it.each([
   [true, 'two ids that may be equal', [{ n: id, u: { ...id, $field: 'other' } }]],
   [true, 'an id in a repeat', [some([{ n: id }])]],
 ])('a string table is needed: %s for %s', (needed, _, template) => {
-  expect(generate(template).source.includes('table_entry')).toBe(needed);
+  expect(generate(template).source.includes('put_string')).toBe(needed);
 });

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { generateC } from '../../../src/senml/template/generate.js';
-import { toIdentifier } from '../../../src/senml/template/identifiers.js';
+import { toIdentifier } from '../../../src/codegen/c/c-text.js';
 import { ExiguousError } from '../../../src/common/errors.js';
 
 const STATION = readFileSync(
@@ -38,7 +38,15 @@ describe('a bad template', () => {
     [{}, /must be an array/],
     [[], /empty/],
     [[{ $version: 1 }], /empty/],
-    [[{ $version: 2, later: true }, {}], /\$version must be 1, .*not 2/],
+    [[{ $version: 3, later: true }, {}], /\$version must be 1 or 2, .*not 3/],
+    [[{ $if: 'a', v: 1 }], /\$if needs \{"\$version": 2\}/],
+    [[{ vs: { $field: 'a', maxLength: 2 } }], /"maxLength" needs/],
+    [[{ $version: 2 }, { $if: 'a', bn: 'x' }], /base field/],
+    [[{ $version: 2 }, { vs: { $field: 'a', choices: [] } }], /1 to 255 strings/],
+    [
+      [{ $version: 2 }, { vs: { $field: 'a', length: 1, maxLength: 2 } }],
+      /both length and maxLength/,
+    ],
     [[{ $version: 1, n: 'a' }], /entry of its own/],
     [[{}, { $version: 1 }], /first entry/],
     [[{}, 5], /must be an object.*record 1/],
@@ -58,7 +66,7 @@ describe('a bad template', () => {
     [[{ v: number(), vb: { $field: 'x' } }], /another type/],
     [[{ n: { $field: 'id' } }], /needs "length"/],
     [[{ n: { $field: 'id', length: 256 } }], /from 1 to 255/],
-    [[{ vd: { $field: 'data', length: 4 } }], /vd cannot vary/],
+    [[{ vd: { $field: 'data', length: 4 } }], /a vd that varies needs/],
     [[{ bver: number() }], /bver cannot vary/],
     [[repeat({ max: 0 })], /from 1 to 65535/],
     [[repeat({ records: [] })], /one or more records/],

@@ -1,119 +1,224 @@
 /**
- * The C that runs an encoder's programs. On an 8-bit chip a call for each field would take about
- * 90 bytes, and an instruction takes 6. With one place that writes, all state stays in registers.
+ * An encoder's programs, and the C that runs them. On an 8-bit chip a call for each field would take
+ * about 90 bytes, and an instruction takes 3. With one place that writes, state stays in registers.
  */
+import { byteLines, indent } from '../../../codegen/c/c-text.js';
+import { senmlLayout } from '../../generated/layout.js';
+import { stepsOf, type Bits, type Plan, type Step, type Write } from '../plan.js';
+import { fieldLength, invalidTemplate, type Field, type NumberField } from '../template.js';
+import { sourceOf, type Source } from './lookup.js';
+import {
+  arithmeticBits,
+  loadedType,
+  loadedTypes,
+  loadInstruction,
+  restOfNumber,
+  startNumber,
+} from './numbers.js';
+import { BIT_PACKED, BYTE_ALIGNED, type Output } from './output.js';
 
-import { indent } from '../c-text.js';
-import type { Field } from '../template.js';
-import { loadedTypes, loadInstruction, restOfNumber, startNumber } from './numbers.js';
-import type { Output } from './output.js';
-
-/** Instructions up to this one are lengths of constants. The 14 others fit above it. */
-export const MAX_CONSTANT_LENGTH = 240;
-
-export interface Needs {
-  output: Output;
-  fields: Field[];
-  hasTable: boolean;
-  /** The bytes that a field's offset in its struct takes. */
-  offsetBytes: 1 | 2;
-}
+/** Instructions up to this one are lengths of constants. The 15 others fit above it. */
+const MAX_CONSTANT_LENGTH = 240;
+/** What the two bytes of an offset or a size hold. */
+const MAX_UINT16 = 0xffff;
+const MAX_ALIGNMENT = 8;
 
 /** C statements by the instruction that selects them. */
 type Branches = Record<string, string>;
 
-const STRING = `spelling text;
-size_t size = READ_FLASH(program) | (size_t)READ_FLASH(program + 1) << 8;
-text.bytes = program + 2;
-text.field = (const uint8_t *)field;
-if (!put_string(w, operand, text, size)) return false;
-program += 2 + size;
-continue;`;
-
-function text({ offsetBytes }: Needs): string {
-  return `bits = ((const uint8_t *)field)[done++];
-if (!IS_PRINTABLE(bits)) return false;
-if (done == operand) done = 0;
-else program -= ${offsetBytes + 2};`;
+/** How many bytes an offset within a struct of these fields takes, however they are padded. */
+function offsetBytes(fields: Field[]): 1 | 2 {
+  const size = fields.reduce((sum, field) => {
+    const length = 'length' in field ? field.length + Number(!field.isFixed) : 1;
+    return sum + Math.ceil(length / MAX_ALIGNMENT) * MAX_ALIGNMENT;
+  }, 0);
+  if (size > MAX_UINT16) throw invalidTemplate(`the fields take more than ${MAX_UINT16} bytes`);
+  return size <= 0x100 ? 1 : 2;
 }
 
-function numbersOf({ fields }: Needs) {
-  return fields.filter((field) => field.kind === 'number');
-}
+/** Has only the instructions that one plan needs. */
+export class Interpreter {
+  readonly output: Output;
+  readonly numbers: NumberField[];
+  readonly sources: Source[];
+  private readonly writes: Write[];
+  private readonly hasLongOffsets: boolean;
+  /** A field's offset. It shares the registers of a number where they are of its size. */
+  private readonly at: string;
 
-/** The instructions that have a field and an operand, but for the loads of numbers. */
-function fieldBranches(needs: Needs): Branches {
-  const has = (kind: Field['kind']) => needs.fields.some((field) => field.kind === kind);
-  return {
-    ...(needs.hasTable ? { OP_STRING: STRING } : has('text') && { OP_TEXT: text(needs) }),
-    ...(has('boolean') && {
-      OP_BOOLEAN: needs.output.putTopBit('*(const bool *)field ? 0x80 : 0'),
-    }),
-  };
-}
+  /** `structs` are the fields of each struct. Unless `checksText`, the caller has checked it. */
+  constructor(
+    plan: Plan,
+    structs: Field[][],
+    private readonly checksText: boolean,
+  ) {
+    this.output = plan.byteAligned ? BYTE_ALIGNED : BIT_PACKED;
+    this.writes = stepsOf(plan.runs).flatMap(({ write }) => write ?? []);
+    this.numbers = this.writes.filter((write) => write.kind === 'number');
+    const lookups = this.writes.filter((write) => write.kind === 'lookup');
+    this.sources = [...new Set(lookups.map(({ field }) => sourceOf(field)))];
+    this.hasLongOffsets = structs.map(offsetBytes).includes(2);
+    this.at = this.numbers.length > 0 && arithmeticBits(this.numbers) === 16 ? 'value' : 'at';
+  }
 
-/** The names and macros in which programs are written. */
-export function instructionSet(needs: Needs): string {
-  const loads = loadedTypes(numbersOf(needs)).map(loadInstruction);
-  const rest = loads.length > 0 ? Object.keys(restOfNumber(needs.output)) : [];
-  const names = [...Object.keys(fieldBranches(needs)), ...loads, ...rest];
-  const at =
-    needs.offsetBytes === 1
-      ? 'offsetof(type, member)'
-      : 'offsetof(type, member) & 0xff, offsetof(type, member) >> 8';
-  return [
-    '/*',
-    ` * A program is a list of instructions. One up to OP_LONGEST counts the constant ${needs.output.unit === 1 ? 'bits' : 'bytes'} that`,
-    ' * follow it: the header, event codes and values that do not vary. The others write a field.',
-    ' */',
-    'enum {',
-    ...indent(['OP_END,', `OP_LONGEST = ${MAX_CONSTANT_LENGTH},`, ...names.map((op) => `${op},`)]),
-    '};',
-    `#define AT(type, member) ${at}`,
-    ...(loads.length > 0
-      ? [`#define TIMES_TEN_TO(power) (uint8_t)(power), ${rest.join(', ')}`]
-      : []),
-  ].join('\n');
-}
-
-export function interpreter(needs: Needs): string {
-  const numbers = numbersOf(needs);
-  const hasNumbers = numbers.length > 0;
-  const withField = [
-    ...conditions(fieldBranches(needs)),
-    ...(hasNumbers ? [['', startNumber(numbers, needs.output)]] : []),
-  ];
-  const offset =
-    needs.offsetBytes === 1
-      ? 'READ_FLASH(program++);'
-      : '(READ_FLASH(program) | (size_t)READ_FLASH(program + 1) << 8);\nprogram += 2;';
-  const fetch = `const void *field = (const char *)values + ${offset}\noperand = READ_FLASH(program++);`;
-  const branches = [
-    ['op <= OP_LONGEST', needs.output.constant],
-    ...(hasNumbers ? conditions(restOfNumber(needs.output)) : []),
-    ...(withField.length > 0 ? [['', [fetch, ...chain(withField)].join('\n')]] : []),
-  ];
-  const usesOperand = hasNumbers || needs.hasTable || needs.fields.some((f) => f.kind === 'text');
-
-  return [
-    '/* Each turn writes up to 8 bits. An instruction with more steps back, to run again. */',
-    'static bool run(writer *w, const uint8_t *program, const void *values)',
-    '{',
-    ...indent([
-      ...(hasNumbers ? ['digits value = 0;'] : []),
-      'uint8_t operand = 0, done = 0;',
-      ...(usesOperand ? [] : ['(void)operand;', '(void)values;']),
-      'for (;;) {',
+  /** The names and macros in which programs are written. */
+  instructionSet(): string {
+    const loads = loadedTypes(this.numbers).map(loadInstruction);
+    const names = [this.plainBranches(), this.fieldBranches()].flatMap(Object.keys).concat(loads);
+    const offset = 'offsetof(type, member)';
+    return [
+      '/*',
+      ` * A program is a list of instructions. One up to OP_LONGEST counts the constant ${this.output.unit === 1 ? 'bits' : 'bytes'} that`,
+      ' * follow it: the header, event codes and values that do not vary. The others write a field.',
+      ' */',
+      'enum {',
       ...indent([
-        `uint8_t op = READ_FLASH(program++), ${needs.output.variables};`,
-        'if (op == OP_END) return true;',
-        ...chain(branches),
-        `if (!${needs.output.put}) return false;`,
+        'OP_END,',
+        `OP_LONGEST = ${MAX_CONSTANT_LENGTH},`,
+        ...names.map((op) => `${op},`),
+      ]),
+      '};',
+      ...(this.sources.length > 0 ? [`enum { ${this.sources.join(', ')} };`] : []),
+      `#define AT(type, member) ${this.hasLongOffsets ? `${offset} & 0xff, ${offset} >> 8` : offset}`,
+      '#define TIMES_TEN_TO(power) (uint8_t)(power)',
+    ].join('\n');
+  }
+
+  /** `struct` is the C type that holds the fields. */
+  program(steps: Step[], struct: string): string[] {
+    return steps.flatMap(({ lead, write }) => [
+      ...this.constant(lead),
+      ...(write ? this.instruction(write, struct) : []),
+    ]);
+  }
+
+  source(): string {
+    const { output, numbers, at } = this;
+    const fieldBranches = conditions(this.fieldBranches());
+    const firstWithField =
+      Object.keys(this.fieldBranches())[0] ?? loadedTypes(numbers).map(loadInstruction)[0];
+    if (numbers.length > 0) fieldBranches.push(['', startNumber(numbers, output, this.address())]);
+    const fetch = [
+      `${at} = NEXT(program);`,
+      ...(this.hasLongOffsets ? [`${at} = (uint16_t)(${at} | (unsigned)NEXT(program) << 8);`] : []),
+      'operand = NEXT(program);',
+    ];
+    const branches = [['op <= OP_LONGEST', output.constant], ...conditions(this.plainBranches())];
+    return [
+      '/* Each turn writes up to 8 bits. An instruction sets op to OP_END when it is done. */',
+      'static bool run(writer *w, const uint8_t *program, const void *values)',
+      '{',
+      ...indent([
+        ...(numbers.length > 0 ? ['digits value = 0;'] : []),
+        ...(firstWithField && at === 'at' ? [`uint${this.hasLongOffsets ? 16 : 8}_t at = 0;`] : []),
+        'uint8_t op = OP_END, operand = 0;',
+        '(void)operand;',
+        '(void)values;',
+        'for (;;) {',
+        ...indent([
+          `uint8_t ${output.variables};`,
+          'if (op == OP_END) {',
+          ...indent([
+            'op = NEXT(program);',
+            'if (op == OP_END) return true;',
+            ...(firstWithField ? [`if (op >= ${firstWithField}) {`, ...indent(fetch), '}'] : []),
+          ]),
+          '}',
+          ...chain([...branches, ...fieldBranches]),
+          `if (!${output.put}) return false;`,
+        ]),
+        '}',
       ]),
       '}',
-    ]),
-    '}',
-  ].join('\n');
+    ].join('\n');
+  }
+
+  private has(kind: Write['kind']): boolean {
+    return this.writes.some((write) => write.kind === kind);
+  }
+
+  private address(): string {
+    return `(const uint8_t *)values + ${this.at}`;
+  }
+
+  private plainBranches(): Branches {
+    // The first record has no event code of its own, and each later one has a single bit.
+    const nextRecord = this.output.putTopBit(senmlLayout.nextRecord.code ? '0x80' : '0');
+    const record = `op = OP_END;
+if (!w->has_record) {
+    w->has_record = true;
+    continue;
+}
+${nextRecord}`;
+    return {
+      ...(this.numbers.length > 0 && restOfNumber(this.output)),
+      ...(this.has('record') && { OP_RECORD: record }),
+      ...(this.has('reading') && { OP_READING: 'op = OP_END;\nw->has_reading = true;\ncontinue;' }),
+    };
+  }
+
+  /** The instructions that have a field and an operand, but for the loads of numbers. */
+  private fieldBranches(): Branches {
+    const string = `program = put_string(w, operand, program, ${this.address()});
+if (program == NULL) return false;
+op = OP_END;
+continue;`;
+    const text = `bits = ((const uint8_t *)values)[${this.at}++];
+${this.checksText ? 'if (!IS_PRINTABLE(bits)) return false;\n' : ''}if (--operand == 0) op = OP_END;`;
+    const boolean = this.output.putTopBit(`*(const bool *)(${this.address()}) ? 0x80 : 0`);
+    return {
+      ...(this.has('lookup') && { OP_STRING: string }),
+      ...(this.has('text') && { OP_TEXT: text }),
+      ...(this.has('boolean') && { OP_BOOLEAN: `${boolean}\nop = OP_END;` }),
+    };
+  }
+
+  private constant({ bytes, length }: Bits): string[] {
+    const { unit } = this.output;
+    const mostBits = MAX_CONSTANT_LENGTH * unit;
+    const lines: string[] = [];
+    for (let start = 0; start < length; start += mostBits) {
+      const count = Math.min(length - start, mostBits);
+      const [first, ...rest] = byteLines(bytes.subarray(start / 8, Math.ceil((start + count) / 8)));
+      lines.push(`${count / unit}, ${first.trimStart()}`, ...rest);
+    }
+    return lines;
+  }
+
+  private instruction(write: Write, struct: string): string[] {
+    const at = (field: Field) => `AT(${struct}, ${field.name})`;
+    switch (write.kind) {
+      case 'record':
+      case 'reading':
+        return [`OP_${write.kind.toUpperCase()},`];
+      case 'boolean':
+        return [`OP_BOOLEAN, ${at(write)}, 0,`];
+      case 'text':
+      case 'data':
+        return [`OP_TEXT, ${at(write)}, ${write.length},`];
+      case 'number': {
+        const load = loadInstruction(loadedType(write));
+        return [`${load}, ${at(write)}, TIMES_TEN_TO(${0 - write.decimals}),`];
+      }
+      case 'lookup': {
+        const { field, label, spellings } = write;
+        const offset = field ? at(field) : this.hasLongOffsets ? '0, 0' : '0';
+        const count = field?.kind === 'choice' ? spellings.length : (field?.length ?? 0);
+        const lines = spellings.flatMap(({ before, after, characters }) => {
+          const size = before.length + after.length;
+          if (size + fieldLength(field) > MAX_UINT16 - 2) {
+            throw invalidTemplate(`a string has over ${MAX_UINT16 - 2} bytes`);
+          }
+          const sizes = [size, before.length, characters].flatMap((each) => [
+            each & 0xff,
+            each >> 8,
+          ]);
+          return [...indent([`${sizes.join(', ')},`]), ...byteLines([...before, ...after])];
+        });
+        return [`OP_STRING, ${offset}, ${label}, ${sourceOf(field)}, ${count},`, ...lines];
+      }
+    }
+  }
 }
 
 function conditions(branches: Branches): string[][] {

@@ -1,5 +1,4 @@
 /** The C that writes a scaled integer as a Float (EXI 1.0 section 7.1.4). */
-
 import type { NumberField } from '../template.js';
 import type { Output } from './output.js';
 
@@ -50,7 +49,7 @@ static bool drop_zero(digits *value)
 }
 
 /** Loads the field and writes its sign. `operand` is the exponent. */
-export function startNumber(fields: NumberField[], output: Output): string {
+export function startNumber(fields: NumberField[], output: Output, address: string): string {
   const types = loadedTypes(fields);
   const loads = types.map((type, index) => {
     const condition = index < types.length - 1 ? `if (op == ${loadInstruction(type)}) ` : '';
@@ -61,7 +60,8 @@ export function startNumber(fields: NumberField[], output: Output): string {
   if (firstSigned === undefined) sign = '0';
   else if (firstSigned !== types[0]) sign = `op < ${loadInstruction(firstSigned)} ? 0 : ${sign}`;
 
-  return `${loads.join('\n')}
+  return `const void *field = ${address};
+${loads.join('\n')}
 ${output.putTopBit(sign)}
 if (${output.wasSet}) value = (digits)(0u - value);
 /* Zero is 0E0, trailing zeros move to the exponent, and a negative is stored less 1. */
@@ -70,20 +70,20 @@ if (value == 0) {
 } else {
     while (drop_zero(&value)) operand++;
     if (${output.wasSet}) value--;
-}`;
+}
+op = OP_MANTISSA;`;
 }
 
-/** The instructions that follow a load. */
+/** What follows a load, in this order. */
 export function restOfNumber(output: Output): Record<string, string> {
   return {
     OP_MANTISSA: `bits = (uint8_t)value;
 value >>= 7;
-if (value != 0) {
-    bits |= 0x80;
-    program--;
-}`,
+if (value != 0) bits |= 0x80;
+else op++;`,
     OP_EXPONENT_SIGN: `${output.putTopBit('operand')}
-if (operand & 0x80) operand = (uint8_t)~operand;`,
-    OP_EXPONENT: 'bits = operand;',
+if (operand & 0x80) operand = (uint8_t)~operand;
+op++;`,
+    OP_EXPONENT: 'bits = operand;\nop = OP_END;',
   };
 }

@@ -1,4 +1,6 @@
 /** The C through which an encoder reads its flash and writes its output. */
+import { blocks, indent } from '../../../codegen/c/c-text.js';
+import { stepsOf, type Plan } from '../plan.js';
 
 export const FLASH_ACCESS = `#if defined(__AVR__)
 #include <avr/pgmspace.h>
@@ -7,16 +9,45 @@ export const FLASH_ACCESS = `#if defined(__AVR__)
 #else
 #define IN_FLASH
 #define READ_FLASH(address) (*(address))
+#endif
+
+#if defined(__AVR_HAVE_LPMX__) && defined(__GNUC__)
+/* One instruction reads and steps on, which pgm_read_byte cannot do. */
+#define NEXT(pointer) __extension__({ uint8_t b; __asm__("lpm %0, Z+" : "=r"(b), "+z"(pointer)); b; })
+#else
+#define NEXT(pointer) READ_FLASH(pointer++)
 #endif`;
 
-export function writerType(byteAligned: boolean, tableSize: number): string {
-  const members = ['uint8_t *next;', 'uint8_t *end;'];
-  if (!byteAligned) members.push('uint8_t mask; /* the first free bit of next[-1], or 0 */');
-  if (tableSize > 0) members.push('size_t strings;', `table_entry table[${tableSize}];`);
-  return `typedef struct {\n${members.map((member) => `    ${member}\n`).join('')}} writer;`;
+/** What a writer keeps besides `next` and `end`, all of which starts as 0: by name, its type. */
+export function writerState({ byteAligned, tableSize, runs }: Plan): Record<string, string> {
+  const has = (kind: string) => stepsOf(runs).some(({ write }) => write?.kind === kind);
+  return {
+    ...(!byteAligned && { mask: 'uint8_t' }),
+    ...(has('record') && { has_record: 'bool' }),
+    ...(has('reading') && { has_reading: 'bool' }),
+    ...(tableSize > 0 && { strings: 'size_t' }),
+  };
 }
 
-const PUT_BITS = `/* Writes the top count bits, if there is room. All output passes through here. */
+export function writerType(plan: Plan, name: string): string {
+  const entry = `${name}_string`;
+  const mask = plan.byteAligned ? [] : ['uint8_t mask;'];
+  const members = Object.entries(writerState(plan)).map(([member, type]) => `${type} ${member};`);
+  if (plan.tableSize > 0) members.push(`${entry} table[${plan.tableSize}];`);
+  return blocks(
+    plan.tableSize > 0 && [
+      '/* Where the characters of a string stand in the output. */',
+      struct(entry, ['const uint8_t *next;', 'size_t size;', ...mask, 'uint8_t label;']),
+    ],
+    struct(name, ['uint8_t *next;', 'uint8_t *end;', ...members]),
+  ).trimEnd();
+}
+
+export function struct(type: string, members: string[]): string {
+  return ['typedef struct {', ...indent(members), `} ${type};`].join('\n');
+}
+
+const PUT_BITS = `/* Writes the top count bits, if there is room. mask is the first free bit of next[-1], or 0. */
 static bool put_bits(writer *w, uint8_t bits, uint8_t count)
 {
     do {
@@ -52,7 +83,7 @@ export interface Output {
   putTopBit(byte: string): string;
   /** Whether that Boolean was true. */
   wasSet: string;
-  /** A turn of a constant, whose instruction is its length. */
+  /** A turn of a constant, whose instruction is the length that is left. */
   constant: string;
   /** The bits in each unit of that length. */
   unit: number;
@@ -64,16 +95,9 @@ export const BIT_PACKED: Output = {
   put: 'put_bits(w, bits, count)',
   putTopBit: (byte) => `bits = ${byte};\ncount = 1;`,
   wasSet: 'bits & 0x80',
-  constant: `bits = READ_FLASH(program + done);
-op = (uint8_t)(op - 8 * done);
-if (op > 8) {
-    done++;
-    program--;
-} else {
-    count = op;
-    program += done + 1;
-    done = 0;
-}`,
+  constant: `bits = NEXT(program);
+if (op < 8) count = op;
+op = (uint8_t)(op - count);`,
   unit: 1,
 };
 
@@ -83,15 +107,16 @@ export const BYTE_ALIGNED: Output = {
   put: 'put_byte(w, bits)',
   putTopBit: (byte) => `bits = (uint8_t)((${byte}) >> 7);`,
   wasSet: 'bits',
-  constant: `bits = READ_FLASH(program + done);
-if (++done == op) {
-    program += op;
-    done = 0;
-} else {
-    program--;
-}`,
+  constant: 'bits = NEXT(program);\nop--;',
   unit: 8,
 };
 
 export const IS_PRINTABLE = `/* Each such character is one byte in EXI. */
 #define IS_PRINTABLE(byte) ((byte) >= 0x20 && (byte) <= 0x7e)`;
+
+export const IS_TEXT = `/* With is_ended, the text stops at a zero, which must come within size characters and one more. */
+static bool is_text(const char *text, size_t size, bool is_ended)
+{
+    for (; size != 0 && IS_PRINTABLE((uint8_t)*text); size--) text++;
+    return is_ended ? *text == 0 : size == 0;
+}`;

@@ -1,0 +1,196 @@
+/**
+ * The functions that fill a frame one round of a repeat at a time. After each round they write the
+ * end of the pack on trial and take it back, so that finishing always fits.
+ */
+import { indent } from '../../codegen/c/c-text.js';
+import { itemType, maxCountMacro, member, MUST_USE } from './header.js';
+import { stepsOf, type Run } from './plan.js';
+import { struct, writerState, writerType } from './runtime/output.js';
+import { cFunction, returnIf, type SourceFile } from './source.js';
+import type { Repeat } from './template.js';
+
+export class FrameFunctions {
+  private readonly name: string;
+  private readonly fixed: Run[];
+  private readonly repeated: Run[];
+  private readonly hasFields: boolean;
+  /** Whether fields are written after `begin`, for which the frame then has a copy. */
+  private readonly keepsFields: boolean;
+
+  constructor(private readonly file: SourceFile) {
+    this.name = file.name;
+    this.fixed = file.plan.runs.filter(({ repeat }) => !repeat);
+    this.repeated = file.plan.runs.filter(({ repeat }) => repeat);
+    this.hasFields = file.template.fields.length > 0;
+    const later = this.fixed.slice(1);
+    this.keepsFields =
+      later.some(({ parts }) => parts.some(({ flag }) => flag)) ||
+      stepsOf(later).some(
+        ({ write }) => write && ('name' in write || ('field' in write && write.field)),
+      );
+  }
+
+  declarations(): string[] {
+    const { name, file } = this;
+    const statuses = [
+      `${this.status('OK')},`,
+      `${this.status('FULL')}, /* no room, or a repeat is at its maximum; the frame is as it was */`,
+      `${this.status('INVALID')} /* a value outside what the template allows, or a call out of order */`,
+    ];
+    const kept = this.keepsFields ? [`${name}_fields fields;`] : [];
+    return [
+      ['typedef enum {', ...indent(statuses), `} ${name}_status;`].join('\n'),
+      this.hasFields
+        ? `/* The fields outside the repeats. */\n${struct(`${name}_fields`, file.template.fields.map(member))}`
+        : '',
+      writerType(file.plan, `${name}_writer`),
+      '/* A pack that is being filled. Its members are private. */\n' +
+        struct(`${name}_frame`, [
+          `${name}_writer writer;`,
+          'uint8_t *out;',
+          'uint16_t stage, count;',
+          ...kept,
+        ]),
+      `/* Starts a pack in out, which must stay as it is until the pack is finished. */\n${MUST_USE}\n${this.beginHead()};`,
+      ...this.repeated.map(
+        ({ repeat }) =>
+          `/* Adds a round, if the end of the pack still fits after it. Repeats come in the template's order. */\n${MUST_USE}\n${this.addHead(repeat!)};`,
+      ),
+      `/* Ends the pack, and returns its size: 0 if it has no reading or did not begin. */\n${MUST_USE}\n${this.finishHead()};`,
+    ];
+  }
+
+  definitions(): string[] {
+    const { name, file } = this;
+    const state = Object.entries({ next: 'uint8_t *', ...writerState(file.plan) });
+    const clearBits = 'if (w->mask != 0) w->next[-1] &= (uint8_t)~(2 * w->mask - 1);';
+    const end = this.fixed.length;
+    return [
+      struct(
+        'mark',
+        state.map(([member, type]) => `${type} ${member};`.replace('* ', '*')),
+      ),
+      cFunction(
+        'static void set_mark(mark *place, const writer *w)',
+        state.map(([member]) => `place->${member} = w->${member};`),
+      ),
+      cFunction('static void go_back(writer *w, const mark *place)', [
+        ...state.map(([member]) => `w->${member} = place->${member};`),
+        ...(file.plan.byteAligned ? [] : [clearBits]),
+      ]),
+      '/* Stage N lies after the Nth of the stretches that the repeats leave between them. */\n' +
+        cFunction(`static bool go_to_stage(${name}_frame *frame, uint16_t from, uint16_t to)`, [
+          'writer *w = &frame->writer;',
+          `const ${this.keepsFields ? `${name}_fields *fields = &frame->fields` : 'void *fields = frame'};`,
+          ...this.fixed.slice(1).flatMap((run, index) => {
+            const isDue = `from <= ${index + 1} && to > ${index + 1}`;
+            return returnIf(
+              file.failures(run, 'fields').map((failure) => `${isDue} && ${failure}`),
+              'false',
+            );
+          }),
+          'return true;',
+        ]),
+      cFunction(`static bool end_fits(${name}_frame *frame, uint16_t stage)`, [
+        'mark before;',
+        'bool fits;',
+        'set_mark(&before, &frame->writer);',
+        `fits = go_to_stage(frame, stage, ${end});`,
+        'go_back(&frame->writer, &before);',
+        'return fits;',
+      ]),
+      this.begin(),
+      ...this.repeated.map((run, index) => this.add(run, index + 1)),
+      cFunction(this.finishHead(), [
+        'writer *w = &frame->writer;',
+        ...returnIf([...this.notReady(end), `!go_to_stage(frame, frame->stage, ${end})`], '0'),
+        `frame->stage = ${end};`,
+        ...returnIf([file.lacksReading()], '0'),
+        'return (size_t)(w->next - frame->out);',
+      ]),
+    ];
+  }
+
+  private begin(): string {
+    const { file } = this;
+    const copy = [
+      '/* volatile keeps compilers from calling memcpy. */',
+      'for (at = 0; at < sizeof *fields; at++) {',
+      '    ((volatile uint8_t *)&frame->fields)[at] = ((const uint8_t *)fields)[at];',
+      '}',
+    ];
+    const failures = file.failures(this.fixed[0], this.hasFields ? 'fields' : 'frame');
+    return cFunction(this.beginHead(), [
+      'writer *w = &frame->writer;',
+      ...(this.keepsFields ? ['size_t at;'] : []),
+      '',
+      'frame->out = out;',
+      'frame->stage = frame->count = 0;',
+      ...returnIf(file.faults(file.template.fields, 'fields'), this.status('INVALID')),
+      ...(this.keepsFields ? copy : []),
+      ...file.start(),
+      ...returnIf([...failures, '!end_fits(frame, 1)'], this.status('FULL')),
+      'frame->stage = 1;',
+      `return ${this.status('OK')};`,
+    ]);
+  }
+
+  private add(run: Run, stage: number): string {
+    const { file } = this;
+    const repeat = run.repeat!;
+    const failures = [
+      ...(stage > 1 ? [`!go_to_stage(frame, frame->stage, ${stage})`] : []),
+      ...file
+        .failures(run, repeat.fields.length > 0 ? 'item' : 'frame')
+        .map((failure) => `(${failure})`),
+      `!end_fits(frame, ${stage})`,
+    ];
+    const faults = [
+      ...this.notReady(stage),
+      `frame->stage > ${stage}`,
+      ...file.faults(repeat.fields, 'item'),
+    ];
+    return cFunction(this.addHead(repeat), [
+      'writer *w = &frame->writer;',
+      `uint16_t i = frame->stage == ${stage} ? frame->count : 0;`,
+      'mark before;',
+      '',
+      ...returnIf(faults, this.status('INVALID')),
+      ...returnIf([`i == ${maxCountMacro(this.name, repeat)}`], this.status('FULL')),
+      'set_mark(&before, w);',
+      ...`if (${failures.join(' ||\n    ')}) {`.split('\n'),
+      ...indent(['go_back(w, &before);', `return ${this.status('FULL')};`]),
+      '}',
+      `frame->stage = ${stage};`,
+      'frame->count = (uint16_t)(i + 1);',
+      `return ${this.status('OK')};`,
+    ]);
+  }
+
+  /** A repeat that opens the pack needs a round before the pack goes on. */
+  private notReady(stage: number): (string | false)[] {
+    return [
+      stage > 1 && this.repeated[0].repeat!.min > 0 ? 'frame->count == 0' : 'frame->stage == 0',
+    ];
+  }
+
+  private status(word: string): string {
+    return `${this.name.toUpperCase()}_${word}`;
+  }
+
+  private beginHead(): string {
+    const { name } = this;
+    const fields = this.hasFields ? `, const ${name}_fields *fields` : '';
+    return `${name}_status ${name}_begin(${name}_frame *frame, uint8_t *out, size_t capacity${fields})`;
+  }
+
+  private addHead(repeat: Repeat): string {
+    const { name } = this;
+    const item = repeat.fields.length > 0 ? `, const ${itemType(name, repeat)} *item` : '';
+    return `${name}_status ${name}_add_${repeat.name}(${name}_frame *frame${item})`;
+  }
+
+  private finishHead(): string {
+    return `size_t ${this.name}_finish(${this.name}_frame *frame)`;
+  }
+}
