@@ -73,10 +73,10 @@ export function isBare(head: Uint8Array): boolean {
   return !startsAsV2gtp(head) && describeCarrier(head) === undefined;
 }
 
-/** Tells JSON from XML by the first character in ASCII, in UTF-8 and UTF-16 alike. */
+/** Tells JSON from XML by the first bracket, in UTF-8 and UTF-16 alike. */
 export function startsAsJson(bytes: Uint8Array): boolean {
-  const first = bytes.find((byte) => byte > 0x20 && byte < 0x7f);
-  return first === 0x7b || first === 0x5b;
+  const bracket = bytes.find((byte) => byte === 0x3c || byte === 0x5b || byte === 0x7b);
+  return bracket !== undefined && bracket !== 0x3c;
 }
 
 /** Hex has no quotes, and in a list with commas each number is as its language has it. */
@@ -97,7 +97,7 @@ function isHex(clean: string, limits: Readonly<Limits>): boolean {
     );
   }
   if (/^\s*(?:[\da-f]+|[\da-f]\d[\da-f]{2}\w*)\s*$/i.test(clean)) return true;
-  return linesOf(clean, limits).some((line) => startsAsHex(line) || holdsPayload(line));
+  return startsAsHex(clean.trimStart()) || linesOf(clean, limits).some(holdsPayload);
 }
 
 function readText(input: Uint8Array, limits: Readonly<Limits>): Spelled | undefined {

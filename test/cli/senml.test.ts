@@ -25,6 +25,7 @@ test("encodes the RFC's pack to its bytes, and decodes its dump", () => {
   const result = exi('encode --alignment byte-aligned --hex', JSON.stringify(RFC_PACK));
   expect(result).toMatchObject({ status: 0, out: `${RFC_HEX}\n`, err: '' });
   expect(jsonOf('decode', RFC_DUMP)).toEqual(RFC_PACK);
+  expect(jsonOf('decode', `${RFC_HEX}0000`)).toEqual(RFC_PACK);
   expect(jsonOf('decode', RFC_HEX.replace(/.{30}/g, '$&\n'))).toEqual(RFC_PACK);
 });
 

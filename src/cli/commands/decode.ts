@@ -21,7 +21,7 @@ function withHint(error: unknown): never {
   const { code, path = '/sensml' } = error;
   let hint;
   if (code === 'not-exi' || code === 'unsupported-version') {
-    hint = 'for SenML in JSON, CBOR or XML, use exi convert';
+    hint = 'for SenML in JSON, CBOR, XML or CSV, use exi convert';
   } else if (code === 'unknown-schema-id' || !/^\/sensml(\/|$)/.test(path)) {
     hint = 'for XML other than SenML, add --schema XSD or --schemaless';
   } else throw error;
@@ -51,7 +51,8 @@ export default defineCommand({
   async run(invocation) {
     const { flags } = invocation;
     if (!isAnyXml(flags)) {
-      const coding = senmlExiOptions(flags, ['indent', 'trailing-bytes']);
+      const trailingBytes = flags['trailing-bytes'];
+      const coding = { ...senmlExiOptions(flags, ['indent']), trailingBytes };
       const job = { options: { format: flags.to ?? 'json' }, coding };
       return transfer({ ...invocation, flags: { from: 'exi', ...flags } }, job).catch(withHint);
     }

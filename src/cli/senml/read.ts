@@ -54,14 +54,25 @@ function jsonProgress(head: Uint8Array): 'first-line' | 'after-pack' | undefined
   return head.length < FIRST_LINE_LENGTH && !text.includes('\n') ? 'first-line' : undefined;
 }
 
+function readOptions({ flags: { profile }, limits }: PackInvocation, reading: Reading) {
+  return { ...reading, trailingBytes: reading.trailingBytes ?? 'zeros', profile, limits };
+}
+
 export async function openPacks(
-  { file, flags: { from, profile, select }, limits }: PackInvocation,
+  invocation: PackInvocation,
   reading: Reading,
 ): Promise<PackSource[]> {
+  const { file, flags, limits } = invocation;
+  const { from, select } = flags;
   const { whole, stream, resolves, tolerate } = reading;
   const isWhole = (bytes: Uint8Array) => {
     try {
-      parse(bytes, { ...reading, format: from, profile, limits, onWarning() {}, tolerate() {} });
+      parse(bytes, {
+        ...readOptions(invocation, reading),
+        format: from,
+        onWarning() {},
+        tolerate() {},
+      });
       return true;
     } catch (error) {
       if (error instanceof ExiguousError) return false;
@@ -97,15 +108,15 @@ export function nothingSelected(fragment: string): SenmlError {
 /** Passes on the records of one pack as they are. */
 export function readSource(
   { name, head, chunks, format }: PackSource,
-  { flags: { profile }, limits }: PackInvocation,
-  { whole, ...reading }: Reading,
+  invocation: PackInvocation,
+  reading: Reading,
   onRecord: OnRecord,
 ): Promise<void> {
-  const options = { ...reading, profile, limits };
+  const options = readOptions(invocation, reading);
   return within(name, async () => {
     try {
-      if (whole || format === 'draft-02' || format === 'csv') {
-        const bytes = await collect(chunks, limits);
+      if (reading.whole || format === 'draft-02' || format === 'csv') {
+        const bytes = await collect(chunks, options.limits);
         for (const record of parse(bytes, { ...options, format })) onRecord(record);
         return;
       }

@@ -2,14 +2,14 @@
 
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { SchemaError } from '../../common/errors.js';
+import { quote, SchemaError } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
 import type { ExiOptions } from '../../exi/options.js';
 import { SAVED_SCHEMA_FORMAT, type Schema } from '../../exi/schema.js';
 import type { NamedSchema } from '../../inspect/choose-schema.js';
 import type { Invocation } from '../command.js';
 import { exiOptions, type EXI_FLAGS, type SCHEMA_FLAGS, type SCHEMAS_FLAGS } from '../exi-flags.js';
-import { fileError } from '../failure.js';
+import { fileError, UsageError } from '../failure.js';
 import { collect, readChunks, readNamedFiles, statsOf, within } from '../io/input.js';
 
 /** The files within a folder and its folders, but for hidden ones and installed packages. */
@@ -49,6 +49,9 @@ export async function openSchema(
   imports: readonly string[] | undefined,
   limits: Readonly<Limits>,
 ): Promise<Schema> {
+  if (statsOf(path)?.isDirectory()) {
+    throw new UsageError(`${quote(path)} is a folder; only decode and inspect choose among schemas`);
+  }
   const { loadSchema } = await import('../../node/load-schema.js');
   return loadSchema(path, { imports: await readNamedFiles('import', imports, limits), limits });
 }
