@@ -113,7 +113,9 @@ export function transfer(invocation: TransferInvocation, job: Job): Promise<void
     const resolves = job.resolves || isTableFormat(format);
     const reading = { ...job.coding, whole, stream: flags.stream, resolves, onWarning };
     const packs = await openPacks(invocation, reading);
-    const rules = { ...settings, joined: packs.length > 1 || packs[0].format === 'ndjson' };
+    // Packs of different versions can be resolved together, but do not make one valid pack.
+    const joined = resolves && (packs.length > 1 || packs[0].format === 'ndjson');
+    const rules = { ...settings, joined };
     const options = { ...rules, ...job.options };
     const pack: Pack = [];
     const records = whole ? undefined : new RecordOutput(output, options);

@@ -50,7 +50,9 @@ export async function openSchema(
   limits: Readonly<Limits>,
 ): Promise<Schema> {
   if (statsOf(path)?.isDirectory()) {
-    throw new UsageError(`${quote(path)} is a folder; only decode and inspect choose among schemas`);
+    throw new UsageError(
+      `${quote(path)} is a folder; only decode and inspect choose among schemas`,
+    );
   }
   const { loadSchema } = await import('../../node/load-schema.js');
   return loadSchema(path, { imports: await readNamedFiles('import', imports, limits), limits });
