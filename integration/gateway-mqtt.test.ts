@@ -94,15 +94,9 @@ it("logs in with a secret, and passes on the broker's refusals", async () => {
   const forward = (secret) => ['--forward', `mqtt://gateway:${secret}@${host}/{path}`];
   const client = connect((await spawnGateway(forward(`{file:${folder}/secret}`))).urls[0]);
   const body = JSON.stringify([{ n: 'a'.repeat(500), v: 1 }]);
-  const codes = [];
-  for (const request of [
-    { path: 'senml/shut' },
-    { path: 'senml/open', body },
-    { path: 'senml/open' },
-  ]) {
-    codes.push((await client.request(request)).code);
-  }
-  expect(codes).toEqual(['5.02', '4.13', '2.04']);
+  expect((await client.request({ path: 'senml/open', body })).code).toBe('4.13');
+  expect((await client.request({ path: 'senml/shut' })).code).toBe('5.02');
+  await until(async () => expect((await client.request({ path: 'senml/open' })).code).toBe('2.04'));
 
   const { urls, output } = await spawnGateway(forward('{env:PASSWORD}'), {
     env: { PASSWORD: 'hunter2' },
@@ -139,9 +133,7 @@ it('says what to install when the package mqtt is missing', () => {
   const folder = folderWith();
   cpSync(project('dist/bin'), join(folder, 'bin'), { recursive: true });
   mkdirSync(join(folder, 'node_modules'));
-  for (const name of ['node_modules/coap-packet', 'node_modules/lru-cache']) {
-    symlinkSync(project(name), join(folder, name));
-  }
+  symlinkSync(project('node_modules/lru-cache'), join(folder, 'node_modules/lru-cache'));
   const args = [
     join(folder, 'bin/exi.js'),
     'gateway',

@@ -57,7 +57,7 @@ export function startMosquitto(folder, port, settings = ['allow_anonymous true']
   return serve('mosquitto', ['-c', file], port);
 }
 
-export async function startInfluxdb(folder, port) {
+export async function startInfluxdb(folder, port, needsLogin = true) {
   const file = join(folder, 'influxdb.conf');
   const path = (name) => JSON.stringify(join(folder, name));
   const lines = [
@@ -66,7 +66,7 @@ export async function startInfluxdb(folder, port) {
     `[meta]\ndir = ${path('meta')}`,
     `[data]\ndir = ${path('data')}\nwal-dir = ${path('wal')}`,
     '[monitor]\nstore-enabled = false',
-    `[http]\nbind-address = "127.0.0.1:${port}"\nauth-enabled = true`,
+    `[http]\nbind-address = "127.0.0.1:${port}"\nauth-enabled = ${needsLogin}`,
   ];
   writeFileSync(file, `${lines.join('\n')}\n`);
   // Builds other than Debian's report their usage unless they are told in this way.

@@ -48,7 +48,7 @@ export class MqttOutput implements Output {
   private readonly inFlight = new Set<Message>();
   private client: Mqtt.MqttClient | undefined;
   /** What the broker allows, while it is connected. */
-  private session: { maxInFlight: number; maxBytes: number } | undefined;
+  private session: { maxInFlight: number; maxBytes: number; hasAnswered?: true } | undefined;
   /** Why the last connection ended, until the next is made. */
   private failure: Error | undefined;
   /** Version 5 comes first, as only there does a broker say that it refuses a message. */
@@ -142,6 +142,10 @@ export class MqttOutput implements Output {
         this.log.write('the broker lacks MQTT 5, and may drop messages without saying so');
         this.version = 4;
         this.connect(mqtt);
+      } else if (this.session?.hasAnswered) {
+        // Mosquitto hangs up after it has refused a message, which should not stop the others.
+        this.drop(new Error(`lost the connection to ${url.host}: ${error.message || code}`));
+        this.connect(mqtt);
       } else {
         this.abandon(new Error(`no connection to ${url.host}: ${error.message || code}`));
         this.log.report(this.failure!.message);
@@ -153,11 +157,18 @@ export class MqttOutput implements Output {
     client.on('close', () => end(new Error('the broker closed it')));
   }
 
-  private abandon(failure: Error): void {
-    this.failure = failure;
+  /** Forgets the connection, and fails what was sent on it. */
+  private drop(failure: Error): void {
     this.client = this.session = undefined;
-    for (const { reject } of [...this.inFlight, ...this.waiting.splice(0)]) reject(failure);
+    for (const { reject } of this.inFlight) reject(failure);
     this.inFlight.clear();
+  }
+
+  /** Also fails what waits, and what comes before the next attempt. */
+  private abandon(failure: Error): void {
+    this.drop(failure);
+    this.failure = failure;
+    for (const { reject } of this.waiting.splice(0)) reject(failure);
   }
 
   private publishWaiting(): void {
@@ -182,7 +193,8 @@ export class MqttOutput implements Output {
     }
     client.publish(message.topic, message.payload, { qos: 1 }, (error) => {
       clearTimeout(deadline);
-      this.inFlight.delete(message);
+      if (!this.inFlight.delete(message)) return;
+      this.session!.hasAnswered = true;
       if (error) {
         const code = PERMANENT[(error as Mqtt.ErrorWithReasonCode).code] ?? 'output-failed';
         message.reject(new OutputError(code, `the broker did not take it: ${error.message}`));
