@@ -28,7 +28,7 @@ for (const target of targets) {
     const seed = firstSeed + done;
     const start = performance.now();
     try {
-      runSeed(target, seed);
+      await runSeed(target, seed);
       const elapsed = performance.now() - start;
       slowest = Math.max(slowest, elapsed);
       if (elapsed > SLOW_MILLISECONDS) throw new Error(`${target}, seed ${seed}: ${elapsed} ms`);

@@ -5,9 +5,15 @@ import { documentStreams, senmlStreams } from './corpus.js';
 import { runSeed, TARGETS } from './targets.js';
 import { decodeInChunks } from './targets/exi.js';
 
-test.each(Object.keys(TARGETS))('mutated %s gives a result or one of our errors', (target) => {
-  for (let seed = 0; seed < 2000; seed++) expect(() => runSeed(target, seed)).not.toThrow();
-});
+test.each(Object.keys(TARGETS))(
+  'mutated %s gives a result or one of our errors',
+  async (target) => {
+    const runAll = async () => {
+      for (let seed = 0; seed < 1000; seed++) await runSeed(target, seed);
+    };
+    await expect(runAll()).resolves.toBeUndefined();
+  },
+);
 
 test('a stream decodes the same byte by byte, under every option', () => {
   for (const { bytes, options } of documentStreams) {

@@ -9,9 +9,9 @@ for (const file of readdirSync(new URL('targets', import.meta.url)).sort()) {
 }
 
 /** A seed names one input, so a finding can be run again alone. */
-export function runSeed(target, seed) {
+export async function runSeed(target, seed) {
   try {
-    TARGETS[target](createRandom(seed));
+    await TARGETS[target](createRandom(seed));
   } catch (error) {
     throw new Error(`fuzz target ${target}, seed ${seed}: ${error}`, { cause: error });
   }

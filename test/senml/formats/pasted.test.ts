@@ -144,6 +144,10 @@ describe('nothing changes in silence', () => {
     (number) => expect(forms.flatMap((form) => warningsFor(form(number)))).toEqual([]),
   );
 
+  test('CSV warns of a row of totals', () => {
+    expect(warningsFor('n,v\na,1\nTotal,1\n')).toMatchObject([{ code: 'total-row', record: 1 }]);
+  });
+
   test('CSV warns of its guard', () => {
     const { result, warnings } = warningsOf((onWarning) =>
       serialize([{ n: 'a', vd: '-w' }], { format: 'csv', now: NOW, onWarning }),

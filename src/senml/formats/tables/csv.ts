@@ -220,5 +220,10 @@ export function parseCsv(input: string | Uint8Array, options: ReadOptions = {}):
   const { pack, add } = new PackCollector(input.length, options);
   for (const row of dataRows()) add(reader.read(row, pack.length));
   if (pack.length === 0) throw emptyPack();
+  const lastName = pack.at(-1)!.n;
+  if (pack.length > 1 && /^(grand )?(total|sum):?$/i.test(lastName ?? '')) {
+    const message = `the last row, ${quote(lastName!)}, is read as a record; remove it if it sums the others`;
+    options.onWarning?.(warning('total-row', message, pack.length - 1, 'n'));
+  }
   return pack;
 }
