@@ -9,7 +9,7 @@ import { compact, fit, parse, resolve, serialize } from '../dist/senml/index.js'
 const FORMATS = ['json', 'cbor', 'exi'];
 const PACK_LENGTH = 24;
 const FRAME_BYTES = 80;
-const TIMED_RECORDS = 10_000;
+const TIMED_RECORDS = 200_000;
 const NOW = { now: 0 };
 
 const folder = process.argv[2] ?? fileURLToPath(new URL('../../shared/sensors', import.meta.url));
@@ -56,6 +56,15 @@ function officeDevices() {
   });
   // CO2 is in parts per million, a secondary unit.
   return [records.map((record) => ({ bver: 26, ...record }))];
+}
+
+/** The same readings over and over, each time later. */
+function repeated(records) {
+  const span = records.reduce((last, { t }) => Math.max(last, t), 0) - records[0].t + 60;
+  return Array.from({ length: TIMED_RECORDS }, (_, at) => {
+    const record = records[at % records.length];
+    return { ...record, t: record.t + span * Math.floor(at / records.length) };
+  });
 }
 
 function inPacks(records) {
@@ -152,5 +161,5 @@ for (const [name, devices] of Object.entries(dataSets)) {
   printSizes(`${title} in packs of ${PACK_LENGTH}`, devices.flatMap(inPacks));
   printSizes(`${title} in one pack for each device`, devices);
   printFrames(`${title} in frames of ${FRAME_BYTES} bytes`, devices);
-  printTimes(`${name}, ${figure(TIMED_RECORDS)} records`, devices.flat().slice(0, TIMED_RECORDS));
+  printTimes(`${name}, ${figure(TIMED_RECORDS)} records`, repeated(devices.flat()));
 }

@@ -2,7 +2,7 @@ import { quote, SenmlError } from '../../common/errors.js';
 import { sniffEncoding } from '../../common/text-encodings.js';
 import type { ReadOptions } from '../options.js';
 import { emptyInput, formatFlag, nonconforming, prefixHint } from './problems.js';
-import { findCsvHeader } from './tables/csv.js';
+import { CSV_HEADER_RULE, findCsvHeader } from './tables/csv.js';
 import type { Format } from '../record.js';
 
 /** White space, and what byte order marks and UTF-16 put around it. */
@@ -32,7 +32,9 @@ function textFormat(code: number, bytes: Uint8Array): Format {
       ? `${quote(String.fromCharCode(code))}, where JSON has [ and XML has <`
       : `the byte 0x${code.toString(16).padStart(2, '0')}${code === 0x1f ? ', as gzip does' : ''}`;
   const text = headOf(bytes);
-  const hint = findCsvHeader(text) ? `; read CSV with ${formatFlag('csv')}` : prefixHint(text);
+  let hint = findCsvHeader(text) ? `; read CSV with ${formatFlag('csv')}` : prefixHint(text);
+  if (/^[^\n]*[,;\t][^\n]*\n[^\n]*[,;\t]/.test(text.slice(0, 1000)))
+    hint ||= `; ${CSV_HEADER_RULE}`;
   const reason = `the input is not SenML in JSON, CBOR, XML or EXI: it starts with ${start}${hint}`;
   throw new SenmlError('unknown-format', reason);
 }
@@ -60,6 +62,9 @@ export function detectFormat(input: string | Uint8Array): Format {
   throw emptyInput();
 }
 
+/** An object with a name or a value among its own labels, unlike the JSON of a document. */
+const STARTS_AS_RECORD = /^\s*\{(?:[^{}]{0,4096}?,)?\s*"(?:b?n|v[sbd]?|s)"\s*:/;
+
 /** Whether another array or object follows the first one of JSON text. */
 function hasSecondValue(text: string): boolean {
   let depth = 0;
@@ -86,7 +91,7 @@ export function detectPasted(
   if (typeof head !== 'string' && head[0] >= 0x80 && head[0] < 0xc2) return undefined;
   const text = headOf(head);
   if (!/^\s*(?:\[\s*[[{]|\{\s*"|<)/.test(text)) return findCsvHeader(text) && 'csv';
-  const isRecord = !tolerate && /^\s*\{/.test(text);
+  const isRecord = !tolerate && STARTS_AS_RECORD.test(text);
   return isRecord || (!/^\s*</.test(text) && hasSecondValue(text)) ? 'ndjson' : undefined;
 }
 

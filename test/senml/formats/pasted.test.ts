@@ -112,6 +112,8 @@ test.each([
   ['[{/ n / 0: "a"}]', /diagnostic/],
   ['[{"n": "a", "vd": h\'00\'}]', /diagnostic/],
   ['[{"n":"timer","v":null}]', /patch pack/],
+  ['{"order":{"n":"a"}}', /array/],
+  [bytesOf('time,temp\n1,2\n'), /CSV needs/],
   [fromHex('81 a2 006161 02f6'), /patch pack/],
   ['[00:00:12] <inf> app: [{"n":"a","v":1}]', /payload/],
   [bytesOf('sensors/a [{"n":"a","v":1}]'), /payload/],

@@ -83,6 +83,9 @@ const TITLES = new Map([
 const HEADER_LINES = 32;
 const HEADER_LENGTH = 65_536;
 
+export const CSV_HEADER_RULE =
+  'CSV needs a header line with the column n, and one of v, vs, vb, vd and s';
+
 interface Header {
   readonly separator: string;
   /** Empty for a column without a title. */
@@ -203,9 +206,7 @@ export function parseCsv(input: string | Uint8Array, options: ReadOptions = {}):
   const limits = resolveLimits(options.limits);
   const text = decodeText(input, limits);
   const header = findCsvHeader(text);
-  if (!header) {
-    throw invalidCsv('CSV needs a header line with the column n, and one of v, vs, vb, vd and s');
-  }
+  if (!header) throw invalidCsv(CSV_HEADER_RULE);
   // Blank lines in place of the title keep the line numbers.
   const table = '\n'.repeat(header.line - 1) + text.slice(header.offset);
   function* dataRows(): Generator<Cell[]> {
