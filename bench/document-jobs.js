@@ -1,54 +1,54 @@
-/** A child process that does one job on one kind of document, and times it whenever it is asked. */
+/** A child process that does one job on the inputs it is sent, and times it whenever it is asked. */
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
 import { SaxesParser } from 'saxes';
 import { compileSchema, decode, encode } from '../dist/index.js';
 import { loadSchema } from '../dist/node.js';
 import { ledger, LEDGER_XSD } from './generated-document.js';
 
-const MESSAGE_REPEATS = 500;
+const nothing = () => {};
 
-/** Its handlers do nothing. */
-function parse(xml, xmlns) {
-  const parser = new SaxesParser({ xmlns });
-  for (const event of ['opentag', 'text', 'closetag']) parser.on(event, () => {});
-  parser.write(xml).close();
-}
-
+/** Saxes gets a string, has no namespaces to resolve, and its handlers do nothing. */
 const JOBS = {
-  saxes: ({ xml }) => parse(xml, true),
-  'saxes without namespaces': ({ xml }) => parse(xml, false),
+  saxes({ text }) {
+    const parser = new SaxesParser();
+    for (const event of ['opentag', 'text', 'closetag']) parser.on(event, nothing);
+    parser.write(text).close();
+  },
   encode: ({ xml, options }) => encode(xml, options),
-  decode: ({ bytes, options }) => decode(bytes, options),
+  decode: ({ exi, options }) => decode(exi, options),
 };
 
-function chargingMessages(folder) {
-  const schemas = {};
-  const lines = readFileSync(new URL('messages.jsonl', folder), 'utf8').trim().split('\n');
-  return lines.map(JSON.parse).map(({ xml, schema, options }) => {
-    schemas[schema] ??= loadSchema(fileURLToPath(new URL(schema, folder)));
-    return { xml, options: { ...options, schema: schemas[schema] } };
-  });
+const job = process.argv[2];
+
+function prepare({ file, schema, ledgerBytes, hasSchema }) {
+  const xml = file ? readFileSync(file) : Buffer.from(ledger(ledgerBytes));
+  // Our use of saxes would slow down its own runs, so its process calls nothing of ours.
+  if (job === 'saxes') return { xml, text: xml.toString() };
+  const options = {};
+  if (hasSchema) options.schema = file ? loadSchema(schema) : compileSchema(LEDGER_XSD);
+  const exi = encode(xml, options);
+  assert.deepEqual(encode(decode(exi, options), options), exi);
+  return { xml, options, exi };
 }
 
-function withCheckedBytes({ xml, options }) {
-  const bytes = encode(xml, options);
-  assert.ok(Buffer.from(encode(decode(bytes, options), options)).equals(bytes));
-  return { xml, options, bytes };
+/** Milliseconds for one call: by the clock, or in CPU time if other programs made that less. */
+function time(input, milliseconds) {
+  const [start, startCpu] = [performance.now(), process.cpuUsage()];
+  let elapsed = 0;
+  let calls = 0;
+  for (; elapsed < milliseconds; calls++) {
+    JOBS[job](input);
+    const { user, system } = process.cpuUsage(startCpu);
+    elapsed = Math.min(performance.now() - start, (user + system) / 1000);
+  }
+  return elapsed / calls;
 }
 
-const [job, description] = process.argv.slice(2);
-const { folder, megabytes, hasSchema } = JSON.parse(description);
-const options = hasSchema ? { schema: compileSchema(LEDGER_XSD) } : {};
-let inputs = folder ? chargingMessages(folder) : [{ xml: ledger(megabytes * 1e6), options }];
-// Our use of saxes would slow down its own runs, so its process never encodes.
-if (!job.startsWith('saxes')) inputs = inputs.map(withCheckedBytes);
-if (folder) inputs = Array(MESSAGE_REPEATS).fill(inputs).flat();
-
-process.on('message', () => {
-  const start = performance.now();
-  for (const input of inputs) JOBS[job](input);
-  process.send(performance.now() - start);
+process.once('message', (descriptions) => {
+  const inputs = descriptions.map(prepare);
+  process.on('message', ({ index, milliseconds }) =>
+    process.send(time(inputs[index], milliseconds)),
+  );
+  process.send(inputs.map(({ xml }) => xml.length));
 });
-process.send('ready');

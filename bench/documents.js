@@ -1,70 +1,122 @@
-/** The general coder against a bare saxes parse: npm run bench:xml -- [--megabytes N] [--rounds N] */
+/**
+ * The general coder against a bare saxes parse, on real documents and on a ledger that grows:
+ * npm run bench:xml -- [--seconds N] [--megabytes N]
+ */
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
+import { basename } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { describeRatio, spread, table } from './report.js';
 
-const { values: flags } = parseArgs({
-  options: {
-    megabytes: { type: 'string', default: '50' },
-    rounds: { type: 'string', default: '9' },
-  },
-});
-const megabytes = Number(flags.megabytes);
-const rounds = Number(flags.rounds);
-const BASES = ['saxes', 'saxes without namespaces'];
-const MESSAGES = new URL('../../shared/v2g/', import.meta.url);
+const JOBS = ['saxes', 'encode', 'decode'];
+const ROUNDS = 9;
+const WARM_UP_ROUNDS = 3;
+const LIST = new URL('../../shared/w3c/documents.jsonl', import.meta.url);
+const ORDER = new URL('../examples/order/', import.meta.url);
 
-async function start(job, input) {
-  const child = fork(new URL('document-jobs.js', import.meta.url), [job, JSON.stringify(input)]);
-  child.on('exit', (status) => status === 0 || process.exit(1));
-  await once(child, 'message');
-  return child;
+async function ask(child, question) {
+  child.send(question);
+  return (await once(child, 'message'))[0];
 }
 
-/** For each input, the milliseconds of each job in each round. Round 0 only warms up. */
-async function measure(...inputs) {
-  const times = inputs.map(() => ({}));
-  const runners = [];
-  for (const [index, input] of inputs.entries()) {
-    for (const job of [...BASES, 'encode', 'decode']) {
-      runners.push({ child: await start(job, input), times: (times[index][job] = []) });
+/** For each input, its size and the milliseconds of each job in each round. */
+async function measure(inputs, milliseconds, rounds, warmUpRounds) {
+  const children = JOBS.map((job) => fork(new URL('document-jobs.js', import.meta.url), [job]));
+  for (const child of children) child.on('exit', (status) => status === 0 || process.exit(1));
+  const [sizes] = await Promise.all(children.map((child) => ask(child, inputs)));
+  const results = sizes.map((bytes) => ({ bytes, saxes: [], encode: [], decode: [] }));
+  for (let round = -warmUpRounds; round < rounds; round++) {
+    for (const [index, result] of results.entries()) {
+      for (const [at, job] of JOBS.entries()) {
+        const time = await ask(children[at], { index, milliseconds });
+        if (round >= 0) result[job].push(time);
+      }
     }
   }
-  for (let round = 0; round <= rounds; round++) {
-    for (const { child, times } of runners) {
-      child.send('run');
-      const [time] = await once(child, 'message');
-      if (round > 0) times.push(time);
-    }
+  for (const child of children) child.disconnect();
+  return results;
+}
+
+/** The geometric mean of the ratios of `pairs` in each round, over the rounds. */
+function meanRatio(pairs) {
+  const inRound = (round) =>
+    pairs.reduce((product, [times, base]) => (product * times[round]) / base[round], 1);
+  return spread(pairs[0][0].map((_, round) => inRound(round) ** (1 / pairs.length)));
+}
+
+function againstSaxes(results) {
+  const ratio = (job) => meanRatio(results.map((result) => [result[job], result.saxes]));
+  return { encode: ratio('encode'), decode: ratio('decode') };
+}
+
+function documents() {
+  const located = (folder, { xml, schema }) => ({
+    name: basename(xml),
+    file: fileURLToPath(new URL(xml, folder)),
+    schema: fileURLToPath(new URL(schema, folder)),
+  });
+  if (existsSync(LIST)) {
+    const lines = readFileSync(LIST, 'utf8').trim().split('\n');
+    const list = lines.map((line) => located(LIST, JSON.parse(line)));
+    return { source: 'four documents of the W3C test suite', list };
   }
-  for (const { child } of runners) child.disconnect();
-  return times;
+  const order = located(ORDER, { xml: 'order.xml', schema: 'order.xsd' });
+  const list = [order, { name: 'ledger', ledgerBytes: 1e6 }];
+  return { source: 'our own documents, as ../shared is missing', list };
 }
 
-const ratio = (times, base) => describeRatio(spread(times.map((time, at) => time / base[at])));
+const withAndWithoutSchema = (input) => [
+  { ...input, name: `${input.name}, with its schema`, hasSchema: true },
+  { ...input, name: `${input.name}, schema-less`, hasSchema: false },
+];
 
-const results = [];
-const growth = [];
-if (existsSync(MESSAGES))
-  results.push(['Charging messages', ...(await measure({ folder: MESSAGES }))]);
-else console.log('The charging messages of ../shared are missing, so they are left out.');
-for (const hasSchema of [true, false]) {
-  const name = `${megabytes} MB ${hasSchema ? 'with its schema' : 'schema-less'}`;
-  const sizes = [megabytes / 10, megabytes];
-  const [small, large] = await measure(...sizes.map((megabytes) => ({ megabytes, hasSchema })));
-  results.push([name, large]);
-  growth.push([name, ratio(large.encode, small.encode), ratio(large.decode, small.decode)]);
+/** Each `encode` and `decode` is a multiple of the time of saxes; the outer two are the means. */
+export async function measureDocuments({ seconds = 25 } = {}) {
+  const { source, list } = documents();
+  const inputs = list.flatMap(withAndWithoutSchema);
+  const turns = (ROUNDS + WARM_UP_ROUNDS) * inputs.length * JOBS.length;
+  const results = await measure(inputs, (900 * seconds) / turns, ROUNDS, WARM_UP_ROUNDS);
+  const rows = results.map((result, index) => ({
+    name: inputs[index].name,
+    bytes: result.bytes,
+    saxesMilliseconds: spread(result.saxes).median,
+    ...againstSaxes([result]),
+  }));
+  return { rows, ...againstSaxes(results), source };
 }
 
-for (const base of BASES) {
-  const rows = results.map(([name, times]) => [
-    name,
-    spread(times[base]).median.toFixed(0),
-    ratio(times.encode, times[base]),
-    ratio(times.decode, times[base]),
-  ]);
-  console.log(`${table([[`Time / ${base}`, 'saxes ms', 'XML to EXI', 'EXI to XML'], ...rows])}\n`);
+function print(heading, rows) {
+  const cells = rows.map((row) => [row.name, describeRatio(row.encode), describeRatio(row.decode)]);
+  console.log(`${table([[heading, 'XML to EXI', 'EXI to XML'], ...cells])}\n`);
 }
-console.log(table([['Time / that for a tenth', 'XML to EXI', 'EXI to XML'], ...growth]));
+
+async function printGrowth(megabytes) {
+  const ledgers = (size) => withAndWithoutSchema({ name: `${size} MB`, ledgerBytes: size * 1e6 });
+  const inputs = [...ledgers(megabytes), ...ledgers(megabytes / 10)];
+  const results = await measure(inputs, 100, 5, 1);
+  const rows = (make) => [0, 1].map((at) => ({ name: inputs[at].name, ...make(at) }));
+  const growth = (at, job) => meanRatio([[results[at][job], results[at + 2][job]]]);
+  print(
+    'The ledger: time / that of saxes',
+    rows((at) => againstSaxes([results[at]])),
+  );
+  print(
+    'Time / that for a tenth',
+    rows((at) => ({ encode: growth(at, 'encode'), decode: growth(at, 'decode') })),
+  );
+}
+
+if (process.argv[1] === fileURLToPath(import.meta.url)) {
+  const { values: flags } = parseArgs({
+    options: {
+      seconds: { type: 'string', default: '25' },
+      megabytes: { type: 'string', default: '30' },
+    },
+  });
+  const { rows, source, ...mean } = await measureDocuments({ seconds: Number(flags.seconds) });
+  console.log(`On ${source}:\n`);
+  print('Time / that of saxes without namespaces', [...rows, { name: 'Geometric mean', ...mean }]);
+  if (flags.megabytes > 0) await printGrowth(Number(flags.megabytes));
+}

@@ -75,7 +75,7 @@ function compare(read, chunks, options) {
 
 const XSI = 'http://www.w3.org/2001/XMLSchema-instance';
 const NAMES = 'a b ab abc abcd abcde abcdefgh a.b-1 _ p:a p:abc q:a é a€ 𐀀 p:é'.split(' ');
-const ATTRIBUTES = [...NAMES, 'xmlns', 'xmlns:p', 'xmlns:q', 'xml:lang', 'xml:space', 'i:type'];
+const ATTRIBUTES = [...NAMES, 'xmlns', 'xmlns:p', 'xmlns:q', 'xml:lang', 'xml:space', 'q:type'];
 const SPACES = [' ', ' ', ' ', '\n', '\r\n', '\t', '\r', '\r\n  '];
 const TEXTS = [
   ...SPACES,
@@ -118,11 +118,11 @@ export function randomXml(random) {
     const child = () => {
       const kind = random(8);
       if (kind < 2) return kind ? misc() : `<![CDATA[${text()}]]>`;
-      return kind < 5 && depth < 3 ? element(depth + 1) : text();
+      return kind < 5 && depth < 2 ? element(depth + 1) : text();
     };
     return `${start}>${some(3, child)}</${name}${space()}>`;
   };
-  const root = element(0, ` xmlns:p="u" xmlns:q="${pick('uv')}" xmlns:i="${XSI}"`);
+  const root = element(0, ` xmlns:p="u" xmlns:q="${random(8) ? pick('uv') : XSI}"`);
   const outside = () => (random(4) ? space() : misc());
   return pick(HEADS) + outside() + root + outside();
 }

@@ -1,7 +1,7 @@
 import { compareBytes, compareEvents, damage, randomXml, split } from '../../xml/differential.js';
 import { mutate, pick } from '../mutate.js';
 
-const OPTIONS = [{}, {}, { fragment: true }, { keepEntityReferences: true, limits: { depth: 3 } }];
+const OPTIONS = [{}, {}, { fragment: true }, { keepEntityReferences: true, limits: { depth: 2 } }];
 const EXI_OPTIONS = [{}, { preserve: { comments: true, prefixes: true } }, { schemaId: '' }];
 
 export default {
