@@ -1,28 +1,65 @@
 /** Takes the charging messages and the W3C cases through objects. */
 import { deepStrictEqual, equal } from 'node:assert/strict';
 import { createHash } from 'node:crypto';
+import { ExiError, ExiguousError, OptionError } from '../src/common/errors.js';
+import { toHex } from '../src/common/hex.js';
 import { decode } from '../src/document/decode.js';
 import { encode } from '../src/document/encode.js';
 import type { ExiOptions } from '../src/exi/options.js';
+import type { Schema } from '../src/exi/schema.js';
 import { decodeJson, decodeObject, encodeJson, encodeObject } from '../src/objects/index.js';
+import { loadCodec } from '../test/codegen/load.js';
 import { sharedPath, type Case, type Suite } from './suite.js';
 import { assertSameBytes, cachedSchema } from './support/checks.js';
 import { readChargingMessages } from './support/v2g.js';
 import { optionsOf, readW3cCases } from './support/w3c.js';
 
+interface Codec {
+  encode(document: object): Uint8Array;
+  decode(bytes: Uint8Array): object;
+}
+
+const codecs = new Map<Schema, Map<string, Codec>>();
+
+function generatedCodec(options: ExiOptions): Codec {
+  const { schema, fragment, ...rest } = options;
+  const byOptions = codecs.get(schema!) ?? new Map<string, Codec>();
+  codecs.set(schema!, byOptions);
+  const key = JSON.stringify([fragment, rest]);
+  if (!byOptions.has(key)) {
+    const codec = loadCodec({ ...rest, schema });
+    byOptions.set(
+      key,
+      fragment ? { encode: codec.encodeFragment, decode: codec.decodeFragment } : codec,
+    );
+  }
+  return byOptions.get(key)!;
+}
+
 function chargingCases(): Case[] {
   const messages = ['messages.jsonl', 'captures.jsonl'].flatMap((file) =>
     readChargingMessages(file),
   );
-  return messages.map(({ id, xml, bytes, options }) => ({
-    id,
-    group: 'charging, at run time',
-    run() {
-      assertSameBytes(encodeObject(decodeObject(bytes, options), options), bytes, 'the object');
-      assertSameBytes(encodeJson(decodeJson(bytes, options), options), bytes, 'its JSON');
-      assertSameBytes(encode(xml, { ...options, validate: true }), bytes, 'the checked XML');
+  return messages.flatMap(({ id, xml, bytes, options }) => [
+    {
+      id,
+      group: 'charging, at run time',
+      run() {
+        assertSameBytes(encodeObject(decodeObject(bytes, options), options), bytes, 'the object');
+        assertSameBytes(encodeJson(decodeJson(bytes, options), options), bytes, 'its JSON');
+        assertSameBytes(encode(xml, { ...options, validate: true }), bytes, 'the checked XML');
+      },
     },
-  }));
+    {
+      id: `${id}/generated`,
+      group: 'charging, generated',
+      run() {
+        const codec = generatedCodec(options);
+        deepStrictEqual(codec.decode(bytes), decodeObject(bytes, options));
+        assertSameBytes(codec.encode(codec.decode(bytes)), bytes, 'the object');
+      },
+    },
+  ]);
 }
 
 /** The two digests of the example in ISO 15118-2 annex J.2, as EVerest's tests quote them. */
@@ -70,18 +107,60 @@ function throughObjects(stream: Uint8Array, options: ExiOptions): void {
   equal(documentOf(again, options), documentOf(stream, options));
 }
 
-function w3cCases(): Case[] {
-  return readW3cCases('interop.jsonl').map((each) => ({
-    id: each.id,
-    group: 'W3C, at run time',
-    run() {
-      for (const { base64 } of each.streams) {
-        const stream = Buffer.from(base64, 'base64');
-        if (each.decodeOnly) decodeObject(stream, optionsOf(each));
-        else throughObjects(stream, optionsOf(each));
-      }
-    },
-  }));
+/** The result, or the error of our own. */
+function attempt<Result>(action: () => Result): Result | ExiguousError {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof ExiguousError) return error;
+    throw error;
+  }
+}
+
+function throughGenerated(codec: Codec, stream: Uint8Array, options: ExiOptions): void {
+  const object = decodeObject(stream, options);
+  const expected = attempt(() => encodeObject(object, options));
+  const shown = (result: Uint8Array | Error) =>
+    result instanceof Error ? result.message : toHex(result);
+  // Only a stream that is invalid, unusually coded or in need of the generic form may be refused.
+  const hasAnyType = options.schema!.data.elements.some(({ type }) => type === 'anyType');
+  const generic = hasAnyType ? /"\$(any|attributes|text|children)"/ : /"\$(any|attributes|text)"/;
+  const isPlain = shown(expected) === toHex(stream) && !generic.test(decodeJson(stream, options));
+  const isRefusal = (result: unknown) =>
+    !isPlain &&
+    result instanceof ExiError &&
+    result.code === 'unsupported-stream' &&
+    /(de|en)codeObject/.test(result.message);
+
+  const decoded = attempt(() => codec.decode(stream));
+  if (!isRefusal(decoded)) deepStrictEqual(decoded, object);
+  const encoded = attempt(() => codec.encode(object));
+  if (!isRefusal(encoded)) equal(shown(encoded), shown(expected));
+}
+
+function* w3cCases(): Iterable<Case> {
+  for (const each of readW3cCases('interop.jsonl')) {
+    const { id, decodeOnly } = each;
+    const streams = each.streams.map(({ base64 }) => Buffer.from(base64, 'base64'));
+    const options = optionsOf(each);
+    const take = decodeOnly ? decodeObject : throughObjects;
+    yield {
+      id,
+      group: 'W3C, at run time',
+      run: () => streams.forEach((stream) => take(stream, options)),
+    };
+    if (!options.schema) continue;
+    const codec = attempt(() => generatedCodec(options));
+    if (codec instanceof OptionError) continue;
+    yield {
+      id: `${id}/generated`,
+      group: 'W3C, generated',
+      run() {
+        if (codec instanceof Error) throw codec;
+        for (const stream of streams) throughGenerated(codec, stream, options);
+      },
+    };
+  }
 }
 
 export default {

@@ -39,10 +39,10 @@ const VALUES = [
   () => 1,
 ];
 
-let made;
-/** Documents of random schemas, and of the corpus with its many options. */
-function samples() {
-  return (made ??= Array.from({ length: 30 }, (_, seed) => {
+let randomStreams;
+/** Mostly a short document of a random schema; else one of the corpus, with its many options. */
+function sample(random) {
+  randomStreams ??= Array.from({ length: 60 }, (_, seed) => {
     const { schema, instance } = randomSchema(seed, { wildcards: true });
     return [{ schema }, { schema, strict: true }, { schema, fragment: true }].map((options) => ({
       options,
@@ -50,7 +50,8 @@ function samples() {
     }));
   })
     .flat()
-    .concat(corpus.documentStreams));
+    .filter(({ bytes }) => bytes.length < 200);
+  return pick(random(16) === 0 ? corpus.documentStreams : randomStreams, random);
 }
 
 /** Changes, adds or removes one key at a random depth. */
@@ -68,8 +69,9 @@ export function damage(document, random) {
   const other = pick(holders, random);
   const key = keyOf(random(4) === 0 ? other : holder);
   const value = random(3) === 0 ? structuredClone(other) : pick(VALUES, random);
+  if (key === 'length' && Array.isArray(holder)) return document;
   if (random(8) === 0) delete holder[key];
-  else if (key !== 'length' || !Array.isArray(holder)) {
+  else {
     Object.defineProperty(holder, key, { value, enumerable: true, configurable: true });
   }
   return document;
@@ -77,7 +79,7 @@ export function damage(document, random) {
 
 export default {
   'object-streams'(random) {
-    const { bytes, options } = pick(samples(), random);
+    const { bytes, options } = sample(random);
     const mutated = mutate(bytes, random);
     const { value } = outcome(() => decodeObject(mutated, options));
     if (!value || options.includeOptions) return;
@@ -90,7 +92,7 @@ export default {
     assert.deepEqual(encodeObject(second, settings), again.value);
   },
   objects(random) {
-    const { bytes, options } = pick(samples(), random);
+    const { bytes, options } = sample(random);
     const document = damage(decodeObject(bytes, options), random);
     const { value } = outcome(() => encodeObject(document, options));
     if (!value) return;
@@ -100,7 +102,7 @@ export default {
     if (xml) encode(xml, { ...options, validate: true });
   },
   'object-json'(random) {
-    const { bytes, options } = pick(samples(), random);
+    const { bytes, options } = sample(random);
     const json = mutate(new TextEncoder().encode(decodeJson(bytes, options)), random);
     outcome(() => encodeJson(json, options));
     const read = outcome(() =>
