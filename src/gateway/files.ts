@@ -9,6 +9,13 @@ import { parseJsonValue } from '../senml/formats/json/parser.js';
 
 const SECRET = /\{(env|file):([^{}]+)\}/g;
 
+/** What other formats allow, as it shows in the parser's messages. */
+const HABITS: [RegExp, string][] = [
+  [/found "[/#]"/, 'it cannot have comments'],
+  [/found "`"/, 'remove the Markdown fence'],
+  [/(value|quotes), found "[\]}]"/, 'a value is missing, or a comma is one too many'],
+];
+
 /** What went wrong in a call to the system, in words. */
 export function describeCause(error: unknown): string {
   const { errno = 0, code, message } = error as NodeJS.ErrnoException;
@@ -26,12 +33,14 @@ export function readText(file: string): string {
 
 export function readJson(file: string): unknown {
   const text = readText(file);
+  if (text.trim() === '') throw new InputError('invalid-json', 'the file is empty', { file });
   try {
     return parseJsonValue(text, DEFAULT_LIMITS);
   } catch (error) {
     if (!(error instanceof ExiguousError)) throw error;
     const { reason, line, column } = error;
-    const withoutContent = reason.replace(/, found .*/s, '');
+    const withoutContent =
+      HABITS.find(([habit]) => habit.test(reason))?.[1] ?? reason.replace(/, found .*/s, '');
     throw new InputError('invalid-json', `bad JSON: ${withoutContent}`, { file, line, column });
   }
 }

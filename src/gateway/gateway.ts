@@ -110,7 +110,7 @@ export async function createGateway(options: GatewayOptions = {}): Promise<Gatew
     options;
   const { shutdownTimeout = forward ? forwardTimeout : DEFAULTS.shutdownTimeout } = options;
   const limits = resolveLimits({ ...GATEWAY_LIMITS, ...options.limits });
-  const namePrefix = new NamePrefix(options.namePrefix ?? '');
+  const namePrefix = new NamePrefix(options.namePrefix ?? '', profile);
   const token = options.httpToken && expandSecrets(options.httpToken);
   const loadKeys = () => (options.oscore ? readKeys(options.oscore, namePrefix) : []);
   const keys = loadKeys();

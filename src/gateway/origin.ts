@@ -1,6 +1,7 @@
 /** Who sent a pack, and the templates that put that into names, topics and headers. */
 
 import { OptionError, quote } from '../common/errors.js';
+import { NameChecker } from '../senml/rules/names.js';
 
 export interface Origin {
   /** The IP address that the pack came from. */
@@ -12,7 +13,7 @@ export interface Origin {
   readonly sender?: string;
 }
 
-export const PART = /\{(path|address|sender|query:[^{}]+)\}/;
+const PART = /\{(path|address|sender|query:[^{}]+)\}/;
 const QUERY = 'query:';
 /** As much as one CoAP option holds. */
 const MAX_PART_LENGTH = 255;
@@ -96,8 +97,16 @@ export class NamePrefix extends Template {
       : [],
   );
 
-  constructor(text: string) {
+  constructor(text: string, profile?: 'lwm2m') {
     super(text, refuseUnknownParts);
+    const names = new NameChecker(profile === 'lwm2m');
+    const problem = text && names.check(text.replace(new RegExp(PART, 'g'), 'x'));
+    if (problem) {
+      throw new OptionError(
+        'invalid-option',
+        `the name prefix spoils every name: ${problem.message}`,
+      );
+    }
     const open = this.fences.find(({ end }) => end === '');
     if (open === undefined) return;
     const reason = `the name prefix needs a separator after {${open.part}}, or a device could write under another's name`;

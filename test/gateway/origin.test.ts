@@ -52,6 +52,7 @@ it.each([
   ['{sender}', 'node-10', /"node-1" could write under the name of "node-10"/],
   ['{sender}:', 'node-1:b', /could write under/],
   ['{path}{sender}:', 'b', /separator after \{path\}/],
+  ['hall {sender}:', 'b', /spoils every name.*holds " "/],
   ['{query}:', 'b', /"\{query\}" is unknown/],
 ])('refuses the prefix %s beside a sender called %s', async (namePrefix, name, reason) => {
   const files = keyFiles([keyOf(1), keyOf(2, { name })]);

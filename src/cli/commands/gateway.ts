@@ -139,7 +139,7 @@ function readConfig(file: string): Record<string, unknown> {
   const flags: Record<string, unknown> = {};
   for (const [given, value] of Object.entries(json)) {
     if (fieldKey(given) === 'version') {
-      if (value === CONFIG_VERSION) continue;
+      if (`${value}` === `${CONFIG_VERSION}`) continue;
       throw invalid(`this release reads only version ${CONFIG_VERSION} of the config`);
     }
     const key = fieldKey(given).replace(/^(limit|header)s$/, '$1');

@@ -33,9 +33,6 @@ interface Answer {
   text?: string;
 }
 
-/** What the input reads of a request. */
-type Request = Pick<IncomingMessage, 'method' | 'url' | 'headers' | 'iterator'>;
-
 const digest = (text: string) => createHash('sha256').update(text).digest();
 
 /** `POST /senml`, `GET /health` and `GET /metrics`. */
@@ -69,7 +66,15 @@ export class HttpInput {
     };
   }
 
-  async serve(request: Request, address: string): Promise<Answer> {
+  async respond(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    const address = plainAddress(request.socket.remoteAddress ?? '');
+    const { status, headers, text } = await this.serve(request, address);
+    response.writeHead(status, { ...headers, 'X-Content-Type-Options': 'nosniff' }).end(text);
+    // Closing on an unread body would cost the client its answer. The request's timeout bounds this.
+    request.resume();
+  }
+
+  private async serve(request: IncomingMessage, address: string): Promise<Answer> {
     const [, path, search] = /^(?:https?:\/\/[^/]*)?([^?]*)(.*)$/s.exec(request.url ?? '')!;
     if (path === '/health' || path === '/metrics') return this.describe(path, request.method);
     const refusal = await this.post(request, path, search, address).catch(internalError);
@@ -81,14 +86,6 @@ export class HttpInput {
     if (status === 405) headers.Allow = 'POST, PUT';
     if (refusal.retryAfter !== undefined) headers['Retry-After'] = refusal.retryAfter;
     return { status, headers, text: `${describeRefusal(refusal)}\n` };
-  }
-
-  private async respond(request: IncomingMessage, response: ServerResponse): Promise<void> {
-    const address = plainAddress(request.socket.remoteAddress ?? '');
-    const { status, headers, text } = await this.serve(request, address);
-    response.writeHead(status, { ...headers, 'X-Content-Type-Options': 'nosniff' }).end(text);
-    // Closing on an unread body would cost the client its answer. The request's timeout bounds this.
-    request.resume();
   }
 
   private describe(path: string, method: string | undefined): Answer {
@@ -104,7 +101,7 @@ export class HttpInput {
     return { status: 200, headers, text: metrics.render(queueDepth, !trouble) };
   }
 
-  private async post(request: Request, path: string, search: string, address: string) {
+  private async post(request: IncomingMessage, path: string, search: string, address: string) {
     const { method, headers } = request;
     const below = this.ingest.takesPath ? /^\/senml\/(.*)$/s.exec(path)?.[1] : undefined;
     if (path !== '/senml' && below === undefined) return NOT_FOUND;
@@ -128,7 +125,7 @@ export class HttpInput {
     return Buffer.isBuffer(body) ? this.ingest.accept(body, format, origin) : body;
   }
 
-  private authorize({ headers }: Request): Outcome {
+  private authorize({ headers }: IncomingMessage): Outcome {
     if (this.tokenDigest !== undefined) {
       const token = /^Bearer +(.*)$/i.exec(headers.authorization ?? '')?.[1] ?? '';
       if (timingSafeEqual(digest(token), this.tokenDigest)) return undefined;
@@ -139,7 +136,7 @@ export class HttpInput {
     return { cause: 'unauthorized', reason: 'posting needs a token; set one with --http-token' };
   }
 
-  private async readBody(request: Request): Promise<Buffer | Refusal> {
+  private async readBody(request: IncomingMessage): Promise<Buffer | Refusal> {
     const { maxBytes } = this.ingest;
     if (Number(request.headers['content-length']) > maxBytes) return tooLarge(maxBytes);
     const chunks: Buffer[] = [];

@@ -38,6 +38,12 @@ export class HttpOutput implements Output {
     const parts = /%7B(path|address|sender|query:[^%]+)%7D/g;
     this.path = new Template(pathname.replace(parts, '{$1}') + search);
     this.headers = headers.map(parseHeader);
+    const names = new Set(this.headers.map(([name]) => name.toLowerCase()));
+    if (names.size < headers.length)
+      throw new OptionError(
+        'invalid-option',
+        'a header is given twice; join its values with commas',
+      );
     this.templates = [this.path, ...this.headers.map(([, value]) => value)];
   }
 
@@ -45,7 +51,9 @@ export class HttpOutput implements Output {
     const { url, mediaType, encode, timeout } = this.target;
     const { origin } = delivery;
     const body = encode(records);
-    const options = { method: 'POST', agent: this.agent, path: this.path.fill(origin) };
+    const given = this.headers.map(([name, value]) => [name, value.fill(origin)]);
+    const headers = Object.fromEntries([['Content-Type', mediaType], ...given]);
+    const options = { method: 'POST', agent: this.agent, headers, path: this.path.fill(origin) };
     return new Promise((resolve, reject) => {
       const request = this.client.request(url, options);
       const giveUp = (error: unknown) => {
@@ -64,8 +72,6 @@ export class HttpOutput implements Output {
         clearTimeout(deadline);
         reject(new Error('the forward target closed the connection'));
       });
-      for (const [name, value] of this.headers) request.appendHeader(name, value.fill(origin));
-      if (!request.hasHeader('Content-Type')) request.setHeader('Content-Type', mediaType);
       request.end(body);
     });
   }

@@ -110,6 +110,7 @@ it.each([
   ]),
   [{ header: ['hunter2'] }, /^a header must have the form "Name: value"$/],
   [{ header: ['A: b\r\nC: d'] }, /one line/],
+  [{ header: ['A: b', 'a: c'] }, /given twice/],
   [{ header: ['A: {sendr}'] }, /"\{sendr\}" is unknown/],
   [{ header: ['A: {env:NO_SUCH_VARIABLE}'] }, /not set/],
   [{ header: ['Content-Length: 1'] }, /gateway's to set/],

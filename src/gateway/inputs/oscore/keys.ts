@@ -26,7 +26,7 @@ function invalid(reason: string): InputError {
 export function readKeys(file: string, namePrefix: NamePrefix): Key[] {
   try {
     const { version, senders } = fieldsOf(readJson(file), ['version', 'senders'], 'the key file');
-    if (version !== VERSION) {
+    if (`${version}` !== `${VERSION}`) {
       throw invalid(`the key file must have "version": ${VERSION}; this release reads no other`);
     }
     if (!Array.isArray(senders)) throw invalid('the key file must have a list "senders"');
@@ -58,8 +58,8 @@ function fieldsOf<Name extends string>(value: unknown, names: readonly Name[], w
 
 function readKey(entry: unknown, index: number): Key {
   const fields = fieldsOf(entry, SENDER_FIELDS, `sender ${index + 1}`);
-  const { name } = fields;
-  if (typeof name !== 'string' || !NAME.test(name)) {
+  const name = typeof fields.name === 'string' ? fields.name.trim() : '';
+  if (!NAME.test(name)) {
     const rule = 'that starts with a letter or digit, and has only those and - : . / _';
     throw invalid(`sender ${index + 1} needs a name ${rule}`);
   }

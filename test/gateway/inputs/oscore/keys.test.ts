@@ -27,6 +27,8 @@ it.each([
 
 it.each([
   [/"version": 1/, JSON.stringify({ version: 2, senders: [] })],
+  [/cannot have comments/, `// keys\n${fileOf()}`],
+  [/comma is one too many/, '{"version":1,}'],
   [/list "senders"/, '{"version":1}'],
   [/bad JSON.*line 6, column \d/, fileOf(keyOf(1)).replace(`"${secret}"`, `a${secret}`)],
   [/unknown field "slat"/, fileOf(keyOf(1, { slat: '00' }))],

@@ -45,7 +45,7 @@ it('gives no number that it cannot store', async () => {
 });
 
 it.each([
-  ['', /bad JSON/],
+  ['', /empty/],
   ['{"version":1,"nextSequenceNumber":-1}', /damaged/],
   ['{"version":2}', /later release/],
   [`{"version":1,"nextSequenceNumber":${2 ** 40 - 1}}`, /no sequence numbers left/],
