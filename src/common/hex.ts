@@ -1,7 +1,4 @@
-import type { Limits } from './limits.js';
-import { readMessages } from './messages.js';
 import { fromCodeUnits } from './text-encodings.js';
-import { concatBytes } from './text.js';
 
 const DIGITS = '0123456789abcdef';
 export const DUMP_WIDTH = 16;
@@ -28,14 +25,4 @@ export function hexdump(bytes: Uint8Array, start = 0): string {
     dump += `${place}  ${pairs.slice(0, 24)} ${pairs.slice(24)} |${text}|\n`;
   }
   return dump;
-}
-
-/** The bytes that text stands for, all in a row; undefined for other input. */
-export function detectHex(bytes: Uint8Array, limits?: Readonly<Limits>): Uint8Array | undefined {
-  const { spelling, messages } = readMessages(bytes, { limits });
-  return spelling && concatBytes(messages.map((message) => message.bytes));
-}
-
-export function parseHex(text: string, limits?: Readonly<Limits>): Uint8Array {
-  return detectHex(new TextEncoder().encode(text), limits)!;
 }

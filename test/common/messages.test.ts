@@ -16,7 +16,8 @@ const base64 = (hex = HEX) => bytesOf(hex).toString('base64');
 const framed = (hex, type = '8001') =>
   `01fe${type}${(hex.length / 2).toString(16).padStart(8, '0')}${hex}`;
 
-const isWhole = (bytes) => [HEX, OTHER].includes(toHex(bytes).replace(/(00)+$/, ''));
+const unpadded = (hex) => hex.replace(/(00)+$/, '');
+const isWhole = (bytes) => [HEX, OTHER].includes(unpadded(toHex(bytes)));
 const read = (input, options = {}) =>
   readMessages(Buffer.from(input), { isWhole, ...options }).messages.map(({ bytes }) =>
     toHex(bytes),
@@ -99,6 +100,10 @@ test.each([
     'gdb',
     `0x20000100 <tx>:\t${HEX.slice(0, 32).replace(/../g, '0x$&\t')}\n0x20000110 <tx+16>:\t0x30\t0x30`,
   ],
+  [
+    'a dump with comments',
+    `0000 ${spaced(HEX.slice(0, 4))} # the header\n0002 ${spaced(HEX.slice(4))}`,
+  ],
   ['decimal offsets', `0000: ${spaced(HEX.slice(0, 32))}\n0016: 30 30`],
   [
     'od with decimal offsets',
@@ -152,6 +157,7 @@ void f(void) { log("gRPCChannel1"); send(1, 2, "done\\n"); }
   ],
   ['a C string in octal', `"${each((byte) => `\\${byte.toString(8).padStart(3, '0')}`).join('')}"`],
   ['Python bytes', PYTHON],
+  ['Python bytes under a name that is hex', `face = ${PYTHON}`],
   ['a Python bytearray', `>>> data  # it's this\nbytearray(${PYTHON})`],
   [
     'Python bytes in parts',
@@ -182,13 +188,17 @@ test.each([
   ['lines of hex', `${HEX} # one\n\n${OTHER}\n`],
   ['paragraphs of hex', `${HEX.replace(/.{16}/g, '$&\n')}\n\n${OTHER.replace(/.{16}/g, '$&\n')}`],
   ['lines of base64', `${base64()}\n${base64(OTHER)}`],
+  [
+    'lines of base64 without padding',
+    `${base64(`${HEX}00`)}\n${base64(OTHER)}`.replaceAll('=', ''),
+  ],
   ['lines of Python bytes', `${PYTHON}\nb'${escaped(OTHER)}'`],
   ['arrays', `char a[] = {${listed()}};\nchar b[] = {${listed(OTHER)}};`],
   ['dumps', `${hexdump(bytesOf(HEX))}\nNext\n${hexdump(bytesOf(OTHER))}`],
   ["Zephyr's dumps", `${ZEPHYR}<inf> app: rx\n   ${spaced(OTHER)} |...`],
   ['frames', bytesOf(`${framed(HEX)}00${framed(OTHER, '8002')}`)],
   ['frames, wrapped anywhere', (framed(HEX) + framed(OTHER)).replace(/.{20}/g, '$&\n')],
-])('tells apart %s', (_, input) => expect(read(input)).toEqual([HEX, OTHER]));
+])('tells apart %s', (_, input) => expect(read(input).map(unpadded)).toEqual([HEX, OTHER]));
 
 test('in Python, the letters a to f after an escape are letters', () => {
   expect(read(String.raw`b"\x81\x00eattic'\\\n"`)).toEqual(['8100656174746963275c0a']);

@@ -36,10 +36,11 @@ async function encodeSenml(invocation: Invocation<typeof FLAGS>): Promise<void> 
   return transfer(invocation, await conversion(invocation, options));
 }
 
-/** XML that is not SenML most likely lacks a flag. */
+/** XML or JSON that is not SenML most likely lacks a flag. */
 function withHint(error: unknown): never {
-  if (!(error instanceof SenmlError) || error.code !== 'unexpected-element') throw error;
-  const hint = 'for XML other than SenML, add --schema XSD or --schemaless';
+  if (!(error instanceof SenmlError)) throw error;
+  if (error.code !== 'unexpected-element' && error.code !== 'not-a-pack') throw error;
+  const hint = 'for a document other than SenML, add --schema XSD or --schemaless';
   throw new SenmlError(error.code, `${error.reason}; ${hint}`, error);
 }
 

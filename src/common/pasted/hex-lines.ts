@@ -17,6 +17,7 @@ import {
 
 const WORD = /\\?[^\s,;:"'{}[\]()\\-]+/g;
 const NOT_HEX = /[^0-9a-fx\s,;:"'{}[\]()\\-]/i;
+/** Between pairs of digits, `;` and `--` are separators. */
 const COMMENT = /\/\*[^]*?(?:\*\/|$)|(?:#|\/\/|(?<!\S)(?:--|;)(?! ?[0-9a-f]{2} ?(?:;|--))).*/gi;
 
 /** The start of a payload within other text: hex, escapes, JSON, XML, or base64 of EXI or CBOR. */
@@ -29,6 +30,12 @@ const PAYLOAD = anyOf(
   /(?<![\w+/])(?:[g-o][a-z\d]?[A-Z]|Af6)[\w+/]{9,}={0,2}["']?\s*$/,
 );
 
+/** One word that starts as hex does. */
+const MISTYPED = /^\s*(?:0x|[0-9a-f]{4}|[0-9a-f]?\d)\w*\s*$/i;
+
+/** A command after a shell's prompt, or a heading. */
+const TITLE = /^\s*\$ |:\s*$/;
+
 /** As debuggers write it too: `0x2000 <buffer+8>:` and `2000 = `. */
 const OFFSET = /^\s*(?:0x)?([0-9a-f]{4,16})(?: <[^>]*>)?(?::|h?(?=\s)|$)\s*(?:[=|-] )?/i;
 
@@ -37,6 +44,7 @@ const MIDDLE_GAP = /^((?:[0-9a-f]{2} ){8}) (?=[0-9a-f]{2}(?:\s|$))/i;
 
 /** A row as Zephyr logs it: no offset, and a text column after a bar. */
 const BARRED_ROW = /^\s*(?:[DIWE]: )?((?:[0-9a-f]{2} {1,2}){1,64})\s*\|(?!(?: [0-9a-f]{2} \|){2})/i;
+const ENDS_AS_BARRED = / [0-9a-f]{2} +\|/i;
 
 /** The column numbers above the dump of a hex editor or PowerShell. */
 const RULER = /^\D*00 01 02 03 04 05 06 07 +08 09 0A 0B 0C 0D 0E 0F\D*$/i;
@@ -81,10 +89,11 @@ function hexBytes(text: string, line: number, indent = 0): Uint8Array {
 
 /** Whether the first word is whole bytes, as in a line of hex with a slip further on. */
 export function startsAsHex(line: string): boolean {
-  const word = /^[\s[{(]*(?:0x|\\x)?([0-9a-f]+)(?![\w'"])/i.exec(line)?.[1];
+  const word = /^[\s[{(]*(?:0x|\\x)?([0-9a-f]+)(?![\w'"]| ?=)/i.exec(line)?.[1];
   return word !== undefined && word.length % 2 === 0 && !isLogLine(line);
 }
 
+/** Throws if the line has a payload after other text. */
 function refusePrefix(text: string, line: number): void {
   const start = PAYLOAD.exec(text)?.index;
   if (start) throw textBeforePayload(text.slice(0, start), line);
@@ -100,15 +109,14 @@ export function readHexLines(text: string, limits: Readonly<Limits>): Spelled {
     const line = index + 1;
     if (original[index].trim() === '') spelled.mark('paragraph');
     if (row.trim() === '') continue;
-    if (isLogLine(row) || !(hasOnlyHex(row) || startsAsHex(row))) {
-      const isMistyped = /^\s*[0-9a-f]{4}\w*\s*$/i.test(row);
-      if (!isMistyped) refusePrefix(original[index], line);
-      if (isLogLine(row) || /^\s*\$ |:\s*$/.test(row)) {
-        spelled.mark('message');
-        continue;
-      }
-      if (!isMistyped && !/^\s*(?:0x|[0-9a-f]?\d)/i.test(row)) throw textBeforePayload(row, line);
+    const isMeantAsHex = hasOnlyHex(row) || startsAsHex(row) || MISTYPED.test(row);
+    if (isLogLine(row) || !isMeantAsHex) {
+      refusePrefix(original[index], line);
+      if (!isLogLine(row) && !TITLE.test(row)) throw textBeforePayload(row, line);
+      spelled.mark('message');
+      continue;
     }
+    // A line number or a label may be hex itself.
     if (/^\s*\w+: [^:]*$/.test(row)) refusePrefix(row, line);
     const number = hasPrefixes && /(?<![\w\\])(?!0\d\b)\d+\b/.exec(row);
     if (number) {
@@ -134,12 +142,12 @@ function startsDump(row: string): boolean {
 
 function rowBytes(afterOffset: string, line: number, indent: number): Uint8Array {
   const row = afterOffset.trimEnd().replace(MIDDLE_GAP, '$1');
-  const gap = row.search(/\s[|>]|\s\s|\t/);
+  const gap = row.search(/\s[|>#]|\s\s|\t/);
   if (gap < 0) return hexBytes(row, line, indent);
   const bytes = hexBytes(row.slice(0, gap), line, indent);
   const textColumn = row.slice(gap).trim();
   // A text column has a character for each byte, and at most two bars or a gap of its own.
-  const isText = /^[|>]/.test(textColumn) || textColumn.length <= bytes.length + 1;
+  const isText = /^(?:[|>#;]|\/\/)/.test(textColumn) || textColumn.length <= bytes.length + 1;
   return isText ? bytes : hexBytes(row, line, indent);
 }
 
@@ -208,7 +216,7 @@ function readBarredRows(lines: readonly string[], first: number): Spelled {
     const hex = BARRED_ROW.exec(text)?.[1] ?? (startsAsHex(text) ? text : undefined);
     if (hex !== undefined) spelled.append(hexBytes(hex, line));
     else if (text.trim() !== '') {
-      if (/ [0-9a-f]{2} +\|/i.test(text)) refusePrefix(text, line);
+      if (ENDS_AS_BARRED.test(text)) refusePrefix(text, line);
       spelled.mark('message');
     }
   }
@@ -223,7 +231,7 @@ export function readDump(text: string, limits: Readonly<Limits>): Spelled | unde
     if (startsDump(row)) return readOffsetRows(lines, index, limits);
     if (BARRED_ROW.test(row)) return readBarredRows(lines, index);
     if (startsAsHex(row)) break;
-    if (/ [0-9a-f]{2} +\|/i.test(row) && !/^\s*(?:#|\/\/)/.test(row)) refusePrefix(row, index + 1);
+    if (ENDS_AS_BARRED.test(row) && !/^\s*(?:#|\/\/)/.test(row)) refusePrefix(row, index + 1);
   }
   return undefined;
 }
@@ -231,29 +239,22 @@ export function readDump(text: string, limits: Readonly<Limits>): Spelled | unde
 /** Most words are valid base64, so it counts only where it gives the start of a message. */
 export function readBase64(text: string, limits: Readonly<Limits>): Spelled | undefined {
   const bare = text.replace(/(?<!\S)#.*|^\s*data:[^,\s]*;base64,/g, '').trim();
-  if (/[^\w+/=\s-]/.test(bare) || !/[A-Z]/.test(bare) || !/[g-wyz+/=_]/i.test(bare)) return;
+  const isMoreThanHex = /[A-Z]/.test(bare) && /[g-wyz+/=_]/i.test(bare);
+  if (!isMoreThanHex || !/^\S{4}/.test(bare) || /[^\w+/=\s-]/.test(bare)) return undefined;
   const lines = linesOf(bare.replace(/\s+/g, '\n'), limits);
+  const isMessage = (line: string) => startsAsMessage(fromBase64(line) ?? new Uint8Array());
   // Rows that are wrapped within a group of four digits cannot be read one by one.
-  const isWrapped = lines.every((line, index) =>
-    index < lines.length - 1 ? line.length === lines[0].length : line.length < lines[0].length,
-  );
+  const rows = lines[0].length % 4 === 0 || lines.every(isMessage) ? lines : [lines.join('')];
   const spelled = new Spelled('base64');
-  for (const line of isWrapped && !lines[0].endsWith('=') && lines[0].length % 4
-    ? [lines.join('')]
-    : lines) {
-    const row = fromBase64(line);
-    if (row === undefined) {
+  for (const row of rows) {
+    const bytes = fromBase64(row);
+    if (bytes === undefined) {
       if (!/^(?:[g-o]|Af6)\S{11}/.test(lines[0])) return undefined;
-      throw badText(
-        `${quote(line)} is not whole base64: digits are missing, or "=" is misplaced`,
-        1,
-      );
+      const line = text.slice(0, Math.max(0, text.indexOf(row))).split('\n').length;
+      throw badText(`${quote(row)} is not whole base64: it is cut, or "=" is misplaced`, line);
     }
-    spelled.append(row);
+    spelled.append(bytes);
     spelled.mark('line');
   }
-  const { bytes } = spelled;
-  return lines[0].length >= 4 && (startsAsMessage(bytes) || describeCarrier(bytes))
-    ? spelled
-    : undefined;
+  return startsAsMessage(spelled.bytes) || describeCarrier(spelled.bytes) ? spelled : undefined;
 }
