@@ -12,7 +12,6 @@ import {
   type QName,
   type StartTag,
 } from '../exi/events.js';
-import { displayName } from '../exi/grammar/names.js';
 import type { Settings } from '../exi/options.js';
 import { toJsonValue } from './json.js';
 import { genericKey, setKey } from './keys.js';
@@ -198,10 +197,8 @@ export class ObjectBuilder implements DocumentHandler {
       this.meter.hold(text.length + VALUE_SIZE);
       if (attribute === cast) {
         if (type !== undefined) continue;
-        text =
-          typeName!.local[0] === '{'
-            ? `{${typeName!.uri}}${typeName!.local}`
-            : displayName(typeName!);
+        const { uri, local } = typeName!;
+        text = uri === '' && local[0] !== '{' ? local : `{${uri}}${local}`;
       } else if (uri === XSI_NAMESPACE && local === 'nil' && (frame.slot || type !== undefined)) {
         frame.isNil = parseBoolean(text) === true;
         if (text === 'true' && frame.slot?.member.declaration.nillable) {
@@ -305,12 +302,8 @@ export class ObjectBuilder implements DocumentHandler {
       declared++;
       if (slot.position < plan.wildcardPosition) beforeWildcard++;
       // Empty arrays take their place in schema order, so that the JSON reads like the message.
-      for (
-        ;
-        nextArray < arrays.length && arrays[nextArray].position <= slot.position;
-        nextArray++
-      ) {
-        const array = arrays[nextArray];
+      while (nextArray < arrays.length && arrays[nextArray].position <= slot.position) {
+        const array = arrays[nextArray++];
         if (array === slot || !array.member.givenWith) this.addArray(object, array);
       }
       const { key, max } = slot.member;

@@ -169,12 +169,10 @@ export class Validator implements DocumentHandler {
     const production = cursor.find(tag);
     const slot = plan.slotsByName.get(production?.name ?? this.mapping.find(tag)!);
     const count = (slot && parent.counts?.get(slot.member)) ?? 0;
-    if (
-      production &&
-      (production.name
-        ? slot && !(plan.isAll && count > 0)
-        : this.mapping.allowsElement(plan, tag.uri))
-    ) {
+    const isAllowed = production?.name
+      ? slot && !(plan.isAll && count > 0)
+      : this.mapping.allowsElement(plan, tag.uri);
+    if (production && isAllowed) {
       cursor.follow(production);
       return production.name && slot;
     }
