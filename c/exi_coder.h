@@ -16,11 +16,30 @@ extern "C" {
 
 typedef uint16_t exi_word;
 
-/* For what runs at every event. Where size matters more, the compiler decides. */
+/* What runs at every event is in line where a build asks for speed, and there once where it asks
+ * for size. */
 #if defined(__GNUC__) && defined(__OPTIMIZE__) && !defined(__OPTIMIZE_SIZE__)
+#define EXI_FOR_SPEED 1
 #define EXI_HOT __attribute__((__always_inline__)) inline
 #else
+#define EXI_FOR_SPEED 0
 #define EXI_HOT inline
+#endif
+
+/* avr-gcc takes these functions for much smaller than they are, and would copy them into each
+ * caller. */
+#if defined(__AVR__) && !EXI_FOR_SPEED
+#pragma GCC diagnostic ignored "-Wattributes"
+#define EXI_SHARED __attribute__((__noinline__)) inline
+#else
+#define EXI_SHARED EXI_HOT
+#endif
+
+/* A number below 256, in the type that the machine handles best. */
+#ifdef __AVR__
+typedef uint8_t exi_small;
+#else
+typedef unsigned exi_small;
 #endif
 
 /* ---- Tables ---- */
@@ -54,6 +73,8 @@ enum { EXI_INNER_TYPE = EXI_TYPE_REST, EXI_INNER_REST };
 
 #define EXI_32(number) (exi_word)((number)&0xffffu), (exi_word)((uint32_t)(number) >> 16)
 #define EXI_64(number) EXI_32((uint64_t)(number)), EXI_32((uint64_t)(number) >> 32)
+/* A machine with a size_t of 16 bits reads the first word alone. */
+#define EXI_SIZE(size) EXI_32(sizeof(size_t) == 2 && (uint32_t)(size) >> 16 ? 0xffffu : (size))
 #define EXI_UNBOUNDED 0xffffu, 0xffffu
 
 /*
@@ -93,7 +114,8 @@ enum {
 };
 
 #define EXI_DISTANCE(form) ((size_t)((form)&15u)) /* from the tag to the value */
-#define EXI_TAG_SIZE(form) ((uint8_t)((form) >> 4 & 7u))
+#define EXI_TAG_SIZE(form) ((exi_small)((uint8_t)(form) >> 4 & 7))
+#define EXI_HAS_TAG 0x0070u
 #define EXI_POINTER 0x0080u /* the value lies elsewhere */
 #define EXI_LISTED 0x0100u  /* the member is a list; tag and value are those of an item */
 #define EXI_FIRST 0x0200u   /* the tag is 1, and the entry's is the number of alternatives */
@@ -104,7 +126,7 @@ enum {
 #define EXI_NEEDED 0x4000u  /* required within xs:all */
 #define EXI_UNKNOWN 0x8000u /* a wildcard, or an element that the codec lacks */
 /* The value is not simply at the entry's offset. */
-#define EXI_PLACED (0x0070u | EXI_POINTER | EXI_LISTED)
+#define EXI_PLACED (EXI_HAS_TAG | EXI_POINTER | EXI_LISTED)
 
 #define EXI_TAGGED(type, tag, value)                                                               \
     (offsetof(type, value) - offsetof(type, tag) + 16 * sizeof(((type *)0)->tag))
@@ -153,13 +175,15 @@ enum {
 /* A codec's settings. The headers are constant bits, end with another 0, and the first is written.
  */
 enum {
-    EXI_SETTINGS_FLAGS,
+    EXI_SETTINGS_BIT_WIDTH, /* of a boolean: 8 if byte-aligned */
+    EXI_SETTINGS_END_WIDTH, /* of the EE after a simple value: 0 if strict */
+    EXI_SETTINGS_EMPTY_AS_END,
     EXI_SETTINGS_DEPTH,
     EXI_SETTINGS_EMPTY_BITS, /* the second part of an undeclared EE */
     EXI_SETTINGS_HEADERS = EXI_SETTINGS_EMPTY_BITS + 2
 };
-/* A TRIAL is the writing of one value for exi_write_among, bit-packed and without string tables. */
-enum { EXI_BYTE_ALIGNED = 1, EXI_STRICT = 2, EXI_EMPTY_AS_END = 4, EXI_TRIAL = 8 };
+/* What comes before a string (section 7.3.3): a hit, or the length added to EXI_LITERAL. */
+enum { EXI_LOCAL_HIT, EXI_GLOBAL_HIT, EXI_LITERAL };
 
 /* ---- The state of one call ---- */
 
@@ -194,28 +218,25 @@ typedef struct exi_writer exi_writer;
 /* `value` is all zeros before it is read. */
 typedef void exi_read_function(exi_reader *reader, const exi_word *type, void *value);
 typedef void exi_write_function(exi_writer *writer, const exi_word *type, const void *value);
-typedef void exi_count_function(exi_walk *walk, const exi_word *entry);
 
-/* The coder reaches what a schema may not need through these alone, so that the linker drops it. */
+/* The coder reaches datatypes through `functions` alone, so that the linker drops the unused. */
 typedef struct {
     const exi_word *settings;
     /* The first is the document's. */
     const exi_word *const *types;
     exi_read_function *const *functions;
-    exi_count_function *count;
 } exi_decoder;
 
 typedef struct {
     const exi_word *settings;
     const exi_word *const *types;
     exi_write_function *const *functions;
-    exi_count_function *count;
+
 } exi_encoder;
 
-/* The free part of an arena. Values grow up to `used`, and unfinished lists down to `top`. */
+/* The unused part of an arena. Values grow up to `free`, and unfinished lists down to `top`. */
 typedef struct {
-    uint8_t *bytes;
-    size_t used, top;
+    uint8_t *free, *top;
 } exi_room;
 
 /* The value partitions (EXI 1.0 section 7.3.3), as one list with the newest string first. */
@@ -228,20 +249,23 @@ typedef struct {
 #define EXI_WINDOW_BITS (8 * sizeof(size_t))
 
 typedef struct {
-    const uint8_t *next;
-    size_t left;
-    /* Its low `held` bits come before `next`. */
+    const uint8_t *next, *end;
+    /* It has the `held` bits that come before `next`. */
     size_t window;
-    uint8_t held;
+    exi_small held;
 } exi_input;
 
 struct exi_reader {
     exi_input input;
-    uint8_t status, flags;
-    /* The width of a boolean, and that of the EE after a simple value. */
-    uint8_t bit_width, end_width;
-    /* The value to read is empty, and takes no bits. */
-    bool is_empty;
+    uint8_t status;
+    exi_small bit_width, end_width;
+    /* What has come before the next string, if that is known. EXI_LITERAL empties any value. */
+    size_t head;
+    /* For a number on its way, which on the stack would cost a small machine more code. */
+    union {
+        size_t length;
+        uint32_t character;
+    } scratch;
     exi_word depth_left;
     const exi_decoder *decoder;
     const exi_word *const *types;
@@ -256,17 +280,19 @@ typedef struct {
     size_t size;
     /* Its low `held` bits are not yet in the output. */
     size_t window;
-    uint8_t held;
+    exi_small held;
 } exi_output;
 
 struct exi_writer {
     exi_output output;
-    uint8_t status, flags, bit_width, end_width;
+    uint8_t status;
+    exi_small bit_width, end_width;
     uint8_t *bytes;
     size_t capacity;
     /* Constant bits to hold the output to, while they match and there is no capacity. */
     const exi_word *expected;
-    bool was_empty;
+    /* A trial writes one value for exi_write_among: bit-packed, and without the string table. */
+    bool is_trial, was_empty;
     exi_word depth_left;
     const exi_encoder *encoder;
     const exi_word *const *types;
@@ -287,7 +313,7 @@ typedef struct {
     } aligned;
 } exi_alignment;
 #define EXI_ALIGNMENT offsetof(exi_alignment, aligned)
-#define EXI_ROUND_UP(size) (((size) + (EXI_ALIGNMENT - 1)) & ~(EXI_ALIGNMENT - 1))
+#define EXI_PADDING(end) ((size_t)(0u - (uintptr_t)(end)) % EXI_ALIGNMENT)
 
 typedef uint16_t EXI_ALIASES exi_any16;
 typedef uint32_t EXI_ALIASES exi_any32;
@@ -321,15 +347,15 @@ EXI_HOT uint32_t exi_get32(const exi_word *words)
 
 EXI_HOT size_t exi_get_size(const exi_word *words)
 {
-    return sizeof(size_t) < 4 && EXI_GET(words[1]) != 0 ? (size_t)-1 : (size_t)exi_get32(words);
+    return sizeof(size_t) == 2 ? EXI_GET(*words) : (size_t)exi_get32(words);
 }
 
 /* The bits that tell `count` values apart. */
-EXI_HOT uint8_t exi_width(size_t count)
+EXI_HOT exi_small exi_width(size_t count)
 {
-    uint8_t width = 0;
+    exi_small width = 0;
 #if defined(__GNUC__) && (defined(__x86_64__) || defined(__ARM_FEATURE_CLZ))
-    if (count < 0x8000) return (uint8_t)(31 - __builtin_clz((unsigned)count * 2 - 1));
+    if (count < 0x8000) return (exi_small)(31 - __builtin_clz((unsigned)count * 2 - 1));
 #endif
     for (count--; count != 0; count >>= 1) width++;
     return width;
@@ -342,102 +368,148 @@ EXI_HOT const exi_word *exi_entry(const exi_word *type, size_t index)
 
 EXI_HOT void exi_enter(exi_walk *walk, const exi_word *state)
 {
-    walk->run = EXI_GET(state[0]);
-    walk->codes = EXI_GET(state[1]);
+    exi_word run = EXI_GET(state[0]), codes = EXI_GET(state[1]);
+    walk->run = run;
+    walk->codes = codes;
 }
 
 /* The number of first parts that the state's event codes have. */
 size_t exi_code_count(const exi_walk *walk);
 void exi_zero(void *memory, size_t size);
-void exi_reverse(uint8_t *bytes, size_t count);
-void exi_open_room(exi_room *room, const exi_arena *arena);
+/* Swaps up to `count` bytes from `low` on with those before `high`. With enough, that reverses
+ * them. */
+void exi_swap_ends(uint8_t *low, uint8_t *high, size_t count);
+/* Returns `free`. */
+uint8_t *exi_open_room(exi_room *room, const exi_arena *arena);
 /* Zeros, or NULL if they do not fit. */
 void *exi_allocate(exi_room *room, size_t size);
 /* Whether the `order` of an xs:all names the entry within its first `count` places. */
 bool exi_is_ordered(const uint16_t *order, size_t count, size_t entry);
-exi_count_function exi_count;
+/* Steps to the state after an entry that is COUNTED. */
+void exi_count(exi_walk *walk, const exi_word *entry);
 
 /* ---- exi_decode.c ---- */
 
-exi_status exi_decode(const exi_decoder *decoder, void *document, const uint8_t *in, size_t size,
-                      exi_arena *arena);
-void exi_read_fails(exi_reader *reader, uint8_t status);
-/* Makes sure of `width` bits in the window, with zeros past the input's end. */
-void exi_refill(exi_reader *reader, uint8_t width);
+exi_status exi_decode(void *document, const uint8_t *in, size_t size, exi_arena *arena,
+                      const exi_decoder *decoder);
+
+EXI_SHARED void exi_read_fails(exi_reader *reader, uint8_t status)
+{
+    if (reader->status == EXI_OK) reader->status = status;
+}
+
+/* Adds at least a byte to the window, which is 0 past the input's end. */
+void exi_refill(exi_reader *reader);
 
 /* Up to eight bits, whatever the alignment. */
-EXI_HOT uint8_t exi_take(exi_reader *reader, uint8_t width)
+EXI_SHARED exi_small exi_take(exi_reader *reader, exi_small width)
 {
     exi_input *input = &reader->input;
-    if (input->held < width) exi_refill(reader, width);
-    input->held = (uint8_t)(input->held - width);
-    return (uint8_t)(input->window >> input->held & ((1u << width) - 1));
+    size_t value;
+    if (input->held < width) exi_refill(reader);
+    input->held = (exi_small)(input->held - width);
+    value = input->window >> input->held;
+    input->window ^= value << input->held;
+    return (exi_small)value;
+}
+
+/* An n-bit Unsigned Integer (section 7.1.9). */
+size_t exi_read_octets(exi_reader *reader, exi_small width);
+
+/* The same, for one that must be below `count`. */
+EXI_SHARED size_t exi_read_index(exi_reader *reader, size_t count)
+{
+    exi_small width = exi_width(count);
+    bool is_short = EXI_FOR_SPEED && width <= 8 && reader->bit_width == 1;
+    size_t index = is_short ? exi_take(reader, width) : exi_read_octets(reader, width);
+    if (index < count) return index;
+    exi_read_fails(reader, EXI_DAMAGED);
+    return 0;
+}
+
+/* Adds a byte to the value that is growing in the arena. */
+EXI_SHARED void exi_append(exi_reader *reader, uint8_t byte)
+{
+    if (reader->room.free != reader->room.top) *reader->room.free++ = byte;
+    else exi_read_fails(reader, EXI_ARENA_FULL);
 }
 
 /* The type whose index a table has at `index`. */
-EXI_HOT const exi_word *exi_read_type(const exi_reader *reader, const exi_word *index)
+EXI_SHARED const exi_word *exi_read_type(const exi_reader *reader, const exi_word *index)
 {
     return EXI_GET(reader->types[EXI_GET(*index)]);
 }
 
-EXI_HOT void exi_read_value(exi_reader *reader, const exi_word *type, void *value)
+EXI_SHARED void exi_read_value(exi_reader *reader, const exi_word *type, void *value)
 {
     EXI_GET_FUNCTION(exi_read_function *, reader->functions[EXI_GET(type[EXI_TYPE_FUNCTION])])
     (reader, type, value);
 }
 
-/* An n-bit Unsigned Integer (section 7.1.9) below `count`. */
-size_t exi_read_index(exi_reader *reader, size_t count);
-bool exi_read_boolean(exi_reader *reader);
 /* An Unsigned Integer (section 7.1.6) into an integer that is 0. False if it does not fit. */
-bool exi_read_magnitude(exi_reader *reader, uint8_t group, void *integer, size_t size);
-uint32_t exi_read_unsigned(exi_reader *reader);
-/* At most SIZE_MAX, which no input and no arena has room for. */
+bool exi_read_magnitude(exi_reader *reader, exi_small group, void *integer, uint8_t size);
 size_t exi_read_length(exi_reader *reader);
 void *exi_read_allocate(exi_reader *reader, size_t size);
-/* Adds a byte to the value that is growing in the arena. */
-void exi_append(exi_reader *reader, uint8_t byte);
-/* Ends the text that began at `start`. */
-void exi_end_text(exi_reader *reader, size_t start, exi_string *text);
+/* Ends the text that has grown from its `chars` on. */
+void exi_end_text(exi_reader *reader, exi_string *text);
+
 exi_read_function exi_read_inner, exi_read_struct, exi_read_all, exi_read_xsi;
+/* exi_read_struct in less flash, for a codec whose states have no flag but END and are not WIDE,
+ * and whose members are plain, optional, choices or keyed lists of attributes and structs. */
+exi_read_function exi_read_basic_struct;
 
 /* ---- exi_encode.c ---- */
 
-exi_status exi_encode(const exi_encoder *encoder, const void *document, uint8_t *out,
-                      size_t capacity, size_t *written, exi_arena *arena);
+exi_status exi_encode(const void *document, uint8_t *out, size_t capacity, size_t *written,
+                      exi_arena *arena, const exi_encoder *encoder);
 void exi_write_fails(exi_writer *writer, uint8_t status);
 /* Moves the window's whole bytes to the output. */
 void exi_flush(exi_writer *writer);
 
 /* Fails with EXI_INVALID_VALUE unless the condition holds, and returns it. */
-EXI_HOT bool exi_require(exi_writer *writer, bool condition)
+EXI_SHARED bool exi_require(exi_writer *writer, bool condition)
 {
     if (!condition) exi_write_fails(writer, EXI_INVALID_VALUE);
     return condition;
 }
 
 /* Up to eight bits, whatever the alignment. */
-EXI_HOT void exi_put(exi_writer *writer, unsigned value, uint8_t width)
+EXI_SHARED void exi_put(exi_writer *writer, unsigned value, exi_small width)
 {
     exi_output *output = &writer->output;
     output->window = output->window << width | value;
-    output->held = (uint8_t)(output->held + width);
+    output->held = (exi_small)(output->held + width);
     if (output->held > EXI_WINDOW_BITS - 8) exi_flush(writer);
 }
 
-EXI_HOT const exi_word *exi_write_type(const exi_writer *writer, const exi_word *index)
+EXI_SHARED const exi_word *exi_write_type(const exi_writer *writer, const exi_word *index)
 {
     return EXI_GET(writer->types[EXI_GET(*index)]);
 }
 
-EXI_HOT void exi_write_value(exi_writer *writer, const exi_word *type, const void *value)
+EXI_SHARED void exi_write_value(exi_writer *writer, const exi_word *type, const void *value)
 {
     EXI_GET_FUNCTION(exi_write_function *, writer->functions[EXI_GET(type[EXI_TYPE_FUNCTION])])
     (writer, type, value);
 }
 
-void exi_write_index(exi_writer *writer, size_t index, size_t count);
-void exi_write_unsigned(exi_writer *writer, uint64_t value);
+/* An n-bit Unsigned Integer (section 7.1.9). */
+void exi_write_octets(exi_writer *writer, size_t value, exi_small width);
+
+EXI_SHARED void exi_write_index(exi_writer *writer, size_t index, size_t count)
+{
+    exi_small width = exi_width(count);
+    if (EXI_FOR_SPEED && width <= 8 && writer->bit_width == 1)
+        exi_put(writer, (unsigned)index, width);
+    else exi_write_octets(writer, index, width);
+}
+
+EXI_SHARED void exi_write_unsigned(exi_writer *writer, uint64_t value)
+{
+    for (; value >= 0x80; value >>= 7) exi_put(writer, (uint8_t)value | 0x80u, 8);
+    exi_put(writer, (uint8_t)value, 8);
+}
+
 exi_write_function exi_write_struct, exi_write_all, exi_write_xsi;
 
 /* Goes on with constant bits for each value that is allowed, and ends with another 0. */
@@ -445,9 +517,10 @@ exi_write_function exi_write_among;
 
 /* ---- exi_strings.c ---- */
 
-exi_read_function exi_read_string, exi_read_tabled_string, exi_read_bytes, exi_read_list;
-exi_write_function exi_write_string, exi_write_tabled_string, exi_write_bytes, exi_write_list,
-    exi_write_duration;
+exi_read_function exi_read_string, exi_read_restricted_string, exi_read_tabled_string,
+    exi_read_bytes, exi_read_list;
+exi_write_function exi_write_string, exi_write_restricted_string, exi_write_tabled_string,
+    exi_write_bytes, exi_write_list, exi_write_duration;
 
 /* A string's RULES: its white space on writing, and for its length; a list's ITEM has none. */
 enum { EXI_REPLACE = 1, EXI_COLLAPSE = 2, EXI_MEASURE_COLLAPSED = 4, EXI_ITEM = 8 };
@@ -455,7 +528,7 @@ enum { EXI_REPLACE = 1, EXI_COLLAPSE = 2, EXI_MEASURE_COLLAPSED = 4, EXI_ITEM = 
 /* ---- exi_numbers.c ---- */
 
 /* An Integer (section 7.1.5) into a signed integer that is 0. False if it does not fit. */
-bool exi_read_signed(exi_reader *reader, void *integer, size_t size);
+bool exi_read_signed(exi_reader *reader, void *integer, uint8_t size);
 void exi_write_signed(exi_writer *writer, int64_t value);
 /* Divides by ten, and returns the remainder. */
 uint8_t exi_take_digit(uint64_t *number);

@@ -6,7 +6,7 @@ extern inline size_t exi_load(const void *integer, size_t size);
 extern inline void exi_store(void *integer, size_t size, size_t value);
 extern inline uint32_t exi_get32(const exi_word *words);
 extern inline size_t exi_get_size(const exi_word *words);
-extern inline uint8_t exi_width(size_t count);
+extern inline exi_small exi_width(size_t count);
 extern inline const exi_word *exi_entry(const exi_word *type, size_t index);
 extern inline void exi_enter(exi_walk *walk, const exi_word *state);
 
@@ -31,33 +31,32 @@ void exi_zero(void *memory, size_t size)
     for (; size != 0; size--) *at++ = 0;
 }
 
-void exi_reverse(uint8_t *bytes, size_t count)
+void exi_swap_ends(uint8_t *low, uint8_t *high, size_t count)
 {
-    for (; count > 1; count -= 2, bytes++) {
-        uint8_t first = *bytes;
-        *bytes = bytes[count - 1];
-        bytes[count - 1] = first;
+    for (; count != 0 && low < --high; count--) {
+        uint8_t byte = *low;
+        *low++ = *high;
+        *high = byte;
     }
 }
 
-/* The room is all zeros beforehand, and stays so if the arena has nothing to give. */
-void exi_open_room(exi_room *room, const exi_arena *arena)
+uint8_t *exi_open_room(exi_room *room, const exi_arena *arena)
 {
-    size_t padding, left;
-    if (!arena || !arena->bytes || arena->used >= arena->capacity) return;
-    left = arena->capacity - arena->used;
-    padding = (size_t)(0u - ((uintptr_t)arena->bytes + arena->used)) & (EXI_ALIGNMENT - 1);
-    if (left < padding) return;
-    room->bytes = (uint8_t *)arena->bytes + arena->used + padding;
-    room->top = (left - padding) & ~(EXI_ALIGNMENT - 1);
+    /* Without an arena, any address will do that is aligned and not NULL. */
+    uint8_t *low = (uint8_t *)room + EXI_PADDING(room), *high = low;
+    if (arena && arena->used < arena->capacity && arena->capacity - arena->used >= EXI_ALIGNMENT) {
+        low = (uint8_t *)arena->bytes + arena->used;
+        high = (uint8_t *)arena->bytes + arena->capacity;
+    }
+    room->top = high - (uintptr_t)high % EXI_ALIGNMENT;
+    return room->free = low + EXI_PADDING(low);
 }
 
 void *exi_allocate(exi_room *room, size_t size)
 {
-    uint8_t *memory;
-    if (size > (room->top & ~(EXI_ALIGNMENT - 1)) - room->used) return NULL;
-    memory = room->bytes + room->used;
-    room->used += EXI_ROUND_UP(size);
+    uint8_t *memory = room->free;
+    if (size > (size_t)(room->top - memory)) return NULL;
+    room->free += size + EXI_PADDING(size);
     exi_zero(memory, size);
     return memory;
 }

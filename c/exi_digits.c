@@ -46,7 +46,7 @@ static void read_wide(exi_reader *reader, wide *number)
     uint8_t group, index = 0;
     number->count = 0;
     do {
-        group = exi_take(reader, 8);
+        group = (uint8_t)exi_take(reader, 8);
         if (index == sizeof number->groups) {
             exi_read_fails(reader, EXI_UNSUPPORTED);
             return;
@@ -144,19 +144,20 @@ static void check_bounds(exi_writer *writer, const exi_word *bound, const scaled
 
 void exi_read_decimal(exi_reader *reader, const exi_word *type, void *value)
 {
-    exi_room *room = &reader->room;
-    size_t start = room->used, integral;
+    exi_decimal *text = (exi_decimal *)value;
+    uint8_t *integral;
     wide number;
     (void)type;
-    if (exi_read_boolean(reader)) exi_append(reader, '-');
-    integral = room->used;
+    text->chars = (const char *)reader->room.free;
+    if (exi_read_index(reader, 2)) exi_append(reader, '-');
+    integral = reader->room.free;
     read_wide(reader, &number);
     append_fraction(reader, &number);
-    if (!reader->status) exi_reverse(room->bytes + integral, room->used - integral);
+    exi_swap_ends(integral, reader->room.free, (size_t)(reader->room.free - integral));
     exi_append(reader, '.');
     read_wide(reader, &number);
     append_fraction(reader, &number);
-    exi_end_text(reader, start, (exi_decimal *)value);
+    exi_end_text(reader, text);
 }
 
 void exi_write_decimal(exi_writer *writer, const exi_word *type, const void *value)
@@ -239,15 +240,15 @@ static bool is_in_range(const exi_date_time *date, exi_word parts)
 /* The 17 bits are more than a size_t need hold. */
 static uint32_t read_time(exi_reader *reader)
 {
-    uint32_t high = reader->flags & EXI_BYTE_ALIGNED ? 0 : exi_take(reader, 1);
-    uint8_t first = exi_take(reader, 8), second = exi_take(reader, 8);
-    if (!(reader->flags & EXI_BYTE_ALIGNED)) return high << 16 | (uint32_t)first << 8 | second;
-    return (uint32_t)exi_read_boolean(reader) << 16 | (uint32_t)second << 8 | first;
+    uint32_t high = reader->bit_width == 8 ? 0 : exi_take(reader, 1);
+    exi_small first = exi_take(reader, 8), second = exi_take(reader, 8);
+    if (reader->bit_width == 1) return high << 16 | (uint32_t)first << 8 | second;
+    return (uint32_t)exi_read_index(reader, 2) << 16 | (uint32_t)second << 8 | first;
 }
 
 static void write_time(exi_writer *writer, uint32_t time)
 {
-    bool is_aligned = writer->flags & EXI_BYTE_ALIGNED;
+    bool is_aligned = writer->bit_width == 8;
     exi_put(writer, (uint8_t)(is_aligned ? time : time >> 16), is_aligned ? 8 : 1);
     exi_put(writer, (uint8_t)(time >> 8), 8);
     exi_put(writer, (uint8_t)(is_aligned ? time >> 16 : time), 8);
@@ -255,15 +256,15 @@ static void write_time(exi_writer *writer, uint32_t time)
 
 static void read_second_fraction(exi_reader *reader, exi_date_time *date)
 {
-    size_t start = reader->room.used;
     uint8_t place;
     wide digits;
     read_wide(reader, &digits);
     for (place = 0; place < 9; place++)
         date->nanosecond = date->nanosecond * 10 + pop_digit(&digits);
     if (digits.count == 0) return;
+    date->finer_digits.chars = (const char *)reader->room.free;
     append_fraction(reader, &digits);
-    exi_end_text(reader, start, &date->finer_digits);
+    exi_end_text(reader, &date->finer_digits);
 }
 
 static void write_second_fraction(exi_writer *writer, const exi_date_time *date)
@@ -302,9 +303,9 @@ void exi_read_date_time(exi_reader *reader, const exi_word *type, void *value)
         date->hour = (uint8_t)(time >> 12);
         date->minute = time >> 6 & 63u;
         date->second = time & 63u;
-        if (exi_read_boolean(reader)) read_second_fraction(reader, date);
+        if (exi_read_index(reader, 2)) read_second_fraction(reader, date);
     }
-    date->has_zone = exi_read_boolean(reader);
+    date->has_zone = exi_read_index(reader, 2) != 0;
     if (date->has_zone) {
         int zone = (int)exi_read_index(reader, 2048) - ZONE_BIAS;
         date->zone_minutes = (int16_t)(zone / 64 * 60 + zone % 64);

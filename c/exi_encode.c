@@ -2,7 +2,9 @@
 #include "exi_coder.h"
 
 extern inline bool exi_require(exi_writer *writer, bool condition);
-extern inline void exi_put(exi_writer *writer, unsigned value, uint8_t width);
+extern inline void exi_put(exi_writer *writer, unsigned value, exi_small width);
+extern inline void exi_write_index(exi_writer *writer, size_t index, size_t count);
+extern inline void exi_write_unsigned(exi_writer *writer, uint64_t value);
 extern inline const exi_word *exi_write_type(const exi_writer *writer, const exi_word *index);
 extern inline void exi_write_value(exi_writer *writer, const exi_word *type, const void *value);
 
@@ -27,47 +29,41 @@ void exi_flush(exi_writer *writer)
 {
     exi_output *output = &writer->output;
     size_t window = output->window, size = output->size;
-    uint8_t held = output->held, *at;
+    exi_small held = output->held;
+    uint8_t *bytes = writer->bytes;
     output->held = held & 7u;
-    if (size < writer->capacity && held / 8u <= writer->capacity - size) {
-        output->size += held / 8u;
-        for (at = writer->bytes + size; held >= 8; *at++ = (uint8_t)(window >> held))
-            held = (uint8_t)(held - 8);
+#if EXI_FOR_SPEED && SIZE_MAX > 0xffffffff
+    /* Compilers make one store of this. The last byte may be unfinished, and is then stored again.
+     */
+    if (held > 56 && size + 8 <= writer->capacity) {
+        uint8_t *at = bytes + size;
+        window <<= 64 - held;
+        at[0] = (uint8_t)(window >> 56), at[1] = (uint8_t)(window >> 48),
+        at[2] = (uint8_t)(window >> 40), at[3] = (uint8_t)(window >> 32);
+        at[4] = (uint8_t)(window >> 24), at[5] = (uint8_t)(window >> 16),
+        at[6] = (uint8_t)(window >> 8), at[7] = (uint8_t)window;
+        output->size += held / 8;
         return;
     }
-    while (held >= 8) {
-        held = (uint8_t)(held - 8);
-        if (output->size < writer->capacity)
-            writer->bytes[output->size++] = (uint8_t)(window >> held);
-        else overflow(writer, (uint8_t)(window >> held));
-    }
+#endif
+    for (; held >= 8 && size < writer->capacity; bytes[size++] = (uint8_t)(window >> held))
+        held = (exi_small)(held - 8);
+    output->size = size;
+    for (; held >= 8; overflow(writer, (uint8_t)(window >> held))) held = (exi_small)(held - 8);
 }
 
-static void write_octets(exi_writer *writer, size_t value, uint8_t width)
+void exi_write_octets(exi_writer *writer, size_t value, exi_small width)
 {
-    if (writer->flags & EXI_BYTE_ALIGNED) {
-        for (width = (uint8_t)((width + 7) / 8); width != 0; width--, value >>= 8)
+    if (writer->bit_width == 8) {
+        for (width = (exi_small)((width + 7u) / 8); width != 0; width--, value >>= 8)
             exi_put(writer, (uint8_t)value, 8);
         return;
     }
     while (width != 0) {
-        uint8_t part = (uint8_t)((width - 1) % 8 + 1);
-        width = (uint8_t)(width - part);
+        exi_small part = (exi_small)((width - 1u) % 8 + 1);
+        width = (exi_small)(width - part);
         exi_put(writer, (uint8_t)(value >> width), part);
     }
-}
-
-void exi_write_index(exi_writer *writer, size_t index, size_t count)
-{
-    uint8_t width = exi_width(count);
-    if (width <= 8 && writer->bit_width == 1) exi_put(writer, (unsigned)index, width);
-    else write_octets(writer, index, width);
-}
-
-void exi_write_unsigned(exi_writer *writer, uint64_t value)
-{
-    for (; value >= 0x80; value >>= 7) exi_put(writer, (uint8_t)value | 0x80u, 8);
-    exi_put(writer, (uint8_t)value, 8);
 }
 
 static void write_bits(exi_writer *writer, const exi_word *bits)
@@ -105,7 +101,7 @@ void exi_write_among(exi_writer *writer, const exi_word *type, const void *value
         trial.types = writer->types;
         trial.functions = writer->functions;
         trial.bit_width = 1;
-        trial.flags = EXI_TRIAL;
+        trial.is_trial = true;
         trial.expected = bits;
         exi_write_value(&trial, inner, value);
         /* A last bit marks the end, so that a value of no bits has some. */
@@ -125,24 +121,31 @@ void exi_write_among(exi_writer *writer, const exi_word *type, const void *value
 static bool write_characters(exi_writer *writer, const exi_word *entry, const void *value,
                              size_t codes)
 {
+    const exi_word *settings = EXI_GET(writer->encoder->settings);
     exi_output before;
     copy_output(&before, &writer->output);
     exi_write_index(writer, codes - 2, codes);
     exi_write_value(writer, exi_write_type(writer, entry), value);
-    if (!writer->was_empty || !(writer->flags & EXI_EMPTY_AS_END)) return false;
+    if (!writer->was_empty || !EXI_GET(settings[EXI_SETTINGS_EMPTY_AS_END])) return false;
     copy_output(&writer->output, &before);
     exi_write_index(writer, codes - 1, codes);
-    write_bits(writer, EXI_GET(writer->encoder->settings) + EXI_SETTINGS_EMPTY_BITS);
+    write_bits(writer, settings + EXI_SETTINGS_EMPTY_BITS);
     return true;
 }
 
 /* ---- Grammars ---- */
 
-static EXI_HOT void write_code(exi_writer *writer, const exi_walk *walk, size_t code)
+/* The code, and then `zeros` bits for a CH. Together they are at most eight, unless the code is
+ * WIDE. */
+static EXI_HOT void write_code(exi_writer *writer, const exi_walk *walk, size_t code,
+                               exi_small zeros)
 {
-    uint8_t width = walk->codes & 7u;
-    if (width == EXI_WIDE) exi_write_index(writer, code, exi_code_count(walk));
-    else exi_put(writer, (unsigned)code, width);
+    exi_small width = walk->codes & 7u;
+    if (width == EXI_WIDE) {
+        exi_write_index(writer, code, exi_code_count(walk));
+        code = width = 0;
+    }
+    exi_put(writer, (unsigned)code << zeros, (exi_small)(width + zeros));
 }
 
 /* The state's own entry for the member of `entry`, and its code. NULL if the member cannot come
@@ -165,7 +168,7 @@ static const exi_word *find_production(const exi_walk *walk, const exi_word *ent
 static EXI_HOT void write_member(exi_writer *writer, exi_walk *walk, const exi_word *entry,
                                  size_t index, const void *value)
 {
-    size_t code = index - (walk->run >> 3), found;
+    size_t code = index - (walk->run >> 3), found = 0;
     exi_word form;
     if (code >= (size_t)(walk->codes >> 3)) {
         entry = find_production(walk, entry, &found);
@@ -181,14 +184,14 @@ static EXI_HOT void write_member(exi_writer *writer, exi_walk *walk, const exi_w
         else exi_enter(walk, entry + EXI_ENTRY_NEXT);
         return;
     }
-    write_code(writer, walk, code);
-    if (form & EXI_COUNTED)
-        EXI_GET_FUNCTION(exi_count_function *, writer->encoder->count)(walk, entry);
+    write_code(writer, walk, code,
+               (form & (EXI_ESCAPES | EXI_EMPTY)) == EXI_ESCAPES ? writer->bit_width : 0);
+    if (form & EXI_COUNTED) exi_count(walk, entry);
     else exi_enter(walk, entry + EXI_ENTRY_NEXT);
     if (form & EXI_EMPTY) {
         if (write_characters(writer, entry, value, 2)) return;
     } else {
-        if (form & EXI_ESCAPES) exi_put(writer, 0, writer->bit_width);
+
         exi_write_value(writer, exi_write_type(writer, entry), value);
     }
     if (form & EXI_SIMPLE) exi_put(writer, 0, writer->end_width);
@@ -201,7 +204,8 @@ static EXI_HOT size_t alternatives(const exi_word *entry)
 }
 
 /* Writes the value at `at`, or the alternative that its tag picks. False if there is none. */
-static bool write_present(exi_writer *writer, exi_walk *walk, size_t index, const uint8_t *at)
+static EXI_HOT bool write_present(exi_writer *writer, exi_walk *walk, size_t index,
+                                  const uint8_t *at)
 {
     const exi_word *entry = exi_entry(walk->type, index);
     exi_word form = EXI_GET(entry[EXI_ENTRY_FORM]);
@@ -253,7 +257,7 @@ static EXI_HOT size_t write_start(exi_writer *writer, exi_walk *walk, const exi_
 static EXI_HOT void write_end(exi_writer *writer, const exi_walk *walk)
 {
     writer->depth_left++;
-    if (exi_require(writer, walk->run & EXI_END)) write_code(writer, walk, walk->codes >> 3);
+    if (exi_require(writer, walk->run & EXI_END)) write_code(writer, walk, walk->codes >> 3, 0);
 }
 
 void exi_write_struct(exi_writer *writer, const exi_word *type, const void *value)
@@ -347,8 +351,8 @@ void exi_write_xsi(exi_writer *writer, const exi_word *type, const void *value)
     exi_write_value(writer, exi_write_type(writer, type + EXI_INNER_TYPE), value);
 }
 
-exi_status exi_encode(const exi_encoder *encoder, const void *document, uint8_t *out,
-                      size_t capacity, size_t *written, exi_arena *arena)
+exi_status exi_encode(const void *document, uint8_t *out, size_t capacity, size_t *written,
+                      exi_arena *arena, const exi_encoder *encoder)
 {
     const exi_word *settings = EXI_GET(encoder->settings);
     exi_writer writer;
@@ -356,9 +360,8 @@ exi_status exi_encode(const exi_encoder *encoder, const void *document, uint8_t 
     writer.encoder = encoder;
     writer.types = EXI_GET(encoder->types);
     writer.functions = EXI_GET(encoder->functions);
-    writer.flags = (uint8_t)EXI_GET(settings[EXI_SETTINGS_FLAGS]);
-    writer.bit_width = writer.flags & EXI_BYTE_ALIGNED ? 8 : 1;
-    if (!(writer.flags & EXI_STRICT)) writer.end_width = writer.bit_width;
+    writer.bit_width = (exi_small)EXI_GET(settings[EXI_SETTINGS_BIT_WIDTH]);
+    writer.end_width = (exi_small)EXI_GET(settings[EXI_SETTINGS_END_WIDTH]);
     writer.depth_left = EXI_GET(settings[EXI_SETTINGS_DEPTH]);
     writer.bytes = out;
     writer.capacity = out ? capacity : 0;

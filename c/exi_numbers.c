@@ -33,8 +33,8 @@ static bool is_negative(const void *integer, size_t size)
 
 void exi_read_enumeration(exi_reader *reader, const exi_word *type, void *value)
 {
-    size_t index = reader->is_empty ? EXI_GET(type[ENUMERATION_EMPTY]) - 1u
-                                    : exi_read_index(reader, EXI_GET(type[ENUMERATION_COUNT]));
+    size_t index = reader->head ? EXI_GET(type[ENUMERATION_EMPTY]) - 1u
+                                : exi_read_index(reader, EXI_GET(type[ENUMERATION_COUNT]));
     exi_store(value, EXI_GET(type[EXI_TYPE_SIZE]), index);
 }
 
@@ -84,9 +84,9 @@ void exi_write_bounded(exi_writer *writer, const exi_word *type, const void *val
 }
 
 /* A negative number travels as its magnitude less one, which is its complement. */
-bool exi_read_signed(exi_reader *reader, void *integer, size_t size)
+bool exi_read_signed(exi_reader *reader, void *integer, uint8_t size)
 {
-    bool has_sign = exi_read_boolean(reader);
+    bool has_sign = exi_read_index(reader, 2) != 0;
     if (!exi_read_magnitude(reader, exi_take(reader, 8), integer, size) ||
         is_negative(integer, size))
         return false;
@@ -116,7 +116,7 @@ static uint64_t load_checked(exi_writer *writer, const exi_word *type, const voi
 
 void exi_read_integer(exi_reader *reader, const exi_word *type, void *value)
 {
-    if (!exi_read_signed(reader, value, EXI_GET(type[EXI_TYPE_SIZE])))
+    if (!exi_read_signed(reader, value, (uint8_t)EXI_GET(type[EXI_TYPE_SIZE])))
         exi_read_fails(reader, EXI_INVALID_VALUE);
 }
 
@@ -128,7 +128,8 @@ void exi_write_integer(exi_writer *writer, const exi_word *type, const void *val
 
 void exi_read_natural(exi_reader *reader, const exi_word *type, void *value)
 {
-    if (!exi_read_magnitude(reader, exi_take(reader, 8), value, EXI_GET(type[EXI_TYPE_SIZE]))) {
+    if (!exi_read_magnitude(reader, exi_take(reader, 8), value,
+                            (uint8_t)EXI_GET(type[EXI_TYPE_SIZE]))) {
         exi_read_fails(reader, EXI_INVALID_VALUE);
     }
 }
@@ -151,14 +152,14 @@ static void trim_big(exi_bytes *big)
 static void read_big(exi_reader *reader, uint64_t low, uint8_t sign, exi_bytes *big)
 {
     exi_room *room = &reader->room;
-    size_t start = room->used;
+    uint8_t *start = room->free;
     unsigned pending;
     uint8_t held, group;
     for (held = 63; held >= 8; held = (uint8_t)(held - 8), low >>= 8)
         exi_append(reader, (uint8_t)(low ^ sign));
     pending = (unsigned)low;
     do {
-        group = exi_take(reader, 8);
+        group = (uint8_t)exi_take(reader, 8);
         pending |= (group & 0x7fu) << held;
         held = (uint8_t)(held + 7);
         if (held < 8) continue;
@@ -167,22 +168,21 @@ static void read_big(exi_reader *reader, uint64_t low, uint8_t sign, exi_bytes *
         held &= 7;
     } while (group >= 0x80 && !reader->status);
     exi_append(reader, (uint8_t)(pending ^ sign));
-    if (reader->status) return;
-    big->bytes = room->bytes + start;
-    big->length = room->used - start;
-    exi_reverse(room->bytes + start, big->length);
-    room->used = EXI_ROUND_UP(room->used);
+    big->bytes = start;
+    big->length = (size_t)(room->free - start);
+    exi_swap_ends(start, room->free, big->length);
+    room->free += EXI_PADDING(room->free);
     trim_big(big);
 }
 
 void exi_read_big_integer(exi_reader *reader, const exi_word *type, void *value)
 {
     exi_integer *integer = (exi_integer *)value;
-    bool has_sign = EXI_GET(type[BIG_HAS_SIGN]) && exi_read_boolean(reader);
+    bool has_sign = EXI_GET(type[BIG_HAS_SIGN]) && exi_read_index(reader, 2);
     uint64_t magnitude = 0;
     uint8_t group = 0x80, count;
     for (count = 0; count < 9; count++) {
-        group = group >= 0x80 ? exi_take(reader, 8) : 0;
+        group = (uint8_t)(group >= 0x80 ? exi_take(reader, 8) : 0);
         magnitude = magnitude >> 7 | (uint64_t)(group & 0x7fu) << 56;
     }
     if (group >= 0x80) {

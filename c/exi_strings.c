@@ -3,17 +3,14 @@
 
 /* Each of these types starts with the least and the greatest length. */
 enum { MIN_LENGTH = EXI_TYPE_REST, MAX_LENGTH = MIN_LENGTH + 2, AFTER_LENGTHS = MAX_LENGTH + 2 };
-/* SET_CODES is 0, or one more than the characters of a restricted set (section 7.1.10.1). */
-enum { STRING_RULES = AFTER_LENGTHS, STRING_SET_CODES, STRING_SET };
+/* Only a restricted string has a SET of characters (section 7.1.10.1). */
+enum { STRING_RULES = AFTER_LENGTHS, SET_SIZE, SET };
 enum { TABLE_PARTITION = EXI_INNER_REST, TABLE_MAX_LENGTH, TABLE_CAPACITY = TABLE_MAX_LENGTH + 2 };
 enum { LIST_ITEM = AFTER_LENGTHS, LIST_TAKES_BITS };
 
-/* What comes before a string (section 7.3.3). */
-enum { LOCAL_HIT, GLOBAL_HIT, LITERAL };
-
 static bool is_character(uint32_t code)
 {
-    return code <= 0x10ffff && code >> 11 != 0xd800 >> 11;
+    return code >> 16 ? code <= 0x10ffff : ((uint16_t)code & 0xf800u) != 0xd800;
 }
 
 static bool check_length(exi_writer *writer, const exi_word *type, size_t length)
@@ -38,7 +35,7 @@ typedef struct exi_table_entry table_entry;
 
 static bool is_kept(const exi_word *type, size_t length)
 {
-    return length != 0 && length <= exi_get_size(type + TABLE_MAX_LENGTH);
+    return length - 1 < exi_get_size(type + TABLE_MAX_LENGTH);
 }
 
 static void add_entry(exi_table *table, const exi_word *type, table_entry *entry,
@@ -71,42 +68,56 @@ static size_t mirror_id(const exi_table *table, size_t id)
 
 static void append_character(exi_reader *reader, uint32_t code)
 {
-    uint8_t tail[3], count = 0, limit = 0x80, lead = 0;
-    if (!is_character(code)) exi_read_fails(reader, EXI_DAMAGED);
-    if (reader->status) return;
-    /* Each byte that follows takes six bits, and one from the first byte's. */
-    for (; code >= limit; code >>= 6) {
-        tail[count++] = (uint8_t)((code & 0x3fu) | 0x80u);
-        limit = (uint8_t)(0x40 >> count);
+    /* The bytes after the first take six bits each, and each takes one from the first. */
+    uint8_t *first = reader->room.free, room = 0x7f, lead = 0;
+    for (; code > room; code >>= 6) {
+        exi_append(reader, (uint8_t)((code & 0x3fu) | 0x80u));
         lead = (uint8_t)(lead >> 1 | 0xc0);
+        room = (uint8_t)~lead >> 1;
     }
     exi_append(reader, (uint8_t)code | lead);
-    while (count != 0) exi_append(reader, tail[--count]);
+    exi_swap_ends(first, reader->room.free, (size_t)(reader->room.free - first));
 }
 
-static size_t read_head(exi_reader *reader)
+static uint32_t read_character(exi_reader *reader, exi_small group)
 {
-    return reader->is_empty ? (size_t)LITERAL : exi_read_length(reader);
+    uint32_t *code = &reader->scratch.character;
+    *code = 0;
+    if (!exi_read_magnitude(reader, group, code, sizeof *code) || !is_character(*code))
+        exi_read_fails(reader, EXI_DAMAGED);
+    return *code;
 }
 
-static void read_literal(exi_reader *reader, const exi_word *type, size_t length, exi_string *text)
+/* Returns the number of characters. */
+static size_t start_literal(exi_reader *reader, exi_string *text)
 {
-    size_t start = reader->room.used, codes = EXI_GET(type[STRING_SET_CODES]);
-    for (; length != 0 && !reader->status; length--) {
-        size_t code = codes ? exi_read_index(reader, codes) : 0;
-        uint32_t character =
-            code + 1 < codes ? EXI_GET(type[STRING_SET + code]) : exi_read_unsigned(reader);
-        if (character < 0x80) exi_append(reader, (uint8_t)character);
-        else append_character(reader, character);
-    }
-    exi_end_text(reader, start, text);
+    size_t head = reader->head ? reader->head : exi_read_length(reader);
+    if (head < EXI_LITERAL) exi_read_fails(reader, EXI_DAMAGED);
+    text->chars = (const char *)reader->room.free;
+    return head - EXI_LITERAL;
 }
 
 void exi_read_string(exi_reader *reader, const exi_word *type, void *value)
 {
-    size_t head = read_head(reader);
-    if (head < LITERAL) exi_read_fails(reader, EXI_DAMAGED);
-    read_literal(reader, type, head - LITERAL, (exi_string *)value);
+    size_t left = start_literal(reader, (exi_string *)value);
+    (void)type;
+    for (; left != 0 && !reader->status; left--) {
+        exi_small group = exi_take(reader, 8);
+        if (EXI_FOR_SPEED && group < 0x80) exi_append(reader, (uint8_t)group);
+        else append_character(reader, read_character(reader, group));
+    }
+    exi_end_text(reader, (exi_string *)value);
+}
+
+void read_characterricted_string(exi_reader *reader, const exi_word *type, void *value)
+{
+    size_t left = start_literal(reader, (exi_string *)value), size = EXI_GET(type[SET_SIZE]);
+    for (; left != 0 && !reader->status; left--) {
+        size_t code = exi_read_index(reader, size + 1);
+        append_character(reader, code < size ? EXI_GET(type[SET + code])
+                                             : read_character(reader, exi_take(reader, 8)));
+    }
+    exi_end_text(reader, (exi_string *)value);
 }
 
 static void read_hit(exi_reader *reader, exi_word partition, bool is_global, exi_string *text)
@@ -130,17 +141,19 @@ static void read_hit(exi_reader *reader, exi_word partition, bool is_global, exi
 
 void exi_read_tabled_string(exi_reader *reader, const exi_word *type, void *value)
 {
-    exi_string *text = (exi_string *)value;
-    size_t head = read_head(reader);
+    size_t head = reader->head ? reader->head : exi_read_length(reader);
     table_entry *entry;
-    if (head < LITERAL) {
-        read_hit(reader, EXI_GET(type[TABLE_PARTITION]), head == GLOBAL_HIT, text);
+    if (head < EXI_LITERAL) {
+        read_hit(reader, EXI_GET(type[TABLE_PARTITION]), head == EXI_GLOBAL_HIT,
+                 (exi_string *)value);
         return;
     }
-    read_literal(reader, exi_read_type(reader, type + EXI_INNER_TYPE), head - LITERAL, text);
-    if (!is_kept(type, head - LITERAL)) return;
+    reader->head = head;
+    exi_read_inner(reader, type, value);
+    reader->head = 0;
+    if (!is_kept(type, head - EXI_LITERAL)) return;
     entry = (table_entry *)exi_read_allocate(reader, sizeof *entry);
-    if (entry) add_entry(&reader->table, type, entry, text);
+    if (entry) add_entry(&reader->table, type, entry, (exi_string *)value);
 }
 
 /* ---- Writing strings ---- */
@@ -152,7 +165,7 @@ typedef struct {
     uint8_t rules;
 } cursor;
 
-#define NOT_UTF8 0x110000u
+#define NOT_ALLOWED 0x110000u
 
 static bool is_space(uint32_t code)
 {
@@ -174,77 +187,92 @@ static void open_cursor(cursor *text, const char *chars, size_t length, uint8_t 
     while (text->left != 0 && is_space(text->at[text->left - 1])) text->left--;
 }
 
-static uint32_t next_character(cursor *text)
+/* For a first byte that does not stand for itself, or may not. */
+static uint32_t finish_character(cursor *text, uint32_t code)
 {
-    uint32_t code = *text->at++, least;
+    uint32_t least;
     uint8_t more;
-    text->left--;
     if (code < 0x80) {
-        if (!(text->rules & (EXI_REPLACE | EXI_COLLAPSE)) || !is_space(code)) return code;
+        if (!is_space(code)) return code;
+        if (text->rules & EXI_ITEM) return NOT_ALLOWED;
         if (text->rules & EXI_COLLAPSE) skip_spaces(text);
-        return ' ';
+        return text->rules & (EXI_REPLACE | EXI_COLLAPSE) ? ' ' : code;
     }
     more = code >= 0xf0 ? 3 : code >= 0xe0 ? 2 : 1;
-    if (code < 0xc0 || code >= 0xf8 || text->left < more) return NOT_UTF8;
+    if (code < 0xc0 || code >= 0xf8 || text->left < more) return NOT_ALLOWED;
     least = more == 3 ? 0x10000 : more == 2 ? 0x800 : 0x80;
     for (code &= 0x3fu >> more; more != 0; more--, text->left--) {
-        if (*text->at >> 6 != 2) return NOT_UTF8;
+        if (*text->at >> 6 != 2) return NOT_ALLOWED;
         code = code << 6 | (*text->at++ & 0x3fu);
     }
-    return code >= least && is_character(code) ? code : NOT_UTF8;
+    return code >= least && is_character(code) ? code : NOT_ALLOWED;
 }
 
-static size_t count_characters(exi_writer *writer, const exi_string *string, uint8_t rules,
-                               uint8_t *hash)
+static EXI_HOT uint32_t next_character(cursor *text)
+{
+    uint8_t byte = *text->at++;
+    text->left--;
+    return byte > ' ' && byte < 0x80 ? byte : finish_character(text, byte);
+}
+
+static size_t count_characters(exi_writer *writer, const exi_string *string, uint8_t rules)
 {
     size_t length = 0;
     cursor text;
     for (open_cursor(&text, string->chars, string->length, rules); text.left != 0; length++) {
-        uint32_t code = next_character(&text);
-        if (code == NOT_UTF8 || ((rules & EXI_ITEM) && is_space(code)))
-            exi_write_fails(writer, EXI_INVALID_VALUE);
-        *hash = (uint8_t)(*hash * 31u + (uint8_t)code);
+        exi_require(writer, next_character(&text) != NOT_ALLOWED);
     }
     return length;
 }
 
 /* The number of characters to write, which means nothing after a failure. */
-static size_t check_string(exi_writer *writer, const exi_word *type, const exi_string *string,
-                           uint8_t *hash)
+static size_t check_string(exi_writer *writer, const exi_word *type, const exi_string *string)
 {
-    uint8_t rules = (uint8_t)EXI_GET(type[STRING_RULES]), unused = 0;
+    uint8_t rules = (uint8_t)EXI_GET(type[STRING_RULES]);
     size_t length;
     if (!exi_require(writer, string->chars || string->length == 0)) return 0;
-    length = count_characters(writer, string, rules, hash);
+    length = count_characters(writer, string, rules);
     check_length(writer, type,
-                 rules & EXI_MEASURE_COLLAPSED
-                     ? count_characters(writer, string, EXI_COLLAPSE, &unused)
-                     : length);
+                 rules & EXI_MEASURE_COLLAPSED ? count_characters(writer, string, EXI_COLLAPSE)
+                                               : length);
     return length;
 }
 
-static void write_literal(exi_writer *writer, const exi_word *type, const exi_string *string,
-                          size_t length)
+static void write_length(exi_writer *writer, const exi_word *type, const exi_string *string,
+                         cursor *text)
 {
-    size_t codes = EXI_GET(type[STRING_SET_CODES]);
-    cursor text;
-    if (writer->status) return;
-    exi_write_unsigned(writer, (uint64_t)length + LITERAL);
-    for (open_cursor(&text, string->chars, string->length, (uint8_t)EXI_GET(type[STRING_RULES]));
-         text.left != 0;) {
-        uint32_t character = next_character(&text);
-        size_t code = 0;
-        while (code + 1 < codes && EXI_GET(type[STRING_SET + code]) != character) code++;
-        if (codes) exi_write_index(writer, code, codes);
-        if (code + 1 >= codes) exi_write_unsigned(writer, character);
-    }
+    exi_write_unsigned(writer, (uint64_t)check_string(writer, type, string) + EXI_LITERAL);
+    open_cursor(text, string->chars, writer->status ? 0 : string->length,
+                (uint8_t)EXI_GET(type[STRING_RULES]));
 }
 
 void exi_write_string(exi_writer *writer, const exi_word *type, const void *value)
 {
+    cursor text;
+    write_length(writer, type, (const exi_string *)value, &text);
+    while (text.left != 0) exi_write_unsigned(writer, next_character(&text));
+}
+
+void exi_write_restricted_string(exi_writer *writer, const exi_word *type, const void *value)
+{
+    size_t size = EXI_GET(type[SET_SIZE]), code;
+    cursor text;
+    write_length(writer, type, (const exi_string *)value, &text);
+    while (text.left != 0) {
+        uint32_t character = next_character(&text);
+        for (code = 0; code < size && EXI_GET(type[SET + code]) != character;) code++;
+        exi_write_index(writer, code, size + 1);
+        if (code == size) exi_write_unsigned(writer, character);
+    }
+}
+
+static uint8_t hash_of(const exi_string *string, uint8_t rules)
+{
     uint8_t hash = 0;
-    write_literal(writer, type, (const exi_string *)value,
-                  check_string(writer, type, (const exi_string *)value, &hash));
+    cursor text;
+    open_cursor(&text, string->chars, string->length, rules);
+    while (text.left != 0) hash = (uint8_t)(hash * 31u + next_character(&text));
+    return hash;
 }
 
 static bool is_same_string(const table_entry *entry, const exi_string *string, uint8_t rules)
@@ -263,11 +291,11 @@ static void write_hit(exi_writer *writer, exi_word partition, const table_entry 
 {
     const exi_table *table = &writer->table;
     if (entry->partition == partition) {
-        exi_put(writer, LOCAL_HIT, 8);
+        exi_put(writer, EXI_LOCAL_HIT, 8);
         exi_write_index(writer, count_local(entry->older, partition),
                         count_local(table->newest, partition));
     } else {
-        exi_put(writer, GLOBAL_HIT, 8);
+        exi_put(writer, EXI_GLOBAL_HIT, 8);
         exi_write_index(writer, mirror_id(table, newer), table->size);
     }
 }
@@ -277,18 +305,19 @@ void exi_write_tabled_string(exi_writer *writer, const exi_word *type, const voi
     const exi_word *inner = exi_write_type(writer, type + EXI_INNER_TYPE);
     const exi_string *string = (const exi_string *)value;
     const table_entry *old = writer->table.newest;
-    uint8_t rules = (uint8_t)EXI_GET(inner[STRING_RULES]), hash = 0;
-    size_t length = check_string(writer, inner, string, &hash), newer;
+    uint8_t rules = (uint8_t)EXI_GET(inner[STRING_RULES]), hash;
+    size_t length = check_string(writer, inner, string), newer;
     table_entry *entry;
     if (writer->status) return;
+    hash = hash_of(string, rules);
     for (newer = 0; newer < writer->table.size; newer++, old = old->older) {
         if (old->hash == hash && is_same_string(old, string, rules)) {
             write_hit(writer, EXI_GET(type[TABLE_PARTITION]), old, newer);
             return;
         }
     }
-    write_literal(writer, inner, string, length);
-    if (!is_kept(type, length) || (writer->flags & EXI_TRIAL)) return;
+    exi_write_value(writer, inner, string);
+    if (!is_kept(type, length) || writer->is_trial) return;
     entry = (table_entry *)exi_allocate(&writer->room, sizeof *entry);
     if (!entry) {
         exi_write_fails(writer, EXI_ARENA_FULL);
@@ -351,18 +380,22 @@ void exi_write_duration(exi_writer *writer, const exi_word *type, const void *va
 
 /* ---- Binary values (section 7.1.1) and lists (section 7.1.11) ---- */
 
+static size_t bytes_left(const exi_reader *reader)
+{
+    return (size_t)(reader->input.end - reader->input.next) + reader->input.held / 8u;
+}
+
 void exi_read_bytes(exi_reader *reader, const exi_word *type, void *value)
 {
     exi_bytes *binary = (exi_bytes *)value;
-    size_t length = reader->is_empty ? 0 : exi_read_length(reader);
+    size_t length = reader->head ? 0 : exi_read_length(reader);
     uint8_t *at;
     (void)type;
     if (length == 0) return;
-    if (length > reader->input.left + reader->input.held / 8u)
-        exi_read_fails(reader, EXI_TRUNCATED);
+    if (length > bytes_left(reader)) exi_read_fails(reader, EXI_TRUNCATED);
     binary->bytes = at = (uint8_t *)exi_read_allocate(reader, length);
-    if (!at) return;
-    for (binary->length = length; length != 0; length--) *at++ = exi_take(reader, 8);
+    if (reader->status) return;
+    for (binary->length = length; length != 0; length--) *at++ = (uint8_t)exi_take(reader, 8);
 }
 
 void exi_write_bytes(exi_writer *writer, const exi_word *type, const void *value)
@@ -379,12 +412,11 @@ void exi_read_list(exi_reader *reader, const exi_word *type, void *value)
 {
     const exi_word *item = exi_read_type(reader, type + LIST_ITEM);
     exi_list *list = (exi_list *)value;
-    size_t size = EXI_GET(item[EXI_TYPE_SIZE]),
-           count = reader->is_empty ? 0 : exi_read_length(reader);
+    size_t size = EXI_GET(item[EXI_TYPE_SIZE]), count = reader->head ? 0 : exi_read_length(reader);
     uint8_t *at;
     if (count == 0) return;
     /* An item takes a bit at least, unless its type has one value. */
-    if (EXI_GET(type[LIST_TAKES_BITS]) && count / 8 > reader->input.left + sizeof(size_t))
+    if (EXI_GET(type[LIST_TAKES_BITS]) && count / 8 > bytes_left(reader))
         exi_read_fails(reader, EXI_TRUNCATED);
     list->items = at =
         (uint8_t *)exi_read_allocate(reader, count > (size_t)-1 / size ? (size_t)-1 : count * size);

@@ -10,7 +10,7 @@ import { headerText, signatures } from './header.js';
 import { sampleDocuments } from './samples.js';
 import { StructTables } from './struct-tables.js';
 import { cannotGenerate, Structs } from './structs.js';
-import { constantBits, flags, type Table, type Word } from './value-tables.js';
+import { constantBits, type Table, type Word } from './value-tables.js';
 import { vectorFiles } from './vectors.js';
 
 export interface COptions {
@@ -46,11 +46,8 @@ function headerLines(options: ExiOptions): Word[][] {
 function settingsLines({ model, prefix }: Structs, fragment: boolean): Word[][] {
   const { strict, alignment, emptyValues } = model.settings;
   const byteAligned = alignment === 'byte-aligned';
-  const own = flags({
-    EXI_BYTE_ALIGNED: byteAligned,
-    EXI_STRICT: strict,
-    EXI_EMPTY_AS_END: emptyValues === 'end-element',
-  });
+  const bitWidth = byteAligned ? 8 : 1;
+  const own = [bitWidth, strict ? 0 : bitWidth, Number(emptyValues === 'end-element')];
   // It is the same in every state that expects a value.
   const { undeclaredEnd } =
     model.types
@@ -58,7 +55,7 @@ function settingsLines({ model, prefix }: Structs, fragment: boolean): Word[][] 
       .find(({ productions }) => productions.some(({ event }) => event === 'value')) ?? {};
   const empty = undeclaredEnd ? constantBits(undeclaredEnd.slice(1), byteAligned) : [0, 0];
   const headers = headerLines({ ...model.options, fragment });
-  return [[own, `${prefix.toUpperCase()}_MAX_DEPTH`, ...empty], ...headers, [0]];
+  return [[...own, `${prefix.toUpperCase()}_MAX_DEPTH`, ...empty], ...headers, [0]];
 }
 
 /** Gives out indexes as the tables name one another, the document's before the fragment's. */
@@ -90,13 +87,14 @@ class Source {
     this.pending.length = 0;
 
     const functions = [...this.functions.values()].map(({ table }) => table);
-    const count = tables.usesCounters ? 'exi_count' : 'NULL';
+    const reader = ({ read }: Table) =>
+      read === 'struct' && tables.isBasic ? 'basic_struct' : read;
     const { encode, decode } = signatures(structs.prefix, root);
     this.addArray(`exi_word ${settings}[]`, settingsLines(structs, root === 'fragment'));
     this.addArray(`exi_word *const ${types}[]`, [this.names]);
     this.addArray(
       `exi_read_function *const ${readers}[]`,
-      [functions.map(({ read }) => `exi_read_${read}`)],
+      [functions.map((table) => `exi_read_${reader(table)}`)],
       '',
     );
     this.addArray(
@@ -104,11 +102,11 @@ class Source {
       [functions.map(({ write }) => `exi_write_${write}`)],
       '',
     );
-    this.addArray(`exi_decoder ${decoder}`, [[settings, types, readers, count]]);
-    this.addArray(`exi_encoder ${encoder}`, [[settings, types, writers, count]]);
+    this.addArray(`exi_decoder ${decoder}`, [[settings, types, readers]]);
+    this.addArray(`exi_encoder ${encoder}`, [[settings, types, writers]]);
     parts.push(
-      `${encode}\n{\n    return exi_encode(&${encoder}, ${root}, out, capacity, written, arena);\n}`,
-      `${decode}\n{\n    return exi_decode(&${decoder}, ${root}, in, size, arena);\n}`,
+      `${encode}\n{\n    return exi_encode(${root}, out, capacity, written, arena, &${encoder});\n}`,
+      `${decode}\n{\n    return exi_decode(${root}, in, size, arena, &${decoder});\n}`,
     );
   }
 

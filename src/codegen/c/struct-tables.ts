@@ -42,6 +42,9 @@ const COUNTER_SLOTS = 4;
 const WIDE = 7;
 const MAX_ENTRIES = 2 ** 13 - 1;
 
+/** What `exi_read_basic_struct` does not know. */
+const BEYOND_BASIC = /EXI_(WIDE|TEXT|ESCAPE|POINTER|COUNTED|SIMPLE)|EXI_CHOICE.*EXI_LISTED/;
+
 /** What the tables need of a state. */
 interface Step {
   readonly productions: readonly Production[];
@@ -267,6 +270,7 @@ class StructTable implements Table {
     const has = (event: Production['event']) =>
       step.productions.some((each) => each.event === event);
     const all = flags({ EXI_END: has('end'), EXI_TEXT: has('text'), EXI_ESCAPE: step.escapes });
+
     const isWide = step.width >= WIDE || (step.width > 0 && this.tables.byteAligned);
     const count = this.declared(state).length - Number(has('text'));
     return `EXI_STATE(${this.firsts.get(state)}, ${count}, ${isWide ? 'EXI_WIDE' : step.width}, ${all})`;
@@ -299,7 +303,7 @@ class StructTable implements Table {
       const place = this.places.get(content)!;
       const { table, form } = this.tables.member(content, place.type, this.context);
       const isCounted = production.repeat !== undefined || production.resets.length > 0;
-      if (isCounted) this.tables.usesCounters = true;
+
       const next = isCounted ? [counterOf(production), 0] : [states[production.next]];
       return [table, place.words({ ...form, EXI_COUNTED: isCounted }), ...next];
     });
@@ -313,6 +317,9 @@ class StructTable implements Table {
         4,
       );
     }
+    const words = [...states, ...entries.flat()];
+    if (words.some((word) => typeof word === 'string' && BEYOND_BASIC.test(word)))
+      this.tables.isBasic = false;
     return [[...this.startWords(this.start), extra], ...entries, ...trailer];
   }
 }
@@ -321,8 +328,8 @@ export class StructTables {
   readonly values: ValueTables;
   readonly document: Table;
   readonly fragment: Table;
-  /** This is known once the tables have given their lines. */
-  usesCounters = false;
+  /** Whether `exi_read_basic_struct` can read all the tables that have given their lines so far. */
+  isBasic = true;
   private readonly strict: boolean;
   readonly byteAligned: boolean;
   private readonly known = new Map<Struct, Map<Value | undefined, Map<string, Table>>>();
@@ -374,6 +381,7 @@ export class StructTables {
       place: content.kind,
     });
     if (content.kind === 'attribute') return { table, form: {} };
+
     const start = content.type.states[content.start];
     return {
       table,
@@ -459,6 +467,7 @@ export class StructTables {
     context: Context,
     mayCast: boolean,
   ): Word[][] {
+    this.isBasic = false;
     const { casts, hasNil, name, type } = struct;
     const { xsiType, xsiNil } = type!.states[start];
     const alternatives = (mayCast && xsiType && casts?.alternatives) || [];
@@ -470,7 +479,7 @@ export class StructTables {
     };
     const entries = alternatives.map(({ content: { cast, value }, type: other }, at) => {
       // Only a non-strict grammar has xsi:nil after xsi:type.
-      const castNil = nil === undefined || this.strict ? undefined : (cast as { nil?: number }).nil;
+      const castNil = nil === undefined || this.strict ? undefined : cast!.nil;
       const own = other === struct ? context : { ...context, value };
       const table = this.xsiTable(other as Struct, cast!.start, castNil, own, false);
       return [

@@ -340,6 +340,7 @@ export class Structs {
   }
 
   private layRoots(struct: Struct, { elements }: Roots, form: Choice['form']): void {
+    elements = [...elements].sort((a, b) => a.code - b.code);
     const contents = elements.map(({ element }) => element);
     struct.members.push(this.choice(struct, '', form, contents, form === 'choice'));
     for (const { code, element } of elements) struct.entries.set(element, code);

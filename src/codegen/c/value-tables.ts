@@ -57,7 +57,11 @@ export function flags(all: Record<string, unknown>): string {
 }
 
 export function words32(value: number): string {
-  return value >= 2 ** 32 - 1 ? 'EXI_UNBOUNDED' : `EXI_32(${value})`;
+  return `EXI_32(${Math.min(value, 2 ** 32 - 1)})`;
+}
+
+function sizeWords(size: number): string {
+  return size >= 2 ** 32 - 1 ? 'EXI_UNBOUNDED' : `EXI_SIZE(${size})`;
 }
 
 function words64(value: bigint): string {
@@ -141,7 +145,7 @@ function lengths(shape: ValueShape, least = 0): Word[] {
     minLength?: number;
     maxLength?: number;
   };
-  return [words32(Math.max(minLength, least)), words32(maxLength)];
+  return [Math.max(minLength, least), maxLength].map(sizeWords);
 }
 
 /** The bits of each value that the shape lists, as c/exi_encode.c compares them. */
@@ -252,11 +256,12 @@ export class ValueTables {
       EXI_ITEM: place === 'item',
     });
     const set = characters?.split('').map((character) => character.charCodeAt(0));
-    const head = [...lengths(shape, Number(place === 'item')), rules, set ? set.length + 1 : 0];
-    let table = this.table('string', 'string', type, [head, set ?? []]);
+    const head = [...lengths(shape, Number(place === 'item')), rules];
+    const name = set ? 'restricted_string' : 'string';
+    let table = this.table(name, name, type, set ? [head, [set.length, ...set]] : [head]);
     if (this.hasStringTable) {
       const bounds = [this.settings.valueMaxLength, this.settings.valuePartitionCapacity].map(
-        words32,
+        sizeWords,
       );
       table = this.table('tabled_string', 'tabled_string', type, [[table, partition, ...bounds]]);
     }
