@@ -1,6 +1,6 @@
 /**
- * The fields of `inspect` cover each bit of every reference stream exactly once, and among all the
- * charging schemas no message is read under a wrong one.
+ * The fields of `inspect` cover each bit of every reference stream exactly once, comparisons give
+ * the right verdict, and among all the charging schemas no message is read under a wrong one.
  */
 import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
@@ -9,6 +9,7 @@ import { inspect } from '../src/inspect.js';
 import { matchSchemas } from '../src/inspect/choose-schema.js';
 import { mainFiles } from '../src/schema/folder.js';
 import { decode } from '../src/document/decode.js';
+import { compare, encodeLike, readWith } from '../src/workbench.js';
 import { readJsonLines, sharedPath, type Case, type Suite } from './suite.js';
 import { cachedSchema } from './support/checks.js';
 import { readChargingMessages } from './support/v2g.js';
@@ -49,6 +50,20 @@ function* w3cCases(file: string, name: string): Iterable<Case> {
       const stream = Buffer.from(base64, 'base64');
       const run = () => checkCoverage(stream, { ...optionsOf(w3cCase), ...layout });
       yield { id: `${w3cCase.id}#${index}`, group, run };
+      if (index === 0) continue;
+      const read = (text: string) =>
+        readWith(Buffer.from(text, 'base64'), { ...optionsOf(w3cCase), ...layout });
+      const compared = () => {
+        const { verdict, content } = compare(read(w3cCase.streams[0].base64), read(base64));
+        // The encoders do differ in the line ends and the internal subset that they keep.
+        if (content && /\\n|<!E/.test(content.left.says + content.right.says)) return;
+        assert.equal(verdict, 'same-content', JSON.stringify(content));
+      };
+      yield {
+        id: `${w3cCase.id}#${index} compared`,
+        group: 'two encoders: one content, but for line ends and DTD',
+        run: compared,
+      };
     }
   }
 }
@@ -58,6 +73,10 @@ function* senmlCases(file: string, group: string): Iterable<Case> {
     const options = { schema: schema ? cachedSchema(sharedPath('senml', schema)) : undefined };
     yield { id, group, run: () => checkCoverage(Buffer.from(hex, 'hex'), options) };
   }
+}
+
+function chargingMessages() {
+  return ['messages.jsonl', 'captures.jsonl'].flatMap((file) => readChargingMessages(file));
 }
 
 /** Their bytes are also a valid message of another part of ISO 15118-20. */
@@ -71,7 +90,7 @@ function* choiceCases(): Iterable<Case> {
   const mains = mainFiles(new Map(all.map((path) => [path, readFileSync(path)])));
   for (const [group, paths] of Object.entries({ 'main files': mains, 'all files': all })) {
     const schemas = paths.map((name) => ({ name, schema: cachedSchema(name) }));
-    for (const { id, bytes, options } of readChargingMessages()) {
+    for (const { id, bytes, options } of chargingMessages()) {
       const run = () => {
         const { fits, error } = matchSchemas(bytes, schemas, options);
         const readings = fits.map(({ schema }) => decode(bytes, { ...options, schema }));
@@ -93,8 +112,13 @@ export default {
   *cases() {
     yield* w3cCases('interop.jsonl', 'W3C interoperability');
     yield* w3cCases('canonical.jsonl', 'W3C Canonical EXI');
-    for (const { id, bytes, options } of readChargingMessages()) {
+    for (const { id, bytes, options, xml } of chargingMessages()) {
       yield { id, group: 'charging messages', run: () => checkCoverage(bytes, options) };
+      const run = () => {
+        const reading = readWith(bytes, options);
+        assert.equal(compare(reading, encodeLike(reading, xml, {})).verdict, 'same-bytes');
+      };
+      yield { id: `${id} compared`, group: 'charging messages against their XML', run };
     }
     yield* choiceCases();
     yield* senmlCases('vectors.jsonl', 'SenML vectors');

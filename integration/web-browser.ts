@@ -3,57 +3,26 @@ import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { chromium, firefox } from 'playwright-core';
+import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
 
 export const BIN = fileURLToPath(new URL('../dist/bin/exi.js', import.meta.url));
 
-/** Neither browser is to call its maker. */
-const CHROMIUM_FLAGS = [
+const FLAGS = [
   '--disable-gpu',
   '--disable-quic',
   '--disable-background-networking',
   '--disable-component-update',
   '--disable-sync',
 ];
-const FIREFOX_PREFERENCES = {
-  'app.normandy.enabled': false,
-  'app.update.enabled': false,
-  'browser.region.network.url': '',
-  'browser.safebrowsing.malware.enabled': false,
-  'browser.safebrowsing.phishing.enabled': false,
-  'datareporting.healthreport.uploadEnabled': false,
-  'datareporting.policy.dataSubmissionEnabled': false,
-  'extensions.update.enabled': false,
-  'media.gmp-manager.updateEnabled': false,
-  'network.captive-portal-service.enabled': false,
-  'network.connectivity-service.enabled': false,
-  'network.dns.disabled': true,
-  'toolkit.telemetry.enabled': false,
-};
 
-function findProgram(variable, names) {
+export function findProgram(variable, names) {
   const folders = (process.env.PATH ?? '').split(delimiter);
   const onPath = folders.flatMap((folder) => names.map((name) => join(folder, name)));
   const path = process.env[variable] ?? onPath.find((candidate) => existsSync(candidate));
   if (!path) throw new Error(`${names[0]} is missing: install it, or set ${variable} to its path`);
   return path;
 }
-
-const LAUNCHERS = {
-  Chromium: () =>
-    chromium.launch({
-      executablePath: findProgram('CHROMIUM', ['chromium', 'chromium-browser']),
-      args: CHROMIUM_FLAGS,
-    }),
-  // This channel drives a stock Firefox, over WebDriver BiDi.
-  Firefox: () =>
-    firefox.launch({
-      channel: 'moz-firefox',
-      executablePath: findProgram('FIREFOX', ['firefox-esr', 'firefox']),
-      firefoxUserPrefs: FIREFOX_PREFERENCES,
-    }),
-};
 
 /** Starts the built `exi web` on a free port. */
 export async function startServer() {
@@ -106,11 +75,12 @@ export async function drop(page, files, target = 'body') {
  * Returns a function that opens the page. Its test fails if the page logs an error, which a breach
  * of its policy does, or makes a request.
  */
-export function useBrowser(name = 'Chromium') {
+export function useBrowser() {
   let browser, server;
   beforeAll(async () => {
     server = await startServer();
-    browser = await LAUNCHERS[name]();
+    const executablePath = findProgram('CHROMIUM', ['chromium', 'chromium-browser']);
+    browser = await chromium.launch({ executablePath, args: FLAGS });
   });
   afterAll(async () => {
     server?.child.kill();

@@ -4,6 +4,7 @@ import { compact, serialize } from '../src/senml/index.js';
 import { compare, encodeLike, isIntent, readUnlabelled, readWith } from '../src/workbench.js';
 import { BIT_PACKED, BYTE_ALIGNED, example } from './inspect/support.js';
 
+const XSD = 'http://www.w3.org/2001/XMLSchema';
 const exi = (pack, options) => serialize(pack, { ...options, format: 'exi' });
 const against = (reading, intent) => compare(reading, encodeLike(reading, intent, {}));
 const said = ({ content }) => [content.path, content.left.says, content.right.says];
@@ -123,6 +124,17 @@ describe('a stream against a document', () => {
     const other = read(`<!--c-->\n${XML}`, options);
     expect(compare(read(XML), other).verdict).toBe('same-content');
     expect(against(other, `<!--c-->${XML}`).verdict).toBe('same-bytes');
+  });
+
+  test('the built-in types alone still give numbers their value', () => {
+    const xml = (text) =>
+      `<a xmlns:x="${XSD}" xmlns:i="${XSD}-instance" i:type="x:double">${text}</a>`;
+    const options = { schema: undefined, schemaId: '' };
+    const lexical = read(xml('1.0'), {
+      ...options,
+      preserve: { lexicalValues: true, prefixes: true },
+    });
+    expect(compare(read(xml('1'), options), lexical).verdict).toBe('same-content');
   });
 
   test('so are other digits, and attributes in another order', () => {

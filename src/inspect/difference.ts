@@ -3,6 +3,8 @@
 import { ExiguousError, InputError } from '../common/errors.js';
 import { counted } from '../common/plural.js';
 import { isBytes } from '../common/text.js';
+import { decode } from '../document/decode.js';
+import { encode } from '../document/encode.js';
 import { EventDecoder } from '../exi/decoder/event-decoder.js';
 import { EventEncoder } from '../exi/encoder/event-encoder.js';
 import type { DecodeOptions, ExiOptions } from '../exi/options.js';
@@ -94,14 +96,15 @@ export function formOf({
   const has = (wanted: string) => fields.slice(0, 3).find(({ kind }) => kind === wanted);
   const includeOptions = has('options-presence')?.bits === '1';
   const { schema, limits, emptyValues, canonical, utcTime } = options;
-  const own =
-    includeOptions && inForce ? { limits, emptyValues, canonical, utcTime, ...inForce } : options;
+  const own = includeOptions && inForce ? { limits, emptyValues, utcTime, ...inForce } : options;
   const isUnused = own.schemaId === null || own.schemaId === '';
   return {
     ...own,
     schema: isUnused ? undefined : schema,
     includeOptions,
     includeCookie: !!has('cookie'),
+    // That would write pre-compression instead.
+    canonical: canonical && !own.compression,
   };
 }
 
@@ -110,18 +113,28 @@ function canonicalForms(left: Inspected, right: Inspected): Inspection[] {
   const [one, other] = [left, right].map(formOf);
   const both = (name: 'comments' | 'pis' | 'dtd') =>
     !!(one.preserve?.[name] && other.preserve?.[name]);
+  const schema = one.schema ?? other.schema;
   const form: ExiOptions = {
-    schema: one.schema ?? other.schema,
+    schema,
+    schemaId: !schema && (one.schemaId === '' || other.schemaId === '') ? '' : undefined,
     fragment: one.fragment || other.fragment,
     preserve: { comments: both('comments'), pis: both('pis'), dtd: both('dtd') },
     canonical: true,
     limits: one.limits,
   };
-  return [left, right].map(({ stream, options }) => {
-    const inspection = inspectStream(transcode(stream, options, form), form);
-    if (inspection.error) throw new ExiguousError(inspection.error.code, inspection.error.message);
-    return inspection;
-  });
+  const rewrite = ({ stream, options, inspection }: Inspected) =>
+    // With lexical values, xsi:type is text, whose prefix only an XML reader resolves.
+    inspection.options?.preserve?.lexicalValues
+      ? encode(decode(stream, options), form)
+      : transcode(stream, options, form);
+  try {
+    const forms = [left, right].map((each) => inspectStream(rewrite(each), form));
+    if (forms.every(({ error }) => !error)) return forms;
+  } catch (error) {
+    if (!(error instanceof ExiguousError)) throw error;
+  }
+  // A stream may hold what no encoder writes. Its events are then compared as they are.
+  return [left.inspection, right.inspection];
 }
 
 /** The field that holds the value at a path, or else the first one there. */

@@ -32,7 +32,10 @@ function pairs(option: string, text: string | undefined): string[][] | undefined
 }
 
 export function optionsOf(settings: Settings): DecodeOptions {
-  const { layout, schemaId } = settings;
+  const { schemaId } = settings;
+  // Canonical EXI has no DEFLATE, and what is encoded here must be read back as it was written.
+  const isUndeflated = settings.layout === 'compression' && settings.canonical;
+  const layout = isUndeflated ? 'pre-compression' : settings.layout;
   const choice = (name: string) =>
     settings[name] === undefined ? undefined : settings[name] === 'on';
   const count = (name: string) =>
