@@ -1,9 +1,8 @@
 export { decode, type DecodeOptions } from './formats/exi/decode.js';
 export { encode, encodeInto, type EncodeOptions } from './formats/exi/encode.js';
-export { parse, type ParseOptions } from './formats/parse.js';
+export { parse, validateInput, type ParseOptions } from './formats/parse.js';
 export { serialize, type SerializeOptions } from './formats/serialize.js';
 export { validate, type ValidateOptions } from './rules/validate.js';
-export { validateInput } from './formats/validate-input.js';
 export { resolve, type ResolvedRecord, type ResolveOptions } from './rules/resolve.js';
 export { select } from './rules/select.js';
 export { compact } from './size/compact.js';

@@ -11,7 +11,7 @@ import { concatBytes } from '../../common/text.js';
 import { checkChoice, checkOptions } from '../options.js';
 import { checkRecord, type RecordInput } from '../record.js';
 import { parseContentFormat, type ContentFormat } from './content-format.js';
-import { dataBytes } from './data-bytes.js';
+import { dataBytes } from '../formats/bytes.js';
 
 export interface DataOptions extends LimitOptions {
   /** Undo the `deflate` and `gzip` codings, up to `limits.inflatedSize` bytes in all. */

@@ -1,4 +1,5 @@
-import { InputError, SenmlError } from '../../common/errors.js';
+import { fromBase64 } from '../../common/base64.js';
+import { InputError, quote, SenmlError } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
 import { checkInputSize } from '../../common/text.js';
 import { describeValue } from '../record.js';
@@ -33,4 +34,11 @@ export function checkUnicode(text: string, label: string): string {
   if (!/\p{Surrogate}/u.test(text)) return text;
   const reason = 'the text holds half of a surrogate pair, which is no Unicode character';
   throw new SenmlError('invalid-character', reason, { label });
+}
+
+/** The bytes that the text of `vd` stands for. */
+export function dataBytes(text: string): Uint8Array {
+  const bytes = fromBase64(text);
+  if (bytes) return bytes;
+  throw new SenmlError('invalid-data', `vd must be base64url text, not ${quote(text)}`);
 }

@@ -1,4 +1,7 @@
 import { resolveLimits } from '../../common/limits.js';
+import { checkChoice, checkOptions, type ProfileOptions, type ReadOptions } from '../options.js';
+import type { Pack, Problem } from '../record.js';
+import { validate } from '../rules/validate.js';
 import { toBytes, wholeInput, type Input } from './bytes.js';
 import { parseCbor } from './cbor/read.js';
 import { checkStart, detectFormat, INPUT_FORMATS, type InputFormat } from './detect.js';
@@ -6,8 +9,6 @@ import { parseDraft02 } from './draft-02/read.js';
 import { decode } from './exi/decode.js';
 import type { DecodeOptions } from './exi/options.js';
 import { JsonLinesReader, parseJson } from './json/read.js';
-import { checkChoice, checkOptions, type ProfileOptions, type ReadOptions } from '../options.js';
-import type { Pack } from '../record.js';
 import { parseCsv } from './tables/csv.js';
 import { parseXml } from './xml/read.js';
 
@@ -43,4 +44,22 @@ export function parse(input: Input, options: ParseOptions = {}): Pack {
     case 'draft-02':
       return parseDraft02(whole, options);
   }
+}
+
+/**
+ * Like `validate(parse(input))`, but it lists duplicate labels and wrong types with the other
+ * problems. Input that cannot be read as records at all still throws.
+ */
+export function validateInput(
+  input: Input,
+  options: Omit<ParseOptions, 'onWarning'> = {},
+): Problem[] {
+  checkOptions(options);
+  const found: Problem[] = [];
+  const report = (problem: Problem) => void found.push(problem);
+  const pack = parse(input, { ...options, onWarning: report, tolerate: report });
+  const last = pack.length;
+  return found
+    .concat(validate(pack, { ...options, joined: options.format === 'ndjson' }))
+    .sort((a, b) => (a.record ?? last) - (b.record ?? last));
 }

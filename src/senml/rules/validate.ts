@@ -3,7 +3,7 @@ import { ExiguousError, LimitError, quote } from '../../common/errors.js';
 import { resolveLimits, type LimitOptions, type Limits } from '../../common/limits.js';
 import { BaseFields, DEFAULT_VERSION, isBaseLabel } from './base-fields.js';
 import { parseContentFormat } from '../data/content-format.js';
-import { dataBytes } from '../data/data-bytes.js';
+import { dataBytes } from '../formats/bytes.js';
 import { NameChecker } from './names.js';
 import { checkOptions, type ProfileOptions } from '../options.js';
 import {

@@ -2,8 +2,7 @@ import { encode, Token, Type } from 'cborg';
 import { locate } from '../../../common/errors.js';
 import { OutputMeter, resolveLimits, type Limits } from '../../../common/limits.js';
 import { concatBytes } from '../../../common/text.js';
-import { checkUnicode } from '../bytes.js';
-import { dataBytes } from '../../data/data-bytes.js';
+import { checkUnicode, dataBytes } from '../bytes.js';
 import {
   checkPackArray,
   checkRecord,

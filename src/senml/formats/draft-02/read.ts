@@ -3,7 +3,7 @@ import { EventDecoder } from '../../../exi/decoder/event-decoder.js';
 import type { StartTag } from '../../../exi/events.js';
 import { Schema } from '../../../exi/schema.js';
 import { XmlReader } from '../../../xml/reader.js';
-import { CborItemReader } from '../cbor/items.js';
+import { CborItemReader } from '../cbor/read.js';
 import { PackCollector } from '../collector.js';
 import { detectFormat } from '../detect.js';
 import { ElementsOnly, expectElement, fieldsOf } from '../elements.js';
