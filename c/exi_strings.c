@@ -109,7 +109,7 @@ void exi_read_string(exi_reader *reader, const exi_word *type, void *value)
     exi_end_text(reader, (exi_string *)value);
 }
 
-void read_characterricted_string(exi_reader *reader, const exi_word *type, void *value)
+void exi_read_restricted_string(exi_reader *reader, const exi_word *type, void *value)
 {
     size_t left = start_literal(reader, (exi_string *)value), size = EXI_GET(type[SET_SIZE]);
     for (; left != 0 && !reader->status; left--) {
