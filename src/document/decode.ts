@@ -6,6 +6,7 @@ import { EventDecoder } from '../exi/decoder/event-decoder.js';
 import { withOtherOptions } from '../exi/decoder/trial.js';
 import type { DecodeOptions as EventOptions } from '../exi/options.js';
 import { XmlWriter, type InvalidCharacterOptions } from '../xml/writer.js';
+import { decodeDirectly } from './direct-output.js';
 
 export interface DecodeOptions extends EventOptions, InvalidCharacterOptions {}
 
@@ -14,6 +15,7 @@ export class DocumentDecoder {
   private readonly limits: Readonly<Limits>;
   private readonly writer: XmlWriter;
   private readonly decoder: EventDecoder;
+  private whole: string | undefined = undefined;
 
   constructor(options: DecodeOptions = {}) {
     this.limits = resolveLimits(options?.limits);
@@ -22,7 +24,9 @@ export class DocumentDecoder {
       throw new OptionError('invalid-option', 'the option onInvalidCharacter must be a function');
     }
     this.writer = new XmlWriter({ limits: this.limits, onInvalidCharacter });
-    this.decoder = new EventDecoder(options, this.writer);
+    this.decoder = new EventDecoder(options, this.writer, {
+      readBody: (reader, settings) => (this.whole = decodeDirectly(reader, settings)) !== undefined,
+    });
   }
 
   write(chunk: Uint8Array): string {
@@ -34,7 +38,7 @@ export class DocumentDecoder {
   end(lastChunk: Uint8Array): string {
     checkExiInput(lastChunk, this.limits);
     this.decoder.end(lastChunk);
-    return this.writer.take();
+    return this.whole ?? this.writer.take();
   }
 }
 

@@ -11,11 +11,6 @@ export interface QName {
   readonly local: string;
   /** Empty for no prefix; undefined when the source does not know it. */
   readonly prefix?: string;
-  /**
-   * A small number that as a rule stays with this name, as a key for caches.
-   * @internal
-   */
-  readonly id?: number;
 }
 
 /**

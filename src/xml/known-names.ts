@@ -7,6 +7,7 @@ const MAX_KEPT_NAMES = 4096;
 const MAX_KEPT_LENGTH = 256;
 
 const utf8 = /* @__PURE__ */ new TextEncoder();
+const scratch = /* @__PURE__ */ new Uint8Array(1024);
 
 export class PackedText {
   readonly byteLength: number;
@@ -15,9 +16,15 @@ export class PackedText {
   private readonly lastMask: number;
 
   constructor(readonly text: string) {
-    const view = new DataView(utf8.encode(`${text}\0\0\0\0`).buffer);
-    this.byteLength = view.byteLength - 4;
-    for (let at = 0; at <= this.byteLength; at += 4) this.words.push(view.getInt32(at, true));
+    const room = 3 * text.length + 4;
+    const bytes = room > scratch.length ? new Uint8Array(room) : scratch;
+    const length = (this.byteLength = utf8.encodeInto(text, bytes).written);
+    bytes[length] = bytes[length + 1] = bytes[length + 2] = bytes[length + 3] = 0;
+    for (let at = 0; at <= length; at += 4) {
+      this.words.push(
+        bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24),
+      );
+    }
     this.lastMask = (1 << (8 * (this.byteLength % 4))) - 1;
   }
 
@@ -48,12 +55,13 @@ export class KnownName extends PackedText {
   nextAttribute: KnownName | undefined = undefined;
   /** How many more bytes than UTF-16 units it has. */
   readonly surplus = this.byteLength - this.text.length;
+  readonly length = this.text.length;
   /** A single bit, the same for equal names. */
   readonly bit = 1 << this.words.reduce((sum, word) => (sum + (word >>> 0)) % 29, 0);
-  /** With the markup around it, once a writer has needed that. */
-  startTag: PackedText | undefined = undefined;
-  endTag: PackedText | undefined = undefined;
-  attribute: PackedText | undefined = undefined;
+  /** With the markup around it, for writers. */
+  readonly startTag = new PackedText(`<${this.text}`);
+  readonly endTag = new PackedText(`</${this.text}>`);
+  readonly attribute = new PackedText(` ${this.text}="`);
 
   constructor(
     text: string,

@@ -2,7 +2,7 @@ import { quote, XmlError } from '../common/errors.js';
 import { XML_NAMESPACE, type QName } from '../exi/events.js';
 import { checkLocalName } from './syntax.js';
 
-const XMLNS_NAMESPACE = 'http://www.w3.org/2000/xmlns/';
+export const XMLNS_NAMESPACE = 'http://www.w3.org/2000/xmlns/';
 
 /** Up to this many attributes, comparing each pair is quicker than a set. */
 const FEW_ATTRIBUTES = 12;

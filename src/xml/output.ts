@@ -2,7 +2,9 @@
 
 import { OutputMeter, type Limits } from '../common/limits.js';
 import { replaceInPieces, TextBuilder } from '../common/text.js';
+import { wordAt } from '../exi/channel/ascii.js';
 import type { PackedText } from './known-names.js';
+import { checkCharacters } from './syntax.js';
 
 /** The characters that need an escape or a closer look, and those of them that are escaped. */
 interface Context {
@@ -37,6 +39,15 @@ export function escapeAttribute(text: string): string {
   return replaceInPieces(text, ATTRIBUTE.escaped, escape);
 }
 
+/** Whether the first `count` bytes, from the top, are ASCII that needs no escape in any context. */
+export function isPlainWord(word: number, count: number): boolean {
+  const bytes = count < 4 ? (word >> (32 - 8 * count)) ^ (0x41414141 << (8 * count)) : word;
+  // A byte's top bit shows a borrow: it was below a space, was `"` or `&`, or was `<` or `>`.
+  const quoteOrAmpersand = ((bytes | 0x04040404) ^ 0x26262626) - 0x01010101;
+  const angleBracket = ((bytes | 0x02020202) ^ 0x3e3e3e3e) - 0x01010101;
+  return ((bytes | (bytes - 0x20202020) | quoteOrAmpersand | angleBracket) & 0x80808080) === 0;
+}
+
 /** A little under the longest string that V8 can hold. */
 const MAX_STRING_LENGTH = 2 ** 29 - 2 ** 20;
 
@@ -44,8 +55,13 @@ const MAX_STRING_LENGTH = 2 ** 29 - 2 ** 20;
 const MAX_COPIED_LENGTH = 256;
 /** Room for one such string, and for the few single bytes that may follow it. */
 const MARGIN = MAX_COPIED_LENGTH + 16;
+const NO_BUFFER = /* @__PURE__ */ new DataView(new ArrayBuffer(0));
+const NO_BYTES = /* @__PURE__ */ new Uint8Array(0);
 const FIRST_BUFFER_LENGTH = 2 ** 11;
-const MAX_BUFFER_LENGTH = 2 ** 15;
+const MAX_BUFFER_LENGTH = 2 ** 13;
+const TAG_ROOM = 768;
+const MINUS = 0x2d;
+const ZERO = 0x30;
 
 const utf8 = /* @__PURE__ */ new TextDecoder('utf-8', { ignoreBOM: true });
 
@@ -56,15 +72,17 @@ const utf8 = /* @__PURE__ */ new TextDecoder('utf-8', { ignoreBOM: true });
 export class XmlOutput {
   private readonly builder = new TextBuilder();
   private readonly meter: OutputMeter;
-  private bytes = new Uint8Array(FIRST_BUFFER_LENGTH);
-  private view = new DataView(this.bytes.buffer);
+  private bytes = NO_BYTES;
+  private view = NO_BUFFER;
   private length = 0;
-  private maxLength = FIRST_BUFFER_LENGTH - MARGIN;
+  private maxLength = -1;
+  /** In `bytes`; negative once they have become text. */
+  private marked = -1;
 
   /** `writable` returns text that XML can hold, or throws. */
   constructor(
     limits: Readonly<Limits>,
-    private readonly writable: (text: string) => string,
+    private readonly writable = (text: string) => (checkCharacters(text), text),
   ) {
     const fits = limits.outputSize <= MAX_STRING_LENGTH;
     const bounded = fits ? limits : { ...limits, outputSize: MAX_STRING_LENGTH };
@@ -84,6 +102,7 @@ export class XmlOutput {
 
   markup(text: string): void {
     this.flush();
+    this.marked = -1;
     this.add(text);
   }
 
@@ -93,6 +112,57 @@ export class XmlOutput {
 
   attributeValue(text: string): void {
     this.value(text, ATTRIBUTE);
+  }
+
+  /** Up to 256 characters that `isPlainWord` has passed, from a bit offset. */
+  copyBits(source: DataView, offset: number, length: number): void {
+    if (this.length > this.maxLength) this.makeRoom();
+    const { view, length: start } = this;
+    for (let index = 0; index < length; index += 4) {
+      view.setInt32(start + index, wordAt(source, (offset >>> 3) + index, offset & 7));
+    }
+    this.length = start + length;
+  }
+
+  /** Of 31 bits and a sign. Returns the number of characters. */
+  integer(value: number): number {
+    if (value < 0) this.byte(MINUS);
+    const count = this.reversedDigits(Math.abs(value));
+    const { bytes } = this;
+    for (let first = this.length - count, last = this.length - 1; first < last; first++, last--) {
+      const digit = bytes[first];
+      bytes[first] = bytes[last];
+      bytes[last] = digit;
+    }
+    return value < 0 ? count + 1 : count;
+  }
+
+  reversedDigits(value: number): number {
+    if (this.length > this.maxLength) this.makeRoom();
+    const { bytes, length: start } = this;
+    let at = start;
+    let rest = value | 0;
+    do bytes[at++] = ZERO + (rest % 10);
+    while ((rest = (rest / 10) | 0) > 0);
+    this.length = at;
+    return at - start;
+  }
+
+  /** Leaves room for the attributes of most tags, so that something can still go before them. */
+  mark(): void {
+    if (this.length > this.maxLength - TAG_ROOM) this.makeRoom();
+    this.marked = this.length;
+  }
+
+  /** Inserts at the mark, which moves behind the text. False if it is too late for that. */
+  insertAtMark(text: PackedText): boolean {
+    const { bytes, marked, length } = this;
+    if (marked < 0 || length + text.byteLength > this.maxLength) return false;
+    const later = bytes.slice(marked, length);
+    this.marked = text.copyTo(this.view, marked);
+    bytes.set(later, this.marked);
+    this.length += text.byteLength;
+    return true;
   }
 
   take(): string {
@@ -128,7 +198,7 @@ export class XmlOutput {
   private makeRoom(): void {
     this.flush();
     if (this.bytes.length === MAX_BUFFER_LENGTH) return;
-    this.bytes = new Uint8Array(4 * this.bytes.length);
+    this.bytes = new Uint8Array(4 * this.bytes.length || FIRST_BUFFER_LENGTH);
     this.view = new DataView(this.bytes.buffer);
     this.maxLength = this.bytes.length - MARGIN;
   }
@@ -137,6 +207,7 @@ export class XmlOutput {
     if (this.length === 0) return;
     const text = utf8.decode(this.bytes.subarray(0, this.length));
     this.length = 0;
+    this.marked = -1;
     this.add(text);
   }
 

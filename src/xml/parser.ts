@@ -35,7 +35,7 @@ const CLEARER_REASONS: Readonly<Record<string, string>> = {
 };
 
 /** Saxes takes whatever follows a high surrogate for its other half. */
-const UNPAIRED_SURROGATE = /[\ud800-\udbff][^\udc00-\udfff]/;
+const UNPAIRED_SURROGATE = /[\ud800-\udbff](?![\udc00-\udfff])/;
 
 /** Saxes may add to a string for each character, so its strings are joined after this many. */
 const PIECE_LENGTH = 2 ** 21;

@@ -10,7 +10,7 @@ import {
 } from '../exi/events.js';
 import { namespaceError, NamespaceScope } from './namespaces.js';
 
-function customaryPrefix(uri: string): string | undefined {
+export function customaryPrefix(uri: string): string | undefined {
   if (uri === XSI_NAMESPACE) return 'xsi';
   return uri === XSD_NAMESPACE ? 'xsd' : undefined;
 }

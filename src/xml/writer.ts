@@ -30,7 +30,6 @@ const QUOTE = 0x22;
 const SLASH = 0x2f;
 const GREATER = 0x3e;
 
-const RECENT_NAMES = 128;
 /** Keeps memory bounded on a stream whose namespaces never repeat. */
 const MAX_PACKED_DECLARATIONS = 64;
 
@@ -38,11 +37,6 @@ function checkedName(prefix: string, local: string): KnownName {
   const name = knownName(prefix === '' ? local : `${prefix}:${local}`);
   if (name?.prefix !== prefix) checkLocalName(local, 'name');
   return name!;
-}
-
-function attributeMarkup({ text }: KnownName): PackedText {
-  if (text === 'xmlns') throw unwritable('an attribute called "xmlns"');
-  return new PackedText(` ${text}="`);
 }
 
 function hasNamespace(attributes: readonly Attribute[]): boolean {
@@ -58,10 +52,6 @@ export class XmlWriter implements DocumentHandler {
   private readonly output: XmlOutput;
   private readonly prefixes = new PrefixChooser();
   private readonly open = createStack<KnownName>();
-  /** By the `id` of a name. */
-  private readonly recent = new Array<{ prefix: string; local: string; name: KnownName }>(
-    RECENT_NAMES,
-  );
   /** Without preserved prefixes, many elements may each declare the same namespace. */
   private readonly declarations = new Map<string, { prefix: string; markup?: PackedText }>();
   /** The last start tag lacks its `>`, in case the element is empty. */
@@ -99,7 +89,7 @@ export class XmlWriter implements DocumentHandler {
     if (this.isTagOpen) {
       output.byte(SLASH);
       this.closeTag();
-    } else output.packed((name.endTag ??= new PackedText(`</${name.text}>`)));
+    } else output.packed(name.endTag);
     this.prefixes.scope.leave();
   }
 
@@ -162,8 +152,8 @@ export class XmlWriter implements DocumentHandler {
   }
 
   private writeName(prefix: string, tag: QName): void {
-    const name = this.nameOf(prefix, tag);
-    this.output.packed((name.startTag ??= new PackedText(`<${name.text}`)));
+    const name = checkedName(prefix, tag.local);
+    this.output.packed(name.startTag);
     this.open.push(name);
   }
 
@@ -199,21 +189,14 @@ export class XmlWriter implements DocumentHandler {
     for (let index = 0; index < attributes.length; index++) {
       const attribute = attributes[index];
       const { uri, typeName, value } = attribute;
-      const name = this.nameOf(uri === '' ? '' : prefixes.attributePrefix(attribute), attribute);
+      const name = checkedName(prefixes.attributePrefix(attribute), attribute.local);
       mayRepeat ||= uri !== '' || (seenBits & name.bit) !== 0;
       seenBits |= name.bit;
-      output.packed((name.attribute ??= attributeMarkup(name)));
+      if (name.text === 'xmlns') throw unwritable('an attribute called "xmlns"');
+      output.packed(name.attribute);
       output.attributeValue(typeName ? prefixes.typeValue(typeName) : value);
       output.byte(QUOTE);
     }
     if (mayRepeat) checkDistinctAttributes(attributes);
-  }
-
-  private nameOf(prefix: string, { local, id }: QName): KnownName {
-    if (id === undefined) return checkedName(prefix, local);
-    const last = this.recent[id % RECENT_NAMES];
-    if (last !== undefined && last.local === local && last.prefix === prefix) return last.name;
-    return (this.recent[id % RECENT_NAMES] = { prefix, local, name: checkedName(prefix, local) })
-      .name;
   }
 }

@@ -71,6 +71,7 @@ describe('the header', () => {
     const userData = [{ name: '{urn:x}strict', text: 'note' }];
     const bytes = encode('<a/>', { userData, alignment: 'byte-aligned' });
     expect(bytes.length).toBeGreaterThan(20);
+    expect(encode('<a/>', { userData, alignment: 'byte-aligned', canonical: true })).toEqual(bytes);
     expect(decode(bytes)).toBe('<a/>');
   });
 
@@ -220,7 +221,6 @@ describe('a canonical header', () => {
       { compression: true, blockSize: 5 },
       { alignment: 'pre-compression', blockSize: 5 },
     ],
-    ['user data', { userData: [{ name: '{urn:u}u', text: 'x' }] }, {}],
     ['default mappings', { datatypeRepresentationMap: defaults }, {}],
     [
       'unsorted mappings',

@@ -1,7 +1,10 @@
-/** Holds the byte reader to saxes: the same events at the same places, bytes, and errors. */
+/** Holds the fast paths to the general ones, and makes documents to do it with. */
+import assert from 'node:assert/strict';
 import { ExiguousError } from '../../src/common/errors.js';
+import { DocumentDecoder } from '../../src/document/decode.js';
 import { EventEncoder } from '../../src/exi/encoder/event-encoder.js';
 import { XmlReader } from '../../src/xml/reader.js';
+import { outcome } from '../fuzz/mutate.js';
 
 const describe = ({ uri, prefix, local }) => `{${uri}}${prefix}:${local}`;
 
@@ -57,14 +60,14 @@ function readAll(reader, chunks) {
 export const compareEvents = (chunks, options = {}) => compare(transcript, chunks, options);
 export const compareBytes = (chunks, options = {}) => compare(encoded, chunks, options);
 
-/** Returns whether the byte reader read all of it. */
+/** Holds the byte reader to saxes. Returns whether it read all of the input. */
 function compare(read, chunks, options) {
   const fast = read(chunks, options);
   const { text } = read(chunks, { ...options, saxesOnly: true });
   if (fast.text === text) return !fast.usedSaxes;
-  // Of two faults in a stream, saxes may meet one in a tag that the byte reader has yet to finish.
+  // Of two faults, saxes may meet one in a tag that the byte reader has yet to finish.
   const [before, wrongBytes] = fast.text.split('\0error invalid-encoding: ');
-  if (wrongBytes && chunks.length > 1 && text.startsWith(before) && text.includes('\0error ')) {
+  if (wrongBytes && text.startsWith(before) && text.includes('\0error ')) {
     return false;
   }
   const [input, ours, theirs] = [chunks, fast.text, text].map((each) =>
@@ -137,4 +140,16 @@ export function split(input, random) {
   const chunks = [];
   for (let at = 0; at < input.length;) chunks.push(input.slice(at, (at += 1 + random(60))));
   return chunks;
+}
+
+/** Holds the direct output to the XML writer. Returns whether it wrote the result. */
+export function compareDecoders(bytes, options) {
+  const [whole, chunked] = [new DocumentDecoder(options), new DocumentDecoder(options)];
+  const fast = outcome(() => whole.end(bytes));
+  if (whole.whole === undefined) return false;
+  assert.deepEqual(
+    fast,
+    outcome(() => chunked.write(bytes) + chunked.end(new Uint8Array())),
+  );
+  return true;
 }

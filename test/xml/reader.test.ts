@@ -96,6 +96,7 @@ describe('errors', () => {
     ['<a>\x01</a>', 'malformed-xml'],
     ['<?xml version="1.1"?><a>&#1;</a>', 'malformed-xml'],
     ['<a>\ud800x</a>', 'invalid-character'],
+    ['<a><?\ud800', 'invalid-character'],
     ['<a>&nbsp;</a>', 'undefined-entity'],
     ['<a>&constructor;</a>', 'undefined-entity'],
     ['<p:a/>', 'invalid-namespace'],

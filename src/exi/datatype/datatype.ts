@@ -12,7 +12,7 @@ export interface ValueOutput {
 
 export interface ValueInput {
   readonly reader: BitReader;
-  readonly values: ValueTableReader;
+  readonly values: Pick<ValueTableReader, 'read'>;
   /** A list that ran out of bytes. Its items are in the string table, so it resumes, not restarts. */
   partialList: { items: string[]; size: number; position: number } | undefined;
 }

@@ -66,13 +66,7 @@ function parseFloatText(text: string): Float | undefined {
   return mantissa >= -(2 ** 63) && mantissa < 2 ** 63 ? { mantissa, exponent } : undefined;
 }
 
-/** The ends of the most common floats, for the exponents 0, -1, -2 and so on. */
-const SUFFIXES = /* @__PURE__ */ Array.from({ length: 20 }, (_, places) => `E${0 - places}`);
-
 function format(mantissa: Whole, exponent: Whole): string {
-  if (typeof exponent === 'number' && exponent <= 0 && exponent > -SUFFIXES.length) {
-    return mantissa + SUFFIXES[0 - exponent];
-  }
   if (exponent !== SPECIAL_EXPONENT) return `${mantissa}E${exponent}`;
   return mantissa === 1 ? 'INF' : mantissa === -1 ? '-INF' : 'NaN';
 }

@@ -6,7 +6,7 @@ import { parseBoolean } from '../datatype/boolean.js';
 import type { ValueInput } from '../datatype/datatype.js';
 import { UNTYPED } from '../datatype/string.js';
 import { trim } from '../datatype/whitespace.js';
-import type { DocumentHandler, QName } from '../events.js';
+import type { QName } from '../events.js';
 import type { Name } from '../grammar/names.js';
 import { Terminal, type Production, type State } from '../grammar/state.js';
 import { StreamGrammars } from '../grammar/stream-grammars.js';
@@ -20,12 +20,12 @@ import {
 } from '../tables/name-reader.js';
 import { ValueTableReader } from '../tables/value-table-reader.js';
 import type { Trace } from '../trace.js';
-import { EventOutput } from './event-output.js';
+import type { BodyOutput } from './event-output.js';
 
 /** What a self-contained element puts aside until its fragment ends. */
 interface OuterBody {
   readonly grammars: StreamGrammars;
-  readonly values: ValueTableReader;
+  readonly values: ValueInput['values'];
   readonly state: State;
 }
 
@@ -34,13 +34,11 @@ interface OuterBody {
  * with `rewind`, so each one does all its reading before it changes the grammar or the state.
  */
 export class BodyDecoder implements ValueInput {
-  values: ValueTableReader;
   partialList: ValueInput['partialList'] = undefined;
   /** The open elements, outermost first. */
   readonly open = createStack<Name>();
   /** Where the block that is being read began, in bits. */
   blockStart: number;
-  private readonly output: EventOutput;
   private grammars: StreamGrammars;
   private state: State;
   private readonly resumeStates = createStack<State>();
@@ -56,11 +54,10 @@ export class BodyDecoder implements ValueInput {
   constructor(
     readonly reader: BitReader,
     private readonly settings: Settings,
-    handler: DocumentHandler,
+    private readonly output: BodyOutput,
     private readonly trace: Trace | undefined,
+    public values: ValueInput['values'] = new ValueTableReader(settings, settings.limits),
   ) {
-    this.output = new EventOutput(handler, reader, settings, trace);
-    this.values = new ValueTableReader(settings, settings.limits);
     this.grammars = new StreamGrammars(settings);
     this.grammars.names.undoLog = this.undoLog;
     this.state = this.grammars.firstState(settings.fragment);

@@ -14,11 +14,14 @@ import {
 } from '../options.js';
 import type { Trace } from '../trace.js';
 import { BodyDecoder } from './body-decoder.js';
+import { EventOutput } from './event-output.js';
 
 export interface DecoderHooks {
   /** Replaces `createInflater`. */
   inflater?: (onStreamEnd: StreamEndListener) => Inflater;
   trace?: Trace;
+  /** For input given whole: may read the body in place of the handler, and says if it has. */
+  readBody?(reader: BitReader, settings: Settings): boolean;
   onHeader?(settings: Settings): void;
 }
 
@@ -130,7 +133,11 @@ export class EventDecoder {
           this.body.run();
           break;
         }
-        this.body = this.startBody(reader);
+        const { handler, hooks } = this;
+        const settings = this.readHeader(reader);
+        if (isLast && hooks.readBody?.(reader, settings)) break;
+        const output = new EventOutput(handler, reader, settings, hooks.trace);
+        this.body = new BodyDecoder(reader, settings, output, hooks.trace);
         // An event that was tried twice would be traced twice, so a trace waits for all the input.
         this.bitsNeeded = reader.trace ? Infinity : 0;
       } catch (error) {
@@ -156,7 +163,7 @@ export class EventDecoder {
     this.bitsNeeded = Math.max(reader.bitsLeft + step, reader.wanted - reader.position);
   }
 
-  private startBody(reader: BitReader): BodyDecoder {
+  private readHeader(reader: BitReader): Settings {
     const settings = (this.settings = readHeader(
       reader,
       this.options,
@@ -173,7 +180,7 @@ export class EventDecoder {
       });
       this.inflater.push(reader.takeUnread());
     }
-    return new BodyDecoder(reader, settings, this.handler, this.hooks.trace);
+    return settings;
   }
 
   /** Returns whether there were more bytes to inflate. */

@@ -16,12 +16,20 @@ interface OpenTag extends QName {
 /** Shared by the tags that have no attributes or declarations; never added to. */
 const NONE: never[] = [];
 /** About the characters that markup adds to a name or value. */
-const MARKUP_SIZE = 8;
+export const MARKUP_SIZE = 8;
+
+/** String-table hits and productions that take no bits let a few bytes expand without end. */
+export function streamMeter(reader: BitReader, { limits }: Settings): OutputMeter {
+  const bytesRead = () => Math.ceil(reader.position / 8);
+  return new OutputMeter(limits, 'the output for each byte of the stream', bytesRead);
+}
+
+/** Where a `BodyDecoder` sends what it reads. */
+export type BodyOutput = Pick<EventOutput, keyof EventOutput>;
 
 /** Gathers decoded events into start tags, and hands them on: at once, or when their block ends. */
 export class EventOutput {
   readonly block: BlockReader | undefined;
-  /** String-table hits and productions that take no bits let a few bytes expand without end. */
   private readonly meter: OutputMeter;
   private tag: OpenTag | undefined = undefined;
 
@@ -31,18 +39,16 @@ export class EventOutput {
     private readonly settings: Settings,
     private readonly trace: Trace | undefined,
   ) {
-    this.meter = new OutputMeter(settings.limits, 'the output for each byte of the stream', () =>
-      Math.ceil(reader.position / 8),
-    );
+    this.meter = streamMeter(reader, settings);
     this.block = settings.hasChannels
       ? new BlockReader(settings.blockSize, settings.limits)
       : undefined;
   }
 
-  startElement({ uri, local, id }: Name, prefix: string | undefined): void {
+  startElement({ uri, local }: Name, prefix: string | undefined): void {
     this.closeTag();
     this.meter.pass(2 * local.length + MARKUP_SIZE);
-    this.tag = { uri, local, prefix, id, attributes: NONE, namespaces: NONE };
+    this.tag = { uri, local, prefix, attributes: NONE, namespaces: NONE };
   }
 
   /** A self-contained element starts a second time, in its own fragment. */
@@ -63,9 +69,18 @@ export class EventOutput {
   }
 
   /** An attribute whose value has been read. */
-  attribute({ uri, local, id }: Name, prefix: string | undefined, value: string, typeName?: QName) {
+  attribute(name: Name, prefix: string | undefined, value: string, typeName?: QName): void {
+    this.addAttribute(name, prefix, value, typeName);
+  }
+
+  private addAttribute(
+    { uri, local }: Name,
+    prefix: string | undefined,
+    value: string,
+    typeName?: QName,
+  ) {
     const tag = this.tag!;
-    const attribute = { uri, local, prefix, id, value, typeName };
+    const attribute = { uri, local, prefix, value, typeName };
     this.trace?.content([value]);
     this.meter.pass(local.length + value.length + MARKUP_SIZE);
     if (tag.attributes === NONE) tag.attributes = [attribute];
@@ -79,7 +94,11 @@ export class EventOutput {
     name: Name,
     prefix: string | undefined,
   ): void {
-    const attribute = this.attribute(name, prefix, this.block ? '' : datatype.read(input, name.id));
+    const attribute = this.addAttribute(
+      name,
+      prefix,
+      this.block ? '' : datatype.read(input, name.id),
+    );
     if (this.block) this.expectAttribute(this.block, name, datatype, attribute);
   }
 

@@ -1,6 +1,7 @@
 import { ExiError, OptionError, quote } from '../../common/errors.js';
 import type { BitReader } from '../channel/bit-reader.js';
 import { BodyDecoder } from '../decoder/body-decoder.js';
+import { EventOutput } from '../decoder/event-output.js';
 import { resolveOptions, type DecodeOptions, type ExiOptions, type Settings } from '../options.js';
 import type { Schema } from '../schema.js';
 import type { Trace } from '../trace.js';
@@ -58,7 +59,13 @@ function chooseSchema(
 
 function settingsFromHeader(reader: BitReader, given: DecodeOptions, trace?: Trace): Settings {
   const collector = new OptionsCollector();
-  new BodyDecoder(reader, optionsDocumentSettings(reader.limits), collector, trace).run();
+  const settings = optionsDocumentSettings(reader.limits);
+  new BodyDecoder(
+    reader,
+    settings,
+    new EventOutput(collector, reader, settings, trace),
+    trace,
+  ).run();
   const { options, hasSelfContained } = collector;
   const schema = chooseSchema(options.schemaId, given, reader);
   // The header does not name the self-contained elements, and a decoder need not know them.

@@ -55,7 +55,6 @@ export function resolveEncoderOptions(options: ExiOptions): Settings {
     compression: false,
     alignment: settings.compression ? 'pre-compression' : settings.alignment,
     blockSize: settings.hasChannels ? settings.blockSize : DEFAULT_BLOCK_SIZE,
-    userData: [],
     // A map that is agreed out of band is the decoder's too, so it must stay as it is.
     datatypeRepresentationMap: settings.includeOptions
       ? canonicalMap(settings)

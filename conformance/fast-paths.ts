@@ -1,7 +1,8 @@
-/** The byte reader against saxes, on every document of the W3C suites and under its options. */
+/** The fast paths against the general ones, on every document of the W3C suites and under its options. */
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { compareBytes, compareEvents } from '../test/xml/differential.js';
+import { encode } from '../src/document/encode.js';
+import { compareBytes, compareDecoders, compareEvents } from '../test/xml/differential.js';
 import { readJsonLines, sharedPath, type Suite } from './suite.js';
 import { optionsOf, readW3cCases, type W3cCase } from './support/w3c.js';
 
@@ -11,6 +12,10 @@ function compare(w3cCase: W3cCase): void {
   const externalEntities = (systemId: string) => readFileSync(join(dirname(source), systemId));
   compareEvents(chunks, { fragment: w3cCase.options.fragment, externalEntities });
   compareBytes(chunks, { ...optionsOf(w3cCase), externalEntities });
+  const streams = w3cCase.streams?.map(({ base64 }) => Buffer.from(base64, 'base64'));
+  for (const stream of streams ?? [encode(chunks[0], optionsOf(w3cCase))]) {
+    compareDecoders(stream, optionsOf(w3cCase));
+  }
 }
 
 function* w3cCases(): Iterable<W3cCase> {
@@ -23,7 +28,7 @@ function* w3cCases(): Iterable<W3cCase> {
 }
 
 const suite: Suite = {
-  name: 'Byte reader against saxes',
+  name: 'Fast paths',
   cases: () => [...w3cCases()].map((each) => ({ ...each, run: () => compare(each) })),
 };
 
