@@ -5,13 +5,16 @@ import { ExiError, ExiguousError, InputError, LimitError, locate } from '../comm
 import { resolveLimits, type LimitOptions, type Limits } from '../common/limits.js';
 import { counted } from '../common/plural.js';
 import { checkExiInput, isBytes } from '../common/text.js';
+import type { BitWriter } from '../exi/channel/bit-writer.js';
 import { COOKIE, DISTINGUISHING_BITS } from '../exi/header/format.js';
 import { resolveTrailingBytes, type DecodeOptions as GeneralOptions } from '../exi/options.js';
 import { withinAll } from '../objects/errors.js';
 import type { FormatDefinition, SchemaDefinition } from './definition.js';
-import { createFormat, Grammar, unsupported, type Format } from './grammar.js';
-import { ElementReader } from './reader.js';
-import { ElementWriter } from './writer.js';
+import { ElementReader } from './element-reader.js';
+import { ElementWriter } from './element-writer.js';
+import { Grammar, linkFragment, linkRoots, unsupported, type Roots } from './grammar.js';
+import type { CodeReader } from './reader.js';
+import { NO_TABLES } from './values.js';
 
 export type EncodeOptions = LimitOptions;
 export type DecodeOptions = Pick<GeneralOptions, 'limits' | 'trailingBytes' | 'onEnd'>;
@@ -27,8 +30,9 @@ export interface Codec {
 /** A channel that held more than this is let go, so that one large document pins no memory. */
 export const MAX_KEPT_BYTES = 2 ** 20;
 
-export function checkTarget(target: unknown): void {
-  if (!isBytes(target)) throw new InputError('invalid-input', 'the target must be a Uint8Array');
+export function checkTarget(target: Uint8Array): Uint8Array {
+  if (isBytes(target)) return target;
+  throw new InputError('invalid-input', 'the target must be a Uint8Array');
 }
 
 export function checkRoom(size: number, target: Uint8Array): void {
@@ -37,9 +41,14 @@ export function checkRoom(size: number, target: Uint8Array): void {
   throw new ExiError('target-too-small', reason);
 }
 
+export function takeInto(target: Uint8Array, writer: BitWriter): number {
+  checkRoom(writer.bitLength / 8, target);
+  return writer.takeInto(target);
+}
+
 /** Holds what follows a whole body to the options. */
 export function checkEnd(
-  reader: ElementReader,
+  reader: CodeReader,
   bytes: Uint8Array,
   options: DecodeOptions | undefined,
   what = 'document',
@@ -74,144 +83,103 @@ function otherHeader(bytes: Uint8Array): ExiError {
   return error.at({ byte: start, bit: 0 });
 }
 
-/** Generated functions recurse, so the stack may end before a raised `limits.depth` does. */
-function isStackOverflow(error: unknown): boolean {
-  return error instanceof Error && /call stack|too much recursion/i.test(error.message);
-}
-
-/** Runs the quick way and, if that fails, the careful one, which knows the path. */
-function explain<Result>(
+/** The error of a quick attempt, as a careful one finds it again, with its path. */
+function explained(
   error: unknown,
   careful: { path: (string | number)[] },
-  again: () => Result,
-): Result {
+  again: () => void,
+): unknown {
+  // Elements are coded by recursion, so the stack may end before a raised `limits.depth` does.
+  const isOverflow = (error: unknown) =>
+    /^(Range|Internal)Error.*(stack|recursion)/.test(`${error}`);
   try {
-    if (error instanceof ExiguousError) return again();
+    if (error instanceof ExiguousError) again();
   } catch (second) {
-    if (!isStackOverflow(second)) error = withinAll(second, careful.path);
+    if (!isOverflow(second)) return withinAll(second, careful.path);
   }
-  throw isStackOverflow(error)
+  return error instanceof Error && isOverflow(error)
     ? new LimitError('depth', 'the elements nest too deeply for the call stack')
     : error;
 }
 
-class GeneratedCodec implements Codec {
-  private linked: Format | undefined = undefined;
+export function codec(schema: () => SchemaDefinition, definition: FormatDefinition): Codec {
+  const { byteAligned = false, tables = NO_TABLES, emptyValues, includeCookie } = definition;
+  const { valueMaxLength = Infinity, valuePartitionCapacity = Infinity } = definition;
+  const grammar = new Grammar(schema, byteAligned);
+  const format = { grammar, tables, valueMaxLength, valuePartitionCapacity, emptyValues };
+  const { document, fragment } = grammar.definition;
+  const roots = linkRoots(document);
+  let fragmentRoots: Roots | undefined;
   // A call takes the spare away while it works, so one that fails or is re-entered shares nothing.
-  private spareWriter: ElementWriter | undefined = undefined;
-  private spareReader: ElementReader | undefined = undefined;
+  let spareWriter: ElementWriter | undefined;
+  let spareReader: ElementReader | undefined;
 
-  constructor(
-    private readonly schema: () => SchemaDefinition,
-    private readonly definition: FormatDefinition,
-  ) {}
-
-  encode(document: unknown, options?: EncodeOptions): Bytes {
-    return this.written(document, false, options).take();
+  function write(writer: ElementWriter, value: unknown, isFragment: boolean, limits: Limits): void {
+    writer.begin(
+      format,
+      (isFragment ? definition.fragmentHeaders : definition.headers)[0],
+      limits,
+      includeCookie,
+    );
+    if (!isFragment) return writer.document(value, roots);
+    writer.document(value, (fragmentRoots ??= linkFragment(grammar.definition)), fragment);
   }
 
-  encodeInto(document: unknown, target: Uint8Array, options?: EncodeOptions): number {
-    checkTarget(target);
-    const writer = this.written(document, false, options);
-    checkRoom(writer.bitLength / 8, target);
-    return writer.takeInto(target);
-  }
-
-  encodeFragment(fragment: unknown, options?: EncodeOptions): Bytes {
-    return this.written(fragment, true, options).take();
-  }
-
-  decode(bytes: Uint8Array, options?: DecodeOptions): unknown {
-    return this.decoded(bytes, false, options);
-  }
-
-  decodeFragment(bytes: Uint8Array, options?: DecodeOptions): unknown {
-    return this.decoded(bytes, true, options);
-  }
-
-  private get format(): Format {
-    const { schema, definition } = this;
-    return (this.linked ??= createFormat(
-      new Grammar(schema, definition.byteAligned === true),
-      definition,
-    ));
-  }
-
-  /** Returns a writer that holds the stream until the next call. */
-  private written(
-    document: unknown,
-    isFragment: boolean,
-    options: EncodeOptions | undefined,
-  ): ElementWriter {
-    const limits = resolveLimits(options?.limits);
-    const writer = this.spareWriter ?? new ElementWriter();
-    this.spareWriter = undefined;
-    try {
-      this.write(writer, document, isFragment, limits);
-    } catch (error) {
-      const careful = new ElementWriter();
-      careful.isCareful = true;
-      return explain(error, careful, () => this.write(careful, document, isFragment, limits));
-    }
-    if (writer.bitLength <= MAX_KEPT_BYTES * 8) this.spareWriter = writer;
-    return writer;
-  }
-
-  private write(
-    writer: ElementWriter,
-    document: unknown,
-    isFragment: boolean,
-    limits: Limits,
-  ): ElementWriter {
-    const { format } = this;
-    writer.begin(format, (isFragment ? format.fragmentHeaders : format.headers)[0], limits);
-    writer.document(document, isFragment);
-    return writer;
-  }
-
-  private decoded(
-    bytes: Uint8Array,
-    isFragment: boolean,
-    options: DecodeOptions | undefined,
-  ): unknown {
-    const limits = resolveLimits(options?.limits);
-    checkExiInput(bytes, limits);
-    const reader = this.spareReader ?? new ElementReader();
-    this.spareReader = undefined;
-    let document;
-    try {
-      document = this.read(reader, bytes, isFragment, limits);
-    } catch (error) {
-      const careful = new ElementReader();
-      careful.isCareful = true;
-      try {
-        return explain(error, careful, () => this.read(careful, bytes, isFragment, limits));
-      } catch (placed) {
-        throw locate(placed, careful.location);
-      }
-    }
-    checkEnd(reader, bytes, options);
-    if (bytes.length <= MAX_KEPT_BYTES) this.spareReader = reader;
-    return document;
-  }
-
-  private read(
+  function read(
     reader: ElementReader,
     bytes: Uint8Array,
     isFragment: boolean,
     limits: Limits,
   ): unknown {
-    const { format } = this;
-    const headers = isFragment ? format.fragmentHeaders : format.headers;
+    const headers = isFragment ? definition.fragmentHeaders : definition.headers;
     reader.reset(bytes, limits);
     for (let at = 0; !reader.skipHeader(bytes, headers[at]);) {
       if (++at === headers.length) throw otherHeader(bytes);
     }
     reader.begin(format);
-    return reader.document(isFragment);
+    if (!isFragment) return reader.document(roots);
+    return reader.document((fragmentRoots ??= linkFragment(grammar.definition)), fragment.end);
   }
-}
 
-export function codec(schema: () => SchemaDefinition, format: FormatDefinition): Codec {
-  return new GeneratedCodec(schema, format);
+  /** Returns a writer that holds the stream until the next call. */
+  function written(value: unknown, isFragment: boolean, options?: EncodeOptions): ElementWriter {
+    const limits = resolveLimits(options?.limits);
+    const writer = spareWriter ?? new ElementWriter();
+    spareWriter = undefined;
+    try {
+      write(writer, value, isFragment, limits);
+    } catch (error) {
+      const careful = new ElementWriter(true);
+      throw explained(error, careful, write.bind(undefined, careful, value, isFragment, limits));
+    }
+    if (writer.bitLength <= MAX_KEPT_BYTES * 8) spareWriter = writer;
+    return writer;
+  }
+
+  function decoded(bytes: Uint8Array, isFragment: boolean, options?: DecodeOptions): unknown {
+    const limits = resolveLimits(options?.limits);
+    checkExiInput(bytes, limits);
+    const reader = spareReader ?? new ElementReader();
+    spareReader = undefined;
+    let value;
+    try {
+      value = read(reader, bytes, isFragment, limits);
+    } catch (error) {
+      const careful = new ElementReader(true);
+      const again = read.bind(undefined, careful, bytes, isFragment, limits);
+      throw locate(explained(error, careful, again), reader.location);
+    }
+    checkEnd(reader, bytes, options);
+    if (bytes.length <= MAX_KEPT_BYTES) spareReader = reader;
+    return value;
+  }
+
+  return {
+    encode: (document, options) => written(document, false, options).take(),
+    encodeInto: (document, target, options) =>
+      takeInto(checkTarget(target), written(document, false, options)),
+    encodeFragment: (fragment, options) => written(fragment, true, options).take(),
+    decode: (bytes, options) => decoded(bytes, false, options),
+    decodeFragment: (bytes, options) => decoded(bytes, true, options),
+  };
 }

@@ -3,10 +3,10 @@
  * release are written in these terms, so nothing here may change; it may only gain optional parts.
  */
 
-import type { BitReader } from '../exi/channel/bit-reader.js';
-import type { BitWriter } from '../exi/channel/bit-writer.js';
+import type { Limits } from '../common/limits.js';
+import type { ValueBounds } from '../exi/tables/value-bounds.js';
 import type { ValueTableReader } from '../exi/tables/value-table-reader.js';
-import type { ValueTableWriter } from '../exi/tables/value-table-writer.js';
+import type { MappedValueWriter } from '../exi/tables/value-table-writer.js';
 
 /** An element's object. What it holds is checked as it is written. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
@@ -14,66 +14,37 @@ export type Fields = Record<string, any>;
 
 /** Fields are numbered through a type's attributes, then its elements, then its simple content. */
 export interface Writer {
-  /** Starts a child, for the function of its type to write. */
-  start(field: number): Writer;
-  /** Writes a field by its type's definition. */
-  field(field: number, value: unknown): void;
-  /** Writes the whole of the element that has just started by its definition, and ends it. */
-  element(value: unknown): void;
+  /** Writes a child of a complex type. */
+  child(field: number, value: unknown): void;
   /** The items of a repeated element. */
-  items(list: unknown): readonly Fields[];
+  items(list: unknown): readonly unknown[];
   /** Ends the element. */
   close(value: unknown): void;
+  /** In place of all those: writes the element by the definition of its type. */
+  element(value: unknown): void;
 }
 
 export interface Reader {
   /** The field that comes next, or -1 if the rest is for `close`. */
   next(): number;
-  /** Enters the child that `next` found, for the function of its type to read. */
-  open(): Reader;
-  /** Reads that child by its type's definition. */
-  element(): unknown;
+  /** Reads the child of a complex type that `next` found. */
+  child(): unknown;
   /** Reads what is left of the element, and returns its value. */
   close(value: Fields): unknown;
-}
-
-/** @internal */
-export interface Output extends Writer, BitWriter {
-  readonly values: ValueTableWriter;
-  readonly partition: number;
-  readonly limits: BitReader['limits'];
-  /** Writes all the codes that come before the field's value. */
-  event(field: number): void;
-}
-
-/** @internal */
-export interface Input extends Reader, BitReader {
-  readonly values: ValueTableReader;
-  readonly partition: number;
-  /** Counts toward the limits on output. */
-  size: number;
-  /** A Float that is not short. */
-  longDouble(): number;
 }
 
 /** A simple type. */
 export interface Value {
   write(out: Writer, field: number, value: unknown): void;
   read(input: Reader): unknown;
-  /**
-   * Throws unless the value is valid, and returns what `put` takes.
-   * @internal
-   */
-  check(value: unknown, out: Output, isElement: boolean): unknown;
+}
+
+/** How a stream keeps the strings that it has met. */
+export interface Tables {
   /** @internal */
-  isEmpty(value: unknown, checked: unknown): boolean;
+  writer(bounds: ValueBounds, limits: Readonly<Limits>): Pick<MappedValueWriter, 'write'>;
   /** @internal */
-  put(out: Output, data: unknown): void;
-  /**
-   * What an element without a value holds, if that is one of the type's.
-   * @internal
-   */
-  empty(): unknown;
+  reader(bounds: ValueBounds, limits: Readonly<Limits>): Pick<ValueTableReader, 'read'>;
 }
 
 /** A function, since types may refer to each other, and most are never used by one program. */
@@ -84,29 +55,23 @@ export interface ComplexDefinition {
   readonly content?: 'children' | 'generic';
   readonly mixed?: true;
   readonly abstract?: true;
-  readonly attributes?: readonly AttributeDefinition[];
-  readonly elements?: readonly ElementDefinition[];
+  readonly attributes?: readonly FieldDefinition[];
+  readonly elements?: readonly FieldDefinition[];
   readonly value?: Value;
   /** How the keys go together, unless they are a plain sequence. */
   readonly layout?: LayoutDefinition;
   readonly states: readonly StateDefinition[];
   /** The straight way through the common case. The definition decides all others. */
-  readonly write?: (out: Writer, value: Fields) => void;
-  readonly read?: (input: Reader) => unknown;
+  write?(out: Writer, value: Fields): void;
+  read?(input: Reader): unknown;
 }
 
-export interface AttributeDefinition {
-  readonly key: string;
-  readonly type: Value;
+export type FieldDefinition = readonly [key: string, type: Value | Complex, more?: FieldDetails];
+
+export interface FieldDetails {
+  /** These two are for attributes, and all but the last of the rest for elements. */
   readonly uri?: string;
   readonly required?: true;
-  /** Its local partition in the string table. */
-  readonly partition?: number;
-}
-
-export interface ElementDefinition {
-  readonly key: string;
-  readonly type: Value | Complex;
   /** The element has a fixed value. `value` then replaces the simple content of a complex type. */
   readonly fixed?: true;
   readonly value?: Value;
@@ -120,12 +85,13 @@ export interface ElementDefinition {
   readonly nil?: number;
   /** Without text it stands for a default or fixed value, not for an empty one. */
   readonly defaulted?: true;
+  /** Its local partition in the string table. */
   readonly partition?: number;
 }
 
-/** A key, or a group that `?` makes optional. A wildcard is an empty group. */
+/** A field, or a group that `?` makes optional. A wildcard is an empty group. */
 export type LayoutDefinition =
-  string | readonly [`${'sequence' | 'choice' | 'all'}${'' | '?'}`, ...LayoutDefinition[]];
+  number | readonly [`${'sequence' | 'choice' | 'all'}${'' | '?'}`, ...LayoutDefinition[]];
 
 /** The width of an event code, the events in the order of their codes, and the two-part codes. */
 export type StateDefinition = readonly [
@@ -134,8 +100,12 @@ export type StateDefinition = readonly [
   escapes?: Escapes,
 ];
 
-/** A field's key, or `$value`, `$text`, `$attributes`, `$any`, `$abstract` or `$end`; then the next state. */
-export type EventDefinition = readonly [key: string, next?: number, more?: EventDetails];
+/** An event, and the state that it leads to. A field alone leads to the state after its number. */
+export type EventDefinition =
+  number | '$end' | readonly [event: Event, next: number, more?: EventDetails];
+
+/** A field, the value of a simple type, mixed text, a wildcard, or an abstract element. */
+export type Event = number | '$value' | '$text' | '$attributes' | '$any' | '$abstract';
 
 export interface EventDetails {
   /** The one namespace of a wildcard. */
@@ -153,35 +123,43 @@ export type Escapes = {
   readonly [Event in 'type' | 'nil' | 'end' | 'attribute']?: readonly [number, number];
 };
 
-/** A type that xsi:type can name. */
-export interface CastDefinition {
-  /** For `$type`. */
-  readonly key: string;
-  /** Its place among the local names of `names`, counted through all namespaces. */
-  readonly name: number;
-  readonly type: Value | Complex;
-  readonly start?: number;
-  readonly nil?: number;
-  /** The declared types that it may stand in for. */
-  readonly of: readonly (Value | Complex)[];
-}
+/**
+ * A type that xsi:type can name: its key for `$type`, its place among the local names of all
+ * namespaces, and the other declared types that it may stand in for.
+ */
+export type CastDefinition = readonly [
+  key: string,
+  name: number,
+  type: Value | Complex,
+  bases?: readonly (Value | Complex)[],
+  states?: Pick<FieldDetails, 'start' | 'nil'>,
+];
 
 export interface RootsDefinition {
   readonly width: number;
-  readonly elements: readonly (ElementDefinition & { readonly code: number })[];
-  /** The code that ends a fragment. */
-  readonly end?: number;
+  readonly elements: readonly FieldDefinition[];
+  /** One for each of `elements`. */
+  readonly codes: readonly number[];
+}
+
+/** Besides `elements`, it has those of the document and of all types, in the order of their keys. */
+export interface FragmentDefinition extends RootsDefinition {
+  readonly end: number;
+  /** The codes that none of those others has. */
+  readonly gaps: readonly number[];
+  /** The keys that it leaves to the run-time mapping. */
+  readonly omitted?: readonly string[];
 }
 
 export interface SchemaDefinition {
   readonly strict?: true;
   readonly document: RootsDefinition;
-  readonly fragment: RootsDefinition;
+  readonly fragment: FragmentDefinition;
   /** The states that elements of simple types share. */
   readonly simple: readonly StateDefinition[];
   readonly casts?: readonly CastDefinition[];
-  /** The table of names that a stream starts with. */
-  readonly names?: readonly (readonly [uri: string, localNames: readonly string[]])[];
+  /** The table of names that a stream starts with. Where no attribute is, their number will do. */
+  readonly names?: readonly (readonly [uri: string, localNames: readonly string[] | number])[];
   /** The name that each of the fields' partitions belongs to. */
   readonly partitions?: readonly number[];
   /** The global attributes whose values are not plain strings. */
@@ -194,10 +172,11 @@ export type HeaderDefinition = readonly [bytes: readonly number[], bitLength: nu
 export interface FormatDefinition {
   /** The one to write, then others that mean the same. Any may follow a cookie. */
   readonly headers: readonly HeaderDefinition[];
-  /** If they differ from `headers`. */
-  readonly fragmentHeaders?: readonly HeaderDefinition[];
+  readonly fragmentHeaders: readonly HeaderDefinition[];
   readonly includeCookie?: boolean;
   readonly byteAligned?: boolean;
+  /** Left out if the bounds keep no string. */
+  readonly tables?: Tables;
   readonly valueMaxLength?: number;
   readonly valuePartitionCapacity?: number;
   readonly emptyValues?: 'end-element' | 'characters';

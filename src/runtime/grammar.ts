@@ -2,39 +2,57 @@
 
 import { ExiError } from '../common/errors.js';
 import type { Limits } from '../common/limits.js';
-import { displayName, type DeclaredNames, type Name } from '../exi/grammar/names.js';
+import { compareText, displayName, type DeclaredNames, type Name } from '../exi/grammar/names.js';
 import { NameTable } from '../exi/tables/name-table.js';
+import type { ValueBounds } from '../exi/tables/value-bounds.js';
 import type {
-  AttributeDefinition,
   Complex,
   ComplexDefinition,
-  ElementDefinition,
   Escapes,
-  EventDetails,
+  FieldDefinition,
+  FieldDetails,
   FormatDefinition,
   RootsDefinition,
   SchemaDefinition,
   StateDefinition,
+  Tables,
   Value,
 } from './definition.js';
 
 /** What a decoded object, and a value in one, count toward the limits on output. */
 const OBJECT_SIZE = 32;
 const VALUE_SIZE = 16;
-/** With the codes around it, a longer one might not fit the one word that is read. */
+/** With the codes around it, a longer one might not fit the one word that is read or written. */
 const MAX_QUICK_WIDTH = 8;
+
+const { hasOwnProperty } = Object.prototype;
+
+/** Within a for-in loop, V8 drops this test where it can, but not that of `Object.hasOwn`. */
+export function owns(object: object, key: string): boolean {
+  return hasOwnProperty.call(object, key);
+}
 
 export function unsupported(what: string, general: 'encodeObject' | 'decodeObject'): ExiError {
   const reason = `${what}, which generated codecs leave to ${general} of exiguous/objects`;
   return new ExiError('unsupported-stream', reason);
 }
 
-export interface Field extends ElementDefinition, Pick<AttributeDefinition, 'required'> {
-  /** These two are known for attributes alone. */
-  readonly uri: string;
-  readonly local: string;
+/** An attribute, an element or simple content. */
+export interface Field extends FieldDetails {
+  readonly kind: 'member';
+  readonly key: string;
+  readonly type: Value | Complex;
   readonly index: number;
   readonly isAttribute: boolean;
+  readonly min: number;
+  readonly max: number;
+  readonly uri: string;
+  readonly local: string;
+}
+
+function toField([key, type, more]: FieldDefinition, index: number, isAttribute = false): Field {
+  const local = key.replace(/^@(?:{[^]*})?/, '');
+  return { kind: 'member', key, type, index, isAttribute, local, uri: '', min: 1, max: 1, ...more };
 }
 
 export class State {
@@ -43,12 +61,14 @@ export class State {
   /** The same, where generated functions may take them. */
   readonly quickSteps: (Step | undefined)[] = [];
   readonly byField: (Step | undefined)[] = [];
+  /** Those of attributes, by their one namespace. */
+  readonly wildcards = new Map<string | undefined, Step>();
+  /** By the second part of their codes. Their keys are `#` and the event. */
+  readonly escapeSteps: (Step | undefined)[] = [];
+  readonly escapeWidth: number = -1;
   end: Step | undefined = undefined;
   /** As if an event had led here. */
   readonly entry: Step;
-  /** By the second part of their codes. Each stays in this state, and has `#` and its event for a key. */
-  readonly escapeSteps: (Step | undefined)[] = [];
-  escapeWidth = -1;
 
   /** `bits` is the width with its padding. */
   constructor(
@@ -62,40 +82,51 @@ export class State {
       this.escapeWidth = width;
     }
   }
-
-  find(key: string, uri?: string): Step | undefined {
-    return this.steps.find((step) => step.key === key && step.details.uri === uri);
-  }
 }
 
 /** An event in a state. The last one taken is where a reader or a writer stands. */
 export class Step {
-  field: Field | undefined = undefined;
-  index = -1;
-  partition = -1;
-  details: EventDetails = {};
-  /** Whether it moves a counter, and what it is while that has not run out. */
-  counts = false;
-  again: Step | undefined = undefined;
+  readonly index: number;
+  /** -1 for that of the element around it. */
+  readonly partition: number;
+  readonly size: number;
+  readonly byField: readonly (Step | undefined)[];
+  readonly quickSteps: readonly (Step | undefined)[];
+  readonly nextWidth: number;
   /** For an element of a simple type, the codes of its value and its end are zeros of these widths. */
   lead = 0;
   trail = 0;
   /** The code and `lead`, with their padding. */
   bits = 0;
   width = 0;
-  size = 0;
-  /** For an element: its type, and where that starts. */
+  /** Whether it moves a counter. `again` is what it is while that has not run out. */
+  counts = false;
+  resets: readonly number[] | undefined = undefined;
+  counter = 0;
+  times = 0;
+  again: Step | undefined = undefined;
+  uri: string | undefined = undefined;
+  /** For an element: its type, where that starts, and its generated functions. */
   type: Type | undefined = undefined;
   inner: Step | undefined = undefined;
-  readonly byField: readonly (Step | undefined)[];
-  readonly quickSteps: readonly (Step | undefined)[];
-  readonly nextWidth: number;
+  write: ComplexDefinition['write'] = undefined;
+  read: ComplexDefinition['read'] = undefined;
 
   constructor(
     readonly key: string,
     readonly code: number,
     readonly next: State,
+    readonly field?: Field,
   ) {
+    const isNamed = field !== undefined && key !== '$value';
+    this.index = field?.index ?? -1;
+    this.partition = isNamed ? (field.partition ?? 0) : -1;
+    this.size =
+      !isNamed || field.isAttribute
+        ? 0
+        : typeof field.type === 'function'
+          ? OBJECT_SIZE
+          : VALUE_SIZE;
     this.byField = next.byField;
     this.quickSteps = next.quickSteps;
     this.nextWidth = Math.min(next.bits, MAX_QUICK_WIDTH);
@@ -111,153 +142,122 @@ function ended(): Step {
   return Object.assign(state.entry, { index: 0 });
 }
 
-export interface Type extends Omit<ComplexDefinition, 'states'> {
-  readonly attributes: readonly AttributeDefinition[];
-  readonly elements: readonly Field[];
+/** Moves the counters of an open element, and returns the step that is really taken. */
+export function count(step: Step, counters: number[]): Step {
+  const { resets, counter, times } = step;
+  if (resets) for (const each of resets) counters[each] = 0;
+  if (times === 0) return step;
+  const taken = (counters[counter] ?? 0) + 1;
+  counters[counter] = taken < times ? taken : 0;
+  return taken < times ? step.again! : step;
+}
+
+export interface Type extends Omit<ComplexDefinition, 'attributes' | 'elements' | 'states'> {
   readonly fields: readonly Field[];
-  /** Without `$value`. */
+  readonly attributes: readonly Field[];
+  readonly elements: readonly Field[];
+  /** Attributes and elements. */
   readonly byKey: ReadonlyMap<string, Field>;
-  readonly states: readonly State[];
   readonly attributeNames: ReadonlySet<string>;
-  readonly arrays: readonly Field[];
+  readonly states: readonly State[];
   readonly isAll: boolean;
+  /** Its keys are attributes and elements in one order, with short codes. */
+  readonly isPlain: boolean;
+  readonly mayLackArrays: boolean;
 }
 
 export interface Roots {
   readonly width: number;
-  readonly end: number | undefined;
   readonly byKey: ReadonlyMap<string, Step>;
   readonly byCode: readonly (Step | undefined)[];
 }
 
-function toField(
-  definition: Partial<Field> & ElementDefinition,
-  index: number,
-  isAttribute: boolean,
-): Field {
-  // One shape for all, which V8 reads faster.
-  const {
-    key,
-    type,
-    value,
-    min = 1,
-    max = 1,
-    givenWith,
-    start = 0,
-    nil,
-    defaulted,
-    fixed,
-  } = definition;
-  const { partition, uri = '', required } = definition;
-  const local = key.replace(/^@(?:{[^]*})?/, '');
-  return {
-    key,
-    type,
-    value,
-    min,
-    max,
-    givenWith,
-    start,
-    nil,
-    defaulted,
-    fixed,
-    partition,
-    uri,
-    local,
-    required,
-    index,
-    isAttribute,
-  };
-}
-
-/** Moves the counters of an open element, and returns the step that is really taken. */
-export function count(step: Step, counters: number[]): Step {
-  const { resets, counter, times } = step.details;
-  if (step.key === '$end') counters.fill(0);
-  if (resets) for (const each of resets) counters[each] = 0;
-  if (counter === undefined) return step;
-  const taken = (counters[counter] ?? 0) + 1;
-  counters[counter] = taken < times! ? taken : 0;
-  return taken < times! ? step.again! : step;
+export function linkRoots({ width, elements, codes }: RootsDefinition): Roots {
+  const byKey = new Map<string, Step>();
+  const byCode: Step[] = [];
+  elements.forEach((element, at) => {
+    const [key] = element;
+    byKey.set(key, (byCode[codes[at]] = new Step(key, codes[at], ENDED.next, toField(element, 0))));
+  });
+  return { width, byKey, byCode };
 }
 
 /** One schema in one alignment. */
 export class Grammar {
   readonly definition: SchemaDefinition;
-  readonly document: Roots;
-  private fragmentRoots: Roots | undefined = undefined;
   private readonly types = new Map<Value | Complex, Type>();
   private readonly simple: readonly State[];
-  private declared: DeclaredNames | undefined = undefined;
+  private declared: (DeclaredNames & { all: Name[] }) | undefined = undefined;
 
   constructor(
     define: () => SchemaDefinition,
     readonly byteAligned: boolean,
   ) {
     this.definition = define();
-    this.simple = this.link(this.definition.simple, new Map(), false);
-    this.document = this.roots(this.definition.document);
+    this.simple = this.link(this.definition.simple, [], false);
   }
 
-  get fragment(): Roots {
-    return (this.fragmentRoots ??= this.roots(this.definition.fragment));
+  /** As much of the engine's as a name table reads, and all names by their numbers. */
+  get names(): DeclaredNames & { all: Name[] } {
+    if (this.declared) return this.declared;
+    const all: Name[] = [];
+    const namespaces = this.definition.names!.map(([uri, given], id) => {
+      // A number is no XML name, so it stands for one that is not known.
+      const locals =
+        typeof given === 'number' ? Array.from({ length: given }, (_, at) => `${at}`) : given;
+      const names = locals.map(
+        (local, localId) => (all[all.length] = { uri, local, localId, id: all.length }),
+      );
+      return { uri, id, names, byLocal: new Map(names.map((name) => [name.local, name])) };
+    });
+    const byUri = new Map(namespaces.map((namespace) => [namespace.uri, namespace]));
+    return (this.declared = { namespaces, byUri, count: all.length, all } as never);
   }
 
   /** Where the element of this step starts. */
   enter(step: Step): Step {
-    const { type, start } = step.field!;
-    step.type = this.type(type);
-    return (step.inner = step.type.states[start!].entry);
+    const { type: source, start = 0, fixed, defaulted } = step.field!;
+    const type = (step.type = this.type(source));
+    if (!fixed && !defaulted) ({ write: step.write, read: step.read } = type);
+    return (step.inner = type.states[start].entry);
   }
 
   type(source: Value | Complex): Type {
     let type = this.types.get(source);
     if (type) return type;
-    const isSimple = typeof source !== 'function';
-    const definition: ComplexDefinition = isSimple ? { value: source, states: [] } : source();
-    const {
-      content,
-      mixed,
-      abstract,
-      attributes = [],
-      elements = [],
-      value,
-      layout,
-      write,
-      read,
-    } = definition;
-    const fields = [...attributes, ...elements].map((each, at) =>
-      toField(each, at, at < attributes.length),
-    );
+    const definition: ComplexDefinition =
+      typeof source === 'function' ? source() : { value: source, states: [] };
+    const { content, abstract, value, layout } = definition;
+    const fields: Field[] = [];
+    const add = (list: readonly FieldDefinition[] = [], isAttribute?: true) =>
+      list.map((each) => (fields[fields.length] = toField(each, fields.length, isAttribute)));
+    const attributes = add(definition.attributes, true);
+    const elements = add(definition.elements);
     const byKey = new Map(fields.map((field) => [field.key, field]));
-    const children = fields.slice(attributes.length);
-    const arrays = fields.filter(({ max }) => max! > 1);
-    const attributeNames = new Set(fields.slice(0, attributes.length).map(displayName));
-    const named = new Map(byKey);
-    if (value)
-      named.set(
-        '$value',
-        (fields[fields.length] = toField({ key: '$value', type: value }, fields.length, false)),
-      );
-    const mayLackArrays = arrays.some(({ min }) => min === 0 || layout);
-    const states = isSimple ? this.simple : this.link(definition.states, named, mayLackArrays);
-    const isAll = layout?.[0].startsWith('all') === true;
+    if (value) add([['$value', value]]);
+    const mayLackArrays = elements.some(({ min, max }) => max > 1 && (min === 0 || layout));
+    const states =
+      value === source ? this.simple : this.link(definition.states, fields, mayLackArrays);
+    const isAll = typeof layout === 'object' && layout[0].startsWith('all');
+    const isPlain = !(
+      content ||
+      value ||
+      abstract ||
+      isAll ||
+      states.some(({ bits }) => bits > MAX_QUICK_WIDTH)
+    );
+    const attributeNames = new Set(attributes.map(displayName));
     type = {
-      content,
-      mixed,
-      abstract,
-      attributes,
-      elements: children,
-      value,
-      layout,
-      write,
-      read,
+      ...definition,
       fields,
+      attributes,
+      elements,
       byKey,
-      states,
       attributeNames,
-      arrays,
+      states,
       isAll,
+      isPlain,
+      mayLackArrays,
     };
     this.types.set(source, type);
     return type;
@@ -265,113 +265,96 @@ export class Grammar {
 
   /** For one stream. Only xsi:type and attributes that no type declares need it. */
   createNames(limits: Readonly<Limits>): NameTable {
-    if (!this.declared) {
-      let count = 0;
-      const namespaces = this.definition.names!.map(([uri, locals], id) => {
-        const names = locals.map((local, localId) => ({ uri, local, localId, id: count++ }));
-        return { uri, id, names, byLocal: new Map(names.map((name) => [name.local, name])) };
-      });
-      const byUri: unknown = new Map(namespaces.map((namespace) => [namespace.uri, namespace]));
-      this.declared = { namespaces, byUri, count } as unknown as DeclaredNames;
-    }
-    return new NameTable(this.declared, limits);
+    return new NameTable(this.names, limits);
   }
 
-  /** For an attribute that no type declares. It shares a partition with fields of its name. */
-  partitionOf({ id }: Name): number {
-    const { partitions = [] } = this.definition;
+  /**
+   * For an attribute that its type does not declare, which shares a partition with the fields of
+   * its name. It is -1 unless the name is known, and known to have a plain string for its value.
+   */
+  partitionOf({ id, uri }: Name): number {
+    const { names, partitions = [], typedAttributes } = this.definition;
+    const namespace = this.names.byUri.get(uri);
+    if (typedAttributes?.includes(id) || (namespace && typeof names![namespace.id][1] === 'number'))
+      return -1;
     const known = partitions.indexOf(id);
     return known < 0 ? partitions.length + id : known;
   }
 
-  private padded(width: number): number {
-    return this.byteAligned ? (width + 7) & ~7 : width;
-  }
-
-  private roots({ width, elements, end }: RootsDefinition): Roots {
-    const after = new State(0, 0);
-    const byKey = new Map<string, Step>();
-    const byCode: Step[] = [];
-    for (const element of elements) {
-      const step = (byCode[element.code] = new Step(element.key, element.code, after));
-      step.field = toField(element, 0, false);
-      step.partition = element.partition ?? 0;
-      byKey.set(element.key, step);
-    }
-    return { width, end, byKey, byCode };
-  }
-
   private link(
     definitions: readonly StateDefinition[],
-    fields: ReadonlyMap<string, Field>,
+    fields: readonly Field[],
     hasWorkAtEnd: boolean,
   ): State[] {
     const states = definitions.map(
-      ([width, , escapes]) => new State(width, this.padded(width), escapes),
+      ([width, , escapes]) =>
+        new State(width, this.byteAligned ? (width + 7) & ~7 : width, escapes),
     );
-    const hasCounters = definitions.some(([, events]) => events.some(([, , more]) => more?.times));
-    definitions.forEach(([, events], at) => {
-      const state = states[at];
-      events.forEach(([key, next = at, details = {}], code) => {
-        const field = fields.get(key);
-        const stepTo = (target: number) =>
-          this.describe(new Step(key, code, states[target]), state, field);
-        const step = stepTo(next);
-        step.details = details;
-        step.again = details.again === undefined ? undefined : stepTo(details.again);
-        step.counts =
-          key === '$end' ? hasCounters : (details.resets ?? details.times) !== undefined;
-        const isQuick = key === '$end' ? !hasWorkAtEnd : field !== undefined && !field.defaulted;
+    const counters = new Set<number>();
+    states.forEach((state, at) => {
+      for (const given of definitions[at][1]) {
+        const [event, next, more] =
+          typeof given === 'object' ? given : [given, given === '$end' ? at : given + 1];
+        const field = fields[event as number] as Field | undefined;
+        const [step, again] = [next, more?.again ?? next].map((target) => {
+          const step = new Step(
+            field?.key ?? (event as string),
+            state.steps.length,
+            states[target],
+            field,
+          );
+          if (step.size === VALUE_SIZE) {
+            const start = this.simple[field!.start ?? 0];
+            step.lead = start.bits;
+            step.trail = start.steps[0].next.bits;
+          }
+          step.bits = step.code << step.lead;
+          step.width = state.bits + step.lead;
+          return step;
+        });
+        if (more) Object.assign(step, more, { again, counts: true });
+        if (more?.times) counters.add(more.counter!);
+        const isQuick = event === '$end' ? !hasWorkAtEnd : field && !field.defaulted;
         state.steps.push(step);
         state.quickSteps.push(isQuick && state.bits <= MAX_QUICK_WIDTH ? step : undefined);
-        if (key === '$end') state.end = step;
         if (field) state.byField[field.index] = step;
-      });
+        if (event === '$attributes') state.wildcards.set(step.uri, step);
+        if (event === '$end') state.end = step;
+      }
     });
+    // The next element at this depth finds its counters at 0.
+    if (counters.size > 0)
+      for (const { end } of states)
+        Object.assign(end ?? {}, { counts: true, resets: [...counters] });
     return states;
   }
-
-  private describe(step: Step, from: State, field: Field | undefined): Step {
-    if (field && !field.isAttribute && field.key !== '$value') {
-      const isSimple = typeof field.type !== 'function';
-      step.size = isSimple ? VALUE_SIZE : OBJECT_SIZE;
-      if (isSimple) {
-        const start = this.simple[field.start!];
-        step.lead = start.bits;
-        step.trail = start.steps[0].next.bits;
-      }
-    }
-    step.field = field;
-    step.index = field?.index ?? -1;
-    step.partition = field && field.key !== '$value' ? (field.partition ?? 0) : -1;
-    step.bits = step.code << step.lead;
-    step.width = from.bits + step.lead;
-    return step;
-  }
 }
 
-/** A `FormatDefinition` with its defaults, and the grammar in its alignment. */
-export interface Format extends Required<FormatDefinition> {
+/** What a stream's header stands for. */
+export interface Format extends ValueBounds, Pick<FormatDefinition, 'emptyValues'> {
   readonly grammar: Grammar;
+  readonly tables: Tables;
 }
 
-export function createFormat(grammar: Grammar, definition: FormatDefinition): Format {
-  const {
-    headers,
-    fragmentHeaders = headers,
-    includeCookie = false,
-    emptyValues = 'end-element',
-  } = definition;
-  const { valueMaxLength = Infinity, valuePartitionCapacity = Infinity } = definition;
-  const { byteAligned } = grammar;
-  return {
-    grammar,
-    headers,
-    fragmentHeaders,
-    includeCookie,
-    byteAligned,
-    valueMaxLength,
-    valuePartitionCapacity,
-    emptyValues,
-  };
+/** The types that xsi:type may put in place of an element's own. */
+export function castsOf({ definition }: Grammar, { type, fixed }: Field) {
+  return (definition.casts ?? []).filter(
+    (cast) => !fixed && (cast[2] === type || cast[3]?.includes(type)),
+  );
+}
+
+export function linkFragment({ document, fragment, casts = [] }: SchemaDefinition): Roots {
+  const others = new Map<string, FieldDefinition>();
+  const types = new Set(casts.map((cast) => cast[2]));
+  const visit = (element: FieldDefinition) =>
+    others.set(element[0], element) && types.add(element[1]);
+  [...document.elements, ...fragment.elements].forEach(visit);
+  for (const type of types) if (typeof type === 'function') type().elements?.forEach(visit);
+  for (const key of [...fragment.elements.map(([key]) => key), ...(fragment.omitted ?? [])])
+    others.delete(key);
+  const sorted = [...others.keys()].sort(compareText).map((key) => others.get(key)!);
+  const gaps = new Set(fragment.gaps);
+  const codes = [...fragment.codes];
+  for (let code = 0; code < fragment.end; code++) if (!gaps.has(code)) codes.push(code);
+  return linkRoots({ width: fragment.width, elements: [...fragment.elements, ...sorted], codes });
 }

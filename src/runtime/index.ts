@@ -13,15 +13,19 @@ export type {
   Writer,
 } from './definition.js';
 export { lexical } from './lexical.js';
-export { bigInteger, binary, boolean, enumeration, float, integer, string } from './values.js';
+export {
+  bigInteger,
+  binary,
+  boolean,
+  characters,
+  enumeration,
+  float,
+  integer,
+  string,
+  tables,
+} from './values.js';
 
-const { hasOwnProperty } = Object.prototype;
-
-/** Within a for-in loop, V8 drops this test where it can, but not that of `Object.hasOwn`. */
-export function owns(object: object, key: string): boolean {
-  return hasOwnProperty.call(object, key);
-}
-
+export { owns } from './grammar.js';
 export { setKey } from '../objects/keys.js';
 
 type KeysOf<Union> = Union extends unknown ? keyof Union : never;

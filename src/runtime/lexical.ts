@@ -1,62 +1,61 @@
 /** Any simple type, through its text and the general coder's datatypes. */
 
+import { quote } from '../common/errors.js';
+import { DEFAULT_LIMITS } from '../common/limits.js';
 import type { Datatype } from '../exi/datatype/datatype.js';
 import type { DatatypeDescription } from '../exi/datatype/description.js';
 import { createDatatype } from '../exi/datatype/select.js';
-import { isWhitespace } from '../exi/datatype/whitespace.js';
-import { DEFAULT_LIMITS } from '../common/limits.js';
-import { quote } from '../common/errors.js';
 import type { ValueShape } from '../objects/value-shapes.js';
 import { checkValue, formatValue, parseValue } from '../objects/values.js';
-import type { Input, Output, Value } from './definition.js';
-import { unsupported } from './grammar.js';
+import type { Value } from './definition.js';
+import { refuse as refuseStream, type CodeReader } from './reader.js';
+import type { Coder } from './values.js';
+import { refuse as refuseObject, type CodeWriter } from './writer.js';
 
+/** What an item of a list takes in memory. */
 const ITEM_SIZE = 16;
 
-class LexicalValue implements Value {
+class LexicalValue implements Coder {
+  readonly kind = 'lexical';
+
   constructor(
-    private readonly shape: ValueShape,
+    readonly facets: ValueShape,
     private readonly datatype: Datatype,
   ) {}
 
-  write(out: Output, field: number, value: unknown): void {
-    out.field(field, value);
+  write(out: CodeWriter, field: number, value: unknown): void {
+    // An element that is nil, cast or empty has other codes.
+    const isUsual =
+      typeof value === 'object' ? Array.isArray(value) && value.length > 0 : value !== '';
+    if (!isUsual) return out.field(field, value);
+    out.event(field);
+    this.put(out, this.check(value));
   }
 
-  check(value: unknown, { limits }: Output, isElement: boolean): unknown {
-    const { shape, datatype } = this;
-    checkValue(shape, value);
-    const text = formatValue(shape, value);
-    const data = datatype.parse(
-      (isElement ? datatype.normalize?.(text) : undefined) ?? text,
-      limits,
-    );
-    if (data !== undefined) return data;
-    throw unsupported(`the object has ${quote(text)}, an untyped value`, 'encodeObject');
+  check(value: unknown): unknown {
+    checkValue(this.facets, value);
+    return value;
   }
 
-  isEmpty(value: unknown): boolean {
-    const text = formatValue(this.shape, value);
-    return text === '' || (isWhitespace(text) && this.datatype.normalize?.(text) === '');
-  }
-
-  put(out: Output, data: unknown): void {
-    this.datatype.write(data, { writer: out, values: out.values }, out.partition);
+  put(out: CodeWriter, value: unknown): void {
+    const { datatype } = this;
+    const text = formatValue(this.facets, value);
+    const normal = out.step.field?.isAttribute ? undefined : datatype.normalize?.(text);
+    const data = datatype.parse(normal ?? text, out.limits);
+    if (data === undefined) throw refuseObject(`the untyped value ${quote(text)}`);
+    datatype.write(data, { writer: out, values: out.values as never }, out.partition);
   }
 
   empty(): unknown {
-    const { shape, datatype } = this;
-    return datatype.parse('', DEFAULT_LIMITS) === undefined
-      ? undefined
-      : parseValue(shape, '', DEFAULT_LIMITS);
+    const isValue = this.datatype.parse('', DEFAULT_LIMITS) !== undefined;
+    return isValue ? parseValue(this.facets, '', DEFAULT_LIMITS) : undefined;
   }
 
-  read(input: Input): unknown {
-    const { values, partition, limits } = input;
-    const text = this.datatype.read({ reader: input, values, partialList: undefined }, partition);
-    const value = parseValue(this.shape, text, limits);
-    if (value === undefined)
-      throw unsupported(`the stream has ${quote(text)}, an untyped value`, 'decodeObject');
+  read(input: CodeReader): unknown {
+    const source = { reader: input, values: input.values as never, partialList: undefined };
+    const text = this.datatype.read(source, input.partition);
+    const value = parseValue(this.facets, text, input.limits);
+    if (value === undefined) throw refuseStream(`the untyped value ${quote(text)}`);
     input.size += text.length + (Array.isArray(value) ? value.length * ITEM_SIZE : 0);
     return value;
   }

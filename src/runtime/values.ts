@@ -1,37 +1,32 @@
 /**
  * The common simple types, straight between values and bits. `write` takes what is plainly valid,
- * and leaves all else to `Writer.field`, which calls `check`.
+ * and leaves all else to the writer's `field`, which checks it and calls `put`.
  */
 
 import { limitExceeded } from '../common/limits.js';
 import { CharacterSet } from '../exi/channel/character-set.js';
 import { toWhole, writeUnsignedWhole, writeWhole, type Whole } from '../exi/datatype/datatype.js';
-import { SPECIAL_EXPONENT, writeDouble } from '../exi/datatype/double.js';
-import { normalize, type WhiteSpaceRule } from '../exi/datatype/whitespace.js';
+import { readDouble, SPECIAL_EXPONENT, writeDouble } from '../exi/datatype/double.js';
+import type { WhiteSpaceRule } from '../exi/datatype/whitespace.js';
 import type { BoundsData } from '../exi/grammar/schema-data.js';
-import {
-  checkBigInteger,
-  checkBoolean,
-  checkBytes,
-  checkFloat,
-  checkInteger,
-  checkString,
-} from '../objects/checks.js';
-import { expected, oneOf } from '../objects/errors.js';
-import type { Input, Output, Value } from './definition.js';
-import { unsupported } from './grammar.js';
+import { readLiteral, writeLiteral } from '../exi/tables/value-bounds.js';
+import { ValueTableReader } from '../exi/tables/value-table-reader.js';
+import { MappedValueWriter } from '../exi/tables/value-table-writer.js';
+import type { Tables, Value } from './definition.js';
+import { refuse, type CodeReader } from './reader.js';
+import type { CodeWriter } from './writer.js';
 
-/** What a Uint8Array takes in memory besides its bytes. */
-const BYTES_SIZE = 96;
-
-abstract class Scalar {
-  isEmpty(): boolean {
-    return false;
-  }
-
-  empty(): unknown {
-    return undefined;
-  }
+/** @internal */
+export interface Coder extends Value {
+  /** These two choose the check of `objects`, unless it has its own. */
+  readonly kind: string;
+  readonly facets: object;
+  check?(value: unknown): unknown;
+  readonly whiteSpace?: WhiteSpaceRule;
+  /** Writes a value that has passed its check. */
+  put(out: CodeWriter, value: unknown): void;
+  /** What an element without a value holds. */
+  empty?(): unknown;
 }
 
 interface Bounds<Integer> {
@@ -39,202 +34,186 @@ interface Bounds<Integer> {
   readonly max: Integer;
   /** With a sign bit, although the bounds may not need one. */
   readonly signed?: true;
+  /** The stream holds the offset from `min`, in so many bits. */
+  readonly width?: number;
 }
 
-function notBounded(input: Input, max: Whole): Error {
-  return input.error('invalid-value', `an integer is above its maximum, ${max}`);
+interface Lengths {
+  readonly minLength?: number;
+  readonly maxLength?: number;
 }
 
-class BoundedValue extends Scalar implements Value {
-  constructor(
-    readonly min: number,
-    readonly max: number,
-    private readonly width: number,
-  ) {
-    super();
-  }
+/** A restricted character set. */
+type Characters = object;
 
-  write(out: Output, field: number, value: unknown): void {
-    if (!isInRange(value, this.min, this.max)) return out.field(field, value);
-    out.event(field);
-    out.writeBits(value - this.min, this.width);
-  }
-
-  check(value: unknown): number {
-    return checkInteger(this, value);
-  }
-
-  put(out: Output, value: number): void {
-    out.writeBits(value - this.min, this.width);
-  }
-
-  read(input: Input): number {
-    const value = this.min + input.readBits(this.width);
-    if (value > this.max) throw notBounded(input, this.max);
-    return value;
-  }
+interface StringFacets extends Lengths {
+  readonly whiteSpace?: WhiteSpaceRule;
+  readonly characters?: Characters;
+  readonly values?: readonly string[];
 }
 
-function isInRange(value: unknown, min: number, max: number): value is number {
-  return typeof value === 'number' && value >= min && value <= max && Math.floor(value) === value;
-}
+/** What a Uint8Array takes in memory besides its bytes. */
+const BYTES_SIZE = 96;
+/** In place of Infinity, with which V8 would compare lengths as doubles. */
+const LONGEST = 2 ** 30 - 1;
 
-class IntegerValue extends Scalar implements Value {
-  readonly min: number;
-  readonly max: number;
+class IntegerValue implements Coder {
+  readonly kind = 'integer';
+  private readonly min: number;
+  private readonly max: number;
   private readonly signed: boolean;
+  private readonly width: number;
 
-  constructor({ min, max, signed }: Bounds<number>) {
-    super();
-    this.min = min;
-    this.max = max;
-    this.signed = signed === true;
+  constructor(readonly facets: Bounds<number>) {
+    this.min = facets.min;
+    this.max = facets.max;
+    this.signed = facets.signed === true;
+    this.width = facets.width ?? -1;
   }
 
-  write(out: Output, field: number, value: unknown): void {
-    if (!isInRange(value, this.min, this.max)) return out.field(field, value);
+  write(out: CodeWriter, field: number, value: unknown): void {
+    if (
+      typeof value !== 'number' ||
+      !(value >= this.min && value <= this.max) ||
+      Math.floor(value) !== value
+    ) {
+      return out.field(field, value);
+    }
     out.event(field);
     this.put(out, value);
   }
 
-  check(value: unknown): number {
-    return checkInteger(this, value);
-  }
-
-  put(out: Output, value: number): void {
-    if (this.signed) out.writeInteger(value);
+  put(out: CodeWriter, value: number): void {
+    if (this.width >= 0) out.writeBits(value - this.min, this.width);
+    else if (this.signed === true) out.writeInteger(value);
     else out.writeUnsigned(value);
   }
 
-  read(input: Input): number {
-    const value = this.signed ? input.readBigInteger() : input.readBigUnsigned();
-    if (typeof value === 'number') return value;
-    throw unsupported(`the stream has ${`${value}`.slice(0, 40)} for a number`, 'decodeObject');
+  read(input: CodeReader): number {
+    if (this.width < 0) {
+      const value = this.signed === true ? input.readBigInteger() : input.readBigUnsigned();
+      if (typeof value === 'number') return value;
+      throw refuse('an integer past 2^53 for a number');
+    }
+    const value = this.min + input.readBits(this.width);
+    if (value <= this.max) return value;
+    throw input.error('invalid-value', `an integer is above its maximum, ${this.max}`);
   }
 }
 
-class BigIntegerValue extends Scalar implements Value {
-  constructor(private readonly bounds: Partial<Bounds<bigint>>) {
-    super();
+class BigIntegerValue implements Coder {
+  readonly kind = 'bigint';
+  private readonly signed: boolean;
+  /** The bounds, within the safe range. */
+  private readonly min: number;
+  private readonly max: number;
+
+  constructor(readonly facets: Partial<Bounds<bigint>>) {
+    this.signed = facets.signed === true;
+    this.min = Math.max(Number(facets.min ?? -Infinity), Number.MIN_SAFE_INTEGER);
+    this.max = Math.min(Number(facets.max ?? Infinity), Number.MAX_SAFE_INTEGER);
   }
 
-  write(out: Output, field: number, value: unknown): void {
-    if (typeof value !== 'bigint' && typeof value !== 'number') return out.field(field, value);
-    const whole = this.check(value, out);
+  write(out: CodeWriter, field: number, value: unknown): void {
+    const number = typeof value === 'bigint' ? Number(value) : value;
+    if (
+      typeof number !== 'number' ||
+      !(number >= this.min && number <= this.max) ||
+      Math.floor(number) !== number
+    ) {
+      return out.field(field, value);
+    }
     out.event(field);
-    this.put(out, whole);
+    this.put(out, number);
   }
 
-  check(value: unknown, { limits }: Output): Whole {
-    const whole = checkBigInteger(this.bounds, value);
-    const number = Number(whole);
-    return Number.isSafeInteger(number) ? number : toWhole(`${whole}`, limits);
+  put(out: CodeWriter, value: Whole): void {
+    const whole = typeof value === 'number' ? value : toWhole(`${value}`, out.limits);
+    if (this.signed) writeWhole(out, whole);
+    else writeUnsignedWhole(out, whole);
   }
 
-  put(out: Output, value: Whole): void {
-    if (this.bounds.signed) writeWhole(out, value);
-    else writeUnsignedWhole(out, value);
-  }
-
-  read(input: Input): bigint {
-    return BigInt(this.bounds.signed ? input.readBigInteger() : input.readBigUnsigned());
+  read(input: CodeReader): bigint {
+    return BigInt(this.signed ? input.readBigInteger() : input.readBigUnsigned());
   }
 }
 
-class BooleanValue extends Scalar implements Value {
-  write(out: Output, field: number, value: unknown): void {
+class BooleanValue implements Coder {
+  readonly kind = 'boolean';
+  readonly facets = {};
+
+  write(out: CodeWriter, field: number, value: unknown): void {
     if (typeof value !== 'boolean') return out.field(field, value);
     out.event(field);
     out.writeBoolean(value);
   }
 
-  check(value: unknown): boolean {
-    return checkBoolean({}, value);
-  }
-
-  put(out: Output, value: boolean): void {
+  put(out: CodeWriter, value: boolean): void {
     out.writeBoolean(value);
   }
 
-  read(input: Input): boolean {
+  read(input: CodeReader): boolean {
     return input.readBoolean();
   }
 }
 
-class FloatValue extends Scalar implements Value {
-  constructor(readonly bounds: BoundsData | undefined) {
-    super();
-  }
+class FloatValue implements Coder {
+  readonly kind = 'float';
 
-  write(out: Output, field: number, value: unknown): void {
-    if (typeof value !== 'number' || value - value !== 0 || this.bounds !== undefined)
+  constructor(readonly facets: { readonly bounds: BoundsData | undefined }) {}
+
+  write(out: CodeWriter, field: number, value: unknown): void {
+    if (typeof value !== 'number' || value - value !== 0 || this.facets.bounds !== undefined) {
       return out.field(field, value);
+    }
     out.event(field);
     writeDouble(out, value);
   }
 
-  check(value: unknown): number {
-    return checkFloat(this, value);
-  }
-
-  put(out: Output, value: number): void {
+  put(out: CodeWriter, value: number): void {
     if (Number.isFinite(value)) return writeDouble(out, value);
     out.writeInteger(Math.sign(value) || 0);
     out.writeInteger(SPECIAL_EXPONENT);
   }
 
-  read(input: Input): number {
-    return input.longDouble();
+  read(input: CodeReader): number {
+    const start = input.cursor;
+    const value = readDouble(input);
+    if (!(Math.abs(value) <= Number.MAX_SAFE_INTEGER)) input.large?.(value, start);
+    return value;
   }
 }
 
-interface StringFacets {
-  readonly minLength?: number;
-  readonly maxLength?: number;
-  readonly whiteSpace?: WhiteSpaceRule;
-  /** A restricted set, sorted. */
-  readonly characters?: string;
-  readonly values?: readonly string[];
-}
-
-class StringValue implements Value {
+class StringValue implements Coder {
+  readonly kind = 'string';
+  readonly whiteSpace: WhiteSpaceRule | undefined;
   private readonly characters: CharacterSet | undefined;
   /** A string of such a length in UTF-16 is valid, whatever its characters. */
   private readonly shortest: number;
   private readonly longest: number;
-  private readonly whiteSpace: WhiteSpaceRule;
 
-  constructor(private readonly facets: StringFacets) {
-    const { characters, minLength = 0, maxLength = 2 ** 30 - 1, whiteSpace = 'preserve' } = facets;
-    this.characters = characters === undefined ? undefined : new CharacterSet(characters);
-    this.shortest = facets.values ? Infinity : Math.max(1, 2 * minLength - 1);
+  constructor(readonly facets: StringFacets) {
+    const { minLength = 0, maxLength = LONGEST } = facets;
+    this.whiteSpace = facets.whiteSpace;
+    this.characters = facets.characters as CharacterSet | undefined;
+    this.shortest = facets.values ? LONGEST : Math.max(1, 2 * minLength - 1);
     this.longest = maxLength;
-    this.whiteSpace = whiteSpace;
   }
 
-  write(out: Output, field: number, value: unknown): void {
+  write(out: CodeWriter, field: number, value: unknown): void {
     if (
       typeof value !== 'string' ||
       value.length < this.shortest ||
       value.length > this.longest ||
-      (this.whiteSpace !== 'preserve' && /\s/.test(value))
+      (this.whiteSpace !== undefined && /\s/.test(value))
     ) {
       return out.field(field, value);
     }
     out.event(field);
-    out.values.write(out, out.partition, value, this.characters);
+    this.put(out, value);
   }
 
-  check(value: unknown, _: Output, isElement: boolean): string {
-    const text = checkString(this.facets, value);
-    return isElement ? normalize(text, this.whiteSpace) : text;
-  }
-
-  isEmpty(_: unknown, text: string): boolean {
-    return text === '';
-  }
-
-  put(out: Output, text: string): void {
+  put(out: CodeWriter, text: string): void {
     out.values.write(out, out.partition, text, this.characters);
   }
 
@@ -242,44 +221,38 @@ class StringValue implements Value {
     return '';
   }
 
-  read(input: Input): string {
+  read(input: CodeReader): string {
     const text = input.values.read(input, input.partition, this.characters);
     input.size += text.length;
     return text;
   }
 }
 
-class BinaryValue implements Value {
-  readonly minLength: number;
-  readonly maxLength: number;
+class BinaryValue implements Coder {
+  readonly kind = 'binary';
+  private readonly shortest: number;
+  private readonly longest: number;
 
-  constructor({
-    minLength = 0,
-    maxLength = Infinity,
-  }: Pick<StringFacets, 'minLength' | 'maxLength'>) {
-    this.minLength = minLength;
-    this.maxLength = maxLength;
+  constructor(readonly facets: Lengths) {
+    this.shortest = facets.minLength || 1;
+    this.longest = facets.maxLength ?? LONGEST;
   }
 
-  write(out: Output, field: number, value: unknown): void {
-    const length = value instanceof Uint8Array ? value.length : 0;
-    if (length === 0 || length < this.minLength || length > this.maxLength)
+  write(out: CodeWriter, field: number, value: unknown): void {
+    if (
+      !(value instanceof Uint8Array) ||
+      value.length < this.shortest ||
+      value.length > this.longest
+    ) {
       return out.field(field, value);
+    }
     out.event(field);
-    this.put(out, value as Uint8Array);
+    this.put(out, value);
   }
 
-  check(value: unknown): Uint8Array {
-    return checkBytes(this, value);
-  }
-
-  isEmpty(bytes: Uint8Array): boolean {
-    return bytes.length === 0;
-  }
-
-  put(out: Output, bytes: Uint8Array): void {
+  put(out: CodeWriter, bytes: Uint8Array): void {
     if (bytes.length > out.limits.stringLength) {
-      throw limitExceeded(out.limits, 'stringLength', `a value of ${bytes.length} bytes`);
+      throw limitExceeded(out.limits, 'stringLength', `a length of ${bytes.length}`);
     }
     out.writeUnsigned(bytes.length);
     out.writeBytes(bytes);
@@ -289,42 +262,39 @@ class BinaryValue implements Value {
     return new Uint8Array(0);
   }
 
-  read(input: Input): Uint8Array {
+  read(input: CodeReader): Uint8Array {
     const bytes = input.readBytes(input.readUnsigned());
     input.size += bytes.length + BYTES_SIZE;
     return bytes;
   }
 }
 
-class EnumerationValue extends Scalar implements Value {
+/** Of strings or numbers, all different and none empty. The check of strings is by identity. */
+class EnumerationValue implements Coder {
+  readonly kind = 'string';
+  readonly facets: object;
   private readonly codes: ReadonlyMap<unknown, number>;
 
   constructor(
-    private readonly values: readonly unknown[],
     private readonly width: number,
+    private readonly values: readonly unknown[],
   ) {
-    super();
+    this.facets = { values };
     this.codes = new Map(values.map((value, code) => [value, code]));
   }
 
-  write(out: Output, field: number, value: unknown): void {
+  write(out: CodeWriter, field: number, value: unknown): void {
     const code = this.codes.get(value);
     if (code === undefined) return out.field(field, value);
     out.event(field);
     out.writeBits(code, this.width);
   }
 
-  check(value: unknown): number {
-    const code = this.codes.get(value);
-    if (code === undefined) throw expected(oneOf(this.values), value);
-    return code;
+  put(out: CodeWriter, value: unknown): void {
+    out.writeBits(this.codes.get(value)!, this.width);
   }
 
-  put(out: Output, code: number): void {
-    out.writeBits(code, this.width);
-  }
-
-  read(input: Input): unknown {
+  read(input: CodeReader): unknown {
     const { values } = this;
     const code = input.readBits(this.width);
     if (code < values.length) return values[code];
@@ -332,33 +302,29 @@ class EnumerationValue extends Scalar implements Value {
   }
 }
 
-/** With a `width`, the stream holds the offset from `min` in so many bits. */
-export function integer(bounds: Bounds<number> & { readonly width?: number }): Value {
-  const { min, max, width } = bounds;
-  return width === undefined ? new IntegerValue(bounds) : new BoundedValue(min, max, width);
-}
+export const integer = (bounds: Bounds<number>): Value => new IntegerValue(bounds);
+export const bigInteger = (bounds: Partial<Bounds<bigint>>): Value => new BigIntegerValue(bounds);
+export const boolean = (): Value => new BooleanValue();
+export const float = (bounds?: BoundsData): Value => new FloatValue({ bounds });
+export const string = (facets: StringFacets = {}): Value => new StringValue(facets);
+export const characters = (sorted: string): Characters => new CharacterSet(sorted);
+export const binary = (facets: Lengths = {}): Value => new BinaryValue(facets);
 
-export function bigInteger(bounds: Partial<Bounds<bigint>>): Value {
-  return new BigIntegerValue(bounds);
-}
-
-export function boolean(): Value {
-  return new BooleanValue();
-}
-
-export function float(bounds?: BoundsData): Value {
-  return new FloatValue(bounds);
-}
-
-export function string(facets: StringFacets = {}): Value {
-  return new StringValue(facets);
-}
-
-export function binary(facets: Pick<StringFacets, 'minLength' | 'maxLength'> = {}): Value {
-  return new BinaryValue(facets);
-}
-
-/** Of strings or numbers, all different and none empty, in the order of their codes. */
+/** The values are in the order of their codes. */
 export function enumeration(width: number, values: readonly (string | number)[]): Value {
-  return new EnumerationValue(values, width);
+  return new EnumerationValue(width, values);
 }
+
+/** A module names these only if it needs them, so that a bundle can leave them out. */
+export const tables: Tables = {
+  writer: (bounds, limits) => new MappedValueWriter(bounds, limits),
+  reader: (bounds, limits) => new ValueTableReader(bounds, limits),
+};
+
+/** @internal */
+export const NO_TABLES: Tables = {
+  writer: (_, limits) => ({
+    write: (writer, _, value, characters) => writeLiteral(writer, value, characters, limits),
+  }),
+  reader: () => ({ read: readLiteral }),
+};

@@ -1,7 +1,6 @@
 import { parse } from 'node:path';
+import { identifierProblem, toIdentifier } from '../../codegen/c/c-text.js';
 import { quote } from '../../common/errors.js';
-import { generateC } from '../../senml/template/generate.js';
-import { identifierProblem, toIdentifier } from '../../senml/template/identifiers.js';
 import { refuseFlags } from '../arguments.js';
 import { defineCommand, type Invocation } from '../command.js';
 import { EXI_FLAGS, IMPORT_FLAG } from '../exi-flags.js';
@@ -15,6 +14,7 @@ type Files = { name: string; text: string }[];
 const SCHEMA_ONLY_FLAGS = {
   lang: { value: 'NAME', choices: ['ts', 'js', 'c'], help: 'the language of the codec' },
   root: { value: 'ELEMENT', multiple: true, help: 'keep only what this element needs' },
+  'xsi-types': { help: 'in C, give every element a member for xsi:type' },
   ...IMPORT_FLAG,
   strict: EXI_FLAGS.strict,
   'value-max-length': EXI_FLAGS['value-max-length'],
@@ -30,6 +30,8 @@ const FLAGS = {
   output: { short: 'o', value: 'DIR', help: 'write the files into this folder' },
   name: { value: 'NAME', help: "of the files, and the prefix of C names; by default the input's" },
   alignment: { ...EXI_FLAGS.alignment, choices: ['bit-packed', 'byte-aligned'] },
+  vectors: { help: 'in C, also write sample values with their expected bytes' },
+  profile: { value: 'NAME', choices: ['lwm2m'], help: "for a template with LwM2M's names" },
   schema: { value: 'FILE', help: 'a codec for this XSD or compiled schema, in place of TEMPLATE' },
   ...SCHEMA_ONLY_FLAGS,
 } as const;
@@ -84,18 +86,22 @@ async function fromTemplate(
   file: string,
   { flags, limits }: Invocation<typeof FLAGS>,
 ): Promise<Files> {
-  const { name = cName(file, 'sensor'), alignment, lang } = flags;
+  const { name = cName(file, 'sensor'), alignment, lang, profile, vectors } = flags;
   const others = Object.keys(SCHEMA_ONLY_FLAGS).filter((flag) => flag !== 'lang' || lang !== 'c');
   refuseFlags(flags, others, 'needs --schema; a template always gives C');
+  const { generateC } = await import('../../senml/template/generate.js');
   const input = await within(file, () => collect(readChunks(file), limits));
   return within(file, () =>
-    generateC(input, { name, alignment, limits, onWarning: createWarner() }),
+    generateC(input, { name, alignment, profile, vectors, limits, onWarning: createWarner() }),
   );
 }
 
 async function fromSchema(file: string, invocation: Invocation<typeof FLAGS>): Promise<Files> {
-  const { lang, root, name } = invocation.flags;
+  const { flags } = invocation;
+  const { lang, root, name, vectors } = flags;
   if (lang === undefined) throw new UsageError('--lang is missing: ts, js or c');
+  refuseFlags(flags, ['profile'], 'is for templates, not for --schema');
+  if (lang !== 'c') refuseFlags(flags, ['vectors', 'xsi-types'], 'needs --lang c');
   if (name !== undefined && !/^[^\p{C}/\\:.][^\p{C}/\\:]*$/u.test(name)) {
     throw new UsageError(`--name must be the name of a file, not ${quote(name)}`);
   }
@@ -103,7 +109,11 @@ async function fromSchema(file: string, invocation: Invocation<typeof FLAGS>): P
   const { buildModel } = await import('../../codegen/model/build.js');
   const options = await documentOptions(invocation);
   const model = await within(file, () => buildModel(options, root));
-  if (lang === 'c') throw new UsageError('--lang c is not there yet');
+  if (lang === 'c') {
+    const { generateC } = await import('../../codegen/c/generate.js');
+    const own = cName(file, 'codec').replace(/^exi(?=_|$)/i, 'codec');
+    return generateC(model, { name: name ?? own, vectors, xsiTypes: flags['xsi-types'] });
+  }
   const { generateModule } = await import('../../codegen/typescript/generate.js');
   return generateModule(model, { name: name ?? parse(file).name, language: lang });
 }

@@ -65,7 +65,7 @@ class ModelBuilder {
     const { shapes, options, settings } = this;
     const chosen = rootNames?.map((name) => this.findRoot(name));
     const roots = shapes.roots.filter((root) => chosen?.includes(root) ?? true);
-    const document = this.roots(roots, false);
+    const document = this.roots(roots, [], false);
     // A name whose declarations differ has the relaxed grammar of section 8.5.3 in a fragment.
     const declared = new Set(shapes.index.data.elements);
     const isTyped = ({ declaration }: Member) =>
@@ -73,7 +73,12 @@ class ModelBuilder {
     const reached = this.reach();
     const isKept = (root: Member) =>
       !chosen || chosen.some(({ name }) => name === root.name) || reached.has(root.name);
-    const fragment = this.roots(shapes.fragmentRoots.filter(isTyped).filter(isKept), true);
+    const kept = shapes.fragmentRoots.filter(isKept);
+    const fragment = this.roots(
+      kept.filter(isTyped),
+      kept.filter((root) => !isTyped(root)),
+      true,
+    );
     this.reach();
 
     for (const [type, uses] of this.uses) {
@@ -93,6 +98,9 @@ class ModelBuilder {
     const { namespaces } = shapes.index.names;
     const types = [...this.types.values()];
     const partitionCount = this.partitions.size;
+    const attributeNamespaces = new Set(
+      [...shapes.index.globalAttributes.keys()].map(({ uri }) => uri),
+    );
     const typedAttributes = [...shapes.index.globalAttributes].flatMap(([name, type]) => {
       const datatype = describeDatatype(shapes.index, type, settings);
       return datatype.kind === 'string' && datatype.characters === undefined ? [] : name;
@@ -104,6 +112,7 @@ class ModelBuilder {
       fragment,
       types,
       namespaces,
+      attributeNamespaces,
       typedAttributes,
       partitionCount,
     };
@@ -124,7 +133,7 @@ class ModelBuilder {
     throw new OptionError('invalid-option', roots.length > 40 ? `${reason} and more` : reason);
   }
 
-  private roots(members: readonly Member[], fragment: boolean): Roots {
+  private roots(members: readonly Member[], omitted: readonly Member[], fragment: boolean): Roots {
     const { grammars } = this.short;
     const state = fragment ? grammars.fragment : grammars.document;
     const elements = members.map((member) => ({
@@ -135,6 +144,7 @@ class ModelBuilder {
       header: headerOf({ ...this.options, fragment }),
       width: state.width,
       elements,
+      omitted: omitted.map(({ key }) => key),
       end: state.shortest[Terminal.EndDocument]?.code,
     };
   }
@@ -156,7 +166,7 @@ class ModelBuilder {
   private addCasts(type: Draft<Type>): void {
     const { index } = this.shapes;
     const reference = type.shape.type;
-    if (this.settings.strict && !index.isCastable(reference)) return;
+    if (this.settings.strict && !type.isCastable) return;
     type.derived = this.shapes.castsOf(reference).map((other) => {
       const derived = this.type(other, '');
       const name = index.names.get(index.type(other).name!);
@@ -206,6 +216,7 @@ class ModelBuilder {
       attributes,
       elements: [],
       structure: undefined,
+      isCastable: this.shapes.index.isCastable(reference),
       derived: [],
       cast: undefined,
       states: [],

@@ -19,6 +19,8 @@ export interface Model {
   readonly types: readonly Type[];
   /** The name table that a stream starts with. */
   readonly namespaces: readonly DeclaredNamespace[];
+  /** The namespaces of the global attributes. */
+  readonly attributeNamespaces: ReadonlySet<string>;
   /** The global attributes that a wildcard codes as something other than a plain string. */
   readonly typedAttributes: readonly Name[];
   /** Fields number their partitions from 0 to below this. */
@@ -39,6 +41,8 @@ export interface Roots {
   readonly elements: readonly { readonly code: number; readonly element: Element }[];
   /** The code that ends a fragment. The end of a document takes no bits. */
   readonly end: number | undefined;
+  /** The keys whose declarations differ, which have the relaxed grammar of section 8.5.3. */
+  readonly omitted: readonly string[];
 }
 
 /** A simple type: what it is in an object, and what it is in the stream. */
@@ -108,6 +112,8 @@ export interface Type {
   readonly elements: readonly Element[];
   /** For content of `keys`. */
   readonly structure: Structure | undefined;
+  /** Whether a strict grammar lets its elements have xsi:type (section 8.5.4.4.2). */
+  readonly isCastable: boolean;
   /** What xsi:type may put in its place, itself too. Empty if no element of it can have xsi:type. */
   readonly derived: readonly Type[];
   /** If it is among any `derived`: its name, that name's bits in the initial table, and its states. */

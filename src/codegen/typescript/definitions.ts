@@ -2,6 +2,7 @@
 
 import { DEFAULT_LIMITS } from '../../common/limits.js';
 import { normalize, trim } from '../../exi/datatype/whitespace.js';
+import { XML_NAMESPACE, XSI_NAMESPACE } from '../../exi/events.js';
 import type { Name } from '../../exi/grammar/names.js';
 import type { ExiOptions } from '../../exi/options.js';
 import { faultOf, parseValue } from '../../objects/values.js';
@@ -18,7 +19,7 @@ import type {
   Type,
   Value,
 } from '../model/model.js';
-import { isStraight, readFunction, writeFunction, type Identifiers } from './functions.js';
+import { isStraight, readMethod, writeMethod, type Identifiers } from './functions.js';
 import { code, join, Scope, type Source } from './source.js';
 
 const OWN_NAMES =
@@ -30,6 +31,12 @@ const EVENT_KEYS = {
   anyAttribute: '$attributes',
   anyElement: '$any',
 };
+
+/**
+ * Past this many fields, types get no `write` methods. The runtime's loop over the keys is almost
+ * as fast, and they would be a fifth of the bundle. Only code that names its keys reads quickly.
+ */
+const MAX_FIELDS_WITH_WRITERS = 200;
 
 const unless = <Given>(value: Given, usual: Given) => (value === usual ? undefined : value);
 const flag = (isSet: unknown) => (isSet ? true : undefined);
@@ -70,7 +77,7 @@ function valueSource(value: Value): Source {
       : lexical;
   if (shape.kind === 'string' && datatype.kind === 'string') {
     const whiteSpace = unless(shape.whiteSpace, 'preserve');
-    return code`exi.string(${facets({ ...lengths, whiteSpace, characters: datatype.characters, values: shape.values })})`;
+    return code`exi.string(${facets({ ...lengths, whiteSpace, characters: datatype.characters === undefined ? undefined : code`exi.characters(${datatype.characters})`, values: shape.values })})`;
   }
   if (shape.values) return lexical;
   switch (shape.kind) {
@@ -95,9 +102,32 @@ function valueSource(value: Value): Source {
   }
 }
 
-function layoutOf(structure: Structure): unknown {
-  if (structure.kind === 'element') return structure.key;
-  return [structure.kind + (structure.optional ? '?' : ''), ...structure.items.map(layoutOf)];
+function layoutOf(structure: Structure, numbers: ReadonlyMap<unknown, number>): unknown {
+  if (structure.kind === 'element') return numbers.get(structure);
+  return [
+    structure.kind + (structure.optional ? '?' : ''),
+    ...structure.items.map((item) => layoutOf(item, numbers)),
+  ];
+}
+
+function fieldOf(key: string, type: Source, details: object): unknown[] {
+  return Object.values(details).some((each) => each !== undefined)
+    ? [key, type, details]
+    : [key, type];
+}
+
+/**
+ * The types that the codec takes in xsi:type. A strict stream cannot have one where no other type
+ * could stand, and their names would be a tenth of a module.
+ */
+function castsOf({ types }: Model): Map<Type, Type[]> {
+  const bases = new Map<Type, Type[]>();
+  for (const type of types) {
+    if (!type.isCastable) continue;
+    for (const other of type.derived)
+      bases.set(other, [...(bases.get(other) ?? []), ...(other === type ? [] : [type])]);
+  }
+  return bases;
 }
 
 /** The runtime takes keys without a layout for a sequence that must be there. */
@@ -109,13 +139,19 @@ function isPlainSequence(structure: Structure): boolean {
   return structure.optional === mayBeEmpty && structure.items.every(isPlainSequence);
 }
 
-function eventOf({ event, field, uri, next, resets, repeat }: Production): unknown[] {
-  const key = field?.key ?? EVENT_KEYS[event as 'end'] ?? '$abstract';
+/** `numbers` has the number of each field, and under `value` that of simple content. */
+function eventOf(
+  { event, field, uri, next, resets, repeat }: Production,
+  numbers?: ReadonlyMap<unknown, number>,
+): unknown {
+  const key = numbers?.get(field ?? event) ?? EVENT_KEYS[event as 'end'] ?? '$abstract';
   const details = { uri, resets: resets.length > 0 ? resets : undefined, ...repeat };
-  if (event === 'end') return [key];
-  return Object.values(details).some((each) => each !== undefined)
-    ? [key, next, details]
-    : [key, next];
+  if (Object.values(details).some((each) => each !== undefined)) return [key, next, details];
+  return event === 'end' || key === next - 1 ? key : [key, next];
+}
+
+function keepsStrings({ settings }: Model): boolean {
+  return settings.valuePartitionCapacity > 0 && settings.valueMaxLength > 0;
 }
 
 export function headers(options: ExiOptions): unknown[] {
@@ -127,12 +163,14 @@ export function headers(options: ExiOptions): unknown[] {
 }
 
 /** The second argument of `exi.codec`. */
-export function formatOf({ options, settings }: Model): object {
+export function formatOf(model: Model): object {
+  const { options, settings } = model;
   return {
     headers: headers(options),
     fragmentHeaders: headers({ ...options, fragment: true }),
     includeCookie: flag(settings.includeCookie),
     byteAligned: flag(settings.alignment === 'byte-aligned'),
+    tables: keepsStrings(model) ? code`exi.tables` : undefined,
     valueMaxLength: unless(settings.valueMaxLength, Infinity),
     valuePartitionCapacity: unless(settings.valuePartitionCapacity, Infinity),
     emptyValues: unless(settings.emptyValues, 'end-element'),
@@ -143,41 +181,30 @@ export class Definitions implements Identifiers {
   readonly scope = new Scope(OWN_NAMES);
   private readonly constants: Source[] = [];
   private readonly identifiers = new Map<unknown, Source>();
-  private readonly functions = new Map<Type, { write: Source; read: Source }>();
+  private writesByCode = true;
   /** Elements of simple types share their states. Each has its place here, by its text. */
   private readonly simple = new Map<string, { index: number; definition: unknown }>();
-  private readonly hasTables: boolean;
 
   /** `typed` gives a type annotation, or nothing in JavaScript. */
   constructor(
     private readonly model: Model,
     readonly typed: (annotation: Source) => Source,
-  ) {
-    const { valuePartitionCapacity, valueMaxLength } = model.settings;
-    this.hasTables = valuePartitionCapacity > 0 && valueMaxLength > 0;
-  }
+  ) {}
 
   /** All up to and with the function `schema`. */
   source(): Source {
     const complex = this.model.types.filter(({ isSimple }) => !isSimple);
+    const fields = complex.flatMap((type): Field[] => [...type.attributes, ...type.elements]);
+    this.writesByCode = fields.length <= MAX_FIELDS_WITH_WRITERS;
     for (const type of complex) {
-      const words = type.shape.key === undefined ? `${type.name} Type` : type.name;
-      this.identifiers.set(type, this.scope.declare(words));
-      if (!isStraight(type)) continue;
-      this.functions.set(type, {
-        write: this.scope.declare(`write ${words}`),
-        read: this.scope.declare(`read ${words}`),
-      });
+      this.identifiers.set(
+        type,
+        this.scope.declare(type.shape.key === undefined ? `${type.name} Type` : type.name),
+      );
     }
-    // Functions come last, so that their variables hide no constant.
     const definitions = complex.map((type) => this.complex(type));
     const schema = this.schema();
-    const parts = complex.flatMap((type, at) =>
-      this.functions.has(type)
-        ? [definitions[at], writeFunction(type, this), readFunction(type, this)]
-        : definitions[at],
-    );
-    return join([join(this.constants), ...parts, schema], '\n\n');
+    return join([join(this.constants), schema, ...definitions], '\n\n');
   }
 
   value(value: Value): Source {
@@ -187,10 +214,6 @@ export class Definitions implements Identifiers {
         ? value.name
         : `${value.name} Value`;
     return this.constant(value, words, () => code` = ${valueSource(value)}`);
-  }
-
-  straight({ type, fixed }: Element) {
-    return fixed === undefined ? this.functions.get(type) : undefined;
   }
 
   private constant(owner: unknown, words: string, rest: () => Source): Source {
@@ -207,6 +230,8 @@ export class Definitions implements Identifiers {
 
   private complex(type: Type): Source {
     const { shape, attributes, elements, structure } = type;
+    const numbers = new Map([...attributes, ...elements, 'value'].map((field, at) => [field, at]));
+    const hasCode = isStraight(type);
     const some = (items: readonly unknown[]) => (items.length > 0 ? items : undefined);
     const definition = {
       content:
@@ -214,29 +239,29 @@ export class Definitions implements Identifiers {
       mixed: flag(shape.mixed),
       abstract: flag(shape.abstract),
       attributes: some(
-        attributes.map((field) => ({
-          key: field.key,
-          type: this.value(field.value),
-          uri: unless(field.name.uri, ''),
-          required: flag(field.required),
-          partition: this.partition(field),
-        })),
+        attributes.map((field) => {
+          const details = {
+            uri: unless(field.name.uri, ''),
+            required: flag(field.required),
+            partition: this.partition(field),
+          };
+          return fieldOf(field.key, this.value(field.value), details);
+        }),
       ),
       elements: some(elements.map((element) => this.element(element))),
       value: type.value && this.value(type.value),
-      layout: structure && !isPlainSequence(structure) ? layoutOf(structure) : undefined,
-      states: type.states.map((state) => this.state(state, state.productions)),
-      ...this.functions.get(type),
+      layout: structure && !isPlainSequence(structure) ? layoutOf(structure, numbers) : undefined,
+      states: type.states.map((state) => this.state(state, state.productions, numbers)),
+      write: hasCode && this.writesByCode ? writeMethod(type, this) : undefined,
+      read: hasCode ? readMethod(type, this) : undefined,
     };
     return code`function ${this.type(type)}()${this.typed(code`exi.ComplexDefinition`)} {\n  return ${definition};\n}`;
   }
 
-  private element(element: Element): object {
+  private element(element: Element): unknown[] {
     const { key, type, value, fixed, min, max, givenWith } = element;
     const mayBeEmpty = value && ['string', 'binary', 'list', 'union'].includes(value.shape.kind);
-    return {
-      key,
-      type: type.isSimple ? this.value(value!) : this.type(type),
+    return fieldOf(key, type.isSimple ? this.value(value!) : this.type(type), {
       fixed: flag(value && fixed !== undefined),
       value: value && !type.isSimple && fixed !== undefined ? this.value(value) : undefined,
       min: unless(min, 1),
@@ -247,11 +272,11 @@ export class Definitions implements Identifiers {
         mayBeEmpty && (element.default ?? fixed) !== undefined && faultOf(value.shape, ''),
       ),
       partition: this.partition(element),
-    };
+    });
   }
 
   private partition({ partition }: Field): number | undefined {
-    return this.hasTables && partition > 0 ? partition : undefined;
+    return keepsStrings(this.model) && partition > 0 ? partition : undefined;
   }
 
   private starts(type: Type, { start, nil }: Pick<Element, 'start' | 'nil'>): object {
@@ -275,7 +300,11 @@ export class Definitions implements Identifiers {
     return this.simple.get(text)!.index;
   }
 
-  private state(state: State, productions: readonly Production[]): unknown[] {
+  private state(
+    state: State,
+    productions: readonly Production[],
+    numbers?: ReadonlyMap<unknown, number>,
+  ): unknown[] {
     const second = (whole: Code | undefined) => whole && [whole[1].value, whole[1].width];
     const escapes = {
       end: productions.some(({ event }) => event === 'value')
@@ -285,7 +314,7 @@ export class Definitions implements Identifiers {
       nil: second(state.xsiNil),
       attribute: second(state.undeclaredAttribute),
     };
-    const definition = [state.width, productions.map(eventOf)];
+    const definition = [state.width, productions.map((each) => eventOf(each, numbers))];
     const text = JSON.stringify(escapes);
     if (text === '{}') return definition;
     return [
@@ -294,29 +323,59 @@ export class Definitions implements Identifiers {
     ];
   }
 
-  private roots({ width, elements, end }: Roots): object {
+  private roots(width: number, roots: Roots['elements']): object {
     return {
       width,
-      end,
-      elements: elements.map(({ code, element }) => ({ code, ...this.element(element) })),
+      elements: roots.map(({ element }) => this.element(element)),
+      codes: roots.map(({ code }) => code),
+    };
+  }
+
+  /** Lists only the elements for which no other definition can stand. */
+  private fragment(): object {
+    const { document, fragment, types } = this.model;
+    const parts = ['name', 'type', 'value', 'fixed', 'default', 'start', 'nil'] as const;
+    const roots = new Map(fragment.elements.map(({ element }) => [element.key, element]));
+    const isImplied = new Map<string, boolean>();
+    for (const element of [
+      ...document.elements.map((root) => root.element),
+      ...types.flatMap(({ elements }) => elements),
+    ]) {
+      const { key } = element;
+      const isSame =
+        key[0] !== '{' && parts.every((part) => roots.get(key)?.[part] === element[part]);
+      isImplied.set(key, isSame && isImplied.get(key) !== false);
+    }
+    const implied = new Set(
+      fragment.elements.flatMap(({ code, element }) => (isImplied.get(element.key) ? code : [])),
+    );
+    const omitted = [...new Set([...fragment.omitted, ...isImplied.keys()])].filter(
+      (key) => !roots.has(key),
+    );
+    return {
+      ...this.roots(
+        fragment.width,
+        fragment.elements.filter(({ code }) => !implied.has(code)),
+      ),
+      end: fragment.end,
+      gaps: [...Array(fragment.end).keys()].filter((code) => !implied.has(code)),
+      omitted: omitted.length > 0 ? omitted : undefined,
     };
   }
 
   private schema(): Source {
     const { settings, document, fragment, types, namespaces, typedAttributes } = this.model;
-    const bases = new Map<Type, Source[]>(types.map((type) => [type, []]));
-    for (const type of types)
-      for (const derived of type.derived) bases.get(derived)!.push(this.type(type));
-    const casts = types.flatMap((type) => {
-      if (!type.cast) return [];
-      const { key } = type.shape;
-      return {
-        key,
-        name: type.cast.name.id,
-        type: this.type(type),
-        ...this.starts(type, type.cast),
-        of: bases.get(type),
-      };
+    const casts = [...castsOf(this.model)].map(([type, bases]) => {
+      const states = this.starts(type, type.cast!);
+      const cast = [
+        type.shape.key,
+        type.cast!.name.id,
+        this.type(type),
+        bases.map((base) => this.type(base)),
+        states,
+      ];
+      const isUsual = Object.values(states).every((state) => state === undefined);
+      return cast.slice(0, !isUsual ? 5 : bases.length > 0 ? 4 : 3);
     });
     const hasWildcards = types.some(({ states }) =>
       states.some(({ productions }) => productions.some(({ event }) => event === 'anyAttribute')),
@@ -330,18 +389,28 @@ export class Definitions implements Identifiers {
     ]) {
       if (partition >= 0) partitions[partition] = name.id;
     }
-    const locals = (names: readonly Name[]) => names.map(({ local }) => local);
+    // An undeclared attribute is hardly ever in a namespace that has no global ones.
+    const withAttributes = new Set([
+      '',
+      XML_NAMESPACE,
+      XSI_NAMESPACE,
+      ...this.model.attributeNamespaces,
+    ]);
+    const locals = (uri: string, names: readonly Name[]) =>
+      names.length === 0 || hasWildcards || (isOpen && withAttributes.has(uri))
+        ? names.map(({ local }) => local)
+        : names.length;
     const definition = {
       strict: flag(settings.strict),
-      document: this.roots(document),
-      fragment: this.roots(fragment),
+      document: this.roots(document.width, document.elements),
+      fragment: this.fragment(),
       simple: [...this.simple.values()].map(({ definition }) => definition),
       casts: casts.length > 0 ? casts : undefined,
       names:
         isOpen || casts.length > 0
-          ? namespaces.map(({ uri, names }) => [uri, locals(names)])
+          ? namespaces.map(({ uri, names }) => [uri, locals(uri, names)])
           : undefined,
-      partitions: isOpen && this.hasTables ? partitions : undefined,
+      partitions: isOpen && keepsStrings(this.model) ? partitions : undefined,
       typedAttributes:
         isOpen && typedAttributes.length > 0 ? typedAttributes.map(({ id }) => id) : undefined,
     };

@@ -10,8 +10,6 @@ export interface Identifiers {
   readonly scope: Scope;
   typed(annotation: Source): Source;
   value(value: Value): Source;
-  /** The functions of the element's type, if it has them. */
-  straight(element: Pick<Element, 'type' | 'fixed'>): { write: Source; read: Source } | undefined;
 }
 
 /** An attribute, an element or simple content, in the runtime's order. */
@@ -41,18 +39,15 @@ function partsOf({ attributes, elements, value }: Type, names: Identifiers): Par
     write: (index, item) => code`${names.value(value)}.write(out, ${index}, ${item})`,
     read: code`${names.value(value)}.read(input)`,
   });
-  const child = (element: Element): Part => {
-    const { key, type, max } = element;
-    if (type.isSimple) return simple(key, element.value!, max > 1);
-    const own = names.straight(element);
-    return {
-      key,
-      isArray: max > 1,
-      write: (index, item) =>
-        own ? code`${own.write}(out.start(${index}), ${item})` : code`out.field(${index}, ${item})`,
-      read: own ? code`${own.read}(input.open())` : code`input.element()`,
-    };
-  };
+  const child = ({ key, type, max, value }: Element): Part =>
+    type.isSimple
+      ? simple(key, value!, max > 1)
+      : {
+          key,
+          isArray: max > 1,
+          write: (index, item) => code`out.child(${index}, ${item})`,
+          read: code`input.child()`,
+        };
   return [
     ...attributes.map(({ key, value }) => simple(key, value)),
     ...elements.map(child),
@@ -60,12 +55,10 @@ function partsOf({ attributes, elements, value }: Type, names: Identifiers): Par
   ];
 }
 
-export function writeFunction(type: Type, names: Identifiers): Source {
-  const { write } = names.straight({ type, fixed: undefined })!;
-  const parameters = code`out${names.typed(code`exi.Writer`)}, value${names.typed(code`exi.Fields`)}`;
-  const head = code`function ${write}(${parameters})${names.typed(code`void`)}`;
+/** Its variables are named after the constants that it uses, and so hide none of them. */
+export function writeMethod(type: Type, names: Identifiers): Source | undefined {
   const parts = partsOf(type, names);
-  if (parts.length === 0) return code`${head} {\n  out.element(value);\n}`;
+  if (parts.length === 0) return undefined;
   const scope = new Scope('', names.scope);
   const variables = parts.map(({ key }) =>
     scope.declare(key === '$value' ? 'content' : key.slice(key.lastIndexOf('}') + 1)),
@@ -83,7 +76,7 @@ export function writeFunction(type: Type, names: Identifiers): Source {
   });
   // xsi:nil comes before the attributes.
   const nil = type.value && code`if (${variables.at(-1)} === null) return out.element(value);`;
-  return code`${head} {
+  return code`(out, value) => {
   ${join(declarations)}
   for (const key in value) {
     if (!exi.owns(value, key)) continue;
@@ -97,11 +90,11 @@ export function writeFunction(type: Type, names: Identifiers): Source {
 }`;
 }
 
-export function readFunction(type: Type, names: Identifiers): Source {
-  const { read } = names.straight({ type, fixed: undefined })!;
+export function readMethod(type: Type, names: Identifiers): Source {
+  const parts = partsOf(type, names);
   const scope = new Scope('', names.scope);
   const lists: Source[] = [];
-  const cases = partsOf(type, names).map(({ key, isArray, read }, at) => {
+  const cases = parts.map(({ key, isArray, read }, at) => {
     const set = (item: Source) =>
       key === '__proto__'
         ? code`exi.setKey(value, ${key}, ${item})`
@@ -111,7 +104,7 @@ export function readFunction(type: Type, names: Identifiers): Source {
     lists.push(code`const ${list}${names.typed(code`unknown[]`)} = [];`);
     return code`case ${at}:\n  if (${list}.push(${read}) === 1) ${set(list)};\n  break;`;
   });
-  return code`function ${read}(input${names.typed(code`exi.Reader`)})${names.typed(code`unknown`)} {
+  return code`(input) => {
   ${join([code`const value${names.typed(code`exi.Fields`)} = {};`, ...lists])}
   for (;;) {
     switch (input.next()) {

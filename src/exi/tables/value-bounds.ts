@@ -1,3 +1,11 @@
+/** What the value partitions of encoders and decoders share, and all that a stream without any needs. */
+
+import { limitExceeded, type Limits } from '../../common/limits.js';
+import type { BitReader } from '../channel/bit-reader.js';
+import type { BitWriter } from '../channel/bit-writer.js';
+import type { CharacterSet } from '../channel/character-set.js';
+import { codePointLength } from '../channel/widths.js';
+
 /** The options that bound the value partitions; `Infinity` when they are not set. */
 export interface ValueBounds {
   readonly valueMaxLength: number;
@@ -15,4 +23,32 @@ export const INITIAL_SLOTS = 16;
 /** Whether a literal of `length` characters joins the table. */
 export function isKept(bounds: ValueBounds, length: number): boolean {
   return length > 0 && length <= bounds.valueMaxLength && bounds.valuePartitionCapacity > 0;
+}
+
+/** Returns its length in code points. */
+export function writeLiteral(
+  writer: BitWriter,
+  value: string,
+  characters: CharacterSet | undefined,
+  limits: Readonly<Limits>,
+): number {
+  if (value.length > limits.stringLength && codePointLength(value) > limits.stringLength) {
+    throw limitExceeded(limits, 'stringLength', `a string of ${codePointLength(value)} characters`);
+  }
+  if (characters === undefined) return writer.writeString(value, LITERAL_OFFSET);
+  const length = codePointLength(value);
+  writer.writeUnsigned(length + LITERAL_OFFSET);
+  characters.write(writer, value);
+  return length;
+}
+
+export function unassigned(reader: BitReader, scope: string, id: number): Error {
+  return reader.error('invalid-string-id', `the ${scope} string table has no value ${id}`);
+}
+
+/** Reads a value where the tables are always empty. */
+export function readLiteral(reader: BitReader, _: number, characters?: CharacterSet): string {
+  const length = reader.readUnsigned() - LITERAL_OFFSET;
+  if (length < 0) throw unassigned(reader, length === -1 ? 'global' : 'local', 0);
+  return characters ? characters.read(reader, length) : reader.readCharacters(length);
 }

@@ -9,6 +9,7 @@ import {
   isKept,
   LITERAL_OFFSET,
   LOCAL_HIT,
+  unassigned,
   type ValueBounds,
 } from './value-bounds.js';
 
@@ -46,11 +47,6 @@ export class ValueTableReader {
     if (head === LOCAL_HIT) return this.readLocalHit(reader, partition);
     if (head === GLOBAL_HIT) return this.readGlobalHit(reader);
     return this.readLiteral(reader, partition, head - LITERAL_OFFSET, characters);
-  }
-
-  /** A local partition by identifier, in a table without a capacity; undefined while it is empty. */
-  localValues(partition: number): readonly string[] | undefined {
-    return this.locals[partition]?.values;
   }
 
   private readLocalHit(reader: BitReader, partition: number): string {
@@ -107,8 +103,4 @@ function unassignOldest(local: LocalPartition): void {
   if (dead * 2 < local.values.length) return;
   local.values = local.values.slice(dead);
   local.base = local.firstAssigned;
-}
-
-function unassigned(reader: BitReader, scope: string, id: number): Error {
-  return reader.error('invalid-string-id', `the ${scope} string table has no value ${id}`);
 }

@@ -4,7 +4,7 @@ import { InputError } from '../../../common/errors.js';
 import { resolveLimits } from '../../../common/limits.js';
 import { checkInputSize, isBytes } from '../../../common/text.js';
 import type { BitWriter } from '../../../exi/channel/bit-writer.js';
-import { checkRoom, checkTarget } from '../../../runtime/codec.js';
+import { checkRoom, checkTarget, takeInto } from '../../../runtime/codec.js';
 import { checkOptions } from '../../options.js';
 import { checkPackArray, describeValue, type Pack, type PackInput } from '../../record.js';
 import { isSpecialised, type DecodeOptions, type EncodeOptions } from './options.js';
@@ -39,10 +39,7 @@ export function encodeIntoOr(
 ): number {
   checkTarget(target);
   const writer = tryWriting(pack, options);
-  if (writer !== undefined) {
-    checkRoom(writer.bitLength / 8, target);
-    return writer.takeInto(target);
-  }
+  if (writer !== undefined) return takeInto(target, writer);
   const bytes = fallback(pack, options);
   checkRoom(bytes.length, target);
   target.set(bytes);

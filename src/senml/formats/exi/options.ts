@@ -1,15 +1,9 @@
 import type { LimitOptions } from '../../../common/limits.js';
 import type { DecodeOptions as GeneralOptions, ExiOptions } from '../../../exi/options.js';
-import type { ValueBounds } from '../../../exi/tables/value-bounds.js';
 import type { WarningOptions } from '../../record.js';
 
 /** RFC 8428 section 8 gives its schema this identifier. */
 export const SENML_SCHEMA_ID = 'a';
-
-export const UNBOUNDED: ValueBounds = {
-  valueMaxLength: Infinity,
-  valuePartitionCapacity: Infinity,
-};
 
 /** What a header carries. A decoder uses these only for a stream whose header has no options. */
 type CodingOptions = Pick<

@@ -4,25 +4,20 @@
  */
 import { ExiError, locate, SenmlError } from '../../../common/errors.js';
 import type { Limits } from '../../../common/limits.js';
-import type { QName } from '../../../exi/events.js';
-import { compareNames } from '../../../exi/grammar/names.js';
+import { compareText } from '../../../exi/grammar/names.js';
 import { checkEnd, MAX_KEPT_BYTES } from '../../../runtime/codec.js';
-import type { Fields, HeaderDefinition, Value } from '../../../runtime/definition.js';
-import {
-  createFormat,
-  Grammar,
-  type Format,
-  type Step,
-  type Type,
-} from '../../../runtime/grammar.js';
-import { ElementReader } from '../../../runtime/reader.js';
-import { attributeOf, ElementWriter, type Attribute } from '../../../runtime/writer.js';
+import type { Fields, HeaderDefinition } from '../../../runtime/definition.js';
+import { Grammar, linkRoots, type Format, type Step, type Type } from '../../../runtime/grammar.js';
+import { CodeReader, refuse } from '../../../runtime/reader.js';
+import { tables, type Coder } from '../../../runtime/values.js';
+import { CodeWriter } from '../../../runtime/writer.js';
 import { labels } from '../../generated/layout.js';
 import * as nonStrict from '../../generated/non-strict-codec.js';
 import * as strict from '../../generated/strict-codec.js';
 import {
   checkField,
-  checkRecord,
+  isObject,
+  notARecord,
   roundingWarning,
   setField,
   wrongType,
@@ -39,28 +34,27 @@ const RECORD = 0;
 
 export interface PackFormat extends Format {
   readonly isStrict: boolean;
+  /** With options, and without. */
+  readonly headers: readonly HeaderDefinition[];
   readonly root: Step;
+  readonly rootWidth: number;
   readonly record: Type;
 }
 
 const formats: PackFormat[] = [];
 
-/** Its `headers` are the one with options, then the one without. */
 export function packFormat(isStrict: boolean, byteAligned: boolean): PackFormat {
   return (formats[(isStrict ? 0 : 2) + (byteAligned ? 1 : 0)] ??= link(isStrict, byteAligned));
 }
 
 function link(isStrict: boolean, byteAligned: boolean): PackFormat {
-  const { schema, headers } = isStrict ? strict : nonStrict;
-  const grammar = new Grammar(schema, byteAligned);
-  const root = grammar.document.byKey.get('sensml')!;
+  const grammar = new Grammar(isStrict ? strict.schema : nonStrict.schema, byteAligned);
+  const headers = (isStrict ? strict.headers : nonStrict.headers)[Number(byteAligned)];
+  const { byKey, width: rootWidth } = linkRoots(grammar.definition.document);
+  const root = byKey.get('sensml')!;
   const record = grammar.type(grammar.type(root.field!.type).fields[RECORD].type);
-  return {
-    ...createFormat(grammar, { headers: headers[Number(byteAligned)] }),
-    isStrict,
-    root,
-    record,
-  };
+  const bounds = { valueMaxLength: Infinity, valuePartitionCapacity: Infinity };
+  return { grammar, tables, ...bounds, isStrict, headers, root, rootWidth, record };
 }
 
 function notInSchema(index: number, label: string): SenmlError {
@@ -95,7 +89,7 @@ function labelAt({ field }: Step): string | undefined {
   return field?.isAttribute ? field.key : undefined;
 }
 
-export class PackWriter extends ElementWriter {
+export class PackWriter extends CodeWriter {
   declare protected format: PackFormat;
   /** The records written so far. */
   written = 0;
@@ -103,22 +97,19 @@ export class PackWriter extends ElementWriter {
   hasGivenUp = false;
   private options!: EncodeOptions;
 
-  startPack(
-    format: PackFormat,
-    header: HeaderDefinition,
-    options: EncodeOptions,
-    limits: Readonly<Limits>,
-  ): void {
-    this.begin(format, header, limits, options.includeCookie === true);
+  startPack(format: PackFormat, options: EncodeOptions, limits: Readonly<Limits>): void {
+    const header = format.headers[options.includeOptions === false ? 1 : 0];
+    this.begin(format, header, limits, options.includeCookie);
     this.options = options;
     this.written = 0;
-    this.writeBits(format.root.code, format.grammar.document.width);
+    this.hasGivenUp = false;
+    this.writeBits(format.root.code, format.rootWidth);
     this.enter(format.root);
   }
 
   writeRecord(record: unknown): void {
     try {
-      this.format.record.write!(this.start(RECORD), record as Fields);
+      this.child(RECORD, record);
     } catch (error) {
       throw locate(error, { record: this.written, label: labelAt(this.step) });
     }
@@ -131,46 +122,50 @@ export class PackWriter extends ElementWriter {
   }
 
   /** SenML's rules decide: a `bver` may pass xs:int, and a number may not be infinite. */
-  override field(index: number, value: unknown): void {
+  field(index: number, value: unknown): void {
     const { key, type } = this.format.record.fields[index];
     this.event(index);
     checkField(key, value, this.limits);
-    (type as Value).put(this, value);
+    (type as Coder).put(this, value);
   }
 
-  override element(record: unknown): void {
-    const { format, options, written } = this;
-    checkRecord(record, written, this.limits);
-    const attributes: Attribute[] = [];
-    for (const label of Object.keys(record)) {
+  element(record: unknown): void {
+    const { format, options, written, limits } = this;
+    if (!isObject(record)) throw notARecord(record);
+    for (const label of sortedLabels(record)) {
       const value = record[label];
       if (value === undefined) continue;
       const field = format.record.byKey.get(label);
-      if (field) attributes.push(attributeOf(field, value));
-      else if (!format.isStrict) {
-        attributes.push({
-          uri: '',
-          local: label,
-          field,
-          value: fieldText(label, value, written, options.onWarning),
-        });
-      } else if (requiresStrict(options)) throw notInSchema(written, label);
-      else return void (this.hasGivenUp = true);
-    }
-    for (const attribute of attributes.sort(compareNames)) {
-      const { field, local, value } = attribute;
       try {
-        if (field) (field.type as Value).write(this, field.index, value);
-        else this.attribute(attribute);
+        if (field) (field.type as Coder).write(this, field.index, value);
+        else {
+          checkField(label, value, limits);
+          if (format.isStrict && requiresStrict(options)) throw notInSchema(written, label);
+          if (format.isStrict) return void (this.hasGivenUp = true);
+          this.undeclared('', label, fieldText(label, value, written, options.onWarning));
+        }
       } catch (error) {
-        throw locate(error, { label: local });
+        throw locate(error, { label });
       }
     }
     this.end();
   }
 }
 
-class PackReader extends ElementReader {
+/** By insertion, which for a few beats `sort` several times over. */
+function sortedLabels(record: object): string[] {
+  const keys = Object.keys(record);
+  if (keys.length > 16) return keys.sort(compareText);
+  for (let next = 1; next < keys.length; next++) {
+    const key = keys[next];
+    let at = next;
+    for (; at > 0 && compareText(keys[at - 1], key) > 0; at--) keys[at] = keys[at - 1];
+    keys[at] = key;
+  }
+  return keys;
+}
+
+class PackReader extends CodeReader {
   /** They wait, since the general coder may yet have to read the stream from its start. */
   warnings: Problem[] | undefined = undefined;
   private index = 0;
@@ -187,49 +182,53 @@ class PackReader extends ElementReader {
 
   /** Undefined for a stream that uses more of EXI than `PackWriter` does. */
   readPack(format: PackFormat): Pack | undefined {
-    const { root, record, grammar } = format;
     this.begin(format);
     this.index = 0;
     this.warnings = undefined;
-    if (this.readBits(grammar.document.width) !== root.code) return undefined;
-    this.step = root;
+    if (this.readBits(format.rootWidth) !== format.root.code) return undefined;
+    this.step = format.root;
     try {
-      if (this.open().next() === RECORD) {
-        const pack = [record.read!(this.open())] as Pack;
-        for (this.index = 1; this.next() === RECORD; this.index++)
-          pack.push(record.read!(this.open()) as SenmlRecord);
-        this.close({});
-        return pack;
-      }
+      this.enter();
+      const pack = this.next() === RECORD ? ([this.child()] as Pack) : undefined;
+      while (pack && (this.index = pack.length) && this.next() === RECORD)
+        pack.push(this.child() as SenmlRecord);
       this.close({});
+      return pack;
     } catch (error) {
-      if (!(error instanceof ExiError && error.code === 'unsupported-stream')) {
-        throw locate(error, { ...this.location, record: this.index, label: labelAt(this.step) });
-      }
+      if (error instanceof ExiError && error.code === 'unsupported-stream') return undefined;
+      throw locate(error, { ...this.location, record: this.index, label: labelAt(this.step) });
     }
-    return undefined;
   }
 
-  override longDouble(): number {
-    const start = this.cursor;
-    const value = super.longDouble();
-    if (Math.abs(value) <= Number.MAX_SAFE_INTEGER) return value;
+  protected rest(record: Fields): Fields {
+    for (let step; (step = this.readEvent()).key !== '$end';) {
+      if (step.field?.isAttribute) record[step.key] = (step.field.type as Coder).read(this);
+      else {
+        const name = step.key === '#attribute' && this.depth > 1 && this.readName(undefined);
+        if (
+          !name ||
+          name.uri !== '' ||
+          name.id < labels.length ||
+          Object.hasOwn(record, name.local)
+        )
+          throw refuse();
+        try {
+          setField(record, name.local, this.readUndeclared(name));
+        } catch (error) {
+          throw locate(error, { label: name.local });
+        }
+      }
+    }
+    return record;
+  }
+
+  override large(value: number, start: number): void {
     const label = this.step.key;
     if (!Number.isFinite(value)) throw wrongType(label, 'number', value);
     this.cursor = start;
-    const warning = roundingWarning(
-      `${this.readBigInteger()}e${this.readBigInteger()}`,
-      this.index,
-      label,
-    );
+    const text = `${this.readBigInteger()}e${this.readBigInteger()}`;
+    const warning = roundingWarning(text, this.index, label);
     if (warning) (this.warnings ??= []).push(warning);
-    return value;
-  }
-
-  protected override undeclared(record: Fields, { uri, local }: QName, text: string): void {
-    if (uri !== '' || Object.hasOwn(record, local))
-      throw this.refuse('an attribute that is no label');
-    setField(record, local, text);
   }
 }
 
@@ -247,13 +246,7 @@ export function writeSpecialised(
   spareWriter = undefined;
   for (let isStrict = options.strict !== false; ; isStrict = false) {
     const format = packFormat(isStrict, options.alignment === 'byte-aligned');
-    writer.hasGivenUp = false;
-    writer.startPack(
-      format,
-      format.headers[options.includeOptions === false ? 1 : 0],
-      options,
-      limits,
-    );
+    writer.startPack(format, options, limits);
     while (writer.written < pack.length && !writer.hasGivenUp)
       writer.writeRecord(pack[writer.written]);
     if (!writer.hasGivenUp) break;

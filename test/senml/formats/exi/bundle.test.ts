@@ -24,7 +24,7 @@ test('a browser bundle of encode and decode is small, with no XML, XSD or CBOR c
     .map(([path]) => path);
   expect(bundled).toContain('src/senml/generated/strict-codec.ts');
   expect(bundled.filter((path) => /node_modules|\/(xml|schema|cbor)\//.test(path))).toEqual([]);
-  expect(gzipSync(outputFiles[0].contents).length).toBeLessThanOrEqual(25_000);
+  expect(gzipSync(outputFiles[0].contents).length).toBeLessThanOrEqual(16_000);
 });
 
 test('browsers get the same names and bytes, and are told where the other options are', () => {

@@ -1,0 +1,400 @@
+/**
+ * Writes any element by the definition of its type, with the checks of `objects`. It knows where it
+ * is, so a document that fails the quick way is written again in this one alone, to place the error.
+ */
+
+import { quote } from '../common/errors.js';
+import { isBytes } from '../common/text.js';
+import { normalize } from '../exi/datatype/whitespace.js';
+import type { QName } from '../exi/events.js';
+import { compareNames, displayName } from '../exi/grammar/names.js';
+import {
+  checkArray,
+  checkBigInteger,
+  checkBoolean,
+  checkBytes,
+  checkFloat,
+  checkInteger,
+  checkObject,
+  checkString,
+} from '../objects/checks.js';
+import {
+  conflictingKeys,
+  expected,
+  misplaced,
+  missingKey,
+  notNillable,
+  unknownKey,
+  within,
+  withPath,
+  wrongType,
+} from '../objects/errors.js';
+import {
+  checkLayout,
+  genericName,
+  XSI_NIL,
+  XSI_TYPE,
+  type Counted,
+  type KeyLayout,
+} from '../objects/keys.js';
+import type { CastDefinition, Fields, FragmentDefinition, LayoutDefinition } from './definition.js';
+import {
+  castsOf,
+  ENDED,
+  owns,
+  type Field,
+  type Roots,
+  type State,
+  type Step,
+  type Type,
+} from './grammar.js';
+import type { Coder } from './values.js';
+import { CodeWriter, misfit, refuse } from './writer.js';
+
+/** A child element or text, and its place in its array or in `$children`. */
+type Child = readonly [field: Field | undefined, value: unknown, index?: number];
+/** A declared one has its field. */
+type Attribute = QName & { readonly field?: Field; readonly value: unknown };
+
+const CHECKS: Record<string, (facets: never, value: unknown) => unknown> = {
+  boolean: checkBoolean,
+  integer: checkInteger,
+  bigint: checkBigInteger,
+  float: checkFloat,
+  string: checkString,
+  binary: checkBytes,
+};
+/** What only the run-time mapping writes. */
+const GENERAL_KEYS = ['$any', '$text', '$namespaces', '$prefixes'];
+
+function checked(coder: Coder, value: unknown): unknown {
+  return coder.check ? coder.check(value) : CHECKS[coder.kind](coder.facets as never, value);
+}
+
+function keysOf({ attributes, elements, content, value }: Type): string[] {
+  if (content === 'generic') return ['$attributes', '$value', '$children'];
+  const keys = [...(content ? [] : elements), ...attributes].map(({ key }) => key);
+  return content || value ? [...keys, content ? '$children' : '$value'] : keys;
+}
+
+/** The children that may come in a state. */
+function keysAt({ steps }: State): string[] {
+  return [
+    ...new Set(steps.filter(({ key, size }) => key === '$any' || size > 0).map(({ key }) => key)),
+  ];
+}
+
+function givenKeys(fields: Fields): string[] {
+  return Object.keys(fields).filter((key) => fields[key] !== undefined);
+}
+
+function onlyKey(fields: Fields): string | undefined {
+  const [key, second] = givenKeys(fields);
+  if (second !== undefined) throw conflictingKeys(key, second);
+  return key;
+}
+
+/** Says what is wrong with the keys, which the states only know to be wrong. */
+function checkKeys({ layout, elements, fields }: Type, children: readonly Child[]): void {
+  const expand = (layout: LayoutDefinition): KeyLayout => {
+    if (typeof layout === 'number') return fields[layout];
+    const [head, ...rest] = layout;
+    const items = rest.map(expand);
+    const members = items.flatMap((item) => ('items' in item ? item.members : (item as Counted)));
+    return { kind: head.replace('?', '') as 'all', optional: head.endsWith('?'), items, members };
+  };
+  const counts = new Map<Counted, number>();
+  for (const [field] of children) if (field) counts.set(field, (counts.get(field) ?? 0) + 1);
+  checkLayout(expand(layout ?? ['sequence', ...elements.map(({ index }) => index)]), counts, false);
+}
+
+export class ElementWriter extends CodeWriter {
+  /** It is whole only for a careful writer. */
+  readonly path: (string | number)[] = [];
+
+  constructor(private readonly isCareful = false) {
+    super();
+  }
+
+  /** `fragment` is given for a fragment. */
+  document(document: unknown, roots: Roots, fragment?: FragmentDefinition): void {
+    const fields = checkObject(document);
+    const keys = Object.keys(fields);
+    let key: string | undefined = keys[0];
+    if (keys.length !== 1 || fields[key] === undefined) {
+      const isStray = (key: string) => !roots.byKey.has(key) && !(fragment && key === '$children');
+      key = givenKeys(fields).find(isStray) ?? onlyKey(fields);
+    }
+    const write = (fields: Fields, key: string | undefined) => {
+      const step = roots.byKey.get(key!);
+      if (step === undefined) {
+        const allowed = [...roots.byKey.keys()];
+        if (key === undefined) throw missingKey(allowed);
+        throw key === '$any' || fragment?.omitted?.includes(key)
+          ? refuse(quote(key))
+          : unknownKey(key, allowed);
+      }
+      this.path.push(key!);
+      this.writeBits(step.code, roots.width);
+      this.inside(step, fields[key!]);
+      this.path.pop();
+    };
+    if (fragment && key === '$children') this.eachListed(fields.$children, write);
+    else write(fields, key);
+    if (fragment) this.writeBits(fragment.end, roots.width);
+    this.align();
+  }
+
+  field(index: number, value: unknown): void {
+    const { type, field: parent } = this.opened[this.depth - 1];
+    const field = type!.fields[index];
+    if (field.key === '$value') return this.content((parent!.value ?? field.type) as Coder, value);
+    const step = this.step.byField[index];
+    if (step === undefined) throw misfit();
+    if (field.isAttribute) this.attribute(field, value);
+    else this.inside(this.follow(step), value);
+  }
+
+  element(value: unknown): void {
+    const parent = this.opened[this.depth - 1];
+    const type = parent.type!;
+    if (type.isPlain && !this.isCareful && this.plain(type, value as Fields)) return;
+    const isGeneric = type.content === 'generic';
+    const isFields =
+      typeof value === 'object' &&
+      (value === null ||
+        (!Array.isArray(value) &&
+          !isBytes(value) &&
+          (isGeneric || Object.keys(value).some((key) => key[0] === '$'))));
+    if (!isFields && (type.value || isGeneric) && type.attributes.length === 0 && !type.abstract) {
+      this.content((parent.field!.value ?? type.value) as Coder, value);
+    } else this.fields(parent, value === null ? { $value: null } : checkObject(value));
+    this.end();
+  }
+
+  protected override inside(step: Step, value: unknown): void {
+    if (!this.isCareful) return super.inside(step, value);
+    this.enter(step);
+    this.element(value);
+  }
+
+  /** What a generated `write` does, for a type that has none. False, with nothing written, for an unusual object. */
+  private plain({ fields, byKey }: Type, value: Fields): boolean {
+    const slots = new Array<unknown>(fields.length);
+    let first = fields.length;
+    let last = -1;
+    let index = -1;
+    for (const key in value) {
+      if (!owns(value, key)) continue;
+      // Keys mostly come in schema order.
+      if (++index === fields.length || fields[index].key !== key)
+        index = byKey.get(key)?.index ?? -1;
+      if (index < 0) return false;
+      slots[index] = value[key];
+      if (index < first) first = index;
+      if (index > last) last = index;
+    }
+    for (index = first; index <= last; index++) {
+      const item = slots[index];
+      if (item === undefined) continue;
+      const field = fields[index];
+      if (field.max === 1) this.one(field, item);
+      else for (const each of this.items(item)) this.one(field, each);
+    }
+    if (this.step.index < 0) return false;
+    this.close(value);
+    return true;
+  }
+
+  private one({ type, index }: Field, value: unknown): void {
+    if (typeof type === 'function') this.child(index, value);
+    else type.write(this, index, value);
+  }
+
+  private fields(parent: Step, fields: Fields): void {
+    const field = parent.field!;
+    let type = parent.type!;
+    let { nil } = field;
+    if (fields.$type !== undefined || type.abstract) {
+      const [, , source, , states] = this.cast(field, fields.$type);
+      type = this.format.grammar.type(source);
+      nil &&= states?.nil;
+      this.step = type.states[states?.start ?? 0].entry;
+    }
+
+    const attributes: Attribute[] = [];
+    let children: Child[] = [];
+    let contentKey: string | undefined;
+    for (const key of givenKeys(fields)) {
+      const value = fields[key];
+      const own = type.byKey.get(key);
+      if (own?.isAttribute) attributes.push({ uri: own.uri, local: own.local, field: own, value });
+      else if (own && !type.content) {
+        if (own.max === 1) children.push([own, value]);
+        else
+          for (const [index, item] of this.under(() => checkArray(value), key).entries())
+            children.push([own, item, index]);
+      } else if (key === '$value' || (key === '$children' && !type.value)) {
+        if (contentKey) throw conflictingKeys('$value', '$children');
+        contentKey = key;
+      } else if (key !== '$type' && key !== '$attributes') {
+        throw GENERAL_KEYS.includes(key) ? refuse(key) : unknownKey(key, keysOf(type));
+      }
+    }
+    if (!type.isAll) children.sort(([a], [b]) => a!.index - b!.index);
+    const isNotNil =
+      fields.$attributes !== undefined &&
+      this.under(() => this.addUndeclared(type, fields.$attributes, attributes), '$attributes');
+    const isNil = contentKey === '$value' && fields.$value === null;
+    if (isNil && field.nil === undefined) throw notNillable();
+    if (type.value && !contentKey) throw missingKey(['$value']);
+    const missing = type.attributes.find(
+      (own) => own.required && !attributes.some(({ field }) => field === own),
+    );
+    if (missing) throw missingKey([missing.key]);
+    if (contentKey && children.length > 0) throw conflictingKeys(children[0][0]!.key, contentKey);
+    if (isNil && isNotNil) throw conflictingKeys('$value', XSI_NIL);
+
+    if (isNil || isNotNil) {
+      this.escape('nil', 'xsi:nil');
+      this.writeBoolean(isNil);
+      if (isNil) this.step = type.states[nil!].entry;
+    }
+    for (const { uri, local, field, value } of attributes.sort(compareNames)) {
+      if (field) this.under(() => this.attribute(field, value), field.key);
+      else this.under(() => this.undeclared(uri, local, value as string), '$attributes');
+    }
+    if (isNil) return;
+    if (contentKey !== '$value') {
+      if (contentKey) children = this.listed(type, fields.$children);
+      return this.children(type, children, contentKey !== undefined);
+    }
+    if (!type.value && type.content !== 'generic') throw unknownKey(contentKey, keysOf(type));
+    this.under(() => this.content((field.value ?? type.value) as Coder, fields.$value), contentKey);
+  }
+
+  /** Writes xsi:type. */
+  private cast(field: Field, key: unknown): CastDefinition {
+    const { grammar } = this.format;
+    const casts = castsOf(grammar, field);
+    if (casts.length === 0 && key !== undefined)
+      throw refuse('$type where no other type can stand');
+    const cast = casts.find(([own]) => own === key);
+    if (!cast)
+      throw wrongType(
+        key,
+        casts.map(([own]) => own),
+      );
+    this.escape('type', 'xsi:type');
+    const { uri, local } = grammar.names.all[cast[1]];
+    this.name(uri, local);
+    return cast;
+  }
+
+  /** Adds those of `$attributes`. Returns whether xsi:nil="false" is among them. */
+  private addUndeclared(type: Type, given: unknown, attributes: Attribute[]): boolean {
+    const texts = checkObject(given);
+    const taken = new Set<string>();
+    for (const key of givenKeys(texts)) {
+      const value = this.under(() => checkString({}, texts[key]), key);
+      const name = genericName(key);
+      const written = displayName(name);
+      const isNotNil = written === XSI_NIL && value === 'false';
+      if (
+        taken.has(written) ||
+        type.attributeNames.has(written) ||
+        (!isNotNil && (written === XSI_NIL || written === XSI_TYPE))
+      ) {
+        throw refuse(`${quote(key)} in $attributes`);
+      }
+      taken.add(written);
+      if (!isNotNil) attributes.push({ ...name, value });
+    }
+    return taken.has(XSI_NIL);
+  }
+
+  private eachListed(
+    list: unknown,
+    action: (item: Fields, key: string, index: number) => void,
+  ): void {
+    for (const [index, item] of this.under(() => checkArray(list), '$children').entries()) {
+      const take = () => {
+        const fields = checkObject(item);
+        const key = onlyKey(fields);
+        if (key === undefined) throw expected('an object with one key', item, 'an empty one');
+        action(fields, key, index);
+      };
+      this.under(take, '$children', index);
+    }
+  }
+
+  private listed(type: Type, list: unknown): Child[] {
+    const children: Child[] = [];
+    this.eachListed(list, (item, key, index) => {
+      const field = type.byKey.get(key);
+      if (field ? !field.isAttribute : key === '$text' && type.mixed)
+        return children.push([field, item[key], index]);
+      if (key === '$any' || type.content === 'generic') throw refuse('an undeclared element');
+      throw unknownKey(key, [
+        ...type.elements.map((each) => each.key),
+        ...(type.mixed ? ['$text'] : []),
+      ]);
+    });
+    return children;
+  }
+
+  private children(type: Type, children: readonly Child[], isListed: boolean): void {
+    const { path } = this;
+    const hasKeys = !type.content && !isListed;
+    if (type.isAll) checkKeys(type, children);
+    for (const [field, value, index] of children) {
+      const step = field && this.step.byField[field.index];
+      if (field && !step && hasKeys) checkKeys(type, children);
+      const { length } = path;
+      if (isListed) path.push('$children', index!);
+      if (field && !step) throw misplaced(field.key, keysAt(this.step.next));
+      path.push(field?.key ?? '$text');
+      if (!isListed && index !== undefined) path.push(index);
+      if (value === undefined) throw expected('an item', value);
+      if (step) this.inside(this.follow(step), value);
+      else this.content(undefined, value);
+      while (path.length > length) path.pop();
+    }
+    if (this.step.next.end) return;
+    if (hasKeys) checkKeys(type, children);
+    const error = missingKey(keysAt(this.step.next));
+    throw hasKeys ? error : within(withPath(error, undefined), '$children');
+  }
+
+  private attribute(field: Field, value: unknown): void {
+    const coder = field.type as Coder;
+    this.follow(this.step.byField[field.index]!);
+    coder.put(this, checked(coder, value));
+  }
+
+  /** A value, or without a coder the text of mixed content. */
+  private content(coder: Coder | undefined, given: unknown): void {
+    let value = coder ? checked(coder, given) : checkString({}, given);
+    if (coder?.whiteSpace) value = normalize(value as string, coder.whiteSpace);
+    const isEmpty = (value as string).length === 0;
+    if (isEmpty && !coder) return;
+    const state = this.step.next;
+    if (isEmpty && state.escapes.end && this.format.emptyValues !== 'characters') {
+      this.escape('end', '');
+      this.step = ENDED;
+      return;
+    }
+    const step = state.steps.find(({ key }) => key === (coder ? '$value' : '$text'));
+    if (step === undefined) throw misfit();
+    this.follow(step);
+    if (coder) coder.put(this, value);
+    else this.values.write(this, this.partition, value as string);
+  }
+
+  private under<Result>(action: () => Result, ...steps: (string | number)[]): Result {
+    const length = this.path.push(...steps) - steps.length;
+    const result = action();
+    this.path.length = length;
+    return result;
+  }
+}

@@ -1,1 +1,0 @@
-export { identifierProblem, toIdentifier } from '../../codegen/c/c-text.js';
