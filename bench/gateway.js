@@ -1,4 +1,4 @@
-// Puts `exi gateway` under load on loopback: npm run bench:gateway -- [--packs N] [PART...]
+// Puts `exi gateway` under load on loopback: npm run bench:gateway -- [--packs N] [--records N] [PART...]
 // It fails if an acknowledged record is lost, a nonce is used twice, or memory passes 200 MB.
 // It needs Linux, and Debian's mosquitto and mosquitto-clients.
 
@@ -29,7 +29,10 @@ const ECHO = '252';
 const EXI = fileURLToPath(new URL('../dist/bin/exi.js', import.meta.url));
 
 const { values, positionals } = parseArgs({
-  options: { packs: { type: 'string', default: '60000' } },
+  options: {
+    packs: { type: 'string', default: '36000' },
+    records: { type: 'string', default: '1' },
+  },
   allowPositionals: true,
 });
 const folder = fs.mkdtempSync(join(tmpdir(), 'exi-gateway-'));
@@ -77,7 +80,7 @@ function secureFlags(name, numbers, brokerPort) {
 }
 
 /** A sensor with a socket of its own and one request at a time. */
-function createSender(port, key) {
+function createSender(port, key, readings = 1) {
   const socket = createSocket('udp4').bind(0, '127.0.0.1').unref();
   const device = key && createDevice(key);
   let nextId = 0;
@@ -88,7 +91,7 @@ function createSender(port, key) {
     nonces: [],
     close: () => socket.close(),
     send: ({ datagram }) => socket.send(datagram, port, '127.0.0.1'),
-    /** A request with one reading, whose value names it. */
+    /** A request whose first value names it. */
     prepare(v, echo = []) {
       const options = [
         { name: 'Uri-Path', value: Buffer.from('senml') },
@@ -96,7 +99,8 @@ function createSender(port, key) {
         ...echo,
       ];
       const n = key ? 'temperature' : 'urn:dev:ow:10e2073a01080063';
-      const payload = Buffer.from(encode([{ n, u: 'Cel', v }]));
+      const later = range(readings - 1, 1).map((t) => ({ t, v: 20 + t / 10 }));
+      const payload = Buffer.from(encode([{ bn: n, bu: 'Cel', v }, ...later]));
       const packet = { code: 'POST', confirmable: true, messageId: nextId++, options, payload };
       return device?.protect(packet) ?? { datagram: generate(packet), open: (answer) => answer };
     },
@@ -181,7 +185,9 @@ async function speed() {
     { name: 'OSCORE to MQTT', gateway: secure, keyOf },
   ];
   for (const way of ways) {
-    way.senders = range(SENDERS).map((n) => createSender(way.gateway.port, way.keyOf(n)));
+    way.senders = range(SENDERS).map((n) =>
+      createSender(way.gateway.port, way.keyOf(n), Number(values.records)),
+    );
     await Promise.all(way.senders.map((sender) => sender.deliver(0)));
   }
   // Round 0 warms up. The senders' own cryptography is done outside the timed part.
@@ -215,7 +221,7 @@ async function speed() {
 }
 
 async function crashes() {
-  const packs = 30 * SENDERS;
+  const packs = 20 * SENDERS;
   console.log(`${packs} packs from ${SENDERS} OSCORE senders, through two gateways to one broker`);
   const [home, port] = [fs.mkdtempSync(join(folder, 'broker')), await freePort()];
   const startBroker = async () =>

@@ -124,7 +124,11 @@ export class Ingest {
     if (this.isFull) return this.unavailable('queue-full', QUEUE_FULL);
     if (records.length === 0) return void this.metrics.packs++;
     const size = records.reduce((sum, record) => sum + sizeOf(record), 0);
-    return new Promise((answer) => void this.write(records, new Write(origin, size, answer)));
+    return new Promise((answer) => {
+      const write = new Write(origin, size, answer);
+      const written = new Promise<void>((resolve) => resolve(this.output.write(records, write)));
+      void this.follow(write, written, records.length);
+    });
   }
 
   /** Counts and logs a refusal. Inputs report each that they answer with. */
@@ -157,17 +161,17 @@ export class Ingest {
     return this.writes.size >= this.settings.maxQueue || this.queuedSize >= MAX_QUEUED_SIZE;
   }
 
-  private async write(records: ResolvedRecord[], write: Write): Promise<void> {
+  private async follow(write: Write, written: Promise<void>, records: number): Promise<void> {
     const { queueTimeout } = this.settings;
     const expire = () => write.abort(`it waited ${queueTimeout} s for the output`);
     const expiry = setTimeout(expire, queueTimeout * 1000).unref();
     this.writes.add(write);
     this.queuedSize += write.size;
     try {
-      await this.output.write(records, write);
+      await written;
       this.outage = undefined;
       this.metrics.packs++;
-      this.metrics.records += records.length;
+      this.metrics.records += records;
       write.answer(undefined);
     } catch (error) {
       write.answer(this.refusalOfWrite(error, write));

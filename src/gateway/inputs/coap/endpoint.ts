@@ -12,9 +12,18 @@ import {
   TYPE,
   typeOf,
   writeMessage,
+  type Header,
   type Message,
 } from './message.js';
-import { contentOf, FRAME_BYTES, OPTION, refuse, Request, type Reply } from './request.js';
+import {
+  contentOf,
+  FRAME_BYTES,
+  OPTION,
+  refuse,
+  Request,
+  whenSettled,
+  type Reply,
+} from './request.js';
 import { Resources } from './resources.js';
 
 const MAX_COUNTED_CLIENTS = 2 ** 14;
@@ -64,11 +73,7 @@ export class Endpoint {
       return;
     }
 
-    const answer = (reply: Reply | undefined) => {
-      const response = this.responseTo(message, reply, peer);
-      this.exchanges.settle(key, message.type === TYPE.confirmable ? response : undefined);
-      if (response !== undefined) peer.send(response);
-    };
+    const answer = this.answerer({ type: message.type, messageId, token }, key, peer);
     const reply = this.serve(request, message);
     if (!(reply instanceof Promise)) return answer(reply);
     this.exchanges.pending.add(key);
@@ -77,29 +82,41 @@ export class Endpoint {
 
   /** Gives nothing if the client is to get no response. */
   private serve(request: Request, message: Message) {
-    const finish = (served: Request, reply: Reply): Reply | undefined => {
-      if (reply.refusal !== undefined) this.ingest.report(reply.refusal, served.source);
-      // A bad option in a non-confirmable message gets no answer (section 5.4.1).
-      const isRejected =
-        message.type !== TYPE.confirmable && served.refusal?.cause === 'bad-option';
-      return isRejected || !served.wants(reply) ? undefined : reply;
-    };
-    const serve = (served: Request) => {
-      const reply = this.resources.serve(served);
-      if (reply instanceof Promise) return reply.then((settled) => finish(served, settled));
-      return finish(served, reply);
-    };
+    const serve = (served: Request) =>
+      whenSettled(this.resources.serve(served), this.finisher(served, message.type));
     try {
       const isProtected = message.options.some(({ number }) => number === OPTION.OSCORE);
       return this.oscore && isProtected
         ? this.oscore.serve(message, request.source, serve)
         : serve(request);
     } catch (error) {
-      return finish(request, refuse(internalError(error)));
+      return this.finisher(request, message.type)(refuse(internalError(error)));
     }
   }
 
-  private responseTo({ type, messageId, token }: Message, reply: Reply | undefined, peer: Peer) {
+  // These two make their functions apart from the request, so that a queued pack does not hold it.
+
+  private finisher(request: Request, type: number) {
+    const { address, sender } = request.source;
+    const unwanted = request.uint('No-Response') ?? 0;
+    // A bad option in a non-confirmable message gets no answer (section 5.4.1).
+    const isRejected = type !== TYPE.confirmable && request.refusal?.cause === 'bad-option';
+    return (reply: Reply): Reply | undefined => {
+      if (reply.refusal !== undefined) this.ingest.report(reply.refusal, { address, sender });
+      // No-Response has a bit for each class of response (RFC 7967 section 2.1).
+      return isRejected || unwanted & (1 << (Number(reply.code[0]) - 1)) ? undefined : reply;
+    };
+  }
+
+  private answerer(header: Header, key: string, peer: Peer) {
+    return (reply: Reply | undefined) => {
+      const response = this.responseTo(header, reply, peer);
+      this.exchanges.settle(key, header.type === TYPE.confirmable ? response : undefined);
+      if (response !== undefined) peer.send(response);
+    };
+  }
+
+  private responseTo({ type, messageId, token }: Header, reply: Reply | undefined, peer: Peer) {
     const isAcknowledged = type === TYPE.confirmable;
     if (reply === undefined)
       return isAcknowledged ? emptyMessage(TYPE.acknowledgement, messageId) : undefined;

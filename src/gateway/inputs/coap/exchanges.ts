@@ -1,15 +1,18 @@
 import { createHash, randomBytes } from 'node:crypto';
+import { EMPTY } from './message.js';
 
 /** RFC 7252 section 4.8.2. After these, a message ID may be used again. */
 export const EXCHANGE_LIFETIME_MS = 247_000;
 const NON_LIFETIME_MS = 145_000;
 
-/** Enough for 5,000 messages a second over the 45 seconds in which a client retransmits. */
-const MAX_REMEMBERED_WRITES = 2 ** 18;
-const MAX_REMEMBERED_OTHERS = 2 ** 14;
+/** 250,000 protected answers: 5,000 a second over the 45 seconds in which a client retransmits. */
+const REMEMBERED_WRITES_BYTES = 12 * 2 ** 20;
+const REMEMBERED_OTHERS_BYTES = 2 * 2 ** 20;
 const KEY_BYTES = 16;
-/** A key, a length, and the longest answer: the list of resources, protected and in a block. */
-const SLOT_BYTES = KEY_BYTES + 1 + 95;
+/** Where an entry has its fields. `PREVIOUS` is the position of the one before it in its chain. */
+const [PREVIOUS, EXPIRY, KEY, LENGTH, ANSWER] = [0, 6, 12, 28, 29];
+const NUMBER_BYTES = 6;
+const BYTES_FOR_EACH_CHAIN = 64;
 /** Keeps senders from choosing datagrams that share a chain. */
 const SALT = randomBytes(12).toString('hex');
 
@@ -23,48 +26,49 @@ export function digestOf(text: string, bytes: Buffer): string {
  * to several times what it holds.
  */
 export class AnswerRing {
-  private readonly slots: Buffer;
-  private readonly expiries: Float64Array;
-  /** Entries are numbered from 1. For each chain its newest, and for each entry the one before. */
+  private readonly bytes: Buffer;
+  /** The position of each chain's newest entry. Positions go on counting as the ring wraps. */
   private readonly newest: Float64Array;
-  private readonly previous: Float64Array;
-  private count = 0;
+  private end = 1;
 
-  constructor(private readonly capacity: number) {
-    this.slots = Buffer.alloc(capacity * SLOT_BYTES);
-    this.expiries = new Float64Array(capacity);
-    this.newest = new Float64Array(capacity);
-    this.previous = new Float64Array(capacity);
+  constructor(private readonly size: number) {
+    this.bytes = Buffer.alloc(size);
+    this.newest = new Float64Array(size / BYTES_FOR_EACH_CHAIN);
   }
 
   get(key: string): Buffer | undefined {
-    const overwritten = Math.max(0, this.count - this.capacity);
-    for (let entry = this.newest[this.chainOf(key)]; entry > overwritten;) {
-      const slot = entry % this.capacity;
-      const end = slot * SLOT_BYTES + KEY_BYTES;
-      if (this.slots.toString('latin1', end - KEY_BYTES, end) === key) {
-        if (performance.now() > this.expiries[slot]) return undefined;
-        return Buffer.from(this.slots.subarray(end + 1, end + 1 + this.slots[end]));
+    const { bytes, size } = this;
+    const oldest = Math.max(1, this.end - size);
+    for (let position = this.newest[this.chainOf(key)]; position >= oldest;) {
+      const at = position % size;
+      if (bytes.toString('latin1', at + KEY, at + LENGTH) === key) {
+        if (performance.now() > bytes.readUIntLE(at + EXPIRY, NUMBER_BYTES)) return undefined;
+        return Buffer.from(bytes.subarray(at + ANSWER, at + ANSWER + bytes[at + LENGTH]));
       }
-      entry = this.previous[slot];
+      position = bytes.readUIntLE(at + PREVIOUS, NUMBER_BYTES);
     }
     return undefined;
   }
 
-  set(key: string, answer: Buffer | undefined, lifetimeMs: number): void {
-    const slot = ++this.count % this.capacity;
-    const end = slot * SLOT_BYTES + KEY_BYTES;
+  /** An answer has fewer than 256 bytes. */
+  set(key: string, answer: Buffer, lifetimeMs: number): void {
+    const { bytes, size } = this;
+    const room = size - (this.end % size);
+    if (room < ANSWER + answer.length) this.end += room;
+    const at = this.end % size;
     const chain = this.chainOf(key);
-    this.slots.write(key, end - KEY_BYTES, 'latin1');
-    this.slots[end] = answer?.copy(this.slots, end + 1, 0, SLOT_BYTES - KEY_BYTES - 1) ?? 0;
-    this.expiries[slot] = performance.now() + lifetimeMs;
-    this.previous[slot] = this.newest[chain];
-    this.newest[chain] = this.count;
+    bytes.writeUIntLE(this.newest[chain], at + PREVIOUS, NUMBER_BYTES);
+    bytes.writeUIntLE(Math.round(performance.now() + lifetimeMs), at + EXPIRY, NUMBER_BYTES);
+    bytes.write(key, at + KEY, 'latin1');
+    bytes.writeUInt8(answer.length, at + LENGTH);
+    bytes.set(answer, at + ANSWER);
+    this.newest[chain] = this.end;
+    this.end += ANSWER + answer.length;
   }
 
   private chainOf(key: string): number {
     const number = (key.charCodeAt(0) << 16) | (key.charCodeAt(1) << 8) | key.charCodeAt(2);
-    return number % this.capacity;
+    return number % this.newest.length;
   }
 }
 
@@ -76,8 +80,8 @@ export class AnswerRing {
 export class Exchanges {
   readonly pending = new Set<string>();
   // Two rings, so that a flood of bad requests cannot push out the requests that were recorded.
-  private readonly writes = new AnswerRing(MAX_REMEMBERED_WRITES);
-  private readonly others = new AnswerRing(MAX_REMEMBERED_OTHERS);
+  private readonly writes = new AnswerRing(REMEMBERED_WRITES_BYTES);
+  private readonly others = new AnswerRing(REMEMBERED_OTHERS_BYTES);
 
   /** Empty if there is nothing to send again. Looking does not renew the entry. */
   answerTo(key: string): Buffer | undefined {
@@ -88,6 +92,6 @@ export class Exchanges {
   settle(key: string, acknowledgement: Buffer | undefined): void {
     const isWrite = this.pending.delete(key) || this.writes.get(key) !== undefined;
     const lifetime = acknowledgement ? EXCHANGE_LIFETIME_MS : NON_LIFETIME_MS;
-    (isWrite ? this.writes : this.others).set(key, acknowledgement, lifetime);
+    (isWrite ? this.writes : this.others).set(key, acknowledgement ?? EMPTY, lifetime);
   }
 }

@@ -142,11 +142,6 @@ export class Request {
     if (value === undefined) return undefined;
     return { number: value >> 4, more: (value & 8) !== 0, size: 16 << (value & 7) };
   }
-
-  /** No-Response has a bit for each class of response (RFC 7967 section 2.1). */
-  wants({ code }: Reply): boolean {
-    return ((this.uint('No-Response') ?? 0) & (1 << (Number(code[0]) - 1))) === 0;
-  }
 }
 
 /** An elective option, which has an even number, is ignored (section 5.4.1). */
@@ -163,6 +158,11 @@ export function refuse(refusal: Refusal, ...options: Option[]): Reply {
   if (refusal.retryAfter !== undefined)
     options.push(uintOption(OPTION['Max-Age'], refusal.retryAfter));
   return { code: CAUSES[refusal.cause][0], options, refusal };
+}
+
+/** Stays synchronous if it can, as a promise is what marks a write. */
+export function whenSettled<From, To>(value: From | Promise<From>, next: (value: From) => To) {
+  return value instanceof Promise ? value.then(next) : next(value);
 }
 
 export function withOption(reply: Reply, option: Option): Reply {

@@ -3,7 +3,7 @@ import type { Ingest, Outcome } from '../../ingest.js';
 import type { Origin } from '../../origin.js';
 import { NOT_FOUND, NOT_POST } from '../../refusal.js';
 import { uintOption } from './message.js';
-import { blockOption, OPTION, refuse, type Reply, type Request } from './request.js';
+import { blockOption, OPTION, refuse, whenSettled, type Reply, type Request } from './request.js';
 import { Uploads } from './uploads.js';
 
 const [GET, POST, PUT] = ['0.01', '0.02', '0.03'];
@@ -46,10 +46,9 @@ export class Resources {
     }
     const refusal = this.ingest.admit(origin);
     if (refusal !== undefined) return refuse(refusal);
-    return this.uploads.receive<Reply>(request, (body) => {
-      const outcome = this.ingest.accept(body, format, origin);
-      return outcome instanceof Promise ? outcome.then(replyTo) : replyTo(outcome);
-    });
+    return this.uploads.receive<Reply>(request, (body) =>
+      whenSettled(this.ingest.accept(body, format, origin), replyTo),
+    );
   }
 
   /** RFC 6690, and RFC 8613 section 9. */

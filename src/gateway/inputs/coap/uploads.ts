@@ -6,6 +6,7 @@ import {
   blockOption,
   OPTION,
   refuse,
+  whenSettled,
   withOption,
   type Block,
   type Reply,
@@ -92,8 +93,7 @@ export class Uploads {
     const body = this.add(request, block);
     if (!Buffer.isBuffer(body)) return body;
     const echoBlock = (reply: Answer) => reply && withOption(reply, blockOption('Block1', block));
-    const reply = serve(body);
-    return reply instanceof Promise ? reply.then(echoBlock) : echoBlock(reply);
+    return whenSettled(serve(body), echoBlock);
   }
 
   /**

@@ -18,6 +18,7 @@ import {
   OPTION,
   refuse,
   Request,
+  whenSettled,
   type Reply,
   type Source,
 } from '../coap/request.js';
@@ -184,14 +185,12 @@ export class OscoreServer {
 
     // The window now rules out this request, so its nonce protects one response and no other.
     const room = FRAME_BYTES - HEADER_BYTES - outer.token.length - OVERHEAD_BYTES;
-    const protect = (reply: Answer) =>
-      reply && protectResponse(device.context, contentOf(reply, room), nonce, aad);
+    const protect = protector(device.context, nonce, aad, room);
     if (request === undefined) {
       this.ingest.report(NOT_A_REQUEST, source);
       return protect(refuse(NOT_A_REQUEST));
     }
-    const reply = serve(request);
-    return reply instanceof Promise ? reply.then(protect) : protect(reply);
+    return whenSettled(serve(request), protect);
   }
 
   /**
@@ -218,6 +217,11 @@ function reject(refusal: Refusal): Reply {
 
 function isSame(a: SecurityContext, b: SecurityContext): boolean {
   return a.recipientKey.equals(b.recipientKey) && a.senderKey.equals(b.senderKey);
+}
+
+/** Apart from the request, so that a queued pack does not hold it. */
+function protector(context: SecurityContext, nonce: Buffer, aad: Buffer, room: number) {
+  return (reply: Answer) => reply && protectResponse(context, contentOf(reply, room), nonce, aad);
 }
 
 /** Section 8.3. `partialIv` is given if the nonce is not that of the request. */
