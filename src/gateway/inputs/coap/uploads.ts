@@ -16,8 +16,9 @@ import {
 interface Upload {
   buffer: Buffer;
   length: number;
-  /** That of the first block. */
+  /** Those of the first block. */
   token: string;
+  firstMessageId: number;
   /** A later block had that token too. */
   keepsToken: boolean;
   /** It began with a repeated datagram, which may be a late duplicate and no restart. */
@@ -124,10 +125,7 @@ export class Uploads {
     if (upload === undefined) return startAgain(`a block before ${block.number} is missing`);
 
     const body = this.append(upload, request, block);
-    // An upload replaces those with its token (RFC 7959 section 2.5), unless it is in doubt.
-    const others = uploads.filter(
-      (other) => other.token !== upload.token || (upload.isDoubtful && !other.isDoubtful),
-    );
+    const others = uploads.filter((other) => !replaces(upload, other, block));
     const remaining = body === undefined ? [upload, ...others] : others;
     // An upload keeps its place, as only a first block makes it the newest.
     if (block.number > 0) remaining.sort((a, b) => uploads.indexOf(a) - uploads.indexOf(b));
@@ -172,6 +170,7 @@ function begin({ source }: Request): Upload {
     buffer: EMPTY,
     length: 0,
     token: source.token.toString('hex'),
+    firstMessageId: source.messageId,
     keepsToken: false,
     isDoubtful: source.isRepeat,
     messageId: 0,
@@ -179,15 +178,24 @@ function begin({ source }: Request): Upload {
   };
 }
 
+/** RFC 7959 section 2.5: a new upload replaces the old, unless their tokens keep them apart. */
+function replaces(upload: Upload, other: Upload, block: Block): boolean {
+  if (upload.isDoubtful && !other.isDoubtful) return false;
+  const changesToken = block.number > 0 && !upload.keepsToken;
+  return other.token === upload.token || (changesToken && !other.keepsToken);
+}
+
 /**
  * The upload that a later block continues. Some clients change the token with every block. Others
  * keep it, and rely on it to run several uploads from one socket.
  */
 function choose(uploads: Upload[], request: Request, block: Block): Upload | undefined {
-  const { token, sequenceNumber } = request.source;
+  const { token, messageId, sequenceNumber } = request.source;
   const start = block.number * block.size;
-  const own = uploads.filter((upload) => upload.token === token.toString('hex'));
-  const [newest, older] = own.length > 0 ? own : uploads.filter(({ keepsToken }) => !keepsToken);
+  // An older upload that began with this very message ID is from before the client's restart.
+  const current = uploads.filter((upload, age) => age === 0 || upload.firstMessageId !== messageId);
+  const own = current.filter((upload) => upload.token === token.toString('hex'));
+  const [newest, older] = own.length > 0 ? own : current.filter(({ keepsToken }) => !keepsToken);
   if (newest === undefined) return undefined;
   const wasLateDuplicate =
     newest.isDoubtful &&

@@ -125,6 +125,16 @@ describe('message IDs that are used again', () => {
     }
   });
 
+  it('with their tokens, do not revive an upload from before', async () => {
+    const { client, records } = await start();
+    const counted = (records, from) =>
+      blocksOf(records, (n) => ({ messageId: from + n, token: Buffer.of(from + n) }));
+    await upload(client, counted(pack(1, 1), 2).slice(0, 3));
+    expect(await upload(client, counted(pack(2, 2), 1))).toBe('2.31,2.31,2.31,2.04');
+    expect(await upload(client, counted(pack(2, 2), 9).slice(3))).toBe('4.08');
+    expect(records).toEqual(pack(2, 2));
+  });
+
   it('carry an upload that was refused for a missing block', async () => {
     const { client, records } = await start();
     expect(await upload(client, numbered(pack(1, 1)).slice(1))).toBe('4.08,4.08,4.08');
