@@ -101,6 +101,16 @@ const LIBRARY = {
   ],
   'short lines in one text': [20e6, (count) => encoding(`<r>${'a\r\n'.repeat(count)}</r>`)],
   'short lines in one attribute': [20e6, (count) => encoding(`<r a="${'ab\n'.repeat(count)}"/>`)],
+  'short lines in one CDATA section': [
+    20e6,
+    (count) => encoding(`<r><![CDATA[${']a\r'.repeat(count)}]]></r>`),
+  ],
+  'short lines in one comment': [
+    20e6,
+    (count) => encoding(`<r><!--${'-a\r'.repeat(count)}--></r>`),
+  ],
+  'references in one text': [12e6, (count) => encoding(`<r>${'&lt;a'.repeat(count)}</r>`)],
+  'comments in one text': [7e6, (count) => encoding(`<r>${'a<!---->'.repeat(count)}</r>`)],
   'levels of JSON, with depth raised': [
     20_000,
     (depth) => {

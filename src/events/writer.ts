@@ -187,16 +187,9 @@ export class EventWriter {
       const named = { ...attribute, prefix: prefixes.attributePrefix(attribute) };
       if (attribute.uri !== XSI_NAMESPACE || attribute.local !== 'type') return named;
       const value = attribute.typeName ? prefixes.typeValue(attribute.typeName) : attribute.value;
-      return { ...named, value, typeName: this.resolve(value) };
+      return { ...named, value, typeName: prefixes.scope.typeName(value) };
     });
     this.encoder.startElement({ ...tag, prefix, attributes, namespaces: prefixes.declarations });
-  }
-
-  /** A prefix that is not declared stays part of the name (EXI 1.0 section 8.4.3). */
-  private resolve(text: string): QName {
-    const [, prefix = '', local] = /^(?:([^:]+):)?(.*)$/s.exec(text.trim())!;
-    const uri = this.prefixes.scope.uriOf(prefix);
-    return uri === undefined ? { uri: '', local: text.trim(), prefix: '' } : { uri, local, prefix };
   }
 
   private markup(event: ExiEvent): void {

@@ -376,7 +376,8 @@ export class ByteReader {
     for (let at = start; at < end; at++) this.passByte(at);
     const written = this.text.slice(start + shift, end + this.shift);
     this.shift = shift;
-    return knownName(written);
+    // In the bytes, half of a surrogate pair would look like this name.
+    return written.includes('\ufffd') ? undefined : knownName(written);
   }
 
   private skip(start: number, byteClass: number): number {

@@ -48,7 +48,7 @@ export class NamespaceScope {
     return this.uris.get(prefix) ?? (prefix === 'xml' ? XML_NAMESPACE : undefined);
   }
 
-  /** The name that the value of an xsi:type attribute stands for. */
+  /** The name that the value of an xsi:type attribute stands for (EXI 1.0 section 8.4.3). */
   typeName(value: string): QName {
     const name = value.trim();
     const colon = name.indexOf(':');

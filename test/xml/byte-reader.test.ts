@@ -42,6 +42,12 @@ test('every kind of markup may lie across the end of a window', () => {
   }
 });
 
+test('half of a surrogate pair is not taken for a name with U+FFFD', () => {
+  for (const xml of ['<a\ufffd></a\udc00>', '<a><b\ufffd/></a>', '<a><b\ud800/></a>']) {
+    expect(compareEvents([xml])).toBe(false);
+  }
+});
+
 test('more names than are kept', () => {
   const tags = Array.from({ length: 3000 }, (_, n) => `<e${n} a${n}=""/>`);
   expect(compareEvents([`<a>${tags.join('')}</a>`])).toBe(true);

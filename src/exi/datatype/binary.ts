@@ -1,4 +1,5 @@
 import { fromBase64, toBase64 } from '../../common/base64.js';
+import { replaceInPieces } from '../../common/text.js';
 import type { Datatype } from './datatype.js';
 import { trim } from './whitespace.js';
 
@@ -26,7 +27,7 @@ function binary(
 }
 
 function parseBase64(text: string): Uint8Array | undefined {
-  const packed = text.replace(/[\t\n\r ]+/g, '');
+  const packed = replaceInPieces(text, /[\t\n\r ]+/g, () => '');
   return packed.length % 4 === 0 && !/[-_]/.test(packed) ? fromBase64(packed) : undefined;
 }
 
