@@ -71,7 +71,7 @@ enum { EXI_TYPE_FUNCTION, EXI_TYPE_SIZE, EXI_TYPE_REST };
 /* Some types wrap an inner one, to check its values or keep them in the string table. */
 enum { EXI_INNER_TYPE = EXI_TYPE_REST, EXI_INNER_REST };
 
-#define EXI_32(number) (exi_word)((number)&0xffffu), (exi_word)((uint32_t)(number) >> 16)
+#define EXI_32(number) (exi_word)((uint32_t)(number)&0xffffu), (exi_word)((uint32_t)(number) >> 16)
 #define EXI_64(number) EXI_32((uint64_t)(number)), EXI_32((uint64_t)(number) >> 32)
 /* A machine with a size_t of 16 bits reads the first word alone. */
 #define EXI_SIZE(size) EXI_32(sizeof(size_t) == 2 && (uint32_t)(size) >> 16 ? 0xffffu : (size))

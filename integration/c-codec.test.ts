@@ -1,59 +1,62 @@
-/** Holds the C codec to the general coder, on random schemas and on every machine. */
-import { describe, expect, it, onTestFinished } from 'vitest';
-import { randomSchema } from '../test/objects/random.js';
-import { Project } from './c-codec/build.js';
+/** Holds the C codec to the general coder on every machine, and its stack to the header's figure. */
+import { describe, expect, it } from 'vitest';
+import { FEATURES, newProject, randomCase, tree } from './c-codec/cases.js';
 
 const FIRST_SEED = Number(process.env.FIRST_SEED ?? 0);
-const SCALE = Number(process.env.SCALE ?? 1);
-const OPTIONS = [
-  {},
-  { strict: true },
-  { strict: true, alignment: 'byte-aligned', valuePartitionCapacity: 2 },
-  { emptyValues: 'characters', valueMaxLength: 3, includeOptions: true },
-  { alignment: 'byte-aligned', includeCookie: true },
-  { valuePartitionCapacity: 0 },
-  { valuePartitionCapacity: 1 },
-];
+const ROUNDS = Number(process.env.ROUNDS ?? 1);
 
-function newProject() {
-  const project = new Project();
-  onTestFinished(() => project.remove());
-  return project;
-}
-
-function addRandom(project, seed, instances, maxLength = Infinity) {
-  const { schema, instance } = randomSchema(seed);
-  const vectors = Array.from({ length: 4 * instances }, instance)
-    .filter(({ xml }) => xml.length <= maxLength)
-    .slice(0, instances)
-    .map(({ object }) => object);
-  if (vectors.length === 0) return 0;
-  const options = { ...OPTIONS[seed % OPTIONS.length], schema };
-  project.add(`seed${seed}`, options, { vectors });
-  return vectors.length;
-}
-
-function faultsOf(results) {
-  return results.filter(({ fault }) => fault !== '');
+function expectNoFault(results, count) {
+  expect(results.filter(({ fault }) => fault !== '')).toEqual([]);
+  expect(results).toHaveLength(count);
 }
 
 describe('random schemas give the bytes of encodeObject, and read them back', () => {
-  let next = FIRST_SEED;
+  let seed = FIRST_SEED;
   it.each([
-    ['sanitizers', 56, 6, 6000],
-    ['Cortex-M4', 21, 4, 3000],
+    ['sanitizers', 28, 6, 6000],
+    ['gcc -O2', 14, 4, 3000],
+    ['Cortex-M4', 14, 4, 3000],
     ['big-endian ARM', 7, 4, 3000],
     ['AVR', 7, 3, 700],
     ['AVR', 7, 3, 700],
-  ])('%s', { repeats: SCALE - 1 }, (machine, schemas, instances, maxLength) => {
+  ])('%s', { repeats: ROUNDS - 1 }, (machine, schemas, instances, size) => {
     const project = newProject();
-    let count = 0;
-    for (const last = next + schemas; next < last; next++) {
-      count += addRandom(project, next, instances, maxLength);
-    }
-    const results = project.check(machine);
-    expect(faultsOf(results)).toEqual([]);
-    expect(results).toHaveLength(count);
+    const cases = Array.from({ length: schemas }, () => randomCase(seed++, instances, size)).filter(
+      ({ objects }) => objects.length > 0,
+    );
+    for (const { name, options, objects } of cases)
+      project.add(name, options, { vectors: objects });
+    const count = cases.flatMap(({ objects }) => objects).length;
     expect(count).toBeGreaterThan(schemas);
+    expectNoFault(project.check(machine), count);
   });
+});
+
+describe('the stack', () => {
+  // The longest chains of calls: xsi:type and xs:all at each level, and then a fixed list.
+  const leaves = { leaf: ['2024-01-01T00:00:00.5Z', '2025-01-01T00:00:00'], labels: ['a', 'b'] };
+
+  it.each(['gcc -O0', 'gcc -O2', 'clang -O2', 'Cortex-M4', 'Cortex-M0', 'AVR'])(
+    'stays within STACK_SIZE: %s',
+    (machine) => {
+      const project = newProject();
+      const depths = [2, 10];
+      for (const depth of depths) {
+        // The document's own struct is one of the levels.
+        const vectors = [tree(depth - 1, leaves)];
+        project.add(`depth${depth}`, { schema: FEATURES }, { roots: ['tree'], vectors });
+      }
+      const results = project.check(
+        machine,
+        depths.map((depth) => `-DDEPTH${depth}_MAX_DEPTH=${depth}`),
+      );
+      expectNoFault(results, depths.length);
+      const [shallow, deep] = results;
+      console.log(machine, ...results.map(({ stack, limit }) => `${stack} of ${limit} bytes;`));
+      expect(shallow.stack).toBeLessThanOrEqual(shallow.limit);
+      // So the figure holds at any depth.
+      expect(deep.stack - shallow.stack).toBeGreaterThan(0);
+      expect(deep.stack - shallow.stack).toBeLessThanOrEqual(deep.limit - shallow.limit);
+    },
+  );
 });

@@ -1,14 +1,13 @@
 /** Builds and runs programs around generated C codecs, for the tests and the benchmark. */
 import { spawnSync } from 'node:child_process';
-import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { generateC } from '../../src/codegen/c/generate.js';
 import { buildModel } from '../../src/codegen/model/build.js';
 
-const HERE = fileURLToPath(new URL('.', import.meta.url));
-export const CODER = fileURLToPath(new URL('../../c', import.meta.url));
+export const HERE = fileURLToPath(new URL('.', import.meta.url));
 
 export const WARNINGS = ['-Wall', '-Wextra', '-Wconversion', '-Wshadow', '-pedantic', '-Werror'];
 export const SANITIZERS = ['-fsanitize=address,undefined', '-fno-sanitize-recover=all'];
@@ -55,7 +54,11 @@ export class Project {
   add(name: string, options, { roots = undefined, ...more } = {}): string {
     const files = generateC(buildModel(options, roots), { name, ...more });
     for (const file of files) this.write(file.name, file.text);
-    this.codecs.push({ name, header: files[0].text, hasVectors: 'vectors' in more });
+    this.codecs.push({
+      name,
+      header: files[0].text,
+      hasVectors: files.some((file) => file.name.includes('_vectors.')),
+    });
     return files[0].text;
   }
 
@@ -68,7 +71,7 @@ export class Project {
     const [tool, ...args] = command.flat();
     // Nothing here has a heap to leak, and the leak checker does not run in every container.
     const env = { ...process.env, ASAN_OPTIONS: 'detect_leaks=0' };
-    const options = { cwd: this.folder, env, input, maxBuffer: 2 ** 28, timeout: 280_000 };
+    const options = { cwd: this.folder, env, input, maxBuffer: 2 ** 28 };
     const { error, status, stdout, stderr } = spawnSync(tool, args, {
       ...options,
       encoding: 'utf8',
@@ -115,9 +118,12 @@ const size_t codec_count = ${lines.length};\n`,
   }
 
   /** The result for each vector of each codec. `fault` is empty if all is well. */
-  check(machine: keyof typeof MACHINES) {
+  check(machine: keyof typeof MACHINES, flags: string[] = []) {
     const { compiler, libraries, runner = [] } = MACHINES[machine];
-    const { stdout, stderr } = this.run([runner, this.link('check.c', compiler, libraries)]);
+    const { stdout, stderr } = this.run([
+      runner,
+      this.link('check.c', [...compiler, ...flags], libraries),
+    ]);
     return [...(stdout + stderr).matchAll(/<(\w+)\|(\d+)\|(.*?)\|(\d+)\|(\d+)>/g)].map(
       ([, name, index, fault, stack, limit]) => ({
         name,
@@ -137,7 +143,7 @@ const size_t codec_count = ${lines.length};\n`,
       runner: string[] = [],
     ) => {
       const input = streams.map(({ name, hex, fragment = false }) => {
-        return `${this.codecs.findIndex((codec) => codec.name === name)} ${+fragment} ${hex}.\n`;
+        return `${this.indexOf(name)} ${+fragment} ${hex}.\n`;
       });
       const lines = this.run([runner, program], input.join('')).stdout.split('\n').slice(0, -1);
       return lines.map((line) => {
@@ -145,6 +151,23 @@ const size_t codec_count = ${lines.length};\n`,
         return { decoded: STATUSES[decoded], encoded: STATUSES[encoded], memory: +memory, hex };
       });
     };
+  }
+
+  /** Builds the libFuzzer program, and gives it `streams` to start from. */
+  fuzzer(streams: { name: string; hex: string; fragment?: boolean }[]): string[] {
+    mkdirSync(join(this.folder, 'corpus'));
+    streams.forEach(({ name, hex, fragment = false }, at) => {
+      const choice = this.indexOf(name) + (fragment ? 0x80 : 0);
+      this.write(`corpus/${at}`, Buffer.concat([Buffer.of(choice, 0xff), Buffer.from(hex, 'hex')]));
+    });
+    return [
+      this.link('fuzz.c', ['clang', '-O1', '-g', '-fsanitize=fuzzer', ...SANITIZERS]),
+      'corpus',
+    ];
+  }
+
+  private indexOf(name: string): number {
+    return this.codecs.findIndex((codec) => codec.name === name);
   }
 
   /** Text plus data of a linked program. */

@@ -68,6 +68,33 @@ function escapes({ xsiType, xsiNil, undeclaredText }: State): boolean {
   return (xsiType ?? xsiNil ?? undeclaredText) !== undefined;
 }
 
+/** Tells apart the productions that need entries of their own. Empty for one that is refused. */
+function keyOf({ entries }: Struct, production: Production | undefined): string {
+  const content = production && contentOf(production);
+  if (!content) return '';
+  const { next, resets, repeat } = production;
+  return `${entries.get(content)} ${next} ${resets} ${repeat ? Object.values(repeat) : ''}`;
+}
+
+function targetsOf({ next, repeat }: Production): number[] {
+  return repeat ? [next, repeat.again] : [next];
+}
+
+/** The states that no other leads to. An element starts in one of them. */
+function startsOf(steps: readonly Step[]): number[] {
+  const entered = new Set(
+    steps.flatMap(({ productions }, from) =>
+      productions.flatMap(targetsOf).filter((next) => next !== from),
+    ),
+  );
+  return [...steps.keys()].filter((state) => !entered.has(state));
+}
+
+/** A codec refuses wildcards, so it never gets to the states that only they lead to. */
+function reachable(steps: readonly Step[], starts: readonly number[]): Set<number> {
+  return closure(starts, (state) => steps[state].productions.filter(contentOf).flatMap(targetsOf));
+}
+
 function choiceWords(
   struct: Struct,
   choice: Choice<unknown>,
@@ -137,8 +164,8 @@ function closure(
 function statesOfCounter(steps: readonly Step[], counter: number): Set<number> {
   const keeping = (state: number) =>
     steps[state].productions.filter(({ resets, next }) => next >= 0 && !resets.includes(counter));
-  const targets = ({ next, repeat }: Production) =>
-    !repeat ? [next] : repeat.counter === counter ? [repeat.again] : [next, repeat.again];
+  const targets = (production: Production) =>
+    targetsOf(production).slice(Number(production.repeat?.counter === counter));
   const counting = (state: number) =>
     steps[state].productions.filter(({ repeat }) => repeat?.counter === counter);
   const firsts = steps.flatMap((_, state) => counting(state).flatMap(targets));
@@ -199,17 +226,21 @@ class StructTable implements Table {
     );
 
     const usual = new Map<Content | undefined, Production>();
-    for (const state of [...closure([start], (from) => this.targets(from)), ...steps.keys()]) {
+    const states = reachable(steps, [start, ...startsOf(steps)]);
+    for (const state of [...reachable(steps, [start]), ...states]) {
       for (const each of steps[state].productions)
         if (!usual.has(contentOf(each))) usual.set(contentOf(each), each);
     }
     for (const [content, entry] of type.entries) {
       while (this.entries.length < entry) this.append(undefined);
-      this.append(usual.get(content));
+      // A member that no state has still needs its entry, for the encoder to refuse it.
+      const event = typeof content === 'string' ? content : content.kind;
+      const field = typeof content === 'string' ? undefined : content;
+      this.append(usual.get(content) ?? { event, field, next: start, resets: [] });
     }
     this.members = this.entries.length;
     // Every state is placed now, since an element met later may start in any.
-    for (const state of steps.keys()) this.place(state);
+    for (const state of states) this.place(state);
   }
 
   /** The words of a start: a state, and how many of the members may follow it. */
@@ -226,19 +257,8 @@ class StructTable implements Table {
     return (this.result ??= this.render());
   }
 
-  private targets(state: number): number[] {
-    return this.steps[state].productions.flatMap(({ next }) => (next < 0 ? [] : next));
-  }
-
-  private keyOf(production: Production | undefined): string {
-    const content = production && contentOf(production);
-    if (!content) return '';
-    const { next, resets, repeat } = production;
-    return `${this.type.entries.get(content)} ${next} ${resets} ${repeat ? Object.values(repeat) : ''}`;
-  }
-
   private append(production: Production | undefined): void {
-    const key = this.keyOf(production);
+    const key = keyOf(this.type, production);
     if (!this.positions.has(key)) this.positions.set(key, []);
     this.positions.get(key)!.push(this.keys.length);
     this.keys.push(key);
@@ -253,7 +273,7 @@ class StructTable implements Table {
   private place(state: number): void {
     const productions = this.declared(state);
     const { keys } = this;
-    const wanted = productions.map((production) => this.keyOf(production));
+    const wanted = productions.map((production) => keyOf(this.type, production));
     const fits = (first: number) =>
       wanted.every((key, at) => first + at >= keys.length || keys[first + at] === key);
     const first =
@@ -279,7 +299,7 @@ class StructTable implements Table {
   private render(): Word[][] {
     const { type, steps } = this;
     const numberOf = numberCounters(steps, type.type?.name ?? '');
-    const states = steps.map((_, state) => this.stateWords(state));
+    const states = steps.map((_, state) => (this.firsts.has(state) ? this.stateWords(state) : ''));
     const trailer: Word[][] = [];
     let end = STRUCT_ENTRIES + ENTRY_WORDS * this.entries.length;
     const addLine = (line: Word[], length: number) => (

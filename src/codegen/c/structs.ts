@@ -357,10 +357,14 @@ export class Structs {
     const hasChildren = type.shape.mixed || (!type.value && !type.structure);
     const isAll = !hasChildren && isUnordered(type);
 
-    // The schema's names come first, so that they keep their spelling.
     const scope = new Scope();
-    if (struct.hasNil) scope.claim('xsi_nil');
-    if (casts.length > 0) scope.claim('xsi_type');
+    const own = {
+      children: hasChildren,
+      order: isAll,
+      xsi_nil: struct.hasNil,
+      xsi_type: casts.length > 0,
+    };
+    for (const [name, isThere] of Object.entries(own)) if (isThere) scope.claim(name);
     const fields = [...type.elements, ...type.attributes];
     const names = new Map(fields.map((field) => [field, scope.claim(this.memberName(field))]));
     const addSingle = (content: Field, required: boolean) => {
@@ -438,8 +442,7 @@ export class Structs {
 
   private safeWord(word: string): string {
     const prefixes = new RegExp(`^(${this.prefix}|exi)_`, 'i');
-    let safe = /^[A-Za-z]/.test(word) && !/^(children|order)$/.test(word) ? word : `${word}_`;
-    if (!/^[A-Za-z]/.test(safe)) safe = `x${word}`;
+    let safe = /^[A-Za-z]/.test(word) ? word : `x${word}`;
     while (prefixes.test(safe)) safe = safe.replace(prefixes, '$1');
     return safe;
   }

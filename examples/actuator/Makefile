@@ -1,0 +1,25 @@
+# Builds the actuator, and runs it on the packs of RFC 8428 section 5.1.7.
+EXI = npx exi
+OUT = build
+PACKS = $(patsubst %,$(OUT)/%.exi,thermostat lights-on lights-off)
+AVR_FLAGS = -mmcu=atmega328p -std=c99 -Wall -Wextra -Os -flto -fshort-enums -mcall-prologues \
+	-mrelax -mstrict-X -fno-move-loop-invariants -Wl,--gc-sections
+
+run: $(OUT)/simulator $(OUT)/actuator.elf $(PACKS)
+	$^
+
+$(OUT)/senml.c: ../../schemas/senml.xsd
+	$(EXI) codegen --schema $< --lang c --name senml --root sensml --strict \
+		--include-options --schema-id a -o $(OUT)
+
+$(OUT)/actuator.elf: actuator.c $(OUT)/senml.c
+	avr-gcc $(AVR_FLAGS) -I$(OUT) actuator.c $(OUT)/*.c -o $@
+	avr-size $@
+
+$(OUT)/simulator: simulator/main.c $(OUT)/senml.c
+	$(CC) $< -lsimavr -o $@
+
+$(OUT)/%.exi: ../rfc8428/actuator-%.json $(OUT)/senml.c
+	$(EXI) encode $< -o $@
+
+.PHONY: run

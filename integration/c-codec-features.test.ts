@@ -1,0 +1,273 @@
+/** The C codec's statuses and checks, on the schema that has one root for each. */
+import { join } from 'node:path';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { ValidationError } from '../src/common/errors.js';
+import { toHex } from '../src/common/hex.js';
+import { encode } from '../src/document/encode.js';
+import { encodeObject } from '../src/objects/index.js';
+import { HERE, Project, SANITIZERS, WARNINGS } from './c-codec/build.js';
+import { FEATURES, newProject, tree } from './c-codec/cases.js';
+
+const CODECS = {
+  loose: { schema: FEATURES },
+  strict: { schema: FEATURES, strict: true },
+  aligned: { schema: FEATURES, alignment: 'byte-aligned', valuePartitionCapacity: 3 },
+  device: { schema: FEATURES, emptyValues: 'characters', includeOptions: true },
+  typed: { schema: FEATURES },
+};
+const XSI =
+  'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xmlns:xs="http://www.w3.org/2001/XMLSchema"';
+
+const project = new Project();
+let recode;
+beforeAll(() => {
+  for (const [name, options] of Object.entries(CODECS))
+    project.add(name, options, { xsiTypes: name === 'typed' });
+  const recodeAll = project.recoder();
+  recode = (name, hex, fragment = false) => {
+    const [{ decoded, encoded, hex: again }] = recodeAll([{ name, hex, fragment }]);
+    return decoded !== 'OK' ? decoded : encoded !== 'OK' ? `encoding: ${encoded}` : again;
+  };
+});
+afterAll(() => project.remove());
+
+const hexOf = (name, xml, more = {}) =>
+  toHex(encode(xml.replace(/^<\w+/, `$& ${XSI}`), { ...CODECS[name], ...more }));
+
+function isValid(xml) {
+  try {
+    hexOf('loose', xml, { validate: true });
+    return true;
+  } catch (error) {
+    if (error instanceof ValidationError) return false;
+    throw error;
+  }
+}
+
+describe('decodes values beyond their facets, and encodes only what the library finds valid', () => {
+  it.each([
+    ['answer', ['42'], ['41']],
+    ['digits', ['12', '1é'], ['1']],
+    ['key', ['AAA='], ['', 'AAAA']],
+    ['level', ['-5000', '4999'], ['-5001', '5000', '70000']],
+    ['digit', ['-9', '9'], ['-10', '10']],
+    ['far', ['100000000000000000002'], []],
+    [
+      'huge',
+      ['-300', '0', '9223372036854775808', '100000000000000000000'],
+      ['-301', '100000000000000000001', '-1' + '0'.repeat(30)],
+    ],
+    [
+      'integer',
+      [63, 64, 69, 70, 71, 72, 160, 2000].flatMap((bits) =>
+        [2n ** BigInt(bits), -(2n ** BigInt(bits))].flatMap((edge) => [edge - 1n, edge]),
+      ),
+      [],
+    ],
+    ['decimal', ['0', '0.007', '-10', `${'9'.repeat(134)}.${'0'.repeat(133)}1`], []],
+    [
+      'money',
+      ['-0.04', '0', '120.5', '99.99'],
+      ['-0.05', '-1', '120.6', '1000', '100.25', '0.001'],
+    ],
+    [
+      'double',
+      ['0', 'INF', '-INF', 'NaN', '-9223372036854775808', '9223372036854775807E-16383'],
+      [],
+    ],
+    ['ratio', ['-0.0015', '-0.001', '0', '1e300'], ['-0.00151', '-0.01', 'INF', '-INF', 'NaN']],
+    [
+      'moment',
+      ['-0004-02-29T24:00:00', '2000-02-29T23:59:60.123456789012-14:00'],
+      ['1900-02-29T00:00:00', '2023-04-31T00:00:00', '2023-01-01T24:00:01'],
+    ],
+    [
+      'season',
+      ['2024-01-01T00:00:00.5000000001Z', '2024-03-01T14:00:00+14:00'],
+      [
+        '2024-01-01T00:00:00.5Z',
+        '2024-03-01T00:00:00.1',
+        '1000-01-01T00:00:00',
+        '3000-01-01T00:00:00',
+      ],
+    ],
+    [
+      'duration',
+      ['P1Y2M3DT4H5M6.7S', '-PT.5S', 'P0M'],
+      ['', 'P', 'P1DT', 'PT1D', 'P1M1Y', 'P1.5Y', 'P1Y1'],
+    ],
+    ['sizes', ['', '1 -2'], ['1 2 3']],
+    ['store', ['', 'north'], []],
+    ['labelled', ['', 'é€😀'], ['abcd']],
+  ])('%s', (root, valid, invalid) => {
+    for (const value of [...valid, ...invalid]) {
+      const xml = `<${root}>${value}</${root}>`;
+      expect(isValid(xml), xml).toBe(valid.includes(value));
+      for (const name of ['loose', 'strict', 'aligned', 'device']) {
+        const hex = hexOf(name, xml);
+        expect(recode(name, hex), `${name}: ${xml}`).toBe(
+          valid.includes(value) ? hex : 'encoding: INVALID_VALUE',
+        );
+      }
+    }
+  });
+});
+
+const flags = (names) => [...names].map((name) => `<${name}>true</${name}>`).join('');
+const tags = (name, ...texts) => texts.map((text) => `<${name}>${text}</${name}>`).join('');
+
+it.each([
+  `<counted>${flags('abcccdddbcbdaabbb')}</counted>`,
+  `<counted>${flags('aaaabccc')}</counted>`,
+  `<unordered>${flags('ba')}</unordered>`,
+  '<pair/>',
+  '<open>text alone</open>',
+  '<anything>text</anything>',
+  '<anything xsi:type="xs:date">2024-01-01</anything>',
+  '<anything xsi:type="Gift"><price>1</price><sizes/></anything>',
+  '<labelled by=" a  b "/>',
+  '<tree><next xsi:type="Branch"/></tree>',
+  `<words>${tags('a', 'x', 'y', 'z', 'w', 'x', 'w') + tags('b', 'w', 'v', 'y', 'v') + tags('c', '', 'x')}</words>`,
+])('keeps the bytes of %s', (xml) => {
+  for (const name of Object.keys(CODECS))
+    expect(recode(name, hexOf(name, xml)), name).toBe(hexOf(name, xml));
+});
+
+it.each([
+  ['loose', '<tree><next xsi:type="Branch" xsi:nil="true"/></tree>'],
+  ['loose', '<tree><next xsi:type="Branch" xsi:nil="false"/></tree>'],
+  ['typed', '<decimal xsi:type="xs:byte">-3</decimal>'],
+  ['typed', '<text xsi:type="Store">north</text>'],
+  ['typed', '<short xsi:type="xs:short">3</short>'],
+])('keeps the bytes, with the codec %s, of %s', (name, xml) => {
+  expect(recode(name, hexOf(name, xml))).toBe(hexOf(name, xml));
+});
+
+it.each(['<text/>', '<store/>', '<sizes/>', '<labelled/>', '<labelled by="a"/>'])(
+  'reads both forms of %s',
+  (xml) => {
+    const other = { loose: 'characters', device: 'end-element' };
+    for (const [name, emptyValues] of Object.entries(other)) {
+      expect(hexOf(name, xml, { emptyValues })).not.toBe(hexOf(name, xml));
+      expect(recode(name, hexOf(name, xml, { emptyValues }))).toBe(hexOf(name, xml));
+    }
+  },
+);
+
+it.each([
+  ['<open><other/></open>', 'UNSUPPORTED'],
+  ['<open other="1"/>', 'UNSUPPORTED'],
+  ['<other/>', 'UNSUPPORTED'],
+  ['<payment/>', 'UNSUPPORTED'],
+  ['<pair>text</pair>', 'UNSUPPORTED'],
+  [`<pair>${flags('a')}</pair>`, 'UNSUPPORTED'],
+  [`<counted>${flags('abccccaa')}</counted>`, 'UNSUPPORTED'],
+  [`<counted>${flags('aaaaa')}</counted>`, 'UNSUPPORTED'],
+  ['<short>no number</short>', 'UNSUPPORTED'],
+  ['<short/>', 'UNSUPPORTED'],
+  ['<short>1<other/></short>', 'UNSUPPORTED'],
+  ['<decimal xsi:type="xs:byte">-3</decimal>', 'UNSUPPORTED'],
+  [`<decimal>${'9'.repeat(136)}</decimal>`, 'UNSUPPORTED'],
+  ['<short>32768</short>', 'INVALID_VALUE'],
+  ['<short>-32769</short>', 'INVALID_VALUE'],
+  ['<moment>3000000000-01-01T00:00:00</moment>', 'INVALID_VALUE'],
+  [`<unordered>${flags('aa')}</unordered>`, 'INVALID_VALUE'],
+  [`<unordered>${flags('b')}</unordered>`, 'INVALID_VALUE'],
+  ['<tree><next/></tree>', 'encoding: INVALID_VALUE'],
+  ['<tree><labels>a c</labels></tree>', 'encoding: INVALID_VALUE'],
+  ['<labelled by="abcd"/>', 'encoding: INVALID_VALUE'],
+])('refuses %s', (xml, status) => {
+  for (const name of ['loose', 'aligned'])
+    expect(recode(name, hexOf(name, xml)), name).toBe(status);
+});
+
+it('applies the whiteSpace facet before it looks in the string table', () => {
+  const texts = [' x \t y ', 'x y', 'x\ny', ' '];
+  const words = {
+    words: { $children: ['a', 'b', 'c'].flatMap((key) => texts.map((text) => ({ [key]: text }))) },
+  };
+  const own = newProject();
+  own.add('spaces', CODECS.loose, { roots: ['words'], vectors: [words] });
+  expect(own.check('gcc -O0')).toMatchObject([{ fault: '' }]);
+});
+
+it('tells damage from another header', () => {
+  const hex = hexOf('loose', '<text>a</text>');
+  expect(
+    recode(
+      'loose',
+      hexOf('loose', '<text>a</text>', { includeCookie: true, includeOptions: true }),
+    ),
+  ).toBe(hex);
+  expect(recode('loose', hexOf('strict', '<text>a</text>', { includeOptions: true }))).toBe(
+    'OTHER_HEADER',
+  );
+  expect(recode('loose', `81${hex.slice(2)}`)).toBe('OTHER_HEADER');
+  expect(recode('loose', toHex(Buffer.from('<text/>')))).toBe('DAMAGED');
+  // Byte-aligned: the root, CH, the string's head and its characters, and EE.
+  const [root] = /^80../.exec(hexOf('aligned', '<text>a</text>'));
+  expect(recode('aligned', `${root}00036100`)).toBe(`${root}00036100`);
+  const damaged = [
+    '80ff',
+    `${root}02`,
+    `${root}0000`,
+    `${root}0001`,
+    `${root}00036102`,
+    `${root}000380b00300`,
+    `${root}000380804400`,
+  ];
+  for (const stream of damaged) expect(recode('aligned', stream), stream).toBe('DAMAGED');
+  expect(recode('aligned', `${root}00ffffffff0761`)).toBe('TRUNCATED');
+});
+
+it('bounds the depth', () => {
+  const [deepest, beyond] = [63, 64].map((depth) => toHex(encodeObject(tree(depth), CODECS.loose)));
+  expect(recode('loose', deepest)).toBe(deepest);
+  expect(recode('loose', beyond)).toBe('TOO_DEEP');
+});
+
+it.each([[[]], [[{ price: '1.5' }]], [[{ text: 'a' }, { pair: {} }, { address: 'a' }]]])(
+  'codes the fragment %j',
+  ($children) => {
+    for (const [name, options] of Object.entries(CODECS)) {
+      const hex = toHex(encodeObject({ $children }, { ...options, fragment: true }));
+      expect(recode(name, hex, true), name).toBe(hex);
+    }
+  },
+);
+
+it('writes test vectors that the codec passes', () => {
+  const own = newProject();
+  own.add('shop', CODECS.strict, { vectors: true });
+  const results = own.check('gcc -O0');
+  expect(results.length).toBeGreaterThan(30);
+  expect(results.filter(({ fault }) => fault !== '')).toEqual([]);
+});
+
+it.each([
+  ['C', ['gcc', '-std=c99', ...SANITIZERS]],
+  ['C++', ['g++', '-x', 'c++', '-std=c++11']],
+])('serves a firmware in %s', (_, compiler) => {
+  const own = newProject();
+  own.add('shop', CODECS.loose);
+  own.run([
+    compiler,
+    WARNINGS,
+    '-I.',
+    join(HERE, 'firmware.c'),
+    'shop.c',
+    own.coderSources,
+    '-o',
+    'firmware',
+  ]);
+  const order = {
+    id: 7,
+    weight: 2.5,
+    placed: '2024-02-29T00:00:00.25-01:30',
+    note: null,
+    pickup: 'south-east',
+    voucher: 300,
+    item: [{ price: '12.5' }, { $type: 'Gift', price: '0', sizes: [-1, 2] }],
+  };
+  expect(own.run(['./firmware']).stdout).toBe(`${toHex(encodeObject({ order }, CODECS.loose))}\n`);
+});
