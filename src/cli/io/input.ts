@@ -124,7 +124,7 @@ function* slices(bytes: Uint8Array): Generator<Uint8Array> {
 }
 
 function sourceOf(name: string | undefined, bytes: Uint8Array): Source {
-  return { name, head: bytes, chunks: slices(bytes) };
+  return { name, head: bytes, chunks: bytes.length > CHUNK_LENGTH ? slices(bytes) : [bytes] };
 }
 
 /** Stands last, so that the whole messages before a fault are not lost. */

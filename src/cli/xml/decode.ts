@@ -51,10 +51,10 @@ export const writeIndented: Writer = async (chunks, options, output) => {
   const bytes = await collect(chunks, limits);
   function* read() {
     const decoder = new DocumentDecoder(options);
-    // The stream is read more than once, and warned of once.
-    options = { ...options, onInvalidCharacter() {} };
     yield* textOf(bytes, decoder);
     yield decoder.end(new Uint8Array());
+    // The stream is read more than once, and warned of once.
+    options = { ...options, onInvalidCharacter() {} };
   }
   for (const text of indentChunks(read, { limits })) output.text(text);
   output.text('\n');
