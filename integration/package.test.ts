@@ -118,6 +118,34 @@ describe('installed from npm pack', () => {
     );
   });
 
+  test('generates codecs that need nothing from the checkout', async () => {
+    const generate = (language) =>
+      run(
+        project,
+        'exi',
+        'codegen',
+        '--schema',
+        'examples/order/order.xsd',
+        '--lang',
+        language,
+        '-o',
+        language,
+      );
+    await generate('js');
+    const schema = '--schema examples/order/order.xsd';
+    const hex = await run(
+      project,
+      'sh',
+      '-c',
+      `exi encode examples/order/order.xml ${schema} --hex`,
+    );
+    const script = `import { decode, encode } from './js/order.js';
+      console.log(Buffer.from(encode(decode(Buffer.from(process.argv[1], 'hex')))).toString('hex'))`;
+    expect(await run(project, 'node', '--input-type=module', '-e', script, hex.trim())).toBe(hex);
+    await generate('c');
+    expect(await run(project, 'sh', '-c', 'gcc -std=c99 -fsyntax-only c/*.c')).toBe('');
+  });
+
   test('is clean under publint and are-the-types-wrong', async () => {
     expect(await run(root, 'publint', 'run', tarball, '--strict')).toContain('All good');
     expect(await run(root, 'attw', tarball, '--profile', 'esm-only')).toContain('exiguous/senml');
@@ -165,11 +193,11 @@ describe('installed from npm pack', () => {
       write: false,
     });
 
-  test('bundles SenML encode and decode in 25 kB, with no XML, XSD or CBOR code', () => {
+  test('bundles SenML encode and decode in 16 kB, with no XML, XSD or CBOR code', () => {
     const { outputFiles, metafile } = bundle("export { encode, decode } from 'exiguous/senml';");
     const size = gzipSync(outputFiles[0].contents).length;
     console.log(`The SenML encode and decode bundle is ${size} bytes gzipped.`);
-    expect(size).toBeLessThanOrEqual(25_000);
+    expect(size).toBeLessThanOrEqual(16_000);
     const [{ inputs }] = Object.values(metafile.outputs);
     const included = Object.keys(inputs).filter((path) => inputs[path].bytesInOutput > 0);
     expect(

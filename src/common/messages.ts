@@ -1,7 +1,7 @@
 /** Input as people have it: tells how its bytes are spelled, and where each message lies in them. */
 
 import { InputError } from './errors.js';
-import { DEFAULT_LIMITS, type Limits } from './limits.js';
+import { DEFAULT_LIMITS, OutputMeter, type Limits } from './limits.js';
 import {
   describeCarrier,
   isDiscovery,
@@ -38,6 +38,9 @@ export interface MessageOptions {
 
 /** As much of an input as is looked at to tell its kind. */
 const HEAD_LENGTH = 1024;
+
+/** What a message counts for against the limit on output: three characters can ask for one. */
+const MESSAGE_SIZE = 256;
 
 /** JSON or XML, and not an array of bytes, an attribute of C++, Node's Buffer or Zephyr's log. */
 const DOCUMENT =
@@ -181,8 +184,10 @@ export function readMessages(
   const spelled = isText ? readText(input, limits) : undefined;
   const found = spelled ? unwrap(spelled.bytes, startsOf(spelled, options)) : unwrap(input, [0]);
   const messages: Message[] = [];
+  const meter = new OutputMeter(limits, 'the list of messages');
   try {
     for (const message of found) {
+      meter.hold(MESSAGE_SIZE);
       if (!isDiscovery(message)) messages.push(message);
       else {
         const notice = 'a V2GTP frame of service discovery (SDP) is not EXI, and is passed over';

@@ -1,7 +1,8 @@
+import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, readFileSync, watch } from 'node:fs';
+import { closeSync, constants, openSync, readdirSync, readFileSync, watch } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { fit } from '../../src/senml/size/fit.js';
 import { exi, folderWith, start } from './run.js';
 
@@ -39,13 +40,18 @@ describe('exi fit', () => {
 
   it.runIf(process.platform !== 'win32')('leaves the old frames after Ctrl-C', async () => {
     const folder = folderWith({ 'frame-001.senmle': 'old' });
-    const child = start(['fit', '--max-bytes', '24', '-o', folder]);
-    const watcher = watch(folder, () => watcher.close() ?? child.kill('SIGINT'));
-    child.stdin.end(
-      JSON.stringify(Array.from({ length: 3000 }, (_, v) => ({ n: `sensor${v}`, v }))),
-    );
+    // Writing the second frame blocks until the signal has been sent.
+    const pipe = join(folder, 'frame-002.senmle');
+    execFileSync('mkfifo', [pipe]);
+    const child = start(['fit', FILE, '--max-bytes', '80', '-o', folder]);
+    const watcher = watch(folder);
+    await once(watcher, 'change');
+    watcher.close();
+    child.kill('SIGINT');
+    const reader = openSync(pipe, constants.O_RDONLY | constants.O_NONBLOCK);
+    onTestFinished(() => closeSync(reader));
     expect(await once(child, 'exit')).toEqual([null, 'SIGINT']);
-    expect(readdirSync(folder)).toEqual(['frame-001.senmle']);
+    expect(readdirSync(folder).sort()).toEqual(['frame-001.senmle', 'frame-002.senmle']);
     expect(readFileSync(join(folder, 'frame-001.senmle'), 'utf8')).toBe('old');
   });
 

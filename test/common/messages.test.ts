@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { hexdump, toHex } from '../../src/common/hex.js';
+import { resolveLimits } from '../../src/common/limits.js';
 import { isBare, readMessages } from '../../src/common/messages.js';
 
 // The last two bytes read "00", which a text column shows as if it were more hex.
@@ -215,6 +216,13 @@ test('a comment may be in any code page', () => {
 test('a star repeats the line above', () => {
   expect(read('0000 a0 01\n*\n0006 02')).toEqual(['a001a001a00102']);
   expect(() => read('0000 a0 01\n*\nffffffffff00')).toThrow(/inputSize/);
+});
+
+test('the number of lines and of messages is limited', () => {
+  const text = `${HEX}\n`.repeat(5);
+  for (const limits of [{ listLength: 4 }, { outputSize: 1024 }]) {
+    expect(() => read(text, { limits: resolveLimits(limits) })).toThrow(Object.keys(limits)[0]);
+  }
 });
 
 test('a message knows its place and its payload type', () => {

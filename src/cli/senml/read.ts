@@ -3,6 +3,7 @@
 import { ExiError, ExiguousError, quote, SenmlError } from '../../common/errors.js';
 import { Schema } from '../../exi/schema.js';
 import { senmlSchemaData } from '../../senml/generated/schema.js';
+import { PackCollector } from '../../senml/formats/collector.js';
 import { detectPasted, INPUT_FORMATS, type InputFormat } from '../../senml/formats/detect.js';
 import type { DecodeOptions } from '../../senml/formats/exi/options.js';
 import type { ReadOptions } from '../../senml/options.js';
@@ -166,10 +167,8 @@ export async function readRecords(
 }
 
 export async function readPack(invocation: PackInvocation, onWarning?: OnWarning): Promise<Pack> {
-  const pack: Pack = [];
+  const { pack, add } = new PackCollector(Infinity, invocation);
   const reading = { whole: true, onWarning };
-  await readRecords(await openPacks(invocation, reading), invocation, reading, (record) =>
-    pack.push(record),
-  );
+  await readRecords(await openPacks(invocation, reading), invocation, reading, add);
   return pack;
 }

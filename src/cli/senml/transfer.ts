@@ -1,5 +1,6 @@
 /** Records from the input to the output: the job that encode, decode, convert and resolve share. */
 
+import { PackCollector } from '../../senml/formats/collector.js';
 import type { DecodeOptions } from '../../senml/formats/exi/options.js';
 import type { OnWarning, Pack, Problem } from '../../senml/record.js';
 import { Resolver, type ResolveOptions } from '../../senml/rules/resolve.js';
@@ -117,10 +118,10 @@ export function transfer(invocation: TransferInvocation, job: Job): Promise<void
     const joined = resolves && (packs.length > 1 || packs[0].format === 'ndjson');
     const rules = { ...settings, joined };
     const options = { ...rules, ...job.options };
-    const pack: Pack = [];
+    const { pack, add } = new PackCollector(Infinity, invocation);
     const records = whole ? undefined : new RecordOutput(output, options);
     const stage = createStage(job, rules, (record) =>
-      records ? records.write(record) : pack.push(record),
+      records ? records.write(record) : add(record),
     );
     try {
       await readRecords(packs, invocation, reading, stage.add);
