@@ -15,7 +15,7 @@ const ENTRY = 'src/bin/exi.ts';
 const USUAL_COMMANDS = /^src\/cli\/commands\/(?:encode|decode|convert|resolve|validate)\.ts$/;
 
 /** Large or optional, and needed by one command or flag each. */
-const NOT_BUNDLED = ['xmlbuilder2', 'coap-packet', 'lru-cache', 'mqtt', 'pako'];
+const NOT_BUNDLED = ['xmlbuilder2', 'lru-cache', 'mqtt', 'pako'];
 
 /** The coder imports pako, but only a compressed stream uses it. */
 const LAZY_PAKO = `let pako;
