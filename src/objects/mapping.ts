@@ -232,7 +232,7 @@ function allows(
 export class Cursor {
   /** Undefined where no child has a place. */
   state: State | undefined = undefined;
-  private readonly counts: number[] = [];
+  private counts: number[] | undefined = undefined;
 
   get canEnd(): boolean {
     return this.state?.shortest[Terminal.EndElement] !== undefined;
@@ -267,6 +267,6 @@ export class Cursor {
   }
 
   follow(production: Production): void {
-    this.state = production.move?.take(this.counts) ?? production.next;
+    this.state = production.move?.take((this.counts ??= [])) ?? production.next;
   }
 }
