@@ -75,7 +75,7 @@ export const EXI_FLAGS = {
   'empty-values': {
     value: 'FORM',
     choices: ['end-element', 'characters'],
-    help: 'how an empty value is written; chargers want characters',
+    help: 'how an empty value is written (default end-element)',
   },
   canonical: { help: 'Canonical EXI' },
   'utc-time': { help: 'move dateTime values to UTC' },
