@@ -134,7 +134,8 @@ export function matchSchemas(
     return { fits: distinct, error: new ExiError('ambiguous-schema', printable(reason, Infinity)) };
   }
 
-  const lead = `none of the ${schemas.length} schemas fits`;
+  const lead =
+    schemas.length > 1 ? `none of the ${schemas.length} schemas fits` : 'the schema does not fit';
   for (const changes of possibleChanges(stream, options)) {
     const closest = schemas.find(
       ({ schema }) => !trySchema(stream, { ...options, ...changes, schema }).fault,

@@ -79,3 +79,13 @@ test('wrong arguments throw', () => {
   expect(() => chooseSchema('80', [lamp])).toThrow(InputError);
   expect(() => chooseSchema(bytes, [{ name: 'x', schema: {} }])).toThrow(OptionError);
 });
+
+test('text in mixed content is declared, but does not make up for a missing child', () => {
+  const mixed = named(
+    'mixed',
+    `<element name="p"><complexType mixed="true"><sequence>
+    <element name="b" type="string"/></sequence></complexType></element>`,
+  );
+  expect(choose('<p>a<b>c</b>d</p>', mixed, [mixed])).toBe(mixed);
+  expect(() => choose('<p>a</p>', mixed, [mixed])).toThrow(/does not declare/);
+});
