@@ -26,9 +26,10 @@ export function trim(text: string): string {
 
 /** The whiteSpace facet of XML Schema part 2, section 4.3.6. */
 export function normalize(text: string, rule: WhiteSpaceRule): string {
-  if (rule === 'preserve') return text;
-  if (rule === 'replace') return replaceInPieces(text, /[\t\n\r]/g, space);
-  return isCollapsed(text) ? text : replaceInPieces(trim(text), /[\t\n\r ]{2,}|[\t\n\r]/g, space);
+  if (rule === 'preserve' || isCollapsed(text)) return text;
+  return rule === 'replace'
+    ? replaceInPieces(text, /[\t\n\r]/g, space)
+    : replaceInPieces(trim(text), /[\t\n\r ]{2,}|[\t\n\r]/g, space);
 }
 
 function isCollapsed(text: string): boolean {
