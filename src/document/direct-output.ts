@@ -240,6 +240,7 @@ class DirectOutput implements BodyOutput {
   /** Under these options, only the end of the document. */
   other(): void {
     this.meter.pass(MARKUP_SIZE);
+    this.xml.end();
   }
 
   restartElement = giveUp;

@@ -55,15 +55,22 @@ const MAX_STRING_LENGTH = 2 ** 29 - 2 ** 20;
 const MAX_COPIED_LENGTH = 256;
 /** Room for one such string, and for the few single bytes that may follow it. */
 const MARGIN = MAX_COPIED_LENGTH + 16;
-const NO_BUFFER = /* @__PURE__ */ new DataView(new ArrayBuffer(0));
-const NO_BYTES = /* @__PURE__ */ new Uint8Array(0);
-const FIRST_BUFFER_LENGTH = 2 ** 11;
-const MAX_BUFFER_LENGTH = 2 ** 13;
+const BUFFER_LENGTH = 2 ** 13;
+/** What `mark` keeps free. */
 const TAG_ROOM = 768;
 const MINUS = 0x2d;
 const ZERO = 0x30;
 
 const utf8 = /* @__PURE__ */ new TextDecoder('utf-8', { ignoreBOM: true });
+
+function createBuffer(length: number): { bytes: Uint8Array; view: DataView } {
+  const bytes = new Uint8Array(length);
+  return { bytes, view: new DataView(bytes.buffer) };
+}
+
+const NO_BUFFER = /* @__PURE__ */ createBuffer(0);
+/** The buffer of the last document that ended. Making one is much of what a short one costs. */
+let spare: typeof NO_BUFFER | undefined;
 
 /**
  * Collects XML text within the limit on held output. Names and short ASCII values gather as bytes,
@@ -72,8 +79,8 @@ const utf8 = /* @__PURE__ */ new TextDecoder('utf-8', { ignoreBOM: true });
 export class XmlOutput {
   private readonly builder = new TextBuilder();
   private readonly meter: OutputMeter;
-  private bytes = NO_BYTES;
-  private view = NO_BUFFER;
+  private bytes = NO_BUFFER.bytes;
+  private view = NO_BUFFER.view;
   private length = 0;
   private maxLength = -1;
   /** In `bytes`; negative once they have become text. */
@@ -171,6 +178,14 @@ export class XmlOutput {
     return this.builder.take();
   }
 
+  /** Nothing more will be written. */
+  end(): void {
+    this.flush();
+    if (this.maxLength >= 0) spare = { bytes: this.bytes, view: this.view };
+    ({ bytes: this.bytes, view: this.view } = NO_BUFFER);
+    this.maxLength = -1;
+  }
+
   private value(text: string, context: Context): void {
     const { length } = text;
     if (length > MAX_COPIED_LENGTH) return this.valueAsString(text, context);
@@ -189,18 +204,18 @@ export class XmlOutput {
     if (!special.test(text)) return this.markup(text);
     const writable = this.writable(text);
     // The limit is checked on the way, since escapes can make the text six times as long.
-    for (let start = 0; start < writable.length; start += MAX_BUFFER_LENGTH) {
-      const piece = writable.slice(start, start + MAX_BUFFER_LENGTH);
+    for (let start = 0; start < writable.length; start += BUFFER_LENGTH) {
+      const piece = writable.slice(start, start + BUFFER_LENGTH);
       this.markup(piece.replace(escaped, escape));
     }
   }
 
   private makeRoom(): void {
     this.flush();
-    if (this.bytes.length === MAX_BUFFER_LENGTH) return;
-    this.bytes = new Uint8Array(4 * this.bytes.length || FIRST_BUFFER_LENGTH);
-    this.view = new DataView(this.bytes.buffer);
-    this.maxLength = this.bytes.length - MARGIN;
+    if (this.maxLength >= 0) return;
+    ({ bytes: this.bytes, view: this.view } = spare ?? createBuffer(BUFFER_LENGTH));
+    spare = undefined;
+    this.maxLength = BUFFER_LENGTH - MARGIN;
   }
 
   private flush(): void {

@@ -134,6 +134,7 @@ export class XmlWriter implements DocumentHandler {
 
   endDocument(): void {
     if (this.open.length > 0) throw unwritable('an element that never ends');
+    this.output.end();
   }
 
   private writable(text: string): string {

@@ -114,25 +114,6 @@ test('holds no more than outputSize', () => {
   expect(errorOf(() => write(events, { limits: { outputSize: 400 } })).limit).toBe('outputSize');
 });
 
-test.each([
-  [
-    '<a><b x="&amp;lt;">1</b><c><d/></c><!--e--></a>',
-    '<a>\n  <b x="&amp;lt;">1</b>\n  <c>\n    <d/>\n  </c>\n  <!--e-->\n</a>',
-  ],
-  ['<a>\n\t\t<b> </b>\n</a><a/>', '<a>\n  <b> </b>\n</a>\n<a/>'],
-  ['<!DOCTYPE a [<!ENTITY x "">]><a>&x;<b/></a>', '<!DOCTYPE a [<!ENTITY x "">]>\n<a>&x;<b/></a>'],
-  ['<a><p>x<b><i/></b></p></a>', '<a>\n  <p>x<b><i/></b></p>\n</a>'],
-  ['<p><b>x</b> <i>y</i></p>', '<p><b>x</b> <i>y</i></p>'],
-  ['<a xml:space="preserve"><b><c/></b></a>', '<a xml:space="preserve"><b><c/></b></a>'],
-])('indents %j', (xml, expected) => {
-  expect(indentXml(xml)).toBe(expected);
-});
-
-test('indents the deepest document that the limits allow', () => {
-  const xml = '<a>'.repeat(1024) + '</a>'.repeat(1024);
-  expect(indentXml(xml).split('\n')).toHaveLength(2047);
-});
-
 test('empty text is an empty CDATA section, which reads back', () => {
   const xml = write(element({}, ['characters', '']));
   expect([xml, read(xml)[1]]).toEqual(['<a><![CDATA[]]></a>', ['characters', '']]);

@@ -75,10 +75,7 @@ export class Production {
 
   /** The right-hand side. EE and ED have none, nor has what built-in grammars share. */
   get next(): State {
-    if (typeof this.lazyNext !== 'function') return this.lazyNext!;
-    const next = this.lazyNext();
-    if (!next.transient) this.lazyNext = next;
-    return next;
+    return typeof this.lazyNext === 'function' ? this.buildNext(this.lazyNext) : this.lazyNext!;
   }
 
   get start(): State {
@@ -90,6 +87,12 @@ export class Production {
   get move(): CountedMove | undefined {
     if (typeof this.lazyMove === 'function') this.lazyMove = this.lazyMove();
     return this.lazyMove;
+  }
+
+  private buildNext(build: () => State): State {
+    const next = build();
+    if (!next.transient) this.lazyNext = next;
+    return next;
   }
 }
 
