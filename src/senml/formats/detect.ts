@@ -86,12 +86,12 @@ function hasSecondValue(text: string): boolean {
  */
 export function detectPasted(
   head: string | Uint8Array,
-  { tolerate }: ReadOptions = {},
+  options: ReadOptions = {},
 ): 'ndjson' | 'csv' | undefined {
   if (typeof head !== 'string' && head[0] >= 0x80 && head[0] < 0xc2) return undefined;
   const text = headOf(head);
   if (!/^\s*(?:\[\s*[[{]|\{\s*"|<)/.test(text)) return findCsvHeader(text) && 'csv';
-  const isRecord = !tolerate && STARTS_AS_RECORD.test(text);
+  const isRecord = !options.tolerate && STARTS_AS_RECORD.test(text);
   return isRecord || (!/^\s*</.test(text) && hasSecondValue(text)) ? 'ndjson' : undefined;
 }
 
