@@ -35,7 +35,7 @@ import {
 const COLUMNS: readonly string[] = ['n', 'u', 't', 'v', 'vs', 'vb', 'vd', 's', 'ut', 'ct'];
 
 /** Text that a spreadsheet would evaluate, or that looks like such text after its guard. */
-const FORMULA = /^'*(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/;
+const FORMULA = /^'*(?:[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20])/;
 
 function writeRow(record: SenmlRecord, index: number, onWarning?: OnWarning): string {
   const cell = (value: unknown, label: string): string => {
