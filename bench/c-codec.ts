@@ -7,11 +7,11 @@ import { CORTEX_M4, DROP_UNUSED, Project } from '../integration/c-codec/build.js
 const PROTOCOLS = { 'ISO 15118-2': 'iso2', 'DIN 70121': 'din' };
 
 /** The document's encoder and decoder, and all that they reach. */
-function flashOf(project: Project, name: string): number {
+async function flashOf(project: Project, name: string): Promise<number> {
   const keep = [`-Wl,--entry=${name}_encode`, `-Wl,--undefined=${name}_decode`];
   const library = ['--specs=nano.specs', '-nostartfiles'];
   const sources = [`${name}.c`, ...project.coderSources];
-  project.run([
+  await project.run([
     'arm-none-eabi-gcc',
     CORTEX_M4,
     DROP_UNUSED,
@@ -21,25 +21,30 @@ function flashOf(project: Project, name: string): number {
     '-o',
     'arm.elf',
   ]);
-  return project.flash('arm-none-eabi-size', 'arm.elf').flash;
+  return (await project.flash('arm-none-eabi-size', 'arm.elf')).flash;
 }
 
-function measure(name: string): Record<string, number> {
+async function measure(name: string): Promise<Record<string, number>> {
   const messages = readChargingMessages().filter(
     ({ id }) => id.startsWith(`${name}-`) && !id.includes('certificate'),
   );
   const project = new Project();
   try {
     project.add(name, messages[0].options);
-    const recode = project.recoder(['gcc', '-O2']);
+    const recode = await project.recoder(['gcc', '-O2']);
     const streams = messages.map(({ hex }) => ({ name, hex }));
-    const results = recode(streams);
+    const results = await recode(streams);
     if (results.some(({ hex }, at) => hex !== messages[at].hex.toLowerCase())) {
       throw new Error(`${name} does not give the reference bytes`);
     }
-    const instructions = (direction: string) => {
+    const instructions = async (direction: string) => {
       const collect = `--toggle-collect=${name}_document_${direction}`;
-      recode(streams, ['valgrind', '--tool=callgrind', collect, '--callgrind-out-file=counts']);
+      await recode(streams, [
+        'valgrind',
+        '--tool=callgrind',
+        collect,
+        '--callgrind-out-file=counts',
+      ]);
       const [, total] = /^summary: (\d+)/m.exec(
         readFileSync(join(project.folder, 'counts'), 'utf8'),
       )!;
@@ -47,19 +52,19 @@ function measure(name: string): Record<string, number> {
     };
     return {
       Messages: messages.length,
-      'Flash on a Cortex-M4, encoder and decoder, bytes': flashOf(project, name),
+      'Flash on a Cortex-M4, encoder and decoder, bytes': await flashOf(project, name),
       'Struct and arena for the largest message, bytes': Math.max(
         ...results.map(({ memory }) => memory),
       ),
-      'Instructions to decode, mean': instructions('in'),
-      'Instructions to encode, mean': instructions('out'),
+      'Instructions to decode, mean': await instructions('in'),
+      'Instructions to encode, mean': await instructions('out'),
     };
   } finally {
     project.remove();
   }
 }
 
-const columns = Object.values(PROTOCOLS).map(measure);
+const columns = await Promise.all(Object.values(PROTOCOLS).map(measure));
 const row = (label: string, cells: string[]) =>
   label.padEnd(50) + cells.map((cell) => cell.padStart(13)).join('');
 console.log(row('', Object.keys(PROTOCOLS)));

@@ -24,7 +24,8 @@ typedef enum {
     EXI_TRUNCATED = 3,
     /* The input is not EXI, or breaks the rules of the format. */
     EXI_DAMAGED = 4,
-    /* Encoding: the schema does not allow the document. Decoding: a member cannot hold its value.
+    /*
+     * Encoding: the schema does not allow the document. Decoding: a member cannot hold its value.
      */
     EXI_INVALID_VALUE = 5,
     /* Wildcard or undeclared content, or anything else that the structs have no place for. */
@@ -98,7 +99,14 @@ typedef struct {
 typedef uint8_t exi_nil;
 enum { EXI_NIL_ABSENT, EXI_NIL, EXI_NIL_FALSE };
 
-/* The most stack, in bytes, that encoding or decoding takes for structs nested `depth` deep. */
-#define EXI_STACK_SIZE(depth) (160 + 96 * sizeof(void *) + (depth) * (48 + 56 * sizeof(void *)))
+/*
+ * The most stack, in bytes, that encoding or decoding takes for structs nested `depth` deep. It is
+ * measured with gcc and clang, and assumes that the coder is optimised if this source is.
+ */
+#ifdef __OPTIMIZE__
+#define EXI_STACK_SIZE(depth) (128 + 120 * sizeof(void *) + (depth) * (32 + 64 * sizeof(void *)))
+#else
+#define EXI_STACK_SIZE(depth) (256 + 240 * sizeof(void *) + (depth) * (64 + 128 * sizeof(void *)))
+#endif
 
 #endif

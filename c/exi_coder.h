@@ -16,8 +16,10 @@ extern "C" {
 
 typedef uint16_t exi_word;
 
-/* What runs at every event is in line where a build asks for speed, and there once where it asks
- * for size. */
+/*
+ * What runs at every event is in line where a build asks for speed, and there once where it asks
+ * for size.
+ */
 #if defined(__GNUC__) && defined(__OPTIMIZE__) && !defined(__OPTIMIZE_SIZE__)
 #define EXI_FOR_SPEED 1
 #define EXI_HOT __attribute__((__always_inline__)) inline
@@ -26,8 +28,10 @@ typedef uint16_t exi_word;
 #define EXI_HOT inline
 #endif
 
-/* avr-gcc takes these functions for much smaller than they are, and would copy them into each
- * caller. */
+/*
+ * avr-gcc takes these functions for much smaller than they are, and would copy them into each
+ * caller.
+ */
 #if defined(__AVR__) && !EXI_FOR_SPEED
 #pragma GCC diagnostic ignored "-Wattributes"
 #define EXI_SHARED __attribute__((__noinline__)) inline
@@ -53,12 +57,10 @@ __attribute__((__always_inline__)) inline exi_word exi_flash_word(const void *at
     __asm__("lpm %A0, Z+\n\tlpm %B0, Z" : "=r"(word), "+z"(at));
     return word;
 }
-#define EXI_GET(item) ((__typeof__((item) + 0))exi_flash_word(&(item)))
-#define EXI_GET_FUNCTION(type, item) ((type)exi_flash_word(&(item)))
+#define EXI_GET(item) ((__typeof__((void)0, (item)))exi_flash_word(&(item)))
 #else
 #define EXI_TABLE
 #define EXI_GET(item) (item)
-#define EXI_GET_FUNCTION(type, item) (item)
 #endif
 
 /*
@@ -172,7 +174,8 @@ enum {
 /* Constant bits are words of up to eight bits each, and end with a 0. */
 #define EXI_BITS(value, width) ((width)*256u + (value))
 
-/* A codec's settings. The headers are constant bits, end with another 0, and the first is written.
+/*
+ * A codec's settings. The headers are constant bits, end with another 0, and the first is written.
  */
 enum {
     EXI_SETTINGS_BIT_WIDTH, /* of a boolean: 8 if byte-aligned */
@@ -182,6 +185,7 @@ enum {
     EXI_SETTINGS_EMPTY_BITS, /* the second part of an undeclared EE */
     EXI_SETTINGS_HEADERS = EXI_SETTINGS_EMPTY_BITS + 2
 };
+
 /* What comes before a string (section 7.3.3): a hit, or the length added to EXI_LITERAL. */
 enum { EXI_LOCAL_HIT, EXI_GLOBAL_HIT, EXI_LITERAL };
 
@@ -231,12 +235,11 @@ typedef struct {
     const exi_word *settings;
     const exi_word *const *types;
     exi_write_function *const *functions;
-
 } exi_encoder;
 
-/* The unused part of an arena. Values grow up to `free`, and unfinished lists down to `top`. */
+/* The unused part of an arena. Values grow up to `bottom`, and unfinished lists down to `top`. */
 typedef struct {
-    uint8_t *free, *top;
+    uint8_t *bottom, *top;
 } exi_room;
 
 /* The value partitions (EXI 1.0 section 7.3.3), as one list with the newest string first. */
@@ -328,16 +331,15 @@ EXI_HOT size_t exi_byte_place(size_t index, size_t size)
 /* A tag, an enum or a bool, which is no wider than a size_t. */
 EXI_HOT size_t exi_load(const void *integer, size_t size)
 {
-    if (size == 1) return *(const uint8_t *)integer;
-    return size == 2 || sizeof(size_t) == 2 ? *(const exi_any16 *)integer
-                                            : (size_t)(*(const exi_any32 *)integer);
+    if (sizeof(size_t) > 2 && size == 4) return (size_t)(*(const exi_any32 *)integer);
+    return size == 1 ? *(const uint8_t *)integer : *(const exi_any16 *)integer;
 }
 
 EXI_HOT void exi_store(void *integer, size_t size, size_t value)
 {
-    if (size == 1) *(uint8_t *)integer = (uint8_t)value;
-    else if (size == 2 || sizeof(size_t) == 2) *(exi_any16 *)integer = (uint16_t)value;
-    else *(exi_any32 *)integer = (uint32_t)value;
+    if (sizeof(size_t) > 2 && size == 4) *(exi_any32 *)integer = (uint32_t)value;
+    else if (size == 1) *(uint8_t *)integer = (uint8_t)value;
+    else *(exi_any16 *)integer = (uint16_t)value;
 }
 
 EXI_HOT uint32_t exi_get32(const exi_word *words)
@@ -353,12 +355,13 @@ EXI_HOT size_t exi_get_size(const exi_word *words)
 /* The bits that tell `count` values apart. */
 EXI_HOT exi_small exi_width(size_t count)
 {
+#if defined(__GNUC__) && (defined(__LP64__) || defined(__ARM_FEATURE_CLZ))
+    return (exi_small)__builtin_clzl(count * 2 - 1) ^ (exi_small)(8 * sizeof(long) - 1);
+#else
     exi_small width = 0;
-#if defined(__GNUC__) && (defined(__x86_64__) || defined(__ARM_FEATURE_CLZ))
-    if (count < 0x8000) return (exi_small)(31 - __builtin_clz((unsigned)count * 2 - 1));
-#endif
     for (count--; count != 0; count >>= 1) width++;
     return width;
+#endif
 }
 
 EXI_HOT const exi_word *exi_entry(const exi_word *type, size_t index)
@@ -376,10 +379,12 @@ EXI_HOT void exi_enter(exi_walk *walk, const exi_word *state)
 /* The number of first parts that the state's event codes have. */
 size_t exi_code_count(const exi_walk *walk);
 void exi_zero(void *memory, size_t size);
-/* Swaps up to `count` bytes from `low` on with those before `high`. With enough, that reverses
- * them. */
+/*
+ * Swaps up to `count` bytes from `low` on with those before `high`. With enough, that reverses
+ * them.
+ */
 void exi_swap_ends(uint8_t *low, uint8_t *high, size_t count);
-/* Returns `free`. */
+/* Returns `bottom`. */
 uint8_t *exi_open_room(exi_room *room, const exi_arena *arena);
 /* Zeros, or NULL if they do not fit. */
 void *exi_allocate(exi_room *room, size_t size);
@@ -430,7 +435,7 @@ EXI_SHARED size_t exi_read_index(exi_reader *reader, size_t count)
 /* Adds a byte to the value that is growing in the arena. */
 EXI_SHARED void exi_append(exi_reader *reader, uint8_t byte)
 {
-    if (reader->room.free != reader->room.top) *reader->room.free++ = byte;
+    if (reader->room.bottom != reader->room.top) *reader->room.bottom++ = byte;
     else exi_read_fails(reader, EXI_ARENA_FULL);
 }
 
@@ -442,8 +447,7 @@ EXI_SHARED const exi_word *exi_read_type(const exi_reader *reader, const exi_wor
 
 EXI_SHARED void exi_read_value(exi_reader *reader, const exi_word *type, void *value)
 {
-    EXI_GET_FUNCTION(exi_read_function *, reader->functions[EXI_GET(type[EXI_TYPE_FUNCTION])])
-    (reader, type, value);
+    EXI_GET(reader->functions[EXI_GET(type[EXI_TYPE_FUNCTION])])(reader, type, value);
 }
 
 /* An Unsigned Integer (section 7.1.6) into an integer that is 0. False if it does not fit. */
@@ -454,8 +458,10 @@ void *exi_read_allocate(exi_reader *reader, size_t size);
 void exi_end_text(exi_reader *reader, exi_string *text);
 
 exi_read_function exi_read_inner, exi_read_struct, exi_read_all, exi_read_xsi;
-/* exi_read_struct in less flash, for a codec whose states have no flag but END and are not WIDE,
- * and whose members are plain, optional, choices or keyed lists of attributes and structs. */
+/*
+ * exi_read_struct in less flash, for a codec whose states have no flag but END and are not WIDE,
+ * and whose members are plain, optional, choices or keyed lists of attributes and structs.
+ */
 exi_read_function exi_read_basic_struct;
 
 /* ---- exi_encode.c ---- */
@@ -489,8 +495,7 @@ EXI_SHARED const exi_word *exi_write_type(const exi_writer *writer, const exi_wo
 
 EXI_SHARED void exi_write_value(exi_writer *writer, const exi_word *type, const void *value)
 {
-    EXI_GET_FUNCTION(exi_write_function *, writer->functions[EXI_GET(type[EXI_TYPE_FUNCTION])])
-    (writer, type, value);
+    EXI_GET(writer->functions[EXI_GET(type[EXI_TYPE_FUNCTION])])(writer, type, value);
 }
 
 /* An n-bit Unsigned Integer (section 7.1.9). */

@@ -12,7 +12,8 @@ extern inline void exi_enter(exi_walk *walk, const exi_word *state);
 
 typedef size_t EXI_ALIASES any_size;
 
-/* Volatile, or compilers make calls to memset of these loops, which a freestanding program lacks.
+/*
+ * Volatile, or compilers make calls to memset of these loops, which a freestanding program lacks.
  */
 void exi_zero(void *memory, size_t size)
 {
@@ -33,9 +34,11 @@ void exi_zero(void *memory, size_t size)
 
 void exi_swap_ends(uint8_t *low, uint8_t *high, size_t count)
 {
-    for (; count != 0 && low < --high; count--) {
+    size_t half = (size_t)(high - low) / 2;
+    const uint8_t *end = low + (count < half ? count : half);
+    while (low != end) {
         uint8_t byte = *low;
-        *low++ = *high;
+        *low++ = *--high;
         *high = byte;
     }
 }
@@ -49,14 +52,14 @@ uint8_t *exi_open_room(exi_room *room, const exi_arena *arena)
         high = (uint8_t *)arena->bytes + arena->capacity;
     }
     room->top = high - (uintptr_t)high % EXI_ALIGNMENT;
-    return room->free = low + EXI_PADDING(low);
+    return room->bottom = low + EXI_PADDING(low);
 }
 
 void *exi_allocate(exi_room *room, size_t size)
 {
-    uint8_t *memory = room->free;
+    uint8_t *memory = room->bottom;
     if (size > (size_t)(room->top - memory)) return NULL;
-    room->free += size + EXI_PADDING(size);
+    room->bottom += size + EXI_PADDING(size);
     exi_zero(memory, size);
     return memory;
 }

@@ -122,9 +122,9 @@ void *exi_read_allocate(exi_reader *reader, size_t size)
 void exi_end_text(exi_reader *reader, exi_string *text)
 {
     exi_room *room = &reader->room;
-    text->length = (size_t)((char *)room->free - text->chars);
+    text->length = (size_t)((char *)room->bottom - text->chars);
     exi_append(reader, 0);
-    room->free += EXI_PADDING(room->free);
+    room->bottom += EXI_PADDING(room->bottom);
 }
 
 /*
@@ -135,12 +135,12 @@ void exi_end_text(exi_reader *reader, exi_string *text)
 static void close_list(exi_reader *reader, read_frame *frame)
 {
     exi_room *room = &reader->room;
-    uint8_t *item = room->free, *end = frame->top;
+    uint8_t *item = room->bottom, *end = frame->top;
     size_t total, size = frame->item_size;
     frame->list->items = item;
     total = (size_t)(end - frame->item);
     room->top = end;
-    room->free += total + EXI_PADDING(total);
+    room->bottom += total + EXI_PADDING(total);
     /* That brings the items down in their order, but the bytes of each reversed. */
     exi_swap_ends(item, end, total);
     for (; total != 0; total -= size, item += size) exi_swap_ends(item, item + size, size);
@@ -155,7 +155,7 @@ static uint8_t *add_item(exi_reader *reader, read_frame *frame, exi_list *list, 
         frame->item_size = size;
         frame->item = frame->top = room->top;
     }
-    if (size > (size_t)(frame->item - room->free)) {
+    if (size > (size_t)(frame->item - room->bottom)) {
         exi_read_fails(reader, EXI_ARENA_FULL);
         return NULL;
     }
@@ -173,7 +173,8 @@ void exi_read_inner(exi_reader *reader, const exi_word *type, void *value)
     exi_read_value(reader, exi_read_type(reader, type + EXI_INNER_TYPE), value);
 }
 
-/* After the first part of an undeclared event's code. The only way on is the EE of an empty value.
+/*
+ * After the first part of an undeclared event's code. The only way on is the EE of an empty value.
  */
 static void read_empty(exi_reader *reader, const exi_word *entry, void *value)
 {
@@ -187,7 +188,8 @@ static void read_empty(exi_reader *reader, const exi_word *entry, void *value)
     reader->head = 0;
 }
 
-/* The first part of a code where the state has one production, and an escape if `width` is not 0.
+/*
+ * The first part of a code where the state has one production, and an escape if `width` is not 0.
  */
 static EXI_HOT bool escapes(exi_reader *reader, exi_small width)
 {
@@ -324,8 +326,10 @@ void exi_read_basic_struct(exi_reader *reader, const exi_word *type, void *value
     read_struct(reader, type, value, true);
 }
 
-/* The grammar of xs:all takes its members in any number (section 8.5.4.1.8.3), and a struct does
- * not. */
+/*
+ * The grammar of xs:all takes its members in any number (section 8.5.4.1.8.3), and a struct does
+ * not.
+ */
 void exi_read_all(exi_reader *reader, const exi_word *type, void *value)
 {
     const exi_word *all = type + EXI_GET(type[EXI_STRUCT_EXTRA]), *entry;
@@ -430,8 +434,8 @@ exi_status exi_decode(void *document, const uint8_t *in, size_t size, exi_arena 
         exi_zero(document, size);
         return (exi_status)reader.status;
     }
-    if (reader.room.free != first)
-        arena->used = (size_t)(reader.room.free - (uint8_t *)arena->bytes);
+    if (reader.room.bottom != first)
+        arena->used = (size_t)(reader.room.bottom - (uint8_t *)arena->bytes);
     return reader.input.next == reader.input.end && reader.input.held < 8 ? EXI_OK
                                                                           : EXI_TRAILING_BYTES;
 }

@@ -1,7 +1,8 @@
 /* The values that go by decimal digits: decimals, the bounds of floats, and dates and times. */
 #include "exi_coder.h"
 
-/* Bounds follow one another and end with a 0. A number's DIGITS are characters, and end with a 0.
+/*
+ * Bounds follow one another and end with a 0. A number's DIGITS are characters, and end with a 0.
  */
 enum { BOUND_ALLOWS, BOUND_SIGN, BOUND_POINT, BOUND_DIGITS = BOUND_POINT + 2 };
 enum { DECIMAL_TOTAL_DIGITS = EXI_TYPE_REST, DECIMAL_FRACTION_DIGITS, DECIMAL_BOUNDS };
@@ -90,8 +91,10 @@ static void push_digit(exi_writer *writer, wide *number, unsigned carry)
     else number->groups[number->count++] = (uint8_t)carry;
 }
 
-/* A fraction travels with its digits reversed (section 7.1.3), so the lowest comes first in the
- * text. */
+/*
+ * A fraction travels with its digits reversed (section 7.1.3), so the lowest comes first in the
+ * text.
+ */
 static void append_fraction(exi_reader *reader, wide *number)
 {
     do exi_append(reader, (uint8_t)('0' + pop_digit(number)));
@@ -148,12 +151,12 @@ void exi_read_decimal(exi_reader *reader, const exi_word *type, void *value)
     uint8_t *integral;
     wide number;
     (void)type;
-    text->chars = (const char *)reader->room.free;
+    text->chars = (const char *)reader->room.bottom;
     if (exi_read_index(reader, 2)) exi_append(reader, '-');
-    integral = reader->room.free;
+    integral = reader->room.bottom;
     read_wide(reader, &number);
     append_fraction(reader, &number);
-    exi_swap_ends(integral, reader->room.free, (size_t)(reader->room.free - integral));
+    exi_swap_ends(integral, reader->room.bottom, (size_t)(reader->room.bottom - integral));
     exi_append(reader, '.');
     read_wide(reader, &number);
     append_fraction(reader, &number);
@@ -262,7 +265,7 @@ static void read_second_fraction(exi_reader *reader, exi_date_time *date)
     for (place = 0; place < 9; place++)
         date->nanosecond = date->nanosecond * 10 + pop_digit(&digits);
     if (digits.count == 0) return;
-    date->finer_digits.chars = (const char *)reader->room.free;
+    date->finer_digits.chars = (const char *)reader->room.bottom;
     append_fraction(reader, &digits);
     exi_end_text(reader, &date->finer_digits);
 }
@@ -313,8 +316,10 @@ void exi_read_date_time(exi_reader *reader, const exi_word *type, void *value)
     if (!is_in_range(date, parts)) exi_read_fails(reader, EXI_DAMAGED);
 }
 
-/* Days from a fixed one, in the Gregorian calendar. A year starts in March here, to end in its leap
- * day. */
+/*
+ * Days from a fixed one, in the Gregorian calendar. A year starts in March here, to end in its
+ * leap day.
+ */
 static int64_t day_number(int32_t year, unsigned month, unsigned day)
 {
     int32_t cycles = year / 400 - 2, years = year % 400 + 800 - (month < 3);

@@ -33,7 +33,8 @@ void exi_flush(exi_writer *writer)
     uint8_t *bytes = writer->bytes;
     output->held = held & 7u;
 #if EXI_FOR_SPEED && SIZE_MAX > 0xffffffff
-    /* Compilers make one store of this. The last byte may be unfinished, and is then stored again.
+    /*
+     * Compilers make one store of this. The last byte may be unfinished, and is then stored again.
      */
     if (held > 56 && size + 8 <= writer->capacity) {
         uint8_t *at = bytes + size;
@@ -135,8 +136,10 @@ static bool write_characters(exi_writer *writer, const exi_word *entry, const vo
 
 /* ---- Grammars ---- */
 
-/* The code, and then `zeros` bits for a CH. Together they are at most eight, unless the code is
- * WIDE. */
+/*
+ * The code, and then `zeros` bits for a CH. Together they are at most eight, unless the code is
+ * WIDE.
+ */
 static EXI_HOT void write_code(exi_writer *writer, const exi_walk *walk, size_t code,
                                exi_small zeros)
 {
@@ -148,52 +151,64 @@ static EXI_HOT void write_code(exi_writer *writer, const exi_walk *walk, size_t 
     exi_put(writer, (unsigned)code << zeros, (exi_small)(width + zeros));
 }
 
-/* The state's own entry for the member of `entry`, and its code. NULL if the member cannot come
- * now. */
-static const exi_word *find_production(const exi_walk *walk, const exi_word *entry, size_t *code)
+static EXI_HOT void step(exi_walk *walk, const exi_word *entry)
+{
+    if (EXI_GET(entry[EXI_ENTRY_FORM]) & EXI_COUNTED) exi_count(walk, entry);
+    else exi_enter(walk, entry + EXI_ENTRY_NEXT);
+}
+
+/* Which of the state's own entries has the member of `entry`. EXI_NONE if it cannot come now. */
+static size_t find_production(const exi_walk *walk, const exi_word *entry)
 {
     const exi_word *other = exi_entry(walk->type, walk->run >> 3);
-    size_t count = walk->codes >> 3, at;
-    for (at = 0; at < count + (walk->run >> 1 & 1u); at++, other += EXI_ENTRY_WORDS) {
+    size_t count = (size_t)(walk->codes >> 3) + (walk->run & EXI_TEXT ? 1u : 0u), at;
+    for (at = 0; at < count; at++, other += EXI_ENTRY_WORDS) {
         if (EXI_GET(entry[EXI_ENTRY_OFFSET]) != EXI_GET(other[EXI_ENTRY_OFFSET])) continue;
         if (EXI_GET(entry[EXI_ENTRY_TAG]) != EXI_GET(other[EXI_ENTRY_TAG])) continue;
-        if ((EXI_GET(entry[EXI_ENTRY_FORM]) ^ EXI_GET(other[EXI_ENTRY_FORM])) & EXI_FIRST) continue;
-        *code = at < count ? at : at + (walk->run & EXI_END);
-        return other;
+        if (!((EXI_GET(entry[EXI_ENTRY_FORM]) ^ EXI_GET(other[EXI_ENTRY_FORM])) & EXI_FIRST))
+            return at;
     }
-    return NULL;
+    return EXI_NONE;
+}
+
+/* For an entry that is EMPTY. */
+static void write_emptiable(exi_writer *writer, exi_walk *walk, const exi_word *entry, size_t code,
+                            const void *value)
+{
+    exi_word form = EXI_GET(entry[EXI_ENTRY_FORM]);
+    size_t codes = form & EXI_SIMPLE ? 2 : exi_code_count(walk);
+    if (form & EXI_SIMPLE) write_code(writer, walk, code, 0);
+    step(walk, entry);
+    if (!write_characters(writer, entry, value, codes)) {
+        if (form & EXI_SIMPLE) exi_put(writer, 0, writer->end_width);
+    } else if (!(form & EXI_SIMPLE)) {
+        /* That ended this struct's own element. A state of EE alone takes no more bits. */
+        walk->run = EXI_END;
+        walk->codes = 0;
+    }
 }
 
 /* `entry` is the member's among the first, and `index` its number. */
 static EXI_HOT void write_member(exi_writer *writer, exi_walk *walk, const exi_word *entry,
                                  size_t index, const void *value)
 {
-    size_t code = index - (walk->run >> 3), found = 0;
+    size_t code = index - (walk->run >> 3);
     exi_word form;
     if (code >= (size_t)(walk->codes >> 3)) {
-        entry = find_production(walk, entry, &found);
-        if (!exi_require(writer, entry != NULL)) return;
-        code = found;
+        code = find_production(walk, entry);
+        if (!exi_require(writer, code != EXI_NONE)) return;
+        entry = exi_entry(walk->type, (walk->run >> 3) + code);
+        /* Mixed text comes after EE. */
+        if (code == (size_t)(walk->codes >> 3)) code += walk->run & EXI_END;
     }
     form = EXI_GET(entry[EXI_ENTRY_FORM]);
-    if ((form & (EXI_EMPTY | EXI_SIMPLE)) == EXI_EMPTY) {
-        /* This struct's own simple content. If that ends it, a state of EE alone takes no more
-         * bits. */
-        if (write_characters(writer, entry, value, exi_code_count(walk)))
-            walk->run = EXI_END, walk->codes = 0;
-        else exi_enter(walk, entry + EXI_ENTRY_NEXT);
+    if (form & EXI_EMPTY) {
+        write_emptiable(writer, walk, entry, code, value);
         return;
     }
-    write_code(writer, walk, code,
-               (form & (EXI_ESCAPES | EXI_EMPTY)) == EXI_ESCAPES ? writer->bit_width : 0);
-    if (form & EXI_COUNTED) exi_count(walk, entry);
-    else exi_enter(walk, entry + EXI_ENTRY_NEXT);
-    if (form & EXI_EMPTY) {
-        if (write_characters(writer, entry, value, 2)) return;
-    } else {
-
-        exi_write_value(writer, exi_write_type(writer, entry), value);
-    }
+    write_code(writer, walk, code, form & EXI_ESCAPES ? writer->bit_width : 0);
+    step(walk, entry);
+    exi_write_value(writer, exi_write_type(writer, entry), value);
     if (form & EXI_SIMPLE) exi_put(writer, 0, writer->end_width);
 }
 
@@ -262,22 +277,22 @@ static EXI_HOT void write_end(exi_writer *writer, const exi_walk *walk)
 
 void exi_write_struct(exi_writer *writer, const exi_word *type, const void *value)
 {
+    const uint8_t *holder = (const uint8_t *)value;
+    const exi_word *entry = exi_entry(type, 0);
     exi_walk walk;
-    size_t members = write_start(writer, &walk, type), index = 0;
-    while (index < members) {
-        const exi_word *entry = exi_entry(type, index);
+    size_t members = write_start(writer, &walk, type), index;
+    for (index = 0; index < members; index++, entry += EXI_ENTRY_WORDS) {
         exi_word form = EXI_GET(entry[EXI_ENTRY_FORM]);
         size_t offset = EXI_GET(entry[EXI_ENTRY_OFFSET]);
         if (!(form & (EXI_PLACED | EXI_UNKNOWN))) {
-            write_member(writer, &walk, entry, index++, (const uint8_t *)value + offset);
+            write_member(writer, &walk, entry, index, holder + offset);
             continue;
         }
         if (form & EXI_LISTED)
-            write_items(writer, &walk, index,
-                        (const exi_list *)(const void *)((const uint8_t *)value + offset));
-        else if (!(form & EXI_UNKNOWN))
-            write_present(writer, &walk, index, (const uint8_t *)value + offset);
-        index += alternatives(entry);
+            write_items(writer, &walk, index, (const exi_list *)(const void *)(holder + offset));
+        else if (!(form & EXI_UNKNOWN)) write_present(writer, &walk, index, holder + offset);
+        index += alternatives(entry) - 1;
+        entry = exi_entry(type, index);
     }
     write_end(writer, &walk);
 }

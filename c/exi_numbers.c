@@ -1,7 +1,8 @@
 /* Enumerations, booleans, integers and floats. */
 #include "exi_coder.h"
 
-/* EMPTY is one more than the index of the empty string, or 0. A boolean is an enumeration of two.
+/*
+ * EMPTY is one more than the index of the empty string, or 0. A boolean is an enumeration of two.
  */
 enum { ENUMERATION_COUNT = EXI_TYPE_REST, ENUMERATION_EMPTY };
 enum { BOOLEAN_IS_NUMERIC = EXI_TYPE_REST };
@@ -11,17 +12,21 @@ enum { BOUNDED_COUNT = EXI_TYPE_REST, BOUNDED_LEAST, BOUNDED_SPAN, BOUNDED_BASE 
 /* A minimum and a maximum follow, each a length, which is 0 for none, and bytes as in `big`. */
 enum { BIG_HAS_SIGN = EXI_TYPE_REST, BIG_BOUNDS };
 
+typedef uint64_t EXI_ALIASES exi_any64;
+
 static uint64_t get64(const exi_word *words)
 {
     return (uint64_t)exi_get32(words + 2) << 32 | exi_get32(words);
 }
 
-/* Fills the bits above the integer's own with `fill`. */
-static uint64_t load64(const void *integer, size_t size, uint64_t fill)
+/* With the sign carried into the upper bits, if the integer has one. */
+static EXI_HOT uint64_t load64(const void *integer, size_t size, bool is_signed)
 {
-    size_t index = size;
-    while (index-- != 0) fill = fill << 8 | ((const uint8_t *)integer)[exi_byte_place(index, size)];
-    return fill;
+    uint32_t low, sign;
+    if (size == 8) return *(const exi_any64 *)integer;
+    low = size == 4 ? *(const exi_any32 *)integer : (uint32_t)exi_load(integer, size);
+    sign = (uint32_t)is_signed << (8 * size - 1);
+    return (uint64_t)(low ^ sign) - sign;
 }
 
 static bool is_negative(const void *integer, size_t size)
@@ -76,8 +81,7 @@ void exi_write_bounded(exi_writer *writer, const exi_word *type, const void *val
     size_t size = EXI_GET(type[EXI_TYPE_SIZE]);
     uint64_t base = get64(type + BOUNDED_BASE);
     /* The integer is signed just if the base is negative. */
-    uint64_t offset =
-        load64(value, size, base >> 63 && is_negative(value, size) ? UINT64_MAX : 0) - base;
+    uint64_t offset = load64(value, size, base >> 63 != 0) - base;
     if (!exi_require(writer, offset - EXI_GET(type[BOUNDED_LEAST]) <= EXI_GET(type[BOUNDED_SPAN])))
         return;
     exi_write_index(writer, (size_t)offset, EXI_GET(type[BOUNDED_COUNT]));
@@ -106,10 +110,10 @@ void exi_write_signed(exi_writer *writer, int64_t value)
     write_complement(writer, (uint64_t)value);
 }
 
-static uint64_t load_checked(exi_writer *writer, const exi_word *type, const void *value,
-                             uint64_t fill)
+static EXI_HOT uint64_t load_checked(exi_writer *writer, const exi_word *type, const void *value,
+                                     bool is_signed)
 {
-    uint64_t number = load64(value, EXI_GET(type[EXI_TYPE_SIZE]), fill);
+    uint64_t number = load64(value, EXI_GET(type[EXI_TYPE_SIZE]), is_signed);
     exi_require(writer, number - get64(type + INTEGER_LEAST) <= get64(type + INTEGER_SPAN));
     return number;
 }
@@ -122,8 +126,7 @@ void exi_read_integer(exi_reader *reader, const exi_word *type, void *value)
 
 void exi_write_integer(exi_writer *writer, const exi_word *type, const void *value)
 {
-    uint64_t fill = is_negative(value, EXI_GET(type[EXI_TYPE_SIZE])) ? UINT64_MAX : 0;
-    write_complement(writer, load_checked(writer, type, value, fill));
+    write_complement(writer, load_checked(writer, type, value, true));
 }
 
 void exi_read_natural(exi_reader *reader, const exi_word *type, void *value)
@@ -136,7 +139,7 @@ void exi_read_natural(exi_reader *reader, const exi_word *type, void *value)
 
 void exi_write_natural(exi_writer *writer, const exi_word *type, const void *value)
 {
-    exi_write_unsigned(writer, load_checked(writer, type, value, 0));
+    exi_write_unsigned(writer, load_checked(writer, type, value, false));
 }
 
 /* ---- Integers of any size ---- */
@@ -152,7 +155,7 @@ static void trim_big(exi_bytes *big)
 static void read_big(exi_reader *reader, uint64_t low, uint8_t sign, exi_bytes *big)
 {
     exi_room *room = &reader->room;
-    uint8_t *start = room->free;
+    uint8_t *start = room->bottom;
     unsigned pending;
     uint8_t held, group;
     for (held = 63; held >= 8; held = (uint8_t)(held - 8), low >>= 8)
@@ -169,9 +172,9 @@ static void read_big(exi_reader *reader, uint64_t low, uint8_t sign, exi_bytes *
     } while (group >= 0x80 && !reader->status);
     exi_append(reader, (uint8_t)(pending ^ sign));
     big->bytes = start;
-    big->length = (size_t)(room->free - start);
-    exi_swap_ends(start, room->free, big->length);
-    room->free += EXI_PADDING(room->free);
+    big->length = (size_t)(room->bottom - start);
+    exi_swap_ends(start, room->bottom, big->length);
+    room->bottom += EXI_PADDING(room->bottom);
     trim_big(big);
 }
 

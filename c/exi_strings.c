@@ -69,14 +69,14 @@ static size_t mirror_id(const exi_table *table, size_t id)
 static void append_character(exi_reader *reader, uint32_t code)
 {
     /* The bytes after the first take six bits each, and each takes one from the first. */
-    uint8_t *first = reader->room.free, room = 0x7f, lead = 0;
+    uint8_t *first = reader->room.bottom, room = 0x7f, lead = 0;
     for (; code > room; code >>= 6) {
         exi_append(reader, (uint8_t)((code & 0x3fu) | 0x80u));
         lead = (uint8_t)(lead >> 1 | 0xc0);
-        room = (uint8_t)~lead >> 1;
+        room = (uint8_t)((lead ^ 0xffu) >> 1);
     }
     exi_append(reader, (uint8_t)code | lead);
-    exi_swap_ends(first, reader->room.free, (size_t)(reader->room.free - first));
+    exi_swap_ends(first, reader->room.bottom, (size_t)(reader->room.bottom - first));
 }
 
 static uint32_t read_character(exi_reader *reader, exi_small group)
@@ -93,7 +93,7 @@ static size_t start_literal(exi_reader *reader, exi_string *text)
 {
     size_t head = reader->head ? reader->head : exi_read_length(reader);
     if (head < EXI_LITERAL) exi_read_fails(reader, EXI_DAMAGED);
-    text->chars = (const char *)reader->room.free;
+    text->chars = (const char *)reader->room.bottom;
     return head - EXI_LITERAL;
 }
 

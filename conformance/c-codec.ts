@@ -18,7 +18,7 @@ function signedParts(object: object): object[] {
 }
 
 /** Builds one program with a codec for each schema, and runs every message through it. */
-function runAll(messages: Message[]) {
+async function runAll(messages: Message[]) {
   const project = new Project();
   const schemas = [...new Set(messages.map(({ schema }) => schema))];
   const nameOf = ({ schema }: Message) => `codec${schemas.indexOf(schema)}`;
@@ -30,38 +30,38 @@ function runAll(messages: Message[]) {
         vectors: own.map((each) => objects.get(each)),
       });
     }
-    const checks = project.check('sanitizers');
-    const recode = project.recoder(['gcc']);
-    return new Map(
-      messages.map((message) => {
-        const name = nameOf(message);
-        const fragments = signedParts(objects.get(message)!).map((part) =>
-          toHex(encodeObject(part, { ...message.options, fragment: true })),
-        );
-        const streams = [
-          { name, hex: toHex(message.bytes) },
-          ...fragments.map((hex) => ({ name, hex, fragment: true })),
-        ];
-        const index = siblings(message.schema).indexOf(message);
-        const { fault } = checks.find((check) => check.name === name && check.index === index)!;
-        return [message, { fault, streams, results: recode(streams) }];
-      }),
-    );
+    const checks = await project.check('sanitizers');
+    const recode = await project.recoder(['gcc']);
+    const outcomes = [];
+    for (const message of messages) {
+      const name = nameOf(message);
+      const fragments = signedParts(objects.get(message)!).map((part) =>
+        toHex(encodeObject(part, { ...message.options, fragment: true })),
+      );
+      const streams = [
+        { name, hex: toHex(message.bytes) },
+        ...fragments.map((hex) => ({ name, hex, fragment: true })),
+      ];
+      const index = siblings(message.schema).indexOf(message);
+      const { fault } = checks.find((check) => check.name === name && check.index === index)!;
+      outcomes.push({ fault, streams, results: await recode(streams) });
+    }
+    return outcomes;
   } finally {
     project.remove();
   }
 }
 
+const messages = ['messages.jsonl', 'captures.jsonl'].flatMap((file) => readChargingMessages(file));
+const outcomes = await runAll(messages).catch((error: Error) => error);
+
 function cases(): Case[] {
-  const messages = ['messages.jsonl', 'captures.jsonl'].flatMap((file) =>
-    readChargingMessages(file),
-  );
-  let outcomes: ReturnType<typeof runAll> | undefined;
-  return messages.map((message) => ({
+  return messages.map((message, at) => ({
     id: message.id,
     group: message.schema.replace(/^schemas\/|\.xsd$/g, ''),
     run() {
-      const { fault, streams, results } = (outcomes ??= runAll(messages)).get(message)!;
+      if (outcomes instanceof Error) throw outcomes;
+      const { fault, streams, results } = outcomes[at];
       assert.equal(fault, '', `from its values: ${fault}`);
       assert.deepEqual(
         results.map(({ decoded, encoded, hex }) => [decoded, encoded, hex]),

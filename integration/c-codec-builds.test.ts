@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { toHex } from '../src/common/hex.js';
+import { loadSchema } from '../src/node.js';
 import { encodeObject } from '../src/objects/index.js';
 import { compileSchema } from '../src/schema/compile.js';
 import { encode } from '../src/senml/index.js';
@@ -48,7 +49,7 @@ describe('compiles without a warning, whatever the names are', () => {
     ['clang++', '-x', 'c++', '-std=c++20'],
     ['arm-none-eabi-gcc', '-std=c99', ...CORTEX_M4],
     ['avr-gcc', '-std=c99', '-mmcu=atmega328p', '-Os'],
-  ])('%s', (...compiler) => {
+  ])('%s', async (...compiler) => {
     const project = newProject();
     project.add('shop', { schema: hostileSchema() }, { vectors: compiler[0] === 'g++' });
     project.add('Features', { schema: FEATURES });
@@ -56,20 +57,22 @@ describe('compiles without a warning, whatever the names are', () => {
       'user.c',
       '#include <stdio.h>\n#include <stdlib.h>\n#include "shop.h"\n#include "Features.h"\n',
     );
-    project.run(['sh', '-c', '"$@" -c *.c', 'sh', compiler, WARNINGS]);
+    await project.run(['sh', '-c', '"$@" -c *.c', 'sh', compiler, WARNINGS]);
   });
 
-  it('and codes them as data', () => {
+  it('and codes them as data', async () => {
     const project = newProject();
     project.add('shop', { schema: hostileSchema() }, { vectors: true });
-    expect(new Set(project.check('gcc -O0').map(({ fault }) => fault))).toEqual(new Set(['']));
+    expect(new Set((await project.check('gcc -O0')).map(({ fault }) => fault))).toEqual(
+      new Set(['']),
+    );
   });
 });
 
-function linkForArm(project, name, ...flags) {
+async function linkForArm(project, name, ...flags) {
   const keep = ['encode', 'decode'].map((verb) => `-Wl,--undefined=${name}_${verb}`);
   const bare = ['-nostdlib', `-Wl,--entry=${name}_decode`, ...keep];
-  project.run([
+  await project.run([
     'arm-none-eabi-gcc',
     CORTEX_M4,
     flags,
@@ -79,28 +82,28 @@ function linkForArm(project, name, ...flags) {
     '-o',
     'arm.elf',
   ]);
-  return project.run(['arm-none-eabi-nm', 'arm.elf']).stdout;
+  return (await project.run(['arm-none-eabi-nm', 'arm.elf'])).stdout;
 }
 
 it.each(['-O0', '-Os', '-O3'])(
   'links with no library, not even libgcc, and has no state: %s',
-  (level) => {
+  async (level) => {
     const project = newProject();
     project.add('shop', { schema: FEATURES });
-    expect(linkForArm(project, 'shop', level)).toContain('exi_write_date_time');
-    expect(project.flash('arm-none-eabi-size', 'arm.elf').ram).toBe(0);
+    expect(await linkForArm(project, 'shop', level)).toContain('exi_write_date_time');
+    expect((await project.flash('arm-none-eabi-size', 'arm.elf')).ram).toBe(0);
   },
 );
 
-it('links only the datatypes that the schema has', () => {
+it('links only the datatypes that the schema has', async () => {
   const project = newProject();
   project.add('shop', { schema: FEATURES }, { roots: ['short'] });
-  const symbols = linkForArm(project, 'shop', ...DROP_UNUSED);
+  const symbols = await linkForArm(project, 'shop', ...DROP_UNUSED);
   expect(symbols).toContain('exi_read_integer');
   expect(symbols).not.toMatch(/string|bytes|exi_\w+_list|decimal|date|float|big|xsi|_all\b|among/);
 });
 
-it('stops the compilation of a codec with a coder of another version', () => {
+it('stops the compilation of a codec with a coder of another version', async () => {
   const project = newProject();
   project.add('shop', { schema: FEATURES }, { roots: ['short'] });
   const coder = readFileSync(join(project.folder, 'exi.h'), 'utf8');
@@ -108,15 +111,15 @@ it('stops the compilation of a codec with a coder of another version', () => {
     'exi.h',
     coder.replace(/(?<=EXI_CODER_VERSION )\d+/, (version) => `${+version + 1}`),
   );
-  expect(() => project.run(['gcc', '-c', 'shop.c'])).toThrow(
+  await expect(project.run(['gcc', '-c', 'shop.c'])).rejects.toThrow(
     'from different versions of exi codegen',
   );
 });
 
-it('runs the example actuator in 4 kB of flash', () => {
+it('runs the example actuator in 4 kB of flash', async () => {
   const project = newProject();
   const exi = `EXI=${process.execPath} ${join(HERE, '../../dist/bin/exi.js')}`;
-  const { stdout } = project.run([
+  const { stdout } = await project.run([
     'make',
     '-s',
     '-C',
@@ -129,7 +132,7 @@ it('runs the example actuator in 4 kB of flash', () => {
     'status 0, temp 23.1, heat 1.0, fan 0.0, light 3 1.0, light 4 1.0',
     'status 0, temp 23.1, heat 1.0, fan 0.0, light 3 0.0, light 4 0.0',
   ]);
-  const { flash, ram } = project.flash('avr-size', 'actuator.elf');
+  const { flash, ram } = await project.flash('avr-size', 'actuator.elf');
   console.log(`actuator: ${flash} bytes of flash, ${ram} of static RAM`);
   expect(flash).toBeLessThanOrEqual(4096);
 
@@ -141,7 +144,11 @@ it('runs the example actuator in 4 kB of flash', () => {
     encode(Array(11).fill(light(1))),
   ];
   packs.forEach((pack, at) => project.write(`${at}.exi`, pack));
-  const answers = project.run(['./simulator', 'actuator.elf', packs.map((_, at) => `${at}.exi`)]);
+  const answers = await project.run([
+    './simulator',
+    'actuator.elf',
+    packs.map((_, at) => `${at}.exi`),
+  ]);
   expect(answers.stdout.match(/status.*/g)).toEqual(
     [0, 0, 3, 2].map(
       (status) => `status ${status}, temp 0.0, heat 0.0, fan 0.0, light 3 0.5, light 4 20.0`,
@@ -149,7 +156,7 @@ it('runs the example actuator in 4 kB of flash', () => {
   );
 });
 
-it('survives the fuzzer', { timeout: 300_000 + FUZZ_RUNS }, () => {
+it('survives the fuzzer', { timeout: 300_000 + FUZZ_RUNS }, async () => {
   const project = newProject();
   const streams = Array.from({ length: 14 }, (_, at) =>
     randomCase(FUZZ_SEED * 14 + at, 6, 3000),
@@ -166,8 +173,10 @@ it('survives the fuzzer', { timeout: 300_000 + FUZZ_RUNS }, () => {
   OPTIONS.slice(0, 3).forEach((options, at) =>
     project.add(`features${at}`, { ...options, schema: FEATURES }),
   );
-  const { stderr } = project.run([
-    project.fuzzer(streams),
+  const senml = loadSchema(join(HERE, '../../schemas/senml.xsd'));
+  project.add('senml', { schema: senml, strict: true });
+  const { stderr } = await project.run([
+    await project.fuzzer(streams),
     `-runs=${FUZZ_RUNS}`,
     `-seed=${FUZZ_SEED}`,
     '-max_len=400',

@@ -1,9 +1,11 @@
 /** The C codec's statuses and checks, on the schema that has one root for each. */
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { ValidationError } from '../src/common/errors.js';
 import { toHex } from '../src/common/hex.js';
 import { encode } from '../src/document/encode.js';
+import { loadSchema } from '../src/node.js';
 import { encodeObject } from '../src/objects/index.js';
 import { HERE, Project, SANITIZERS, WARNINGS } from './c-codec/build.js';
 import { FEATURES, newProject, tree } from './c-codec/cases.js';
@@ -20,12 +22,12 @@ const XSI =
 
 const project = new Project();
 let recode;
-beforeAll(() => {
+beforeAll(async () => {
   for (const [name, options] of Object.entries(CODECS))
     project.add(name, options, { xsiTypes: name === 'typed' });
-  const recodeAll = project.recoder();
-  recode = (name, hex, fragment = false) => {
-    const [{ decoded, encoded, hex: again }] = recodeAll([{ name, hex, fragment }]);
+  const recodeAll = await project.recoder();
+  recode = async (name, hex, fragment = false) => {
+    const [{ decoded, encoded, hex: again }] = await recodeAll([{ name, hex, fragment }]);
     return decoded !== 'OK' ? decoded : encoded !== 'OK' ? `encoding: ${encoded}` : again;
   };
 });
@@ -99,13 +101,13 @@ describe('decodes values beyond their facets, and encodes only what the library 
     ['sizes', ['', '1 -2'], ['1 2 3']],
     ['store', ['', 'north'], []],
     ['labelled', ['', 'é€😀'], ['abcd']],
-  ])('%s', (root, valid, invalid) => {
+  ])('%s', async (root, valid, invalid) => {
     for (const value of [...valid, ...invalid]) {
       const xml = `<${root}>${value}</${root}>`;
       expect(isValid(xml), xml).toBe(valid.includes(value));
       for (const name of ['loose', 'strict', 'aligned', 'device']) {
         const hex = hexOf(name, xml);
-        expect(recode(name, hex), `${name}: ${xml}`).toBe(
+        expect(await recode(name, hex), `${name}: ${xml}`).toBe(
           valid.includes(value) ? hex : 'encoding: INVALID_VALUE',
         );
       }
@@ -128,9 +130,9 @@ it.each([
   '<labelled by=" a  b "/>',
   '<tree><next xsi:type="Branch"/></tree>',
   `<words>${tags('a', 'x', 'y', 'z', 'w', 'x', 'w') + tags('b', 'w', 'v', 'y', 'v') + tags('c', '', 'x')}</words>`,
-])('keeps the bytes of %s', (xml) => {
+])('keeps the bytes of %s', async (xml) => {
   for (const name of Object.keys(CODECS))
-    expect(recode(name, hexOf(name, xml)), name).toBe(hexOf(name, xml));
+    expect(await recode(name, hexOf(name, xml)), name).toBe(hexOf(name, xml));
 });
 
 it.each([
@@ -139,17 +141,17 @@ it.each([
   ['typed', '<decimal xsi:type="xs:byte">-3</decimal>'],
   ['typed', '<text xsi:type="Store">north</text>'],
   ['typed', '<short xsi:type="xs:short">3</short>'],
-])('keeps the bytes, with the codec %s, of %s', (name, xml) => {
-  expect(recode(name, hexOf(name, xml))).toBe(hexOf(name, xml));
+])('keeps the bytes, with the codec %s, of %s', async (name, xml) => {
+  expect(await recode(name, hexOf(name, xml))).toBe(hexOf(name, xml));
 });
 
 it.each(['<text/>', '<store/>', '<sizes/>', '<labelled/>', '<labelled by="a"/>'])(
   'reads both forms of %s',
-  (xml) => {
+  async (xml) => {
     const other = { loose: 'characters', device: 'end-element' };
     for (const [name, emptyValues] of Object.entries(other)) {
       expect(hexOf(name, xml, { emptyValues })).not.toBe(hexOf(name, xml));
-      expect(recode(name, hexOf(name, xml, { emptyValues }))).toBe(hexOf(name, xml));
+      expect(await recode(name, hexOf(name, xml, { emptyValues }))).toBe(hexOf(name, xml));
     }
   },
 );
@@ -176,37 +178,37 @@ it.each([
   ['<tree><next/></tree>', 'encoding: INVALID_VALUE'],
   ['<tree><labels>a c</labels></tree>', 'encoding: INVALID_VALUE'],
   ['<labelled by="abcd"/>', 'encoding: INVALID_VALUE'],
-])('refuses %s', (xml, status) => {
+])('refuses %s', async (xml, status) => {
   for (const name of ['loose', 'aligned'])
-    expect(recode(name, hexOf(name, xml)), name).toBe(status);
+    expect(await recode(name, hexOf(name, xml)), name).toBe(status);
 });
 
-it('applies the whiteSpace facet before it looks in the string table', () => {
+it('applies the whiteSpace facet before it looks in the string table', async () => {
   const texts = [' x \t y ', 'x y', 'x\ny', ' '];
   const words = {
     words: { $children: ['a', 'b', 'c'].flatMap((key) => texts.map((text) => ({ [key]: text }))) },
   };
   const own = newProject();
   own.add('spaces', CODECS.loose, { roots: ['words'], vectors: [words] });
-  expect(own.check('gcc -O0')).toMatchObject([{ fault: '' }]);
+  expect(await own.check('gcc -O0')).toMatchObject([{ fault: '' }]);
 });
 
-it('tells damage from another header', () => {
+it('tells damage from another header', async () => {
   const hex = hexOf('loose', '<text>a</text>');
   expect(
-    recode(
+    await recode(
       'loose',
       hexOf('loose', '<text>a</text>', { includeCookie: true, includeOptions: true }),
     ),
   ).toBe(hex);
-  expect(recode('loose', hexOf('strict', '<text>a</text>', { includeOptions: true }))).toBe(
+  expect(await recode('loose', hexOf('strict', '<text>a</text>', { includeOptions: true }))).toBe(
     'OTHER_HEADER',
   );
-  expect(recode('loose', `81${hex.slice(2)}`)).toBe('OTHER_HEADER');
-  expect(recode('loose', toHex(Buffer.from('<text/>')))).toBe('DAMAGED');
+  expect(await recode('loose', `81${hex.slice(2)}`)).toBe('OTHER_HEADER');
+  expect(await recode('loose', toHex(Buffer.from('<text/>')))).toBe('DAMAGED');
   // Byte-aligned: the root, CH, the string's head and its characters, and EE.
   const [root] = /^80../.exec(hexOf('aligned', '<text>a</text>'));
-  expect(recode('aligned', `${root}00036100`)).toBe(`${root}00036100`);
+  expect(await recode('aligned', `${root}00036100`)).toBe(`${root}00036100`);
   const damaged = [
     '80ff',
     `${root}02`,
@@ -216,30 +218,48 @@ it('tells damage from another header', () => {
     `${root}000380b00300`,
     `${root}000380804400`,
   ];
-  for (const stream of damaged) expect(recode('aligned', stream), stream).toBe('DAMAGED');
-  expect(recode('aligned', `${root}00ffffffff0761`)).toBe('TRUNCATED');
+  for (const stream of damaged) expect(await recode('aligned', stream), stream).toBe('DAMAGED');
+  expect(await recode('aligned', `${root}00ffffffff0761`)).toBe('TRUNCATED');
 });
 
-it('bounds the depth', () => {
+it('bounds the depth', async () => {
   const [deepest, beyond] = [63, 64].map((depth) => toHex(encodeObject(tree(depth), CODECS.loose)));
-  expect(recode('loose', deepest)).toBe(deepest);
-  expect(recode('loose', beyond)).toBe('TOO_DEEP');
+  expect(await recode('loose', deepest)).toBe(deepest);
+  expect(await recode('loose', beyond)).toBe('TOO_DEEP');
 });
 
 it.each([[[]], [[{ price: '1.5' }]], [[{ text: 'a' }, { pair: {} }, { address: 'a' }]]])(
   'codes the fragment %j',
-  ($children) => {
+  async ($children) => {
     for (const [name, options] of Object.entries(CODECS)) {
       const hex = toHex(encodeObject({ $children }, { ...options, fragment: true }));
-      expect(recode(name, hex, true), name).toBe(hex);
+      expect(await recode(name, hex, true), name).toBe(hex);
     }
   },
 );
 
-it('writes test vectors that the codec passes', () => {
+it('reads SenML alike with the walk for basic structs and with the full one', async () => {
+  const own = newProject();
+  const schema = loadSchema(join(HERE, '../../schemas/senml.xsd'));
+  const senml = [
+    { bn: 'a', bver: -5, v: 23.1 },
+    {},
+    { n: 'a', u: 'é', vb: true },
+    { u: 'é', vs: '' },
+  ];
+  const vectors = [{ sensml: { senml } }, { senml: senml[0] }];
+  own.add('basic', { schema, strict: true }, { vectors });
+  own.add('full', { schema }, { vectors });
+  const isBasic = (name) =>
+    readFileSync(join(own.folder, `${name}.c`), 'utf8').includes('exi_read_basic_struct');
+  expect(['basic', 'full'].map(isBasic)).toEqual([true, false]);
+  expect((await own.check('sanitizers')).map(({ fault }) => fault)).toEqual(['', '', '', '']);
+});
+
+it('writes test vectors that the codec passes', async () => {
   const own = newProject();
   own.add('shop', CODECS.strict, { vectors: true });
-  const results = own.check('gcc -O0');
+  const results = await own.check('gcc -O0');
   expect(results.length).toBeGreaterThan(30);
   expect(results.filter(({ fault }) => fault !== '')).toEqual([]);
 });
@@ -247,10 +267,10 @@ it('writes test vectors that the codec passes', () => {
 it.each([
   ['C', ['gcc', '-std=c99', ...SANITIZERS]],
   ['C++', ['g++', '-x', 'c++', '-std=c++11']],
-])('serves a firmware in %s', (_, compiler) => {
+])('serves a firmware in %s', async (_, compiler) => {
   const own = newProject();
   own.add('shop', CODECS.loose);
-  own.run([
+  await own.run([
     compiler,
     WARNINGS,
     '-I.',
@@ -269,5 +289,7 @@ it.each([
     voucher: 300,
     item: [{ price: '12.5' }, { $type: 'Gift', price: '0', sizes: [-1, 2] }],
   };
-  expect(own.run(['./firmware']).stdout).toBe(`${toHex(encodeObject({ order }, CODECS.loose))}\n`);
+  expect((await own.run(['./firmware'])).stdout).toBe(
+    `${toHex(encodeObject({ order }, CODECS.loose))}\n`,
+  );
 });

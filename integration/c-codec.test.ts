@@ -19,7 +19,7 @@ describe('random schemas give the bytes of encodeObject, and read them back', ()
     ['big-endian ARM', 7, 4, 3000],
     ['AVR', 7, 3, 700],
     ['AVR', 7, 3, 700],
-  ])('%s', { repeats: ROUNDS - 1 }, (machine, schemas, instances, size) => {
+  ])('%s', { repeats: ROUNDS - 1 }, async (machine, schemas, instances, size) => {
     const project = newProject();
     const cases = Array.from({ length: schemas }, () => randomCase(seed++, instances, size)).filter(
       ({ objects }) => objects.length > 0,
@@ -28,7 +28,7 @@ describe('random schemas give the bytes of encodeObject, and read them back', ()
       project.add(name, options, { vectors: objects });
     const count = cases.flatMap(({ objects }) => objects).length;
     expect(count).toBeGreaterThan(schemas);
-    expectNoFault(project.check(machine), count);
+    expectNoFault(await project.check(machine), count);
   });
 });
 
@@ -38,7 +38,7 @@ describe('the stack', () => {
 
   it.each(['gcc -O0', 'gcc -O2', 'clang -O2', 'Cortex-M4', 'Cortex-M0', 'AVR'])(
     'stays within STACK_SIZE: %s',
-    (machine) => {
+    async (machine) => {
       const project = newProject();
       const depths = [2, 10];
       for (const depth of depths) {
@@ -46,7 +46,7 @@ describe('the stack', () => {
         const vectors = [tree(depth - 1, leaves)];
         project.add(`depth${depth}`, { schema: FEATURES }, { roots: ['tree'], vectors });
       }
-      const results = project.check(
+      const results = await project.check(
         machine,
         depths.map((depth) => `-DDEPTH${depth}_MAX_DEPTH=${depth}`),
       );

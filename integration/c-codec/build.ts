@@ -1,9 +1,10 @@
 /** Builds and runs programs around generated C codecs, for the tests and the benchmark. */
-import { spawnSync } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
 import { generateC } from '../../src/codegen/c/generate.js';
 import { buildModel } from '../../src/codegen/model/build.js';
 
@@ -37,6 +38,12 @@ export const MACHINES = {
   },
 };
 
+interface Stream {
+  name: string;
+  hex: string;
+  fragment?: boolean;
+}
+
 /** A temporary folder with codecs in it. */
 export class Project {
   readonly folder = mkdtempSync(join(tmpdir(), 'exi-c-'));
@@ -50,8 +57,7 @@ export class Project {
     writeFileSync(join(this.folder, file), content);
   }
 
-  /** Returns the text of the header. */
-  add(name: string, options, { roots = undefined, ...more } = {}): string {
+  add(name: string, options, { roots = undefined, ...more } = {}): void {
     const files = generateC(buildModel(options, roots), { name, ...more });
     for (const file of files) this.write(file.name, file.text);
     this.codecs.push({
@@ -59,7 +65,6 @@ export class Project {
       header: files[0].text,
       hasVectors: files.some((file) => file.name.includes('_vectors.')),
     });
-    return files[0].text;
   }
 
   get coderSources(): string[] {
@@ -67,23 +72,22 @@ export class Project {
   }
 
   /** Throws unless the tool succeeds. */
-  run(command: (string | string[])[], input = ''): { stdout: string; stderr: string } {
+  async run(command: (string | string[])[], input = '') {
     const [tool, ...args] = command.flat();
     // Nothing here has a heap to leak, and the leak checker does not run in every container.
     const env = { ...process.env, ASAN_OPTIONS: 'detect_leaks=0' };
-    const options = { cwd: this.folder, env, input, maxBuffer: 2 ** 28 };
-    const { error, status, stdout, stderr } = spawnSync(tool, args, {
-      ...options,
-      encoding: 'utf8',
+    const running = promisify(execFile)(tool, args, { cwd: this.folder, env, maxBuffer: 2 ** 28 });
+    running.child.stdin!.on('error', () => {}).end(input);
+    return running.catch(({ code, signal, stdout, stderr }) => {
+      if (code === 'ENOENT') throw new Error(`${tool} is missing; .ci/run lists the packages`);
+      throw new Error(
+        `${tool} ended with ${code ?? signal}: ${stderr.slice(-4000)}${stdout.slice(-1000)}`,
+      );
     });
-    if (error) throw new Error(`${tool} did not run; .ci/run lists the packages`, { cause: error });
-    if (status !== 0)
-      throw new Error(`${tool} ended with ${status}: ${stderr.slice(-4000)}${stdout.slice(-1000)}`);
-    return { stdout, stderr };
   }
 
   /** Links `main`, a file of this folder, with every codec. One unit for those compiles fastest. */
-  link(main: string, compiler: string[], libraries: string[] = []): string {
+  private async link(main: string, compiler: string[], libraries: string[] = []) {
     const lines = this.codecs.map(({ name, header, hasVectors }) => {
       const macro = (word) => (header.includes(`_${word} `) ? `${name.toUpperCase()}_${word}` : 0);
       const vectors = hasVectors ? `${name.toUpperCase()}_VECTOR_COUNT, ${name}_nth` : '0, NULL';
@@ -103,27 +107,16 @@ const codec codecs[] = {${lines.map(({ entry }) => entry).join(',\n')}};
 const size_t codec_count = ${lines.length};\n`,
     );
     const sources = [join(HERE, main), 'codecs.c', ...this.coderSources];
-    this.run([
-      compiler,
-      '-std=c99',
-      WARNINGS,
-      '-I.',
-      `-I${HERE}`,
-      sources,
-      libraries,
-      '-o',
-      'program',
-    ]);
+    const flags = ['-std=c99', ...WARNINGS, '-I.', `-I${HERE}`];
+    await this.run([compiler, flags, sources, libraries, '-o', 'program']);
     return './program';
   }
 
   /** The result for each vector of each codec. `fault` is empty if all is well. */
-  check(machine: keyof typeof MACHINES, flags: string[] = []) {
+  async check(machine: keyof typeof MACHINES, flags: string[] = []) {
     const { compiler, libraries, runner = [] } = MACHINES[machine];
-    const { stdout, stderr } = this.run([
-      runner,
-      this.link('check.c', [...compiler, ...flags], libraries),
-    ]);
+    const program = await this.link('check.c', [...compiler, ...flags], libraries);
+    const { stdout, stderr } = await this.run([runner, program]);
     return [...(stdout + stderr).matchAll(/<(\w+)\|(\d+)\|(.*?)\|(\d+)\|(\d+)>/g)].map(
       ([, name, index, fault, stack, limit]) => ({
         name,
@@ -136,16 +129,14 @@ const size_t codec_count = ${lines.length};\n`,
   }
 
   /** Builds a program that decodes streams and encodes them again. */
-  recoder(compiler = MACHINES.sanitizers.compiler) {
-    const program = this.link('recode.c', compiler);
-    return (
-      streams: { name: string; hex: string; fragment?: boolean }[],
-      runner: string[] = [],
-    ) => {
+  async recoder(compiler = MACHINES.sanitizers.compiler) {
+    const program = await this.link('recode.c', compiler);
+    return async (streams: Stream[], runner: string[] = []) => {
       const input = streams.map(({ name, hex, fragment = false }) => {
         return `${this.indexOf(name)} ${+fragment} ${hex}.\n`;
       });
-      const lines = this.run([runner, program], input.join('')).stdout.split('\n').slice(0, -1);
+      const { stdout } = await this.run([runner, program], input.join(''));
+      const lines = stdout.split('\n').slice(0, -1);
       return lines.map((line) => {
         const [decoded, encoded, memory, hex] = line.split(' ');
         return { decoded: STATUSES[decoded], encoded: STATUSES[encoded], memory: +memory, hex };
@@ -154,29 +145,24 @@ const size_t codec_count = ${lines.length};\n`,
   }
 
   /** Builds the libFuzzer program, and gives it `streams` to start from. */
-  fuzzer(streams: { name: string; hex: string; fragment?: boolean }[]): string[] {
+  async fuzzer(streams: Stream[]): Promise<string[]> {
     mkdirSync(join(this.folder, 'corpus'));
     streams.forEach(({ name, hex, fragment = false }, at) => {
       const choice = this.indexOf(name) + (fragment ? 0x80 : 0);
       this.write(`corpus/${at}`, Buffer.concat([Buffer.of(choice, 0xff), Buffer.from(hex, 'hex')]));
     });
-    return [
-      this.link('fuzz.c', ['clang', '-O1', '-g', '-fsanitize=fuzzer', ...SANITIZERS]),
-      'corpus',
-    ];
+    const compiler = ['clang', '-O1', '-g', '-fsanitize=fuzzer', ...SANITIZERS];
+    return [await this.link('fuzz.c', compiler), 'corpus'];
   }
 
   private indexOf(name: string): number {
     return this.codecs.findIndex((codec) => codec.name === name);
   }
 
-  /** Text plus data of a linked program. */
-  flash(sizeTool: string, program: string): { flash: number; ram: number } {
-    const [text, data, bss] = this.run([sizeTool, program])
-      .stdout.split('\n')[1]
-      .trim()
-      .split(/\s+/)
-      .map(Number);
+  /** What a linked program takes of flash and of static RAM. */
+  async flash(sizeTool: string, program: string) {
+    const { stdout } = await this.run([sizeTool, program]);
+    const [text, data, bss] = stdout.split('\n')[1].trim().split(/\s+/).map(Number);
     return { flash: text + data, ram: data + bss };
   }
 }

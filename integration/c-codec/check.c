@@ -94,7 +94,8 @@ static const char *check_shortages(const codec *it, const uint8_t *bytes, size_t
     return NULL;
 }
 
-/* Encoding is held to the filled-in values, so the same bytes again show that decoding gave them.
+/*
+ * Encoding is held to the filled-in values, so the same bytes again show that decoding gave them.
  */
 static const char *check(const codec *it, size_t index)
 {

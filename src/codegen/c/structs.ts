@@ -3,7 +3,7 @@
 import { quote, SchemaError } from '../../common/errors.js';
 import type { DatatypeDescription, DescriptionOf } from '../../exi/datatype/description.js';
 import { splitName } from '../../exi/grammar/names.js';
-import type { SchemaData, SimpleTypeData } from '../../exi/grammar/schema-data.js';
+import type { SchemaData, SimpleTypeData, TypeReference } from '../../exi/grammar/schema-data.js';
 import type {
   Element,
   Field,
@@ -212,6 +212,8 @@ export class Structs {
   private readonly structs = new Map<Type, Struct>();
   private readonly named = new Map<object | string, Enum | List>();
   private readonly nillable = new Set<Type>();
+  /** The types that an element has, or another type is derived from. */
+  private readonly mentioned: Set<TypeReference>;
   private readonly begun = new Set<Struct>();
 
   constructor(
@@ -223,6 +225,8 @@ export class Structs {
     reserved: readonly string[],
   ) {
     this.schema = model.settings.schema!;
+    const bases = this.schema.types.map(({ base }) => base);
+    this.mentioned = new Set(this.schema.elements.map(({ type }) => type).concat(bases));
     for (const word of reserved) this.name(word);
     const roots = [model.document, model.fragment].flatMap(({ elements }) => elements);
     const elements = model.types.flatMap((type) => type.elements);
@@ -243,13 +247,14 @@ export class Structs {
   }
 
   /**
-   * Any element may have xsi:type, but a place for it makes a struct of a plain value. So by
-   * default it is only where the schema's own types, a union or a type of anything invite it.
+   * Any element may have xsi:type, but a place for it makes a struct of a plain value. So an
+   * element of a built-in type has one by default only if an extension can serve nothing else.
    */
   castsOf({ derived, shape, isSimple, value }: Type): readonly Type[] {
     const isBuiltIn = isSimple && typeof shape.type === 'string' && shape.type !== 'anySimpleType';
-    const invites = !isBuiltIn && derived.some((other) => other.shape !== shape);
-    return this.allCasts || invites || value?.shape.kind === 'union' ? derived : [];
+    const invites = (other: Type) =>
+      isBuiltIn ? !other.isSimple && !this.mentioned.has(other.shape.type) : other.shape !== shape;
+    return this.allCasts || value?.shape.kind === 'union' || derived.some(invites) ? derived : [];
   }
 
   typeOf(content: Field): CType {
