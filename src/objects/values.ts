@@ -65,7 +65,7 @@ export function formatValue(shape: ValueShape, value: unknown): string {
     case 'binary':
       return (shape.hex ? formatHex : toBase64)(value as Uint8Array);
     case 'list':
-      return (value as unknown[]).map((item) => formatValue(shape.item, item)).join(' ');
+      return Array.from(value as unknown[], (item) => formatValue(shape.item, item)).join(' ');
     default:
       return String(value);
   }
