@@ -86,6 +86,15 @@ describe('input', () => {
     expect(await page.textContent('#document')).toMatch(/n="hall:co2".*n="porch"/);
   });
 
+  test('LwM2M 1.0, whose ov becomes vlo', async () => {
+    const page = await open();
+    await page.selectOption('[name=dialect]', 'lwm2m-1.0');
+    await enter(page, '{"bn":"/4100/2/","e":[{"n":"1","ov":"3303:4"}]}');
+    expect(await page.textContent('#summary')).toBe('SenML in the 2015 layout, 1 record');
+    expect(await page.textContent('#document')).toContain('vlo="3303:4"');
+    expect(await page.locator('.notice.error').count()).toBe(0);
+  });
+
   test('a control character costs only itself', async () => {
     const page = await open();
     const bytes = encode('<a><b>x</b><c>after</c></a>', { alignment: 'byte-aligned' });

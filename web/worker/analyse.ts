@@ -52,7 +52,7 @@ function attempt<Result>(
 }
 
 function summaryOf({ format, pack, reading, xml }: Source, { schemas }: Setup): string {
-  const name = format?.toUpperCase() ?? '';
+  const name = format === 'draft-02' ? 'the 2015 layout' : (format?.toUpperCase() ?? '');
   if (reading?.schemaName !== undefined) return `${name} with ${reading.schemaName}`;
   const unused = schemas?.length ? '; the XSD is not used' : '';
   if (pack) return `SenML in ${name}, ${counted(pack.length, 'record')}${unused}`;

@@ -20,7 +20,7 @@ const PAGE_TERMS: [RegExp, string][] = [
     /raise it with the option limits\.\w+ or the flag --limit \w+=N/,
     'the exi command can raise it',
   ],
-  [/with --from draft-02 \(.*?\)/, 'by choosing "2015 draft" under SenML'],
+  [/with --from draft-02 \(.*?\)/, 'by choosing "LwM2M 1.0" or "2015 draft" under SenML'],
   [/[,;] read [\w ]+ with --from \w+ \(.*?\)/, ''],
   [/unless the profile is lwm2m/, 'unless LwM2M is chosen under SenML'],
   [/with the profile lwm2m/, 'if LwM2M is chosen under SenML'],

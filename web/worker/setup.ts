@@ -151,8 +151,9 @@ export function setupOf(
   if (names.length > 0 && schemas.length === 0) return undefined;
   return {
     options: optionsOf(settings),
-    profile: dialect === 'lwm2m' ? dialect : undefined,
-    isDraft: dialect === 'draft-02',
+    profile: dialect?.startsWith('lwm2m') ? 'lwm2m' : undefined,
+    // LwM2M 1.0 has the layout of the 2015 draft.
+    isDraft: dialect === 'draft-02' || dialect === 'lwm2m-1.0',
     schemas: picked === undefined && names.length === 0 ? undefined : schemas,
     isPicked: picked !== undefined,
   };

@@ -82,9 +82,8 @@ export class Source {
 
   read(preferred: string | undefined): void {
     const { isDraft, schemas } = this.setup;
-    const format = (this.format = formatOf(this.content));
-    if (isDraft && !schemas) this.readPack('draft-02');
-    else if (format === 'exi') this.readExi(preferred);
+    const format = (this.format = isDraft && !schemas ? 'draft-02' : formatOf(this.content));
+    if (format === 'exi') this.readExi(preferred);
     else if (format === 'xml') this.readXml(preferred);
     else if (schemas?.length && OBJECT_START.test(textOf(this.content))) this.readObject(preferred);
     else this.readPack(format);
