@@ -340,8 +340,9 @@ class DirectOutput implements BodyOutput {
   }
 
   private readValue(input: ValueInput, datatype: Datatype, entry: NameEntry): Value {
-    if (datatype !== UNTYPED && !datatype.isPlainString) return datatype.read(input, entry.name.id);
-    return this.values.readValue(this.reader, (entry.values ??= this.values.local(entry.name.id)));
+    if (datatype !== UNTYPED && !datatype.isString) return datatype.read(input, entry.name.id);
+    entry.values ??= this.values.local(entry.name.id);
+    return this.values.readValue(this.reader, entry.values, datatype.characters);
   }
 
   /** Returns the length. */

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { decode } from '../../src/document/decode.js';
 import { createEncodeStream, encode } from '../../src/document/encode.js';
 import { schemaOf } from '../exi/support.js';
 import { errorOf } from '../support.js';
@@ -12,6 +13,12 @@ test('a declaration of the prefix xml is no event', () => {
   expect(encode(xml, { preserve: { prefixes: true } })).toEqual(
     Uint8Array.of(0x80, 0x40, 0x98, 0x40),
   );
+});
+
+test('xml:space holds for an element and what is in it, until another sets it', () => {
+  const spaced = (inner) =>
+    `<a><b xml:space="preserve"> <c xml:space="default">${inner}</c> <e> <f/></e></b>${inner}</a>`;
+  expect(decode(encode(spaced(' <d/> ')))).toBe(spaced('<d/>'));
 });
 
 test('validate leaves the bytes of a valid document as they are', () => {

@@ -67,10 +67,12 @@ test('random documents give the events of saxes, and most of them without it', (
 test('values and white space give the same EXI as through saxes, under any options', () => {
   const schema = schemaOf(`<xs:element name="a"><xs:complexType><xs:choice maxOccurs="unbounded">
     <xs:element name="s" type="xs:string"/><xs:element name="t" type="xs:token"/>
-    <xs:element name="n" type="xs:double"/><xs:element ref="a"/></xs:choice>
+    <xs:element name="n" type="xs:double"/><xs:element name="p"><xs:simpleType>
+    <xs:restriction base="xs:string"><xs:pattern value="[a1]*"/></xs:restriction></xs:simpleType></xs:element>
+    <xs:element ref="a"/></xs:choice>
     <xs:attribute name="t" type="xs:token"/></xs:complexType></xs:element>`);
   const text = fc.string({ unit: fc.constantFrom(...'aaa1 \né'), maxLength: 6 });
-  const item = fc.tuple(fc.constantFrom(...'stnux'), text, fc.constantFrom('', '\n ', '<!---->'));
+  const item = fc.tuple(fc.constantFrom(...'stnpux'), text, fc.constantFrom('', '\n ', '<!---->'));
   const spell = ([name, value, gap]) =>
     name === 'x'
       ? `<a t="${value}" xml:space="preserve"> <s/>${gap}</a>`

@@ -1,6 +1,7 @@
 import { limitExceeded, type Limits } from '../../common/limits.js';
 import type { BitReader } from '../channel/bit-reader.js';
 import type { BitWriter } from '../channel/bit-writer.js';
+import type { CharacterSet } from '../channel/character-set.js';
 import type { ValueTableReader } from '../tables/value-table-reader.js';
 import type { ValueTableWriter } from '../tables/value-table-writer.js';
 import type { DatatypeDescription } from './description.js';
@@ -23,8 +24,10 @@ export interface ValueInput {
  */
 export interface Datatype<Value = unknown> {
   readonly description: DatatypeDescription;
-  /** Any text, straight through the string table: coders need not call the methods below. */
-  readonly isPlainString?: boolean;
+  /** Any text, straight through the string table: coders may go there themselves. */
+  readonly isString?: true;
+  /** A string's restricted character set. */
+  readonly characters?: CharacterSet;
   /** The whiteSpace facet, for an element's text, where `parse` does not imply it. */
   normalize?(text: string): string;
   /** Undefined if the representation cannot carry the text. */

@@ -5,12 +5,11 @@ import { normalize } from './whitespace.js';
 
 /** Section 7.1.10, through the value partitions of the string table. */
 export class StringDatatype implements Datatype<string> {
-  readonly isPlainString: boolean;
-  private readonly characters: CharacterSet | undefined;
+  readonly isString = true;
+  readonly characters: CharacterSet | undefined;
 
   constructor(readonly description: DescriptionOf<'string'>) {
     const { characters } = description;
-    this.isPlainString = characters === undefined;
     this.characters = characters === undefined ? undefined : new CharacterSet(characters);
   }
 

@@ -1,5 +1,4 @@
 import { limitExceeded } from '../../common/limits.js';
-import { createStack } from '../../common/stack.js';
 import { TextBuilder } from '../../common/text.js';
 import { isWhitespace } from '../datatype/whitespace.js';
 import {
@@ -41,8 +40,8 @@ export class BodyEncoder implements DocumentHandler {
   private readonly outerBodies: GrammarWriter[] = [];
   /** False under `lexicalValues`, and where xml:space="preserve" is in force. */
   dropsSpace: boolean;
-  /** What `dropsSpace` was outside each open element. */
-  private readonly droppedSpace = createStack<boolean>();
+  /** The depths of the open elements that changed `dropsSpace`. */
+  private readonly spaceChanges = [-1];
   /** The text so far, or its first part if there are `laterParts`. */
   private text: string | undefined = undefined;
   private ascii: AsciiSpan | undefined = undefined;
@@ -62,7 +61,6 @@ export class BodyEncoder implements DocumentHandler {
     this.flushText();
     this.hasChildElement = false;
     this.body.startElement(tag);
-    this.droppedSpace.push(this.dropsSpace);
     if (settings.hasSelfContained && settings.selfContained.includes(`{${tag.uri}}${tag.local}`)) {
       this.outerBodies.push(this.body);
       this.body = this.body.startSelfContained();
@@ -74,8 +72,11 @@ export class BodyEncoder implements DocumentHandler {
 
   endElement(): void {
     this.flushText();
+    if (this.spaceChanges[this.spaceChanges.length - 1] === this.body.open.length) {
+      this.spaceChanges.pop();
+      this.dropsSpace = !this.dropsSpace;
+    }
     this.body.endElement();
-    this.dropsSpace = this.droppedSpace.pop()!;
     this.hasChildElement = true;
     if (this.outerBodies.length > 0 && this.body.depth === 0) {
       this.body.endDocument();
@@ -180,8 +181,14 @@ export class BodyEncoder implements DocumentHandler {
     const find = (name: string, namespace = XSI_NAMESPACE) =>
       attributes.find(({ uri, local }) => uri === namespace && local === name);
     const space = find('space', XML_NAMESPACE);
-    if (space)
-      this.dropsSpace = space.value !== 'preserve' && !this.settings.preserve.lexicalValues;
+    if (
+      space &&
+      !this.settings.preserve.lexicalValues &&
+      this.dropsSpace === (space.value === 'preserve')
+    ) {
+      this.spaceChanges.push(this.body.open.length);
+      this.dropsSpace = !this.dropsSpace;
+    }
     const type = find('type');
     const nil = find('nil');
     if (type) this.body.xsiType(type);

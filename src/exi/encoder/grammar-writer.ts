@@ -138,9 +138,8 @@ export class GrammarWriter implements ValueOutput {
     this.writeCode(production);
     if (this.hasPrefixes) this.writePrefix(attribute);
     this.state = production.next;
-    const name = production.name!;
-    if (ascii) this.values.writeAscii(this.writer, name.id, attribute.value, ascii);
-    else this.writeValue(name, production.datatype!, value);
+    if (ascii) this.writeAscii(production.name!, production, attribute.value, ascii);
+    else this.writeValue(production.name!, production.datatype!, value);
   }
 
   /** An attribute that no production names, or whose value the `named` one cannot carry. */
@@ -211,7 +210,8 @@ export class GrammarWriter implements ValueOutput {
     const typed = state.shortest[Terminal.Characters];
     const datatype = typed?.datatype;
     const normal = datatype?.normalize?.(text) ?? text;
-    const value = datatype && this.parse(datatype, normal);
+    const isWhole = span !== undefined && normal === text;
+    const value = isWhole && typed?.holdsString ? text : datatype && this.parse(datatype, normal);
     const production = value === undefined ? state.shortest[Terminal.UntypedCharacters] : typed;
     if (!production) {
       throw typed
@@ -222,8 +222,8 @@ export class GrammarWriter implements ValueOutput {
     if (state.learns && production.tail !== undefined) this.grammars.learn(state, production);
     this.state = state.after(production);
     this.hasContent = true;
-    const ascii = normal === text ? this.usableSpan(production, span) : undefined;
-    if (ascii) this.values.writeAscii(this.writer, name.id, text, ascii);
+    const ascii = isWhole ? this.usableSpan(production, span) : undefined;
+    if (ascii) this.writeAscii(name, production, text, ascii);
     else this.writeValue(name, production.datatype ?? UNTYPED, value ?? text);
   }
 
@@ -270,6 +270,10 @@ export class GrammarWriter implements ValueOutput {
   private writeValue(name: Name, datatype: Datatype, value: unknown): void {
     if (this.block) this.block.add(name, datatype, value);
     else datatype.write(value, this, name.id);
+  }
+
+  private writeAscii(name: Name, { datatype }: Production, text: string, ascii: AsciiSpan): void {
+    this.values.writeAscii(this.writer, name.id, text, ascii, datatype?.characters);
   }
 
   private writeCode({ code, tail }: Production): void {

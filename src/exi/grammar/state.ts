@@ -51,7 +51,7 @@ export class Production {
   readonly name: Name | undefined;
   readonly uri: string | undefined;
   readonly datatype: Datatype | undefined;
-  /** Its value, if it has one, is untyped or a plain string. */
+  /** Its value, if it has one, is untyped or a string. */
   readonly holdsString: boolean;
   /** First part of the event code, before the shift that learned productions cause. */
   code = 0;
@@ -68,7 +68,7 @@ export class Production {
     this.name = details.name;
     this.uri = details.uri;
     this.datatype = details.datatype;
-    this.holdsString = details.datatype === undefined || details.datatype.isPlainString === true;
+    this.holdsString = this.datatype === undefined || this.datatype.isString === true;
     this.lazyStart = details.start;
     this.lazyMove = details.move;
   }

@@ -24,6 +24,9 @@ const INITIAL_SLOTS = 256;
 /** Short arrays grow fourfold, as growing them is much of what a short document costs. */
 const SHORT_ARRAY = 2 ** 16;
 
+/** Strings come in so many inner forms that V8 would look the method up for each character. */
+const { charCodeAt } = String.prototype;
+
 function recordSize(length: number): number {
   return CHARACTERS + (length < 0 ? (1 - length) >> 1 : (length + 3) >> 2);
 }
@@ -110,7 +113,7 @@ export class ValueIndex {
     let at = end + CHARACTERS;
     let word = 0;
     for (let index = 0; index < length; index++) {
-      const code = value.charCodeAt(index);
+      const code = charCodeAt.call(value, index);
       if (code >= 0x80) return this.stageWide(value);
       word = (word << 8) | code;
       if ((index & 3) === 3) hash = mix(hash, (words[at++] = word));
@@ -142,8 +145,8 @@ export class ValueIndex {
     let hash = this.seed ^ length;
     let at = end + CHARACTERS;
     for (let index = 0; index < length; index += 2) {
-      const second = index + 1 < length ? value.charCodeAt(index + 1) : 0;
-      hash = mix(hash, (words[at++] = value.charCodeAt(index) | (second << 16)));
+      const second = index + 1 < length ? charCodeAt.call(value, index + 1) : 0;
+      hash = mix(hash, (words[at++] = charCodeAt.call(value, index) | (second << 16)));
     }
     words[end + HASH] = hash;
     words[end + LENGTH] = -length;

@@ -106,11 +106,18 @@ export class ValueTableWriter extends MappedValueWriter {
   }
 
   /** `write`, without reading the string. The caller has checked its length. */
-  writeAscii(writer: BitWriter, partition: number, value: string, ascii: AsciiSpan): void {
+  writeAscii(
+    writer: BitWriter,
+    partition: number,
+    value: string,
+    ascii: AsciiSpan,
+    characters?: CharacterSet,
+  ): void {
     const { index } = this;
-    if (index === undefined) return this.write(writer, partition, value);
+    if (index === undefined) return this.write(writer, partition, value, characters);
     const entry = index.find(value, ascii);
     if (entry !== undefined) return this.writeHit(writer, partition, entry);
+    if (characters !== undefined) return this.write(writer, partition, value, characters);
     index.writeMissed(writer, LITERAL_OFFSET);
     if (isKept(this.bounds, ascii.length)) this.add(partition, value);
   }
