@@ -142,6 +142,7 @@ it('runs the example actuator in 4 kB of flash', async () => {
     encode([light(-1), light(0.25), light(1000), light(70000)]),
     encode([light(1)]).subarray(0, 20),
     encode(Array(11).fill(light(1))),
+    encode([light(1, 'x'.repeat(150))]),
   ];
   packs.forEach((pack, at) => project.write(`${at}.exi`, pack));
   const answers = await project.run([
@@ -150,7 +151,7 @@ it('runs the example actuator in 4 kB of flash', async () => {
     packs.map((_, at) => `${at}.exi`),
   ]);
   expect(answers.stdout.match(/status.*/g)).toEqual(
-    [0, 0, 3, 2].map(
+    [0, 0, 3, 2, 3].map(
       (status) => `status ${status}, temp 0.0, heat 0.0, fan 0.0, light 3 0.5, light 4 20.0`,
     ),
   );

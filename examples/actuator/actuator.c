@@ -8,7 +8,9 @@
 
 #include "senml.h"
 
-enum { OUTPUTS = 5 };
+/* A frame of IEEE 802.15.4, and an arena that leaves the decoder its stack. */
+enum { OUTPUTS = 5, FRAME_SIZE = 127, ARENA_SIZE = 1900 - FRAME_SIZE - SENML_STACK_SIZE };
+
 static const char names[] PROGMEM = "urn:dev:ow:10e2073a01080063:temp\0"
                                     "urn:dev:ow:10e2073a01080063:heat\0"
                                     "urn:dev:ow:10e2073a01080063:fan\0"
@@ -55,7 +57,7 @@ static void update(uint16_t *level, const char *name, const senml_sensml *pack)
 
 int main(void)
 {
-    static uint8_t frame[255], memory[1200];
+    static uint8_t frame[FRAME_SIZE], memory[ARENA_SIZE];
     static uint16_t levels[OUTPUTS];
     UBRR0L = 103; /* 9600 baud at 16 MHz */
     UCSR0B = _BV(RXEN0) | _BV(TXEN0);
@@ -63,8 +65,12 @@ int main(void)
         static exi_arena arena;
         static senml_document document;
         const char *name = names;
-        uint8_t size = receive();
-        for (uint8_t at = 0; at < size; at++) frame[at] = receive();
+        uint8_t size = 0;
+        /* What does not fit is dropped, and the decoder finds the pack cut. */
+        for (uint8_t left = receive(); left != 0; left--) {
+            uint8_t byte = receive();
+            if (size < FRAME_SIZE) frame[size++] = byte;
+        }
 
         arena.bytes = memory;
         arena.capacity = sizeof memory;

@@ -17,10 +17,12 @@ import {
   contentOf,
   slotsOf,
   tagsOf,
+  type Alternative,
   type Choice,
   type Content,
   type CType,
   type Member,
+  type Single,
   type Struct,
   type Structs,
 } from './structs.js';
@@ -38,12 +40,10 @@ import {
 const STRUCT_ENTRIES = 6;
 const XSI_ENTRIES = 15;
 const ENTRY_WORDS = 6;
+const COUNT_RESETS = 7;
 const COUNTER_SLOTS = 4;
 const WIDE = 7;
 const MAX_ENTRIES = 2 ** 13 - 1;
-
-/** What `exi_read_basic_struct` does not know. */
-const BEYOND_BASIC = /EXI_(WIDE|TEXT|ESCAPE|POINTER|COUNTED|SIMPLE)|EXI_CHOICE.*EXI_LISTED/;
 
 /** What the tables need of a state. */
 interface Step {
@@ -199,6 +199,25 @@ function numberCounters(steps: readonly Step[], typeName: string): (counter: num
   return (counter) => (counter + 1) * COUNTER_SLOTS + (slots.get(counter) ?? 0);
 }
 
+/** The lines that follow a table's entries, which point to them by their place. */
+class Trailer {
+  readonly lines: Word[][] = [];
+  private readonly places = new Map<string, number>();
+
+  constructor(private end: number) {}
+
+  /** `length` is in words, of which a macro in the line may stand for several. */
+  placeOf(line: Word[], length = line.length): number {
+    const key = line.join();
+    if (!this.places.has(key)) {
+      this.places.set(key, this.end);
+      this.lines.push(line);
+      this.end += length;
+    }
+    return this.places.get(key)!;
+  }
+}
+
 class StructTable implements Table {
   readonly read: string;
   readonly write: string;
@@ -209,7 +228,6 @@ class StructTable implements Table {
   private readonly positions = new Map<string, number[]>();
   private readonly firsts = new Map<number, number>();
   private readonly members: number;
-  private result: Word[][] | undefined;
 
   constructor(
     private readonly tables: StructTables,
@@ -253,10 +271,6 @@ class StructTable implements Table {
     return last ? this.type.entries.get(last)! + 1 : 0;
   }
 
-  lines(): Word[][] {
-    return (this.result ??= this.render());
-  }
-
   private append(production: Production | undefined): void {
     const key = keyOf(this.type, production);
     if (!this.positions.has(key)) this.positions.set(key, []);
@@ -290,31 +304,22 @@ class StructTable implements Table {
     const has = (event: Production['event']) =>
       step.productions.some((each) => each.event === event);
     const all = flags({ EXI_END: has('end'), EXI_TEXT: has('text'), EXI_ESCAPE: step.escapes });
-
     const isWide = step.width >= WIDE || (step.width > 0 && this.tables.byteAligned);
+    if (isWide || step.escapes || has('text')) this.tables.isBasic = false;
     const count = this.declared(state).length - Number(has('text'));
     return `EXI_STATE(${this.firsts.get(state)}, ${count}, ${isWide ? 'EXI_WIDE' : step.width}, ${all})`;
   }
 
-  private render(): Word[][] {
+  lines(): Word[][] {
     const { type, steps } = this;
     const numberOf = numberCounters(steps, type.type?.name ?? '');
     const states = steps.map((_, state) => (this.firsts.has(state) ? this.stateWords(state) : ''));
-    const trailer: Word[][] = [];
-    let end = STRUCT_ENTRIES + ENTRY_WORDS * this.entries.length;
-    const addLine = (line: Word[], length: number) => (
-      trailer.push(line),
-      (end += length) - length
-    );
-    const counters = new Map<string, number>();
+    const trailer = new Trailer(STRUCT_ENTRIES + ENTRY_WORDS * this.entries.length);
     const counterOf = ({ next, resets, repeat }: Production) => {
-      const line = [
-        ...[states[next], states[repeat?.again ?? next]],
-        ...[repeat ? numberOf(repeat.counter) : 0, words32(repeat?.times ?? 0)],
-        ...[...resets.map(numberOf), 0],
-      ];
-      if (!counters.has(line.join())) counters.set(line.join(), addLine(line, 8 + resets.length));
-      return counters.get(line.join())!;
+      const targets = [states[next], states[repeat?.again ?? next]];
+      const counting = [repeat ? numberOf(repeat.counter) : 0, words32(repeat?.times ?? 0)];
+      const line = [...targets, ...counting, ...resets.map(numberOf), 0];
+      return trailer.placeOf(line, COUNT_RESETS + resets.length + 1);
     };
 
     const entries = this.entries.map((production): Word[] => {
@@ -323,6 +328,7 @@ class StructTable implements Table {
       const place = this.places.get(content)!;
       const { table, form } = this.tables.member(content, place.type, this.context);
       const isCounted = production.repeat !== undefined || production.resets.length > 0;
+      if (isCounted || form.EXI_SIMPLE) this.tables.isBasic = false;
 
       const next = isCounted ? [counterOf(production), 0] : [states[production.next]];
       return [table, place.words({ ...form, EXI_COUNTED: isCounted }), ...next];
@@ -332,15 +338,13 @@ class StructTable implements Table {
     if (type.order) {
       const { structure } = type.type!;
       const optional = Number(structure!.kind !== 'element' && structure!.optional);
-      extra = addLine(
-        [this.attributeEntries, `offsetof(${type.name}, order)`, type.order.size, optional],
-        4,
-      );
+      const order = [`offsetof(${type.name}, order)`, type.order.size];
+      extra = trailer.placeOf([this.attributeEntries, ...order, optional]);
     }
-    const words = [...states, ...entries.flat()];
-    if (words.some((word) => typeof word === 'string' && BEYOND_BASIC.test(word)))
-      this.tables.isBasic = false;
-    return [[...this.startWords(this.start), extra], ...entries, ...trailer];
+    const isPointer = (slot: Single | Alternative) =>
+      'form' in slot ? slot.form === 'pointer' : slot.isPointer;
+    if (children || type.members.flatMap(slotsOf).some(isPointer)) this.tables.isBasic = false;
+    return [[...this.startWords(this.start), extra], ...entries, ...trailer.lines];
   }
 }
 
@@ -350,8 +354,8 @@ export class StructTables {
   readonly fragment: Table;
   /** Whether `exi_read_basic_struct` can read all the tables that have given their lines so far. */
   isBasic = true;
-  private readonly strict: boolean;
   readonly byteAligned: boolean;
+  private readonly strict: boolean;
   private readonly known = new Map<Struct, Map<Value | undefined, Map<string, Table>>>();
 
   constructor(private readonly structs: Structs) {
@@ -491,12 +495,8 @@ export class StructTables {
     const { casts, hasNil, name, type } = struct;
     const { xsiType, xsiNil } = type!.states[start];
     const alternatives = (mayCast && xsiType && casts?.alternatives) || [];
-    const trailer: Word[][] = [];
-    let end = XSI_ENTRIES + ENTRY_WORDS * alternatives.length;
-    const addBits = (code: Code) => {
-      trailer.push(constantBits(code, this.byteAligned));
-      return (end += trailer.at(-1)!.length) - trailer.at(-1)!.length;
-    };
+    const trailer = new Trailer(XSI_ENTRIES + ENTRY_WORDS * alternatives.length);
+    const addBits = (code: Code) => trailer.placeOf(constantBits(code, this.byteAligned));
     const entries = alternatives.map(({ content: { cast, value }, type: other }, at) => {
       // Only a non-strict grammar has xsi:nil after xsi:type.
       const castNil = nil === undefined || this.strict ? undefined : cast!.nil;
@@ -519,7 +519,7 @@ export class StructTables {
       casts ? [`offsetof(${name}, xsi_type)`, `sizeof(${casts.kindName})`] : ['EXI_NONE', 0],
       [Number(type!.shape.abstract), alternatives.length],
       ...entries,
-      ...trailer,
+      ...trailer.lines,
     ];
   }
 }
