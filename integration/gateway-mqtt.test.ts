@@ -101,7 +101,7 @@ it("logs in with a secret, and passes on the broker's refusals", async () => {
   const { urls, output } = await spawnGateway(forward('{env:PASSWORD}'), {
     env: { PASSWORD: 'hunter2' },
   });
-  expect((await connect(urls[0]).request({ path: 'senml/open' })).code).toBe('5.03');
+  expect((await connect(urls[0]).request({ path: 'senml/open' })).code).toBe('5.02');
   await until(() => expect(output.stderr).toMatch(/Not authorized/));
   expect(output.stderr).not.toContain('hunter2');
 });

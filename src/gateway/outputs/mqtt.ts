@@ -13,6 +13,8 @@ const KEEPALIVE_SECONDS = 20;
 const MAX_IN_FLIGHT = 65_535;
 /** How brokers of version 3.1.1 and of version 5 refuse a version. */
 const UNSUPPORTED_VERSION = [0x01, 0x84];
+/** How they refuse the login: a bad user name or password, not authorized, or banned. */
+const REFUSED_LOGIN = [0x04, 0x05, 0x86, 0x87, 0x8a];
 /** The reason codes of a PUBACK that trying again will not change (MQTT 5 section 3.4.2.1). */
 const PERMANENT: Record<number, OutputError['code']> = {
   0x87: 'gateway-refused',
@@ -147,8 +149,10 @@ export class MqttOutput implements Output {
         this.drop(new Error(`lost the connection to ${url.host}: ${error.message || code}`));
         this.connect(mqtt);
       } else {
-        this.abandon(new Error(`no connection to ${url.host}: ${error.message || code}`));
-        this.log.report(this.failure!.message);
+        const reason = `no connection to ${url.host}: ${error.message || code}`;
+        const isRefused = REFUSED_LOGIN.includes(code);
+        this.abandon(new OutputError(isRefused ? 'gateway-refused' : 'output-failed', reason));
+        this.log.report(reason);
         this.reconnection = setTimeout(() => this.connect(mqtt), RECONNECT_MS);
       }
       client.end(true);

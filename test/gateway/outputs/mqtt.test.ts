@@ -58,6 +58,14 @@ it('falls back to version 3.1.1', async () => {
   ]);
 });
 
+it.each([
+  ['5.02', 'a wrong password', '2003008600'],
+  ['5.03', 'a busy broker', '2003008900'],
+])('answers %s for %s', async (code, _, connack) => {
+  const { client } = await start({ forward: `${(await startBroker(() => connack)).url}/in` });
+  expect((await client.request()).code).toBe(code);
+});
+
 it('leaves a silent broker, and does not publish again what it has refused', async () => {
   const broker = await startBroker();
   const { client, log } = await start({ forward: `${broker.url}/{path}`, forwardTimeout: 2 });
