@@ -23,8 +23,9 @@ interface Upload {
   keepsToken: boolean;
   /** It began with a repeated datagram, which may be a late duplicate and no restart. */
   isDoubtful: boolean;
-  /** Those of the latest block. */
+  /** That of the latest block. */
   messageId: number;
+  /** No block with a lower one is taken. */
   sequenceNumber: number;
 }
 
@@ -70,6 +71,8 @@ export class Uploads {
     max: MAX_FINISHED,
     ttl: EXCHANGE_LIFETIME_MS,
   });
+  /** For each OSCORE key, the sequence number of its latest first block. */
+  private readonly latestStarts = new Map<string, number>();
 
   constructor(private readonly maxBytes: number) {
     this.operations = new LRUCache({
@@ -121,6 +124,15 @@ export class Uploads {
     }
     const operation = operationOf(request);
     const uploads = this.operations.get(operation) ?? [];
+    // OSCORE does not protect the token, nor stop someone from holding a block back to have it
+    // joined to another pack. So uploads must begin in order, and each ends those before it.
+    if (block.number === 0 && source.sequenceNumber !== undefined) {
+      if (source.sequenceNumber < (this.latestStarts.get(source.client) ?? 0)) {
+        return startAgain('a later upload has begun');
+      }
+      this.latestStarts.set(source.client, source.sequenceNumber);
+      for (const other of uploads) other.sequenceNumber = Infinity;
+    }
     const upload = block.number === 0 ? begin(request) : choose(uploads, request, block);
     if (upload === undefined) return startAgain(`a block before ${block.number} is missing`);
 
@@ -190,7 +202,7 @@ function replaces(upload: Upload, other: Upload, block: Block): boolean {
  * keep it, and rely on it to run several uploads from one socket.
  */
 function choose(uploads: Upload[], request: Request, block: Block): Upload | undefined {
-  const { token, messageId, sequenceNumber } = request.source;
+  const { token, messageId, sequenceNumber = 0 } = request.source;
   const start = block.number * block.size;
   // An older upload that began with this very message ID is from before the client's restart.
   const current = uploads.filter((upload, age) => age === 0 || upload.firstMessageId !== messageId);
@@ -202,11 +214,5 @@ function choose(uploads: Upload[], request: Request, block: Block): Upload | und
     older?.length === start &&
     (newest.length < start || distance(older, request) < distance(newest, request));
   const upload = wasLateDuplicate ? older : newest;
-  // OSCORE does not protect the token, nor stop someone from holding a block back for later.
-  const isInOrder =
-    sequenceNumber === undefined ||
-    uploads.every(
-      (other) => other.sequenceNumber <= Math.min(upload.sequenceNumber, sequenceNumber),
-    );
-  return isInOrder && start <= upload.length ? upload : undefined;
+  return sequenceNumber >= upload.sequenceNumber && start <= upload.length ? upload : undefined;
 }

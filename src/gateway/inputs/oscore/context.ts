@@ -85,6 +85,11 @@ export function additionalData({ kid, partialIv }: Binding): Buffer {
   return Buffer.from([...ENC_STRUCTURE, BYTES + array.length, ...array]);
 }
 
+/** Tells the keys of one gateway apart. */
+export function fullIdOf(recipientId: Buffer, idContext: Buffer | undefined): string {
+  return `${recipientId.toString('hex')} ${idContext?.toString('hex')}`;
+}
+
 /** The parts of a security context that never change (section 3.1). */
 export class SecurityContext {
   readonly senderId: Buffer;

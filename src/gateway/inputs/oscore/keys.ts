@@ -4,7 +4,7 @@ import { InputError, quote } from '../../../common/errors.js';
 import { isObject } from '../../../senml/record.js';
 import { fieldKey, readJson } from '../../files.js';
 import type { NamePrefix } from '../../origin.js';
-import { MAX_ID_BYTES, SecurityContext } from './context.js';
+import { fullIdOf, MAX_ID_BYTES, SecurityContext } from './context.js';
 
 const VERSION = 1;
 const MIN_SECRET_BYTES = 16;
@@ -102,7 +102,7 @@ function checkDistinct(keys: Key[]): void {
     claim('the same name', name);
     claim(
       'the same deviceId; give each its own, or an idContext',
-      `${recipientId.toString('hex')} ${idContext?.toString('hex')}`,
+      fullIdOf(recipientId, idContext),
     );
     for (const key of [senderKey, recipientKey]) {
       claim('a key in common; give each its own secret', key.export().toString('hex'));

@@ -25,6 +25,7 @@ import {
 import { Uploads } from '../coap/uploads.js';
 import {
   additionalData,
+  fullIdOf,
   MAX_CIPHERTEXT_BYTES,
   partialIvOf,
   readHeader,
@@ -90,6 +91,8 @@ export class ReplayWindow {
 interface Device extends Key {
   /** Random, so only a request made since the key was loaded can hold it. */
   readonly echo: Buffer;
+  /** Uploads belong to the key and not to the address, which anyone can claim. */
+  readonly client: string;
   /** Absent until the device has sent `echo` back (appendix B.1.2). */
   window?: ReplayWindow;
 }
@@ -103,8 +106,9 @@ interface Verified {
 }
 
 export class OscoreServer {
-  /** By Recipient ID. */
-  private devices = new Map<string, Device[]>();
+  /** By Recipient ID and ID Context. A whole network may share the first. */
+  private devices = new Map<string, Device>();
+  private devicesById = new Map<string, Device[]>();
   /** For outer blocks, which are not authentic until they are joined (section 4.1.3.4.2). */
   private readonly uploads = new Uploads(MAX_CIPHERTEXT_BYTES);
 
@@ -118,14 +122,20 @@ export class OscoreServer {
 
   /** A key that stays as it was keeps its replay window. */
   setKeys(keys: Key[]): void {
-    const devices = new Map<string, Device[]>();
+    const before = this.devices;
+    this.devices = new Map();
+    this.devicesById = new Map();
     for (const { name, context } of keys) {
-      const kid = context.recipientId.toString('hex');
-      const known = this.devices.get(kid)?.find((device) => isSame(device.context, context));
-      const { echo = randomBytes(ECHO_BYTES), window } = known ?? {};
-      devices.set(kid, [...(devices.get(kid) ?? []), { name, context, echo, window }]);
+      const fullId = fullIdOf(context.recipientId, context.idContext);
+      const old = before.get(fullId);
+      const known = old && isSame(old.context, context) ? old : undefined;
+      const echo = known?.echo ?? randomBytes(ECHO_BYTES);
+      const client = `${echo.toString('hex')} ${name}`;
+      const device = { name, context, echo, client, window: known?.window };
+      const id = context.recipientId.toString('hex');
+      this.devices.set(fullId, device);
+      if (!this.devicesById.get(id)?.push(device)) this.devicesById.set(id, [device]);
     }
-    this.devices = devices;
   }
 
   /** Hands the request inside `message` to `serve`. */
@@ -163,19 +173,18 @@ export class OscoreServer {
 
   /** A request need not name its ID Context (section 5.1), unless too many keys share its ID. */
   private candidates(kid: Buffer, kidContext: Buffer | undefined): Device[] {
-    const devices = this.devices.get(kid.toString('hex')) ?? [];
+    const devices = this.devicesById.get(kid.toString('hex')) ?? [];
     if (kidContext === undefined && devices.length <= MAX_TRIALS) return devices;
-    return devices.filter(({ context: { idContext } }) =>
-      idContext && kidContext ? idContext.equals(kidContext) : idContext === kidContext,
-    );
+    const device = this.devices.get(fullIdOf(kid, kidContext));
+    return device ? [device] : [];
   }
 
   private answer(verified: Verified, sequenceNumber: number, outer: Source, serve: Serve) {
     const { device, plaintext, nonce, aad } = verified;
     const content = readPlainRequest(plaintext);
-    // Uploads belong to the key and not to the address, which anyone can claim.
-    const client = `${device.echo.toString('hex')} ${device.name}`;
-    const source = { ...outer, client, sender: device.name, sequenceNumber };
+    const { address, messageId, token, isRepeat } = outer;
+    const { client, name: sender } = device;
+    const source = { address, client, messageId, token, isRepeat, sender, sequenceNumber };
     const request = content && new Request(content, source);
 
     if (device.window !== undefined) device.window.add(sequenceNumber);

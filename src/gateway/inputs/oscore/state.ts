@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import * as fs from 'node:fs';
 import { createServer, type Server } from 'node:net';
-import { join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { InputError, quote } from '../../../common/errors.js';
 import { describeCause, readJson } from '../../files.js';
 
@@ -30,7 +30,7 @@ export class State {
   static async open(folder: string): Promise<State> {
     const state = new State(folder);
     try {
-      fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
+      makeFolder(resolve(folder));
       await state.takeLock();
       state.reserve();
       return state;
@@ -76,8 +76,7 @@ export class State {
     } finally {
       fs.rmSync(draft, { force: true });
     }
-    // Windows cannot open a folder.
-    if (process.platform !== 'win32') sync(this.folder, 'r');
+    syncFolder(this.folder);
     this.next = start;
     this.reservedEnd = end;
   }
@@ -93,6 +92,19 @@ export class State {
   private invalid(fault: string): InputError {
     return new InputError('invalid-state', `the OSCORE state ${fault}`, { file: this.file });
   }
+}
+
+/** A new folder outlasts a power cut only once its parent is synced. */
+function makeFolder(folder: string): void {
+  const first = fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
+  for (let made = folder; first && made.length >= first.length; made = dirname(made)) {
+    syncFolder(dirname(made));
+  }
+}
+
+function syncFolder(folder: string): void {
+  // Windows cannot open a folder.
+  if (process.platform !== 'win32') sync(folder, 'r');
 }
 
 function sync(path: string, flags: string): void {

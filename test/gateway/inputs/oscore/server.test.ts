@@ -5,6 +5,7 @@ import { ReplayWindow } from '../../../../src/gateway/inputs/oscore/server.js';
 import {
   answerOf,
   connectDevice,
+  controlClock,
   keyFiles,
   optionsOf,
   READING,
@@ -163,6 +164,16 @@ it('tells keys with one ID apart by their ID Context, named or not', async () =>
   expect(records.map(({ n }) => n)).toEqual(['node-1:a', 'node-2:a']);
 });
 
+it('wants the ID Context named when more than 8 keys have one ID, unless there is none', async () => {
+  const keys = Array.from({ length: 9 }, (_, n) =>
+    keyOf(n, { deviceId: '01', idContext: n > 0 ? `0${n}` : undefined }),
+  );
+  const other = connectDevice((await startPair({}, keys)).urls[0], keys[8]);
+  expect((await other.post()).code).toBe('2.04');
+  other.device.sendsContext = false;
+  expect((await other.post()).text).toBe('Decryption failed');
+});
+
 it('heeds inner options only', async () => {
   const { node, records } = await startPair({ namePrefix: '{query:ep}:' });
   const outer = { 'Uri-Query': 'ep=outer', 'Uri-Path': 'x', 'If-Match': 1, 'No-Response': 26 };
@@ -218,6 +229,36 @@ describe('blocks', () => {
     const [first, last] = blocksOf(READING);
     await node.request(first);
     expect([(await node.exchange(other.protect(last))).code, records]).toEqual(['4.08', []]);
+  });
+
+  it('of a later pack are not joined to a first block that was held back', async () => {
+    const { node, records } = await startPair();
+    const [old, next] = ['b', 'c'].map((n) => blocksOf(READING.replace('a', n)));
+    const heldBack = node.protect(old[0]);
+    await node.request(next[0]);
+    expect((await node.exchange(heldBack)).code).toBe('4.08');
+    expect((await node.request(next[1])).code).toBe('2.04');
+    expect(records.map(({ n }) => n)).toEqual(['node-1:c']);
+  });
+
+  it('that are held back together are not joined once the later upload has expired', async () => {
+    const skip = controlClock();
+    const { node, records } = await startPair();
+    const [old, next] = ['b', 'c'].map((n) => blocksOf(READING.replace('a', n)));
+    const heldBack = [node.protect(old[0])];
+    await node.request(next[0]);
+    heldBack.push(node.protect(next[1]));
+    skip(300);
+    for (const block of heldBack) expect((await node.exchange(block)).code).toBe('4.08');
+    expect(records).toEqual([]);
+  });
+
+  it('do not revive an upload from before one that has ended', async () => {
+    const { node, records } = await startPair();
+    const [old, next] = [1, 2].map((n) => blocksOf(READING, { token: Buffer.of(n) }));
+    await node.request(old[0]);
+    for (const block of next) await node.request(block);
+    expect([(await node.request(old[1])).code, records.length]).toEqual(['4.08', 1]);
   });
 
   it('are not joined to one that was held back, or whose token was changed', async () => {
