@@ -8,6 +8,7 @@ import type { ValueShape } from '../../objects/value-shapes.js';
 import type { Code, Field, Model, Type } from '../model/model.js';
 import {
   BIG_INTEGER,
+  MAX_NESTING,
   roundUp,
   type Content,
   type CType,
@@ -134,9 +135,14 @@ function arenaMeasure({ settings }: Model): Measure {
 /** Remembers results, and gives Infinity for a struct that is met within itself. */
 function recursive(compute: (struct: Struct) => number): (struct: Struct) => number {
   const known = new Map<Struct, number>();
+  let depth = 0;
   return (struct) => {
-    if (!known.has(struct)) known.set(struct, Infinity).set(struct, compute(struct));
-    return known.get(struct)!;
+    if (!known.has(struct) && depth < MAX_NESTING) {
+      depth++;
+      known.set(struct, Infinity).set(struct, compute(struct));
+      depth--;
+    }
+    return known.get(struct) ?? Infinity;
   };
 }
 

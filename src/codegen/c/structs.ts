@@ -97,6 +97,8 @@ export type Member = Single | Choice;
 
 /** Beyond these sizes, a member lies behind a pointer, so that memory follows the message. */
 const INLINE_LIMITS = { optional: 64, child: 64, alternative: 512, required: 4096 };
+/** Types that nest more deeply are treated like those that nest without end. */
+export const MAX_NESTING = 128;
 const MAX_STRUCT_SIZE = 0xfff0;
 const POINTER = { size: 8, alignment: 8 };
 const PAIR = { size: 16, alignment: 8 };
@@ -215,6 +217,7 @@ export class Structs {
   /** The types that an element has, or another type is derived from. */
   private readonly mentioned: Set<TypeReference>;
   private readonly begun = new Set<Struct>();
+  private unfinished = 0;
 
   constructor(
     readonly model: Model,
@@ -340,7 +343,7 @@ export class Structs {
 
   /** Whether a value of the type can lie within another, which a type within itself cannot. */
   private fits(type: CType, limit: number): boolean {
-    if (type.kind === 'struct') this.lay(type);
+    if (type.kind === 'struct' && this.unfinished < MAX_NESTING) this.lay(type);
     return type.size > 0 && type.size <= limit;
   }
 
@@ -356,6 +359,7 @@ export class Structs {
   private lay(struct: Struct): void {
     if (this.begun.has(struct)) return;
     this.begun.add(struct);
+    this.unfinished++;
     const { members } = struct;
     const type = struct.type!;
     const casts = this.castsOf(type);
@@ -408,6 +412,7 @@ export class Structs {
     numberEntries(struct);
     if (isAll) this.addOrder(struct, members.slice(type.attributes.length));
     if (casts.length > 0) struct.casts = this.castChoice(struct, casts);
+    this.unfinished--;
     this.finish(struct);
   }
 

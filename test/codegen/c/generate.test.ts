@@ -129,6 +129,13 @@ describe('limits', () => {
     expect(headerOf(recursive)).toContain('#ifndef M_MAX_DEPTH\n#define M_MAX_DEPTH 64');
   });
 
+  it('takes a long chain of types as it takes recursion', () => {
+    const link = (_, at) =>
+      `<xs:complexType name="T${at}"><xs:sequence>${element('a', `T${at + 1}`)}</xs:sequence></xs:complexType>`;
+    const chain = `${Array.from({ length: 900 }, link).join('')}<xs:complexType name="T900"/>`;
+    expect(headerOf(element('root', 'T0') + chain)).toContain('#ifndef M_MAX_DEPTH');
+  });
+
   it('refuses counts that nest more deeply than the coder follows', () => {
     const nested = (depth) =>
       depth === 0
