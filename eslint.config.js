@@ -13,18 +13,22 @@ const LAYERS = {
   document: ['common', 'exi', 'xml', 'objects'],
   runtime: ['common', 'exi', 'objects'],
   codegen: ['common', 'exi', 'objects'],
-  inspect: ['common', 'exi', 'xml', 'document', 'objects'],
+  inspect: ['common', 'exi', 'document'],
   senml: ['common', 'exi', 'xml', 'runtime', 'codegen'],
   gateway: ['common', 'senml'],
 };
 const NODE_LAYERS = ['gateway'];
 
 function layerRule([layer, allowed]) {
-  const banned = [...Object.keys(LAYERS), 'cli'].filter(
+  const banned = [...Object.keys(LAYERS), 'node', 'cli'].filter(
     (other) => other !== layer && !allowed.includes(other),
   );
   const patterns = [
     { regex: `^(\\.\\./)+(${banned.join('|')})/`, message: `${layer}/ may not import this layer.` },
+    {
+      regex: '^(\\.\\./)+(index|inspect|node|workbench)\\.js$',
+      message: 'Entry points stand above the layers.',
+    },
   ];
   if (!NODE_LAYERS.includes(layer)) {
     patterns.push({ regex: '^node:', message: 'The library core also runs in browsers.' });
