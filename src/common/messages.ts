@@ -42,9 +42,9 @@ const HEAD_LENGTH = 1024;
 /** What a message counts for against the limit on output: three characters can ask for one. */
 const MESSAGE_SIZE = 256;
 
-/** JSON or XML, and not an array of bytes, an attribute of C++, Node's Buffer or Zephyr's log. */
+/** JSON or XML, and not an array of bytes as in C or Go, an attribute of C++, Node's Buffer or Zephyr's log. */
 const DOCUMENT =
-  /^\s*(?:<(?![-=< ]|Buffer [\da-f]{2}|(?:dbg|inf|wrn|err)> [\w.]+: )|\[\s*(?:[[{](?!\s*[-\d]+\s*,|\s*0x|[a-z:_]+[\](])|\])|\{\s*["}])/;
+  /^\s*(?:<(?![-=< ]|Buffer [\da-f]{2}|(?:dbg|inf|wrn|err)> [\w.]+: )|\[\s*(?:[[{](?!\s*[-\d]+\s*,|\s*0x|[a-z:_]+[\](])|\](?!byte|uint8))|\{\s*["}])/;
 
 /** A terminal's colour codes, and spaces of no width. */
 const UNSEEN = /(?!\s)\p{Cc}\[[\d;]*[A-Za-z]|[\u200b\ufeff]/gu;

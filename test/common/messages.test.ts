@@ -43,6 +43,10 @@ test.each([
     `unsigned char a[] = {\n${HEX.replace(/../g, '0x$&,\n')}};\nunsigned int a_len = 18;\n`,
   ],
   ['C after comments', `// a\r\n/**\n * b\n */\nuint8_t a[] = {${HEX.replace(/../g, '0x$&,')}};`],
+  ['a macro', `#define LENGTH 18\n#define PACK {${listed()}}\n`],
+  ['a macro without braces', `#define LENGTH 18\n#define PACK ${listed().slice(0, -2)}`],
+  ['hex under a comment that starts as a macro', `# define the pack, 18 bytes\n${HEX}`],
+  ['Go', `[]byte{${listed()}}`],
   ['C with comments', `const uint8_t a[18] = { ${HEX.replace(/../g, '0x$&, /* 1 */ // 2\n')} };`],
   [
     'hexdump -C',

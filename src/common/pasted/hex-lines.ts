@@ -17,8 +17,9 @@ import {
 
 const WORD = /\\?[^\s,;:"'{}[\]()\\-]+/g;
 const NOT_HEX = /[^0-9a-fx\s,;:"'{}[\]()\\-]/i;
-/** Between pairs of digits, `;` and `--` are separators. */
-const COMMENT = /\/\*[^]*?(?:\*\/|$)|(?:#|\/\/|(?<!\S)(?:--|;)(?! ?[0-9a-f]{2} ?(?:;|--))).*/gi;
+/** Between pairs of digits, `;` and `--` are separators. A macro may hold a list of bytes. */
+const COMMENT =
+  /\/\*[^]*?(?:\*\/|$)|(?:#(?! *define +\w+.*(?:0x[\da-f]+|\d)[ul]* *,)|\/\/|(?<!\S)(?:--|;)(?! ?[0-9a-f]{2} ?(?:;|--))).*/gi;
 
 /** The start of a payload within other text: hex, escapes, JSON, XML, or base64 of EXI or CBOR. */
 const PAYLOAD = anyOf(
@@ -73,7 +74,7 @@ function hexBytes(text: string, line: number, indent = 0): Uint8Array {
     if (bad >= 0) {
       const place = column + word.length - digits.length + bad;
       const reason = `${quote(digits[bad])} in ${quote(word)} is not a hex digit`;
-      const isSlip = /^[0-9a-f]*.[0-9a-f]*$/i.test(digits);
+      const isSlip = digits.length > 1 && /^[0-9a-f]*.[0-9a-f]*$/i.test(digits);
       const remedy = isSlip ? '' : '; give the payload alone, and put # before a comment';
       throw badText(reason + remedy, line, place);
     }

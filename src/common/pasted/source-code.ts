@@ -9,7 +9,7 @@ import { anyOf, badText, isLogLine, Spelled, textBeforePayload, type Spelling } 
 
 const TOKEN = new RegExp(
   anyOf(
-    /(?<space>\s+|\\\n|\/\/.*|\/\*[^]*?(?:\*\/|$)|#(?! *define\b).*)/,
+    /(?<space>\s+|\\\n|\/\/.*|\/\*[^]*?(?:\*\/|$)|# *define +\w+|#.*)/,
     /(?<prefix>[bB][rR]?|[rR][bB]?|u8|h|)(?<opening>"""|'''|"|')/,
     /\d[\w'.]*|\w+|\\.|[^]/,
   ).source,
@@ -82,6 +82,10 @@ class SourceReader {
       const { space, prefix, opening } = groups!;
       at += token.length;
       if (space !== undefined) {
+        if (/^# *define /.test(space) && this.open.length === 0) {
+          this.endRun();
+          this.readToken(';', start);
+        }
         if (/^# *(?:if|ifdef|ifndef|elif|else|include)\b/.test(space))
           this.list.condition ??= start;
       } else if (opening !== undefined)
