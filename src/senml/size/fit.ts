@@ -63,9 +63,10 @@ function framesOf(readings: Reading[], options: FitOptions, given?: Candidate): 
 /** A device URN (RFC 9039), an LwM2M path with what precedes it, or else all but the last part. */
 function deviceOf(name: string): string {
   const device = /^urn:dev:\w+:[^:/_]+|^[^/]*(?=(?:\/\d+){3,4}$)/i.exec(name);
-  return device
-    ? device[0]
-    : name.slice(0, Math.max(name.lastIndexOf(':'), name.lastIndexOf('/'), 0));
+  if (device) return device[0];
+  const endAfter = (marks: string) => Math.max(...[...marks].map((mark) => name.lastIndexOf(mark)));
+  const end = [':/', '.', '_-'].map(endAfter).find((at) => at >= 0);
+  return name.slice(0, end ?? 0);
 }
 
 function splitByDevice(readings: Reading[], keyOf: (name: string) => unknown): Reading[][] {

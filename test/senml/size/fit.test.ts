@@ -89,6 +89,11 @@ describe('fit', () => {
       expect(framesOf({ byDevice: true }, records).map((frame) => frame.length)).toEqual([
         2, 1, 2, 2,
       ]);
+      const flat = ['m1.t-in', 'm2.t-in', 'm1.rh', 'm3-t', 'm4-t', 'm3_h'];
+      const others = flat.map((n, at) => ({ n, t: 1.7e9 + at, v: 1 }));
+      expect(framesOf({ byDevice: true }, others).map(({ length }) => length)).toEqual([
+        2, 1, 2, 1,
+      ]);
     });
 
     it('gives each device the unknown base fields in force', () => {
