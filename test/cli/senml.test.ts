@@ -135,3 +135,20 @@ test('a pack without header options is told the flags that it needs', () => {
   const bytes = encode(PACK, { alignment: 'byte-aligned', includeOptions: false });
   expect(exi('decode', bytes).err).toMatch(/use exi decode --alignment byte-aligned \(/);
 });
+
+test('packs of different versions are not joined into one', () => {
+  const lines = '[{"bver":5,"n":"a","v":1}]\n[{"n":"b","v":2}]\n';
+  for (const line of ['encode --compact', 'fit --max-bytes 50']) {
+    expect(exi(line, lines)).toMatchObject({ status: 1, err: expect.stringContaining('5 and 10') });
+  }
+});
+
+test('validate warns of padding', () => {
+  const { status, out } = exi('validate', `${RFC_HEX}0000`);
+  expect([status, out]).toEqual([0, expect.stringMatching(/^warning: .* 2 zero bytes/)]);
+});
+
+test('a message of another schema, or a pack in CBOR, gets the way to read it', () => {
+  expect(exi('decode', '809a004011d0180aad17359fbc00').err).toContain('add --schema');
+  expect(exi('inspect', '81a20061610201').err).toContain('looks like CBOR');
+});

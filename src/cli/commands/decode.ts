@@ -18,11 +18,13 @@ const SENML_ONLY = ['hex', 'from', 'profile', 'select', 'stream', 'now', 'primar
 /** A stream that fails before its root element is SenML's most likely needs another flag or command. */
 function withHint(error: unknown): never {
   if (!(error instanceof ExiguousError) || error.reason.includes('use exi decode')) throw error;
-  const { code, path = '/sensml' } = error;
+  const { code, path, reason } = error;
+  const isBeforeRoot = code !== 'trailing-bytes' && reason.includes('another schema');
+  const isOutsideSenml = path === undefined ? isBeforeRoot : !/^\/sensml(\/|$)/.test(path);
   let hint;
   if (code === 'not-exi' || code === 'unsupported-version') {
     hint = 'for SenML in JSON, CBOR, XML or CSV, use exi convert';
-  } else if (code === 'unknown-schema-id' || !/^\/sensml(\/|$)/.test(path)) {
+  } else if (code === 'unknown-schema-id' || isOutsideSenml) {
     hint = 'for XML other than SenML, add --schema XSD or --schemaless';
   } else throw error;
   throw new ExiError(code, `${error.reason}; ${hint}`, error);

@@ -1,4 +1,5 @@
 import { ExiguousError } from '../../common/errors.js';
+import { startsAsMessage } from '../../common/pasted/framing.js';
 import { counted } from '../../common/plural.js';
 import { resolveOptions, type DecodeOptions } from '../../exi/options.js';
 import type { NamedSchema } from '../../inspect/choose-schema.js';
@@ -56,6 +57,15 @@ function writeLines(output: Output, lines: Iterable<string>): void {
     text = '';
   }
   output.text(text);
+}
+
+/** For a pack or document in place of a stream, as `exi fit --to cbor` writes. */
+function otherFormatHint(bytes: Uint8Array): string {
+  const isCbor = bytes[0] > 0x80 && bytes[0] < 0xa0 && startsAsMessage(bytes);
+  const text = /^\s*[[{<]/.exec(new TextDecoder().decode(bytes.subarray(0, 80)))?.[0];
+  if (!isCbor && !text) return '';
+  const format = isCbor ? 'CBOR' : text!.endsWith('<') ? 'XML' : 'JSON';
+  return `; it looks like ${format}, which exi convert or exi encode reads, and inspect only after --diff`;
 }
 
 /** What JSON says of the choice among several schemas. */
@@ -153,7 +163,7 @@ class Inspector {
       say(`exi: the header of ${name} names no schema, so it is read as ${assumed}${advice}`);
     }
     const fault = match?.error ?? inspection.error;
-    if (fault) this.faults.push(`exi: ${name}: ${fault.message}`);
+    if (fault) this.faults.push(`exi: ${name}: ${fault.message}${otherFormatHint(bytes)}`);
     return { name, ...reading };
   }
 }

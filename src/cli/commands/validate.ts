@@ -1,6 +1,6 @@
 import { SenmlError } from '../../common/errors.js';
 import { counted } from '../../common/plural.js';
-import type { Problem } from '../../senml/record.js';
+import { warning, type Problem } from '../../senml/record.js';
 import { Validator } from '../../senml/rules/validate.js';
 import { defineCommand } from '../command.js';
 import { BAD_INPUT, isClosedPipe } from '../failure.js';
@@ -31,7 +31,20 @@ async function checkPack(
   const { flags, limits } = invocation;
   const joined = source.format === 'ndjson';
   const validator = new Validator({ profile: flags.profile, limits, joined }, report);
-  await readSource(source, invocation, { onWarning: report, tolerate: report }, (record) => {
+  let size = 0;
+  async function* chunks() {
+    for await (const chunk of source.chunks) {
+      size += chunk.length;
+      yield chunk;
+    }
+  }
+  const onEnd = (end: number) => {
+    if (end === size) return;
+    const message = `the EXI stream is padded with ${counted(size - end, 'zero byte')}, which other readers may refuse`;
+    report(warning('nonconforming', message));
+  };
+  const reading = { onWarning: report, tolerate: report, onEnd };
+  await readSource({ ...source, chunks: chunks() }, invocation, reading, (record) => {
     validator.check(record);
     onRecord(found);
     found = [];

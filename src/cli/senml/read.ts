@@ -9,6 +9,7 @@ import type { DecodeOptions } from '../../senml/formats/exi/options.js';
 import type { ReadOptions } from '../../senml/options.js';
 import { parse } from '../../senml/formats/parse.js';
 import type { OnWarning, Pack, SenmlRecord } from '../../senml/record.js';
+import { DEFAULT_VERSION } from '../../senml/rules/base-fields.js';
 import { Selector } from '../../senml/rules/select.js';
 import { createRecordReader } from '../../senml/formats/streams.js';
 import type { Flags, Invocation } from '../command.js';
@@ -140,6 +141,21 @@ function through(selector: Selector | undefined, onRecord: OnRecord): OnRecord {
   };
 }
 
+export function areSeveral(sources: readonly PackSource[]): boolean {
+  return sources.length > 1 || sources[0].format === 'ndjson';
+}
+
+/** For records that stand alone. In one pack, those without `bver` would take on an earlier one. */
+function ofOneVersion(onRecord: OnRecord): OnRecord {
+  let first: number | undefined;
+  return (record) => {
+    const version = record.bver ?? DEFAULT_VERSION;
+    if (version === (first ??= version)) return onRecord(record);
+    const reason = `the packs have the versions (bver) ${first} and ${version}, so they cannot be joined into one; give them one by one, or use exi resolve`;
+    throw new SenmlError('mixed-versions', reason);
+  };
+}
+
 /**
  * Passes on the selected records of the input. Several packs are read as one: each record
  * then has its base fields applied, so that none reaches into the next pack.
@@ -153,16 +169,17 @@ export async function readRecords(
   const fragment = invocation.flags.select;
   const selector = fragment === undefined ? undefined : createSelector(fragment, invocation);
   let count = 0;
+  const emit = areSeveral(sources) && !reading.resolves ? ofOneVersion(onRecord) : onRecord;
   const deliver = through(selector, (record) => {
     count++;
-    onRecord(record);
+    emit(record);
   });
   for (const source of sources) {
     const everyRecord = sources.length > 1 ? createSelector('rec=1-*', invocation) : undefined;
     await readSource(source, invocation, reading, through(everyRecord, deliver));
   }
   const last = selector?.end();
-  if (last) onRecord(last);
+  if (last) emit(last);
   else if (fragment !== undefined && count === 0) throw nothingSelected(fragment);
 }
 

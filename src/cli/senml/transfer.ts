@@ -12,7 +12,7 @@ import { ignoreClosedPipe, UsageError } from '../failure.js';
 import { within } from '../io/input.js';
 import { createWarner } from '../io/messages.js';
 import { BINARY_OUTPUT_FLAGS, withOutput } from '../io/output.js';
-import { openPacks, PACK_FLAGS, readRecords, type OnRecord } from './read.js';
+import { areSeveral, openPacks, PACK_FLAGS, readRecords, type OnRecord } from './read.js';
 import { isBinary, RecordOutput, writePack, type WriteOptions } from './write.js';
 
 export const TRANSFER_FLAGS = {
@@ -115,7 +115,7 @@ export function transfer(invocation: TransferInvocation, job: Job): Promise<void
     const reading = { ...job.coding, whole, stream: flags.stream, resolves, onWarning };
     const packs = await openPacks(invocation, reading);
     // Packs of different versions can be resolved together, but do not make one valid pack.
-    const joined = resolves && (packs.length > 1 || packs[0].format === 'ndjson');
+    const joined = resolves && areSeveral(packs);
     const rules = { ...settings, joined };
     const options = { ...rules, ...job.options };
     const { pack, add } = new PackCollector(Infinity, invocation);

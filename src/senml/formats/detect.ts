@@ -1,7 +1,12 @@
-import { quote, SenmlError } from '../../common/errors.js';
+import { ExiguousError, quote, SenmlError } from '../../common/errors.js';
 import { sniffEncoding } from '../../common/text-encodings.js';
+import { BitReader } from '../../exi/channel/bit-reader.js';
+import { readHeader } from '../../exi/header/read-header.js';
+import { resolveOptions } from '../../exi/options.js';
+import { Schema } from '../../exi/schema.js';
+import { senmlSchemaData } from '../generated/schema.js';
 import type { ReadOptions } from '../options.js';
-import { emptyInput, formatFlag, nonconforming, prefixHint } from './problems.js';
+import { diagnosticHint, emptyInput, formatFlag, nonconforming, prefixHint } from './problems.js';
 import { CSV_HEADER_RULE, findCsvHeader } from './tables/csv.js';
 import type { Format } from '../record.js';
 
@@ -33,6 +38,7 @@ function textFormat(code: number, bytes: Uint8Array): Format {
       : `the byte 0x${code.toString(16).padStart(2, '0')}${code === 0x1f ? ', as gzip does' : ''}`;
   const text = headOf(bytes);
   let hint = findCsvHeader(text) ? `; read CSV with ${formatFlag('csv')}` : prefixHint(text);
+  hint ||= diagnosticHint(text);
   if (/^[^\n]*[,;\t][^\n]*\n[^\n]*[,;\t]/.test(text.slice(0, 1000)))
     hint ||= `; ${CSV_HEADER_RULE}`;
   const reason = `the input is not SenML in JSON, CBOR, XML or EXI: it starts with ${start}${hint}`;
@@ -95,16 +101,27 @@ export function detectPasted(
   return isRecord || (!/^\s*</.test(text) && hasSecondValue(text)) ? 'ndjson' : undefined;
 }
 
-const EXI_COOKIE_LENGTH = 4;
-const EXI_OPTIONS_PRESENT = 0x20;
+/** A header that cannot be read is left to the decoder. */
+function lacksSchemaId(bytes: Uint8Array): boolean {
+  const given = { schema: new Schema(senmlSchemaData) };
+  const settings = resolveOptions(given);
+  try {
+    return (
+      readHeader(new BitReader(bytes, settings.limits), given, settings).schemaId === undefined
+    );
+  } catch (error) {
+    if (error instanceof ExiguousError) return false;
+    throw error;
+  }
+}
 
 /** What the first bytes of a representation show to be against RFC 8428. */
 export function checkStart(format: InputFormat, bytes: Uint8Array, options: ReadOptions): void {
   if (!options.tolerate) return;
   if (format === 'exi') {
-    if (bytes[bytes[0] === 0x24 ? EXI_COOKIE_LENGTH : 0] & EXI_OPTIONS_PRESENT) return;
+    if (!lacksSchemaId(bytes)) return;
     nonconforming(options, 'the EXI header must hold the options, with the schemaId "a"');
-  } else if (format === 'json' || format === 'xml') {
+  } else if (format === 'json' || format === 'ndjson' || format === 'xml') {
     const declared = /^<\?xml[^>]*encoding\s*=\s*["']([\w-]+)/.exec(headOf(bytes.subarray(0, 200)));
     const encoding = sniffEncoding(bytes)?.encoding ?? declared?.[1] ?? 'UTF-8';
     if (/^(utf-?8|us-ascii)$/i.test(encoding)) return;

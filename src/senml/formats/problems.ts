@@ -39,6 +39,17 @@ export function prefixHint(rest: string): string {
   return holdsPack ? '; a pack follows, as in a log line, so give that payload alone' : '';
 }
 
+/** RFC 8949 section 8. */
+export const DIAGNOSTIC_HINT =
+  '; this is CBOR diagnostic notation, not JSON: give the bytes that it describes, as hex';
+
+/** What to add to an error in front of `rest`, if a map with an integer key stands further on. */
+export function diagnosticHint(rest: string): string {
+  return /\{[_\s]*(?:\/[^/]*\/\s*)?-?\d{1,2}\s*:(?!\d\d:)/.test(rest.slice(0, 200))
+    ? DIAGNOSTIC_HINT
+    : '';
+}
+
 /** Tells `validate` of what RFC 8428 forbids to writers, though readers take it. */
 export function nonconforming(
   options: ReadOptions,

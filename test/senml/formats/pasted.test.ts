@@ -28,6 +28,10 @@ describe('a pack or a record on each line', () => {
     expect(output).toEqual(records.map((record) => ({ t: 0, ...record })));
   });
 
+  test('each line may have a byte order mark', () => {
+    expect(read(bytesOf('\ufeff[{"n":"a","v":1}]\r\n'.repeat(2)))).toHaveLength(2);
+  });
+
   test('one record is NDJSON, except to validation', () => {
     expect(read('{"n":"a","v":1}\n')).toEqual([{ n: 'a', v: 1 }]);
     expect(detectPasted('{"n":"a","v":1}\n', { tolerate() {} })).toBeUndefined();
@@ -58,6 +62,7 @@ describe('CSV', () => {
     'sep=;\nReadings;;\n\nValue;Name;Unit;Time;VB;\n1.234,5;hall;Cel;2023-11-14T22:13:20,5Z;;\n;;;;;\n;door;;2023-11-14 23:14:20+01:00;TRUE;',
     '[export]\nn\tu\tt (UTC)\tv\tvb\nhall\tCel\t2023-11-14 22:13:20.500\t1 234,5\t\ndoor\t\t2023-11-14T22:14:20\t\t1\n',
     '"n","u","t","v","vb"\r"hall","Cel","1,700,000,000.5","1.2345E+03",""\r"door","","1700000060","","True"\r',
+    '"","n","u","t","v","vb"\n"1","hall","Cel",20231114T221320.5Z,1234.5,\n"2","door",,20231114T231420+0100,,TRUE\n',
     'n | u | t | v | vb\nhall | Cel | 1700000000.5 | 1234.5\nn|u|t|v|vb\ndoor | | 1700000060 | | true\n',
   ])('%j', (text) => {
     for (const input of [text, bytesOf(`\ufeff${text}`), utf16(text)]) {
@@ -90,6 +95,12 @@ describe('CSV', () => {
     expect(error).toMatchObject({ line, column });
   });
 
+  test('a code page matters only below the title', () => {
+    const saved = (text) => bytesOf(Buffer.from(text, 'latin1'));
+    expect(read(saved('Küche, °C;\r\nn;v\r\na;1,5\r\n'))).toEqual([{ n: 'a', v: 1.5 }]);
+    expect(errorOf(() => read(saved('n;vs\r\na;Küche\r\n'))).reason).toContain('CSV UTF-8');
+  });
+
   test('what is written comes back', () => {
     const pack = example('multiple-data-types');
     const text = fc.string({ unit: fc.constantFrom(...'\'"=-,; \r\na1') });
@@ -108,6 +119,9 @@ describe('CSV', () => {
 
 test.each([
   ['[{-2: "shed:", 0: "lux", 2: 310}]', /diagnostic/],
+  [bytesOf('55799([{0: "a"}])'), /diagnostic/],
+  [bytesOf('/ pack / [{0: "a"}]'), /diagnostic/],
+  ['{0: "a", 2: 1}', /diagnostic/],
   ['[_ {0: "a"}]', /diagnostic/],
   ['[{/ n / 0: "a"}]', /diagnostic/],
   ['[{"n": "a", "vd": h\'00\'}]', /diagnostic/],
@@ -190,6 +204,7 @@ test.each([
     serialize([{ n: 'a', v: 1 }], { format: 'exi', includeOptions: false }),
     /header/,
   ],
+  ['options without a schemaId', fromHex('a04b01b0a00401c0'), /schemaId/],
   ['milliseconds', '[{"bt":1700000000000,"n":"a","v":1},{"n":"a","t":1,"v":1}]', /milliseconds/],
 ])('validation warns of %s', (_, input, cause) => {
   expect(validateInput(input)).toMatchObject([

@@ -3,7 +3,13 @@ import { limitExceeded, type Limits } from '../../../common/limits.js';
 import { decodeText } from '../../../common/text.js';
 import { countDigits } from '../../rules/decimal.js';
 import type { ReadOptions } from '../../options.js';
-import { duplicateLabel, nonconforming, prefixHint } from '../problems.js';
+import {
+  DIAGNOSTIC_HINT,
+  diagnosticHint,
+  duplicateLabel,
+  nonconforming,
+  prefixHint,
+} from '../problems.js';
 import { checkNesting, roundingWarning, setField, type OnWarning } from '../../record.js';
 
 export interface Place {
@@ -33,8 +39,8 @@ const DIAGNOSTIC_NOTATION =
 export function syntaxError(expected: string, rest: string, position: Position): SenmlError {
   const found = /^(?:[\w.+-]+|[^])/u.exec(rest.slice(0, 80))?.[0] ?? '';
   const hint = DIAGNOSTIC_NOTATION.test(rest.slice(0, 200))
-    ? '; this is CBOR diagnostic notation, not JSON: give the bytes that it describes, as hex'
-    : prefixHint(rest);
+    ? DIAGNOSTIC_HINT
+    : prefixHint(rest) || diagnosticHint(rest);
   const reason = `expected ${expected}, found ${quote(found)}${hint}`;
   return new SenmlError('invalid-json', reason, position);
 }

@@ -95,6 +95,8 @@ export class JsonRecordReader implements RecordReader {
     const character = this.chunk[offset];
     const { expecting } = this;
     const isBetween = !!this.onBoundary && (expecting === 'pack' || expecting === 'nothing');
+    // Files that were joined may each have a byte order mark.
+    if (isBetween && character === '\ufeff') return false;
     if (
       character === '{' &&
       (isBetween || expecting === 'record' || expecting === 'first-record')
@@ -123,7 +125,7 @@ export class JsonRecordReader implements RecordReader {
     }
     if (this.expecting === 'comma') return syntaxError('a comma or ]', rest, place);
     if (this.expecting === 'pack') {
-      return rest[0] === '{'
+      return rest[0] === '{' && !/^\{[_\s]*-?\d/.test(rest)
         ? rootIsObject(place)
         : syntaxError('an array of records', rest, place);
     }

@@ -103,9 +103,11 @@ export class NumberSpelling {
 const ISO_TIME =
   /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(?:(:\d\d)(?:[.,](\d+))?)?)? ?(?:(Z|UTC)|([-+]\d\d):?(\d\d)?)?$/i;
 
+const BASIC_TIME = /^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(?=\d\d)/i;
+
 /** Seconds since 1970; undefined if the text is no time of ISO 8601. */
 export function isoSeconds(text: string, isUtc: boolean): number | undefined {
-  const match = ISO_TIME.exec(text);
+  const match = ISO_TIME.exec(text.replace(BASIC_TIME, '$1-$2-$3T$4:$5:'));
   if (!match) return undefined;
   const [, day, minute = '00:00', second = ':00', fraction = '0', utc, hours, minutes] = match;
   if (!utc && !hours && !isUtc) {

@@ -1,7 +1,8 @@
 /** Records as CSV: written in one layout, and read as spreadsheets save it. */
-import { locate, quote } from '../../../common/errors.js';
+import { InputError, locate, quote } from '../../../common/errors.js';
 import { limitExceeded, resolveLimits, type Limits } from '../../../common/limits.js';
-import { decodeText } from '../../../common/text.js';
+import { fromCodeUnits, sniffEncoding } from '../../../common/text-encodings.js';
+import { decodeText, isBytes } from '../../../common/text.js';
 import type { ReadOptions } from '../../options.js';
 import {
   checkField,
@@ -150,6 +151,8 @@ class RowReader {
     const record: SenmlRecord = {};
     row.forEach((cell, column) => {
       const label = this.header.labels[column] ?? '';
+      // R and pandas number the rows in a first column without a title.
+      if (column === 0 && !label && /^\d+$/.test(cell.text)) return;
       try {
         for (const [key, value] of this.fields(label, cell, index)) {
           if (Object.hasOwn(record, key)) duplicateLabel(key, { record: index }, this.options);
@@ -202,9 +205,22 @@ class RowReader {
   }
 }
 
+/** Excel saves in the system's code page, which cannot be told. In a title it does not matter. */
+function csvText(input: string | Uint8Array, limits: Limits): string {
+  try {
+    return decodeText(input, limits);
+  } catch (error) {
+    if (!(error instanceof InputError) || !isBytes(input) || sniffEncoding(input)) throw error;
+    const text = fromCodeUnits(input);
+    const start = findCsvHeader(text)?.offset ?? 0;
+    if (!/[^\0-\x7f]/.test(text.slice(start))) return text;
+    throw new InputError(error.code, `${error.reason}; save it as "CSV UTF-8"`, error);
+  }
+}
+
 export function parseCsv(input: string | Uint8Array, options: ReadOptions = {}): Pack {
   const limits = resolveLimits(options.limits);
-  const text = decodeText(input, limits);
+  const text = csvText(input, limits);
   const header = findCsvHeader(text);
   if (!header) throw invalidCsv(CSV_HEADER_RULE);
   // Blank lines in place of the title keep the line numbers.
