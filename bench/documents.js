@@ -14,7 +14,6 @@ const JOBS = ['saxes', 'encode', 'decode'];
 const ROUNDS = 9;
 const WARM_UP_ROUNDS = 3;
 const LIST = new URL('../../shared/w3c/documents.jsonl', import.meta.url);
-const ORDER = new URL('../examples/order/', import.meta.url);
 
 async function ask(child, question) {
   child.send(question);
@@ -52,19 +51,19 @@ function againstSaxes(results) {
 }
 
 function documents() {
-  const located = (folder, { xml, schema }) => ({
-    name: basename(xml),
-    file: fileURLToPath(new URL(xml, folder)),
-    schema: fileURLToPath(new URL(schema, folder)),
-  });
-  if (existsSync(LIST)) {
-    const lines = readFileSync(LIST, 'utf8').trim().split('\n');
-    const list = lines.map((line) => located(LIST, JSON.parse(line)));
-    return { source: 'four documents of the W3C test suite', list };
+  if (!existsSync(LIST)) {
+    const list = [10, 1000].map((size) => ({
+      name: `A ledger of ${size} kB`,
+      ledgerBytes: size * 1000,
+    }));
+    return { source: 'generated documents, as ../shared is missing', list };
   }
-  const order = located(ORDER, { xml: 'order.xml', schema: 'order.xsd' });
-  const list = [order, { name: 'ledger', ledgerBytes: 1e6 }];
-  return { source: 'our own documents, as ../shared is missing', list };
+  const path = (relative) => fileURLToPath(new URL(relative, LIST));
+  const lines = readFileSync(LIST, 'utf8').trim().split('\n');
+  const list = lines
+    .map((line) => JSON.parse(line))
+    .map(({ xml, schema }) => ({ name: basename(xml), file: path(xml), schema: path(schema) }));
+  return { source: 'four documents of the W3C test suite', list };
 }
 
 const withAndWithoutSchema = (input) => [
