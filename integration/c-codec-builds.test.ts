@@ -118,13 +118,11 @@ it('stops the compilation of a codec with a coder of another version', async () 
 
 it('runs the example actuator in 4 kB of flash', async () => {
   const project = newProject();
-  const exi = `EXI=${process.execPath} ${join(HERE, '../../dist/bin/exi.js')}`;
   const { stdout } = await project.run([
     'make',
     '-s',
     '-C',
     join(HERE, '../../examples/actuator'),
-    exi,
     `OUT=${project.folder}`,
   ]);
   expect(stdout.match(/status.*/g)).toEqual([

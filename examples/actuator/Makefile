@@ -1,5 +1,5 @@
 # Builds the actuator, and runs it on the packs of RFC 8428 section 5.1.7.
-EXI = npx exi
+EXI = node ../../dist/bin/exi.js
 OUT = build
 PACKS = $(patsubst %,$(OUT)/%.exi,thermostat lights-on lights-off)
 AVR_FLAGS = -mmcu=atmega328p -std=c99 -Wall -Wextra -Os -flto -fshort-enums -mcall-prologues \
