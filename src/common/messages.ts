@@ -52,6 +52,23 @@ const UNSEEN = /(?!\s)\p{Cc}\[[\d;]*[A-Za-z]|[\u200b\ufeff]/gu;
 /** JSON or XML that is not within a string literal. */
 const UNQUOTED_DOCUMENT = /^[^'"\n]*(?:\{\s?"[^"\n]*"\s?:|<\?xml|<sensml)/m;
 
+/** A whole pack in XML on the first line, and another after it. */
+const XML_PACK_LINES = /^[^!\n]*<\/(?:\w+:)?sensml>[ \t\r]*\n\s*<(?:\?xml |(?:\w+:)?sensml\b)/;
+const XML_LINE_LENGTH = 65_536;
+
+function hasXmlPackLines(head: Uint8Array): boolean {
+  return head[0] === 0x3c && XML_PACK_LINES.test(fromCodeUnits(head.subarray(0, XML_LINE_LENGTH)));
+}
+
+function* xmlPacks(input: Uint8Array): Generator<Message> {
+  let offset = 0;
+  for (const { 0: end, index } of fromCodeUnits(input).matchAll(/<\/(?:\w+:)?sensml>\s*/g)) {
+    yield { bytes: input.subarray(offset, index + end.length), offset };
+    offset = index + end.length;
+  }
+  if (offset < input.length) yield { bytes: input.subarray(offset), offset };
+}
+
 /** The start of the input as text, whatever its encoding; undefined if it is binary. */
 function headText(bytes: Uint8Array): string | undefined {
   const head = fromCodeUnits(bytes.subarray(0, HEAD_LENGTH));
@@ -72,7 +89,7 @@ function headText(bytes: Uint8Array): string | undefined {
  */
 export function isBare(head: Uint8Array): boolean {
   const text = headText(head);
-  if (text !== undefined) return DOCUMENT.test(text);
+  if (text !== undefined) return DOCUMENT.test(text) && !hasXmlPackLines(head);
   return !startsAsV2gtp(head) && describeCarrier(head) === undefined;
 }
 
@@ -181,8 +198,11 @@ export function readMessages(
   checkInputSize(input.length, limits);
   if (isBare(input)) return { messages: [{ bytes: input, offset: 0 }] };
   const isText = headText(input) !== undefined && describeCarrier(input) === undefined;
-  const spelled = isText ? readText(input, limits) : undefined;
-  const found = spelled ? unwrap(spelled.bytes, startsOf(spelled, options)) : unwrap(input, [0]);
+  const isXml = hasXmlPackLines(input);
+  const spelled = isText && !isXml ? readText(input, limits) : undefined;
+  const found = isXml
+    ? xmlPacks(input)
+    : unwrap(spelled?.bytes ?? input, spelled ? startsOf(spelled, options) : [0]);
   const messages: Message[] = [];
   const meter = new OutputMeter(limits, 'the list of messages');
   try {

@@ -213,6 +213,18 @@ test('a row of zeros belongs to the message before it', () => {
   expect(read(`${HEX}\n0000\n${OTHER}`)).toEqual([`${HEX}0000`, OTHER]);
 });
 
+test('a row of hex that looks like a time is never dropped', () => {
+  expect(read('809a02 # a\n1100000460 # b\n10:20:30 # c')).toEqual(['809a021100000460102030']);
+  expect(() => read('809a02\n1100000460 0a')).toThrow(/payload/);
+});
+
+test('each line may be a pack in XML', () => {
+  const pack = '<sensml><senml n="é" v="1"/></sensml>\r\n';
+  const texts = read(`${pack}${pack}<sen`).map((hex) => bytesOf(hex).toString());
+  expect(texts).toEqual([pack, pack, '<sen']);
+  expect(read(`${pack}<!-- ${pack} -->`)).toHaveLength(1);
+});
+
 test('a comment may be in any code page', () => {
   expect(read(Buffer.from(`# 23 \xb0C\n${HEX}`, 'latin1'))).toEqual([HEX]);
 });

@@ -113,7 +113,9 @@ export function readHexLines(text: string, limits: Readonly<Limits>): Spelled {
     const isMeantAsHex = hasOnlyHex(row) || startsAsHex(row) || MISTYPED.test(row);
     if (isLogLine(row) || !isMeantAsHex) {
       refusePrefix(original[index], line);
-      if (!isLogLine(row) && !TITLE.test(row)) throw textBeforePayload(row, line);
+      // Digits that may be a time or bytes must not be passed over as a title.
+      const isTitle = isLogLine(row) ? !/^[\s\da-f]*$/i.test(row) : TITLE.test(row);
+      if (!isTitle) throw textBeforePayload(row, line);
       spelled.mark('message');
       continue;
     }

@@ -71,7 +71,7 @@ const LOG_START = anyOf(
 );
 
 export function isLogLine(line: string): boolean {
-  return LOG_START.exec(line.trimStart().slice(0, 80))?.index === 0;
+  return LOG_START.exec(line.trim().slice(0, 80))?.index === 0;
 }
 
 /** `prefix` is what the line holds before the payload. */
