@@ -2,7 +2,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import ts from 'typescript';
-import { COMMANDS } from '../src/cli/command-table.js';
+import { COMMANDS } from '../src/cli/help.js';
 
 const REPORT = 'api-report.txt';
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
