@@ -52,10 +52,10 @@ function againstSaxes(results) {
 
 function documents() {
   if (!existsSync(LIST)) {
-    const list = [10, 1000].map((size) => ({
-      name: `A ledger of ${size} kB`,
-      ledgerBytes: size * 1000,
-    }));
+    const list = [
+      { name: 'A short ledger', ledgerBytes: 5e4 },
+      { name: 'A long ledger', ledgerBytes: 1e6 },
+    ];
     return { source: 'generated documents, as ../shared is missing', list };
   }
   const path = (relative) => fileURLToPath(new URL(relative, LIST));

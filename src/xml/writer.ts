@@ -4,7 +4,6 @@ import { createStack } from '../common/stack.js';
 import { isWhitespace } from '../exi/datatype/whitespace.js';
 import type { Attribute, Doctype, DocumentHandler, QName, StartTag } from '../exi/events.js';
 import { describePath } from '../exi/grammar/describe.js';
-import type { Name } from '../exi/grammar/names.js';
 import { knownName, PackedText, type KnownName } from './known-names.js';
 import {
   commentMarkup,
@@ -142,7 +141,7 @@ export class XmlWriter implements DocumentHandler {
     if (error === undefined) return text;
     const { onInvalidCharacter } = this.options;
     if (onInvalidCharacter === undefined) throw error;
-    onInvalidCharacter(error.at({ path: describePath(this.open as unknown as Name[]) }));
+    onInvalidCharacter(error.at({ path: describePath(this.open) }));
     return withStandIns(text);
   }
 
