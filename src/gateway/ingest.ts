@@ -71,6 +71,7 @@ export class Ingest {
   private readonly writes = new Set<Write>();
   private queuedSize = 0;
   private outage: { start: number; latest: number } | undefined;
+  private expiry: NodeJS.Timeout | undefined;
   private isClosing = false;
   private onIdle: (() => void) | undefined;
 
@@ -124,11 +125,7 @@ export class Ingest {
     if (this.isFull) return this.unavailable('queue-full', QUEUE_FULL);
     if (records.length === 0) return void this.metrics.packs++;
     const size = records.reduce((sum, record) => sum + sizeOf(record), 0);
-    return new Promise((answer) => {
-      const write = new Write(origin, size, answer);
-      const written = new Promise<void>((resolve) => resolve(this.output.write(records, write)));
-      void this.follow(write, written, records.length);
-    });
+    return new Promise((answer) => this.begin(records, new Write(origin, size, answer)));
   }
 
   /** Counts and logs a refusal. Inputs report each that they answer with. */
@@ -161,22 +158,46 @@ export class Ingest {
     return this.writes.size >= this.settings.maxQueue || this.queuedSize >= MAX_QUEUED_SIZE;
   }
 
-  private async follow(write: Write, written: Promise<void>, records: number): Promise<void> {
-    const { queueTimeout } = this.settings;
-    const expire = () => write.abort(`it waited ${queueTimeout} s for the output`);
-    const expiry = setTimeout(expire, queueTimeout * 1000).unref();
+  private begin(records: ResolvedRecord[], write: Write): void {
+    const count = records.length;
     this.writes.add(write);
     this.queuedSize += write.size;
+    this.expiry ??= setTimeout(() => this.expire(), this.settings.queueTimeout * 1000).unref();
     try {
-      await written;
-      this.outage = undefined;
-      this.metrics.packs++;
-      this.metrics.records += records;
-      write.answer(undefined);
+      this.follow(write, this.output.write(records, write), count);
     } catch (error) {
-      write.answer(this.refusalOfWrite(error, write));
+      this.end(write, this.refusalOfWrite(error, write));
     }
-    clearTimeout(expiry);
+  }
+
+  /** Apart from the records, so that a queued pack does not hold them. */
+  private follow(write: Write, written: Promise<void> | void, records: number): void {
+    Promise.resolve(written).then(
+      () => {
+        this.outage = undefined;
+        this.metrics.packs++;
+        this.metrics.records += records;
+        this.end(write, undefined);
+      },
+      (error) => this.end(write, this.refusalOfWrite(error, write)),
+    );
+  }
+
+  /** One timer serves all writes, as they expire in the order in which they began. */
+  private expire(): void {
+    const { queueTimeout } = this.settings;
+    this.expiry = undefined;
+    for (const write of this.writes) {
+      const left = write.start + queueTimeout * 1000 - performance.now();
+      if (left > 0) return void (this.expiry = setTimeout(() => this.expire(), left).unref());
+      if (!write.isAborted) write.abort(`it waited ${queueTimeout} s for the output`);
+    }
+  }
+
+  private end(write: Write, outcome: Outcome): void {
+    write.answer(outcome);
+    // A set's old tables keep its entries until a full collection, so let go of the output's data.
+    write.onAbort = undefined;
     this.metrics.countWrite((performance.now() - write.start) / 1000);
     this.queuedSize -= write.size;
     this.writes.delete(write);

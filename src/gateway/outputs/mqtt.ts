@@ -47,7 +47,9 @@ async function loadMqtt(): Promise<typeof Mqtt> {
 export class MqttOutput implements Output {
   readonly templates: [topic: Template];
   private readonly waiting: Message[] = [];
-  private readonly inFlight = new Set<Message>();
+  /** With the time at which each was published. */
+  private readonly inFlight = new Map<Message, number>();
+  private deadline: NodeJS.Timeout | undefined;
   private client: Mqtt.MqttClient | undefined;
   /** What the broker allows, while it is connected. */
   private session: { maxInFlight: number; maxBytes: number; hasAnswered?: true } | undefined;
@@ -164,7 +166,7 @@ export class MqttOutput implements Output {
   /** Forgets the connection, and fails what was sent on it. */
   private drop(failure: Error): void {
     this.client = this.session = undefined;
-    for (const { reject } of this.inFlight) reject(failure);
+    for (const { reject } of this.inFlight.keys()) reject(failure);
     this.inFlight.clear();
   }
 
@@ -184,11 +186,19 @@ export class MqttOutput implements Output {
     }
   }
 
-  private publish(client: Mqtt.MqttClient, message: Message): void {
+  private watchOldest(): void {
     const { timeout } = this.target;
-    const late = () => client.emit('error', new Error(`no acknowledgement within ${timeout} s`));
-    const deadline = setTimeout(late, timeout * 1000).unref();
-    this.inFlight.add(message);
+    const [published] = this.inFlight.values();
+    this.deadline = undefined;
+    if (published === undefined) return;
+    const left = published + timeout * 1000 - performance.now();
+    if (left > 0) this.deadline = setTimeout(() => this.watchOldest(), left).unref();
+    else this.client!.emit('error', new Error(`no acknowledgement within ${timeout} s`));
+  }
+
+  private publish(client: Mqtt.MqttClient, message: Message): void {
+    this.inFlight.set(message, performance.now());
+    if (this.deadline === undefined) this.watchOldest();
     // All that is published in one turn of the event loop leaves in one call to the system.
     const socket = client.stream as Socket;
     if (socket.writableCorked === 0) {
@@ -196,7 +206,6 @@ export class MqttOutput implements Output {
       setImmediate(() => socket.uncork());
     }
     client.publish(message.topic, message.payload, { qos: 1 }, (error) => {
-      clearTimeout(deadline);
       if (!this.inFlight.delete(message)) return;
       this.session!.hasAnswered = true;
       if (error) {

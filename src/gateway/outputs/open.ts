@@ -6,7 +6,6 @@ import { MEDIA_TYPES } from '../../senml/formats/media-types.js';
 import { serialize } from '../../senml/formats/serialize.js';
 import { createTableWriter, isTableFormat } from '../../senml/formats/tables/writers.js';
 import { checkChoice } from '../../senml/options.js';
-import type { ResolvedRecord } from '../../senml/rules/resolve.js';
 import { describeCause, expandSecrets, readText } from '../files.js';
 import type { Log } from '../log.js';
 import type { Template } from '../origin.js';
@@ -73,7 +72,7 @@ export async function openOutput(
     mediaType: isTableFormat(format)
       ? TABLE_TYPES[format]
       : MEDIA_TYPES.find((type) => type.format === format)!.name,
-    encode: (records) => encode(records, format, writing),
+    encode: encoder(format, writing),
     timeout: options.forwardTimeout ?? DEFAULT_FORWARD_TIMEOUT,
     tls: readTls(options, url),
   };
@@ -87,9 +86,11 @@ export async function openOutput(
   return { output: mqtt, templates: mqtt.templates };
 }
 
-function encode(records: ResolvedRecord[], format: OutputFormat, writing: WriteOptions) {
-  if (isTableFormat(format)) return createTableWriter(format, writing).writePack(records);
-  return serialize(records, { ...writing, format });
+function encoder(format: OutputFormat, writing: WriteOptions): Target['encode'] {
+  const options = { ...writing, format };
+  return isTableFormat(format)
+    ? (records) => createTableWriter(format, writing).writePack(records)
+    : (records) => serialize(records, options);
 }
 
 function standardOutput(options: OutputOptions, writing: WriteOptions): Output {
@@ -98,9 +99,10 @@ function standardOutput(options: OutputOptions, writing: WriteOptions): Output {
     throw invalid(`standard output takes ndjson or influx; ${to} needs a target to forward to`);
   }
   const descriptor = new Descriptor(1);
+  const encode = encoder(to, writing);
   return {
     async write(records, delivery) {
-      const text = encode(records, to, writing) as string;
+      const text = encode(records) as string;
       // The escapes are JSON's own, so only a terminal sees a difference.
       const shown = to === 'ndjson' || process.stdout.isTTY ? visible(text) : text;
       try {

@@ -23,6 +23,7 @@ import {
   Request,
   whenSettled,
   type Reply,
+  type Source,
 } from './request.js';
 import { Resources } from './resources.js';
 
@@ -65,32 +66,39 @@ export class Endpoint {
     const earlier = this.exchanges.answerTo(key);
     const isRepeat = earlier !== undefined;
     const source = { address: peer.address, client: peer.key, messageId, token, isRepeat };
-    const request = new Request(message, source);
     const isPending = this.exchanges.pending.has(key);
-    if (isPending || (isRepeat && (this.oscore || !this.resources.uploads.needsAgain(request)))) {
+    if (isPending || (isRepeat && !this.needsAgain(message, source))) {
       this.ingest.metrics.retransmissions++;
       if (!isPending && earlier?.length) peer.send(earlier);
       return;
     }
 
     const answer = this.answerer({ type: message.type, messageId, token }, key, peer);
-    const reply = this.serve(request, message);
+    const reply = this.serve(message, source);
     if (!(reply instanceof Promise)) return answer(reply);
     this.exchanges.pending.add(key);
     void reply.then(answer);
   }
 
+  /** An OSCORE client never makes the same datagram twice. */
+  private needsAgain(message: Message, source: Source): boolean {
+    return !this.oscore && this.resources.uploads.needsAgain(new Request(message, source));
+  }
+
   /** Gives nothing if the client is to get no response. */
-  private serve(request: Request, message: Message) {
+  private serve(message: Message, source: Source) {
     const serve = (served: Request) =>
       whenSettled(this.resources.serve(served), this.finisher(served, message.type));
     try {
       const isProtected = message.options.some(({ number }) => number === OPTION.OSCORE);
       return this.oscore && isProtected
-        ? this.oscore.serve(message, request.source, serve)
-        : serve(request);
+        ? this.oscore.serve(message, source, serve)
+        : serve(new Request(message, source));
     } catch (error) {
-      return this.finisher(request, message.type)(refuse(internalError(error)));
+      return this.finisher(
+        new Request(message, source),
+        message.type,
+      )(refuse(internalError(error)));
     }
   }
 

@@ -121,5 +121,7 @@ export function uintOption(number: number, value: number): Option {
 }
 
 export function readUint(bytes: Buffer): number {
-  return bytes.reduce((value, byte) => value * 256 + byte, 0);
+  let value = 0;
+  for (let index = 0; index < bytes.length; index++) value = value * 256 + bytes[index];
+  return value;
 }

@@ -114,7 +114,9 @@ export class Request {
       if (!isSound || !SUPPORTED.has(number)) this.refusal ??= refusalOfOption(number);
       previous = number;
     }
-    if ([this.block('Block1'), this.block('Block2')].some((b) => b && b.size > MAX_BLOCK_SIZE)) {
+    if (
+      Math.max(this.block('Block1')?.size ?? 0, this.block('Block2')?.size ?? 0) > MAX_BLOCK_SIZE
+    ) {
       const reason = `a block may have at most ${MAX_BLOCK_SIZE} bytes`;
       this.refusal ??= { cause: 'bad-block', reason };
     }
@@ -122,7 +124,8 @@ export class Request {
 
   bytes(name: OptionName): Buffer | undefined {
     const wanted = OPTION[name];
-    return this.options.find(({ number }) => number === wanted)?.value;
+    for (const { number, value } of this.options) if (number === wanted) return value;
+    return undefined;
   }
 
   uint(name: OptionName): number | undefined {

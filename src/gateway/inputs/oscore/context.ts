@@ -8,6 +8,7 @@ import {
   type KeyObject,
 } from 'node:crypto';
 import { encode } from 'cborg';
+import { EMPTY } from '../coap/message.js';
 
 /** AES-CCM-16-64-128. */
 const ALGORITHM = 10;
@@ -25,11 +26,11 @@ const HAS_KID_CONTEXT = 0x10;
 const PARTIAL_IV_LENGTH = 0x07;
 const RESERVED_FLAGS = 0xe0;
 
-/** The CBOR of `["Encrypt0", h'', ` and of `[1, [10], `, which every AAD has (section 5.4). */
-const ENC_STRUCTURE = [0x83, ...encode('Encrypt0'), 0x40];
-const AAD_ARRAY = [0x85, 1, ...encode([ALGORITHM])];
 /** The head of a CBOR byte string. Its length, below 24 here, is added to it. */
 const BYTES = 0x40;
+/** The CBOR of `["Encrypt0", h'', ` and then of `<<[1, [10], `, as in every AAD (section 5.4). */
+const ENC_STRUCTURE = [0x83, ...encode('Encrypt0'), BYTES];
+const AAD_START = Buffer.from([...ENC_STRUCTURE, BYTES, 0x85, 1, ...encode([ALGORITHM])]);
 
 export interface ContextInputs {
   secret: Buffer;
@@ -69,7 +70,7 @@ export function readHeader(value: Buffer): CoseHeader | undefined {
 
 /** The option of a response, which has no more than a Partial IV. */
 export function writeResponseHeader(partialIv?: Buffer): Buffer {
-  return Buffer.from(partialIv ? [partialIv.length, ...partialIv] : []);
+  return partialIv ? Buffer.from([partialIv.length, ...partialIv]) : EMPTY;
 }
 
 export function partialIvOf(sequenceNumber: number): Buffer {
@@ -79,10 +80,16 @@ export function partialIvOf(sequenceNumber: number): Buffer {
 }
 
 export function additionalData({ kid, partialIv }: Binding): Buffer {
-  const array = [...AAD_ARRAY, BYTES + kid.length, ...kid, BYTES + partialIv.length, ...partialIv];
-  // There are no class I options.
-  array.push(BYTES);
-  return Buffer.from([...ENC_STRUCTURE, BYTES + array.length, ...array]);
+  const aad = Buffer.allocUnsafe(AAD_START.length + kid.length + partialIv.length + 3);
+  let offset = AAD_START.copy(aad);
+  aad[ENC_STRUCTURE.length] += aad.length - ENC_STRUCTURE.length - 1;
+  // The last field is empty, as there are no class I options.
+  for (const field of [kid, partialIv, EMPTY]) {
+    aad[offset++] = BYTES + field.length;
+    aad.set(field, offset);
+    offset += field.length;
+  }
+  return aad;
 }
 
 /** Tells the keys of one gateway apart. */
@@ -99,7 +106,7 @@ export class SecurityContext {
   readonly recipientKey: KeyObject;
   readonly commonIv: Buffer;
 
-  constructor({ secret, salt = Buffer.alloc(0), idContext, senderId, recipientId }: ContextInputs) {
+  constructor({ secret, salt = EMPTY, idContext, senderId, recipientId }: ContextInputs) {
     const derive = (id: Buffer, type: string, length: number) => {
       const info = encode([id, idContext ?? null, ALGORITHM, type, length]);
       return Buffer.from(hkdfSync('sha256', secret, salt, info, length));
@@ -109,7 +116,7 @@ export class SecurityContext {
     this.idContext = idContext;
     this.senderKey = createSecretKey(derive(senderId, 'Key', KEY_BYTES));
     this.recipientKey = createSecretKey(derive(recipientId, 'Key', KEY_BYTES));
-    this.commonIv = derive(Buffer.alloc(0), 'IV', NONCE_BYTES);
+    this.commonIv = derive(EMPTY, 'IV', NONCE_BYTES);
   }
 
   /** Section 5.2. `id` is that of whoever chose the Partial IV. */
