@@ -1,9 +1,11 @@
 /** Each contender turns a pack into bytes and back, set up as its own documentation advises. */
 import { Encoder, isNativeAccelerationEnabled } from 'cbor-x';
 import protobuf from 'protobufjs';
+import { ExiRecordReader, ExiRecordWriter } from '../dist/senml/formats/exi/stream.js';
 import { senmlLayout } from '../dist/senml/generated/layout.js';
 import { decode, encode, encodeInto } from '../dist/senml/index.js';
 import { createExificient } from './exificient.js';
+import { createWorkloads, withContentFormat } from './workloads.js';
 
 const PROTO = `syntax = "proto2";
 message Record {
@@ -43,8 +45,35 @@ function protobufjs() {
   };
 }
 
-/** By name. The first is the one that the others are compared with. */
-export const CONTENDERS = {
+/** One record at a time into bytes of its own, and back from one piece. */
+const STREAMS = {
+  exiguous: () => ({
+    toBytes: Buffer.concat,
+    encode(pack) {
+      const writer = new ExiRecordWriter();
+      return pack.map((record) => writer.write(record)).concat(writer.end());
+    },
+    decode(bytes) {
+      const pack = [];
+      const reader = new ExiRecordReader((record) => pack.push(record));
+      reader.write(bytes);
+      reader.end();
+      return pack;
+    },
+  }),
+  'JSON, a record a line': () => ({
+    toBytes: Buffer.concat,
+    encode: (pack) => pack.map((record) => Buffer.from(`${JSON.stringify(record)}\n`)),
+    decode: (bytes) =>
+      bytes
+        .toString()
+        .trimEnd()
+        .split('\n')
+        .map((line) => JSON.parse(line)),
+  }),
+};
+
+const CONTENDERS = {
   exiguous: () => ({ encode: (pack) => encode(pack), decode: (bytes) => decode(bytes) }),
   'exiguous, byte-aligned': () => ({
     encode: (pack) => encode(pack, { alignment: 'byte-aligned' }),
@@ -58,4 +87,37 @@ export const CONTENDERS = {
   // Its fastest form, though no longer plain CBOR: both ends must share the record structures.
   'cbor-x, shared records': () => cborX({ structures: [] }),
   protobufjs,
+};
+
+/** In each, the first contender is the one that the others are compared with. */
+export const GROUPS = {
+  senml() {
+    const shown = ['exificient.js', 'JSON', 'cbor-x', 'protobufjs'];
+    return { title: 'SenML packs', ...createWorkloads(), contenders: CONTENDERS, shown };
+  },
+  ct() {
+    const { workloads } = createWorkloads();
+    const source =
+      'the same packs, with a data value and its Content-Format in every fourth record';
+    const contenders = { exiguous: CONTENDERS.exiguous, JSON: json };
+    return {
+      title: 'Packs with ct',
+      source,
+      workloads: workloads.map(withContentFormat),
+      contenders,
+    };
+  },
+  stream() {
+    const workloads = createWorkloads().workloads.slice(-1);
+    return {
+      title: 'SenSML streams',
+      source: 'the packs of 1,000 readings',
+      workloads,
+      contenders: STREAMS,
+    };
+  },
+  generated: async () => ({
+    title: 'Generated codec',
+    ...(await import('./charging.js')).CHARGING,
+  }),
 };

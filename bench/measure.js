@@ -1,18 +1,29 @@
 /** A child process that holds one contender, and times it on each workload whenever it is asked. */
 import assert from 'node:assert/strict';
 import Benchmark from 'benchmark';
-import { CONTENDERS } from './contenders.js';
-import { createWorkloads } from './workloads.js';
+import { GROUPS } from './contenders.js';
 
-const name = process.argv[2];
-const { encode, decode } = CONTENDERS[name]();
+const [groupName, name] = process.argv.slice(2);
+const { contenders, workloads } = await GROUPS[groupName]();
+const { encode, decode, inputs: own, toBytes = Buffer.from } = await contenders[name]();
 
-/** Encodes every pack, and checks that it comes back. */
-function prepare({ packs }) {
-  const streams = packs.map((pack) => Buffer.from(encode(pack)));
+/** As plain data, whatever classes a contender makes. */
+const plain = (value) =>
+  JSON.parse(
+    JSON.stringify(value, (_, each) =>
+      typeof each === 'bigint'
+        ? Number(each)
+        : each instanceof Uint8Array
+          ? [...each]
+          : (each?.data ?? each),
+    ),
+  );
+
+/** Encodes every input, and checks that it comes back. */
+function prepare({ packs = own }) {
+  const streams = packs.map((pack) => toBytes(encode(pack)));
   streams.forEach((bytes, index) => {
-    const records = decode(bytes).map((record) => ({ ...record }));
-    assert.deepEqual(records, packs[index], `${name} changed a pack`);
+    assert.deepEqual(plain(decode(bytes)), plain(packs[index]), `${name} changed its input`);
   });
   return { encode: packs, decode: streams };
 }
@@ -29,7 +40,7 @@ function time(work, inputs, seconds) {
   return Math.min(...benchmark.stats.sample) / inputs.length;
 }
 
-const inputs = createWorkloads().workloads.map(prepare);
+const inputs = workloads.map(prepare);
 process.on('message', ({ workload, direction, seconds }) => {
   process.send(time({ encode, decode }[direction], inputs[workload][direction], seconds));
 });

@@ -37,9 +37,9 @@ export function summarise(contenders) {
   });
 }
 
-export function table(rows) {
+export function table(rows, textColumns = 1) {
   const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
-  const pad = (cell, column) => cell[column === 0 ? 'padEnd' : 'padStart'](widths[column]);
+  const pad = (cell, column) => cell[column < textColumns ? 'padEnd' : 'padStart'](widths[column]);
   return rows.map((row) => row.map(pad).join('   ')).join('\n');
 }
 

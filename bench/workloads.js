@@ -72,3 +72,16 @@ export function createWorkloads() {
     ],
   };
 }
+
+/** With RFC 9193's `ct`, which the schema of RFC 8428 lacks, so that the stream is not strict. */
+export function withContentFormat({ name, packs }) {
+  const withData = ({ v, ...record }) => ({
+    ...record,
+    vd: Buffer.from(`${v}`).toString('base64url'),
+    ct: '0',
+  });
+  const changed = packs.map((pack) =>
+    pack.map((record, at) => (at % 4 === 0 ? withData(record) : record)),
+  );
+  return { name, packs: JSON.parse(JSON.stringify(changed)) };
+}

@@ -11,6 +11,8 @@ import type { PackLayout } from '../src/senml/formats/exi/layout.js';
 import { SENML_SCHEMA_ID } from '../src/senml/formats/exi/options.js';
 
 const FOLDER = new URL('../src/senml/generated/', import.meta.url);
+/** Those of an ordinary reading. The non-strict codec borrows their functions. */
+const FREQUENT_LABELS = ['n', 't', 'u', 'v'];
 const ALIGNMENTS = ['bit-packed', 'byte-aligned'] as const;
 const DATATYPES = {
   string: 'string',
@@ -37,10 +39,15 @@ export const ${name}: SchemaData = ${withoutDocumentation(data)};`;
 
 /** What `exi codegen` writes, less its types and exports. Only the header tells the alignments apart. */
 function codecModule(model: Model): Source {
-  return code`import type { HeaderDefinition } from '../../runtime/definition.js';
+  return code`import { POWERS_OF_TEN } from '../../exi/datatype/double.js';
+import type { ValueTableReader } from '../../exi/tables/value-table-reader.js';
+import type { MappedValueWriter } from '../../exi/tables/value-table-writer.js';
+import type { HeaderDefinition } from '../../runtime/definition.js';
 import * as exi from '../../runtime/index.js';
+import type { CodeReader } from '../../runtime/reader.js';
+import type { CodeWriter } from '../../runtime/writer.js';
 
-${definitionsSource(model, 'ts')}
+${definitionsSource(model, 'ts', model.settings.strict ? FREQUENT_LABELS : [])}
 
 export { schema };
 export const headers: HeaderDefinition[][] = ${ALIGNMENTS.map((alignment) => headers({ ...model.options, alignment }))};`;

@@ -10,8 +10,8 @@ import { COOKIE, DISTINGUISHING_BITS } from '../exi/header/format.js';
 import { resolveTrailingBytes, type DecodeOptions as GeneralOptions } from '../exi/options.js';
 import { withinAll } from '../objects/errors.js';
 import type { FormatDefinition, SchemaDefinition } from './definition.js';
-import { ElementReader } from './element-reader.js';
-import { ElementWriter } from './element-writer.js';
+import { CarefulReader, ElementReader } from './element-reader.js';
+import { CarefulWriter, ElementWriter } from './element-writer.js';
 import { Grammar, linkFragment, linkRoots, unsupported, type Roots } from './grammar.js';
 import type { CodeReader } from './reader.js';
 import { NO_TABLES } from './values.js';
@@ -55,7 +55,8 @@ export function checkEnd(
 ): void {
   reader.align();
   const size = reader.cursor >>> 3;
-  const allowed = options === undefined ? 'error' : resolveTrailingBytes(options);
+  const isPlain = options?.trailingBytes === undefined && options?.onEnd === undefined;
+  const allowed = isPlain ? 'error' : resolveTrailingBytes(options);
   if (
     size < bytes.length &&
     allowed !== 'ignore' &&
@@ -83,23 +84,23 @@ function otherHeader(bytes: Uint8Array): ExiError {
   return error.at({ byte: start, bit: 0 });
 }
 
-/** The error of a quick attempt, as a careful one finds it again, with its path. */
-function explained(
+/** After a quick attempt has failed: the result of a careful one, or its error with the path. */
+function retry(
   error: unknown,
   careful: { path: (string | number)[] },
-  again: () => void,
+  again: () => unknown,
+  position = {},
 ): unknown {
-  // Elements are coded by recursion, so the stack may end before a raised `limits.depth` does.
-  const isOverflow = (error: unknown) =>
-    /^(Range|Internal)Error.*(stack|recursion)/.test(`${error}`);
   try {
-    if (error instanceof ExiguousError) again();
-  } catch (second) {
-    if (!isOverflow(second)) return withinAll(second, careful.path);
+    if (error instanceof ExiguousError) return again();
+    throw error;
+  } catch (last) {
+    // Elements are coded by recursion, so the stack may end before a raised `limits.depth` does.
+    if (last instanceof Error && /^(Range|Internal)Error.*(stack|recursion)/.test(`${last}`)) {
+      throw new LimitError('depth', 'the elements nest too deeply for the call stack');
+    }
+    throw locate(withinAll(last, careful.path), position);
   }
-  return error instanceof Error && isOverflow(error)
-    ? new LimitError('depth', 'the elements nest too deeply for the call stack')
-    : error;
 }
 
 export function codec(schema: () => SchemaDefinition, definition: FormatDefinition): Codec {
@@ -149,8 +150,9 @@ export function codec(schema: () => SchemaDefinition, definition: FormatDefiniti
     try {
       write(writer, value, isFragment, limits);
     } catch (error) {
-      const careful = new ElementWriter(true);
-      throw explained(error, careful, write.bind(undefined, careful, value, isFragment, limits));
+      const careful = new CarefulWriter();
+      retry(error, careful, write.bind(undefined, careful, value, isFragment, limits));
+      return careful;
     }
     if (writer.bitLength <= MAX_KEPT_BYTES * 8) spareWriter = writer;
     return writer;
@@ -165,9 +167,9 @@ export function codec(schema: () => SchemaDefinition, definition: FormatDefiniti
     try {
       value = read(reader, bytes, isFragment, limits);
     } catch (error) {
-      const careful = new ElementReader(true);
+      const careful = new CarefulReader();
       const again = read.bind(undefined, careful, bytes, isFragment, limits);
-      throw locate(explained(error, careful, again), reader.location);
+      return retry(error, careful, again, reader.location);
     }
     checkEnd(reader, bytes, options);
     if (bytes.length <= MAX_KEPT_BYTES) spareReader = reader;

@@ -12,8 +12,13 @@ import type { MappedValueWriter } from '../exi/tables/value-table-writer.js';
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
 export type Fields = Record<string, any>;
 
-/** Fields are numbered through a type's attributes, then its elements, then its simple content. */
+/**
+ * Fields are numbered through a type's attributes, then its elements, then its simple content. One
+ * whose value is undefined is absent.
+ */
 export interface Writer {
+  /** A bit for each field that the object has a key for; -1 if it has any other key. */
+  given(value: Fields): number;
   /** Writes a child of a complex type. */
   child(field: number, value: unknown): void;
   /** The items of a repeated element. */
@@ -35,15 +40,14 @@ export interface Reader {
 
 /** A simple type. */
 export interface Value {
-  write(out: Writer, field: number, value: unknown): void;
-  read(input: Reader): unknown;
+  write(out: Omit<Writer, 'given' | 'items'>, field: number, value: unknown): void;
+  /** The partition of a string is that of the field which `next` found, unless one is given. */
+  read(input: Reader, partition?: number): unknown;
 }
 
 /** How a stream keeps the strings that it has met. */
 export interface Tables {
-  /** @internal */
   writer(bounds: ValueBounds, limits: Readonly<Limits>): Pick<MappedValueWriter, 'write'>;
-  /** @internal */
   reader(bounds: ValueBounds, limits: Readonly<Limits>): Pick<ValueTableReader, 'read'>;
 }
 

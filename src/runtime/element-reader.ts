@@ -4,7 +4,7 @@ import { quote } from '../common/errors.js';
 import { displayName } from '../exi/grammar/names.js';
 import { genericKey, setKey, XSI_NIL, XSI_TYPE } from '../objects/keys.js';
 import type { Fields } from './definition.js';
-import { castsOf, ENDED, type Field, type Roots, type Type } from './grammar.js';
+import { castsOf, declares, ENDED, type Field, type Roots, type Type } from './grammar.js';
 import { CodeReader, refuse } from './reader.js';
 import type { Coder } from './values.js';
 
@@ -61,12 +61,8 @@ function valueOf(type: Type, object: Fields, children: Child[]): unknown {
 }
 
 export class ElementReader extends CodeReader {
-  /** It is whole only for a careful reader. */
+  /** It is whole only for a `CarefulReader`. */
   readonly path: (string | number)[] = [];
-
-  constructor(private readonly isCareful = false) {
-    super();
-  }
 
   /** `end` is given for a fragment. */
   document({ width, byCode }: Roots, end?: number): Fields {
@@ -76,7 +72,7 @@ export class ElementReader extends CodeReader {
       if (!step) throw refuse('a top-level element that this codec lacks');
       const { key, size } = (this.step = step);
       this.path.push(key);
-      const root = single(key, this.any());
+      const root = single(key, this.child());
       this.path.pop();
       if (end === undefined) return root;
       (children ??= []).push(root);
@@ -114,7 +110,7 @@ export class ElementReader extends CodeReader {
         if (isGathered && type.content) path.push('$children', children.length);
         path.push(key);
         if (own.max > 1 && !isGathered) path.push(earlier?.length ?? 0);
-        const child = own.isAttribute ? (own.type as Coder).read(this) : this.any();
+        const child = own.isAttribute ? (own.type as Coder).read(this) : this.child();
         while (path.length > length) path.pop();
         if (isGathered) children.push([own, child]);
         else addChild(object, own, child);
@@ -128,8 +124,7 @@ export class ElementReader extends CodeReader {
       } else if (key === '$attributes' || key === '#attribute') {
         const name = this.readName(step.uri);
         const written = displayName(name);
-        if (written === XSI_TYPE || written === XSI_NIL || type.attributeNames.has(written))
-          throw refuse();
+        if (written === XSI_TYPE || written === XSI_NIL || declares(type, name)) throw refuse();
         const text = this.readUndeclared(name);
         addAttribute(genericKey(name), text);
       } else if (key === '#type' && Object.keys(object).length === 0) {
@@ -153,9 +148,10 @@ export class ElementReader extends CodeReader {
     if (type.abstract) throw refuse('an element of an abstract type');
     return valueOf(type, object, children);
   }
+}
 
-  private any(): unknown {
-    if (!this.isCareful) return this.child();
+export class CarefulReader extends ElementReader {
+  override child(): unknown {
     this.enter();
     return this.close({});
   }

@@ -37,11 +37,17 @@ import {
   type Counted,
   type KeyLayout,
 } from '../objects/keys.js';
-import type { CastDefinition, Fields, FragmentDefinition, LayoutDefinition } from './definition.js';
+import type {
+  CastDefinition,
+  Fields,
+  FragmentDefinition,
+  LayoutDefinition,
+  Writer,
+} from './definition.js';
 import {
   castsOf,
+  declares,
   ENDED,
-  owns,
   type Field,
   type Roots,
   type State,
@@ -66,6 +72,9 @@ const CHECKS: Record<string, (facets: never, value: unknown) => unknown> = {
 };
 /** What only the run-time mapping writes. */
 const GENERAL_KEYS = ['$any', '$text', '$namespaces', '$prefixes'];
+
+/** Within a for-in loop, V8 drops this test where it can, but not that of `Object.hasOwn`. */
+const { hasOwnProperty } = Object.prototype;
 
 function checked(coder: Coder, value: unknown): unknown {
   return coder.check ? coder.check(value) : CHECKS[coder.kind](coder.facets as never, value);
@@ -108,13 +117,9 @@ function checkKeys({ layout, elements, fields }: Type, children: readonly Child[
   checkLayout(expand(layout ?? ['sequence', ...elements.map(({ index }) => index)]), counts, false);
 }
 
-export class ElementWriter extends CodeWriter {
-  /** It is whole only for a careful writer. */
+export class ElementWriter extends CodeWriter implements Writer {
+  /** It is whole only for a `CarefulWriter`. */
   readonly path: (string | number)[] = [];
-
-  constructor(private readonly isCareful = false) {
-    super();
-  }
 
   /** `fragment` is given for a fragment. */
   document(document: unknown, roots: Roots, fragment?: FragmentDefinition): void {
@@ -145,20 +150,89 @@ export class ElementWriter extends CodeWriter {
     this.align();
   }
 
+  given(value: Fields): number {
+    const { byKey, fields, recent } = this.type;
+    const keys = Object.keys(value ?? {});
+    let given = 0;
+    for (let at = 0; at < keys.length; at++) {
+      const key = keys[at];
+      let field: Field | undefined = recent[at];
+      if (field === undefined || field.key !== key) {
+        field = key === '$value' ? fields[byKey.size] : byKey.get(key);
+        if (field === undefined) return -1;
+        recent[at] = field;
+      }
+      given |= 1 << field.index;
+    }
+    return given;
+  }
+
+  items(list: unknown = []): readonly unknown[] {
+    if (Array.isArray(list) && !list.includes(undefined)) return list;
+    throw misfit();
+  }
+
   field(index: number, value: unknown): void {
-    const { type, field: parent } = this.opened[this.depth - 1];
-    const field = type!.fields[index];
-    if (field.key === '$value') return this.content((parent!.value ?? field.type) as Coder, value);
+    if (value === undefined) return;
     const step = this.step.byField[index];
     if (step === undefined) throw misfit();
+    const field = step.field!;
     if (field.isAttribute) this.attribute(field, value);
-    else this.inside(this.follow(step), value);
+    else if (step.size > 0) this.inside(this.follow(step), value);
+    else this.content(field.type as Coder, value);
   }
 
   element(value: unknown): void {
     const parent = this.opened[this.depth - 1];
+    if (!parent.type!.isPlain || !this.sorted(parent.type!, value as Fields))
+      this.unusual(parent, value);
+  }
+
+  /** Writes each key as it comes. Nothing can be taken back, so one out of turn fails the quick way. */
+  protected override inside(parent: Step, value: unknown): void {
+    const { type } = parent;
+    if (type === undefined || type.isOrdered !== true || this.depth >= this.limits.depth)
+      return super.inside(parent, value);
+    const first = (this.step = parent.inner!);
+    this.depth++;
+    for (const key in value as Fields) {
+      if (!hasOwnProperty.call(value, key)) continue;
+      const item = (value as Fields)[key];
+      const last = this.step;
+      let step: Step | undefined = last.follower;
+      if (step.key !== key || step === last) {
+        step = last.byField[type.byKey.get(key)?.index ?? -1];
+        if (step !== undefined) last.follower = step;
+        else if (
+          item === undefined ||
+          (Array.isArray(item) && item.length === 0 && (type.byKey.get(key)?.max ?? 1) > 1)
+        )
+          continue;
+        else {
+          type.isOrdered = false;
+          throw misfit();
+        }
+      }
+      const field = step.field!;
+      if (step.counts !== false || field.max !== 1 || item === undefined) this.some(field, item);
+      else if (typeof field.type !== 'function') field.type.write(this, step.index, item);
+      else {
+        this.put(step.bits, step.width + this.owed);
+        this.owed = 0;
+        this.inside(step, item);
+      }
+    }
+    if (this.step === first && (value as Fields)?.constructor !== Object) {
+      this.depth--;
+      return super.inside(parent, value);
+    }
+    this.endCode();
+    this.depth--;
+    this.step = parent;
+  }
+
+  protected unusual(parent: Step, value: unknown): void {
     const type = parent.type!;
-    if (type.isPlain && !this.isCareful && this.plain(type, value as Fields)) return;
     const isGeneric = type.content === 'generic';
     const isFields =
       typeof value === 'object' &&
@@ -172,38 +246,24 @@ export class ElementWriter extends CodeWriter {
     this.end();
   }
 
-  protected override inside(step: Step, value: unknown): void {
-    if (!this.isCareful) return super.inside(step, value);
-    this.enter(step);
-    this.element(value);
-  }
-
-  /** What a generated `write` does, for a type that has none. False, with nothing written, for an unusual object. */
-  private plain({ fields, byKey }: Type, value: Fields): boolean {
+  /** For keys in any order. False, with nothing written, for an unusual object. */
+  private sorted({ fields, byKey }: Type, value: Fields): boolean {
     const slots = new Array<unknown>(fields.length);
-    let first = fields.length;
-    let last = -1;
-    let index = -1;
-    for (const key in value) {
-      if (!owns(value, key)) continue;
-      // Keys mostly come in schema order.
-      if (++index === fields.length || fields[index].key !== key)
-        index = byKey.get(key)?.index ?? -1;
-      if (index < 0) return false;
-      slots[index] = value[key];
-      if (index < first) first = index;
-      if (index > last) last = index;
+    for (const key of Object.keys(value ?? {})) {
+      const field = byKey.get(key);
+      if (field === undefined) return false;
+      slots[field.index] = value[key];
     }
-    for (index = first; index <= last; index++) {
-      const item = slots[index];
-      if (item === undefined) continue;
-      const field = fields[index];
-      if (field.max === 1) this.one(field, item);
-      else for (const each of this.items(item)) this.one(field, each);
-    }
+    for (const field of fields)
+      if (slots[field.index] !== undefined) this.some(field, slots[field.index]);
     if (this.step.index < 0) return false;
     this.close(value);
     return true;
+  }
+
+  private some(field: Field, value: unknown): void {
+    if (field.max === 1) this.one(field, value);
+    else for (const item of this.items(value)) this.one(field, item);
   }
 
   private one({ type, index }: Field, value: unknown): void {
@@ -275,8 +335,7 @@ export class ElementWriter extends CodeWriter {
 
   /** Writes xsi:type. */
   private cast(field: Field, key: unknown): CastDefinition {
-    const { grammar } = this.format;
-    const casts = castsOf(grammar, field);
+    const casts = castsOf(this.format.grammar, field);
     if (casts.length === 0 && key !== undefined)
       throw refuse('$type where no other type can stand');
     const cast = casts.find(([own]) => own === key);
@@ -286,8 +345,7 @@ export class ElementWriter extends CodeWriter {
         casts.map(([own]) => own),
       );
     this.escape('type', 'xsi:type');
-    const { uri, local } = grammar.names.all[cast[1]];
-    this.name(uri, local);
+    this.names.writeDeclared(this, cast[1]);
     return cast;
   }
 
@@ -302,7 +360,7 @@ export class ElementWriter extends CodeWriter {
       const isNotNil = written === XSI_NIL && value === 'false';
       if (
         taken.has(written) ||
-        type.attributeNames.has(written) ||
+        declares(type, name) ||
         (!isNotNil && (written === XSI_NIL || written === XSI_TYPE))
       ) {
         throw refuse(`${quote(key)} in $attributes`);
@@ -396,5 +454,12 @@ export class ElementWriter extends CodeWriter {
     const result = action();
     this.path.length = length;
     return result;
+  }
+}
+
+export class CarefulWriter extends ElementWriter {
+  protected override inside(step: Step, value: unknown): void {
+    this.enter(step);
+    this.unusual(step, value);
   }
 }

@@ -1,9 +1,8 @@
 /** A module's definitions, linked into tables as streams first reach them. */
 
 import { ExiError } from '../common/errors.js';
-import type { Limits } from '../common/limits.js';
-import { compareText, displayName, type DeclaredNames, type Name } from '../exi/grammar/names.js';
-import { NameTable } from '../exi/tables/name-table.js';
+import type { QName } from '../exi/events.js';
+import { compareText } from '../exi/grammar/names.js';
 import type { ValueBounds } from '../exi/tables/value-bounds.js';
 import type {
   Complex,
@@ -25,12 +24,8 @@ const VALUE_SIZE = 16;
 /** With the codes around it, a longer one might not fit the one word that is read or written. */
 const MAX_QUICK_WIDTH = 8;
 
-const { hasOwnProperty } = Object.prototype;
-
-/** Within a for-in loop, V8 drops this test where it can, but not that of `Object.hasOwn`. */
-export function owns(object: object, key: string): boolean {
-  return hasOwnProperty.call(object, key);
-}
+/** For a field that `begin` sets. One that the constructor leaves out is slower to reach. */
+export const UNSET = undefined as never;
 
 export function unsupported(what: string, general: 'encodeObject' | 'decodeObject'): ExiError {
   const reason = `${what}, which generated codecs leave to ${general} of exiguous/objects`;
@@ -111,6 +106,8 @@ export class Step {
   inner: Step | undefined = undefined;
   write: ComplexDefinition['write'] = undefined;
   read: ComplexDefinition['read'] = undefined;
+  /** The step that a writer last took from here. */
+  follower: Step = this;
 
   constructor(
     readonly key: string,
@@ -158,12 +155,15 @@ export interface Type extends Omit<ComplexDefinition, 'attributes' | 'elements' 
   readonly elements: readonly Field[];
   /** Attributes and elements. */
   readonly byKey: ReadonlyMap<string, Field>;
-  readonly attributeNames: ReadonlySet<string>;
   readonly states: readonly State[];
   readonly isAll: boolean;
   /** Its keys are attributes and elements in one order, with short codes. */
   readonly isPlain: boolean;
+  /** It is plain, has no generated `write`, and its objects so far had their keys in that order. */
+  isOrdered: boolean;
   readonly mayLackArrays: boolean;
+  /** What was at each place among the keys of the last object. */
+  readonly recent: Field[];
 }
 
 export interface Roots {
@@ -187,7 +187,6 @@ export class Grammar {
   readonly definition: SchemaDefinition;
   private readonly types = new Map<Value | Complex, Type>();
   private readonly simple: readonly State[];
-  private declared: (DeclaredNames & { all: Name[] }) | undefined = undefined;
 
   constructor(
     define: () => SchemaDefinition,
@@ -195,23 +194,6 @@ export class Grammar {
   ) {
     this.definition = define();
     this.simple = this.link(this.definition.simple, [], false);
-  }
-
-  /** As much of the engine's as a name table reads, and all names by their numbers. */
-  get names(): DeclaredNames & { all: Name[] } {
-    if (this.declared) return this.declared;
-    const all: Name[] = [];
-    const namespaces = this.definition.names!.map(([uri, given], id) => {
-      // A number is no XML name, so it stands for one that is not known.
-      const locals =
-        typeof given === 'number' ? Array.from({ length: given }, (_, at) => `${at}`) : given;
-      const names = locals.map(
-        (local, localId) => (all[all.length] = { uri, local, localId, id: all.length }),
-      );
-      return { uri, id, names, byLocal: new Map(names.map((name) => [name.local, name])) };
-    });
-    const byUri = new Map(namespaces.map((namespace) => [namespace.uri, namespace]));
-    return (this.declared = { namespaces, byUri, count: all.length, all } as never);
   }
 
   /** Where the element of this step starts. */
@@ -246,39 +228,18 @@ export class Grammar {
       isAll ||
       states.some(({ bits }) => bits > MAX_QUICK_WIDTH)
     );
-    const attributeNames = new Set(attributes.map(displayName));
-    type = {
-      ...definition,
-      fields,
+    // One shape for all, which V8 reads faster than that of a spread.
+    const { mixed, write, read } = definition;
+    // prettier-ignore
+    type = { content, mixed, abstract, value, layout, write, read, fields,
       attributes,
       elements,
       byKey,
-      attributeNames,
       states,
       isAll,
-      isPlain,
-      mayLackArrays,
-    };
+      isPlain, isOrdered: isPlain && !write, mayLackArrays, recent: [] };
     this.types.set(source, type);
     return type;
-  }
-
-  /** For one stream. Only xsi:type and attributes that no type declares need it. */
-  createNames(limits: Readonly<Limits>): NameTable {
-    return new NameTable(this.names, limits);
-  }
-
-  /**
-   * For an attribute that its type does not declare, which shares a partition with the fields of
-   * its name. It is -1 unless the name is known, and known to have a plain string for its value.
-   */
-  partitionOf({ id, uri }: Name): number {
-    const { names, partitions = [], typedAttributes } = this.definition;
-    const namespace = this.names.byUri.get(uri);
-    if (typedAttributes?.includes(id) || (namespace && typeof names![namespace.id][1] === 'number'))
-      return -1;
-    const known = partitions.indexOf(id);
-    return known < 0 ? partitions.length + id : known;
   }
 
   private link(
@@ -357,4 +318,8 @@ export function linkFragment({ document, fragment, casts = [] }: SchemaDefinitio
   const codes = [...fragment.codes];
   for (let code = 0; code < fragment.end; code++) if (!gaps.has(code)) codes.push(code);
   return linkRoots({ width: fragment.width, elements: [...fragment.elements, ...sorted], codes });
+}
+
+export function declares({ attributes }: Type, { uri, local }: QName): boolean {
+  return attributes.some((field) => field.local === local && field.uri === uri);
 }

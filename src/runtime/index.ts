@@ -25,7 +25,6 @@ export {
   tables,
 } from './values.js';
 
-export { owns } from './grammar.js';
 export { setKey } from '../objects/keys.js';
 
 type KeysOf<Union> = Union extends unknown ? keyof Union : never;

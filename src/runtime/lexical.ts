@@ -26,7 +26,9 @@ class LexicalValue implements Coder {
   write(out: CodeWriter, field: number, value: unknown): void {
     // An element that is nil, cast or empty has other codes.
     const isUsual =
-      typeof value === 'object' ? Array.isArray(value) && value.length > 0 : value !== '';
+      typeof value === 'object'
+        ? Array.isArray(value) && value.length > 0
+        : value !== '' && value !== undefined;
     if (!isUsual) return out.field(field, value);
     out.event(field);
     this.put(out, this.check(value));
@@ -51,9 +53,9 @@ class LexicalValue implements Coder {
     return isValue ? parseValue(this.facets, '', DEFAULT_LIMITS) : undefined;
   }
 
-  read(input: CodeReader): unknown {
+  read(input: CodeReader, partition = input.partition): unknown {
     const source = { reader: input, values: input.values as never, partialList: undefined };
-    const text = this.datatype.read(source, input.partition);
+    const text = this.datatype.read(source, partition);
     const value = parseValue(this.facets, text, input.limits);
     if (value === undefined) throw refuseStream(`the untyped value ${quote(text)}`);
     input.size += text.length + (Array.isArray(value) ? value.length * ITEM_SIZE : 0);

@@ -1,6 +1,6 @@
 /** Bits to objects: what generated functions call. They take the common case, and keep no path. */
 
-import { quote, type ExiError } from '../common/errors.js';
+import type { ExiError } from '../common/errors.js';
 import {
   AMPLIFICATION_GRACE,
   DEFAULT_LIMITS,
@@ -9,23 +9,21 @@ import {
 } from '../common/limits.js';
 import { createStack } from '../common/stack.js';
 import { BitReader } from '../exi/channel/bit-reader.js';
-import type { Name } from '../exi/grammar/names.js';
 import { COOKIE } from '../exi/header/format.js';
-import { readLocalName, readUri } from '../exi/tables/name-reader.js';
-import type { NameTable } from '../exi/tables/name-table.js';
 import type { Fields, HeaderDefinition, Reader, Tables } from './definition.js';
-import { count, unsupported, type Format, type Step } from './grammar.js';
+import { count, UNSET, unsupported, type Format, type Step, type Type } from './grammar.js';
+import { Names, type Name } from './names.js';
 
 export function refuse(what = 'undeclared content or a wildcard element'): ExiError {
   return unsupported(`the stream is damaged or has ${what}`, 'decodeObject');
 }
 
 export abstract class CodeReader extends BitReader implements Reader {
-  values!: ReturnType<Tables['reader']>;
-  step!: Step;
+  values: ReturnType<Tables['reader']> = UNSET;
+  step: Step = UNSET;
   /** Output that the meter has not seen. It is shown when that passes `unmetered`. */
   size = 0;
-  protected format!: Format;
+  protected format: Format = UNSET;
   /** The step that started each open element. */
   protected readonly opened = createStack<Step>();
   protected depth = 0;
@@ -34,7 +32,7 @@ export abstract class CodeReader extends BitReader implements Reader {
   /** The width of the end of a simple element, which is read with the next code. */
   private owed = 0;
   private readonly counters: number[][] = [];
-  private names: NameTable | undefined = undefined;
+  private names: Names | undefined = undefined;
 
   constructor() {
     super(new Uint8Array(0), DEFAULT_LIMITS);
@@ -42,6 +40,11 @@ export abstract class CodeReader extends BitReader implements Reader {
 
   /** Goes on from wherever `next` stopped, to the end of the element. Returns its value. */
   protected abstract rest(value: Fields): unknown;
+
+  /** Of the innermost open element. */
+  get type(): Type {
+    return this.opened[this.depth - 1].type!;
+  }
 
   get partition(): number {
     const { partition } = this.step;
@@ -61,14 +64,14 @@ export abstract class CodeReader extends BitReader implements Reader {
     return true;
   }
 
-  /** Starts the body, on a reader that is new or that finished its last one. */
+  /** Starts a body. One that was left unfinished may have left its counters. */
   begin(format: Format): void {
     const { limits } = this;
     this.values = format.tables.reader(format, limits);
     this.format = format;
     this.byteAligned = format.grammar.byteAligned;
     this.names = this.meter = undefined;
-    this.size = 0;
+    this.size = this.depth = this.owed = 0;
     this.unmetered = Math.min(limits.outputSize, AMPLIFICATION_GRACE);
   }
 
@@ -96,8 +99,12 @@ export abstract class CodeReader extends BitReader implements Reader {
 
   close(value: Fields): unknown {
     const result = this.step.key === '$end' ? value : this.rest(value);
-    this.step = this.opened[--this.depth];
+    this.leave();
     return result;
+  }
+
+  leave(): void {
+    this.step = this.opened[--this.depth];
   }
 
   /** Sees each Float that is past the safe integers, or not a number. It began at the bit `start`. */
@@ -124,7 +131,7 @@ export abstract class CodeReader extends BitReader implements Reader {
       return (this.step = steps[code].counts ? this.count(steps[code]) : steps[code]);
     }
     if (code > steps.length || (escapeWidth < 0 && this.format.grammar.definition.strict)) {
-      throw this.error('invalid-event-code', `the event code ${code} stands for nothing here`);
+      throw this.error('invalid-event-code', `no event has the code ${code}`);
     }
     const step = escapeWidth >= 0 && escapeSteps[this.readBits(escapeWidth)];
     if (!step) throw refuse();
@@ -132,18 +139,13 @@ export abstract class CodeReader extends BitReader implements Reader {
   }
 
   protected readName(uri: string | undefined): Name {
-    const names = (this.names ??= this.format.grammar.createNames(this.limits));
-    return readLocalName(
-      this,
-      names,
-      uri === undefined ? readUri(this, names) : names.findUri(uri)!,
-    );
+    return (this.names ??= new Names(this.format.grammar.definition, this.limits)).read(this, uri);
   }
 
   /** The value of an attribute that its type does not declare. */
   protected readUndeclared(name: Name): string {
-    const partition = this.format.grammar.partitionOf(name);
-    if (partition < 0) throw refuse(`an undeclared attribute of ${quote(name.uri)}`);
+    const { partition } = name;
+    if (partition < 0) throw refuse();
     const text = this.values.read(this, partition);
     this.size += name.local.length + name.uri.length + text.length;
     return text;

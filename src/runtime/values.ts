@@ -16,7 +16,6 @@ import type { Tables, Value } from './definition.js';
 import { refuse, type CodeReader } from './reader.js';
 import type { CodeWriter } from './writer.js';
 
-/** @internal */
 export interface Coder extends Value {
   /** These two choose the check of `objects`, unless it has its own. */
   readonly kind: string;
@@ -72,13 +71,12 @@ class IntegerValue implements Coder {
   }
 
   write(out: CodeWriter, field: number, value: unknown): void {
-    if (
-      typeof value !== 'number' ||
-      !(value >= this.min && value <= this.max) ||
-      Math.floor(value) !== value
-    ) {
-      return out.field(field, value);
-    }
+    const isValid =
+      typeof value === 'number' &&
+      value >= this.min &&
+      value <= this.max &&
+      Math.floor(value) === value;
+    if (!isValid) return out.field(field, value);
     out.event(field);
     this.put(out, value);
   }
@@ -93,7 +91,7 @@ class IntegerValue implements Coder {
     if (this.width < 0) {
       const value = this.signed === true ? input.readBigInteger() : input.readBigUnsigned();
       if (typeof value === 'number') return value;
-      throw refuse('an integer past 2^53 for a number');
+      throw refuse('too large an integer');
     }
     const value = this.min + input.readBits(this.width);
     if (value <= this.max) return value;
@@ -116,19 +114,16 @@ class BigIntegerValue implements Coder {
 
   write(out: CodeWriter, field: number, value: unknown): void {
     const number = typeof value === 'bigint' ? Number(value) : value;
-    if (
-      typeof number !== 'number' ||
-      !(number >= this.min && number <= this.max) ||
-      Math.floor(number) !== number
-    ) {
-      return out.field(field, value);
-    }
+    const isValid =
+      Number.isInteger(number) && (number as number) >= this.min && (number as number) <= this.max;
+    if (!isValid) return out.field(field, value);
     out.event(field);
-    this.put(out, number);
+    this.put(out, value as Whole);
   }
 
   put(out: CodeWriter, value: Whole): void {
-    const whole = typeof value === 'number' ? value : toWhole(`${value}`, out.limits);
+    const number = Number(value);
+    const whole = Number.isSafeInteger(number) ? number : toWhole(`${value}`, out.limits);
     if (this.signed) writeWhole(out, whole);
     else writeUnsignedWhole(out, whole);
   }
@@ -143,9 +138,10 @@ class BooleanValue implements Coder {
   readonly facets = {};
 
   write(out: CodeWriter, field: number, value: unknown): void {
-    if (typeof value !== 'boolean') return out.field(field, value);
+    const isValid = typeof value === 'boolean';
+    if (!isValid) return out.field(field, value);
     out.event(field);
-    out.writeBoolean(value);
+    this.put(out, value);
   }
 
   put(out: CodeWriter, value: boolean): void {
@@ -159,19 +155,19 @@ class BooleanValue implements Coder {
 
 class FloatValue implements Coder {
   readonly kind = 'float';
+  readonly facets = this;
 
-  constructor(readonly facets: { readonly bounds: BoundsData | undefined }) {}
+  constructor(readonly bounds: BoundsData | undefined) {}
 
   write(out: CodeWriter, field: number, value: unknown): void {
-    if (typeof value !== 'number' || value - value !== 0 || this.facets.bounds !== undefined) {
-      return out.field(field, value);
-    }
+    const isValid = typeof value === 'number' && value - value === 0 && this.bounds === undefined;
+    if (!isValid) return out.field(field, value);
     out.event(field);
-    writeDouble(out, value);
+    this.put(out, value);
   }
 
   put(out: CodeWriter, value: number): void {
-    if (Number.isFinite(value)) return writeDouble(out, value);
+    if (value - value === 0) return writeDouble(out, value);
     out.writeInteger(Math.sign(value) || 0);
     out.writeInteger(SPECIAL_EXPONENT);
   }
@@ -201,14 +197,12 @@ class StringValue implements Coder {
   }
 
   write(out: CodeWriter, field: number, value: unknown): void {
-    if (
-      typeof value !== 'string' ||
-      value.length < this.shortest ||
-      value.length > this.longest ||
-      (this.whiteSpace !== undefined && /\s/.test(value))
-    ) {
-      return out.field(field, value);
-    }
+    const isValid =
+      typeof value === 'string' &&
+      value.length >= this.shortest &&
+      value.length <= this.longest &&
+      (this.whiteSpace === undefined || !/\s/.test(value));
+    if (!isValid) return out.field(field, value);
     out.event(field);
     this.put(out, value);
   }
@@ -221,8 +215,8 @@ class StringValue implements Coder {
     return '';
   }
 
-  read(input: CodeReader): string {
-    const text = input.values.read(input, input.partition, this.characters);
+  read(input: CodeReader, partition = input.partition): string {
+    const text = input.values.read(input, partition, this.characters);
     input.size += text.length;
     return text;
   }
@@ -239,13 +233,9 @@ class BinaryValue implements Coder {
   }
 
   write(out: CodeWriter, field: number, value: unknown): void {
-    if (
-      !(value instanceof Uint8Array) ||
-      value.length < this.shortest ||
-      value.length > this.longest
-    ) {
-      return out.field(field, value);
-    }
+    const isValid =
+      value instanceof Uint8Array && value.length >= this.shortest && value.length <= this.longest;
+    if (!isValid) return out.field(field, value);
     out.event(field);
     this.put(out, value);
   }
@@ -305,7 +295,7 @@ class EnumerationValue implements Coder {
 export const integer = (bounds: Bounds<number>): Value => new IntegerValue(bounds);
 export const bigInteger = (bounds: Partial<Bounds<bigint>>): Value => new BigIntegerValue(bounds);
 export const boolean = (): Value => new BooleanValue();
-export const float = (bounds?: BoundsData): Value => new FloatValue({ bounds });
+export const float = (bounds?: BoundsData): Value => new FloatValue(bounds);
 export const string = (facets: StringFacets = {}): Value => new StringValue(facets);
 export const characters = (sorted: string): Characters => new CharacterSet(sorted);
 export const binary = (facets: Lengths = {}): Value => new BinaryValue(facets);
@@ -321,7 +311,6 @@ export const tables: Tables = {
   reader: (bounds, limits) => new ValueTableReader(bounds, limits),
 };
 
-/** @internal */
 export const NO_TABLES: Tables = {
   writer: (_, limits) => ({
     write: (writer, _, value, characters) => writeLiteral(writer, value, characters, limits),

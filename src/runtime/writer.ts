@@ -1,40 +1,45 @@
 /** Objects to bits: what generated functions call. They take the common case, and keep no path. */
 
-import { ExiError, quote, ValidationError } from '../common/errors.js';
+import { ExiError } from '../common/errors.js';
 import { DEFAULT_LIMITS, limitExceeded, type Limits } from '../common/limits.js';
 import { createStack } from '../common/stack.js';
 import { BitWriter } from '../exi/channel/bit-writer.js';
 import { COOKIE } from '../exi/header/format.js';
-import type { NameTable } from '../exi/tables/name-table.js';
-import { writeLocalName, writeUri } from '../exi/tables/name-writer.js';
 import type { Escapes, Fields, HeaderDefinition, Tables, Writer } from './definition.js';
-import { count, unsupported, type Format, type Step } from './grammar.js';
+import { count, UNSET, unsupported, type Format, type Step, type Type } from './grammar.js';
+import { Names } from './names.js';
 
 /** Stands in until the careful way finds the cause. */
 export function misfit(): Error {
-  return new ValidationError('unexpected-content', 'the keys do not fit the schema');
+  return new ExiError('not-in-schema', 'a key cannot come here');
 }
 
 export function refuse(what: string): Error {
   return unsupported(`the object has ${what}`, 'encodeObject');
 }
 
-export abstract class CodeWriter extends BitWriter implements Writer {
-  values!: ReturnType<Tables['writer']>;
+/** `Writer` also has `given` and `items`, which the package's own codecs do without. */
+export abstract class CodeWriter extends BitWriter {
+  values: ReturnType<Tables['writer']> = UNSET;
   limits = DEFAULT_LIMITS;
-  step!: Step;
-  protected format!: Format;
+  step: Step = UNSET;
+  protected format: Format = UNSET;
   /** The step that started each open element. */
   protected readonly opened = createStack<Step>();
   protected depth = 0;
   /** The width of the end of a simple element, which goes out with the next code. */
-  private owed = 0;
+  protected owed = 0;
   private readonly counters: number[][] = [];
-  private names: NameTable | undefined = undefined;
+  private table: Names | undefined = undefined;
 
   /** Writes a value that is not plainly valid, or throws. */
   abstract field(index: number, value: unknown): void;
   abstract element(value: unknown): void;
+
+  /** Of the innermost open element. */
+  get type(): Type {
+    return this.opened[this.depth - 1].type!;
+  }
 
   get partition(): number {
     const { partition } = this.step;
@@ -52,7 +57,7 @@ export abstract class CodeWriter extends BitWriter implements Writer {
     this.values = format.tables.writer(format, limits);
     this.format = format;
     this.limits = limits;
-    this.names = undefined;
+    this.table = undefined;
     this.depth = this.owed = 0;
     if (includeCookie) for (const byte of COOKIE) this.put(byte, 8);
     const bytes = header[0];
@@ -74,24 +79,25 @@ export abstract class CodeWriter extends BitWriter implements Writer {
   }
 
   child(field: number, value: unknown): void {
+    if (value === undefined) return;
     this.event(field);
     this.inside(this.step, value);
   }
 
-  items(list: unknown): readonly unknown[] {
-    if (Array.isArray(list)) return list;
-    throw misfit();
+  close(value: unknown): void {
+    // Nothing may have shown yet that it is an object at all.
+    if (this.step.index < 0 && (value as Fields)?.constructor !== Object)
+      return this.element(value);
+    this.endCode();
+    this.leave();
   }
 
-  close(value: unknown): void {
-    const { step } = this;
-    // Nothing has shown yet that it is an object at all.
-    if (step.index < 0) return this.element(value);
-    const { end } = step.next;
+  protected endCode(): void {
+    const { end } = this.step.next;
     if (end === undefined) throw misfit();
     this.put(end.bits, end.width + this.owed);
     if (end.counts !== false) this.count(end);
-    this.leave();
+    this.owed = 0;
   }
 
   /** Writes the element that `step` has started. */
@@ -99,7 +105,7 @@ export abstract class CodeWriter extends BitWriter implements Writer {
     this.enter(step);
     const { write } = step;
     if (write === undefined) this.element(value);
-    else write(this, value as Fields);
+    else write(this as this & Writer, value as Fields);
   }
 
   protected enter(step: Step): void {
@@ -124,7 +130,7 @@ export abstract class CodeWriter extends BitWriter implements Writer {
   protected escape(event: keyof Escapes, what: string): void {
     const { escapes, steps } = this.step.next;
     const second = escapes[event];
-    if (!second) throw new ExiError('not-in-schema', `strict mode cannot carry ${what} here`);
+    if (!second) throw new ExiError('not-in-schema', `strict mode cannot carry ${what}`);
     this.code(steps.length);
     this.writeBits(second[0], second[1]);
   }
@@ -135,21 +141,13 @@ export abstract class CodeWriter extends BitWriter implements Writer {
     const wildcard = state.wildcards.get(uri) ?? state.wildcards.get(undefined);
     if (wildcard) this.follow(wildcard);
     else this.escape('attribute', 'an undeclared attribute');
-    const partition = this.format.grammar.partitionOf(
-      this.name(uri, local, wildcard?.uri !== undefined),
-    );
-    if (partition < 0) throw refuse(`the undeclared attribute ${quote(local)}`);
+    const { partition } = this.names.write(this, uri, local, wildcard?.uri !== undefined);
+    if (partition < 0) throw refuse('an undeclared attribute');
     this.values.write(this, partition, text);
   }
 
-  protected name(uri: string, local: string, hasUri = false) {
-    const names = (this.names ??= this.format.grammar.createNames(this.limits));
-    return writeLocalName(
-      this,
-      names,
-      hasUri ? names.findUri(uri)! : writeUri(this, names, uri),
-      local,
-    );
+  protected get names(): Names {
+    return (this.table ??= new Names(this.format.grammar.definition, this.limits));
   }
 
   private code(code: number): void {
@@ -162,7 +160,7 @@ export abstract class CodeWriter extends BitWriter implements Writer {
     return count(step, (this.counters[this.depth] ??= []));
   }
 
-  private leave(): void {
+  leave(): void {
     this.owed = 0;
     this.step = this.opened[--this.depth];
   }

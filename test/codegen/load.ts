@@ -14,3 +14,13 @@ export function loadCodec(options, roots?) {
   const [{ text }] = generateModule(buildModel(options, roots), { name: 'codec', language: 'js' });
   return runModule(text);
 }
+
+/** With so many fields that its module has no `write` functions. */
+export function enlarged(xsd) {
+  const fields = Array.from(
+    { length: 201 },
+    (_, at) => `<xs:element name="f${at}" type="xs:int"/>`,
+  );
+  const filler = `<xs:element name="filler"><xs:complexType><xs:sequence>${fields.join('')}</xs:sequence></xs:complexType></xs:element>`;
+  return xsd.replace('</xs:schema>', `${filler}</xs:schema>`);
+}

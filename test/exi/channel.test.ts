@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { DEFAULT_LIMITS } from '../../src/common/limits.js';
-import { BitReader } from '../../src/exi/channel/bit-reader.js';
+import { ChunkReader } from '../../src/exi/channel/bit-reader.js';
 import { BitWriter } from '../../src/exi/channel/bit-writer.js';
 import { CharacterSet } from '../../src/exi/channel/character-set.js';
 import { bitWidth, codePointLength } from '../../src/exi/channel/widths.js';
@@ -16,7 +16,7 @@ function written(write, byteAligned = false) {
 }
 
 function readerOf(bytes, byteAligned = false, limits = {}) {
-  const reader = new BitReader(Uint8Array.from(bytes), { ...DEFAULT_LIMITS, ...limits });
+  const reader = new ChunkReader(Uint8Array.from(bytes), { ...DEFAULT_LIMITS, ...limits });
   reader.byteAligned = byteAligned;
   return reader;
 }

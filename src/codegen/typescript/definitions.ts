@@ -20,10 +20,11 @@ import type {
   Value,
 } from '../model/model.js';
 import { isStraight, readMethod, writeMethod, type Identifiers } from './functions.js';
+import { inlineMethods } from './inline.js';
 import { code, join, Scope, type Source } from './source.js';
 
 const OWN_NAMES =
-  'exi schema codec encode encodeInto encodeFragment decode decodeFragment out input value key item';
+  'exi schema codec encode encodeInto encodeFragment decode decodeFragment out input value given item';
 const EVENT_KEYS = {
   value: '$value',
   text: '$text',
@@ -189,6 +190,7 @@ export class Definitions implements Identifiers {
   constructor(
     private readonly model: Model,
     readonly typed: (annotation: Source) => Source,
+    private readonly frequent?: readonly string[],
   ) {}
 
   /** All up to and with the function `schema`. */
@@ -231,7 +233,6 @@ export class Definitions implements Identifiers {
   private complex(type: Type): Source {
     const { shape, attributes, elements, structure } = type;
     const numbers = new Map([...attributes, ...elements, 'value'].map((field, at) => [field, at]));
-    const hasCode = isStraight(type);
     const some = (items: readonly unknown[]) => (items.length > 0 ? items : undefined);
     const definition = {
       content:
@@ -252,10 +253,22 @@ export class Definitions implements Identifiers {
       value: type.value && this.value(type.value),
       layout: structure && !isPlainSequence(structure) ? layoutOf(structure, numbers) : undefined,
       states: type.states.map((state) => this.state(state, state.productions, numbers)),
-      write: hasCode && this.writesByCode ? writeMethod(type, this) : undefined,
-      read: hasCode ? readMethod(type, this) : undefined,
+      ...this.methods(type),
     };
     return code`function ${this.type(type)}()${this.typed(code`exi.ComplexDefinition`)} {\n  return ${definition};\n}`;
+  }
+
+  private methods(type: Type): object | undefined {
+    const { frequent } = this;
+    if (frequent) {
+      const isMeant = type.attributes.some(({ key }) => frequent.includes(key));
+      return isMeant ? inlineMethods(type, frequent, ({ value }) => this.value(value)) : undefined;
+    }
+    if (!isStraight(type)) return undefined;
+    return {
+      write: this.writesByCode ? writeMethod(type, this) : undefined,
+      read: readMethod(type, this),
+    };
   }
 
   private element(element: Element): unknown[] {

@@ -5,6 +5,8 @@ import { access, code, join, Scope, type Source } from './source.js';
 
 /** The runtime takes a code in one step up to this width. */
 const MAX_WIDTH = 8;
+/** In what `given` returns. */
+const MAX_BITS = 31;
 
 export interface Identifiers {
   readonly scope: Scope;
@@ -55,39 +57,30 @@ function partsOf({ attributes, elements, value }: Type, names: Identifiers): Par
   ];
 }
 
-/** Its variables are named after the constants that it uses, and so hide none of them. */
 export function writeMethod(type: Type, names: Identifiers): Source | undefined {
   const parts = partsOf(type, names);
-  if (parts.length === 0) return undefined;
-  const scope = new Scope('', names.scope);
-  const variables = parts.map(({ key }) =>
-    scope.declare(key === '$value' ? 'content' : key.slice(key.lastIndexOf('}') + 1)),
-  );
-  const declarations = [];
-  for (let at = 0; at < variables.length; at += 4)
-    declarations.push(code`let ${join(variables.slice(at, at + 4), ', ')};`);
-  const cases = parts.map(
-    ({ key }, at) => code`case ${key}: ${variables[at]} = value[key]; break;`,
-  );
-  const writes = parts.map(({ isArray, write }, at) => {
-    const variable = variables[at];
-    if (!isArray) return code`if (${variable} !== undefined) ${write(at, variable)};`;
-    return code`if (${variable} !== undefined) {\n  for (const item of out.items(${variable})) ${write(at, code`item`)};\n}`;
+  if (parts.length === 0 || parts.length > MAX_BITS) return undefined;
+  const writes = parts.map(({ key, isArray, write }, at) => {
+    const given = code`value${access(key)}`;
+    const test = code`if (given & (1 << ${at}))`;
+    return isArray
+      ? code`${test} {\n  for (const item of out.items(${given})) ${write(at, code`item`)};\n}`
+      : code`${test} ${write(at, given)};`;
   });
   // xsi:nil comes before the attributes.
-  const nil = type.value && code`if (${variables.at(-1)} === null) return out.element(value);`;
+  const nil = type.value ? code` || value?.$value === null` : code``;
   return code`(out, value) => {
-  ${join(declarations)}
-  for (const key in value) {
-    if (!exi.owns(value, key)) continue;
-    switch (key) {
-      ${join(cases)}
-      default: return out.element(value);
-    }
-  }
-  ${join([nil, ...writes])}
+  const given = out.given(value);
+  if (given < 0${nil}) return out.element(value);
+  ${join(writes)}
   out.close(value);
 }`;
+}
+
+function assignment(key: string, item: Source): Source {
+  return key === '__proto__'
+    ? code`exi.setKey(value, ${key}, ${item})`
+    : code`value${access(key)} = ${item}`;
 }
 
 export function readMethod(type: Type, names: Identifiers): Source {
@@ -95,14 +88,10 @@ export function readMethod(type: Type, names: Identifiers): Source {
   const scope = new Scope('', names.scope);
   const lists: Source[] = [];
   const cases = parts.map(({ key, isArray, read }, at) => {
-    const set = (item: Source) =>
-      key === '__proto__'
-        ? code`exi.setKey(value, ${key}, ${item})`
-        : code`value${access(key)} = ${item}`;
-    if (!isArray) return code`case ${at}: ${set(read)}; break;`;
+    if (!isArray) return code`case ${at}: ${assignment(key, read)}; break;`;
     const list = scope.declare(key.slice(key.lastIndexOf('}') + 1));
     lists.push(code`const ${list}${names.typed(code`unknown[]`)} = [];`);
-    return code`case ${at}:\n  if (${list}.push(${read}) === 1) ${set(list)};\n  break;`;
+    return code`case ${at}:\n  if (${list}.push(${read}) === 1) ${assignment(key, list)};\n  break;`;
   });
   return code`(input) => {
   ${join([code`const value${names.typed(code`exi.Fields`)} = {};`, ...lists])}

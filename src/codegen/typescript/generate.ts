@@ -68,10 +68,17 @@ function describeOptions({ settings }: Model): string {
   return parts.filter(Boolean).join(', ');
 }
 
-/** The constants and functions that code the schema's types, and the function `schema`. */
-export function definitionsSource(model: Model, language: 'ts' | 'js'): Source {
+/**
+ * The constants and functions that code the schema's types, and the function `schema`.
+ * With `frequent`, the only functions are those of `inline.ts` for the attributes of those keys.
+ */
+export function definitionsSource(
+  model: Model,
+  language: 'ts' | 'js',
+  frequent?: readonly string[],
+): Source {
   const typed = (annotation: Source) => (language === 'ts' ? code`: ${annotation}` : code``);
-  return new Definitions(model, typed).source();
+  return new Definitions(model, typed, frequent).source();
 }
 
 export function generateModule(

@@ -1,7 +1,7 @@
 import { ExiError, InputError, type Position } from '../../common/errors.js';
 import { limitExceeded, type Limits } from '../../common/limits.js';
 import { counted } from '../../common/plural.js';
-import { readAscii, wordAt } from './ascii.js';
+import { readAscii, SHORT_COPY, wordAt } from './ascii.js';
 
 /** At any bit offset, one 32-bit load holds at least this many bits. */
 const WORD_BITS = 25;
@@ -30,23 +30,17 @@ export class BitReader {
   byteAligned = false;
   trace: FieldTrace | undefined = undefined;
   limits: Readonly<Limits>;
-  /** Generated code reads common fields from `view` itself. Offsets into it are in bits. */
-  view: DataView;
+  protected bytes = new Uint8Array(PADDING_BYTES);
+  /** The runtime of generated code reads event codes from `view` itself. Offsets into it are in bits. */
+  view = new DataView(this.bytes.buffer);
   cursor = 0;
   end = 0;
-  /** Whether more input may be appended. */
-  mayGrow = false;
-  /** After a truncation: the input must reach this position before another try can get further. */
-  wanted = 0;
-  private bytes: Uint8Array;
   /** Bits of the stream that lay before `bytes`. */
-  private dropped = 0;
+  protected dropped = 0;
 
   constructor(bytes: Uint8Array, limits: Readonly<Limits>) {
     this.limits = limits;
-    this.bytes = new Uint8Array(Math.min(bytes.length, MAX_HELD_BYTES) + PADDING_BYTES);
-    this.view = new DataView(this.bytes.buffer);
-    this.append(bytes);
+    this.reset(bytes, limits);
   }
 
   /** In bits from the start of the stream. It may be set back, as far as the last `append`. */
@@ -71,24 +65,10 @@ export class BitReader {
   reset(bytes: Uint8Array, limits: Readonly<Limits>): void {
     this.limits = limits;
     this.byteAligned = false;
-    this.cursor = this.end = this.dropped = 0;
-    this.append(bytes);
-  }
-
-  /** Adds input. Bytes before `position` may be forgotten. */
-  append(chunk: Uint8Array): void {
-    if ((this.end >>> 3) + chunk.length + PADDING_BYTES > this.bytes.length) {
-      this.makeRoom(chunk.length);
-    }
-    this.bytes.set(chunk, this.end >>> 3);
-    this.end += chunk.length * 8;
-  }
-
-  /** Removes and returns the bytes after `position`, which is at a byte boundary. */
-  takeUnread(): Uint8Array {
-    const unread = this.bytes.slice(this.cursor >>> 3, this.end >>> 3);
-    this.end = this.cursor;
-    return unread;
+    this.cursor = this.dropped = 0;
+    if (bytes.length + PADDING_BYTES > this.bytes.length) this.reserve(bytes.length, bytes.length);
+    this.bytes.set(bytes);
+    this.end = bytes.length * 8;
   }
 
   /** An n-bit Unsigned Integer (section 7.1.9). */
@@ -137,32 +117,46 @@ export class BitReader {
 
   /** A signed Integer (section 7.1.5) of any size; a number when that is exact. */
   readBigInteger(): number | bigint {
-    if (this.byteAligned !== false) return this.readLongInteger();
-    // One load holds the sign and up to three groups.
-    const { cursor } = this;
-    const word = this.view.getInt32(cursor >>> 3) << (cursor & 7);
-    let magnitude = (word >> 23) & 0x7f;
-    let next = cursor + 9;
-    if ((word & 0x40000000) !== 0) {
-      magnitude |= (word >> 8) & 0x3f80;
+    const { view, cursor } = this;
+    const signWidth = this.byteAligned === false ? 1 : 8;
+    // One load holds the sign and up to three groups, and another two more.
+    let word = view.getInt32(cursor >>> 3) << (cursor & 7);
+    const sign = word >>> (32 - signWidth);
+    let next = cursor + signWidth + 8;
+    let magnitude = ((word <<= signWidth) >> 24) & 0x7f;
+    if (word < 0) {
+      magnitude |= ((word <<= 8) >> 17) & 0x3f80;
       next += 8;
-      if ((word & 0x400000) !== 0) {
-        if ((word & 0x4000) !== 0) return this.readLongInteger();
-        magnitude |= (word << 7) & 0x1fc000;
+      if (word < 0) {
+        magnitude |= ((word <<= 8) >> 10) & 0x1fc000;
         next += 8;
+        if (word < 0) {
+          word = view.getInt32(next >>> 3) << (next & 7);
+          magnitude |= (word >> 3) & 0xfe00000;
+          next += 8;
+          if (word < 0) {
+            if ((word & 0xf80000) !== 0) return this.readLongInteger();
+            magnitude |= (word << 12) & 0x70000000;
+            next += 8;
+          }
+        }
       }
     }
-    if (next > this.end) throw this.truncated();
+    if (next > this.end || sign > 1) return this.readLongInteger();
     this.cursor = next;
-    return magnitude ^ (word >> 31);
+    return magnitude ^ (0 - sign);
   }
 
   readBytes(count: number): Uint8Array {
     this.expectLength(count, 8, 'stringLength');
     const start = this.cursor >>> 3;
-    const bytes = this.bytes.slice(start, start + count);
-    if ((this.cursor & 7) === 0) this.skip(count * 8);
-    else for (let index = 0; index < count; index++) bytes[index] = this.readBits(8);
+    const shift = this.cursor & 7;
+    this.cursor += count * 8;
+    if (shift === 0 && count > SHORT_COPY) return this.bytes.slice(start, start + count);
+    const { view } = this;
+    const bytes = new Uint8Array(count);
+    for (let index = 0; index < count; index++)
+      bytes[index] = view.getUint16(start + index) >> (8 - shift);
     return bytes;
   }
 
@@ -185,16 +179,10 @@ export class BitReader {
   /** Builds a string in batches: one call per character is slow, and one for all overflows the stack. */
   joinCodePoints(count: number, leastBitsEach: number, next: () => number): string {
     let text = '';
-    let left = count;
-    try {
-      while (left > 0) {
-        const batch: number[] = [];
-        for (; left > 0 && batch.length < 1024; left--) batch.push(next());
-        text += String.fromCodePoint(...batch);
-      }
-    } catch (error) {
-      this.wanted = this.dropped + this.end + (left - 1) * leastBitsEach;
-      throw error;
+    for (let left = count; left > 0;) {
+      const batch: number[] = [];
+      for (; left > 0 && batch.length < 1024; left--) batch.push(next());
+      text += String.fromCodePoint(...batch);
     }
     return text;
   }
@@ -216,6 +204,17 @@ export class BitReader {
     return new ExiError(code, reason, this.location);
   }
 
+  /** Forgets the buffer if it is smaller than `wanted`. It must hold `needed` bytes. */
+  protected reserve(needed: number, wanted: number): void {
+    if (needed > MAX_HELD_BYTES) {
+      throw new InputError('input-too-large', 'EXI of 512 MiB or more must be read as a stream');
+    }
+    const size = Math.min(wanted, MAX_HELD_BYTES) + PADDING_BYTES;
+    if (size <= this.bytes.length) return;
+    this.bytes = new Uint8Array(size);
+    this.view = new DataView(this.bytes.buffer);
+  }
+
   private skip(bits: number): void {
     const cursor = this.cursor + bits;
     if (cursor > this.end) throw this.truncated();
@@ -227,15 +226,9 @@ export class BitReader {
   }
 
   /** A length beyond the end of the input is a sign of the wrong grammar, whatever the limit. */
-  private badLength(length: number, bits: number, limit: 'stringLength' | 'listLength'): Error {
-    let wanted = bits;
-    if (length > this.limits[limit]) {
-      if (this.mayGrow) wanted = Math.min(bits, PATIENCE_BITS);
-      if (wanted <= this.bitsLeft) {
-        return limitExceeded(this.limits, limit, `a length of ${length}`, this.location);
-      }
-    }
-    this.wanted = this.position + wanted;
+  protected badLength(length: number, bits: number, limit: 'stringLength' | 'listLength'): Error {
+    if (bits <= this.bitsLeft)
+      return limitExceeded(this.limits, limit, `a length of ${length}`, this.location);
     const rest = counted(this.bitsLeft >>> 3, 'byte');
     const reason = `the EXI stream is truncated: it gives a length of ${length} with ${rest} left`;
     return this.error('truncated', reason);
@@ -287,19 +280,57 @@ export class BitReader {
     const value = BigInt(`0b${binary}`);
     return value <= Number.MAX_SAFE_INTEGER ? Number(value) : value;
   }
+}
+
+/** For input that arrives in pieces. */
+export class ChunkReader extends BitReader {
+  /** Whether more input may be appended. */
+  mayGrow = false;
+  /** After a truncation: the input must reach this position before another try can get further. */
+  wanted = 0;
+
+  /** Adds input. Bytes before `position` may be forgotten. */
+  append(chunk: Uint8Array): void {
+    if ((this.end >>> 3) + chunk.length + PADDING_BYTES > this.bytes.length) {
+      this.makeRoom(chunk.length);
+    }
+    this.bytes.set(chunk, this.end >>> 3);
+    this.end += chunk.length * 8;
+  }
+
+  /** Removes and returns the bytes after `position`, which is at a byte boundary. */
+  takeUnread(): Uint8Array {
+    const unread = this.bytes.slice(this.cursor >>> 3, this.end >>> 3);
+    this.end = this.cursor;
+    return unread;
+  }
+
+  override joinCodePoints(count: number, leastBitsEach: number, next: () => number): string {
+    let left = count;
+    try {
+      return super.joinCodePoints(count, leastBitsEach, () => (left--, next()));
+    } catch (error) {
+      this.wanted = this.dropped + this.end + left * leastBitsEach;
+      throw error;
+    }
+  }
+
+  protected override badLength(
+    length: number,
+    bits: number,
+    limit: 'stringLength' | 'listLength',
+  ): Error {
+    const wanted =
+      length > this.limits[limit] && this.mayGrow ? Math.min(bits, PATIENCE_BITS) : bits;
+    this.wanted = this.position + wanted;
+    return super.badLength(length, wanted, limit);
+  }
 
   /** Drops what was read, and leaves half the buffer free so that appending stays linear. */
   private makeRoom(extra: number): void {
     const start = this.cursor >>> 3;
     const unread = this.bytes.subarray(start, this.end >>> 3);
-    if (unread.length + extra > MAX_HELD_BYTES) {
-      throw new InputError('input-too-large', 'EXI of 512 MiB or more must be read as a stream');
-    }
-    const size = Math.min(unread.length * 2 + extra, MAX_HELD_BYTES) + PADDING_BYTES;
-    if (size > this.bytes.length) {
-      this.bytes = new Uint8Array(size);
-      this.view = new DataView(this.bytes.buffer);
-    }
+    this.reserve(unread.length + extra, unread.length * 2 + extra);
     this.bytes.set(unread);
     this.dropped += start * 8;
     this.cursor &= 7;

@@ -1,5 +1,6 @@
 import type { Bytes } from '../../common/bytes.js';
 import { ExiError } from '../../common/errors.js';
+import { SHORT_COPY } from './ascii.js';
 import { codePointLength } from './widths.js';
 
 const WORD_BITS = 32;
@@ -9,16 +10,13 @@ const INITIAL_BYTES = 256;
 /** Writes the primitive representations of EXI 1.0 section 7.1 into a growing buffer. */
 export class BitWriter {
   /** The bits that a Boolean takes. A number, which V8 tests faster than a flag. */
-  private booleanWidth = 1;
+  booleanWidth = 1;
   private bytes = new Uint8Array(INITIAL_BYTES);
   private view = new DataView(this.bytes.buffer);
   /** The last offset at which a word can be stored. `offset` never passes it. */
   private lastWord = INITIAL_BYTES - WORD_BYTES;
   private offset = 0;
-  /**
-   * Bits gather at the low end of `pending` until it has no `room` left, and is stored.
-   * Generated code gathers those of common fields itself.
-   */
+  /** Bits gather at the low end of `pending` until it has no `room` left, and is stored. Generated code may gather them itself. */
   pending = 0;
   room = WORD_BITS;
 
@@ -62,12 +60,26 @@ export class BitWriter {
 
   /** A signed Integer (section 7.1.5) in the safe range. */
   writeInteger(value: number): void {
-    if (value >= -0x80 && value < 0x80) {
-      this.put((value & 0x100) | (value ^ (value >> 31)), this.booleanWidth + 8);
-    } else {
-      this.writeBoolean(value < 0);
-      this.writeLongUnsigned(value < 0 ? -1 - value : value);
+    if ((value | 0) === value) return this.writeInt32(value | 0);
+    this.writeBoolean(value < 0);
+    this.writeLongUnsigned(value < 0 ? -1 - value : value);
+  }
+
+  /** Apart from `writeInteger`, so that V8 sees no double here. */
+  writeInt32(value: number): void {
+    const sign = value >>> 31;
+    const magnitude = value ^ (value >> 31);
+    let groups = (sign << 8) | (magnitude & 0x7f);
+    let width = this.booleanWidth + 8;
+    for (let rest = magnitude >> 7; rest !== 0; rest >>= 7, width += 8) {
+      groups |= 0x80;
+      if (width > 24) {
+        this.put(groups, width);
+        groups = width = 0;
+      }
+      groups = (groups << 8) | (rest & 0x7f);
     }
+    this.put(groups, width);
   }
 
   writeBigInteger(value: bigint): void {
@@ -78,7 +90,7 @@ export class BitWriter {
   /** The bytes alone, without a length. */
   writeBytes(bytes: Uint8Array): void {
     if ((this.room & 7) !== 0) {
-      for (const byte of bytes) this.put(byte, 8);
+      for (let index = 0; index < bytes.length; index++) this.put(bytes[index], 8);
       return;
     }
     this.storeWholeBytes();
@@ -136,7 +148,11 @@ export class BitWriter {
   takeInto(target: Uint8Array): number {
     this.storeWholeBytes();
     const count = this.offset;
-    target.set(new Uint8Array(this.view.buffer, 0, count));
+    const { view } = this;
+    if (count > SHORT_COPY) target.set(new Uint8Array(view.buffer, 0, count));
+    else {
+      for (let index = 0; index < count; index++) target[index] = view.getUint8(index);
+    }
     this.offset = 0;
     return count;
   }

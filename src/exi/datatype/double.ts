@@ -17,14 +17,26 @@ export const MAX_EXACT_POWER = 22;
 /** No two decimals of up to 15 digits are the same double, so one that matches is the shortest. */
 export const UNIQUE_MANTISSAS = 1e15;
 
+/** The decimal places that are tried with 32-bit arithmetic. */
+export const SHORT_PLACES = 6;
+
 /** Writes a finite number as its shortest decimal, with no trailing zero in the mantissa. */
 export function writeDouble(writer: BitWriter, value: number): void {
   let mantissa = value | 0;
-  if (mantissa !== value) return writeScaled(writer, value);
   let exponent = 0;
-  for (; mantissa !== 0 && ((mantissa % 10) | 0) === 0; exponent++) mantissa = (mantissa / 10) | 0;
-  writer.writeInteger(mantissa);
-  writer.writeInteger(exponent);
+  if (mantissa === value) {
+    for (; mantissa !== 0 && ((mantissa % 10) | 0) === 0; exponent++)
+      mantissa = (mantissa / 10) | 0;
+  } else {
+    // A mantissa of more than 32 bits wraps around, and so never gives the value back.
+    for (let power = 10; ; power *= 10) {
+      if (--exponent < -SHORT_PLACES) return writeScaled(writer, value);
+      mantissa = Math.floor(value * power + 0.5) | 0;
+      if (mantissa / power === value) break;
+    }
+  }
+  writer.writeInt32(mantissa);
+  writer.writeInt32(exponent);
 }
 
 /** Finds the fewest decimal places that give the number back, without making a string. */

@@ -1,6 +1,6 @@
 import { ExiError, ExiguousError, locate } from '../../common/errors.js';
 import { limitExceeded } from '../../common/limits.js';
-import { BitReader } from '../channel/bit-reader.js';
+import { ChunkReader } from '../channel/bit-reader.js';
 import { createInflater, type Inflater, type StreamEndListener } from '../compression/inflater.js';
 import type { DocumentHandler } from '../events.js';
 import { describePath } from '../grammar/describe.js';
@@ -21,7 +21,7 @@ export interface DecoderHooks {
   inflater?: (onStreamEnd: StreamEndListener) => Inflater;
   trace?: Trace;
   /** For input given whole: may read the body in place of the handler, and says if it has. */
-  readBody?(reader: BitReader, settings: Settings): boolean;
+  readBody?(reader: ChunkReader, settings: Settings): boolean;
   onHeader?(settings: Settings): void;
 }
 
@@ -38,7 +38,7 @@ function isTruncation(error: unknown): error is ExiError {
   return error instanceof ExiError && error.code === 'truncated';
 }
 
-function leftOver(reader: BitReader, count: number): ExiError {
+function leftOver(reader: ChunkReader, count: number): ExiError {
   const bytes = count === 1 ? '1 byte is' : `${count} bytes are`;
   return reader.error('trailing-bytes', `${bytes} left over after the end of the document`);
 }
@@ -56,7 +56,7 @@ export class EventDecoder {
   bytesRead = 0;
   private settings: Settings;
   private readonly trailingBytes: TrailingBytes;
-  private reader: BitReader | undefined = undefined;
+  private reader: ChunkReader | undefined = undefined;
   private body: BodyDecoder | undefined = undefined;
   private inflater: Inflater | undefined = undefined;
   /** Where the last whole DEFLATE stream ends among the reader's bytes. */
@@ -104,12 +104,12 @@ export class EventDecoder {
     }
   }
 
-  private receive(chunk: Uint8Array): BitReader {
+  private receive(chunk: Uint8Array): ChunkReader {
     const beforeZeros = lengthBeforeZeros(chunk);
     if (beforeZeros > 0) this.receivedBeforeZeros = this.received + beforeZeros;
     this.received += chunk.length;
     if (!this.reader) {
-      this.reader = new BitReader(chunk, this.settings.limits);
+      this.reader = new ChunkReader(chunk, this.settings.limits);
       this.reader.trace = this.hooks.trace;
       this.hooks.trace?.start(this.reader);
     } else if (this.inflater) this.inflater.push(chunk);
@@ -117,7 +117,7 @@ export class EventDecoder {
     return this.reader;
   }
 
-  private decodeAvailable(reader: BitReader, isLast: boolean): void {
+  private decodeAvailable(reader: ChunkReader, isLast: boolean): void {
     const { limits } = this.settings;
     for (;;) {
       while (reader.bitsLeft < this.bitsNeeded && this.inflate(reader));
@@ -153,7 +153,7 @@ export class EventDecoder {
   }
 
   /** Takes back the event that ran out of bytes, and works out when to try it again. */
-  private prepareRetry(reader: BitReader): void {
+  private prepareRetry(reader: ChunkReader): void {
     if (this.body) this.body.rewind();
     else reader.position = 0;
     const reached = this.body?.partialList?.position ?? reader.position;
@@ -163,7 +163,7 @@ export class EventDecoder {
     this.bitsNeeded = Math.max(reader.bitsLeft + step, reader.wanted - reader.position);
   }
 
-  private readHeader(reader: BitReader): Settings {
+  private readHeader(reader: ChunkReader): Settings {
     const settings = (this.settings = readHeader(
       reader,
       this.options,
@@ -184,7 +184,7 @@ export class EventDecoder {
   }
 
   /** Returns whether there were more bytes to inflate. */
-  private inflate(reader: BitReader): boolean {
+  private inflate(reader: ChunkReader): boolean {
     const piece = this.pull();
     if (!piece) return false;
     reader.append(piece);
@@ -205,7 +205,7 @@ export class EventDecoder {
     }
   }
 
-  private checkCompressedEnd(reader: BitReader, isLast: boolean): void {
+  private checkCompressedEnd(reader: ChunkReader, isLast: boolean): void {
     if (reader.bitsLeft === 0) this.inflate(reader);
     const end = reader.position / 8;
     const isLenient = this.trailingBytes !== 'error';
@@ -217,7 +217,7 @@ export class EventDecoder {
     }
   }
 
-  private checkTrailingBytes(reader: BitReader): void {
+  private checkTrailingBytes(reader: ChunkReader): void {
     const { trailingBytes, bytesRead, received } = this;
     if (trailingBytes === 'ignore' || (trailingBytes === 'error' && this.inflater)) return;
     const refused = trailingBytes === 'zeros' ? this.receivedBeforeZeros : received;

@@ -31,7 +31,7 @@ export class MappedValueWriter {
   protected map: Map<string, Entry> | undefined = undefined;
   protected index: ValueIndex | undefined = undefined;
   /** Identifiers given out in each local partition. Those of replaced values still count. */
-  private readonly localSizes = new Array<number | undefined>(INITIAL_SLOTS);
+  readonly localSizes = new Array<number | undefined>(INITIAL_SLOTS);
   private nextGlobalId = 0;
 
   constructor(
@@ -84,7 +84,7 @@ export class MappedValueWriter {
   }
 
   /** The result is valid until the next call. */
-  private find(value: string): ValueEntry | undefined {
+  find(value: string): ValueEntry | undefined {
     const { entries, size } = this;
     if (size > SEARCHED_ENTRIES) return this.index ? this.index.find(value) : this.map!.get(value);
     for (let id = 0; id < size; id++) {

@@ -2,12 +2,13 @@ import { deepStrictEqual } from 'node:assert';
 import { expect, test } from 'vitest';
 import { ExiguousError } from '../../../src/common/errors.js';
 import { decodeObject, encodeObject } from '../../../src/objects/index.js';
+import { compileSchema } from '../../../src/schema/compile.js';
 import { randomSchema } from '../../objects/random.js';
 import { hexOf } from '../../support.js';
-import { loadCodec } from '../load.js';
+import { enlarged, loadCodec } from '../load.js';
 
 const FIRST = Number(process.env.FIRST_SEED ?? 0);
-const SEEDS = Number(process.env.SEEDS ?? 24);
+const SEEDS = Number(process.env.SEEDS ?? 12);
 const OPTIONS = [
   {},
   { strict: true },
@@ -69,7 +70,8 @@ test(
   () => {
     const seen = { errors: 0, damaged: 0 };
     for (let seed = FIRST; seed < FIRST + SEEDS; seed++) {
-      const { xsd, schema, instance } = randomSchema(seed);
+      const { xsd, schema: small, instance } = randomSchema(seed);
+      const schema = seed % 3 === 0 ? compileSchema(enlarged(xsd)) : small;
       const options = { ...OPTIONS[seed % OPTIONS.length], schema };
       let state = seed + 1;
       const pick = (count) => (state = (state * 48271) % 2147483647) % count;

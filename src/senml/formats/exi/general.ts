@@ -1,5 +1,6 @@
 /** SenML through the general EXI coder, which takes every option and every conforming stream. */
 import type { Bytes } from '../../../common/bytes.js';
+import { ExiError } from '../../../common/errors.js';
 import { resolveLimits } from '../../../common/limits.js';
 import { EventDecoder } from '../../../exi/decoder/event-decoder.js';
 import { EventEncoder } from '../../../exi/encoder/event-encoder.js';
@@ -7,6 +8,7 @@ import type { ExiOptions } from '../../../exi/options.js';
 import { Schema } from '../../../exi/schema.js';
 import { PackCollector } from '../collector.js';
 import { RecordHandler, startPack, writeRecord } from '../elements.js';
+import { labels } from '../../generated/layout.js';
 import { senmlSchemaData } from '../../generated/schema.js';
 import { checkPack, type Pack, type SenmlRecord } from '../../record.js';
 import {
@@ -15,7 +17,32 @@ import {
   type DecodeOptions,
   type EncodeOptions,
 } from './options.js';
-import { checkWritable, fitsSchema } from './specialised.js';
+import { notInSchema } from './specialised.js';
+
+const LONE_SURROGATE = /\p{Surrogate}/u;
+
+function fitsSchema(record: SenmlRecord): boolean {
+  return Object.keys(record).every((key) => record[key] === undefined || labels.includes(key));
+}
+
+/** After `checkRecord`: finds faults before any bit is written, so that a stream stays whole. */
+export function checkWritable(record: SenmlRecord, index: number, isStrict: boolean): void {
+  for (const label of Object.keys(record)) {
+    const value = record[label];
+    if (value === undefined) continue;
+    const isField = labels.includes(label);
+    if (isStrict && !isField) throw notInSchema(index, label);
+    if (
+      (!isField && LONE_SURROGATE.test(label)) ||
+      (typeof value === 'string' && LONE_SURROGATE.test(value))
+    ) {
+      throw new ExiError('invalid-character', 'a string holds a lone surrogate', {
+        record: index,
+        label,
+      });
+    }
+  }
+}
 
 function exiOptions(options: DecodeOptions, strict: boolean): ExiOptions {
   const { alignment, compression, blockSize, valueMaxLength, valuePartitionCapacity } = options;
@@ -32,44 +59,53 @@ function exiOptions(options: DecodeOptions, strict: boolean): ExiOptions {
   };
 }
 
-/** Writes records that have passed `checkRecord`. */
+/** `preferStrict` decides when the options do not. */
+export function encoderOptions(options: EncodeOptions, preferStrict: boolean): ExiOptions {
+  const { includeOptions = true, includeCookie } = options;
+  return {
+    ...exiOptions(options, preferStrict || requiresStrict(options)),
+    includeOptions,
+    includeCookie,
+  };
+}
+
+/** Writes records that have passed `checkRecord` and `checkWritable`. */
 export class RecordEncoder {
-  count = 0;
+  written = 0;
   private readonly encoder: EventEncoder;
 
-  /** `preferStrict` decides when the options do not. */
   constructor(
-    private readonly options: EncodeOptions,
-    preferStrict: boolean,
+    options: ExiOptions,
+    private readonly onWarning: EncodeOptions['onWarning'],
   ) {
-    const { includeOptions = true, includeCookie } = options;
-    const coding = exiOptions(options, preferStrict || requiresStrict(options));
-    this.encoder = new EventEncoder({ ...coding, includeOptions, includeCookie });
-    startPack(this.encoder);
+    startPack((this.encoder = new EventEncoder(options)));
   }
 
-  write(record: SenmlRecord): void {
-    checkWritable(record, this.count, this.encoder.settings.strict);
-    writeRecord(this.encoder, record, this.count, this.options.onWarning);
-    this.count++;
+  writeRecord(record: SenmlRecord): void {
+    writeRecord(this.encoder, record, this.written, this.onWarning);
+    this.written++;
   }
 
   take(): Bytes {
     return this.encoder.take();
   }
 
-  end(): Bytes {
+  endPack(): void {
     this.encoder.endElement();
     this.encoder.endDocument();
-    return this.encoder.take();
   }
 }
 
 export function encodeGeneral(pack: unknown, options: EncodeOptions): Bytes {
   checkPack(pack, resolveLimits(options.limits));
-  const encoder = new RecordEncoder(options, pack.every(fitsSchema));
-  for (const record of pack) encoder.write(record);
-  return encoder.end();
+  const coding = encoderOptions(options, pack.every(fitsSchema));
+  const encoder = new RecordEncoder(coding, options.onWarning);
+  for (const record of pack) {
+    checkWritable(record, encoder.written, coding.strict!);
+    encoder.writeRecord(record);
+  }
+  encoder.endPack();
+  return encoder.take();
 }
 
 export function createRecordDecoder(

@@ -2,7 +2,7 @@
  * The codec that is generated from senml.xsd, fitted to packs: a record has its extension labels
  * beside its fields, its numbers are finite, and its faults are those of SenML.
  */
-import { ExiError, locate, SenmlError } from '../../../common/errors.js';
+import { ExiError, ExiguousError, locate, SenmlError } from '../../../common/errors.js';
 import type { Limits } from '../../../common/limits.js';
 import { compareText } from '../../../exi/grammar/names.js';
 import { checkEnd, MAX_KEPT_BYTES } from '../../../runtime/codec.js';
@@ -11,7 +11,6 @@ import { Grammar, linkRoots, type Format, type Step, type Type } from '../../../
 import { CodeReader, refuse } from '../../../runtime/reader.js';
 import { tables, type Coder } from '../../../runtime/values.js';
 import { CodeWriter } from '../../../runtime/writer.js';
-import { labels } from '../../generated/layout.js';
 import * as nonStrict from '../../generated/non-strict-codec.js';
 import * as strict from '../../generated/strict-codec.js';
 import {
@@ -28,7 +27,6 @@ import {
 import { fieldText } from '../elements.js';
 import { requiresStrict, type DecodeOptions, type EncodeOptions } from './options.js';
 
-const LONE_SURROGATE = /\p{Surrogate}/u;
 /** The one field of the root. */
 const RECORD = 0;
 
@@ -53,36 +51,17 @@ function link(isStrict: boolean, byteAligned: boolean): PackFormat {
   const { byKey, width: rootWidth } = linkRoots(grammar.definition.document);
   const root = byKey.get('sensml')!;
   const record = grammar.type(grammar.type(root.field!.type).fields[RECORD].type);
+  if (!isStrict) {
+    const { write, read } = packFormat(true, byteAligned).record;
+    Object.assign(record, { write, read });
+  }
   const bounds = { valueMaxLength: Infinity, valuePartitionCapacity: Infinity };
   return { grammar, tables, ...bounds, isStrict, headers, root, rootWidth, record };
 }
 
-function notInSchema(index: number, label: string): SenmlError {
+export function notInSchema(index: number, label: string): SenmlError {
   const reason = "strict EXI carries only the labels of RFC 8428's schema; turn strict off";
   return new SenmlError('label-not-in-schema', reason, { record: index, label });
-}
-
-export function fitsSchema(record: SenmlRecord): boolean {
-  return Object.keys(record).every((key) => record[key] === undefined || labels.includes(key));
-}
-
-/** After `checkRecord`: finds faults before any bit is written, so that a stream stays whole. */
-export function checkWritable(record: SenmlRecord, index: number, isStrict: boolean): void {
-  for (const label of Object.keys(record)) {
-    const value = record[label];
-    if (value === undefined) continue;
-    const isField = labels.includes(label);
-    if (isStrict && !isField) throw notInSchema(index, label);
-    if (
-      (!isField && LONE_SURROGATE.test(label)) ||
-      (typeof value === 'string' && LONE_SURROGATE.test(value))
-    ) {
-      throw new ExiError('invalid-character', 'a string holds a lone surrogate', {
-        record: index,
-        label,
-      });
-    }
-  }
 }
 
 function labelAt({ field }: Step): string | undefined {
@@ -95,7 +74,7 @@ export class PackWriter extends CodeWriter {
   written = 0;
   /** A strict stream met an extension label, and is of no use. */
   hasGivenUp = false;
-  private options!: EncodeOptions;
+  private options: EncodeOptions = {};
 
   startPack(format: PackFormat, options: EncodeOptions, limits: Readonly<Limits>): void {
     const header = format.headers[options.includeOptions === false ? 1 : 0];
@@ -111,7 +90,7 @@ export class PackWriter extends CodeWriter {
     try {
       this.child(RECORD, record);
     } catch (error) {
-      throw locate(error, { record: this.written, label: labelAt(this.step) });
+      throw locate(this.labelled(error, record), { record: this.written });
     }
     this.written++;
   }
@@ -121,8 +100,20 @@ export class PackWriter extends CodeWriter {
     this.align();
   }
 
+  /** The generated function keeps no label, so `element` meets the fault again. */
+  private labelled(error: unknown, record: unknown): unknown {
+    try {
+      this.step = this.opened[1].inner!;
+      if (error instanceof ExiguousError && error.label === undefined) this.element(record);
+    } catch (again) {
+      return again;
+    }
+    return error;
+  }
+
   /** SenML's rules decide: a `bver` may pass xs:int, and a number may not be infinite. */
   field(index: number, value: unknown): void {
+    if (value === undefined) return;
     const { key, type } = this.format.record.fields[index];
     this.event(index);
     checkField(key, value, this.limits);
@@ -166,9 +157,13 @@ function sortedLabels(record: object): string[] {
 }
 
 class PackReader extends CodeReader {
+  declare protected format: PackFormat;
   /** They wait, since the general coder may yet have to read the stream from its start. */
   warnings: Problem[] | undefined = undefined;
   private index = 0;
+  /** Where the label of a field matters, `rest` reads it. The generated function is quicker. */
+  private isCareful = false;
+  private hasLarge = false;
 
   /** Options in the header win. Undefined for a header that the generated codec does not write. */
   findFormat(bytes: Uint8Array, options: DecodeOptions): PackFormat | undefined {
@@ -181,23 +176,43 @@ class PackReader extends CodeReader {
   }
 
   /** Undefined for a stream that uses more of EXI than `PackWriter` does. */
-  readPack(format: PackFormat): Pack | undefined {
-    this.begin(format);
-    this.index = 0;
+  readPack(format: PackFormat, wantsWarnings: boolean): Pack | undefined {
+    const start = this.cursor;
+    this.isCareful = this.hasLarge = false;
     this.warnings = undefined;
-    if (this.readBits(format.rootWidth) !== format.root.code) return undefined;
-    this.step = format.root;
     try {
-      this.enter();
-      const pack = this.next() === RECORD ? ([this.child()] as Pack) : undefined;
-      while (pack && (this.index = pack.length) && this.next() === RECORD)
-        pack.push(this.child() as SenmlRecord);
-      this.close({});
-      return pack;
+      const pack = this.records(format);
+      if (!(this.hasLarge && wantsWarnings)) return pack;
+    } catch {
+      // The careful way finds it again, with its place.
+    }
+    this.cursor = start;
+    this.isCareful = true;
+    try {
+      return this.records(format);
     } catch (error) {
       if (error instanceof ExiError && error.code === 'unsupported-stream') return undefined;
       throw locate(error, { ...this.location, record: this.index, label: labelAt(this.step) });
     }
+  }
+
+  private records(format: PackFormat): Pack | undefined {
+    this.begin(format);
+    this.index = 0;
+    this.step = format.root;
+    if (this.readBits(format.rootWidth) !== format.root.code) return undefined;
+    this.enter();
+    let pack: Pack | undefined;
+    while (this.next() === RECORD) {
+      const record = (
+        this.isCareful ? this.enter() && this.close({}) : this.child()
+      ) as SenmlRecord;
+      if (pack === undefined) pack = [record];
+      else pack.push(record);
+      this.index++;
+    }
+    this.close({});
+    return pack;
   }
 
   protected rest(record: Fields): Fields {
@@ -208,7 +223,7 @@ class PackReader extends CodeReader {
         if (
           !name ||
           name.uri !== '' ||
-          name.id < labels.length ||
+          this.format.record.byKey.has(name.local) ||
           Object.hasOwn(record, name.local)
         )
           throw refuse();
@@ -225,6 +240,8 @@ class PackReader extends CodeReader {
   override large(value: number, start: number): void {
     const label = this.step.key;
     if (!Number.isFinite(value)) throw wrongType(label, 'number', value);
+    this.hasLarge = true;
+    if (!this.isCareful) return;
     this.cursor = start;
     const text = `${this.readBigInteger()}e${this.readBigInteger()}`;
     const warning = roundingWarning(text, this.index, label);
@@ -266,9 +283,9 @@ export function readSpecialised(
   spareReader = undefined;
   reader.reset(bytes, limits);
   const format = reader.findFormat(bytes, options);
-  const pack = format && reader.readPack(format);
+  const pack = format && reader.readPack(format, options.onWarning !== undefined);
   if (pack === undefined) return undefined;
-  for (const warning of reader.warnings ?? []) options.onWarning?.(warning);
+  reader.warnings?.forEach((warning) => options.onWarning?.(warning));
   checkEnd(reader, bytes, options, 'pack');
   if (bytes.length <= MAX_KEPT_BYTES) spareReader = reader;
   return pack;

@@ -1,6 +1,9 @@
 /** SenSML in EXI. */
+import type { Bytes } from '../../../common/bytes.js';
 import { resolveLimits, type Limits } from '../../../common/limits.js';
 import type { EventDecoder } from '../../../exi/decoder/event-decoder.js';
+import { encodeHeader } from '../../../exi/header/write-header.js';
+import { resolveOptions, type ExiOptions } from '../../../exi/options.js';
 import {
   checkRecord,
   emptyPack,
@@ -8,8 +11,9 @@ import {
   type RecordWriter,
   type SenmlRecord,
 } from '../../record.js';
-import { createRecordDecoder, RecordEncoder } from './general.js';
+import { checkWritable, createRecordDecoder, encoderOptions, RecordEncoder } from './general.js';
 import type { DecodeOptions, EncodeOptions } from './options.js';
+import { packFormat, PackWriter } from './specialised.js';
 
 /** Together these hold the string table at both ends to about a megabyte. */
 const STREAM_TABLE_CAPACITY = 4096;
@@ -46,23 +50,46 @@ function withStreamDefaults(options: EncodeOptions): EncodeOptions {
   };
 }
 
+/** The generated codec, with the header and bounds of these options, unless they ask for channels. */
+function createWriter(options: EncodeOptions, coding: ExiOptions): PackWriter | RecordEncoder {
+  const { hasChannels, strict, alignment, valueMaxLength, valuePartitionCapacity, limits } =
+    resolveOptions(coding);
+  if (hasChannels) return new RecordEncoder(coding, options.onWarning);
+  const { bytes, bitLength } = encodeHeader({ ...coding, includeCookie: false });
+  const header = [[...bytes], bitLength] as const;
+  const usual = packFormat(strict, alignment === 'byte-aligned');
+  const writer = new PackWriter();
+  writer.startPack(
+    { ...usual, valueMaxLength, valuePartitionCapacity, headers: [header, header] },
+    options,
+    limits,
+  );
+  return writer;
+}
+
 export class ExiRecordWriter implements RecordWriter {
-  private readonly encoder: RecordEncoder;
+  private readonly writer: PackWriter | RecordEncoder;
+  private readonly isStrict: boolean;
   private readonly limits: Readonly<Limits>;
 
   constructor(options: EncodeOptions = {}) {
+    const coding = encoderOptions(withStreamDefaults(options), false);
     this.limits = resolveLimits(options.limits);
-    this.encoder = new RecordEncoder(withStreamDefaults(options), false);
+    this.isStrict = coding.strict!;
+    this.writer = createWriter(options, coding);
   }
 
-  write(record: SenmlRecord): Uint8Array {
-    checkRecord(record, this.encoder.count, this.limits);
-    this.encoder.write(record);
-    return this.encoder.take();
+  write(record: SenmlRecord): Bytes {
+    const { writer } = this;
+    checkRecord(record, writer.written, this.limits);
+    checkWritable(record, writer.written, this.isStrict);
+    writer.writeRecord(record);
+    return writer.take();
   }
 
-  end(): Uint8Array {
-    if (this.encoder.count === 0) throw emptyPack();
-    return this.encoder.end();
+  end(): Bytes {
+    if (this.writer.written === 0) throw emptyPack();
+    this.writer.endPack();
+    return this.writer.take();
   }
 }
