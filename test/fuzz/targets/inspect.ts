@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { inspect } from '../../../src/index.js';
 import * as corpus from '../corpus.js';
-import { mutate, outcome, pick } from '../mutate.js';
+import { mutate, pick } from '../mutate.js';
 
 export default {
   inspect(random) {
