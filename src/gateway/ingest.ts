@@ -110,8 +110,16 @@ export class Ingest {
     return undefined;
   }
 
-  /** Takes a pack from an admitted origin. The result is a promise only if a write has begun. */
-  accept(body: Uint8Array, format: Format, origin: Origin): Outcome | Promise<Outcome> {
+  /**
+   * Takes a pack from an admitted origin. The result is a promise only if a write has begun.
+   * `hangUp` aborts if the sender stops waiting for it.
+   */
+  accept(
+    body: Uint8Array,
+    format: Format,
+    origin: Origin,
+    hangUp?: AbortSignal,
+  ): Outcome | Promise<Outcome> {
     const { limits, profile, onWarning, primaryUnits, namePrefix } = this.settings;
     let records: ResolvedRecord[];
     try {
@@ -125,7 +133,9 @@ export class Ingest {
     if (this.isFull) return this.unavailable('queue-full', QUEUE_FULL);
     if (records.length === 0) return void this.metrics.packs++;
     const size = records.reduce((sum, record) => sum + sizeOf(record), 0);
-    return new Promise((answer) => this.begin(records, new Write(origin, size, answer)));
+    return new Promise((answer) => {
+      this.begin(records, new Write(origin, size, answer), hangUp);
+    });
   }
 
   /** Counts and logs a refusal. Inputs report each that they answer with. */
@@ -158,19 +168,18 @@ export class Ingest {
     return this.writes.size >= this.settings.maxQueue || this.queuedSize >= MAX_QUEUED_SIZE;
   }
 
-  private begin(records: ResolvedRecord[], write: Write): void {
-    const count = records.length;
+  private begin(records: ResolvedRecord[], write: Write, hangUp?: AbortSignal): void {
+    hangUp?.addEventListener('abort', () => write.abort('its sender hung up'));
     this.writes.add(write);
     this.queuedSize += write.size;
     this.expiry ??= setTimeout(() => this.expire(), this.settings.queueTimeout * 1000).unref();
     try {
-      this.follow(write, this.output.write(records, write), count);
+      this.follow(write, this.output.write(records, write), records.length);
     } catch (error) {
       this.end(write, this.refusalOfWrite(error, write));
     }
   }
 
-  /** Apart from the records, so that a queued pack does not hold them. */
   private follow(write: Write, written: Promise<void> | void, records: number): void {
     Promise.resolve(written).then(
       () => {

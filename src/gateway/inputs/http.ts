@@ -68,16 +68,22 @@ export class HttpInput {
 
   async respond(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const address = plainAddress(request.socket.remoteAddress ?? '');
-    const { status, headers, text } = await this.serve(request, address);
+    const hangUp = new AbortController();
+    response.on('close', () => response.writableEnded || hangUp.abort());
+    const { status, headers, text } = await this.serve(request, address, hangUp.signal);
     response.writeHead(status, { ...headers, 'X-Content-Type-Options': 'nosniff' }).end(text);
     // Closing on an unread body would cost the client its answer. The request's timeout bounds this.
     request.resume();
   }
 
-  private async serve(request: IncomingMessage, address: string): Promise<Answer> {
+  private async serve(
+    request: IncomingMessage,
+    address: string,
+    hangUp: AbortSignal,
+  ): Promise<Answer> {
     const [, path, search] = /^(?:https?:\/\/[^/]*)?([^?]*)(.*)$/s.exec(request.url ?? '')!;
     if (path === '/health' || path === '/metrics') return this.describe(path, request.method);
-    const refusal = await this.post(request, path, search, address).catch(internalError);
+    const refusal = await this.post(request, path, search, address, hangUp).catch(internalError);
     if (refusal === undefined) return { status: 204 };
     this.ingest.report(refusal, { address });
     const status = CAUSES[refusal.cause][1];
@@ -101,7 +107,13 @@ export class HttpInput {
     return { status: 200, headers, text: metrics.render(queueDepth, !trouble) };
   }
 
-  private async post(request: IncomingMessage, path: string, search: string, address: string) {
+  private async post(
+    request: IncomingMessage,
+    path: string,
+    search: string,
+    address: string,
+    hangUp: AbortSignal,
+  ) {
     const { method, headers } = request;
     const below = this.ingest.takesPath ? /^\/senml\/(.*)$/s.exec(path)?.[1] : undefined;
     if (path !== '/senml' && below === undefined) return NOT_FOUND;
@@ -122,7 +134,7 @@ export class HttpInput {
       return { cause: 'bad-format', reason: 'send the pack uncompressed' } satisfies Refusal;
     }
     const body = await this.readBody(request);
-    return Buffer.isBuffer(body) ? this.ingest.accept(body, format, origin) : body;
+    return Buffer.isBuffer(body) ? this.ingest.accept(body, format, origin, hangUp) : body;
   }
 
   private authorize({ headers }: IncomingMessage): Outcome {

@@ -4,8 +4,8 @@ import type { Origin } from '../origin.js';
 export interface Delivery {
   readonly origin: Origin;
   /**
-   * Aborts when the sender is about to give up. An output that has not begun the write by then
-   * should reject, or the sender's next try makes a duplicate.
+   * Aborts when the sender gives up, or is about to. An output that has not begun the write by
+   * then should reject, or the sender's next try makes a duplicate.
    */
   readonly signal: AbortSignal;
   /**

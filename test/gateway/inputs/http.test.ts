@@ -81,6 +81,20 @@ it('answers after the write, and shows a failed or blocked one in its health', a
   expect(await get('/health')).toMatchObject({ status: 200, text: 'ok\n' });
 });
 
+it('withdraws a waiting pack when its sender hangs up, and no other', async () => {
+  const { urls, send, writes } = await startHttp({ manual: true });
+  const answered = send('/senml');
+  await until(() => writes[0].resolve());
+  await answered;
+  const headers = { 'Content-Type': 'application/senml+json' };
+  const abandoned = request(urls.at(-1), { method: 'POST', headers }).on('error', () => {});
+  abandoned.end(READING);
+  await until(() => expect(writes).toHaveLength(2));
+  abandoned.destroy();
+  await once(writes[1].delivery.signal, 'abort');
+  expect(writes[0].delivery.signal.aborted).toBe(false);
+});
+
 it('counts in its metrics', async () => {
   const { client, get, writes } = await startHttp({ manual: true });
   const body = '[{"n":"a","v":1},{"n":"b","v":1}]';

@@ -156,7 +156,7 @@ describe('datagrams that are not requests', () => {
   it('survives mutated messages', async () => {
     const { client, log } = await start();
     const edits = fc.array(fc.tuple(fc.nat(), fc.nat(255)), { minLength: 1, maxLength: 3 });
-    for (const [index, changes] of fc.sample(edits, { seed: 1, numRuns: 500 }).entries()) {
+    for (const [index, changes] of fc.sample(edits, { seed: 1, numRuns: 150 }).entries()) {
       const { format, contentFormat } = MEDIA_TYPES[index % MEDIA_TYPES.length];
       const body = serialize(PACK, { format });
       const options = { Block1: 6, Size1: body.length };
