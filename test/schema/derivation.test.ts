@@ -185,3 +185,11 @@ describe('attribute wildcards', () => {
     expect(wildcardOfRoot(base + root(narrow('base')))).toBeUndefined();
   });
 });
+
+it('ignores a malformed abstract, which changes no bytes', () => {
+  const dataWith = (attribute) =>
+    compile(`<xs:element name="r" type="t" ${attribute}/><xs:complexType name="t" ${attribute}/>`)
+      .data;
+  expect(dataWith('abstract="True"')).toEqual(dataWith(''));
+  expect(dataWith('abstract="1"')).not.toEqual(dataWith(''));
+});

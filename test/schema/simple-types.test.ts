@@ -1,4 +1,4 @@
-import { describe, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import {
   ascii,
   compile,
@@ -141,4 +141,19 @@ describe('binary', () => {
   it.each(['xs:base64Binary', 'xs:hexBinary'])('codes an empty %s', (type) => {
     expectBits(restricted(type), '<r/>', `0 ${octets(0)}`);
   });
+});
+
+it('ignores a malformed facet that changes no bytes', () => {
+  const plain = restricted('xs:decimal').data;
+  for (const name of ['length', 'minLength', 'maxLength', 'totalDigits', 'fractionDigits']) {
+    for (const written of [
+      facet(name, 'many'),
+      facet(name, -1),
+      facet(name, ''),
+      `<xs:${name}/>`,
+    ]) {
+      expect(restricted('xs:decimal', written).data).toEqual(plain);
+    }
+  }
+  expect(restricted('xs:decimal', '<xs:minInclusive/>').data).toEqual(plain);
 });

@@ -4,6 +4,7 @@ import {
   documentationOf,
   flag,
   invalid,
+  isAbstract,
   needsVersion11,
   requiredToken,
   type XsdNode,
@@ -76,7 +77,7 @@ export function buildComplexType(compilation: Compilation, node: XsdNode): void 
     type.attributeWildcard = wildcard;
     if (except) type.except = except;
   }
-  if (flag(node, 'abstract')) type.abstract = true;
+  if (isAbstract(node)) type.abstract = true;
   if (compilation.definitions.isNamed(node)) type.name = compilation.declareName(node);
   compilation.data.types[index] = type;
 }

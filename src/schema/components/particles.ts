@@ -5,6 +5,7 @@ import {
   documentationOf,
   flag,
   invalid,
+  isAbstract,
   isTopLevel,
   needsVersion11,
   token,
@@ -33,7 +34,7 @@ export function buildElement(compilation: Compilation, node: XsdNode): void {
   };
   if (isTopLevel(node)) element.global = true;
   if (flag(node, 'nillable')) element.nillable = true;
-  if (flag(node, 'abstract')) element.abstract = true;
+  if (isAbstract(node)) element.abstract = true;
   const head = headOf(compilation, node);
   if (head) {
     element.head = compilation.indexOf(head);

@@ -5,12 +5,13 @@ import type { SimpleTypeData, TypeReference } from '../../exi/grammar/schema-dat
 import {
   child,
   children,
-  count,
   describe,
   documentationOf,
   invalid,
   oneOf,
   requiredToken,
+  toCount,
+  token,
   tokens,
   type XsdNode,
 } from '../documents/xsd-node.js';
@@ -76,15 +77,18 @@ export function restrict(
     if (min !== undefined) type.min = String(min);
     if (max !== undefined) type.max = String(max);
   } else {
-    const bounds = restriction.children.filter(({ tag }) => BOUNDS.includes(tag));
+    const bounds = restriction.children.filter(
+      (facet) => BOUNDS.includes(facet.tag) && token(facet, 'value') !== undefined,
+    );
     if (bounds.length > 0)
       type.bounds = Object.fromEntries(bounds.map((facet) => [facet.tag, valueOf(facet)]));
   }
 
+  // These change no bytes, so one that is malformed is ignored.
   for (const name of COUNTS) {
     const facet =
       (name.endsWith('Length') && child(restriction, 'length')) || child(restriction, name);
-    const value = facet && count(facet, 'value');
+    const value = facet && toCount(token(facet, 'value') ?? '');
     if (value !== undefined) type[name] = value;
   }
 

@@ -88,14 +88,22 @@ export function flag(node: XsdNode, attribute: string): boolean | undefined {
   return value === undefined ? undefined : value === 'true' || value === '1';
 }
 
+/** It changes no bytes, so a malformed value is ignored. */
+export function isAbstract(node: XsdNode): boolean {
+  return ['true', '1'].includes(token(node, 'abstract') ?? '');
+}
+
 /** No document is long enough to tell a larger count from the largest safe integer. */
+export function toCount(text: string): number | undefined {
+  return /^\+?\d+$/.test(text) ? Math.min(Number(text), Number.MAX_SAFE_INTEGER) : undefined;
+}
+
 export function count(node: XsdNode, attribute: string): number | undefined {
   const text = token(node, attribute);
   if (text === undefined) return undefined;
-  if (!/^\+?\d+$/.test(text)) {
-    throw invalid(node, `${attribute}=${quote(text)} on ${describe(node)} is not a count`);
-  }
-  return Math.min(Number(text), Number.MAX_SAFE_INTEGER);
+  const value = toCount(text);
+  if (value !== undefined) return value;
+  throw invalid(node, `${attribute}=${quote(text)} on ${describe(node)} is not a count`);
 }
 
 /** Without the indentation of the file, and with one empty line between paragraphs. */
