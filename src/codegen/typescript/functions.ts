@@ -78,7 +78,8 @@ export function writeMethod(type: Type, names: Identifiers): Source | undefined 
 }
 
 function assignment(key: string, item: Source): Source {
-  return key === '__proto__'
+  // `__proto__` would set the prototype, and TypeScript takes the others for methods.
+  return key in Object.prototype
     ? code`exi.setKey(value, ${key}, ${item})`
     : code`value${access(key)} = ${item}`;
 }

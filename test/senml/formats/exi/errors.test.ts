@@ -74,6 +74,32 @@ describe('decode', () => {
     expect(error).toMatchObject({ code: 'trailing-bytes', byte: bytes.length });
   });
 
+  test.each([{}, { compression: true }])('takes trailing bytes if told to: %o', (options) => {
+    const bytes = encode(table3, options);
+    const ends = [];
+    const onEnd = (size) => ends.push(size);
+    expect(decode(Uint8Array.of(...bytes, 0), { trailingBytes: 'zeros', onEnd })).toEqual(table3);
+    expect(ends).toEqual([bytes.length]);
+  });
+
+  test.each([{}, { strict: false }, { compression: true }])(
+    'warns once of a rounded integer: %o',
+    (options) => {
+      const bytes = fromXml(
+        '<sensml><senml v="1e20"/><senml t="9007199254740993"/></sensml>',
+        options,
+      );
+      const warnings = [];
+      expect(decode(bytes, { onWarning: (each) => warnings.push(each) })).toEqual([
+        { v: 1e20 },
+        { t: 2 ** 53 },
+      ]);
+      expect(warnings).toMatchObject([
+        { message: expect.stringContaining('rounded'), record: 1, label: 't' },
+      ]);
+    },
+  );
+
   test('names the record and label at which a stream is cut', () => {
     const bytes = encode([{ v: 1 }, { n: 'a long enough name' }]).subarray(0, -5);
     expect(errorOf(() => decode(bytes))).toMatchObject({ record: 1, label: 'n' });
