@@ -73,10 +73,7 @@ function otherHeader(bytes: Uint8Array): ExiError {
   const start = COOKIE.every((byte, at) => bytes[at] === byte) ? COOKIE.length : 0;
   const error =
     bytes[start] >> 6 === DISTINGUISHING_BITS
-      ? unsupported(
-          'the header has other options than the codec was generated with',
-          'decodeObject',
-        )
+      ? unsupported('the header has other options', 'decodeObject')
       : new ExiError(
           'not-exi',
           'this is not an EXI stream: it starts with neither the bits 10 nor "$EXI"',
@@ -97,7 +94,7 @@ function retry(
   } catch (last) {
     // Elements are coded by recursion, so the stack may end before a raised `limits.depth` does.
     if (last instanceof Error && /^(Range|Internal)Error.*(stack|recursion)/.test(`${last}`)) {
-      throw new LimitError('depth', 'the elements nest too deeply for the call stack');
+      throw new LimitError('depth', 'element nesting exceeds the call stack');
     }
     throw locate(withinAll(last, careful.path), position);
   }

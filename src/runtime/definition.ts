@@ -149,7 +149,7 @@ export interface RootsDefinition {
 /** Besides `elements`, it has those of the document and of all types, in the order of their keys. */
 export interface FragmentDefinition extends RootsDefinition {
   readonly end: number;
-  /** The codes that none of those others has. */
+  /** The codes that stand for none of all these. */
   readonly gaps: readonly number[];
   /** The keys that it leaves to the run-time mapping. */
   readonly omitted?: readonly string[];

@@ -69,7 +69,7 @@ export class ElementReader extends CodeReader {
     let children: Fields[] | undefined;
     for (let code; (code = this.readBits(width)) !== end;) {
       const step = byCode[code];
-      if (!step) throw refuse('a top-level element that this codec lacks');
+      if (!step) throw refuse('an element that the codec lacks');
       const { key, size } = (this.step = step);
       this.path.push(key);
       const root = single(key, this.child());
@@ -99,7 +99,7 @@ export class ElementReader extends CodeReader {
         const coder = (field.value ?? type.value) as Coder;
         const value = (object.$value = key === '$value' ? coder.read(this) : coder.empty?.());
         if (value === undefined || (field.defaulted && (value as string).length === 0))
-          throw refuse('an element without a value');
+          throw refuse('an empty element');
         if (key === '#end') this.step = ENDED;
       } else if (own) {
         const isGathered = !own.isAttribute && (type.content || type.mixed);
@@ -131,21 +131,21 @@ export class ElementReader extends CodeReader {
         const casts = castsOf(grammar, field);
         const name = casts.length > 0 ? this.readName(undefined) : undefined;
         const cast = casts.find((each) => each[1] === name!.id);
-        if (!cast) throw refuse('an xsi:type that cannot stand here');
+        if (!cast) throw refuse('an xsi:type that cannot come here');
         object.$type = cast[0];
         type = grammar.type(cast[2]);
         nil &&= cast[4]?.nil;
         this.step = type.states[cast[4]?.start ?? 0].entry;
       } else if (key === '#nil' && Object.keys(object).every((key) => key === '$type')) {
         if (!this.readBoolean()) addAttribute(XSI_NIL, 'false');
-        else if (nil === undefined) throw refuse('xsi:nil on an element that is not nillable');
+        else if (nil === undefined) throw refuse('xsi:nil where the element is not nillable');
         else {
           object.$value = null;
           this.step = type.states[nil].entry;
         }
       } else throw refuse();
     }
-    if (type.abstract) throw refuse('an element of an abstract type');
+    if (type.abstract) throw refuse('an abstract type');
     return valueOf(type, object, children);
   }
 }

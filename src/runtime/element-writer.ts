@@ -13,7 +13,6 @@ import {
   checkBigInteger,
   checkBoolean,
   checkBytes,
-  checkFloat,
   checkInteger,
   checkObject,
   checkString,
@@ -66,7 +65,10 @@ const CHECKS: Record<string, (facets: never, value: unknown) => unknown> = {
   boolean: checkBoolean,
   integer: checkInteger,
   bigint: checkBigInteger,
-  float: checkFloat,
+  float(_, value) {
+    if (typeof value !== 'number') throw expected('a number', value);
+    return value;
+  },
   string: checkString,
   binary: checkBytes,
 };
@@ -151,18 +153,15 @@ export class ElementWriter extends CodeWriter implements Writer {
   }
 
   given(value: Fields): number {
-    const { byKey, fields, recent } = this.type;
-    const keys = Object.keys(value ?? {});
+    const { byKey, fields } = this.type;
     let given = 0;
-    for (let at = 0; at < keys.length; at++) {
-      const key = keys[at];
-      let field: Field | undefined = recent[at];
-      if (field === undefined || field.key !== key) {
-        field = key === '$value' ? fields[byKey.size] : byKey.get(key);
-        if (field === undefined) return -1;
-        recent[at] = field;
-      }
-      given |= 1 << field.index;
+    let index = -1;
+    for (const key of Object.keys(value ?? {})) {
+      // Keys mostly come in schema order.
+      if (fields[++index]?.key !== key)
+        index = (key === '$value' ? fields[byKey.size] : byKey.get(key))?.index ?? -1;
+      if (index < 0) return -1;
+      given |= 1 << index;
     }
     return given;
   }
@@ -336,8 +335,7 @@ export class ElementWriter extends CodeWriter implements Writer {
   /** Writes xsi:type. */
   private cast(field: Field, key: unknown): CastDefinition {
     const casts = castsOf(this.format.grammar, field);
-    if (casts.length === 0 && key !== undefined)
-      throw refuse('$type where no other type can stand');
+    if (casts.length === 0 && key !== undefined) throw refuse('a $type that cannot come here');
     const cast = casts.find(([own]) => own === key);
     if (!cast)
       throw wrongType(
@@ -392,7 +390,8 @@ export class ElementWriter extends CodeWriter implements Writer {
       const field = type.byKey.get(key);
       if (field ? !field.isAttribute : key === '$text' && type.mixed)
         return children.push([field, item[key], index]);
-      if (key === '$any' || type.content === 'generic') throw refuse('an undeclared element');
+      if (key === '$any' || type.content === 'generic')
+        throw refuse('undeclared or wildcard content');
       throw unknownKey(key, [
         ...type.elements.map((each) => each.key),
         ...(type.mixed ? ['$text'] : []),

@@ -162,8 +162,6 @@ export interface Type extends Omit<ComplexDefinition, 'attributes' | 'elements' 
   /** It is plain, has no generated `write`, and its objects so far had their keys in that order. */
   isOrdered: boolean;
   readonly mayLackArrays: boolean;
-  /** What was at each place among the keys of the last object. */
-  readonly recent: Field[];
 }
 
 export interface Roots {
@@ -237,7 +235,7 @@ export class Grammar {
       byKey,
       states,
       isAll,
-      isPlain, isOrdered: isPlain && !write, mayLackArrays, recent: [] };
+      isPlain, isOrdered: isPlain && !write, mayLackArrays };
     this.types.set(source, type);
     return type;
   }
@@ -312,9 +310,9 @@ export function linkFragment({ document, fragment, casts = [] }: SchemaDefinitio
   [...document.elements, ...fragment.elements].forEach(visit);
   for (const type of types) if (typeof type === 'function') type().elements?.forEach(visit);
   for (const key of [...fragment.elements.map(([key]) => key), ...(fragment.omitted ?? [])])
-    others.delete(key);
+    others.delete(key.replace(/^{[^]*}/, ''));
   const sorted = [...others.keys()].sort(compareText).map((key) => others.get(key)!);
-  const gaps = new Set(fragment.gaps);
+  const gaps = new Set([...fragment.gaps, ...fragment.codes]);
   const codes = [...fragment.codes];
   for (let code = 0; code < fragment.end; code++) if (!gaps.has(code)) codes.push(code);
   return linkRoots({ width: fragment.width, elements: [...fragment.elements, ...sorted], codes });

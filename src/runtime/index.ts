@@ -17,6 +17,7 @@ export {
   bigInteger,
   binary,
   boolean,
+  boundedFloat,
   characters,
   enumeration,
   float,

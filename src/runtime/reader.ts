@@ -14,7 +14,7 @@ import type { Fields, HeaderDefinition, Reader, Tables } from './definition.js';
 import { count, UNSET, unsupported, type Format, type Step, type Type } from './grammar.js';
 import { Names, type Name } from './names.js';
 
-export function refuse(what = 'undeclared content or a wildcard element'): ExiError {
+export function refuse(what = 'undeclared or wildcard content'): ExiError {
   return unsupported(`the stream is damaged or has ${what}`, 'decodeObject');
 }
 

@@ -12,6 +12,7 @@ import type { BoundsData } from '../exi/grammar/schema-data.js';
 import { readLiteral, writeLiteral } from '../exi/tables/value-bounds.js';
 import { ValueTableReader } from '../exi/tables/value-table-reader.js';
 import { MappedValueWriter } from '../exi/tables/value-table-writer.js';
+import { checkFloat } from '../objects/checks.js';
 import type { Tables, Value } from './definition.js';
 import { refuse, type CodeReader } from './reader.js';
 import type { CodeWriter } from './writer.js';
@@ -155,15 +156,12 @@ class BooleanValue implements Coder {
 
 class FloatValue implements Coder {
   readonly kind = 'float';
-  readonly facets = this;
-
-  constructor(readonly bounds: BoundsData | undefined) {}
+  readonly facets = {};
 
   write(out: CodeWriter, field: number, value: unknown): void {
-    const isValid = typeof value === 'number' && value - value === 0 && this.bounds === undefined;
-    if (!isValid) return out.field(field, value);
+    if (typeof value !== 'number' || value - value !== 0) return out.field(field, value);
     out.event(field);
-    this.put(out, value);
+    writeDouble(out, value);
   }
 
   put(out: CodeWriter, value: number): void {
@@ -177,6 +175,21 @@ class FloatValue implements Coder {
     const value = readDouble(input);
     if (!(Math.abs(value) <= Number.MAX_SAFE_INTEGER)) input.large?.(value, start);
     return value;
+  }
+}
+
+/** Apart, so that a bundle without one leaves out its check. */
+class BoundedFloatValue extends FloatValue {
+  constructor(readonly bounds: BoundsData) {
+    super();
+  }
+
+  override write(out: CodeWriter, field: number, value: unknown): void {
+    super.write(out, field, typeof value === 'number' ? this.check(value) : value);
+  }
+
+  check(value: unknown): number {
+    return checkFloat(this, value);
   }
 }
 
@@ -295,7 +308,8 @@ class EnumerationValue implements Coder {
 export const integer = (bounds: Bounds<number>): Value => new IntegerValue(bounds);
 export const bigInteger = (bounds: Partial<Bounds<bigint>>): Value => new BigIntegerValue(bounds);
 export const boolean = (): Value => new BooleanValue();
-export const float = (bounds?: BoundsData): Value => new FloatValue(bounds);
+export const float = (): Value => new FloatValue();
+export const boundedFloat = (bounds: BoundsData): Value => new BoundedFloatValue(bounds);
 export const string = (facets: StringFacets = {}): Value => new StringValue(facets);
 export const characters = (sorted: string): Characters => new CharacterSet(sorted);
 export const binary = (facets: Lengths = {}): Value => new BinaryValue(facets);

@@ -34,10 +34,10 @@ const EVENT_KEYS = {
 };
 
 /**
- * Past this many fields, types get no `write` methods. The runtime's loop over the keys is almost
- * as fast, and they would be a fifth of the bundle. Only code that names its keys reads quickly.
+ * Past this many fields, a module leaves out what adds most to a bundle for the least: `write`
+ * functions, as the runtime's loop over the keys is about as fast, and xsi:type on built-in types.
  */
-const MAX_FIELDS_WITH_WRITERS = 200;
+const MAX_SMALL_FIELDS = 200;
 
 const unless = <Given>(value: Given, usual: Given) => (value === usual ? undefined : value);
 const flag = (isSet: unknown) => (isSet ? true : undefined);
@@ -95,7 +95,7 @@ function valueSource(value: Value): Source {
     case 'boolean':
       return datatype.kind === 'boolean' && !datatype.patterned ? code`exi.boolean()` : lexical;
     case 'float':
-      return code`exi.float(${shape.bounds ?? code``})`;
+      return shape.bounds ? code`exi.boundedFloat(${shape.bounds})` : code`exi.float()`;
     case 'binary':
       return code`exi.binary(${facets({ ...lengths })})`;
     default:
@@ -121,10 +121,11 @@ function fieldOf(key: string, type: Source, details: object): unknown[] {
  * The types that the codec takes in xsi:type. A strict stream cannot have one where no other type
  * could stand, and their names would be a tenth of a module.
  */
-function castsOf({ types }: Model): Map<Type, Type[]> {
+function castsOf({ types }: Model, isLarge: boolean): Map<Type, Type[]> {
   const bases = new Map<Type, Type[]>();
   for (const type of types) {
-    if (!type.isCastable) continue;
+    const isBuiltIn = type.isSimple && type.value!.isBuiltIn && type.shape.type !== 'anySimpleType';
+    if (!type.isCastable || (isLarge && isBuiltIn)) continue;
     for (const other of type.derived)
       bases.set(other, [...(bases.get(other) ?? []), ...(other === type ? [] : [type])]);
   }
@@ -182,7 +183,7 @@ export class Definitions implements Identifiers {
   readonly scope = new Scope(OWN_NAMES);
   private readonly constants: Source[] = [];
   private readonly identifiers = new Map<unknown, Source>();
-  private writesByCode = true;
+  private isLarge = false;
   /** Elements of simple types share their states. Each has its place here, by its text. */
   private readonly simple = new Map<string, { index: number; definition: unknown }>();
 
@@ -197,7 +198,7 @@ export class Definitions implements Identifiers {
   source(): Source {
     const complex = this.model.types.filter(({ isSimple }) => !isSimple);
     const fields = complex.flatMap((type): Field[] => [...type.attributes, ...type.elements]);
-    this.writesByCode = fields.length <= MAX_FIELDS_WITH_WRITERS;
+    this.isLarge = fields.length > MAX_SMALL_FIELDS;
     for (const type of complex) {
       this.identifiers.set(
         type,
@@ -266,7 +267,7 @@ export class Definitions implements Identifiers {
     }
     if (!isStraight(type)) return undefined;
     return {
-      write: this.writesByCode ? writeMethod(type, this) : undefined,
+      write: this.isLarge ? undefined : writeMethod(type, this),
       read: readMethod(type, this),
     };
   }
@@ -362,8 +363,12 @@ export class Definitions implements Identifiers {
     const implied = new Set(
       fragment.elements.flatMap(({ code, element }) => (isImplied.get(element.key) ? code : [])),
     );
+    const locals = new Set(
+      fragment.elements.flatMap(({ element }) => [element.key, element.name.local]),
+    );
+    const codes = new Set(fragment.elements.map(({ code }) => code));
     const omitted = [...new Set([...fragment.omitted, ...isImplied.keys()])].filter(
-      (key) => !roots.has(key),
+      (key) => !locals.has(key),
     );
     return {
       ...this.roots(
@@ -371,14 +376,14 @@ export class Definitions implements Identifiers {
         fragment.elements.filter(({ code }) => !implied.has(code)),
       ),
       end: fragment.end,
-      gaps: [...Array(fragment.end).keys()].filter((code) => !implied.has(code)),
+      gaps: [...Array(fragment.end).keys()].filter((code) => !codes.has(code)),
       omitted: omitted.length > 0 ? omitted : undefined,
     };
   }
 
   private schema(): Source {
     const { settings, document, fragment, types, namespaces, typedAttributes } = this.model;
-    const casts = [...castsOf(this.model)].map(([type, bases]) => {
+    const casts = [...castsOf(this.model, this.isLarge)].map(([type, bases]) => {
       const states = this.starts(type, type.cast!);
       const cast = [
         type.shape.key,

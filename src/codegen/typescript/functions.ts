@@ -84,8 +84,9 @@ function assignment(key: string, item: Source): Source {
     : code`value${access(key)} = ${item}`;
 }
 
-export function readMethod(type: Type, names: Identifiers): Source {
+export function readMethod(type: Type, names: Identifiers): Source | undefined {
   const parts = partsOf(type, names);
+  if (parts.length === 0) return undefined;
   const scope = new Scope('', names.scope);
   const lists: Source[] = [];
   const cases = parts.map(({ key, isArray, read }, at) => {
