@@ -89,7 +89,10 @@ describe('content models', () => {
     const schema = rootOf(`<xs:sequence maxOccurs="3">${item}</xs:sequence>`);
     const grammars = new StreamGrammars(resolveOptions({ schema }));
     let state = grammars.firstState(false).element('', 'r').start;
-    const states = times(2997, () => (state = grammars.afterElement(state.element('', 'a'), 0)));
+    const states = times(
+      2997,
+      () => (state = grammars.afterElement(state, state.element('', 'a'), 0)),
+    );
     expect(new Set(states).size).toBeLessThan(30);
     expect(state.element('', 'a')).toBeUndefined();
   });
