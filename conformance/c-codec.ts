@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { Project } from '../integration/c-codec/build.js';
-import { toHex } from '../src/common/hex.js';
+import { toHex } from '../src/common/bytes.js';
 import { decodeObject, encodeObject } from '../src/objects/index.js';
 import type { Case, Suite } from './suite.js';
 import { readChargingMessages } from './support/v2g.js';

@@ -2,7 +2,7 @@
 import { deepStrictEqual, equal } from 'node:assert/strict';
 import { createHash } from 'node:crypto';
 import { ExiError, ExiguousError, OptionError } from '../src/common/errors.js';
-import { toHex } from '../src/common/hex.js';
+import { toHex } from '../src/common/bytes.js';
 import { decode } from '../src/document/decode.js';
 import { encode } from '../src/document/encode.js';
 import type { ExiOptions } from '../src/exi/options.js';

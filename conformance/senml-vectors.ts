@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { resolveLimits } from '../src/common/limits.js';
-import { toHex } from '../src/common/hex.js';
+import { toHex } from '../src/common/bytes.js';
 import { decode as decodeXml } from '../src/document/decode.js';
 import { encode as encodeXml } from '../src/document/encode.js';
 import type { ExiOptions } from '../src/exi/options.js';

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { toHex } from '../src/common/hex.js';
+import { toHex } from '../src/common/bytes.js';
 import { loadSchema } from '../src/node.js';
 import { encodeObject } from '../src/objects/index.js';
 import { compileSchema } from '../src/schema/compile.js';

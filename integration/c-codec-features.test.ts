@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { ValidationError } from '../src/common/errors.js';
-import { toHex } from '../src/common/hex.js';
+import { toHex } from '../src/common/bytes.js';
 import { encode } from '../src/document/encode.js';
 import { loadSchema } from '../src/node.js';
 import { encodeObject } from '../src/objects/index.js';

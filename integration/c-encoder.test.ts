@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { toHex } from '../src/common/hex.js';
+import { toHex } from '../src/common/bytes.js';
 import { encode } from '../src/senml/index.js';
 import { avrDriver, frameDriver, hostDriver } from './drivers.js';
 import { anyTemplate, anyTemplate2, anyValues, packOf } from './templates.js';

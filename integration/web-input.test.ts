@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
-import { toHex } from '../src/common/hex.js';
+import { toHex } from '../src/common/bytes.js';
 import { compileSchema, encode } from '../src/index.js';
 import { compact, serialize } from '../src/senml/index.js';
 import { folderWith } from '../test/cli/run.js';

@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { toHex } from '../src/common/hex.js';
+import { toHex } from '../src/common/bytes.js';
 import { compileSchema, encode } from '../src/index.js';
 import { decodeObject } from '../src/objects/index.js';
 import { compact, fit, serialize } from '../src/senml/index.js';

@@ -1,7 +1,7 @@
 /** Files and folders that are dropped or opened. */
 
 import { ExiguousError } from '../src/common/errors.js';
-import { hexdump, toHex } from '../src/common/hex.js';
+import { hexdump, toHex } from '../src/common/bytes.js';
 import { DEFAULT_LIMITS } from '../src/common/limits.js';
 import { checkInputSize, decodeText } from '../src/common/text.js';
 import type { Content, NamedContent } from './messages.js';

@@ -1,4 +1,4 @@
-import { counted } from '../src/common/plural.js';
+import { counted } from '../src/common/errors.js';
 import { Controls } from './controls.js';
 import { button, byId, element } from './dom.js';
 import { droppedFiles, loadFiles, type PickedFile } from './files.js';

@@ -2,7 +2,7 @@
 
 import { deflateRaw } from 'pako';
 import { fromBase64, toBase64, toBase64Url } from '../src/common/base64.js';
-import { concatBytes } from '../src/common/text.js';
+import { concatBytes } from '../src/common/bytes.js';
 import { createInflater } from '../src/exi/compression/inflater.js';
 import type { Content, Work } from './messages.js';
 

@@ -1,5 +1,54 @@
+/** Arrays of bytes, and their spelling as hex. */
+
+import { fromCodeUnits } from './text-encodings.js';
+
 /**
  * Bytes that a function returns. This is `Uint8Array<ArrayBuffer>`, which `fetch` and `Blob` ask
  * for, spelled so that TypeScript before 5.7 reads it too.
  */
 export type Bytes = ReturnType<Uint8Array['slice']>;
+
+/** Also true of a Uint8Array from another realm, which `instanceof` misses. */
+export function isBytes(value: unknown): value is Uint8Array {
+  return (
+    value instanceof Uint8Array ||
+    (ArrayBuffer.isView(value) && Object.prototype.toString.call(value) === '[object Uint8Array]')
+  );
+}
+
+export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {
+  const whole = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
+  let offset = 0;
+  for (const part of parts) {
+    whole.set(part, offset);
+    offset += part.length;
+  }
+  return whole;
+}
+
+const HEX_DIGITS = '0123456789abcdef';
+export const DUMP_WIDTH = 16;
+
+export function toHex(bytes: Uint8Array): string {
+  const digits = new Uint8Array(bytes.length * 2);
+  for (let index = 0; index < bytes.length; index++) {
+    digits[index * 2] = HEX_DIGITS.charCodeAt(bytes[index] >> 4);
+    digits[index * 2 + 1] = HEX_DIGITS.charCodeAt(bytes[index] & 15);
+  }
+  return fromCodeUnits(digits);
+}
+
+/** The layout of `hexdump -C`, for bytes that lie at `start`. Each line ends with a newline. */
+export function hexdump(bytes: Uint8Array, start = 0): string {
+  let dump = '';
+  for (let offset = 0; offset < bytes.length; offset += DUMP_WIDTH) {
+    const row = bytes.subarray(offset, offset + DUMP_WIDTH);
+    const pairs = toHex(row)
+      .replace(/../g, '$& ')
+      .padEnd(DUMP_WIDTH * 3);
+    const text = fromCodeUnits(row).replace(/[^ -~]/g, '.');
+    const place = (start + offset).toString(16).padStart(8, '0');
+    dump += `${place}  ${pairs.slice(0, 24)} ${pairs.slice(24)} |${text}|\n`;
+  }
+  return dump;
+}

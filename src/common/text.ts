@@ -1,4 +1,6 @@
+import { concatBytes, isBytes } from './bytes.js';
 import { InputError } from './errors.js';
+import { flatten } from './javascript.js';
 import { limitExceeded, type Limits } from './limits.js';
 import {
   decodeCharacters,
@@ -8,28 +10,10 @@ import {
   type Encoding,
 } from './text-encodings.js';
 
-/** Also true of a Uint8Array from another realm, which `instanceof` misses. */
-export function isBytes(value: unknown): value is Uint8Array {
-  return (
-    value instanceof Uint8Array ||
-    (ArrayBuffer.isView(value) && Object.prototype.toString.call(value) === '[object Uint8Array]')
-  );
-}
-
 export function checkTextInput(input: unknown): asserts input is string | Uint8Array {
   if (typeof input === 'string' || isBytes(input)) return;
   const given = input === null ? 'null' : typeof input;
   throw new InputError('invalid-input', `expected a string or a Uint8Array, not ${given}`);
-}
-
-export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {
-  const whole = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
-  let offset = 0;
-  for (const part of parts) {
-    whole.set(part, offset);
-    offset += part.length;
-  }
-  return whole;
 }
 
 /** Turns bytes into text wherever the chunks split. A byte order mark is dropped. */
@@ -92,12 +76,6 @@ export function decodeText(input: string | Uint8Array, limits: Readonly<Limits>)
 
 const PIECE_LENGTH = 16_384;
 
-/** V8 keeps a sum of strings as a tree, at 32 bytes a part, until a character of it is read. */
-export function flatten(text: string): string {
-  text.charCodeAt(0);
-  return text;
-}
-
 /** Joins any number of short strings in little more memory than their characters take. */
 export class TextBuilder {
   private settled = '';
@@ -136,14 +114,4 @@ export function replaceInPieces(
   }
   result.add(text.slice(end));
   return result.take();
-}
-
-/**
- * The engine's one copy of a string, as it keeps for property names. Two such compare without
- * being read, and do not keep alive the input that they were cut from.
- */
-export function intern(text: string): string {
-  const holder: Record<string, true> = Object.create(null);
-  holder[text] = true;
-  return Object.keys(holder)[0];
 }

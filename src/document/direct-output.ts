@@ -5,7 +5,7 @@
  */
 
 import { ExiguousError } from '../common/errors.js';
-import { createStack } from '../common/stack.js';
+import { createStack } from '../common/javascript.js';
 import { wordAt } from '../exi/channel/ascii.js';
 import type { BitReader } from '../exi/channel/bit-reader.js';
 import type { CharacterSet } from '../exi/channel/character-set.js';

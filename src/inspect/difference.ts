@@ -1,8 +1,7 @@
 /** Where two streams part, in their bits and in what they say. */
 
-import { ExiguousError, InputError } from '../common/errors.js';
-import { counted } from '../common/plural.js';
-import { isBytes } from '../common/text.js';
+import { isBytes } from '../common/bytes.js';
+import { counted, ExiguousError, InputError } from '../common/errors.js';
 import { decode } from '../document/decode.js';
 import { encode } from '../document/encode.js';
 import { EventDecoder } from '../exi/decoder/event-decoder.js';

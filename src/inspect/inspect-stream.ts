@@ -1,6 +1,7 @@
+import { concatBytes } from '../common/bytes.js';
 import { describePosition, ExiError, ExiguousError } from '../common/errors.js';
 import { limitExceeded, type Limits } from '../common/limits.js';
-import { checkExiInput, concatBytes } from '../common/text.js';
+import { checkExiInput } from '../common/text.js';
 import { createInflater, type Inflater } from '../exi/compression/inflater.js';
 import { describeChanges, faultOf, otherOptions } from '../exi/decoder/trial.js';
 import {

@@ -1,5 +1,5 @@
+import { counted } from '../common/errors.js';
 import { OutputMeter, type Limits } from '../common/limits.js';
-import { counted } from '../common/plural.js';
 import type { Name } from '../exi/grammar/names.js';
 import type { Production, State } from '../exi/grammar/state.js';
 import type { Cursor, FieldCategory, Trace } from '../exi/trace.js';

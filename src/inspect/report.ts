@@ -1,7 +1,7 @@
 /** Inspections and their differences as lines of text or JSON. */
 
-import { toHex } from '../common/hex.js';
-import { counted } from '../common/plural.js';
+import { toHex } from '../common/bytes.js';
+import { counted } from '../common/errors.js';
 import { describeVerdict, type Comparison, type Statement } from './difference.js';
 import type { Inspected } from './inspect-stream.js';
 import type { Field, Inspection } from './inspection.js';

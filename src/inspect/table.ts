@@ -1,7 +1,6 @@
 /** Fields as the rows of a table in a terminal. */
 
-import { quote } from '../common/errors.js';
-import { counted } from '../common/plural.js';
+import { counted, quote } from '../common/errors.js';
 import { bitText, spanAt, startOf, type Field, type Inspection, type Span } from './inspection.js';
 import { describeMeaning, describeOffset, describeUndecoded, printable } from './wording.js';
 

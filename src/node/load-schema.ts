@@ -1,10 +1,10 @@
 import { closeSync, existsSync, openSync, readSync, statSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { getSystemErrorMap } from 'node:util';
+import { concatBytes } from '../common/bytes.js';
 import { ExiguousError, InputError, locate, SchemaError } from '../common/errors.js';
 import { limitExceeded, resolveLimits, type LimitOptions, type Limits } from '../common/limits.js';
 import { startsAsJson } from '../common/messages.js';
-import { concatBytes } from '../common/text.js';
 import { restoreSchema } from '../exi/saved-schema/restore.js';
 import type { Schema } from '../exi/schema.js';
 import { compileSchema } from '../schema/compile.js';

@@ -1,6 +1,7 @@
 /** Events to an object. It gives what the events hold, and checks none of it against the schema. */
 
 import { ExiError, quote } from '../common/errors.js';
+import { setKey } from '../common/javascript.js';
 import { OutputMeter } from '../common/limits.js';
 import { parseBoolean } from '../exi/datatype/boolean.js';
 import { trim } from '../exi/datatype/whitespace.js';
@@ -14,7 +15,7 @@ import {
 } from '../exi/events.js';
 import type { Settings } from '../exi/options.js';
 import { toJsonValue } from './json.js';
-import { genericKey, setKey } from './keys.js';
+import { genericKey } from './keys.js';
 import {
   GENERIC_PLAN,
   mappingOf,

@@ -1,15 +1,15 @@
 /** The check for each kind of value. Each returns the value, or throws an error without a path. */
 
+import { isBytes } from '../common/bytes.js';
 import { DEFAULT_LIMITS } from '../common/limits.js';
-import { isBytes } from '../common/text.js';
 import { isValid } from '../exi/datatype/calendar.js';
+import { formatFraction } from '../exi/datatype/datatype.js';
 import {
   DATE_TIME_LAYOUTS,
   layoutPattern,
   parseMoment,
   type DateTimeType,
 } from '../exi/datatype/date-time-text.js';
-import { formatFraction } from '../exi/datatype/datatype.js';
 import { normalize, trim, type WhiteSpaceRule } from '../exi/datatype/whitespace.js';
 import type { BoundsData } from '../exi/grammar/schema-data.js';
 import { amount, expected, oneOf, wrongCount } from './errors.js';

@@ -3,9 +3,8 @@
  * without a path, or with its last key; `within` adds the keys around it as the stack unwinds.
  */
 
-import { ValidationError, ExiguousError, quote } from '../common/errors.js';
-import { counted } from '../common/plural.js';
-import { isBytes } from '../common/text.js';
+import { isBytes } from '../common/bytes.js';
+import { counted, ExiguousError, quote, ValidationError } from '../common/errors.js';
 
 const MAX_LISTED = 40;
 

@@ -1,12 +1,12 @@
 /** Objects as JSON: the values that it spells differently, and a reader that loses nothing. */
 
 import { InputError, quote, type Position } from '../common/errors.js';
+import { setKey } from '../common/javascript.js';
 import { limitExceeded, OutputMeter, type Limits } from '../common/limits.js';
 import { TextBuilder } from '../common/text.js';
 import { toWhole } from '../exi/datatype/datatype.js';
 import { floatOf } from './checks.js';
 import { notBinary, within } from './errors.js';
-import { setKey } from './keys.js';
 import { OBJECT_SIZE, VALUE_SIZE } from './mapping.js';
 import type { ValueShape } from './value-shapes.js';
 import { formatValue, parseValue } from './values.js';

@@ -93,15 +93,3 @@ export function genericName(key: string): QName {
 function isLocal(local: string): boolean {
   return /^[A-Za-z_\xc0-\uffff][\w.\xb7\xc0-\uffff-]*$/.test(local);
 }
-
-/** A plain assignment to `__proto__` would set the prototype. */
-export function setKey(object: Record<string, unknown>, key: string, value: unknown): void {
-  if (key !== '__proto__') object[key] = value;
-  else
-    Object.defineProperty(object, key, {
-      value,
-      enumerable: true,
-      writable: true,
-      configurable: true,
-    });
-}

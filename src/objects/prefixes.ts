@@ -1,5 +1,6 @@
 /** For `preserve.prefixes`: objects hold the declarations, and only the prefixes that they leave open. */
 
+import { setKey } from '../common/javascript.js';
 import {
   XML_NAMESPACE,
   type NamespaceDeclaration,
@@ -8,7 +9,6 @@ import {
 } from '../exi/events.js';
 import { displayName } from '../exi/grammar/names.js';
 import { append } from '../exi/grammar/schema-index.js';
-import { setKey } from './keys.js';
 
 export class PrefixScope {
   private readonly uris = new Map([['xml', [XML_NAMESPACE]]]);

@@ -1,10 +1,16 @@
 /** The functions that a generated module exports. */
 
-import type { Bytes } from '../common/bytes.js';
-import { ExiError, ExiguousError, InputError, LimitError, locate } from '../common/errors.js';
+import { isBytes, type Bytes } from '../common/bytes.js';
+import {
+  counted,
+  ExiError,
+  ExiguousError,
+  InputError,
+  LimitError,
+  locate,
+} from '../common/errors.js';
 import { resolveLimits, type LimitOptions, type Limits } from '../common/limits.js';
-import { counted } from '../common/plural.js';
-import { checkExiInput, isBytes } from '../common/text.js';
+import { checkExiInput } from '../common/text.js';
 import type { BitWriter } from '../exi/channel/bit-writer.js';
 import { COOKIE, DISTINGUISHING_BITS } from '../exi/header/format.js';
 import { resolveTrailingBytes, type DecodeOptions as GeneralOptions } from '../exi/options.js';

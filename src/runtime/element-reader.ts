@@ -1,8 +1,9 @@
 /** Reads any element by the definition of its type. As `element-writer.ts`, it can place an error. */
 
 import { quote } from '../common/errors.js';
+import { setKey } from '../common/javascript.js';
 import { displayName } from '../exi/grammar/names.js';
-import { genericKey, setKey, XSI_NIL, XSI_TYPE } from '../objects/keys.js';
+import { genericKey, XSI_NIL, XSI_TYPE } from '../objects/keys.js';
 import type { Fields } from './definition.js';
 import { castsOf, declares, ENDED, type Field, type Roots, type Type } from './grammar.js';
 import { CodeReader, refuse } from './reader.js';

@@ -3,8 +3,8 @@
  * is, so a document that fails the quick way is written again in this one alone, to place the error.
  */
 
+import { isBytes } from '../common/bytes.js';
 import { quote } from '../common/errors.js';
-import { isBytes } from '../common/text.js';
 import { normalize } from '../exi/datatype/whitespace.js';
 import type { QName } from '../exi/events.js';
 import { compareNames, displayName } from '../exi/grammar/names.js';

@@ -26,7 +26,7 @@ export {
   tables,
 } from './values.js';
 
-export { setKey } from '../objects/keys.js';
+export { setKey } from '../common/javascript.js';
 
 type KeysOf<Union> = Union extends unknown ? keyof Union : never;
 

@@ -1,13 +1,13 @@
 /** Bits to objects: what generated functions call. They take the common case, and keep no path. */
 
 import type { ExiError } from '../common/errors.js';
+import { createStack } from '../common/javascript.js';
 import {
   AMPLIFICATION_GRACE,
   DEFAULT_LIMITS,
   limitExceeded,
   OutputMeter,
 } from '../common/limits.js';
-import { createStack } from '../common/stack.js';
 import { BitReader } from '../exi/channel/bit-reader.js';
 import { COOKIE } from '../exi/header/format.js';
 import type { Fields, HeaderDefinition, Reader, Tables } from './definition.js';

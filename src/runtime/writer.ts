@@ -1,8 +1,8 @@
 /** Objects to bits: what generated functions call. They take the common case, and keep no path. */
 
 import { ExiError } from '../common/errors.js';
+import { createStack } from '../common/javascript.js';
 import { DEFAULT_LIMITS, limitExceeded, type Limits } from '../common/limits.js';
-import { createStack } from '../common/stack.js';
 import { BitWriter } from '../exi/channel/bit-writer.js';
 import { COOKIE } from '../exi/header/format.js';
 import type { Escapes, Fields, HeaderDefinition, Tables, Writer } from './definition.js';

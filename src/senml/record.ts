@@ -123,15 +123,6 @@ export function typeOfLabel(label: string): FieldType | undefined {
   }
 }
 
-/** Assigns a field even if its label is `__proto__`. */
-export function setField(record: Record<string, unknown>, label: string, value: unknown): void {
-  if (label !== '__proto__') record[label] = value;
-  else {
-    const property = { value, enumerable: true, writable: true, configurable: true };
-    Object.defineProperty(record, label, property);
-  }
-}
-
 /** Whether a value is an object of fields: no array, Map, Date, typed array or the like. */
 export function isObject(value: unknown): value is Record<string, unknown> {
   if (typeof value !== 'object' || value === null) return false;

@@ -4,7 +4,7 @@
  * thing that is unusual or wrong it stops, and saxes reads on from there.
  */
 
-import { createStack } from '../common/stack.js';
+import { createStack } from '../common/javascript.js';
 import { replaceInPieces } from '../common/text.js';
 import { isWhitespace } from '../exi/datatype/whitespace.js';
 import type { AsciiSpan, DocumentHandler } from '../exi/events.js';

@@ -1,6 +1,6 @@
 /** Names that are checked once, and from then on read and written as UTF-8, a word at a time. */
 
-import { intern } from '../common/text.js';
+import { intern } from '../common/javascript.js';
 import { isLocalName } from './syntax.js';
 
 const MAX_KEPT_NAMES = 4096;

@@ -2,8 +2,8 @@
 
 import { SaxesParser } from 'saxes';
 import { XmlError } from '../common/errors.js';
+import { flatten } from '../common/javascript.js';
 import { limitExceeded, type Limits } from '../common/limits.js';
-import { flatten } from '../common/text.js';
 import { PREDEFINED_ENTITIES, undefinedEntity } from './dtd/entities.js';
 import { isName, malformed } from './syntax.js';
 

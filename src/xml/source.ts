@@ -1,8 +1,9 @@
 /** From the bytes of an XML file to its characters and lines (XML 1.0 section 4.3.3 and appendix F). */
 
+import { concatBytes } from '../common/bytes.js';
 import { InputError, quote } from '../common/errors.js';
 import { fromCodeUnits, type Encoding } from '../common/text-encodings.js';
-import { concatBytes, TextChunkDecoder } from '../common/text.js';
+import { TextChunkDecoder } from '../common/text.js';
 import { codePointLength } from '../exi/channel/widths.js';
 
 /** The XML declaration, or the text declaration of an external entity. */

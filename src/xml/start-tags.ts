@@ -1,6 +1,6 @@
 import { quote } from '../common/errors.js';
+import { intern } from '../common/javascript.js';
 import { limitExceeded, type Limits } from '../common/limits.js';
-import { intern } from '../common/text.js';
 import {
   XSI_NAMESPACE,
   type AsciiSpan,

@@ -1,6 +1,6 @@
 import { quote, type XmlError } from '../common/errors.js';
+import { createStack } from '../common/javascript.js';
 import { resolveLimits, type LimitOptions, type Limits } from '../common/limits.js';
-import { createStack } from '../common/stack.js';
 import { isWhitespace } from '../exi/datatype/whitespace.js';
 import type { Attribute, Doctype, DocumentHandler, QName, StartTag } from '../exi/events.js';
 import { describePath } from '../exi/grammar/describe.js';

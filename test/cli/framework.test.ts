@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { COMMANDS } from '../../src/cli/help.js';
 import { Output } from '../../src/cli/io/output.js';
-import { hexdump } from '../../src/common/hex.js';
+import { hexdump } from '../../src/common/bytes.js';
 import { exi, folderWith, start } from './run.js';
 
 const PACK = '[{"n":"a","v":1}]';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { toHex } from '../../src/common/hex.js';
+import { toHex } from '../../src/common/bytes.js';
 import { compileSchema, encode, inspect } from '../../src/index.js';
 import * as senml from '../../src/senml/index.js';
 import { exi, folderWith } from './run.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { toHex } from '../../src/common/hex.js';
+import { toHex } from '../../src/common/bytes.js';
 import { encode } from '../../src/document/encode.js';
 import { compileSchema } from '../../src/schema/compile.js';
 import { exi, folderWith } from './run.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { hexdump, toHex } from '../../src/common/hex.js';
+import { hexdump, toHex } from '../../src/common/bytes.js';
 import { resolveLimits } from '../../src/common/limits.js';
 import { isBare, readMessages } from '../../src/common/messages.js';
 

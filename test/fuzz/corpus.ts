@@ -1,6 +1,6 @@
 /** Valid streams across the options, for mutation and chunking. */
 import { readFileSync } from 'node:fs';
-import { hexdump, toHex } from '../../src/common/hex.js';
+import { hexdump, toHex } from '../../src/common/bytes.js';
 import { encode } from '../../src/index.js';
 import * as senml from '../../src/senml/index.js';
 import { schemaOf, XS, XSI } from '../exi/support.js';

@@ -1,6 +1,6 @@
 import { deepStrictEqual } from 'node:assert';
 import { expect, it } from 'vitest';
-import { toHex } from '../../src/common/hex.js';
+import { toHex } from '../../src/common/bytes.js';
 import { encode } from '../../src/document/encode.js';
 import { decodeJson, decodeObject, encodeJson, encodeObject } from '../../src/objects/index.js';
 import { randomSchema } from './random.js';

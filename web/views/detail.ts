@@ -1,6 +1,6 @@
 /** What stands around the hexdump: the totals above it, and the selected fields below. */
 
-import { counted } from '../../src/common/plural.js';
+import { counted } from '../../src/common/errors.js';
 import { describeOffset } from '../../src/inspect/wording.js';
 import { element, formatCount, type FindPart } from '../dom.js';
 import type { ShownField, StreamView } from '../messages.js';

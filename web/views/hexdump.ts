@@ -1,4 +1,4 @@
-import { toHex } from '../../src/common/hex.js';
+import { toHex } from '../../src/common/bytes.js';
 import { startOf } from '../../src/inspect/inspection.js';
 import { element, percent } from '../dom.js';
 import type { Page } from '../messages.js';

@@ -1,4 +1,4 @@
-import { hexdump, toHex } from '../../src/common/hex.js';
+import { hexdump, toHex } from '../../src/common/bytes.js';
 import { byId } from '../dom.js';
 import type { Content, OutputKind } from '../messages.js';
 

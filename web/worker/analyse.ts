@@ -1,9 +1,8 @@
 /** From the user's work to all that the page shows of it. */
 
-import { ExiguousError } from '../../src/common/errors.js';
-import { toHex } from '../../src/common/hex.js';
+import { counted, ExiguousError } from '../../src/common/errors.js';
+import { toHex } from '../../src/common/bytes.js';
 import { readMessages, type Message } from '../../src/common/messages.js';
-import { counted } from '../../src/common/plural.js';
 import { describeVerdict, formOf } from '../../src/inspect/difference.js';
 import { describeOffset, printable } from '../../src/inspect/wording.js';
 import { detectPasted } from '../../src/senml/formats/detect.js';

@@ -1,7 +1,7 @@
 /** Errors and warnings, each with its place in the input or the stream. */
 
 import { describePosition, type ExiguousError } from '../../src/common/errors.js';
-import { toHex } from '../../src/common/hex.js';
+import { toHex } from '../../src/common/bytes.js';
 import { sniffEncoding } from '../../src/common/text-encodings.js';
 import type { OptionChanges } from '../../src/exi/decoder/trial.js';
 import type { Inspection } from '../../src/inspect/inspection.js';

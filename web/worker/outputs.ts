@@ -1,7 +1,7 @@
 /** What can be taken out of the page. */
 
 import { toBase64 } from '../../src/common/base64.js';
-import { toHex } from '../../src/common/hex.js';
+import { toHex } from '../../src/common/bytes.js';
 import { decode } from '../../src/document/decode.js';
 import { inspectionLines } from '../../src/inspect/report.js';
 import { decodeJson, decodeObject } from '../../src/objects/index.js';

@@ -1,6 +1,6 @@
 /** The page shows a long stream a part at a time. */
 
-import { counted } from '../../src/common/plural.js';
+import { counted } from '../../src/common/errors.js';
 import type { Inspected } from '../../src/inspect/inspect-stream.js';
 import { bitText, startOf, type Inspection } from '../../src/inspect/inspection.js';
 import {

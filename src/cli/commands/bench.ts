@@ -1,10 +1,9 @@
 import { gzipSync } from 'node:zlib';
-import { ExiguousError } from '../../common/errors.js';
+import { counted, ExiguousError } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
-import { counted } from '../../common/plural.js';
 import { parse } from '../../senml/formats/parse.js';
-import type { Pack } from '../../senml/record.js';
 import { serialize, type SerializeOptions } from '../../senml/formats/serialize.js';
+import type { Pack } from '../../senml/record.js';
 import { compact } from '../../senml/size/compact.js';
 import { defineCommand } from '../command.js';
 import { createWarner } from '../io/messages.js';

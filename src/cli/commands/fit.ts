@@ -1,4 +1,4 @@
-import { counted } from '../../common/plural.js';
+import { counted } from '../../common/errors.js';
 import { MEDIA_TYPES } from '../../senml/formats/media-types.js';
 import { fit } from '../../senml/size/fit.js';
 import { integerFlag, numberFlag, refuseFlags } from '../arguments.js';

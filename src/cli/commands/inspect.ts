@@ -1,6 +1,5 @@
-import { ExiguousError } from '../../common/errors.js';
+import { counted, ExiguousError } from '../../common/errors.js';
 import { startsAsMessage } from '../../common/pasted/framing.js';
-import { counted } from '../../common/plural.js';
 import { resolveOptions, type DecodeOptions } from '../../exi/options.js';
 import type { NamedSchema } from '../../inspect/choose-schema.js';
 import { comparisonLines, inspectionLines, jsonLines } from '../../inspect/report.js';

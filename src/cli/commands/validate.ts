@@ -1,5 +1,4 @@
-import { SenmlError } from '../../common/errors.js';
-import { counted } from '../../common/plural.js';
+import { counted, SenmlError } from '../../common/errors.js';
 import { warning, type Problem } from '../../senml/record.js';
 import { Validator } from '../../senml/rules/validate.js';
 import { defineCommand } from '../command.js';

@@ -1,8 +1,9 @@
 import { closeSync, fstatSync, openSync, statSync, type Stats } from 'node:fs';
+import { concatBytes } from '../../common/bytes.js';
 import { InputError, locate } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
 import { isBare, readMessages } from '../../common/messages.js';
-import { checkInputSize, concatBytes } from '../../common/text.js';
+import { checkInputSize } from '../../common/text.js';
 import { pairFlag } from '../arguments.js';
 import { fileError } from '../failure.js';
 import { isTerminal, readSome, STDIN } from './descriptors.js';

@@ -1,6 +1,5 @@
+import { concatBytes, DUMP_WIDTH, hexdump, toHex } from '../../common/bytes.js';
 import { visible } from '../../common/errors.js';
-import { DUMP_WIDTH, hexdump, toHex } from '../../common/hex.js';
-import { concatBytes } from '../../common/text.js';
 import type { Flags, FlagValues } from '../command.js';
 import { UsageError } from '../failure.js';
 import { Destination, heedSignals } from './destination.js';

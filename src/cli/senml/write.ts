@@ -1,9 +1,9 @@
 /** How commands write SenML. */
 
-import { concatBytes } from '../../common/text.js';
-import type { Pack, RecordWriter, SenmlRecord } from '../../senml/record.js';
+import { concatBytes } from '../../common/bytes.js';
 import { serialize, type SerializeOptions } from '../../senml/formats/serialize.js';
 import { createRecordWriter } from '../../senml/formats/streams.js';
+import type { Pack, RecordWriter, SenmlRecord } from '../../senml/record.js';
 import type { Flags } from '../command.js';
 import type { Output } from '../io/output.js';
 

@@ -1,7 +1,6 @@
 /** `exi decode` for any XML. */
 
-import { ExiguousError, type XmlError } from '../../common/errors.js';
-import { counted } from '../../common/plural.js';
+import { counted, ExiguousError, type XmlError } from '../../common/errors.js';
 import { DocumentDecoder, type DecodeOptions } from '../../document/decode.js';
 import { faultOf } from '../../exi/decoder/trial.js';
 import { resolveOptions } from '../../exi/options.js';

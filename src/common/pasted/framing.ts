@@ -1,7 +1,6 @@
 /** What carries a message: V2GTP frames, which are opened, and packets, which are only named. */
 
-import { InputError } from '../errors.js';
-import { counted } from '../plural.js';
+import { counted, InputError } from '../errors.js';
 import { fromCodeUnits } from '../text-encodings.js';
 
 export interface Message {

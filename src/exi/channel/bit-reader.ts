@@ -1,6 +1,5 @@
-import { ExiError, InputError, type Position } from '../../common/errors.js';
+import { counted, ExiError, InputError, type Position } from '../../common/errors.js';
 import { limitExceeded, type Limits } from '../../common/limits.js';
-import { counted } from '../../common/plural.js';
 import { readAscii, SHORT_COPY, wordAt } from './ascii.js';
 
 /** At any bit offset, one 32-bit load holds at least this many bits. */

@@ -1,6 +1,5 @@
-import type { Bytes } from '../../common/bytes.js';
+import { concatBytes, type Bytes } from '../../common/bytes.js';
 import { deflateRaw } from 'pako';
-import { concatBytes } from '../../common/text.js';
 import type { Datatype, ValueOutput } from '../datatype/datatype.js';
 import type { Name } from '../grammar/names.js';
 import { groupIntoStreams } from './block-reader.js';

@@ -1,5 +1,5 @@
+import { createStack } from '../../common/javascript.js';
 import { limitExceeded } from '../../common/limits.js';
-import { createStack } from '../../common/stack.js';
 import type { BitReader } from '../channel/bit-reader.js';
 import { bitWidth } from '../channel/widths.js';
 import { parseBoolean } from '../datatype/boolean.js';

@@ -1,7 +1,7 @@
 import type { ExiErrorCode } from '../../common/error-codes.js';
 import { ExiError, quote } from '../../common/errors.js';
+import { createStack } from '../../common/javascript.js';
 import { limitExceeded, type Limits } from '../../common/limits.js';
-import { createStack } from '../../common/stack.js';
 import type { BitWriter } from '../channel/bit-writer.js';
 import type { BlockWriter } from '../compression/block-writer.js';
 import { parseBoolean } from '../datatype/boolean.js';

@@ -1,4 +1,4 @@
-import { intern } from '../../common/text.js';
+import { intern } from '../../common/javascript.js';
 import { XML_NAMESPACE, XSD_NAMESPACE, XSI_NAMESPACE } from '../events.js';
 import { BUILTIN_TYPES } from './builtin-types.js';
 import type { ExpandedName, SchemaData } from './schema-data.js';

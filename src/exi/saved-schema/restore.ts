@@ -1,3 +1,4 @@
+import { isBytes } from '../../common/bytes.js';
 import { InputError, quote, SchemaError } from '../../common/errors.js';
 import {
   limitExceeded,
@@ -5,7 +6,7 @@ import {
   type LimitOptions,
   type Limits,
 } from '../../common/limits.js';
-import { decodeText, isBytes } from '../../common/text.js';
+import { decodeText } from '../../common/text.js';
 import { SAVED_SCHEMA_FORMAT, SAVED_SCHEMA_VERSION, Schema } from '../schema.js';
 import { checkFields, isObject } from './check-fields.js';
 import { checkChains, checkReferences } from './check-references.js';

@@ -1,5 +1,5 @@
+import { isBytes } from '../../common/bytes.js';
 import { InputError, quote } from '../../common/errors.js';
-import { isBytes } from '../../common/text.js';
 
 /** The text of a schema file, or its bytes as saved. */
 export type SchemaSource = string | Uint8Array;

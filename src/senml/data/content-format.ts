@@ -1,6 +1,7 @@
 import { SenmlError } from '../../common/errors.js';
+import { setKey } from '../../common/javascript.js';
 import { findMediaType } from '../formats/media-types.js';
-import { describeValue, setField } from '../record.js';
+import { describeValue } from '../record.js';
 
 /** A Content-Format-Spec of RFC 9193. Names are in lower case. */
 export interface ContentFormat {
@@ -51,7 +52,7 @@ function parseString(spec: string): ContentFormat | undefined {
   const format: ContentFormat = { mediaType, parameters: {}, codings: [] };
   for (let match; (match = take(PARAMETER));) {
     const value = match[2] ?? match[3].replace(/\\(.)/g, '$1');
-    setField(format.parameters, match[1].toLowerCase(), value);
+    setKey(format.parameters, match[1].toLowerCase(), value);
   }
   for (let match; (match = take(CODING));) format.codings.push(match[1].toLowerCase());
   return rest === '' ? format : undefined;

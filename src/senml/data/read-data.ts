@@ -1,5 +1,5 @@
 import { Inflate } from 'pako';
-import type { Bytes } from '../../common/bytes.js';
+import { concatBytes, type Bytes } from '../../common/bytes.js';
 import { locate, quote, SenmlError } from '../../common/errors.js';
 import {
   limitExceeded,
@@ -7,11 +7,10 @@ import {
   type LimitOptions,
   type Limits,
 } from '../../common/limits.js';
-import { concatBytes } from '../../common/text.js';
+import { dataBytes } from '../formats/bytes.js';
 import { checkChoice, checkOptions } from '../options.js';
 import { checkRecord, type RecordInput } from '../record.js';
 import { parseContentFormat, type ContentFormat } from './content-format.js';
-import { dataBytes } from '../formats/bytes.js';
 
 export interface DataOptions extends LimitOptions {
   /** Undo the `deflate` and `gzip` codings, up to `limits.inflatedSize` bytes in all. */

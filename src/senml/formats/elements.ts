@@ -1,5 +1,6 @@
 /** Records as XML elements (RFC 8428 section 7), for XML text and for the general EXI coder. */
 import { locate, quote, SenmlError } from '../../common/errors.js';
+import { setKey } from '../../common/javascript.js';
 import {
   XSI_NAMESPACE,
   type Attribute,
@@ -9,7 +10,6 @@ import {
 import {
   emptyPack,
   roundingWarning,
-  setField,
   typeOfLabel,
   warning,
   wrongType,
@@ -105,7 +105,7 @@ export function fieldsOf(
         const typed = typedValue(label, typeOf(label), value);
         const rounded = typeof typed === 'number' && roundingWarning(value, index, label);
         if (rounded) onWarning?.(rounded);
-        setField(record, label, typed);
+        setKey(record, label, typed);
       } else if (uri === SENML_NAMESPACE || label.endsWith('_')) {
         throw new SenmlError('invalid-label', 'a label is an attribute without a prefix');
       } else if (uri !== XSI_NAMESPACE) {
@@ -114,7 +114,7 @@ export function fieldsOf(
       }
     } catch (error) {
       if (!keepBadValues || uri !== '') throw locate(error, { record: index, label });
-      setField(record, label, value);
+      setKey(record, label, value);
     }
   }
   return record;

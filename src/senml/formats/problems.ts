@@ -1,5 +1,4 @@
-import { quote, SenmlError, type Position } from '../../common/errors.js';
-import { counted } from '../../common/plural.js';
+import { counted, quote, SenmlError, type Position } from '../../common/errors.js';
 import type { ReadOptions } from '../options.js';
 import { warning } from '../record.js';
 

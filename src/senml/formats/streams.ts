@@ -1,7 +1,10 @@
 /** SenSML streams (RFC 8428 section 4.8). */
-import type { Bytes } from '../../common/bytes.js';
+import { concatBytes, type Bytes } from '../../common/bytes.js';
 import { limitExceeded, resolveLimits } from '../../common/limits.js';
-import { concatBytes } from '../../common/text.js';
+import { LosslessTransform } from '../../common/transform.js';
+import { checkChoice, checkOptions, type ReadOptions } from '../options.js';
+import type { Format, RecordInput, RecordReader, RecordWriter, SenmlRecord } from '../record.js';
+import { Resolver, type ResolvedRecord, type ResolveOptions } from '../rules/resolve.js';
 import { toBytes } from './bytes.js';
 import { CborRecordReader } from './cbor/read.js';
 import { CborRecordWriter } from './cbor/write.js';
@@ -10,12 +13,8 @@ import type { DecodeOptions } from './exi/options.js';
 import { ExiRecordReader, ExiRecordWriter } from './exi/stream.js';
 import { JsonLinesReader, JsonRecordReader } from './json/read.js';
 import { JsonRecordWriter } from './json/write.js';
-import { checkChoice, checkOptions, type ReadOptions } from '../options.js';
-import type { Format, RecordInput, RecordReader, RecordWriter, SenmlRecord } from '../record.js';
-import { Resolver, type ResolvedRecord, type ResolveOptions } from '../rules/resolve.js';
 import { checkSerializeOptions, type SerializeOptions } from './serialize.js';
 import { createTableWriter, isTableFormat } from './tables/writers.js';
-import { LosslessTransform } from '../../common/transform.js';
 import { XmlRecordReader } from './xml/read.js';
 import { XmlRecordWriter } from './xml/write.js';
 

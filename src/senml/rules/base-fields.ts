@@ -1,6 +1,7 @@
+import { setKey } from '../../common/javascript.js';
 import { OutputMeter, type Limits } from '../../common/limits.js';
-import { setField, typeOfLabel, type SenmlRecord } from '../record.js';
 import type { ProfileOptions } from '../options.js';
+import { typeOfLabel, type SenmlRecord } from '../record.js';
 
 /** The version that RFC 8428 defines. */
 export const DEFAULT_VERSION = 10;
@@ -89,7 +90,7 @@ export class BaseFields {
     for (const label in record) {
       if (label === 'n' || label === 'u' || label === 't' || label === 'v') continue;
       if (!isBaseLabel(label) && record[label] !== undefined) {
-        setField(applied, label, record[label]);
+        setKey(applied, label, record[label]);
       }
     }
     if (sum !== undefined) applied.s = sum;

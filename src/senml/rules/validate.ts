@@ -1,10 +1,9 @@
 import { toBase64Url } from '../../common/base64.js';
 import { ExiguousError, LimitError, quote } from '../../common/errors.js';
+import { setKey } from '../../common/javascript.js';
 import { resolveLimits, type LimitOptions, type Limits } from '../../common/limits.js';
-import { BaseFields, DEFAULT_VERSION, isBaseLabel } from './base-fields.js';
 import { parseContentFormat } from '../data/content-format.js';
 import { dataBytes } from '../formats/bytes.js';
-import { NameChecker } from './names.js';
 import { checkOptions, type ProfileOptions } from '../options.js';
 import {
   checkField,
@@ -12,11 +11,12 @@ import {
   describeValue,
   isObject,
   notARecord,
-  setField,
   typeOfLabel,
   type Problem,
   type SenmlRecord,
 } from '../record.js';
+import { BaseFields, DEFAULT_VERSION, isBaseLabel } from './base-fields.js';
+import { NameChecker } from './names.js';
 import { PRIMARY_UNITS, secondaryUnit } from './units.js';
 
 export interface ValidateOptions extends ProfileOptions, LimitOptions {
@@ -148,7 +148,7 @@ export class Validator {
         if (error instanceof LimitError) throw error.at({ record: this.index, label });
         this.report(problemOf(error, this.index, label));
         if (record === input) record = { ...input };
-        if (type !== undefined) setField(record, label, STAND_INS[type]);
+        if (type !== undefined) setKey(record, label, STAND_INS[type]);
       }
     }
     this.typesHold = record === input;

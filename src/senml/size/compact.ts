@@ -1,4 +1,5 @@
-import { setField, type Pack, type PackInput, type SenmlRecord } from '../record.js';
+import { setKey } from '../../common/javascript.js';
+import { type Pack, type PackInput, type SenmlRecord } from '../record.js';
 import { constraintsOf, ordersOf } from './orders.js';
 import { choicesOf, Planner, type Choices, type Effort } from './planner.js';
 import { readingsOf, SHORT_PACK, TINY_PACK, type Order } from './readings.js';
@@ -30,7 +31,7 @@ export function compact(pack: PackInput, options: SizeOptions = {}): Pack {
 function definedFields(record: SenmlRecord): SenmlRecord {
   const defined: SenmlRecord = {};
   for (const label in record) {
-    if (record[label] !== undefined) setField(defined, label, record[label]);
+    if (record[label] !== undefined) setKey(defined, label, record[label]);
   }
   return defined;
 }

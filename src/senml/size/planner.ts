@@ -1,5 +1,6 @@
+import { setKey } from '../../common/javascript.js';
 import type { ProfileOptions } from '../options.js';
-import { setField, type Pack, type SenmlRecord } from '../record.js';
+import { type Pack, type SenmlRecord } from '../record.js';
 import type { CostModel } from './costs.js';
 import { NumberChannel } from './number-channel.js';
 import { NumberSearch } from './number-search.js';
@@ -165,6 +166,6 @@ function draft({ record, otherLabels, unknownBases }: Reading): SenmlRecord {
     t: record.t,
     v: record.v,
   };
-  for (const label of otherLabels) setField(drafted, label, record[label]);
+  for (const label of otherLabels) setKey(drafted, label, record[label]);
   return unknownBases ? Object.assign(drafted, unknownBases) : drafted;
 }

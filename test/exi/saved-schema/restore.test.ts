@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { toHex } from '../../../src/common/hex.js';
+import { toHex } from '../../../src/common/bytes.js';
 import { decode } from '../../../src/document/decode.js';
 import { encode } from '../../../src/document/encode.js';
 import { restoreSchema } from '../../../src/exi/saved-schema/restore.js';

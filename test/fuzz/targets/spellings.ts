@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { toHex } from '../../../src/common/hex.js';
+import { toHex } from '../../../src/common/bytes.js';
 import { isBare, readMessages } from '../../../src/common/messages.js';
 import * as corpus from '../corpus.js';
 import { mutate, outcome, pick } from '../mutate.js';

@@ -1,8 +1,9 @@
 import { Type, type Token } from 'cborg';
 import { toBase64Url } from '../../../common/base64.js';
+import { concatBytes } from '../../../common/bytes.js';
 import { locate, quote, SenmlError } from '../../../common/errors.js';
+import { setKey } from '../../../common/javascript.js';
 import { limitExceeded, resolveLimits, type Limits } from '../../../common/limits.js';
-import { concatBytes } from '../../../common/text.js';
 import type { ReadOptions } from '../../options.js';
 import {
   checkNesting,
@@ -10,7 +11,6 @@ import {
   describeValue,
   emptyPack,
   roundingWarning,
-  setField,
   typeOfLabel,
   warning,
   type Pack,
@@ -136,11 +136,7 @@ export class CborItemReader {
         top.key = this.toKey(value, top);
         return;
       } else {
-        setField(
-          top.fields,
-          top.key,
-          top.outer ? this.toField(value, top.key) : this.toJson(value),
-        );
+        setKey(top.fields, top.key, top.outer ? this.toField(value, top.key) : this.toJson(value));
         top.key = undefined;
       }
       if (top !== this.root && ++this.values > this.limits.listLength) {

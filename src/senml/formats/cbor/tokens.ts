@@ -1,7 +1,7 @@
 import { Token, Tokenizer, Type } from 'cborg';
+import { concatBytes } from '../../../common/bytes.js';
 import { SenmlError } from '../../../common/errors.js';
 import { limitExceeded, type Limits } from '../../../common/limits.js';
-import { concatBytes } from '../../../common/text.js';
 
 const TOKENIZER_OPTIONS = { allowBigInt: true, strictUtf8: true };
 const INDEFINITE_BYTES = 0x5f;

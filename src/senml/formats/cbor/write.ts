@@ -1,8 +1,7 @@
 import { encode, Token, Type } from 'cborg';
+import { concatBytes } from '../../../common/bytes.js';
 import { locate } from '../../../common/errors.js';
 import { OutputMeter, resolveLimits, type Limits } from '../../../common/limits.js';
-import { concatBytes } from '../../../common/text.js';
-import { checkUnicode, dataBytes } from '../bytes.js';
 import {
   checkPackArray,
   checkRecord,
@@ -11,6 +10,7 @@ import {
   type RecordWriter,
   type SenmlRecord,
 } from '../../record.js';
+import { checkUnicode, dataBytes } from '../bytes.js';
 import type { WriteOptions } from '../writer.js';
 import { CBOR_LABELS, FIRST_KEY } from './labels.js';
 

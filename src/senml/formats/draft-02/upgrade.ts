@@ -1,8 +1,7 @@
 /** From the data model of draft-jennings-core-senml-02 to that of RFC 8428. */
 import { locate, quote, SenmlError } from '../../../common/errors.js';
+import { setKey } from '../../../common/javascript.js';
 import { OutputMeter, type Limits } from '../../../common/limits.js';
-import { FIRST_ABSOLUTE_TIME } from '../../rules/base-fields.js';
-import { scaleDecimal } from '../../rules/decimal.js';
 import {
   checkField,
   checkPackArray,
@@ -10,13 +9,14 @@ import {
   describeValue,
   isObject,
   notARecord,
-  setField,
   typeOfLabel,
   warning,
   type OnWarning,
   type Pack,
   type SenmlRecord,
 } from '../../record.js';
+import { FIRST_ABSOLUTE_TIME } from '../../rules/base-fields.js';
+import { scaleDecimal } from '../../rules/decimal.js';
 
 type Fields = Record<string, unknown>;
 
@@ -33,7 +33,7 @@ function mergePatch(target: unknown, patch: Fields): Fields {
   for (const [label, value] of Object.entries(patch)) {
     const old = Object.hasOwn(merged, label) ? merged[label] : undefined;
     if (value === null) delete merged[label];
-    else setField(merged, label, isObject(value) ? mergePatch(old, value) : value);
+    else setKey(merged, label, isObject(value) ? mergePatch(old, value) : value);
   }
   return merged;
 }
@@ -96,12 +96,12 @@ class Upgrade {
     this.written = { bn, bt };
     // RFC 8428 cannot withdraw a base unit, so each record gets its own.
     if (bu !== undefined) record.u = bu;
-    for (const [label, value] of extensions) setField(record, label, structuredClone(value));
+    for (const [label, value] of extensions) setKey(record, label, structuredClone(value));
     for (const [label, value] of Object.entries(entry)) {
       if (Object.hasOwn(RENAMED, label)) record[RENAMED[label]] = value;
       else {
         if (!ENTRY_LABELS.includes(label)) checkExtensionLabel(label);
-        setField(record, label, value);
+        setKey(record, label, value);
       }
     }
     checkRecord(record, this.pack.length, this.limits);

@@ -1,8 +1,8 @@
 /** Checks the arguments, tries the specialised codec, and leaves the rest to a fallback. */
-import type { Bytes } from '../../../common/bytes.js';
+import { isBytes, type Bytes } from '../../../common/bytes.js';
 import { InputError } from '../../../common/errors.js';
 import { resolveLimits } from '../../../common/limits.js';
-import { checkInputSize, isBytes } from '../../../common/text.js';
+import { checkInputSize } from '../../../common/text.js';
 import type { BitWriter } from '../../../exi/channel/bit-writer.js';
 import { checkRoom, checkTarget, takeInto } from '../../../runtime/codec.js';
 import { checkOptions } from '../../options.js';

@@ -3,6 +3,7 @@
  * beside its fields, its numbers are finite, and its faults are those of SenML.
  */
 import { ExiError, ExiguousError, locate, SenmlError } from '../../../common/errors.js';
+import { setKey } from '../../../common/javascript.js';
 import type { Limits } from '../../../common/limits.js';
 import { compareText } from '../../../exi/grammar/names.js';
 import { checkEnd, MAX_KEPT_BYTES } from '../../../runtime/codec.js';
@@ -18,7 +19,6 @@ import {
   isObject,
   notARecord,
   roundingWarning,
-  setField,
   wrongType,
   type Pack,
   type Problem,
@@ -228,7 +228,7 @@ class PackReader extends CodeReader {
         )
           throw refuse();
         try {
-          setField(record, name.local, this.readUndeclared(name));
+          setKey(record, name.local, this.readUndeclared(name));
         } catch (error) {
           throw locate(error, { label: name.local });
         }

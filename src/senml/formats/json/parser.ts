@@ -1,8 +1,10 @@
 import { locate, quote, SenmlError, type Position } from '../../../common/errors.js';
+import { setKey } from '../../../common/javascript.js';
 import { limitExceeded, type Limits } from '../../../common/limits.js';
 import { decodeText } from '../../../common/text.js';
-import { countDigits } from '../../rules/decimal.js';
 import type { ReadOptions } from '../../options.js';
+import { checkNesting, roundingWarning, type OnWarning } from '../../record.js';
+import { countDigits } from '../../rules/decimal.js';
 import {
   DIAGNOSTIC_HINT,
   diagnosticHint,
@@ -10,7 +12,6 @@ import {
   nonconforming,
   prefixHint,
 } from '../problems.js';
-import { checkNesting, roundingWarning, setField, type OnWarning } from '../../record.js';
 
 export interface Place {
   line: number;
@@ -154,7 +155,7 @@ export class JsonParser {
     if (!this.accept(':')) throw this.expected('a colon');
     this.peek();
     if (depth === 1) this.members.set(label, this.offset);
-    setField(object, label, this.value(depth));
+    setKey(object, label, this.value(depth));
   }
 
   private string(): string {

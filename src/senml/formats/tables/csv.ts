@@ -1,15 +1,16 @@
 /** Records as CSV: written in one layout, and read as spreadsheets save it. */
+import { isBytes } from '../../../common/bytes.js';
 import { InputError, locate, quote } from '../../../common/errors.js';
+import { setKey } from '../../../common/javascript.js';
 import { limitExceeded, resolveLimits, type Limits } from '../../../common/limits.js';
 import { fromCodeUnits, sniffEncoding } from '../../../common/text-encodings.js';
-import { decodeText, isBytes } from '../../../common/text.js';
+import { decodeText } from '../../../common/text.js';
 import type { ReadOptions } from '../../options.js';
 import {
   checkField,
   emptyPack,
   isObject,
   roundingWarning,
-  setField,
   typeOfLabel,
   warning,
   type OnWarning,
@@ -157,7 +158,7 @@ class RowReader {
         for (const [key, value] of this.fields(label, cell, index)) {
           if (Object.hasOwn(record, key)) duplicateLabel(key, { record: index }, this.options);
           if (!this.options.tolerate) checkField(key, value, this.limits);
-          setField(record, key, value);
+          setKey(record, key, value);
         }
       } catch (error) {
         const { line, column } = cell;
