@@ -2,8 +2,9 @@ import { describePosition, ExiguousError, LimitError } from '../common/errors.js
 import type { Limits } from '../common/limits.js';
 import { parse } from '../senml/formats/parse.js';
 import type { ProfileOptions } from '../senml/options.js';
-import type { Format, WarningOptions } from '../senml/record.js';
+import type { Format } from '../senml/record.js';
 import { resolve, type ResolvedRecord } from '../senml/rules/resolve.js';
+import type { WarningOptions } from '../senml/warnings.js';
 import type { Log } from './log.js';
 import { Metrics } from './metrics.js';
 import type { NamePrefix, Origin, Template } from './origin.js';

@@ -18,7 +18,8 @@ export { parseContentFormat, type ContentFormat } from './data/content-format.js
 export { readData, type Data, type DataOptions } from './data/read-data.js';
 export { findMediaType, MEDIA_TYPES, type MediaType } from './formats/media-types.js';
 export { PRIMARY_UNITS, SECONDARY_UNITS, type SecondaryUnit } from './rules/units.js';
-export type { Format, Pack, PackInput, Problem, SenmlRecord } from './record.js';
+export type { Format, Pack, PackInput, SenmlRecord } from './record.js';
+export type { Problem } from './warnings.js';
 export type { ErrorCode, SenmlErrorCode } from '../common/error-codes.js';
 export type { Limits } from '../common/limits.js';
 export {

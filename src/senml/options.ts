@@ -1,6 +1,7 @@
 import { OptionError } from '../common/errors.js';
 import type { LimitOptions } from '../common/limits.js';
-import { describeValue, isObject, type Problem, type WarningOptions } from './record.js';
+import { describeValue, isObject } from './checks.js';
+import type { Problem, WarningOptions } from './warnings.js';
 
 export interface ProfileOptions {
   /** `lwm2m` allows names that start with `/`, the value `vlo`, and names without a value. */

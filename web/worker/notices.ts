@@ -6,7 +6,7 @@ import { sniffEncoding } from '../../src/common/text-encodings.js';
 import type { OptionChanges } from '../../src/exi/decoder/trial.js';
 import type { Inspection } from '../../src/inspect/inspection.js';
 import { describeOffset, printable } from '../../src/inspect/wording.js';
-import type { Problem } from '../../src/senml/record.js';
+import type { Problem } from '../../src/senml/warnings.js';
 import type { Reading } from '../../src/workbench.js';
 import type { Box, Content, Notice } from '../messages.js';
 import { firstTarget, targetOf } from './pages.js';

@@ -11,7 +11,8 @@ import type { InputFormat } from '../../src/senml/formats/detect.js';
 import { SENML_SCHEMA_ID } from '../../src/senml/formats/exi/options.js';
 import { parse } from '../../src/senml/formats/parse.js';
 import { serialize } from '../../src/senml/formats/serialize.js';
-import type { Pack, Problem } from '../../src/senml/record.js';
+import type { Pack } from '../../src/senml/record.js';
+import type { Problem } from '../../src/senml/warnings.js';
 import {
   formatOf,
   isSenml,

@@ -1,6 +1,6 @@
 import { counted, SenmlError } from '../../common/errors.js';
-import { warning, type Problem } from '../../senml/record.js';
 import { Validator } from '../../senml/rules/validate.js';
+import { warning, type Problem } from '../../senml/warnings.js';
 import { defineCommand } from '../command.js';
 import { BAD_INPUT, isClosedPipe } from '../failure.js';
 import { within } from '../io/input.js';

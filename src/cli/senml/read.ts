@@ -2,16 +2,17 @@
 
 import { ExiError, ExiguousError, quote, SenmlError } from '../../common/errors.js';
 import { Schema } from '../../exi/schema.js';
-import { senmlSchemaData } from '../../senml/generated/schema.js';
-import { PackCollector } from '../../senml/formats/collector.js';
 import { detectPasted, INPUT_FORMATS, type InputFormat } from '../../senml/formats/detect.js';
 import type { DecodeOptions } from '../../senml/formats/exi/options.js';
-import type { ReadOptions } from '../../senml/options.js';
 import { parse } from '../../senml/formats/parse.js';
-import type { OnWarning, Pack, SenmlRecord } from '../../senml/record.js';
+import { PackCollector } from '../../senml/formats/reader.js';
+import { createRecordReader } from '../../senml/formats/streams.js';
+import { senmlSchemaData } from '../../senml/generated/schema.js';
+import type { ReadOptions } from '../../senml/options.js';
+import type { Pack, SenmlRecord } from '../../senml/record.js';
 import { DEFAULT_VERSION } from '../../senml/rules/base-fields.js';
 import { Selector } from '../../senml/rules/select.js';
-import { createRecordReader } from '../../senml/formats/streams.js';
+import type { OnWarning } from '../../senml/warnings.js';
 import type { Flags, Invocation } from '../command.js';
 import { withFlagsHint } from '../exi-flags.js';
 import { UsageError } from '../failure.js';

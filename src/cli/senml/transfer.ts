@@ -1,11 +1,12 @@
 /** Records from the input to the output: the job that encode, decode, convert and resolve share. */
 
-import { PackCollector } from '../../senml/formats/collector.js';
 import type { DecodeOptions } from '../../senml/formats/exi/options.js';
-import type { OnWarning, Pack, Problem } from '../../senml/record.js';
-import { Resolver, type ResolveOptions } from '../../senml/rules/resolve.js';
+import { PackCollector } from '../../senml/formats/reader.js';
 import { isTableFormat } from '../../senml/formats/tables/writers.js';
+import type { Pack } from '../../senml/record.js';
+import { Resolver, type ResolveOptions } from '../../senml/rules/resolve.js';
 import { Validator } from '../../senml/rules/validate.js';
+import type { OnWarning, Problem } from '../../senml/warnings.js';
 import { numberFlag, refuseFlags } from '../arguments.js';
 import type { Flags, Invocation } from '../command.js';
 import { ignoreClosedPipe, UsageError } from '../failure.js';

@@ -3,7 +3,8 @@
 import { concatBytes } from '../../common/bytes.js';
 import { serialize, type SerializeOptions } from '../../senml/formats/serialize.js';
 import { createRecordWriter } from '../../senml/formats/streams.js';
-import type { Pack, RecordWriter, SenmlRecord } from '../../senml/record.js';
+import type { RecordWriter } from '../../senml/formats/writer.js';
+import type { Pack, SenmlRecord } from '../../senml/record.js';
 import type { Flags } from '../command.js';
 import type { Output } from '../io/output.js';
 

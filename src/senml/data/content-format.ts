@@ -1,7 +1,7 @@
 import { SenmlError } from '../../common/errors.js';
 import { setKey } from '../../common/javascript.js';
+import { describeValue } from '../checks.js';
 import { findMediaType } from '../formats/media-types.js';
-import { describeValue } from '../record.js';
 
 /** A Content-Format-Spec of RFC 9193. Names are in lower case. */
 export interface ContentFormat {

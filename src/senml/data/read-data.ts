@@ -7,9 +7,10 @@ import {
   type LimitOptions,
   type Limits,
 } from '../../common/limits.js';
+import { checkRecord } from '../checks.js';
 import { dataBytes } from '../formats/bytes.js';
 import { checkChoice, checkOptions } from '../options.js';
-import { checkRecord, type RecordInput } from '../record.js';
+import type { RecordInput } from '../record.js';
 import { parseContentFormat, type ContentFormat } from './content-format.js';
 
 export interface DataOptions extends LimitOptions {

@@ -2,7 +2,7 @@ import { fromBase64 } from '../../common/base64.js';
 import { InputError, quote, SenmlError } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
 import { checkInputSize } from '../../common/text.js';
-import { describeValue } from '../record.js';
+import { describeValue } from '../checks.js';
 
 export type Input = string | Uint8Array | ArrayBuffer;
 

@@ -7,16 +7,9 @@ import {
   type DocumentHandler,
   type StartTag,
 } from '../../exi/events.js';
-import {
-  emptyPack,
-  roundingWarning,
-  typeOfLabel,
-  warning,
-  wrongType,
-  type FieldType,
-  type OnWarning,
-  type SenmlRecord,
-} from '../record.js';
+import { emptyPack, wrongType } from '../checks.js';
+import { typeOfLabel, type FieldType, type SenmlRecord } from '../record.js';
+import { roundingWarning, warning, type OnWarning } from '../warnings.js';
 import { formatFlag } from './problems.js';
 
 const SENML_NAMESPACE = 'urn:ietf:params:xml:ns:senml';

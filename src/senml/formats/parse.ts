@@ -1,7 +1,8 @@
 import { resolveLimits } from '../../common/limits.js';
 import { checkChoice, checkOptions, type ProfileOptions, type ReadOptions } from '../options.js';
-import type { Pack, Problem } from '../record.js';
+import type { Pack } from '../record.js';
 import { validate } from '../rules/validate.js';
+import type { Problem } from '../warnings.js';
 import { toBytes, wholeInput, type Input } from './bytes.js';
 import { parseCbor } from './cbor/read.js';
 import { checkStart, detectFormat, INPUT_FORMATS, type InputFormat } from './detect.js';

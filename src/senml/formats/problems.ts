@@ -1,6 +1,6 @@
 import { counted, quote, SenmlError, type Position } from '../../common/errors.js';
 import type { ReadOptions } from '../options.js';
-import { warning } from '../record.js';
+import { warning } from '../warnings.js';
 
 export function duplicateLabel(label: string, position: Position, options: ReadOptions): void {
   const message = `the label ${quote(label)} appears twice`;

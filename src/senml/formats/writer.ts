@@ -1,16 +1,17 @@
 import { locate } from '../../common/errors.js';
 import { OutputMeter, resolveLimits, type LimitOptions, type Limits } from '../../common/limits.js';
+import { checkPackArray, checkRecord, emptyPack } from '../checks.js';
+import type { SenmlRecord } from '../record.js';
+import type { WarningOptions } from '../warnings.js';
 import { utf8 } from './bytes.js';
-import {
-  checkPackArray,
-  checkRecord,
-  emptyPack,
-  type RecordWriter,
-  type SenmlRecord,
-  type WarningOptions,
-} from '../record.js';
 
 export interface WriteOptions extends LimitOptions, WarningOptions {}
+
+export interface RecordWriter {
+  /** Checks the record, and returns the bytes that it completes. */
+  write(record: SenmlRecord): Uint8Array;
+  end(): Uint8Array;
+}
 
 /** How a text format writes records, which have passed `checkRecord`. */
 export interface TextFormat {

@@ -1,13 +1,10 @@
 import { quote, SenmlError } from '../../common/errors.js';
 import { resolveLimits } from '../../common/limits.js';
-import { expansionMeter, FIRST_ABSOLUTE_TIME, isBaseLabel } from './base-fields.js';
+import { checkPackArray } from '../checks.js';
 import { badOption, checkChoice } from '../options.js';
-import {
-  checkPackArray,
-  type PackInput,
-  type SenmlRecord,
-  type WarningOptions,
-} from '../record.js';
+import type { PackInput, SenmlRecord } from '../record.js';
+import type { WarningOptions } from '../warnings.js';
+import { expansionMeter, FIRST_ABSOLUTE_TIME, isBaseLabel } from './base-fields.js';
 import { secondaryUnit, toPrimary } from './units.js';
 import { Validator, type ValidateOptions } from './validate.js';
 

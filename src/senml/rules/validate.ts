@@ -2,19 +2,12 @@ import { toBase64Url } from '../../common/base64.js';
 import { ExiguousError, LimitError, quote } from '../../common/errors.js';
 import { setKey } from '../../common/javascript.js';
 import { resolveLimits, type LimitOptions, type Limits } from '../../common/limits.js';
+import { checkField, checkPackArray, describeValue, isObject, notARecord } from '../checks.js';
 import { parseContentFormat } from '../data/content-format.js';
 import { dataBytes } from '../formats/bytes.js';
 import { checkOptions, type ProfileOptions } from '../options.js';
-import {
-  checkField,
-  checkPackArray,
-  describeValue,
-  isObject,
-  notARecord,
-  typeOfLabel,
-  type Problem,
-  type SenmlRecord,
-} from '../record.js';
+import { typeOfLabel, type SenmlRecord } from '../record.js';
+import type { Problem } from '../warnings.js';
 import { BaseFields, DEFAULT_VERSION, isBaseLabel } from './base-fields.js';
 import { NameChecker } from './names.js';
 import { PRIMARY_UNITS, secondaryUnit } from './units.js';

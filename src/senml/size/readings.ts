@@ -1,5 +1,6 @@
 import { OutputMeter, resolveLimits } from '../../common/limits.js';
-import { checkPackArray, typeOfLabel, type PackInput, type SenmlRecord } from '../record.js';
+import { checkPackArray } from '../checks.js';
+import { typeOfLabel, type PackInput, type SenmlRecord } from '../record.js';
 import { BaseFields, isBaseLabel } from '../rules/base-fields.js';
 import { Resolver, type ResolvedRecord, type ResolveOptions } from '../rules/resolve.js';
 

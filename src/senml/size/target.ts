@@ -1,11 +1,12 @@
 import { utf8 } from '../formats/bytes.js';
 import { serializeCbor } from '../formats/cbor/write.js';
 import { encode } from '../formats/exi/encode.js';
-import { labels } from '../generated/layout.js';
-import { serializeJson } from '../formats/json/write.js';
 import type { EncodeOptions } from '../formats/exi/options.js';
+import { serializeJson } from '../formats/json/write.js';
+import { labels } from '../generated/layout.js';
 import { checkChoice, checkOptions, type ProfileOptions } from '../options.js';
-import type { OnWarning, Pack, PackInput } from '../record.js';
+import type { Pack, PackInput } from '../record.js';
+import type { OnWarning } from '../warnings.js';
 import {
   CBOR_COSTS,
   exiCosts,

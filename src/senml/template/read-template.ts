@@ -1,9 +1,9 @@
 import { locate, quote } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
-import { labels } from '../generated/layout.js';
+import { checkPackArray, emptyPack, isObject, notARecord } from '../checks.js';
 import { parseJsonValue } from '../formats/json/parser.js';
+import { labels } from '../generated/layout.js';
 import { isBaseLabel } from '../rules/base-fields.js';
-import { checkPackArray, emptyPack, isObject, notARecord } from '../record.js';
 import {
   declare,
   Marker,

@@ -1,7 +1,8 @@
 import { identifierProblem } from '../../codegen/c/c-text.js';
 import { quote, type SenmlError } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
-import { checkField, describeValue, isObject, typeOfLabel } from '../record.js';
+import { checkField, describeValue, isObject } from '../checks.js';
+import { typeOfLabel } from '../record.js';
 import {
   invalidTemplate,
   PLACEHOLDER,

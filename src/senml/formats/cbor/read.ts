@@ -4,20 +4,10 @@ import { concatBytes } from '../../../common/bytes.js';
 import { locate, quote, SenmlError } from '../../../common/errors.js';
 import { setKey } from '../../../common/javascript.js';
 import { limitExceeded, resolveLimits, type Limits } from '../../../common/limits.js';
+import { checkNesting, checkRecord, describeValue, emptyPack } from '../../checks.js';
 import type { ReadOptions } from '../../options.js';
-import {
-  checkNesting,
-  checkRecord,
-  describeValue,
-  emptyPack,
-  roundingWarning,
-  typeOfLabel,
-  warning,
-  type Pack,
-  type RecordReader,
-  type SenmlRecord,
-} from '../../record.js';
-import { PackCollector } from '../collector.js';
+import { typeOfLabel, type Pack, type SenmlRecord } from '../../record.js';
+import { roundingWarning, warning } from '../../warnings.js';
 import {
   draftLayout,
   duplicateLabel,
@@ -27,6 +17,7 @@ import {
   trailingInput,
   truncated,
 } from '../problems.js';
+import { PackCollector, type RecordReader } from '../reader.js';
 import { CBOR_LABELS, FIRST_KEY } from './labels.js';
 import { DECIMAL_FRACTION, invalidCbor, SELF_DESCRIBED, TokenSource, untag } from './tokens.js';
 

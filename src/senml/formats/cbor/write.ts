@@ -2,16 +2,10 @@ import { encode, Token, Type } from 'cborg';
 import { concatBytes } from '../../../common/bytes.js';
 import { locate } from '../../../common/errors.js';
 import { OutputMeter, resolveLimits, type Limits } from '../../../common/limits.js';
-import {
-  checkPackArray,
-  checkRecord,
-  emptyPack,
-  type PackInput,
-  type RecordWriter,
-  type SenmlRecord,
-} from '../../record.js';
+import { checkPackArray, checkRecord, emptyPack } from '../../checks.js';
+import type { PackInput, SenmlRecord } from '../../record.js';
 import { checkUnicode, dataBytes } from '../bytes.js';
-import type { WriteOptions } from '../writer.js';
+import type { RecordWriter, WriteOptions } from '../writer.js';
 import { CBOR_LABELS, FIRST_KEY } from './labels.js';
 
 const INDEFINITE_ARRAY = 0x9f;

@@ -3,14 +3,15 @@ import { EventDecoder } from '../../../exi/decoder/event-decoder.js';
 import type { StartTag } from '../../../exi/events.js';
 import { Schema } from '../../../exi/schema.js';
 import { XmlReader } from '../../../xml/reader.js';
+import { draft02SchemaData } from '../../generated/draft-02-schema.js';
+import type { ReadOptions } from '../../options.js';
+import type { FieldType, Pack, SenmlRecord } from '../../record.js';
+import type { OnWarning } from '../../warnings.js';
 import { CborItemReader } from '../cbor/read.js';
-import { PackCollector } from '../collector.js';
 import { detectFormat } from '../detect.js';
 import { ElementsOnly, expectElement, fieldsOf } from '../elements.js';
-import { draft02SchemaData } from '../../generated/draft-02-schema.js';
 import { parseJsonValue } from '../json/parser.js';
-import type { ReadOptions } from '../../options.js';
-import type { FieldType, OnWarning, Pack, SenmlRecord } from '../../record.js';
+import { PackCollector } from '../reader.js';
 import { upgrade } from './upgrade.js';
 
 /** Table 1 of the draft, from the key -6 on. */

@@ -9,14 +9,11 @@ import {
   describeValue,
   isObject,
   notARecord,
-  typeOfLabel,
-  warning,
-  type OnWarning,
-  type Pack,
-  type SenmlRecord,
-} from '../../record.js';
+} from '../../checks.js';
+import { typeOfLabel, type Pack, type SenmlRecord } from '../../record.js';
 import { FIRST_ABSOLUTE_TIME } from '../../rules/base-fields.js';
 import { scaleDecimal } from '../../rules/decimal.js';
+import { warning, type OnWarning } from '../../warnings.js';
 
 type Fields = Record<string, unknown>;
 

@@ -5,8 +5,9 @@ import { resolveLimits } from '../../../common/limits.js';
 import { checkInputSize } from '../../../common/text.js';
 import type { BitWriter } from '../../../exi/channel/bit-writer.js';
 import { checkRoom, checkTarget, takeInto } from '../../../runtime/codec.js';
+import { checkPackArray, describeValue } from '../../checks.js';
 import { checkOptions } from '../../options.js';
-import { checkPackArray, describeValue, type Pack, type PackInput } from '../../record.js';
+import type { Pack, PackInput } from '../../record.js';
 import { isSpecialised, type DecodeOptions, type EncodeOptions } from './options.js';
 import { readSpecialised, writeSpecialised } from './specialised.js';
 

@@ -6,11 +6,12 @@ import { EventDecoder } from '../../../exi/decoder/event-decoder.js';
 import { EventEncoder } from '../../../exi/encoder/event-encoder.js';
 import type { ExiOptions } from '../../../exi/options.js';
 import { Schema } from '../../../exi/schema.js';
-import { PackCollector } from '../collector.js';
-import { RecordHandler, startPack, writeRecord } from '../elements.js';
+import { checkPack } from '../../checks.js';
 import { labels } from '../../generated/layout.js';
 import { senmlSchemaData } from '../../generated/schema.js';
-import { checkPack, type Pack, type SenmlRecord } from '../../record.js';
+import type { Pack, SenmlRecord } from '../../record.js';
+import { RecordHandler, startPack, writeRecord } from '../elements.js';
+import { PackCollector } from '../reader.js';
 import {
   requiresStrict,
   SENML_SCHEMA_ID,

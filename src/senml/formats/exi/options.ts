@@ -1,6 +1,6 @@
 import type { LimitOptions } from '../../../common/limits.js';
 import type { DecodeOptions as GeneralOptions, ExiOptions } from '../../../exi/options.js';
-import type { WarningOptions } from '../../record.js';
+import type { WarningOptions } from '../../warnings.js';
 
 /** RFC 8428 section 8 gives its schema this identifier. */
 export const SENML_SCHEMA_ID = 'a';

@@ -14,16 +14,9 @@ import { tables, type Coder } from '../../../runtime/values.js';
 import { CodeWriter } from '../../../runtime/writer.js';
 import * as nonStrict from '../../generated/non-strict-codec.js';
 import * as strict from '../../generated/strict-codec.js';
-import {
-  checkField,
-  isObject,
-  notARecord,
-  roundingWarning,
-  wrongType,
-  type Pack,
-  type Problem,
-  type SenmlRecord,
-} from '../../record.js';
+import type { Pack, SenmlRecord } from '../../record.js';
+import { roundingWarning, type Problem } from '../../warnings.js';
+import { checkField, isObject, notARecord, wrongType } from '../../checks.js';
 import { fieldText } from '../elements.js';
 import { requiresStrict, type DecodeOptions, type EncodeOptions } from './options.js';
 

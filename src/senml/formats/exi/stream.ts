@@ -4,13 +4,10 @@ import { resolveLimits, type Limits } from '../../../common/limits.js';
 import type { EventDecoder } from '../../../exi/decoder/event-decoder.js';
 import { encodeHeader } from '../../../exi/header/write-header.js';
 import { resolveOptions, type ExiOptions } from '../../../exi/options.js';
-import {
-  checkRecord,
-  emptyPack,
-  type RecordReader,
-  type RecordWriter,
-  type SenmlRecord,
-} from '../../record.js';
+import { checkRecord, emptyPack } from '../../checks.js';
+import type { SenmlRecord } from '../../record.js';
+import type { RecordReader } from '../reader.js';
+import type { RecordWriter } from '../writer.js';
 import { checkWritable, createRecordDecoder, encoderOptions, RecordEncoder } from './general.js';
 import type { DecodeOptions, EncodeOptions } from './options.js';
 import { packFormat, PackWriter } from './specialised.js';

@@ -2,9 +2,10 @@ import { locate, quote, SenmlError, type Position } from '../../../common/errors
 import { setKey } from '../../../common/javascript.js';
 import { limitExceeded, type Limits } from '../../../common/limits.js';
 import { decodeText } from '../../../common/text.js';
+import { checkNesting } from '../../checks.js';
 import type { ReadOptions } from '../../options.js';
-import { checkNesting, roundingWarning, type OnWarning } from '../../record.js';
 import { countDigits } from '../../rules/decimal.js';
+import { roundingWarning, type OnWarning } from '../../warnings.js';
 import {
   DIAGNOSTIC_HINT,
   diagnosticHint,

@@ -1,17 +1,12 @@
 import { ExiguousError, SenmlError, type Position } from '../../../common/errors.js';
 import { limitExceeded, resolveLimits, type Limits } from '../../../common/limits.js';
 import { decodeText, TextChunkDecoder } from '../../../common/text.js';
-import { PackCollector } from '../collector.js';
+import { checkRecord, emptyPack } from '../../checks.js';
 import type { ProfileOptions, ReadOptions } from '../../options.js';
+import type { Pack, SenmlRecord } from '../../record.js';
 import { isBaseLabel, StandingAlone } from '../../rules/base-fields.js';
 import { draftLayout, emptyInput, rootIsObject, trailingInput, truncated } from '../problems.js';
-import {
-  checkRecord,
-  emptyPack,
-  type Pack,
-  type RecordReader,
-  type SenmlRecord,
-} from '../../record.js';
+import { PackCollector, type RecordReader } from '../reader.js';
 import { advance, isSpace, JsonParser, syntaxError, type Place } from './parser.js';
 
 type Expecting = 'pack' | 'first-record' | 'record' | 'comma' | 'nothing';

@@ -5,24 +5,16 @@ import { setKey } from '../../../common/javascript.js';
 import { limitExceeded, resolveLimits, type Limits } from '../../../common/limits.js';
 import { fromCodeUnits, sniffEncoding } from '../../../common/text-encodings.js';
 import { decodeText } from '../../../common/text.js';
+import { checkField, emptyPack, isObject } from '../../checks.js';
 import type { ReadOptions } from '../../options.js';
-import {
-  checkField,
-  emptyPack,
-  isObject,
-  roundingWarning,
-  typeOfLabel,
-  warning,
-  type OnWarning,
-  type Pack,
-  type SenmlRecord,
-} from '../../record.js';
+import { typeOfLabel, type Pack, type SenmlRecord } from '../../record.js';
 import { FIRST_ABSOLUTE_TIME } from '../../rules/base-fields.js';
 import { countDigits } from '../../rules/decimal.js';
+import { roundingWarning, warning, type OnWarning } from '../../warnings.js';
 import { checkUnicode } from '../bytes.js';
-import { PackCollector } from '../collector.js';
 import { JsonParser } from '../json/parser.js';
 import { duplicateLabel } from '../problems.js';
+import { PackCollector } from '../reader.js';
 import type { TextFormat } from '../writer.js';
 import {
   invalidCsv,

@@ -1,7 +1,8 @@
 import { quote, SenmlError } from '../../../common/errors.js';
-import { checkUnicode } from '../bytes.js';
+import { typeOfLabel, type SenmlRecord } from '../../record.js';
 import { toDecimal } from '../../rules/decimal.js';
-import { typeOfLabel, warning, type OnWarning, type SenmlRecord } from '../../record.js';
+import { warning, type OnWarning } from '../../warnings.js';
+import { checkUnicode } from '../bytes.js';
 import type { TextFormat } from '../writer.js';
 
 const LAST_NANOSECOND = 2n ** 63n - 2n;

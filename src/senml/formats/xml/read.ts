@@ -2,12 +2,12 @@ import { InputError, XmlError } from '../../../common/errors.js';
 import { limitExceeded, resolveLimits, type Limits } from '../../../common/limits.js';
 import type { StartTag } from '../../../exi/events.js';
 import { XmlReader } from '../../../xml/reader.js';
+import type { ReadOptions } from '../../options.js';
+import { typeOfLabel, type Pack, type SenmlRecord } from '../../record.js';
 import { countDigits } from '../../rules/decimal.js';
 import { RecordHandler } from '../elements.js';
-import { PackCollector } from '../collector.js';
-import type { ReadOptions } from '../../options.js';
 import { truncated } from '../problems.js';
-import { typeOfLabel, type Pack, type RecordReader, type SenmlRecord } from '../../record.js';
+import { PackCollector, type RecordReader } from '../reader.js';
 
 /** Applies the limits on values, which the EXI decoder applies by itself. */
 class LimitedHandler extends RecordHandler {

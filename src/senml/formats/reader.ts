@@ -1,6 +1,13 @@
 import { OutputMeter, resolveLimits, type LimitOptions } from '../../common/limits.js';
 import type { Pack, SenmlRecord } from '../record.js';
 
+/** Passes each record to its `onRecord` callback as soon as the record's bytes have arrived. */
+export interface RecordReader {
+  write(chunk: Uint8Array): void;
+  /** Throws if the stream is cut off or has no record. */
+  end(): void;
+}
+
 /** What an object counts for besides its strings: a few bits of input can ask for one. */
 const OBJECT_SIZE = 32;
 

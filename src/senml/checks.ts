@@ -1,0 +1,120 @@
+/** The structure and the types that a pack must have, whatever its format. */
+
+import { LimitError, locate, quote, SenmlError } from '../common/errors.js';
+import { DEFAULT_LIMITS, limitExceeded, type Limits } from '../common/limits.js';
+import { typeOfLabel, type FieldType, type Pack, type SenmlRecord } from './record.js';
+
+/** Whether a value is an object of fields: no array, Map, Date, typed array or the like. */
+export function isObject(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== 'object' || value === null) return false;
+  return (
+    value.constructor === Object || Object.prototype.toString.call(value) === '[object Object]'
+  );
+}
+
+export function describeValue(value: unknown): string {
+  if (typeof value === 'string') return `the string ${quote(value)}`;
+  if (typeof value === 'bigint') return 'a bigint';
+  if (typeof value === 'function' || typeof value === 'symbol') return `a ${typeof value}`;
+  if (typeof value !== 'object' || value === null) return String(value);
+  if (Array.isArray(value)) return 'an array';
+  if (isObject(value)) return 'an object';
+  return `a value of type ${Object.prototype.toString.call(value).slice(8, -1)}`;
+}
+
+/** The error for a field that does not hold its type. */
+export function wrongType(label: string, type: FieldType, value: unknown): SenmlError {
+  const expected = type === 'integer' ? 'an integer number' : `a ${type}`;
+  let reason = `${label} must be ${expected}, not ${describeValue(value)}`;
+  if (type === 'number' && typeof value === 'number' && !Number.isFinite(value)) {
+    return new SenmlError('non-finite-number', `${label} must be a finite number, not ${value}`);
+  }
+  if (typeof value === 'string' && /^\s*[-+]?[\d.]+,\d+\s*$/.test(value)) {
+    reason += '; write a decimal point in place of the decimal comma';
+  }
+  if (value === null && label.startsWith('v')) {
+    reason +=
+      '; a null value removes a record in a patch pack of RFC 8790, which holds no readings';
+  }
+  return new SenmlError('wrong-type', reason);
+}
+
+/** Whatever `limits.depth` is: `JSON.stringify` and our own walks of a value recurse. */
+const MAX_NESTING = 2048;
+
+/** Throws unless an array or object may open within `depth` others. */
+export function checkNesting(depth: number, limits: Limits): void {
+  if (depth >= limits.depth) throw limitExceeded(limits, 'depth', 'the nesting of a value');
+  if (depth >= MAX_NESTING) {
+    throw new LimitError('depth', `a value in SenML cannot nest deeper than ${MAX_NESTING} levels`);
+  }
+}
+
+function checkExtension(value: unknown, limits: Limits, depth: number): void {
+  if (typeof value === 'string') checkLength(value, limits);
+  else if (Array.isArray(value) || isObject(value)) {
+    checkNesting(depth, limits);
+    for (const item of Array.isArray(value) ? value : Object.values(value)) {
+      checkExtension(item, limits, depth + 1);
+    }
+  } else if (value !== null && typeof value !== 'boolean' && !Number.isFinite(value)) {
+    const code = typeof value === 'number' ? 'non-finite-number' : 'wrong-type';
+    throw new SenmlError(code, `a field cannot hold ${describeValue(value)}`);
+  }
+}
+
+function checkLength(text: string, limits: Limits): void {
+  if (text.length > limits.stringLength) {
+    throw limitExceeded(limits, 'stringLength', `a string of ${text.length} characters`);
+  }
+}
+
+/** Throws, without a position, unless the value has its label's type. */
+export function checkField(label: string, value: unknown, limits: Limits): void {
+  const type = typeOfLabel(label);
+  if (type === 'number' ? Number.isFinite(value) : value === undefined) return;
+  if (type === undefined) checkExtension(value, limits, 2);
+  else if (type === 'string' && typeof value === 'string') checkLength(value, limits);
+  else if (type === 'boolean' && typeof value === 'boolean') return;
+  else if (type === 'integer' && Number.isSafeInteger(value)) return;
+  else if (value !== undefined) throw wrongType(label, type, value);
+}
+
+export function notARecord(value: unknown, index?: number): SenmlError {
+  const reason = `a record must be an object, not ${describeValue(value)}`;
+  return new SenmlError('not-a-record', reason, { record: index });
+}
+
+/** Checks structure and types, but none of the rules that `validate` applies. */
+export function checkRecord(
+  record: unknown,
+  index: number | undefined,
+  limits: Limits = DEFAULT_LIMITS,
+): asserts record is SenmlRecord {
+  if (!isObject(record)) throw notARecord(record, index);
+  for (const label in record) {
+    try {
+      checkField(label, record[label], limits);
+    } catch (error) {
+      throw locate(error, { record: index, label });
+    }
+  }
+}
+
+export function emptyPack(): SenmlError {
+  return new SenmlError('empty-pack', 'the pack is empty; it must hold at least one record');
+}
+
+/** Checks that a pack is an array that is not empty; its records are left to `checkRecord`. */
+export function checkPackArray(pack: unknown): asserts pack is unknown[] {
+  if (!Array.isArray(pack)) {
+    const reason = `a pack must be an array of records, not ${describeValue(pack)}`;
+    throw new SenmlError('not-a-pack', reason);
+  }
+  if (pack.length === 0) throw emptyPack();
+}
+
+export function checkPack(pack: unknown, limits: Limits = DEFAULT_LIMITS): asserts pack is Pack {
+  checkPackArray(pack);
+  for (let index = 0; index < pack.length; index++) checkRecord(pack[index], index, limits);
+}
