@@ -1,7 +1,6 @@
 /** How a schema's types look as objects. The run-time mapping and the generators both read this. */
 
 import { SchemaError } from '../common/errors.js';
-import { grammarsOf } from '../exi/grammar/grammars.js';
 import { compareNames, displayName, type Name } from '../exi/grammar/names.js';
 import type {
   AttributeData,
@@ -11,7 +10,7 @@ import type {
   SchemaData,
   TypeReference,
 } from '../exi/grammar/schema-data.js';
-import type { SchemaGrammars } from '../exi/grammar/schema-grammars.js';
+import { grammarsOf, type SchemaGrammars } from '../exi/grammar/schema-grammars.js';
 import type { SchemaIndex } from '../exi/grammar/schema-index.js';
 import { resolveOptions } from '../exi/options.js';
 import { isOptional, membersOf } from './keys.js';

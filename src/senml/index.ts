@@ -1,5 +1,10 @@
-export { decode, type DecodeOptions } from './formats/exi/decode.js';
-export { encode, encodeInto, type EncodeOptions } from './formats/exi/encode.js';
+export {
+  decode,
+  encode,
+  encodeInto,
+  type DecodeOptions,
+  type EncodeOptions,
+} from './formats/exi/codec.js';
 export { parse, validateInput, type ParseOptions } from './formats/parse.js';
 export { serialize, type SerializeOptions } from './formats/serialize.js';
 export { validate, type ValidateOptions } from './rules/validate.js';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { buildModel } from '../../src/codegen/model/build.js';
-import { grammarsOf } from '../../src/exi/grammar/grammars.js';
+import { grammarsOf } from '../../src/exi/grammar/schema-grammars.js';
 import { compileSchema } from '../../src/schema/compile.js';
 import { errorOf } from '../support.js';
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { FLOAT } from '../../src/exi/datatype/float.js';
-import { grammarsOf } from '../../src/exi/grammar/grammars.js';
+import { grammarsOf } from '../../src/exi/grammar/schema-grammars.js';
 import { Terminal } from '../../src/exi/grammar/state.js';
 import { resolveOptions } from '../../src/exi/options.js';
 import { decode, encode } from '../../src/index.js';

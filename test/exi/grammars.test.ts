@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { grammarsOf } from '../../src/exi/grammar/grammars.js';
+import { grammarsOf } from '../../src/exi/grammar/schema-grammars.js';
 import { resolveOptions } from '../../src/exi/options.js';
 import { decode, encode } from '../../src/index.js';
 import { errorOf } from '../support.js';

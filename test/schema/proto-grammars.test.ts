@@ -1,7 +1,7 @@
 /** The compiler counts occurrences. Here section 8.5.4 is followed to the letter, with copies. */
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { grammarsOf } from '../../src/exi/grammar/grammars.js';
+import { grammarsOf } from '../../src/exi/grammar/schema-grammars.js';
 import { resolveOptions } from '../../src/exi/options.js';
 import { schemaOf } from '../exi/support.js';
 

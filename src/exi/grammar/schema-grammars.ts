@@ -3,14 +3,15 @@ import type { Datatype } from '../datatype/datatype.js';
 import type { DateTimeOptions } from '../datatype/date-time.js';
 import { describeDatatype, type DescriptionOptions } from '../datatype/description.js';
 import { createDatatype } from '../datatype/select.js';
+import type { Settings } from '../options.js';
 import { documentGrammar, fragmentGrammar } from './built-in.js';
 import { ParticleContent, type Content, type GrammarContext } from './content-grammar.js';
 import { ContentModel } from './content-model.js';
 import { ElementFragments } from './element-fragment.js';
 import { compareNames, type Name } from './names.js';
 import { NextElements } from './next-elements.js';
-import type { ElementData, TypeReference } from './schema-data.js';
-import type { SchemaIndex } from './schema-index.js';
+import type { ElementData, SchemaData, TypeReference } from './schema-data.js';
+import { SchemaIndex } from './schema-index.js';
 import { Production, Terminal, type State } from './state.js';
 import { TypeGrammar } from './type-grammar.js';
 import { NO_XSI, type GrammarOptions } from './undeclared.js';
@@ -92,4 +93,33 @@ export class SchemaGrammars implements GrammarContext {
     if (!grammar) this.types.set(reference, (grammar = TypeGrammar.of(this, reference)));
     return grammar;
   }
+}
+
+interface Unfolded {
+  readonly index: SchemaIndex;
+  readonly byOptions: Map<number, SchemaGrammars>;
+}
+
+const unfolded = /* @__PURE__ */ new WeakMap<SchemaData, Unfolded>();
+
+function optionBits({ strict, hasSelfContained, preserve, canonical, utcTime }: Settings): number {
+  const { comments, pis, dtd, prefixes, lexicalValues } = preserve;
+  const flags = [strict, hasSelfContained, canonical, utcTime, comments, pis, dtd, prefixes];
+  return flags.reduce((bits, flag) => bits * 2 + Number(flag), Number(lexicalValues));
+}
+
+/** Schema-informed grammars never change, so streams with like options share them. */
+export function grammarsOf(schema: SchemaData, settings: Settings): SchemaGrammars {
+  let entry = unfolded.get(schema);
+  if (!entry) {
+    entry = { index: new SchemaIndex(schema), byOptions: new Map() };
+    unfolded.set(schema, entry);
+  }
+  // A stream's header can name any map, so keeping these would let input grow the cache.
+  if (settings.datatypeRepresentationMap.length > 0)
+    return new SchemaGrammars(entry.index, settings);
+  const key = optionBits(settings);
+  let grammars = entry.byOptions.get(key);
+  if (!grammars) entry.byOptions.set(key, (grammars = new SchemaGrammars(entry.index, settings)));
+  return grammars;
 }

@@ -3,9 +3,8 @@ import { UNTYPED } from '../datatype/string.js';
 import type { Settings } from '../options.js';
 import { NameTable, WEIGHTS } from '../tables/name-table.js';
 import { builtInElement, documentGrammar, fragmentGrammar } from './built-in.js';
-import { grammarsOf } from './grammars.js';
 import { DeclaredNames, type Name } from './names.js';
-import type { SchemaGrammars } from './schema-grammars.js';
+import { grammarsOf, type SchemaGrammars } from './schema-grammars.js';
 import { Production, Terminal, type State } from './state.js';
 
 let schemalessNames: DeclaredNames | undefined;

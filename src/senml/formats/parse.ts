@@ -7,7 +7,7 @@ import { toBytes, wholeInput, type Input } from './bytes.js';
 import { parseCbor } from './cbor/read.js';
 import { checkStart, detectFormat, INPUT_FORMATS, type InputFormat } from './detect.js';
 import { parseDraft02 } from './draft-02/read.js';
-import { decode } from './exi/decode.js';
+import { decode } from './exi/codec.js';
 import type { DecodeOptions } from './exi/options.js';
 import { JsonLinesReader, parseJson } from './json/read.js';
 import { parseCsv } from './tables/csv.js';

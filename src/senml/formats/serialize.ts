@@ -1,11 +1,11 @@
 import type { Bytes } from '../../common/bytes.js';
-import { serializeCbor } from './cbor/write.js';
-import { encode } from './exi/encode.js';
-import type { EncodeOptions } from './exi/options.js';
-import { serializeJson } from './json/write.js';
 import { checkChoice, checkOptions } from '../options.js';
 import type { Format, Pack, PackInput } from '../record.js';
 import { resolve, type ResolveOptions } from '../rules/resolve.js';
+import { serializeCbor } from './cbor/write.js';
+import { encode } from './exi/codec.js';
+import type { EncodeOptions } from './exi/options.js';
+import { serializeJson } from './json/write.js';
 import { createTableWriter, type TableFormat } from './tables/writers.js';
 import { serializeXml } from './xml/write.js';
 

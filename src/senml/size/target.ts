@@ -1,6 +1,6 @@
 import { utf8 } from '../formats/bytes.js';
 import { serializeCbor } from '../formats/cbor/write.js';
-import { encode } from '../formats/exi/encode.js';
+import { encode } from '../formats/exi/codec.js';
 import type { EncodeOptions } from '../formats/exi/options.js';
 import { serializeJson } from '../formats/json/write.js';
 import { labels } from '../generated/layout.js';

@@ -1,7 +1,7 @@
 /** Values for a template, the packs that they stand for, and both as test vectors in C. */
 import { byteLines, headerFile, indent } from '../../codegen/c/c-text.js';
 import { toBase64Url } from '../../common/base64.js';
-import { encode, type EncodeOptions } from '../formats/exi/encode.js';
+import { encode, type EncodeOptions } from '../formats/exi/codec.js';
 import type { Pack } from '../record.js';
 import { BANNER, hasValues, literal } from './header.js';
 import { struct } from './runtime/output.js';

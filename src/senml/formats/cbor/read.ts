@@ -18,8 +18,15 @@ import {
   truncated,
 } from '../problems.js';
 import { PackCollector, type RecordReader } from '../reader.js';
-import { CBOR_LABELS, FIRST_KEY } from './labels.js';
-import { DECIMAL_FRACTION, invalidCbor, SELF_DESCRIBED, TokenSource, untag } from './tokens.js';
+import {
+  CBOR_LABELS,
+  DECIMAL_FRACTION,
+  FIRST_KEY,
+  invalidCbor,
+  SELF_DESCRIBED,
+  TokenSource,
+  untag,
+} from './tokens.js';
 
 /** An array, map, tag or string of indefinite length that is still open. */
 interface Frame {

@@ -6,7 +6,7 @@ import { checkPackArray, checkRecord, emptyPack } from '../../checks.js';
 import type { PackInput, SenmlRecord } from '../../record.js';
 import { checkUnicode, dataBytes } from '../bytes.js';
 import type { RecordWriter, WriteOptions } from '../writer.js';
-import { CBOR_LABELS, FIRST_KEY } from './labels.js';
+import { CBOR_LABELS, FIRST_KEY } from './tokens.js';
 
 const INDEFINITE_ARRAY = 0x9f;
 const BREAK = 0xff;

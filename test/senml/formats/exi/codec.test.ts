@@ -2,8 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { createExificient } from '../../../../bench/exificient.js';
 import { DEFAULT_LIMITS } from '../../../../src/common/limits.js';
-import { decode } from '../../../../src/senml/formats/exi/decode.js';
-import { encode, encodeInto } from '../../../../src/senml/formats/exi/encode.js';
+import { decode, encode, encodeInto } from '../../../../src/senml/formats/exi/codec.js';
 import { decodeGeneral, encodeGeneral } from '../../../../src/senml/formats/exi/general.js';
 import {
   readSpecialised,

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { decode } from '../../../../src/senml/formats/exi/decode.js';
+import { decode } from '../../../../src/senml/formats/exi/codec.js';
 import { ExiRecordReader, ExiRecordWriter } from '../../../../src/senml/formats/exi/stream.js';
 import { errorOf } from '../../../support.js';
 import { example, strictPack } from './support.js';

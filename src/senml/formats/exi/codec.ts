@@ -1,10 +1,10 @@
 import type { Bytes } from '../../../common/bytes.js';
-import type { PackInput } from '../../record.js';
-import { encodeIntoOr, encodeOr } from './dispatch.js';
-import { encodeGeneral } from './general.js';
-import type { EncodeOptions } from './options.js';
+import type { Pack, PackInput } from '../../record.js';
+import { decodeOr, encodeIntoOr, encodeOr } from './dispatch.js';
+import { decodeGeneral, encodeGeneral } from './general.js';
+import type { DecodeOptions, EncodeOptions } from './options.js';
 
-export type { EncodeOptions };
+export type { DecodeOptions, EncodeOptions };
 
 /**
  * A pack as EXI (RFC 8428 section 8): strict if the schema has all its labels, unless `strict` says
@@ -20,4 +20,13 @@ export function encode(pack: PackInput, options?: EncodeOptions): Bytes {
  */
 export function encodeInto(pack: PackInput, target: Uint8Array, options?: EncodeOptions): number {
   return encodeIntoOr(encodeGeneral, pack, target, options);
+}
+
+/**
+ * The pack in an EXI stream. Options in its header win; without any it is taken to be strict and
+ * bit-packed unless `options` say otherwise. Outside Node, EXI options other than `strict` and byte
+ * alignment need `parse`.
+ */
+export function decode(bytes: Uint8Array, options?: DecodeOptions): Pack {
+  return decodeOr(decodeGeneral, bytes, options);
 }
