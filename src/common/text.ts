@@ -115,3 +115,28 @@ export function replaceInPieces(
   result.add(text.slice(end));
   return result.take();
 }
+
+export interface Place {
+  line: number;
+  column: number;
+}
+
+/** The place of `text[offset]`, when the text starts at `origin`. */
+export function placeIn(
+  text: string,
+  offset: number,
+  origin: Place = { line: 1, column: 1 },
+): Place {
+  let { line } = origin;
+  let lineStart = 1 - origin.column;
+  for (let at = text.indexOf('\n'); at >= 0 && at < offset; at = text.indexOf('\n', at + 1)) {
+    line++;
+    lineStart = at + 1;
+  }
+  return { line, column: offset - lineStart + 1 };
+}
+
+/** White space, which is the same in XML and in JSON. */
+export function isSpace(code: number): boolean {
+  return code === 0x20 || code === 0x0a || code === 0x0d || code === 0x09;
+}

@@ -1,9 +1,9 @@
 /** Objects as JSON: the values that it spells differently, and a reader that loses nothing. */
 
 import { InputError, quote, type Position } from '../common/errors.js';
-import { setKey } from '../common/javascript.js';
+import { JSON_KEYWORD, JSON_NUMBER, JsonWalker } from '../common/json.js';
 import { limitExceeded, OutputMeter, type Limits } from '../common/limits.js';
-import { TextBuilder } from '../common/text.js';
+import { placeIn, TextBuilder } from '../common/text.js';
 import { toWhole } from '../exi/datatype/datatype.js';
 import { floatOf } from './checks.js';
 import { notBinary, within } from './errors.js';
@@ -80,75 +80,45 @@ export function writeJson(document: object, indent: number, limits: Readonly<Lim
   return output.take();
 }
 
-const SPACE = /[\t\n\r ]*/y;
 const HINTS = [
   [/^\//, '; JSON has no comments'],
   [/^-?(?:NaN|Infinity)$/, '; write "NaN", "INF" or "-INF"'],
 ] as const;
-const WORD = /[\w.+-]*/y;
-const LITERAL = /^(?:true|false|null|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?)$/;
 
-/**
- * `JSON.parse` rounds large integers, drops the first of two equal keys, and names no line.
- * Here a large integer is a bigint, and any depth within the limit is safe.
- */
-export class JsonReader {
-  private offset = 0;
+/** JSON that holds an object of the mapping. A large integer is a bigint. */
+export class JsonReader extends JsonWalker {
+  private readonly meter: OutputMeter;
 
   constructor(
-    private readonly text: string,
+    text: string,
     private readonly limits: Readonly<Limits>,
-  ) {}
+  ) {
+    super(text);
+    this.meter = new OutputMeter(limits, 'the object');
+  }
 
   read(): unknown {
-    const open: (unknown[] | Record<string, unknown>)[] = [[]];
-    const [outermost] = open as unknown[][];
-    const meter = new OutputMeter(this.limits, 'the object');
-    let isFirst = true;
-    for (let parent = open[0]; ; parent = open[open.length - 1]) {
-      const isArray = Array.isArray(parent);
-      const closer = isArray ? ']' : '}';
-      if (parent === outermost && !isFirst) break;
-      if (parent !== outermost && this.accept(closer)) {
-        open.pop();
-        isFirst = false;
-        continue;
-      }
-      if (!isFirst && !this.accept(',')) throw this.expected(`a comma or ${closer}`);
-      if (!isFirst && this.peek() === closer)
-        throw this.error(`JSON allows no comma before ${closer}`);
-      const key = isArray ? '' : this.key(parent);
-      const value = this.accept('{') ? {} : this.accept('[') ? [] : this.scalar();
-      if (Array.isArray(parent)) parent.push(value);
-      else setKey(parent, key, value);
-      isFirst = typeof value === 'object' && value !== null;
-      // An element takes up to four levels, as in `{ $children: [{ $any: { name: ... } }] }`.
-      if (isFirst && open.push(value as unknown[]) > 4 * (this.limits.depth + 2)) {
-        throw limitExceeded(this.limits, 'depth', 'the nesting of the JSON', this.position());
-      }
-      meter.hold(isFirst ? OBJECT_SIZE : VALUE_SIZE);
-    }
+    const value = this.walk();
     if (this.peek() !== undefined) throw this.expected('the end of the input, after one object');
-    return outermost[0];
+    return value;
   }
 
-  private match(pattern: RegExp): string {
-    pattern.lastIndex = this.offset;
-    return pattern.exec(this.text)![0];
+  protected value(depth: number): unknown {
+    const opened = this.accept('{') ? {} : this.accept('[') ? [] : undefined;
+    // An element takes up to four levels, as in `{ $children: [{ $any: { name: ... } }] }`.
+    if (opened && depth + 2 > 4 * (this.limits.depth + 2)) {
+      throw limitExceeded(this.limits, 'depth', 'the nesting of the JSON', this.position());
+    }
+    const value = opened ?? this.scalar();
+    this.meter.hold(opened ? OBJECT_SIZE : VALUE_SIZE);
+    return value;
   }
 
-  private peek(): string | undefined {
-    if (this.text[this.offset] <= ' ') this.offset += this.match(SPACE).length;
-    return this.text[this.offset];
+  protected afterComma(closer: string): void {
+    if (this.peek() === closer) throw this.error(`JSON allows no comma before ${closer}`);
   }
 
-  private accept(character: string): boolean {
-    if (this.peek() !== character) return false;
-    this.offset++;
-    return true;
-  }
-
-  private key(object: object): string {
+  protected key(object: object): string {
     if (this.peek() !== '"') throw this.expected('a key in double quotes');
     const start = this.offset;
     const key = this.string();
@@ -176,8 +146,8 @@ export class JsonReader {
 
   private scalar(): unknown {
     if (this.peek() === '"') return this.string();
-    const word = this.match(WORD);
-    if (!LITERAL.test(word)) throw this.expected('a JSON value');
+    const word = this.nextWord();
+    if (!JSON_NUMBER.test(word) && !JSON_KEYWORD.test(word)) throw this.expected('a JSON value');
     const value = /^-?\d+$/.test(word) ? toWhole(word, this.limits) : JSON.parse(word);
     if (value === Infinity || value === -Infinity)
       throw this.error(`${quote(word)} is too large for a number`);
@@ -185,9 +155,9 @@ export class JsonReader {
     return value;
   }
 
-  private expected(what: string): InputError {
+  protected expected(what: string): InputError {
     if (this.peek() === undefined) return this.error(`the JSON is cut off: expected ${what}`);
-    const found = this.match(WORD) || String.fromCodePoint(this.text.codePointAt(this.offset)!);
+    const found = this.nextWord() || String.fromCodePoint(this.text.codePointAt(this.offset)!);
     const hint = HINTS.find(([pattern]) => pattern.test(found))?.[1] ?? '';
     return this.error(`expected ${what} in the JSON, found ${quote(found)}${hint}`);
   }
@@ -197,9 +167,6 @@ export class JsonReader {
   }
 
   private position(): Position {
-    const before = this.text.slice(0, this.offset);
-    let line = 1;
-    for (let at = before.indexOf('\n'); at >= 0; at = before.indexOf('\n', at + 1)) line++;
-    return { line, column: this.offset - before.lastIndexOf('\n') };
+    return placeIn(this.text, this.offset);
   }
 }

@@ -3,6 +3,7 @@
 import { InputError, quote } from '../errors.js';
 import { limitExceeded, type Limits } from '../limits.js';
 import { fromCodeUnits } from '../text-encodings.js';
+import { placeIn } from '../text.js';
 import { startsAsMessage } from './framing.js';
 import { hasOnlyHex, readBase64, readHexLines } from './hex-lines.js';
 import { anyOf, badText, isLogLine, Spelled, textBeforePayload, type Spelling } from './spelled.js';
@@ -110,7 +111,12 @@ class SourceReader {
     if (token === ',') return this.endItem();
     if (/^[[{(]$/.test(token)) {
       if (this.open.push(this.list) > this.limits.depth) {
-        throw limitExceeded(this.limits, 'depth', 'the nesting of brackets', this.place(start));
+        throw limitExceeded(
+          this.limits,
+          'depth',
+          'the nesting of brackets',
+          placeIn(this.text, start),
+        );
       }
       this.list = listAt(start, token);
     } else if (/^[\]})]$/.test(token) || (token === ';' && this.open.length === 0)) {
@@ -136,7 +142,7 @@ class SourceReader {
     const value = valueOf(list.item);
     if (value === undefined) list.others++;
     else if (list.values.push(value) > limits.listLength) {
-      throw limitExceeded(limits, 'listLength', 'the array', this.place(list.start));
+      throw limitExceeded(limits, 'listLength', 'the array', placeIn(this.text, list.start));
     }
     // Java's bytes are signed.
     if (value === undefined || value < -128 || value > 255) {
@@ -177,7 +183,7 @@ class SourceReader {
     }
     end += opening.length;
     if (content.length > this.limits.listLength * 4) {
-      throw limitExceeded(this.limits, 'listLength', 'the string', this.place(start));
+      throw limitExceeded(this.limits, 'listLength', 'the string', placeIn(this.text, start));
     }
     const mayBeC = opening === '"' && !prefix.includes('b');
     const raw = prefix.includes('r') ? content.replaceAll('\\', '\\\\') : content;
@@ -259,7 +265,7 @@ class SourceReader {
   private begin(spelling: Spelling, start: number): void {
     const near = this.text.slice(Math.max(0, start - 500), start);
     const before = near.slice(near.lastIndexOf('\n') + 1);
-    if (isLogLine(`${before}.`)) throw textBeforePayload(before, this.place(start).line);
+    if (isLogLine(`${before}.`)) throw textBeforePayload(before, placeIn(this.text, start).line);
     if (/\+=?\s*(?:\w+[.(]){0,3}$/.test(before)) throw this.computed(start);
     this.spelled.spelling = spelling;
     this.spelled.mark('message');
@@ -270,16 +276,8 @@ class SourceReader {
     return this.fail('the bytes are computed here; give the value that the program prints', index);
   }
 
-  private place(index: number): { line: number; column: number } {
-    let [line, lineStart] = [1, 0];
-    for (let at; (at = this.text.indexOf('\n', lineStart)) >= 0 && at < index; line++) {
-      lineStart = at + 1;
-    }
-    return { line, column: index - lineStart + 1 };
-  }
-
   private fail(reason: string, index: number): InputError {
-    const { line, column } = this.place(index);
+    const { line, column } = placeIn(this.text, index);
     return badText(reason, line, column);
   }
 }

@@ -1,12 +1,8 @@
-import { replaceInPieces } from '../../common/text.js';
+import { isSpace, replaceInPieces } from '../../common/text.js';
 
 export type WhiteSpaceRule = 'preserve' | 'replace' | 'collapse';
 
 const space = () => ' ';
-
-function isSpace(code: number): boolean {
-  return code === 0x20 || code === 0x0a || code === 0x09 || code === 0x0d;
-}
 
 export function isWhitespace(text: string): boolean {
   for (let index = 0; index < text.length; index++) {

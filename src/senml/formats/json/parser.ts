@@ -1,7 +1,7 @@
 import { locate, quote, SenmlError, type Position } from '../../../common/errors.js';
-import { setKey } from '../../../common/javascript.js';
+import { JSON_KEYWORD, JSON_NUMBER, JsonWalker } from '../../../common/json.js';
 import { limitExceeded, type Limits } from '../../../common/limits.js';
-import { decodeText } from '../../../common/text.js';
+import { decodeText, placeIn, type Place } from '../../../common/text.js';
 import { checkNesting } from '../../checks.js';
 import type { ReadOptions } from '../../options.js';
 import { countDigits } from '../../rules/decimal.js';
@@ -13,26 +13,6 @@ import {
   nonconforming,
   prefixHint,
 } from '../problems.js';
-
-export interface Place {
-  line: number;
-  column: number;
-}
-
-/** The place of `text[offset]`, when the text starts at `origin`. */
-export function advance(origin: Place, text: string, offset = text.length): Place {
-  let { line } = origin;
-  let lineStart = 1 - origin.column;
-  for (let at = text.indexOf('\n'); at >= 0 && at < offset; at = text.indexOf('\n', at + 1)) {
-    line++;
-    lineStart = at + 1;
-  }
-  return { line, column: offset - lineStart + 1 };
-}
-
-export function isSpace(code: number): boolean {
-  return code === 0x20 || code === 0x0a || code === 0x0d || code === 0x09;
-}
 
 /** RFC 8949 section 8: an integer key, a comment, bytes, a tag, or a mark of length or width. */
 const DIAGNOSTIC_NOTATION =
@@ -47,32 +27,28 @@ export function syntaxError(expected: string, rest: string, position: Position):
   return new SenmlError('invalid-json', reason, position);
 }
 
-const WORD = /[\w.+-]*/y;
-const NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?$/;
 const ESCAPE = /["\\/bfnrt]|u[\da-fA-F]{4}|(?:u[\da-fA-F]{0,3})?$/y;
 const DECIMAL_COMMA = /\d,\d/y;
 
-/**
- * Reads JSON where `JSON.parse` will not do: that hides duplicate keys, and its errors have no
- * line and column. Running out of text is an error with the code `truncated`.
- */
-export class JsonParser {
+/** JSON that holds SenML. Running out of text is an error with the code `truncated`. */
+export class JsonParser extends JsonWalker {
   /** Where the value of each member of the outermost object starts. */
   readonly members = new Map<string, number>();
-  private offset = 0;
   private values = 0;
   private label: string | undefined;
 
   constructor(
-    private readonly text: string,
+    text: string,
     private readonly placeOf: (offset: number) => Place,
     private readonly limits: Limits,
     private readonly options: ReadOptions,
     private readonly record?: number,
-  ) {}
+  ) {
+    super(text);
+  }
 
   parse(): unknown {
-    const value = this.value(0);
+    const value = this.walk();
     if (this.peek() !== undefined) throw this.expected('the end of the input');
     return value;
   }
@@ -82,30 +58,14 @@ export class JsonParser {
     return { ...this.placeOf(this.offset), record, label };
   }
 
-  private expected(what: string): SenmlError {
+  protected expected(what: string): SenmlError {
     if (this.offset < this.text.length) {
       return syntaxError(what, this.text.slice(this.offset), this.position());
     }
     return new SenmlError('truncated', `the input is cut off: expected ${what}`, this.position());
   }
 
-  private peek(): string | undefined {
-    while (isSpace(this.text.charCodeAt(this.offset))) this.offset++;
-    return this.text[this.offset];
-  }
-
-  private accept(character: string): boolean {
-    if (this.peek() !== character) return false;
-    this.offset++;
-    return true;
-  }
-
-  private lookingAt(pattern: RegExp, offset: number): string | undefined {
-    pattern.lastIndex = offset;
-    return pattern.exec(this.text)?.[0];
-  }
-
-  private value(depth: number): unknown {
+  protected value(depth: number): unknown {
     if (this.values++ > this.limits.listLength) {
       throw limitExceeded(this.limits, 'listLength', 'the number of values', this.position());
     }
@@ -118,32 +78,17 @@ export class JsonParser {
       throw locate(error, this.position());
     }
     this.offset++;
-    return first === '{' ? this.object(depth + 1) : this.array(depth + 1);
+    return first === '{' ? {} : [];
   }
 
-  private array(depth: number): unknown[] {
-    const items: unknown[] = [];
-    if (this.accept(']')) return items;
-    do items.push(this.value(depth));
-    while (this.accept(','));
-    if (!this.accept(']')) throw this.expected('a comma or ]');
-    return items;
-  }
-
-  private object(depth: number): Record<string, unknown> {
-    const object = {};
-    if (this.accept('}')) return object;
-    do this.member(object, depth);
-    while (this.accept(','));
-    if (!this.accept('}')) throw this.expected('a comma or }');
-    return object;
-  }
-
-  private member(object: Record<string, unknown>, depth: number): void {
-    if (this.lookingAt(DECIMAL_COMMA, this.offset - 2)) {
+  protected afterComma(closer: string): void {
+    if (closer === '}' && this.lookingAt(DECIMAL_COMMA, this.offset - 2)) {
       const reason = 'a number has a decimal comma; JSON needs a decimal point';
       throw new SenmlError('invalid-json', reason, this.position());
     }
+  }
+
+  protected key(object: object, depth: number): string {
     if (depth === 1) this.label = undefined;
     if (this.peek() !== '"') throw this.expected('a label in double quotes');
     const start = this.offset;
@@ -156,7 +101,7 @@ export class JsonParser {
     if (!this.accept(':')) throw this.expected('a colon');
     this.peek();
     if (depth === 1) this.members.set(label, this.offset);
-    setKey(object, label, this.value(depth));
+    return label;
   }
 
   private string(): string {
@@ -171,13 +116,13 @@ export class JsonParser {
   }
 
   private word(): unknown {
-    const word = this.lookingAt(WORD, this.offset) ?? '';
-    if (NUMBER.test(word)) {
+    const word = this.nextWord();
+    if (JSON_NUMBER.test(word)) {
       if (countDigits(word) > this.limits.digits) {
         throw limitExceeded(this.limits, 'digits', 'the length of a number', this.position());
       }
       this.warnOfNumber(word);
-    } else if (word !== 'true' && word !== 'false' && word !== 'null') {
+    } else if (!JSON_KEYWORD.test(word)) {
       if (this.offset + word.length === this.text.length) this.offset = this.text.length;
       throw this.expected('a JSON value');
     }
@@ -205,6 +150,6 @@ export function parseJsonValue(
   onWarning?: OnWarning,
 ): unknown {
   const text = decodeText(input, limits);
-  const placeOf = (offset: number) => advance({ line: 1, column: 1 }, text, offset);
+  const placeOf = (offset: number) => placeIn(text, offset);
   return new JsonParser(text, placeOf, limits, { onWarning }).parse();
 }

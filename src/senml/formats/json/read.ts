@@ -1,13 +1,19 @@
 import { ExiguousError, SenmlError, type Position } from '../../../common/errors.js';
 import { limitExceeded, resolveLimits, type Limits } from '../../../common/limits.js';
-import { decodeText, TextChunkDecoder } from '../../../common/text.js';
+import {
+  decodeText,
+  isSpace,
+  placeIn,
+  TextChunkDecoder,
+  type Place,
+} from '../../../common/text.js';
 import { checkRecord, emptyPack } from '../../checks.js';
 import type { ProfileOptions, ReadOptions } from '../../options.js';
 import type { Pack, SenmlRecord } from '../../record.js';
 import { isBaseLabel, StandingAlone } from '../../rules/base-fields.js';
 import { draftLayout, emptyInput, rootIsObject, trailingInput, truncated } from '../problems.js';
 import { PackCollector, type RecordReader } from '../reader.js';
-import { advance, isSpace, JsonParser, syntaxError, type Place } from './parser.js';
+import { JsonParser, syntaxError } from './parser.js';
 
 type Expecting = 'pack' | 'first-record' | 'record' | 'comma' | 'nothing';
 
@@ -60,7 +66,7 @@ export class JsonRecordReader implements RecordReader {
       this.heldOrigin = this.origin();
       this.held = this.recordText(chunk.length);
     }
-    this.chunkOrigin = advance(this.chunkOrigin, chunk);
+    this.chunkOrigin = placeIn(chunk, chunk.length, this.chunkOrigin);
   }
 
   end(): void {
@@ -112,7 +118,7 @@ export class JsonRecordReader implements RecordReader {
   }
 
   private unexpected(offset: number): SenmlError {
-    const place: Position = advance(this.chunkOrigin, this.chunk, offset);
+    const place: Position = placeIn(this.chunk, offset, this.chunkOrigin);
     const rest = this.chunk.slice(offset);
     if (this.expecting === 'nothing') {
       if (this.onBoundary) return syntaxError('a pack or a record', rest, place);
@@ -146,7 +152,7 @@ export class JsonRecordReader implements RecordReader {
       else if (code === 0x3a) colons++;
       else if (code === 0x7d || code === 0x5d) depth--;
       else if ((code === 0x7b || code === 0x5b) && ++depth >= this.limits.depth) {
-        const place = advance(this.chunkOrigin, chunk, offset - 1);
+        const place = placeIn(chunk, offset - 1, this.chunkOrigin);
         throw limitExceeded(this.limits, 'depth', 'the nesting of the JSON', place);
       }
     } while (depth > 0 && offset < chunk.length);
@@ -159,7 +165,7 @@ export class JsonRecordReader implements RecordReader {
   }
 
   private origin(): Place {
-    return this.held ? this.heldOrigin : advance(this.chunkOrigin, this.chunk, this.start);
+    return this.held ? this.heldOrigin : placeIn(this.chunk, this.start, this.chunkOrigin);
   }
 
   private recordText(end: number): string {
@@ -171,7 +177,7 @@ export class JsonRecordReader implements RecordReader {
   }
 
   private parser(text: string, options = this.options): JsonParser {
-    const place = (offset: number) => advance(this.origin(), text, offset);
+    const place = (offset: number) => placeIn(text, offset, this.origin());
     return new JsonParser(text, place, this.limits, options, this.count);
   }
 
@@ -196,7 +202,7 @@ export class JsonRecordReader implements RecordReader {
       if (!(error instanceof ExiguousError)) throw error;
       const parser = this.parser(text, {});
       parser.parse();
-      throw error.at(advance(this.origin(), text, parser.members.get(error.label ?? '') ?? 0));
+      throw error.at(placeIn(text, parser.members.get(error.label ?? '') ?? 0, this.origin()));
     }
     if (this.isBare && Array.isArray((record as SenmlRecord).e)) throw rootIsObject(this.origin());
     this.held = '';
