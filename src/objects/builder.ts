@@ -15,7 +15,7 @@ import {
 } from '../exi/events.js';
 import type { Settings } from '../exi/options.js';
 import { toJsonValue } from './json.js';
-import { genericKey } from './keys.js';
+import { genericKey, single } from './keys.js';
 import {
   GENERIC_PLAN,
   mappingOf,
@@ -44,12 +44,6 @@ class Frame {
   hasText = false;
   /** Where its children start in the builder's lists. */
   first = 0;
-}
-
-function single(key: string, value: unknown): Fields {
-  const object = {};
-  setKey(object, key, value);
-  return object;
 }
 
 function addOnce(object: Fields, key: string, value: unknown, what: string): void {

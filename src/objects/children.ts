@@ -41,10 +41,6 @@ export function under<Result>(path: Path, action: () => Result): Result {
   }
 }
 
-export function givenKeys(fields: Fields): string[] {
-  return Object.keys(fields).filter((key) => fields[key] !== undefined);
-}
-
 function onlyKey(fields: Fields, besides?: string): string {
   let found: string | undefined;
   for (const key of Object.keys(fields)) {

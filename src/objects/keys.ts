@@ -1,6 +1,7 @@
 /** Which keys may stand together, and the keys of the generic form. Generated code shares this. */
 
 import { ExiError, quote } from '../common/errors.js';
+import { setKey } from '../common/javascript.js';
 import { XSI_NAMESPACE, type QName } from '../exi/events.js';
 import { displayName, splitName } from '../exi/grammar/names.js';
 import { conflictingKeys, expected, missingKey, within, wrongCount } from './errors.js';
@@ -92,4 +93,14 @@ export function genericName(key: string): QName {
 
 function isLocal(local: string): boolean {
   return /^[A-Za-z_\xc0-\uffff][\w.\xb7\xc0-\uffff-]*$/.test(local);
+}
+
+export function givenKeys(fields: Record<string, unknown>): string[] {
+  return Object.keys(fields).filter((key) => fields[key] !== undefined);
+}
+
+export function single(key: string, value: unknown): Record<string, unknown> {
+  const object = {};
+  setKey(object, key, value);
+  return object;
 }

@@ -16,7 +16,6 @@ import { checkArray, checkObject, checkString } from './checks.js';
 import {
   checkChildren,
   declaredChild,
-  givenKeys,
   listedChildren,
   rootsOf,
   under,
@@ -34,7 +33,7 @@ import {
   withPath,
 } from './errors.js';
 import { fromJsonValue } from './json.js';
-import { genericName, XSI_NIL, XSI_TYPE } from './keys.js';
+import { genericName, givenKeys, XSI_NIL, XSI_TYPE } from './keys.js';
 import {
   Cursor,
   GENERIC_PLAN,

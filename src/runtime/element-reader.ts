@@ -3,7 +3,7 @@
 import { quote } from '../common/errors.js';
 import { setKey } from '../common/javascript.js';
 import { displayName } from '../exi/grammar/names.js';
-import { genericKey, XSI_NIL, XSI_TYPE } from '../objects/keys.js';
+import { genericKey, single, XSI_NIL, XSI_TYPE } from '../objects/keys.js';
 import type { Fields } from './definition.js';
 import { castsOf, declares, ENDED, type Field, type Roots, type Type } from './grammar.js';
 import { CodeReader, refuse } from './reader.js';
@@ -14,12 +14,6 @@ type Child = [field: Field | undefined, value: unknown];
 
 /** What a piece of text takes in memory besides its characters. */
 const TEXT_SIZE = 32;
-
-function single(key: string, value: unknown): Fields {
-  const object = {};
-  setKey(object, key, value);
-  return object;
-}
 
 function addChild(object: Fields, { key, max }: Field, value: unknown): void {
   if (max === 1) setKey(object, key, value);

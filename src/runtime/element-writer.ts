@@ -31,6 +31,7 @@ import {
 import {
   checkLayout,
   genericName,
+  givenKeys,
   XSI_NIL,
   XSI_TYPE,
   type Counted,
@@ -93,10 +94,6 @@ function keysAt({ steps }: State): string[] {
   return [
     ...new Set(steps.filter(({ key, size }) => key === '$any' || size > 0).map(({ key }) => key)),
   ];
-}
-
-function givenKeys(fields: Fields): string[] {
-  return Object.keys(fields).filter((key) => fields[key] !== undefined);
 }
 
 function onlyKey(fields: Fields): string | undefined {

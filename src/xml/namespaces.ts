@@ -1,5 +1,6 @@
 import { quote, XmlError } from '../common/errors.js';
 import { XML_NAMESPACE, type QName } from '../exi/events.js';
+import { displayName } from '../exi/grammar/names.js';
 import { checkLocalName } from './syntax.js';
 
 export const XMLNS_NAMESPACE = 'http://www.w3.org/2000/xmlns/';
@@ -95,6 +96,6 @@ function findRepeated(names: readonly QName[]): QName | undefined {
 export function checkDistinctAttributes(attributes: readonly QName[]): void {
   const repeated = findRepeated(attributes);
   if (repeated === undefined) return;
-  const name = repeated.uri ? `{${repeated.uri}}${repeated.local}` : repeated.local;
+  const name = displayName(repeated);
   throw new XmlError('duplicate-attribute', `the attribute ${quote(name)} appears twice`);
 }

@@ -127,7 +127,7 @@ const SHORT_RUN = 16;
 const FEW_NAMES = 12;
 
 /** One part of an event code (section 6.2): what each of its values stands for. */
-export class CodePart {
+class CodePart {
   readonly isPart = true;
   readonly entries: (Production | CodePart | LongRun)[] = [];
   length = 0;

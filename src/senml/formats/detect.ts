@@ -6,9 +6,9 @@ import { resolveOptions } from '../../exi/options.js';
 import { Schema } from '../../exi/schema.js';
 import { senmlSchemaData } from '../generated/schema.js';
 import type { ReadOptions } from '../options.js';
+import type { Format } from '../record.js';
 import { diagnosticHint, emptyInput, formatFlag, nonconforming, prefixHint } from './problems.js';
 import { CSV_HEADER_RULE, findCsvHeader } from './tables/csv.js';
-import type { Format } from '../record.js';
 
 /** White space, and what byte order marks and UTF-16 put around it. */
 const LEADING_BYTES: readonly number[] = [0x20, 0x0a, 0x0d, 0x09, 0, 0xef, 0xbb, 0xbf, 0xfe, 0xff];
@@ -19,7 +19,7 @@ export type InputFormat = Format | 'ndjson' | 'csv' | 'draft-02';
 export const INPUT_FORMATS = ['json', 'cbor', 'xml', 'exi', 'ndjson', 'csv', 'draft-02'] as const;
 
 /** `detectPasted` looks at no more than this. */
-export const PASTED_HEAD_LENGTH = 2 ** 20;
+const PASTED_HEAD_LENGTH = 2 ** 20;
 
 /** The start of an input as text, with stand-ins for bytes that are none. */
 function headOf(input: string | Uint8Array): string {

@@ -96,7 +96,7 @@ function parsePointer(pointer: string, fragment: string, count: number): Range[]
 }
 
 /** The ranges that a fragment identifier of RFC 8428 section 9 selects, by their first position. */
-export function parseFragment(fragment: string, count: number): Range[] {
+function parseFragment(fragment: string, count: number): Range[] {
   if (typeof fragment !== 'string')
     throw badOption('the fragment identifier', 'a string', fragment);
   const text = fragment
