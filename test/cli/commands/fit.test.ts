@@ -3,8 +3,8 @@ import { once } from 'node:events';
 import { closeSync, constants, openSync, readdirSync, readFileSync, watch } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { fit } from '../../src/senml/size/fit.js';
-import { exi, folderWith, start } from './run.js';
+import { fit } from '../../../src/senml/size/fit.js';
+import { exi, folderWith, start } from '../run.js';
 
 const FILE = 'examples/rfc8428/multiple-measurements.json';
 const TEXT = readFileSync(FILE, 'utf8');

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { compileSchema } from '../../src/schema/compile.js';
+import { compileSchema } from '../../../src/schema/compile.js';
 import {
   ascii,
   compile,
@@ -17,7 +17,7 @@ import {
   sequence,
   xsd,
   XSI,
-} from './support.js';
+} from '../support.js';
 
 const extend = (base, body = '') => derive('complexContent', 'extension', base, body);
 const narrow = (base, body = '') => derive('complexContent', 'restriction', base, body);

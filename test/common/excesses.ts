@@ -1,10 +1,10 @@
 /** For each limit, inputs that are past it. Run as a child process: excesses.ts NAME. */
 import { deflateRawSync } from 'node:zlib';
-import { readMessages } from '../../../src/common/messages.js';
-import { BitWriter } from '../../../src/exi/channel/bit-writer.js';
-import { compileSchema, decode, encode, inspect } from '../../../src/index.js';
-import * as senml from '../../../src/senml/index.js';
-import { schemaOf, XS } from '../../exi/support.js';
+import { readMessages } from '../../src/common/messages.js';
+import { BitWriter } from '../../src/exi/channel/bit-writer.js';
+import { compileSchema, decode, encode, inspect } from '../../src/index.js';
+import * as senml from '../../src/senml/index.js';
+import { schemaOf, XS } from '../exi/support.js';
 
 const MEBI = 2 ** 20;
 

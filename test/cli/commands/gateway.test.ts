@@ -2,9 +2,9 @@ import { once } from 'node:events';
 import { closeSync, openSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { exi, folderWith } from '../cli/run.js';
-import { connect, READING, startTarget, until } from './client.js';
-import { spawnGateway } from './process.js';
+import { exi, folderWith } from '../run.js';
+import { connect, READING, startTarget, until } from '../../gateway/client.js';
+import { spawnGateway } from '../../gateway/process.js';
 
 it('has written a record to its output file by the time it answers', async () => {
   const folder = folderWith();

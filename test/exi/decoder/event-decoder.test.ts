@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { DocumentDecoder } from '../../src/document/decode.js';
-import { BitWriter } from '../../src/exi/channel/bit-writer.js';
-import { decode, encode } from '../../src/index.js';
-import { errorOf } from '../support.js';
-import { schemaOf } from './support.js';
+import { DocumentDecoder } from '../../../src/document/decode.js';
+import { BitWriter } from '../../../src/exi/channel/bit-writer.js';
+import { decode, encode } from '../../../src/index.js';
+import { errorOf } from '../../support.js';
+import { schemaOf } from '../support.js';
 
 function decodeBytewise(bytes, options) {
   const decoder = new DocumentDecoder(options);

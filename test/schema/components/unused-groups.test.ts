@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { encode } from '../../src/document/encode.js';
-import { errorOf, hexOf } from '../support.js';
-import { compile, sequence } from './support.js';
+import { encode } from '../../../src/document/encode.js';
+import { errorOf, hexOf } from '../../support.js';
+import { compile, sequence } from '../support.js';
 
 const GLOBALS = '<xs:element name="a" type="xs:string"/><xs:element name="c" type="xs:string"/>';
 const group = (...particles) => `<xs:group name="g">${sequence(...particles)}</xs:group>`;

@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { compileSchema, encode, InputError, inspect, OptionError } from '../../src/index.js';
-import { BIT_PACKED, BYTE_ALIGNED, expectCoverage } from './support.js';
+import { compileSchema, encode, InputError, inspect, OptionError } from '../src/index.js';
+import { BIT_PACKED, BYTE_ALIGNED, expectCoverage } from './inspect/support.js';
 
-const fixture = (name) => readFileSync(new URL(`../fixtures/${name}`, import.meta.url));
+const fixture = (name) => readFileSync(new URL(`./fixtures/${name}`, import.meta.url));
 const at = (inspection, path) => inspection.fields.filter((field) => field.path === path);
 const said = (fields) => fields.map(({ kind, meaning }) => `${kind} ${meaning}`);
 

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { ContentModel } from '../../src/exi/grammar/content-model.js';
-import { StreamGrammars } from '../../src/exi/grammar/stream-grammars.js';
-import { resolveOptions } from '../../src/exi/options.js';
-import { decode, encode } from '../../src/index.js';
-import { bits, HEADER, octet, schemaOf } from './support.js';
+import { ContentModel } from '../../../src/exi/grammar/content-model.js';
+import { StreamGrammars } from '../../../src/exi/grammar/stream-grammars.js';
+import { resolveOptions } from '../../../src/exi/options.js';
+import { decode, encode } from '../../../src/index.js';
+import { bits, HEADER, octet, schemaOf } from '../support.js';
 
 const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 const binary = (value, width) => value.toString(2).padStart(width, '0');

@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { grammarsOf } from '../../src/exi/grammar/schema-grammars.js';
-import { resolveOptions } from '../../src/exi/options.js';
-import { decode, encode } from '../../src/index.js';
-import { errorOf } from '../support.js';
-import { bits, HEADER, octet, schemaOf, XS, XSI } from './support.js';
+import { grammarsOf } from '../../../src/exi/grammar/schema-grammars.js';
+import { resolveOptions } from '../../../src/exi/options.js';
+import { decode, encode } from '../../../src/index.js';
+import { errorOf } from '../../support.js';
+import { bits, HEADER, octet, schemaOf, XS, XSI } from '../support.js';
 
 function expectBothWays(xml, options, ...fields) {
   expect(encode(xml, options)).toEqual(bits(HEADER, ...fields));

@@ -8,7 +8,7 @@ import {
   octets,
   restriction,
   simpleRoot,
-} from './support.js';
+} from '../support.js';
 
 const restricted = (base, facets = '') => compile(simpleRoot(restriction(base, facets)));
 const named = (name, derivation) => `<xs:simpleType name="${name}">${derivation}</xs:simpleType>`;

@@ -1,7 +1,7 @@
 import { mkdirSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { exi, folderWith } from '../../cli/run.js';
+import { exi, folderWith } from '../run.js';
 
 const FILE = 'Cave à vin.JSON';
 const GOOD = { [FILE]: '[{"n": "a", "v": 1}]' };

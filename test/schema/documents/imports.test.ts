@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { compileSchema } from '../../src/schema/compile.js';
-import { errorOf } from '../support.js';
+import { compileSchema } from '../../../src/schema/compile.js';
+import { errorOf } from '../../support.js';
 import {
   compile,
   complexType,
@@ -15,7 +15,7 @@ import {
   root,
   sequence,
   xsd,
-} from './support.js';
+} from '../support.js';
 
 const XML = 'http://www.w3.org/XML/1998/namespace';
 const include = (location) => `<xs:include schemaLocation="${location}"/>`;

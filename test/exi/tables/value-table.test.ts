@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { DEFAULT_LIMITS } from '../../src/common/limits.js';
-import { BitReader } from '../../src/exi/channel/bit-reader.js';
-import { BitWriter } from '../../src/exi/channel/bit-writer.js';
-import { ValueTableReader } from '../../src/exi/tables/value-table-reader.js';
-import { ValueTableWriter } from '../../src/exi/tables/value-table-writer.js';
+import { DEFAULT_LIMITS } from '../../../src/common/limits.js';
+import { BitReader } from '../../../src/exi/channel/bit-reader.js';
+import { BitWriter } from '../../../src/exi/channel/bit-writer.js';
+import { ValueTableReader } from '../../../src/exi/tables/value-table-reader.js';
+import { ValueTableWriter } from '../../../src/exi/tables/value-table-writer.js';
 
 const UNBOUNDED = { valueMaxLength: Infinity, valuePartitionCapacity: Infinity };
 

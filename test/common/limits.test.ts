@@ -6,8 +6,8 @@ import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { build } from 'esbuild';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { DEFAULT_LIMITS } from '../../../src/common/limits.js';
-import { decode, encode } from '../../../src/index.js';
+import { DEFAULT_LIMITS } from '../../src/common/limits.js';
+import { decode, encode } from '../../src/index.js';
 import { EXCESSES } from './excesses.js';
 
 const directory = mkdtempSync(join(tmpdir(), 'exiguous-limits-'));

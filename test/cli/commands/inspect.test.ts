@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { toHex } from '../../src/common/bytes.js';
-import { compileSchema, encode, inspect } from '../../src/index.js';
-import * as senml from '../../src/senml/index.js';
-import { exi, folderWith } from './run.js';
-import { BIT_PACKED, BYTE_ALIGNED, example, expectCoverage } from '../inspect/support.js';
+import { toHex } from '../../../src/common/bytes.js';
+import { compileSchema, encode, inspect } from '../../../src/index.js';
+import * as senml from '../../../src/senml/index.js';
+import { exi, folderWith } from '../run.js';
+import { BIT_PACKED, BYTE_ALIGNED, example, expectCoverage } from '../../inspect/support.js';
 
 test('the byte-aligned dump, as the RFC prints it, shows the offsets of section 8', () => {
   const { status, out, err } = exi('inspect', example('byte-aligned.hex'));

@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { decode } from '../../src/document/decode.js';
-import { encode } from '../../src/document/encode.js';
-import { compileSchema } from '../../src/schema/compile.js';
-import { errorOf } from '../support.js';
+import { decode } from '../../../src/document/decode.js';
+import { encode } from '../../../src/document/encode.js';
+import { compileSchema } from '../../../src/schema/compile.js';
+import { errorOf } from '../../support.js';
 import {
   ascii,
   compile,
@@ -18,7 +18,7 @@ import {
   sequence,
   xsd,
   XSI,
-} from './support.js';
+} from '../support.js';
 
 // Each body starts with the root's event code: among the sorted global elements, then SE(*).
 
