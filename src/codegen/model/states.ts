@@ -7,6 +7,7 @@
 
 import { SchemaError } from '../../common/errors.js';
 import type { Choices, Place } from '../../exi/grammar/content-model.js';
+import { lineage } from '../../exi/grammar/counters.js';
 import type { Name } from '../../exi/grammar/names.js';
 import type { ElementData, ParticleData, SchemaData } from '../../exi/grammar/schema-data.js';
 import { SchemaGrammars } from '../../exi/grammar/schema-grammars.js';
@@ -62,12 +63,6 @@ export function codeOf(state: engine.State, { code, tail = [] }: engine.Producti
   const parts = [{ value: code, width: state.width }];
   for (let at = 0; at < tail.length; at += 2) parts.push({ value: tail[at], width: tail[at + 1] });
   return parts;
-}
-
-function chain(innermost: Place | undefined): Place[] {
-  const places = [];
-  for (let place = innermost; place; place = place.parent) places.push(place);
-  return places;
 }
 
 /** `place`, as it would be one occurrence of `repeated` earlier. */
@@ -160,7 +155,7 @@ export class Automaton {
   }
 
   private unrolls(matched: readonly Place[]): boolean {
-    return chain(matched[0]).some(({ occurrence }) => occurrence > 1);
+    return lineage(matched[0]).some(({ occurrence }) => occurrence > 1);
   }
 
   /** By the name of an element, the URI of a wildcard, or undefined for any element. */
@@ -213,15 +208,17 @@ export class Automaton {
   ): Pick<Production, 'resets' | 'repeat'> {
     const { spans } = this.unfolding;
     const isCounted = (place: Place) => spans.has(place.particle);
-    if (after.length > 1 && after.flatMap(chain).some(isCounted)) throw new AmbiguousCount();
+    if (after.length > 1 && after.flatMap(lineage).some(isCounted)) throw new AmbiguousCount();
     // An occurrence that goes on keeps its object.
-    const old = chain(before[0]);
-    const begun = chain(after[0]).filter((place) => !old.includes(place));
+    const old = lineage(before[0]);
+    const begun = lineage(after[0])
+      .reverse()
+      .filter((place) => !old.includes(place));
     const outermost = begun[begun.length - 1];
     const isRepeat = old.some(({ path }) => path === outermost.path);
     const resets = (isRepeat ? begun.slice(0, -1) : begun)
       .filter(
-        (place) => isCounted(place) && chain(place.parent).some((it) => it.particle.max !== 1),
+        (place) => isCounted(place) && lineage(place.parent).some((it) => it.particle.max !== 1),
       )
       .map((place) => this.counterOf(place));
 

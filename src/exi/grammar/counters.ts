@@ -35,9 +35,9 @@ export function isFarIntoRepetition(innermost: Place): boolean {
 }
 
 /** A place and those around it, outermost first. */
-function lineage(innermost: Place): Place[] {
+export function lineage(innermost: Place | undefined): Place[] {
   const line = [];
-  for (let place: Place | undefined = innermost; place; place = place.parent) line.push(place);
+  for (let place = innermost; place; place = place.parent) line.push(place);
   return line.reverse();
 }
 
