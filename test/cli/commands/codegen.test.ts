@@ -1,27 +1,46 @@
-import { mkdirSync, readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { encodeObject } from '../../../src/objects/index.js';
 import { exi, folderWith } from '../run.js';
+import { fixture, schema, small } from '../../runtime/station.js';
+import { runModule } from '../../codegen/load.js';
 
-const FILE = 'Cave à vin.JSON';
-const GOOD = { [FILE]: '[{"n": "a", "v": 1}]' };
-const codegen = (cwd) => exi(['codegen', FILE, '-o', 'out'], '', { cwd });
+function codegen(...flags) {
+  const cwd = folderWith({ 'station.xsd': fixture('station.xsd') });
+  return {
+    cwd,
+    ...exi(['codegen', '--schema', 'station.xsd', '-o', 'out', ...flags], '', { cwd }),
+  };
+}
 
-it('names its two files after the template', () => {
-  const folder = folderWith(GOOD);
-  expect(codegen(folder)).toMatchObject({ status: 0, out: '' });
-  expect(readdirSync(join(folder, 'out'))).toEqual(['cave_a_vin.c', 'cave_a_vin.h']);
+it('writes a module that has the options and roots of its flags', () => {
+  const { cwd, status } = codegen(
+    '--lang',
+    'js',
+    '--strict',
+    '--alignment',
+    'byte-aligned',
+    '--root',
+    'station',
+  );
+  expect([status, ...readdirSync(join(cwd, 'out'))]).toEqual([0, 'station.d.ts', 'station.js']);
+  const { encode } = runModule(readFileSync(join(cwd, 'out', 'station.js'), 'utf8'));
+  expect(encode(small)).toEqual(
+    encodeObject(small, { schema, strict: true, alignment: 'byte-aligned' }),
+  );
+  expect(() => encode({ start: '2030-01-01T00:00:00Z' })).toThrow(/"start"/);
 });
 
-it('writes nothing for a bad template', () => {
-  const folder = folderWith({ [FILE]: '[{"v": {"$field": "x"}}]' });
-  expect(codegen(folder)).toMatchObject({ status: 1, err: expect.stringContaining(FILE) });
-  expect(readdirSync(folder)).toHaveLength(1);
-});
-
-it('leaves no header if the source cannot be written', () => {
-  const folder = folderWith(GOOD);
-  mkdirSync(join(folder, 'out', 'cave_a_vin.c'), { recursive: true });
-  expect(codegen(folder).status).toBe(1);
-  expect(readdirSync(join(folder, 'out'))).toEqual(['cave_a_vin.c']);
+it.each([
+  [[], /--lang is missing/],
+  [['--lang', 'ts', '--root', 'Station'], /no element "Station"; its roots are .*station/],
+  [['--lang', 'ts', '--name', '../up'], /--name/],
+])('writes nothing for %j', (flags, message) => {
+  const { cwd, status, err } = codegen(...flags);
+  expect([status, err, readdirSync(cwd)]).toEqual([
+    2,
+    expect.stringMatching(message),
+    ['station.xsd'],
+  ]);
 });
