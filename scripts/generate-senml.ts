@@ -4,6 +4,7 @@ import type { Model, State } from '../src/codegen/model/model.js';
 import { headers } from '../src/codegen/typescript/definitions.js';
 import { definitionsSource } from '../src/codegen/typescript/generate.js';
 import { code, type Source } from '../src/codegen/typescript/source.js';
+import { wholeListSource } from '../src/codegen/typescript/whole-list.js';
 import { withoutDocumentation } from '../src/exi/grammar/schema-data.js';
 import type { Schema } from '../src/exi/schema.js';
 import { compileSchema } from '../src/schema/compile.js';
@@ -89,6 +90,24 @@ function layoutOf({ options, document }: Model): PackLayout {
   };
 }
 
+function wholePackModule({ document }: Model, layout: PackLayout): Source {
+  const { element } = document.elements.find(({ element }) => element.key === 'sensml')!;
+  return code`import type { BitReader } from '../../exi/channel/bit-reader.js';
+import type { BitWriter } from '../../exi/channel/bit-writer.js';
+import { POWERS_OF_TEN, readDouble, writeDouble } from '../../exi/datatype/double.js';
+import type { ValueTableReader } from '../../exi/tables/value-table-reader.js';
+import type { MappedValueWriter } from '../../exi/tables/value-table-writer.js';
+
+${wholeListSource({
+  header: layout.headers['bit-packed'],
+  start: [layout.startPack, layout.firstRecord],
+  next: layout.nextRecord,
+  end: layout.endPack,
+  record: element.type.elements[0].type,
+  frequent: FREQUENT_LABELS,
+})}`;
+}
+
 const schema = compile('schemas/senml.xsd');
 const [strict, nonStrict] = [true, false].map((strict) =>
   buildModel({ schema, strict, schemaId: SENML_SCHEMA_ID }),
@@ -102,6 +121,7 @@ write(
   schemaModule(code`draft02SchemaData`, compile('schemas/senml-draft-02.xsd')),
 );
 write('strict-codec.ts', codecModule(strict));
+write('whole-pack.ts', wholePackModule(strict, layout));
 write('non-strict-codec.ts', codecModule(nonStrict));
 write(
   'layout.ts',

@@ -19,7 +19,7 @@ import type {
 } from './definition.js';
 
 /** What a decoded object, and a value in one, count toward the limits on output. */
-const OBJECT_SIZE = 32;
+export const OBJECT_SIZE = 32;
 const VALUE_SIZE = 16;
 /** With the codes around it, a longer one might not fit the one word that is read or written. */
 const MAX_QUICK_WIDTH = 8;

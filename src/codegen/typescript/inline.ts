@@ -19,8 +19,8 @@ interface Frequent {
   readonly coder: Source;
 }
 
-const STORE = code`out.pending = pending; out.room = room;`;
-const PUT = code`if ((room -= width) > 0) pending = (pending << width) | bits;
+export const STORE = code`out.pending = pending; out.room = room;`;
+export const PUT = code`if ((room -= width) > 0) pending = (pending << width) | bits;
 else {
   out.storeWord(((pending << 1) << (room + width - 1)) | (bits >>> (0 - room)));
   pending = bits;
@@ -30,10 +30,10 @@ else {
 /** `unit` is 1, or 8 in a byte-aligned stream. */
 const padded = (width: unknown) => code`((${width} + unit - 1) & -unit)`;
 /** The bits from an offset on, at the top of a signed word. At least 25 of them are input. */
-const wordAt = (offset: Source) => code`(view.getInt32(${offset} >>> 3) << (${offset} & 7))`;
+export const wordAt = (offset: Source) => code`(view.getInt32(${offset} >>> 3) << (${offset} & 7))`;
 
 /** Section 7.3.3: a hit in a local partition of up to 256 values is a zero octet, then the index. */
-function writeHit({ partition }: Attribute): Source {
+export function writeHit({ partition }: Attribute): Source {
   return code`const entry = typeof item === 'string' ? strings.find(item) : undefined;
 if (entry !== undefined && entry.partition === ${partition}) {
   const idWidth = ${padded(code`32 - Math.clz32(strings.localSizes[${partition}]! - 1)`)};
@@ -45,7 +45,7 @@ if (entry !== undefined && entry.partition === ${partition}) {
 }
 
 /** Section 7.1.4. A mantissa of more than 32 bits wraps around, and so never gives the value back. */
-const WRITE_FLOAT = code`if (typeof item === 'number') {
+export const WRITE_FLOAT = code`if (typeof item === 'number') {
   let mantissa = item | 0;
   let exponent = 0;
   if ((isShort = mantissa === item)) {
@@ -73,7 +73,7 @@ const WRITE_FLOAT = code`if (typeof item === 'number') {
   }
 }`;
 
-function readHit({ partition }: Attribute, target: Source): Source {
+export function readHit({ partition }: Attribute, target: Source): Source {
   return code`const values = word >>> 24 === 0 ? strings.localValues(${partition}) : undefined;
 const width = values === undefined ? 32 : ${padded(code`32 - Math.clz32(values.length - 1)`)};
 const id = (word >> (24 - width)) & 0xff;
@@ -84,7 +84,7 @@ if (width <= 8 && id < values!.length && at + 8 + width <= end) {
 }
 
 /** A mantissa of up to five octets, and a power of ten that is exact. */
-function readFloat(target: Source): Source {
+export function readFloat(target: Source): Source {
   return code`const sign = word >>> (32 - unit);
 let after = at + unit + 8;
 let mantissa = ((word <<= unit) >> 24) & 0x7f;

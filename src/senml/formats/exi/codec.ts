@@ -1,8 +1,10 @@
 import type { Bytes } from '../../../common/bytes.js';
+import { checkTarget, takeInto } from '../../../runtime/codec.js';
 import type { Pack, PackInput } from '../../record.js';
 import { decodeOr, encodeIntoOr, encodeOr } from './dispatch.js';
 import { decodeGeneral, encodeGeneral } from './general.js';
 import type { DecodeOptions, EncodeOptions } from './options.js';
+import { readWholePack, writeWholePack } from './whole-pack.js';
 
 export type { DecodeOptions, EncodeOptions };
 
@@ -11,7 +13,8 @@ export type { DecodeOptions, EncodeOptions };
  * otherwise. Outside Node, compression, pre-compression and bounded tables need `serialize`.
  */
 export function encode(pack: PackInput, options?: EncodeOptions): Bytes {
-  return encodeOr(encodeGeneral, pack, options);
+  const writer = options === undefined ? writeWholePack(pack) : undefined;
+  return writer?.take() ?? encodeOr(encodeGeneral, pack, options);
 }
 
 /**
@@ -19,6 +22,8 @@ export function encode(pack: PackInput, options?: EncodeOptions): Bytes {
  * others; if the stream does not fit, it throws and changes none.
  */
 export function encodeInto(pack: PackInput, target: Uint8Array, options?: EncodeOptions): number {
+  const writer = options === undefined ? writeWholePack(pack) : undefined;
+  if (writer) return takeInto(checkTarget(target), writer);
   return encodeIntoOr(encodeGeneral, pack, target, options);
 }
 
@@ -28,5 +33,6 @@ export function encodeInto(pack: PackInput, target: Uint8Array, options?: Encode
  * alignment need `parse`.
  */
 export function decode(bytes: Uint8Array, options?: DecodeOptions): Pack {
-  return decodeOr(decodeGeneral, bytes, options);
+  const pack = options === undefined ? readWholePack(bytes) : undefined;
+  return pack ?? decodeOr(decodeGeneral, bytes, options);
 }

@@ -1,0 +1,54 @@
+/**
+ * The fast path for calls without options, which browsers go without for the size of a bundle.
+ * Each function gives undefined for whatever is not plain, and `dispatch.ts` then finds the cause.
+ */
+import { isBytes } from '../../../common/bytes.js';
+import { AMPLIFICATION_GRACE, DEFAULT_LIMITS } from '../../../common/limits.js';
+import { BitReader } from '../../../exi/channel/bit-reader.js';
+import { BitWriter } from '../../../exi/channel/bit-writer.js';
+import { ValueTableReader } from '../../../exi/tables/value-table-reader.js';
+import { MappedValueWriter } from '../../../exi/tables/value-table-writer.js';
+import { MAX_KEPT_BYTES } from '../../../runtime/codec.js';
+import { OBJECT_SIZE } from '../../../runtime/grammar.js';
+import { readList, writeList } from '../../generated/whole-pack.js';
+import type { Pack } from '../../record.js';
+
+const UNBOUNDED = { valueMaxLength: Infinity, valuePartitionCapacity: Infinity };
+
+class CountingReader extends BitReader {
+  size = 0;
+}
+
+// A call takes the spare away while it works, so one that is re-entered shares nothing.
+let spareWriter: BitWriter | undefined;
+let spareReader: CountingReader | undefined;
+
+/** Returns a writer that holds the stream until the next call. */
+export function writeWholePack(pack: unknown): BitWriter | undefined {
+  if (!Array.isArray(pack) || pack.length === 0) return undefined;
+  const writer = spareWriter ?? new BitWriter();
+  spareWriter = undefined;
+  writer.reset();
+  let isWritten;
+  try {
+    isWritten = writeList(writer, new MappedValueWriter(UNBOUNDED, DEFAULT_LIMITS), pack);
+  } catch {
+    return undefined;
+  }
+  writer.align();
+  if (writer.bitLength <= MAX_KEPT_BYTES * 8) spareWriter = writer;
+  return isWritten ? writer : undefined;
+}
+
+export function readWholePack(bytes: unknown): Pack | undefined {
+  if (!isBytes(bytes) || bytes.length > MAX_KEPT_BYTES) return undefined;
+  const reader = (spareReader ??= new CountingReader(bytes, DEFAULT_LIMITS));
+  reader.reset(bytes, DEFAULT_LIMITS);
+  reader.size = 0;
+  const strings = new ValueTableReader(UNBOUNDED, DEFAULT_LIMITS);
+  try {
+    return readList(reader, strings, OBJECT_SIZE, AMPLIFICATION_GRACE);
+  } catch {
+    return undefined;
+  }
+}
