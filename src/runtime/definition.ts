@@ -47,7 +47,9 @@ export interface Value {
 
 /** How a stream keeps the strings that it has met. */
 export interface Tables {
+  /** @internal */
   writer(bounds: ValueBounds, limits: Readonly<Limits>): Pick<MappedValueWriter, 'write'>;
+  /** @internal */
   reader(bounds: ValueBounds, limits: Readonly<Limits>): Pick<ValueTableReader, 'read'>;
 }
 

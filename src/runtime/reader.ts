@@ -10,7 +10,8 @@ import {
 } from '../common/limits.js';
 import { BitReader } from '../exi/channel/bit-reader.js';
 import { COOKIE } from '../exi/header/format.js';
-import type { Fields, HeaderDefinition, Reader, Tables } from './definition.js';
+import type { ValueTableReader } from '../exi/tables/value-table-reader.js';
+import type { Fields, HeaderDefinition, Reader } from './definition.js';
 import { count, UNSET, unsupported, type Format, type Step, type Type } from './grammar.js';
 import { Names, type Name } from './names.js';
 
@@ -19,7 +20,7 @@ export function refuse(what = 'undeclared or wildcard content'): ExiError {
 }
 
 export abstract class CodeReader extends BitReader implements Reader {
-  values: ReturnType<Tables['reader']> = UNSET;
+  values: Pick<ValueTableReader, 'read'> = UNSET;
   step: Step = UNSET;
   /** Output that the meter has not seen. It is shown when that passes `unmetered`. */
   size = 0;

@@ -5,7 +5,8 @@ import { createStack } from '../common/javascript.js';
 import { DEFAULT_LIMITS, limitExceeded, type Limits } from '../common/limits.js';
 import { BitWriter } from '../exi/channel/bit-writer.js';
 import { COOKIE } from '../exi/header/format.js';
-import type { Escapes, Fields, HeaderDefinition, Tables, Writer } from './definition.js';
+import type { MappedValueWriter } from '../exi/tables/value-table-writer.js';
+import type { Escapes, Fields, HeaderDefinition, Writer } from './definition.js';
 import { count, UNSET, unsupported, type Format, type Step, type Type } from './grammar.js';
 import { Names } from './names.js';
 
@@ -20,7 +21,7 @@ export function refuse(what: string): Error {
 
 /** `Writer` also has `given` and `items`, which the package's own codecs do without. */
 export abstract class CodeWriter extends BitWriter {
-  values: ReturnType<Tables['writer']> = UNSET;
+  values: Pick<MappedValueWriter, 'write'> = UNSET;
   limits = DEFAULT_LIMITS;
   step: Step = UNSET;
   protected format: Format = UNSET;
