@@ -14,6 +14,8 @@ import { SENML_SCHEMA_ID } from '../src/senml/formats/exi/options.js';
 const FOLDER = new URL('../src/senml/generated/', import.meta.url);
 /** Those of an ordinary reading. The non-strict codec borrows their functions. */
 const FREQUENT_LABELS = ['n', 't', 'u', 'v'];
+/** Those of RFC 9193, which the schema lacks. */
+const CONTENT_FORMAT_LABELS = ['bct', 'ct'];
 const ALIGNMENTS = ['bit-packed', 'byte-aligned'] as const;
 const DATATYPES = {
   string: 'string',
@@ -90,8 +92,9 @@ function layoutOf({ options, document }: Model): PackLayout {
   };
 }
 
-function wholePackModule({ document }: Model, layout: PackLayout): Source {
-  const { element } = document.elements.find(({ element }) => element.key === 'sensml')!;
+function wholePackModule(model: Model, extras: string[]): Source {
+  const layout = layoutOf(model);
+  const { element } = model.document.elements.find(({ element }) => element.key === 'sensml')!;
   return code`import type { BitReader } from '../../exi/channel/bit-reader.js';
 import type { BitWriter } from '../../exi/channel/bit-writer.js';
 import { POWERS_OF_TEN, readDouble, writeDouble } from '../../exi/datatype/double.js';
@@ -99,6 +102,8 @@ import type { ValueTableReader } from '../../exi/tables/value-table-reader.js';
 import type { MappedValueWriter } from '../../exi/tables/value-table-writer.js';
 
 ${wholeListSource({
+  model,
+  extras,
   header: layout.headers['bit-packed'],
   start: [layout.startPack, layout.firstRecord],
   next: layout.nextRecord,
@@ -121,7 +126,8 @@ write(
   schemaModule(code`draft02SchemaData`, compile('schemas/senml-draft-02.xsd')),
 );
 write('strict-codec.ts', codecModule(strict));
-write('whole-pack.ts', wholePackModule(strict, layout));
+write('strict-pack.ts', wholePackModule(strict, []));
+write('content-format-pack.ts', wholePackModule(nonStrict, CONTENT_FORMAT_LABELS));
 write('non-strict-codec.ts', codecModule(nonStrict));
 write(
   'layout.ts',

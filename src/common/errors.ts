@@ -50,16 +50,12 @@ export function quote(text: string): string {
 }
 
 export function describePosition(at: Position): string {
-  const parts: string[] = [];
-  if (at.file !== undefined) parts.push(at.file);
-  if (at.line !== undefined) parts.push(`line ${at.line}`);
-  if (at.column !== undefined) parts.push(`column ${at.column}`);
-  if (at.byte !== undefined) parts.push(`byte ${at.byte}`);
-  if (at.bit !== undefined) parts.push(`bit ${at.bit}`);
-  if (at.path !== undefined) parts.push(`in ${at.path}`);
-  if (at.record !== undefined) parts.push(`record ${at.record}`);
-  if (at.label !== undefined) parts.push(`label ${quote(at.label)}`);
-  return parts.join(', ');
+  return POSITION_FIELDS.filter((field) => at[field] !== undefined)
+    .map((field) => {
+      const value = field === 'label' ? quote(at.label!) : at[field];
+      return field === 'file' ? value : `${field === 'path' ? 'in' : field} ${value}`;
+    })
+    .join(', ');
 }
 
 /** The base of every error that the package throws. */

@@ -97,7 +97,7 @@ export interface Settings {
 }
 
 export const DEFAULT_BLOCK_SIZE = 1_000_000;
-const MAX_UNSIGNED_INT = 2 ** 32 - 1;
+const MAX_UNSIGNED_INT = 0xffff_ffff;
 const ALIGNMENTS = ['bit-packed', 'byte-aligned', 'pre-compression'] as const;
 const EMPTY_VALUES = ['end-element', 'characters'] as const;
 const TRAILING_BYTES = ['error', 'zeros', 'ignore'] as const;

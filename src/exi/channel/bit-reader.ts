@@ -9,7 +9,7 @@ const PADDING_BYTES = 16;
 /** The cursor counts bits in 32 bits. */
 const MAX_HELD_BYTES = 2 ** 29 - PADDING_BYTES;
 /** How much input a length past a limit waits for, to see whether the input ends long before it. */
-const PATIENCE_BITS = 8 * 64 * 1024;
+const PATIENCE_BITS = 0x8_0000;
 const DIGITS_PER_GROUP = 7 * Math.log10(2);
 
 /** Where a field's bits are counted. */

@@ -15,7 +15,9 @@ import { formatFlag } from './problems.js';
 const SENML_NAMESPACE = 'urn:ietf:params:xml:ns:senml';
 
 /** What to add to an error that the layout of the 2015 draft would explain. */
-const DRAFT_HINT = `this looks like the 2015 draft of SenML: read it with ${formatFlag('draft-02')}`;
+function draftHint(): string {
+  return `; this looks like the 2015 draft of SenML: read it with ${formatFlag('draft-02')}`;
+}
 
 /** Opens the root. The caller closes it with `endElement()` and `endDocument()`. */
 export function startPack(handler: DocumentHandler): void {
@@ -171,7 +173,7 @@ export class RecordHandler extends ElementsOnly {
       this.record = fieldsOf(tag, typeOfLabel, this.count, this.onWarning, this.keepBadValues);
       return;
     }
-    expectElement(tag, 'sensml', tag.local === 'senml' ? `; ${DRAFT_HINT}` : '');
+    expectElement(tag, 'sensml', tag.local === 'senml' ? draftHint() : '');
     for (const label of Object.keys(fieldsOf(tag, () => undefined, undefined, this.onWarning))) {
       const message = 'fields belong on senml elements, not on sensml';
       if (typeOfLabel(label) !== undefined || label.endsWith('_')) {

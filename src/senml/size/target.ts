@@ -37,13 +37,24 @@ export interface Target {
   encode(pack: PackInput, onWarning?: OnWarning): Uint8Array;
 }
 
+/** Those that the encoder does not look at. */
+const OWN_OPTIONS = ['format', 'profile', 'reorder', 'maxBytes', 'maxWait', 'byDevice'];
+
 const models = /* @__PURE__ */ new Map<string, CostModel>();
 
 export function targetOf(readings: Reading[], options: SizeOptions): Target {
   const quiet = { ...options, onWarning: undefined };
+  const hasDefaults =
+    Object.entries(quiet).every(
+      ([key, value]) => value === undefined || OWN_OPTIONS.includes(key),
+    ) && (options.format ?? 'exi') === 'exi';
   return {
     model: modelOf(readings, options),
-    encode: (pack, onWarning) => encodeAs(pack, onWarning ? { ...quiet, onWarning } : quiet),
+    encode(pack, onWarning) {
+      if (onWarning) return encodeAs(pack, { ...quiet, onWarning });
+      // A call without options is the quickest.
+      return hasDefaults ? encode(pack) : encodeAs(pack, quiet);
+    },
   };
 }
 

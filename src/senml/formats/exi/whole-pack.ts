@@ -10,7 +10,8 @@ import { ValueTableReader } from '../../../exi/tables/value-table-reader.js';
 import { MappedValueWriter } from '../../../exi/tables/value-table-writer.js';
 import { MAX_KEPT_BYTES } from '../../../runtime/codec.js';
 import { OBJECT_SIZE } from '../../../runtime/grammar.js';
-import { readList, writeList } from '../../generated/whole-pack.js';
+import * as withFormats from '../../generated/content-format-pack.js';
+import * as strict from '../../generated/strict-pack.js';
 import type { Pack } from '../../record.js';
 
 const UNBOUNDED = { valueMaxLength: Infinity, valuePartitionCapacity: Infinity };
@@ -23,15 +24,22 @@ class CountingReader extends BitReader {
 let spareWriter: BitWriter | undefined;
 let spareReader: CountingReader | undefined;
 
+/** Returns the string table of the new stream. */
+function restart(writer: BitWriter): MappedValueWriter {
+  writer.reset();
+  return new MappedValueWriter(UNBOUNDED, DEFAULT_LIMITS);
+}
+
 /** Returns a writer that holds the stream until the next call. */
 export function writeWholePack(pack: unknown): BitWriter | undefined {
   if (!Array.isArray(pack) || pack.length === 0) return undefined;
   const writer = spareWriter ?? new BitWriter();
   spareWriter = undefined;
-  writer.reset();
   let isWritten;
   try {
-    isWritten = writeList(writer, new MappedValueWriter(UNBOUNDED, DEFAULT_LIMITS), pack);
+    isWritten =
+      strict.writeList(writer, restart(writer), pack) ||
+      withFormats.writeList(writer, restart(writer), pack);
   } catch {
     return undefined;
   }
@@ -47,7 +55,11 @@ export function readWholePack(bytes: unknown): Pack | undefined {
   reader.size = 0;
   const strings = new ValueTableReader(UNBOUNDED, DEFAULT_LIMITS);
   try {
-    return readList(reader, strings, OBJECT_SIZE, AMPLIFICATION_GRACE);
+    const pack = strict.readList(reader, strings, OBJECT_SIZE, AMPLIFICATION_GRACE);
+    if (pack) return pack;
+    // At most one of the two gets past the header.
+    reader.position = 0;
+    return withFormats.readList(reader, strings, OBJECT_SIZE, AMPLIFICATION_GRACE);
   } catch {
     return undefined;
   }
