@@ -75,6 +75,10 @@ const STREAMS = {
 
 const CONTENDERS = {
   exiguous: () => ({ encode: (pack) => encode(pack), decode: (bytes) => decode(bytes) }),
+  'exiguous, with options': () => ({
+    encode: (pack) => encode(pack, {}),
+    decode: (bytes) => decode(bytes, {}),
+  }),
   'exiguous, byte-aligned': () => ({
     encode: (pack) => encode(pack, { alignment: 'byte-aligned' }),
     decode: (bytes) => decode(bytes),

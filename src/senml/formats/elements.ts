@@ -98,7 +98,8 @@ export function fieldsOf(
     try {
       if (uri === '') {
         const typed = typedValue(label, typeOf(label), value);
-        const rounded = typeof typed === 'number' && roundingWarning(value, index, label);
+        const isLarge = typeof typed === 'number' && Math.abs(typed) > Number.MAX_SAFE_INTEGER;
+        const rounded = isLarge && roundingWarning(value, index, label);
         if (rounded) onWarning?.(rounded);
         setKey(record, label, typed);
       } else if (uri === SENML_NAMESPACE || label.endsWith('_')) {
