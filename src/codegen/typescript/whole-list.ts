@@ -55,14 +55,12 @@ function nameTable(list: List): Source | false {
 /** For each state: AT(*), then the URI of no namespace, which is the table's first. */
 function extraTables({ model, record: { states, attributes } }: List): Source {
   const uri = { value: 1, width: bitWidth(model.namespaces.length + 1) };
-  const starts = states
-    .slice(0, attributes.length + 1)
-    .map((state) =>
-      [...state.undeclaredAttribute!, uri].reduce((a, b) => ({
-        value: (a.value << b.width) | b.value,
-        width: a.width + b.width,
-      })),
-    );
+  const starts = states.slice(0, attributes.length + 1).map((state) =>
+    [...state.undeclaredAttribute!, uri].reduce((a, b) => ({
+      value: (a.value << b.width) | b.value,
+      width: a.width + b.width,
+    })),
+  );
   return code`const WIDTHS = ${states.map(({ width }) => width)};
 const EXTRA_CODES = ${starts.map(({ value }) => value)};
 const EXTRA_WIDTHS = ${starts.map(({ width }) => width)};

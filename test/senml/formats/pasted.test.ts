@@ -21,7 +21,10 @@ describe('a pack or a record on each line', () => {
   ];
 
   test('no base field reaches into the next pack', async () => {
-    for (const input of [lines, bytesOf(lines), utf16(lines)]) expect(read(input)).toEqual(records);
+    for (const input of [lines, bytesOf(lines), utf16(lines)]) {
+      expect(read(input)).toEqual(records.with(1, { ...records[1], bver: 10 }));
+    }
+    expect(errorOf(() => resolve(read(lines))).code).toBe('mixed-versions');
     const options = { format: 'ndjson', resolve: true, now: 0 };
     const { output, error } = await readStream(split(bytesOf(lines), [3, 90, 111]), options);
     expect(error).toBeUndefined();

@@ -10,7 +10,7 @@ import {
 import { checkRecord, emptyPack } from '../../checks.js';
 import type { ProfileOptions, ReadOptions } from '../../options.js';
 import type { Pack, SenmlRecord } from '../../record.js';
-import { isBaseLabel, StandingAlone } from '../../rules/base-fields.js';
+import { DEFAULT_VERSION, isBaseLabel, StandingAlone } from '../../rules/base-fields.js';
 import { draftLayout, emptyInput, rootIsObject, trailingInput, truncated } from '../problems.js';
 import { PackCollector, type RecordReader } from '../reader.js';
 import { JsonParser, syntaxError } from './parser.js';
@@ -216,12 +216,17 @@ export class JsonRecordReader implements RecordReader {
 export class JsonLinesReader extends JsonRecordReader {
   constructor(onRecord: (record: SenmlRecord) => void, options: ReadOptions & ProfileOptions = {}) {
     let base = new StandingAlone(options);
+    let version = DEFAULT_VERSION;
     const onWritten = (record: SenmlRecord) => {
       // Applying or dropping a faulty record would hide the fault from validation.
       if (options.tolerate && !hasRightTypes(record)) return onRecord(record);
       base.update(record);
       const alone = base.standAlone(record);
-      if (alone) return onRecord(alone);
+      if (alone) {
+        // Unsaid, the version would be that of the pack before.
+        if (base.version !== version) alone.bver = version = base.version;
+        return onRecord(alone);
+      }
       const others = Object.entries(record).filter(([label]) => !isBaseLabel(label));
       if (others.length > 0) onRecord({ bn: '', ...Object.fromEntries(others) });
     };
