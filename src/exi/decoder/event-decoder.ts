@@ -1,6 +1,7 @@
 import { ExiError, ExiguousError, locate } from '../../common/errors.js';
 import { limitExceeded } from '../../common/limits.js';
 import { ChunkReader } from '../channel/bit-reader.js';
+import type { BitReader } from '../channel/bit-reader.js';
 import { createInflater, type Inflater, type StreamEndListener } from '../compression/inflater.js';
 import type { DocumentHandler } from '../events.js';
 import { describePath } from '../grammar/describe.js';
@@ -22,6 +23,8 @@ export interface DecoderHooks {
   trace?: Trace;
   /** For input given whole: may read the body in place of the handler, and says if it has. */
   readBody?(reader: ChunkReader, settings: Settings): boolean;
+  /** Replaces the `EventOutput`. */
+  output?(reader: BitReader, settings: Settings): EventOutput;
   onHeader?(settings: Settings): void;
 }
 
@@ -136,7 +139,9 @@ export class EventDecoder {
         const { handler, hooks } = this;
         const settings = this.readHeader(reader);
         if (isLast && hooks.readBody?.(reader, settings)) break;
-        const output = new EventOutput(handler, reader, settings, hooks.trace);
+        const output =
+          hooks.output?.(reader, settings) ??
+          new EventOutput(handler, reader, settings, hooks.trace);
         this.body = new BodyDecoder(reader, settings, output, hooks.trace);
         // An event that was tried twice would be traced twice, so a trace waits for all the input.
         this.bitsNeeded = reader.trace ? Infinity : 0;

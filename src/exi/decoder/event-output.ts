@@ -30,7 +30,7 @@ export type BodyOutput = Pick<EventOutput, keyof EventOutput>;
 /** Gathers decoded events into start tags, and hands them on: at once, or when their block ends. */
 export class EventOutput {
   readonly block: BlockReader | undefined;
-  private readonly meter: OutputMeter;
+  protected readonly meter: OutputMeter;
   private tag: OpenTag | undefined = undefined;
 
   constructor(
@@ -158,7 +158,7 @@ export class EventOutput {
     block.hold(() => this.handler.startElement(tag));
   }
 
-  private closeTag(): void {
+  protected closeTag(): void {
     const { tag } = this;
     if (tag === undefined) return;
     this.tag = undefined;

@@ -12,7 +12,7 @@ import { typeOfLabel, type FieldType, type SenmlRecord } from '../record.js';
 import { roundingWarning, warning, type OnWarning } from '../warnings.js';
 import { formatFlag } from './problems.js';
 
-const SENML_NAMESPACE = 'urn:ietf:params:xml:ns:senml';
+export const SENML_NAMESPACE = 'urn:ietf:params:xml:ns:senml';
 
 /** What to add to an error that the layout of the 2015 draft would explain. */
 function draftHint(): string {
@@ -187,10 +187,13 @@ export class RecordHandler extends ElementsOnly {
   }
 
   endElement(): void {
-    if (--this.depth === 1) {
-      this.count++;
-      this.onRecord(this.record);
-    } else if (this.count === 0) throw emptyPack();
+    if (--this.depth === 1) this.deliver(this.record);
+    else if (this.count === 0) throw emptyPack();
+  }
+
+  deliver(record: SenmlRecord): void {
+    this.count++;
+    this.onRecord(record);
   }
 
   endDocument(): void {}

@@ -18,6 +18,7 @@ import {
   type DecodeOptions,
   type EncodeOptions,
 } from './options.js';
+import { RecordOutput } from './record-output.js';
 import { notInSchema } from './specialised.js';
 
 const LONE_SURROGATE = /\p{Surrogate}/u;
@@ -115,7 +116,9 @@ export function createRecordDecoder(
 ): EventDecoder {
   const handler = new RecordHandler(onRecord, options.onWarning);
   const { trailingBytes, onEnd } = options;
-  return new EventDecoder({ ...exiOptions(options, true), trailingBytes, onEnd }, handler);
+  return new EventDecoder({ ...exiOptions(options, true), trailingBytes, onEnd }, handler, {
+    output: (reader, settings) => new RecordOutput(handler, reader, settings),
+  });
 }
 
 export function decodeGeneral(bytes: Uint8Array, options: DecodeOptions): Pack {
