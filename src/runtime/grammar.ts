@@ -311,7 +311,11 @@ export function linkFragment({ document, fragment, casts = [] }: SchemaDefinitio
   for (const type of types) if (typeof type === 'function') type().elements?.forEach(visit);
   for (const key of [...fragment.elements.map(([key]) => key), ...(fragment.omitted ?? [])])
     others.delete(key.replace(/^{[^]*}/, ''));
-  const sorted = [...others.keys()].sort(compareText).map((key) => others.get(key)!);
+  // A key with its namespace is never implied: the fragment lists it, or leaves it out.
+  const sorted = [...others.keys()]
+    .filter((key) => key[0] !== '{')
+    .sort(compareText)
+    .map((key) => others.get(key)!);
   const gaps = new Set([...fragment.gaps, ...fragment.codes]);
   const codes = [...fragment.codes];
   for (let code = 0; code < fragment.end; code++) if (!gaps.has(code)) codes.push(code);

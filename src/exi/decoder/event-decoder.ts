@@ -1,7 +1,6 @@
 import { ExiError, ExiguousError, locate } from '../../common/errors.js';
 import { limitExceeded } from '../../common/limits.js';
-import { ChunkReader } from '../channel/bit-reader.js';
-import type { BitReader } from '../channel/bit-reader.js';
+import { ChunkReader, type BitReader } from '../channel/bit-reader.js';
 import { createInflater, type Inflater, type StreamEndListener } from '../compression/inflater.js';
 import type { DocumentHandler } from '../events.js';
 import { describePath } from '../grammar/describe.js';
