@@ -26,16 +26,19 @@ export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {
   return whole;
 }
 
-const HEX_DIGITS = '0123456789abcdef';
 export const DUMP_WIDTH = 16;
 
-export function toHex(bytes: Uint8Array): string {
-  const digits = new Uint8Array(bytes.length * 2);
-  for (let index = 0; index < bytes.length; index++) {
-    digits[index * 2] = HEX_DIGITS.charCodeAt(bytes[index] >> 4);
-    digits[index * 2 + 1] = HEX_DIGITS.charCodeAt(bytes[index] & 15);
+export function toHex(bytes: Uint8Array, letterCase?: 'upper'): string {
+  const digits = letterCase === 'upper' ? '0123456789ABCDEF' : '0123456789abcdef';
+  const pieces: string[] = [];
+  for (let start = 0; start < bytes.length; start += 1024) {
+    const codes: number[] = [];
+    for (let index = start; index < bytes.length && index < start + 1024; index++) {
+      codes.push(digits.charCodeAt(bytes[index] >> 4), digits.charCodeAt(bytes[index] & 15));
+    }
+    pieces.push(String.fromCharCode(...codes));
   }
-  return fromCodeUnits(digits);
+  return pieces.join('');
 }
 
 /** The layout of `hexdump -C`, for bytes that lie at `start`. Each line ends with a newline. */

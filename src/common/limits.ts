@@ -86,6 +86,12 @@ export function limitExceeded(
   );
 }
 
+/** What decoded things count toward the limits on output, besides their text: about their bytes. */
+export const VALUE_SIZE = 16;
+export const OBJECT_SIZE = 32;
+/** An event or an object that is held in a list. */
+export const NODE_SIZE = 64;
+
 /** Holds output to the limits `outputSize` and `amplification`. Add a position with `locate`. */
 export class OutputMeter {
   private held = 0;

@@ -81,7 +81,13 @@ function findBadUtf8(bytes: Uint8Array): number {
 }
 
 /** Holds no state between calls, as it never streams. */
-const utf8 = /* @__PURE__ */ new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
+const utf8Decoder = /* @__PURE__ */ new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
+
+export const utf8Encoder = /* @__PURE__ */ new TextEncoder();
+
+export function utf8(text: string): Uint8Array {
+  return utf8Encoder.encode(text);
+}
 
 function decodeUtf16(bytes: Uint8Array, encoding: Encoding, offset: number): string {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -101,7 +107,7 @@ function decodeUtf16(bytes: Uint8Array, encoding: Encoding, offset: number): str
 export function decodeCharacters(bytes: Uint8Array, encoding: Encoding, offset: number): string {
   if (encoding === 'UTF-8') {
     try {
-      return utf8.decode(bytes);
+      return utf8Decoder.decode(bytes);
     } catch {
       const bad = findBadUtf8(bytes);
       if (bad < bytes.length) throw badBytes(encoding, offset + bad);

@@ -1,5 +1,5 @@
 import { concatBytes, isBytes } from './bytes.js';
-import { InputError } from './errors.js';
+import { badInput } from './arguments.js';
 import { flatten } from './javascript.js';
 import { limitExceeded, type Limits } from './limits.js';
 import {
@@ -11,9 +11,9 @@ import {
 } from './text-encodings.js';
 
 export function checkTextInput(input: unknown): asserts input is string | Uint8Array {
-  if (typeof input === 'string' || isBytes(input)) return;
-  const given = input === null ? 'null' : typeof input;
-  throw new InputError('invalid-input', `expected a string or a Uint8Array, not ${given}`);
+  if (typeof input !== 'string' && !isBytes(input)) {
+    throw badInput('the input', 'a string or a Uint8Array', input);
+  }
 }
 
 /** Turns bytes into text wherever the chunks split. A byte order mark is dropped. */
@@ -59,10 +59,7 @@ export function checkInputSize(size: number, limits: Readonly<Limits>): void {
 }
 
 export function checkExiInput(input: unknown, limits: Readonly<Limits>): void {
-  if (!isBytes(input)) {
-    const given = input === null ? 'null' : typeof input;
-    throw new InputError('invalid-input', `EXI must be given as a Uint8Array, not ${given}`);
-  }
+  if (!isBytes(input)) throw badInput('EXI', 'a Uint8Array', input);
   checkInputSize(input.length, limits);
 }
 

@@ -1,6 +1,7 @@
+import { badOption, checkChoice } from '../common/arguments.js';
 import { describePosition, OptionError, visible } from '../common/errors.js';
 import { resolveLimits, type LimitOptions } from '../common/limits.js';
-import { badOption, checkChoice, checkOptions, type ProfileOptions } from '../senml/options.js';
+import { checkOptions, type ProfileOptions } from '../senml/options.js';
 import type { Problem, WarningOptions } from '../senml/warnings.js';
 import { expandSecrets } from './files.js';
 import { Ingest } from './ingest.js';

@@ -3,7 +3,7 @@
  * without a path, or with its last key; `within` adds the keys around it as the stack unwinds.
  */
 
-import { isBytes } from '../common/bytes.js';
+import { show } from '../common/arguments.js';
 import { counted, ExiguousError, quote, ValidationError } from '../common/errors.js';
 
 const MAX_LISTED = 40;
@@ -25,15 +25,6 @@ export function withinAll(error: unknown, path: readonly (string | number)[]): u
 
 export function withPath(error: ExiguousError, path: string | undefined): ExiguousError {
   return Object.assign(error, { path }).at({});
-}
-
-export function show(value: unknown): string {
-  if (typeof value === 'string') return quote(value);
-  if (typeof value === 'bigint') return `${value}n`.slice(0, 80);
-  if (typeof value === 'function' || typeof value === 'symbol') return `a ${typeof value}`;
-  if (typeof value !== 'object' || value === null) return String(value).slice(0, 80);
-  if (Array.isArray(value)) return 'an array';
-  return isBytes(value) ? 'bytes' : Symbol.iterator in value ? 'a collection' : 'an object';
 }
 
 export function listed(items: readonly unknown[]): string {

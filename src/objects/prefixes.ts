@@ -1,5 +1,6 @@
 /** For `preserve.prefixes`: objects hold the declarations, and only the prefixes that they leave open. */
 
+import { append } from '../common/collections.js';
 import { setKey } from '../common/javascript.js';
 import {
   XML_NAMESPACE,
@@ -8,7 +9,6 @@ import {
   type StartTag,
 } from '../exi/events.js';
 import { displayName } from '../exi/grammar/names.js';
-import { append } from '../exi/grammar/schema-index.js';
 
 export class PrefixScope {
   private readonly uris = new Map([['xml', [XML_NAMESPACE]]]);

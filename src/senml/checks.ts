@@ -1,31 +1,14 @@
 /** The structure and the types that a pack must have, whatever its format. */
 
-import { LimitError, locate, quote, SenmlError } from '../common/errors.js';
+import { LimitError, locate, SenmlError } from '../common/errors.js';
+import { isObject, mustBe, show } from '../common/arguments.js';
 import { DEFAULT_LIMITS, limitExceeded, type Limits } from '../common/limits.js';
 import { typeOfLabel, type FieldType, type Pack, type SenmlRecord } from './record.js';
-
-/** Whether a value is an object of fields: no array, Map, Date, typed array or the like. */
-export function isObject(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== 'object' || value === null) return false;
-  return (
-    value.constructor === Object || Object.prototype.toString.call(value) === '[object Object]'
-  );
-}
-
-export function describeValue(value: unknown): string {
-  if (typeof value === 'string') return `the string ${quote(value)}`;
-  if (typeof value === 'bigint') return 'a bigint';
-  if (typeof value === 'function' || typeof value === 'symbol') return `a ${typeof value}`;
-  if (typeof value !== 'object' || value === null) return String(value);
-  if (Array.isArray(value)) return 'an array';
-  if (isObject(value)) return 'an object';
-  return `a value of type ${Object.prototype.toString.call(value).slice(8, -1)}`;
-}
 
 /** The error for a field that does not hold its type. */
 export function wrongType(label: string, type: FieldType, value: unknown): SenmlError {
   const expected = type === 'integer' ? 'an integer number' : `a ${type}`;
-  let reason = `${label} must be ${expected}, not ${describeValue(value)}`;
+  let reason = mustBe(label, expected, value);
   if (type === 'number' && typeof value === 'number' && !Number.isFinite(value)) {
     return new SenmlError('non-finite-number', `${label} must be a finite number, not ${value}`);
   }
@@ -59,7 +42,7 @@ function checkExtension(value: unknown, limits: Limits, depth: number): void {
     }
   } else if (value !== null && typeof value !== 'boolean' && !Number.isFinite(value)) {
     const code = typeof value === 'number' ? 'non-finite-number' : 'wrong-type';
-    throw new SenmlError(code, `a field cannot hold ${describeValue(value)}`);
+    throw new SenmlError(code, `a field cannot hold ${show(value)}`);
   }
 }
 
@@ -81,7 +64,7 @@ export function checkField(label: string, value: unknown, limits: Limits): void 
 }
 
 export function notARecord(value: unknown, index?: number): SenmlError {
-  const reason = `a record must be an object, not ${describeValue(value)}`;
+  const reason = mustBe('a record', 'an object', value);
   return new SenmlError('not-a-record', reason, { record: index });
 }
 
@@ -108,7 +91,7 @@ export function emptyPack(): SenmlError {
 /** Checks that a pack is an array that is not empty; its records are left to `checkRecord`. */
 export function checkPackArray(pack: unknown): asserts pack is unknown[] {
   if (!Array.isArray(pack)) {
-    const reason = `a pack must be an array of records, not ${describeValue(pack)}`;
+    const reason = mustBe('a pack', 'an array of records', pack);
     throw new SenmlError('not-a-pack', reason);
   }
   if (pack.length === 0) throw emptyPack();

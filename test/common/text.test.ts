@@ -38,7 +38,7 @@ test.each([
 test('a whole input is checked', () => {
   expect(decodeText('\ufeffa', DEFAULT_LIMITS)).toBe('a');
   expect(() => decodeText('abc', { ...DEFAULT_LIMITS, inputSize: 2 })).toThrow(/inputSize/);
-  expect(() => decodeText(7, DEFAULT_LIMITS)).toThrow(/not number/);
+  expect(() => decodeText(7, DEFAULT_LIMITS)).toThrow(/a Uint8Array, not 7/);
 });
 
 test('base64 agrees with Node', () => {

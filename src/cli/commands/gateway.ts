@@ -1,3 +1,4 @@
+import { isObject } from '../../common/arguments.js';
 import { InputError, OptionError, quote } from '../../common/errors.js';
 import { fieldKey, readJson } from '../../gateway/files.js';
 import {
@@ -10,7 +11,6 @@ import {
   type GatewayOptions,
 } from '../../gateway/gateway.js';
 import { DEFAULT_FORWARD_TIMEOUT, OUTPUT_FORMATS } from '../../gateway/outputs/open.js';
-import { isObject } from '../../senml/checks.js';
 import { COMMON_FLAGS, integerFlag, parseInvocation } from '../arguments.js';
 import { defineCommand, type Command, type Flag, type Invocation } from '../command.js';
 import { BAD_INPUT, UsageError } from '../failure.js';

@@ -1,6 +1,8 @@
 /** The worst cases that a header states. Each is Infinity where the schema sets no bound. */
 
 import { bitWidth, codePointLength } from '../../exi/channel/widths.js';
+import { sum } from '../../common/collections.js';
+import { unsignedBits } from '../../exi/channel/widths.js';
 import type { DatatypeDescription } from '../../exi/datatype/description.js';
 import type { ParticleData } from '../../exi/grammar/schema-data.js';
 import { shapesOf } from '../../objects/shapes.js';
@@ -38,14 +40,6 @@ function times(count: number, cost: number): number {
 
 function most(costs: readonly number[]): number {
   return costs.reduce((a, b) => Math.max(a, b), 0);
-}
-
-function sum(costs: readonly number[]): number {
-  return costs.reduce((a, b) => a + b, 0);
-}
-
-function unsignedBits(value: number | bigint): number {
-  return value === Infinity ? value : 8 * Math.ceil(value.toString(2).length / 7);
 }
 
 function maxLengthOf(shape: ValueShape): number {

@@ -1,6 +1,7 @@
 /** The tables of structs: a type's states as runs of entries. c/exi_coder.h describes the words. */
 
 import { quote } from '../../common/errors.js';
+import { closure } from '../../common/collections.js';
 import { shapesOf } from '../../objects/shapes.js';
 import type {
   Code,
@@ -149,15 +150,6 @@ function isNeededInAll({ structure }: Type, member: Member): boolean {
       ? part === first && part.min > 0
       : (part.kind !== 'choice' || !part.optional) && part.items.some(isNeeded);
   return isNeeded();
-}
-
-function closure(
-  starts: readonly number[],
-  edges: (state: number) => readonly number[],
-): Set<number> {
-  const reached = new Set(starts);
-  for (const state of reached) for (const next of edges(state)) reached.add(next);
-  return reached;
 }
 
 /** The states in which a counter may be above 0 and may still be added to. */

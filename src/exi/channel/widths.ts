@@ -5,6 +5,15 @@ export function bitWidth(count: number): number {
   return 32 + bitWidth(Math.ceil(count / 2 ** 32));
 }
 
+/** The bits of an Unsigned Integer (section 7.1.6). */
+export function unsignedBits(value: number | bigint): number {
+  if (typeof value === 'bigint') return 8 * Math.ceil(value.toString(2).length / 7);
+  if (value === Infinity) return value;
+  let bits = 8;
+  for (let limit = 128; value >= limit; limit *= 128) bits += 8;
+  return bits;
+}
+
 /** The length that EXI gives a string. A lone surrogate counts as one. */
 export function codePointLength(text: string): number {
   let length = text.length;

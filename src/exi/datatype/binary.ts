@@ -1,4 +1,5 @@
 import { fromBase64, toBase64 } from '../../common/base64.js';
+import { toHex } from '../../common/bytes.js';
 import { replaceInPieces } from '../../common/text.js';
 import type { Datatype } from './datatype.js';
 import { trim } from './whitespace.js';
@@ -46,19 +47,8 @@ function parseHex(text: string): Uint8Array | undefined {
   return bytes;
 }
 
-/** Upper case is the canonical form of xs:hexBinary. `toHex` is slower on short values. */
-export function formatHex(bytes: Uint8Array): string {
-  const digits = '0123456789ABCDEF';
-  const pieces: string[] = [];
-  for (let start = 0; start < bytes.length; start += 1024) {
-    const codes: number[] = [];
-    for (let index = start; index < bytes.length && index < start + 1024; index++) {
-      codes.push(digits.charCodeAt(bytes[index] >> 4), digits.charCodeAt(bytes[index] & 15));
-    }
-    pieces.push(String.fromCharCode(...codes));
-  }
-  return pieces.join('');
-}
+/** Upper case is the canonical form of xs:hexBinary. */
+export const formatHex = (bytes: Uint8Array) => toHex(bytes, 'upper');
 
 export const BASE64_BINARY = /* @__PURE__ */ binary('base64Binary', parseBase64, toBase64);
 export const HEX_BINARY = /* @__PURE__ */ binary('hexBinary', parseHex, formatHex);

@@ -1,10 +1,11 @@
+import { append } from '../../common/collections.js';
 import type { Datatype } from '../datatype/datatype.js';
 import { Choices, type ContentModel, type Place } from './content-model.js';
 import { CountingMove, hasLargeCount, isFarIntoRepetition } from './counters.js';
 import type { Name } from './names.js';
 import type { NextElements } from './next-elements.js';
 import type { ElementData, ParticleData, TypeReference } from './schema-data.js';
-import { append, type SchemaIndex } from './schema-index.js';
+import type { SchemaIndex } from './schema-index.js';
 import { Memory, Production, State, Terminal, type ProductionDetails, type Run } from './state.js';
 import { defineContent, type Declared, type GrammarOptions } from './undeclared.js';
 

@@ -1,7 +1,7 @@
+import { append } from '../../common/collections.js';
 import { fixedContent, type Content, type GrammarContext } from './content-grammar.js';
 import { compareNames, type Name } from './names.js';
 import type { ElementData } from './schema-data.js';
-import { append } from './schema-index.js';
 import { Production, State, Terminal, type LazyState } from './state.js';
 import { AttributeUses } from './type-grammar.js';
 import { defineStartTag, NO_XSI, type Xsi } from './undeclared.js';

@@ -3,10 +3,11 @@
  * elements has n states of up to n elements each, so states hold slices of lists that they share.
  */
 
+import { append } from '../../common/collections.js';
 import { checkStepSize, type ContentModel, type Place, type Span } from './content-model.js';
 import type { Name } from './names.js';
 import type { GroupData, ParticleData } from './schema-data.js';
-import { append, type NamedElement, type SchemaIndex } from './schema-index.js';
+import type { NamedElement, SchemaIndex } from './schema-index.js';
 
 /** What the particles of a group start with, from one required particle to the next. */
 interface Stretch {

@@ -1,4 +1,5 @@
 import { BUILTIN_TYPES } from './builtin-types.js';
+import { append } from '../../common/collections.js';
 import { compareNames, DeclaredNames, type Name } from './names.js';
 import type {
   ComplexTypeData,
@@ -13,12 +14,6 @@ export type TypeData = SimpleTypeData | ComplexTypeData;
 export interface NamedElement {
   readonly name: Name;
   readonly element: ElementData;
-}
-
-export function append<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item): void {
-  const list = lists.get(key);
-  if (list) list.push(item);
-  else lists.set(key, [item]);
 }
 
 /** The look-ups that grammars need in schema data. They do not depend on EXI options. */

@@ -1,4 +1,5 @@
 import { quote, SchemaError } from '../../common/errors.js';
+import { isObject } from '../../common/arguments.js';
 import { limitExceeded, type Limits } from '../../common/limits.js';
 import { BUILTIN_TYPES } from '../grammar/builtin-types.js';
 import type { SchemaData } from '../grammar/schema-data.js';
@@ -10,10 +11,6 @@ export function corrupt(path: string, reason: string): SchemaError {
   return new SchemaError('invalid-saved-schema', `the saved schema is damaged: ${reason}`, {
     path: path || '/',
   });
-}
-
-export function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
 function expecting(what: string, test: (value: unknown) => boolean): Check {

@@ -1,3 +1,4 @@
+import { isObject } from '../../common/arguments.js';
 import { isBytes } from '../../common/bytes.js';
 import { InputError, quote, SchemaError } from '../../common/errors.js';
 import {
@@ -8,7 +9,7 @@ import {
 } from '../../common/limits.js';
 import { decodeText } from '../../common/text.js';
 import { SAVED_SCHEMA_FORMAT, SAVED_SCHEMA_VERSION, Schema } from '../schema.js';
-import { checkFields, isObject } from './check-fields.js';
+import { checkFields } from './check-fields.js';
 import { checkChains, checkReferences } from './check-references.js';
 
 /** Opens what `JSON.stringify(schema)` or `exi compile` saved: as text, as bytes, or parsed. */

@@ -12,6 +12,11 @@ export interface ValueBounds {
   readonly valuePartitionCapacity: number;
 }
 
+export const UNBOUNDED: ValueBounds = {
+  valueMaxLength: Infinity,
+  valuePartitionCapacity: Infinity,
+};
+
 /** What precedes a value (EXI 1.0 section 7.3.3): a hit, or the length of a literal plus 2. */
 export const LOCAL_HIT = 0;
 export const GLOBAL_HIT = 1;

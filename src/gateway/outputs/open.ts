@@ -1,11 +1,11 @@
 /** Makes the output that the settings ask for. */
 
 import { createSecureContext } from 'node:tls';
+import { checkChoice } from '../../common/arguments.js';
 import { OptionError, visible } from '../../common/errors.js';
 import { MEDIA_TYPES } from '../../senml/formats/media-types.js';
 import { serialize } from '../../senml/formats/serialize.js';
 import { createTableWriter, isTableFormat } from '../../senml/formats/tables/writers.js';
-import { checkChoice } from '../../senml/options.js';
 import { describeCause, expandSecrets, readText } from '../files.js';
 import type { Log } from '../log.js';
 import type { Template } from '../origin.js';

@@ -1,6 +1,6 @@
+import { mustBe } from '../../common/arguments.js';
 import { SenmlError } from '../../common/errors.js';
 import { setKey } from '../../common/javascript.js';
-import { describeValue } from '../checks.js';
 import { findMediaType } from '../formats/media-types.js';
 
 /** A Content-Format-Spec of RFC 9193. Names are in lower case. */
@@ -73,6 +73,10 @@ export function parseContentFormat(spec: string): ContentFormat {
   }
   throw new SenmlError(
     'invalid-content-format',
-    `a content format is a string that holds a number from 0 to 65535 without leading zeros, or type/subtype;name=value@coding, not ${describeValue(spec)}`,
+    mustBe(
+      'a content format',
+      'a string that holds a number from 0 to 65535 without leading zeros, or type/subtype;name=value@coding',
+      spec,
+    ),
   );
 }

@@ -1,4 +1,5 @@
 import { Inflate } from 'pako';
+import { checkChoice } from '../../common/arguments.js';
 import { concatBytes, type Bytes } from '../../common/bytes.js';
 import { locate, quote, SenmlError } from '../../common/errors.js';
 import {
@@ -9,7 +10,7 @@ import {
 } from '../../common/limits.js';
 import { checkRecord } from '../checks.js';
 import { dataBytes } from '../formats/bytes.js';
-import { checkChoice, checkOptions } from '../options.js';
+import { checkOptions } from '../options.js';
 import type { RecordInput } from '../record.js';
 import { parseContentFormat, type ContentFormat } from './content-format.js';
 

@@ -1,8 +1,8 @@
+import { badInput } from '../../common/arguments.js';
 import { fromBase64 } from '../../common/base64.js';
-import { InputError, quote, SenmlError } from '../../common/errors.js';
+import { quote, SenmlError } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
 import { checkInputSize } from '../../common/text.js';
-import { describeValue } from '../checks.js';
 
 export type Input = string | Uint8Array | ArrayBuffer;
 
@@ -12,8 +12,7 @@ export function toBytes(input: unknown, expected = 'a Uint8Array'): Uint8Array {
   if (ArrayBuffer.isView(input)) {
     return new Uint8Array(input.buffer, input.byteOffset, input.byteLength);
   }
-  const found = typeof input === 'string' ? 'a string' : describeValue(input);
-  throw new InputError('invalid-input', `the input must be ${expected}, not ${found}`);
+  throw badInput('the input', expected, input);
 }
 
 /** A whole input, checked for its type and size. */
@@ -21,12 +20,6 @@ export function wholeInput(input: unknown, limits: Limits): string | Uint8Array 
   const whole = typeof input === 'string' ? input : toBytes(input, 'a string or a Uint8Array');
   checkInputSize(whole.length, limits);
   return whole;
-}
-
-const encoder = /* @__PURE__ */ new TextEncoder();
-
-export function utf8(text: string): Uint8Array {
-  return encoder.encode(text);
 }
 
 /** Throws for text that UTF-8 cannot hold, which an encoder would change without a word. */

@@ -1,5 +1,6 @@
+import { checkChoice } from '../../common/arguments.js';
 import { resolveLimits } from '../../common/limits.js';
-import { checkChoice, checkOptions, type ProfileOptions, type ReadOptions } from '../options.js';
+import { checkOptions, type ProfileOptions, type ReadOptions } from '../options.js';
 import type { Pack } from '../record.js';
 import { validate } from '../rules/validate.js';
 import type { Problem } from '../warnings.js';

@@ -1,5 +1,6 @@
+import { checkChoice } from '../../common/arguments.js';
 import type { Bytes } from '../../common/bytes.js';
-import { checkChoice, checkOptions } from '../options.js';
+import { checkOptions } from '../options.js';
 import type { Format, Pack, PackInput } from '../record.js';
 import { resolve, type ResolveOptions } from '../rules/resolve.js';
 import { serializeCbor } from './cbor/write.js';

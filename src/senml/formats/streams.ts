@@ -1,8 +1,9 @@
 /** SenSML streams (RFC 8428 section 4.8). */
+import { checkChoice } from '../../common/arguments.js';
 import { concatBytes, type Bytes } from '../../common/bytes.js';
 import { limitExceeded, resolveLimits } from '../../common/limits.js';
 import { LosslessTransform } from '../../common/transform.js';
-import { checkChoice, checkOptions, type ReadOptions } from '../options.js';
+import { checkOptions, type ReadOptions } from '../options.js';
 import type { Format, RecordInput, SenmlRecord } from '../record.js';
 import { Resolver, type ResolvedRecord, type ResolveOptions } from '../rules/resolve.js';
 import { toBytes } from './bytes.js';

@@ -1,9 +1,9 @@
 import { locate } from '../../common/errors.js';
 import { OutputMeter, resolveLimits, type LimitOptions, type Limits } from '../../common/limits.js';
+import { utf8 } from '../../common/text-encodings.js';
 import { checkPackArray, checkRecord, emptyPack } from '../checks.js';
 import type { SenmlRecord } from '../record.js';
 import type { WarningOptions } from '../warnings.js';
-import { utf8 } from './bytes.js';
 
 export interface WriteOptions extends LimitOptions, WarningOptions {}
 

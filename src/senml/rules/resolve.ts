@@ -1,7 +1,7 @@
+import { badOption, checkChoice } from '../../common/arguments.js';
 import { quote, SenmlError } from '../../common/errors.js';
 import { resolveLimits } from '../../common/limits.js';
 import { checkPackArray } from '../checks.js';
-import { badOption, checkChoice } from '../options.js';
 import type { PackInput, SenmlRecord } from '../record.js';
 import type { WarningOptions } from '../warnings.js';
 import { expansionMeter, FIRST_ABSOLUTE_TIME, isBaseLabel } from './base-fields.js';

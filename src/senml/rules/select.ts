@@ -1,7 +1,8 @@
+import { badOption } from '../../common/arguments.js';
 import { quote, SenmlError } from '../../common/errors.js';
 import { resolveLimits, type Limits } from '../../common/limits.js';
 import { checkPackArray, checkRecord } from '../checks.js';
-import { badOption, checkOptions } from '../options.js';
+import { checkOptions } from '../options.js';
 import type { Pack, PackInput, SenmlRecord } from '../record.js';
 import { expansionMeter, StandingAlone } from './base-fields.js';
 import type { ValidateOptions } from './validate.js';

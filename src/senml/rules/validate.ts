@@ -1,8 +1,9 @@
+import { isObject, mustBe } from '../../common/arguments.js';
 import { toBase64Url } from '../../common/base64.js';
 import { ExiguousError, LimitError, quote } from '../../common/errors.js';
 import { setKey } from '../../common/javascript.js';
 import { resolveLimits, type LimitOptions, type Limits } from '../../common/limits.js';
-import { checkField, checkPackArray, describeValue, isObject, notARecord } from '../checks.js';
+import { checkField, checkPackArray, notARecord } from '../checks.js';
 import { parseContentFormat } from '../data/content-format.js';
 import { dataBytes } from '../formats/bytes.js';
 import { checkOptions, type ProfileOptions } from '../options.js';
@@ -152,7 +153,7 @@ export class Validator {
     if (label === 'vlo' && this.base.lwm2m) {
       const ids = typeof value === 'string' ? /^(\d{1,5}):(\d{1,5})$/.exec(value) : null;
       if (ids && Number(ids[1]) <= 0xffff && Number(ids[2]) <= 0xffff) return;
-      const message = `vlo must be a string of two 16-bit numbers, as "3:0", not ${describeValue(value)}`;
+      const message = mustBe('vlo', 'a string of two 16-bit numbers, as "3:0"', value);
       this.error('invalid-object-link', message, label);
     } else if (label.endsWith('_')) {
       const message = `${quote(label)} ends with an underscore, so it must be understood, but it is unknown`;

@@ -1,6 +1,6 @@
 /** What fields cost in each format, in bits. */
-import { bitWidth, codePointLength } from '../../exi/channel/widths.js';
-import { utf8 } from '../formats/bytes.js';
+import { utf8 } from '../../common/text-encodings.js';
+import { bitWidth, codePointLength, unsignedBits } from '../../exi/channel/widths.js';
 import { typeOfLabel, type Pack, type SenmlRecord } from '../record.js';
 import { decimalOf, type Decimal } from './decimal.js';
 
@@ -48,12 +48,6 @@ export function exiCosts(isByteAligned: boolean): ValueCosts {
 
 function magnitudeBits(value: number): number {
   return unsignedBits(value < 0 ? -value - 1 : value);
-}
-
-function unsignedBits(value: number): number {
-  let bits = 8;
-  for (let limit = 128; value >= limit; limit *= 128) bits += 8;
-  return bits;
 }
 
 /** RFC 8949 section 3, with each number in its shortest exact form. */

@@ -1,5 +1,5 @@
+import { badOption } from '../../common/arguments.js';
 import type { Bytes } from '../../common/bytes.js';
-import { badOption } from '../options.js';
 import type { PackInput, SenmlRecord } from '../record.js';
 import { smallestPack, type Candidate } from './compact.js';
 import { dissolveFrames } from './dissolve.js';

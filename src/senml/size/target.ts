@@ -1,10 +1,11 @@
-import { utf8 } from '../formats/bytes.js';
+import { checkChoice } from '../../common/arguments.js';
 import { serializeCbor } from '../formats/cbor/write.js';
+import { utf8 } from '../../common/text-encodings.js';
 import { encode } from '../formats/exi/codec.js';
 import type { EncodeOptions } from '../formats/exi/options.js';
 import { serializeJson } from '../formats/json/write.js';
 import { labels } from '../generated/layout.js';
-import { checkChoice, checkOptions, type ProfileOptions } from '../options.js';
+import { checkOptions, type ProfileOptions } from '../options.js';
 import type { Pack, PackInput } from '../record.js';
 import type { OnWarning } from '../warnings.js';
 import {

@@ -1,6 +1,7 @@
+import { isObject } from '../../common/arguments.js';
 import { locate, quote } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
-import { checkPackArray, emptyPack, isObject, notARecord } from '../checks.js';
+import { checkPackArray, emptyPack, notARecord } from '../checks.js';
 import { parseJsonValue } from '../formats/json/parser.js';
 import { labels } from '../generated/layout.js';
 import { isBaseLabel } from '../rules/base-fields.js';

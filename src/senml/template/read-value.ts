@@ -1,7 +1,8 @@
 import { identifierProblem } from '../../codegen/c/c-text.js';
+import { isObject, mustBe } from '../../common/arguments.js';
 import { quote, type SenmlError } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
-import { checkField, describeValue, isObject } from '../checks.js';
+import { checkField } from '../checks.js';
 import { typeOfLabel } from '../record.js';
 import {
   invalidTemplate,
@@ -62,7 +63,7 @@ export class Marker {
   refuse(setting: string, expected: string): SenmlError {
     return invalidTemplate(
       this.has(setting)
-        ? `${setting} must be ${expected}, not ${describeValue(this.object[setting])}`
+        ? mustBe(setting, expected, this.object[setting])
         : `this ${this.key} needs ${quote(setting)}, ${expected}`,
     );
   }

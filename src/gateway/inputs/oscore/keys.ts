@@ -1,7 +1,7 @@
 /** Reads the key file. No message shows a value from it other than a sender's name. */
 
+import { isObject } from '../../../common/arguments.js';
 import { InputError, quote } from '../../../common/errors.js';
-import { isObject } from '../../../senml/checks.js';
 import { fieldKey, readJson } from '../../files.js';
 import type { NamePrefix } from '../../origin.js';
 import { fullIdOf, MAX_ID_BYTES, SecurityContext } from './context.js';

@@ -1,10 +1,11 @@
 import { Type, type Token } from 'cborg';
+import { mustBe } from '../../../common/arguments.js';
 import { toBase64Url } from '../../../common/base64.js';
 import { concatBytes } from '../../../common/bytes.js';
 import { locate, quote, SenmlError } from '../../../common/errors.js';
 import { setKey } from '../../../common/javascript.js';
 import { limitExceeded, resolveLimits, type Limits } from '../../../common/limits.js';
-import { checkNesting, checkRecord, describeValue, emptyPack } from '../../checks.js';
+import { checkNesting, checkRecord, emptyPack } from '../../checks.js';
 import type { ReadOptions } from '../../options.js';
 import { typeOfLabel, type Pack, type SenmlRecord } from '../../record.js';
 import { roundingWarning, warning } from '../../warnings.js';
@@ -174,7 +175,7 @@ export class CborItemReader {
     if (typeof key === 'number' && map.outer) label = this.labels[key - FIRST_KEY];
     if (label === undefined) {
       if (typeof key !== 'bigint' && !Number.isInteger(key)) {
-        const reason = `a key must be an integer or a text string, not ${describeValue(key)}`;
+        const reason = mustBe('a key', 'an integer or a text string', key);
         throw new SenmlError('invalid-label', reason);
       }
       label = String(key);
@@ -192,7 +193,7 @@ export class CborItemReader {
   private toField(value: unknown, label: string): unknown {
     if (label === 'vd') {
       if (value instanceof Uint8Array) return toBase64Url(value);
-      const reason = `in CBOR, vd must be a byte string, not ${describeValue(value)}`;
+      const reason = mustBe('in CBOR, vd', 'a byte string', value);
       throw new SenmlError('wrong-type', reason);
     }
     // Bytes under another known label stay bytes, so that the type check refuses them.

@@ -1,15 +1,9 @@
 /** From the data model of draft-jennings-core-senml-02 to that of RFC 8428. */
+import { isObject, mustBe } from '../../../common/arguments.js';
 import { locate, quote, SenmlError } from '../../../common/errors.js';
 import { setKey } from '../../../common/javascript.js';
 import { OutputMeter, type Limits } from '../../../common/limits.js';
-import {
-  checkField,
-  checkPackArray,
-  checkRecord,
-  describeValue,
-  isObject,
-  notARecord,
-} from '../../checks.js';
+import { checkField, checkPackArray, checkRecord, notARecord } from '../../checks.js';
 import { typeOfLabel, type Pack, type SenmlRecord } from '../../record.js';
 import { FIRST_ABSOLUTE_TIME } from '../../rules/base-fields.js';
 import { scaleDecimal } from '../../rules/decimal.js';
@@ -47,7 +41,7 @@ function checkBase(base: Fields, limits: Limits): SenmlRecord {
       if (label !== 'bn' && label !== 'bt' && label !== 'bu') checkExtensionLabel(label);
       checkField(label, value, limits);
       if (label === 'ver' && value !== 1 && value !== LATEST_VERSION) {
-        const reason = `ver must be 1 or 2, not ${describeValue(value)}`;
+        const reason = mustBe('ver', '1 or 2', value);
         throw new SenmlError('unsupported-version', reason);
       }
     } catch (error) {

@@ -1,11 +1,10 @@
 /** Checks the arguments, tries the specialised codec, and leaves the rest to a fallback. */
-import { isBytes, type Bytes } from '../../../common/bytes.js';
-import { InputError } from '../../../common/errors.js';
+import type { Bytes } from '../../../common/bytes.js';
 import { resolveLimits } from '../../../common/limits.js';
-import { checkInputSize } from '../../../common/text.js';
+import { checkExiInput } from '../../../common/text.js';
 import type { BitWriter } from '../../../exi/channel/bit-writer.js';
 import { checkRoom, checkTarget, takeInto } from '../../../runtime/codec.js';
-import { checkPackArray, describeValue } from '../../checks.js';
+import { checkPackArray } from '../../checks.js';
 import { checkOptions } from '../../options.js';
 import type { Pack, PackInput } from '../../record.js';
 import { isSpecialised, type DecodeOptions, type EncodeOptions } from './options.js';
@@ -48,12 +47,9 @@ export function encodeIntoOr(
 }
 
 export function decodeOr(fallback: Decode, bytes: Uint8Array, options = NO_OPTIONS): Pack {
-  if (!isBytes(bytes)) {
-    throw new InputError('invalid-input', `EXI must be a Uint8Array, not ${describeValue(bytes)}`);
-  }
   const isSuited = suitsSpecialised(options);
   const limits = resolveLimits(options.limits);
-  checkInputSize(bytes.length, limits);
+  checkExiInput(bytes, limits);
   const pack = isSuited ? readSpecialised(bytes, options, limits) : undefined;
   return pack ?? fallback(bytes, options);
 }

@@ -2,6 +2,7 @@
  * The codec that is generated from senml.xsd, fitted to packs: a record has its extension labels
  * beside its fields, its numbers are finite, and its faults are those of SenML.
  */
+import { isObject } from '../../../common/arguments.js';
 import { ExiError, ExiguousError, locate, SenmlError } from '../../../common/errors.js';
 import { setKey } from '../../../common/javascript.js';
 import type { Limits } from '../../../common/limits.js';
@@ -16,7 +17,7 @@ import * as nonStrict from '../../generated/non-strict-codec.js';
 import * as strict from '../../generated/strict-codec.js';
 import type { Pack, SenmlRecord } from '../../record.js';
 import { roundingWarning, type Problem } from '../../warnings.js';
-import { checkField, isObject, notARecord, wrongType } from '../../checks.js';
+import { checkField, notARecord, wrongType } from '../../checks.js';
 import { fieldText } from '../elements.js';
 import { requiresStrict, type DecodeOptions, type EncodeOptions } from './options.js';
 

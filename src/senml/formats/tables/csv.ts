@@ -1,11 +1,12 @@
 /** Records as CSV: written in one layout, and read as spreadsheets save it. */
+import { isObject } from '../../../common/arguments.js';
 import { isBytes } from '../../../common/bytes.js';
 import { InputError, locate, quote } from '../../../common/errors.js';
 import { setKey } from '../../../common/javascript.js';
 import { limitExceeded, resolveLimits, type Limits } from '../../../common/limits.js';
 import { fromCodeUnits, sniffEncoding } from '../../../common/text-encodings.js';
 import { decodeText } from '../../../common/text.js';
-import { checkField, emptyPack, isObject } from '../../checks.js';
+import { checkField, emptyPack } from '../../checks.js';
 import type { ReadOptions } from '../../options.js';
 import { typeOfLabel, type Pack, type SenmlRecord } from '../../record.js';
 import { FIRST_ABSOLUTE_TIME } from '../../rules/base-fields.js';
