@@ -15,12 +15,13 @@ const LAYERS = {
   codegen: ['common', 'exi', 'objects'],
   inspect: ['common', 'exi', 'document'],
   senml: ['common', 'exi', 'xml', 'runtime', 'codegen'],
-  gateway: ['common', 'senml'],
+  node: ['common', 'exi', 'schema'],
+  gateway: ['common', 'senml', 'node'],
 };
-const NODE_LAYERS = ['gateway'];
+const NODE_LAYERS = ['node', 'gateway'];
 
 function layerRule([layer, allowed]) {
-  const banned = [...Object.keys(LAYERS), 'node', 'cli'].filter(
+  const banned = [...Object.keys(LAYERS), 'cli'].filter(
     (other) => other !== layer && !allowed.includes(other),
   );
   const patterns = [

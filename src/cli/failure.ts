@@ -1,18 +1,19 @@
-import { getSystemErrorMap } from 'node:util';
 import { ExiguousError, OptionError, quote } from '../common/errors.js';
+import { describeCause, systemCode } from '../node/system.js';
 
 export const BAD_INPUT = 1;
 export const BAD_USAGE = 2;
+
+/** How messages name an input that has no path. */
+export const STANDARD_INPUT = 'standard input';
+
+type Action = 'read' | 'write';
 
 /** The command line itself is wrong. */
 export class UsageError extends OptionError {
   constructor(reason: string) {
     super('bad-usage', reason);
   }
-}
-
-export function systemCode(error: unknown): string | undefined {
-  return error instanceof Error ? (error as NodeJS.ErrnoException).code : undefined;
 }
 
 /** Whoever reads our output, such as `head`, has all that it wants. */
@@ -30,17 +31,31 @@ export async function ignoreClosedPipe(write: () => unknown): Promise<void> {
   }
 }
 
+/** Without a `path`, it is standard input or output. */
+export function cannot(action: Action, path: string | undefined, cause: string): ExiguousError {
+  const standard = action === 'read' ? STANDARD_INPUT : 'standard output';
+  const name = path === undefined ? standard : quote(path);
+  return new ExiguousError('file-error', `cannot ${action} ${name}: ${cause}`);
+}
+
 /** Says what could not be done with a file, and why. Other errors pass unchanged. */
-export function fileError(error: unknown, action: 'read' | 'write', name: string): unknown {
+export function fileError(error: unknown, action: Action, path: string | undefined): unknown {
   const errno = (error as NodeJS.ErrnoException | undefined)?.errno;
   if (errno === undefined || isClosedPipe(error)) return error;
-  const cause =
-    systemCode(error) === 'EISDIR' ? 'it is a folder' : getSystemErrorMap().get(errno)?.[1];
-  const shown = name.startsWith('standard ') ? name : quote(name);
-  return new ExiguousError(
-    'file-error',
-    `cannot ${action} ${shown}: ${cause ?? systemCode(error)}`,
-  );
+  return cannot(action, path, describeCause(error));
+}
+
+/** Does `work`, whose failures become those of `fileError`. */
+export function tryTo<Result>(
+  action: Action,
+  path: string | undefined,
+  work: () => Result,
+): Result {
+  try {
+    return work();
+  } catch (error) {
+    throw fileError(error, action, path);
+  }
 }
 
 /** The exit status for an error, and its message if it needs one. */

@@ -1,10 +1,9 @@
 /** Reads what the operator provides. No message shows its content, which may be secret. */
 
-import { readFileSync } from 'node:fs';
-import { getSystemErrorMap } from 'node:util';
 import { ExiguousError, InputError, locate, OptionError } from '../common/errors.js';
 import { DEFAULT_LIMITS } from '../common/limits.js';
 import { decodeText } from '../common/text.js';
+import { describeCause, readBounded } from '../node/system.js';
 import { parseJsonValue } from '../senml/formats/json/parser.js';
 
 const SECRET = /\{(env|file):([^{}]+)\}/g;
@@ -16,15 +15,9 @@ const HABITS: [RegExp, string][] = [
   [/(value|quotes), found "[\]}]"/, 'a value is missing, or a comma is one too many'],
 ];
 
-/** What went wrong in a call to the system, in words. */
-export function describeCause(error: unknown): string {
-  const { errno = 0, code, message } = error as NodeJS.ErrnoException;
-  return getSystemErrorMap().get(errno)?.[1] ?? (message || code || String(error));
-}
-
 export function readText(file: string): string {
   try {
-    return decodeText(readFileSync(file), DEFAULT_LIMITS);
+    return decodeText(readBounded(file, DEFAULT_LIMITS, 'inputSize'), DEFAULT_LIMITS);
   } catch (error) {
     if (error instanceof ExiguousError) throw locate(error, { file });
     throw new InputError('file-error', `cannot read the file: ${describeCause(error)}`, { file });

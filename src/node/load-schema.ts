@@ -1,9 +1,8 @@
-import { closeSync, existsSync, openSync, readSync, statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { getSystemErrorMap } from 'node:util';
-import { concatBytes } from '../common/bytes.js';
-import { ExiguousError, InputError, locate, SchemaError } from '../common/errors.js';
-import { limitExceeded, resolveLimits, type LimitOptions, type Limits } from '../common/limits.js';
+import { badInput } from '../common/arguments.js';
+import { ExiguousError, locate, SchemaError } from '../common/errors.js';
+import { resolveLimits, type LimitOptions, type Limits } from '../common/limits.js';
 import { startsAsJson } from '../common/messages.js';
 import { restoreSchema } from '../exi/saved-schema/restore.js';
 import type { Schema } from '../exi/schema.js';
@@ -15,6 +14,7 @@ import {
   type ImportResolver,
   type SchemaImports,
 } from '../schema/documents/imports.js';
+import { describeCause, readBounded } from './system.js';
 
 export interface LoadOptions extends LimitOptions {
   /** Asked before the disk: local copies of what the schema imports by URL or by namespace alone. */
@@ -24,7 +24,7 @@ export interface LoadOptions extends LimitOptions {
 /** Compiles an XSD file with the local files it refers to, or opens a saved schema. */
 export function loadSchema(path: string | URL, options?: LoadOptions): Schema {
   if (typeof path !== 'string' && !(path instanceof URL)) {
-    throw new InputError('invalid-input', 'the path of a schema must be a string or a file: URL');
+    throw badInput('the path of a schema', 'a string or a file: URL', path);
   }
   const limits = resolveLimits(options?.limits);
   const { file, bytes } = readMainFile(path, limits);
@@ -44,12 +44,12 @@ export function loadSchema(path: string | URL, options?: LoadOptions): Schema {
 function readMainFile(path: string | URL, limits: Readonly<Limits>) {
   try {
     const file = path instanceof URL || path.startsWith('file://') ? fileURLToPath(path) : path;
-    return { file, bytes: readSchemaFile(file, limits) };
+    return { file, bytes: readBounded(file, limits, 'schemaSize') };
   } catch (error) {
     if (error instanceof ExiguousError) throw error;
     const cause = /^https?:/i.test(String(path))
       ? 'the network is never used, so save a local copy'
-      : describeFailure(error as Error);
+      : describeCause(error);
     const reason = `cannot read the schema: ${cause}`;
     throw new SchemaError('unreadable-schema', reason, { file: String(path) });
   }
@@ -62,28 +62,8 @@ function fromDisk(supplied: ImportResolver, limits: Readonly<Limits>): ImportRes
     if (source !== undefined || schemaLocation === undefined) return source;
     if (namesHost(resolveLocation(schemaLocation))) return undefined;
     const path = findLocalFile(location);
-    return path === undefined ? undefined : readSchemaFile(path, limits);
+    return path === undefined ? undefined : readBounded(path, limits, 'schemaSize');
   };
-}
-
-const CHUNK_SIZE = 2 ** 16;
-
-/** Reads in chunks, since a pipe or a device does not tell its size. */
-function readSchemaFile(path: string, limits: Readonly<Limits>): Uint8Array {
-  const descriptor = openSync(path, 'r');
-  try {
-    const chunks: Uint8Array[] = [];
-    const chunk = new Uint8Array(CHUNK_SIZE);
-    for (let size = 0; size <= limits.schemaSize;) {
-      const count = readSync(descriptor, chunk);
-      if (count === 0) return concatBytes(chunks);
-      chunks.push(chunk.slice(0, count));
-      size += count;
-    }
-    throw limitExceeded(limits, 'schemaSize', 'the size of the schema file', { file: path });
-  } finally {
-    closeSync(descriptor);
-  }
 }
 
 /** The regular file on this machine that a resolved `schemaLocation` names, if there is one. */
@@ -99,9 +79,4 @@ function findLocalFile(location: string): string | undefined {
 /** A location such as `\\host\share` or `file://host/share`, which Windows fetches remotely. */
 function namesHost(location: string): boolean {
   return /^[/\\]{2}|^file:[/\\]{2}(?!localhost[/\\]|[/\\][^/\\])/i.test(location);
-}
-
-/** Such as "no such file or directory". */
-function describeFailure(error: NodeJS.ErrnoException): string {
-  return getSystemErrorMap().get(error.errno ?? 0)?.[1] ?? error.message;
 }

@@ -16,7 +16,7 @@ import {
 } from '../../workbench.js';
 import { defineCommand, type Invocation } from '../command.js';
 import { EXI_FLAGS, exiOptions, isAnyXml, SCHEMAS_FLAGS, TRAILING_FLAG } from '../exi-flags.js';
-import { BAD_INPUT, ignoreClosedPipe, UsageError } from '../failure.js';
+import { BAD_INPUT, ignoreClosedPipe, STANDARD_INPUT, UsageError } from '../failure.js';
 import { collect, openSources, within } from '../io/input.js';
 import { createWarner, say } from '../io/messages.js';
 import { OUTPUT_FLAG, withOutput, type Output } from '../io/output.js';
@@ -112,7 +112,7 @@ class Inspector {
     for (const { name, chunks } of await openSources(file, limits, { isWhole, isTable })) {
       try {
         const bytes = await within(name, () => collect(chunks, limits));
-        messages.push({ name: name ?? 'standard input', bytes });
+        messages.push({ name: name ?? STANDARD_INPUT, bytes });
       } catch (error) {
         // A last frame that is cut off does not cost those before it.
         if (messages.length === 0 || !(error instanceof ExiguousError)) throw error;

@@ -4,23 +4,20 @@ import { createServer, type RequestListener } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { fileURLToPath } from 'node:url';
 import { ExiguousError } from '../../common/errors.js';
+import { describeCause, systemCode } from '../../node/system.js';
 import { integerFlag, refuseFlags } from '../arguments.js';
 import { defineCommand } from '../command.js';
-import { fileError, systemCode } from '../failure.js';
+import { tryTo } from '../failure.js';
 import { OUTPUT_FLAG, withOutput } from '../io/output.js';
 
-const LOOPBACK = '127.0.0.1';
+const IPV4_LOOPBACK = '127.0.0.1';
 /** The number of SenML's RFC. */
 const DEFAULT_PORT = 8428;
 
 /** The command is bundled into dist/bin/, beside which the page is built. */
 function readPage(): Buffer {
   const path = fileURLToPath(new URL('../inspector.html', import.meta.url));
-  try {
-    return readFileSync(path);
-  } catch (error) {
-    throw fileError(error, 'read', path);
-  }
+  return tryTo('read', path, () => readFileSync(path));
 }
 
 function servePage(page: Buffer): RequestListener {
@@ -44,14 +41,12 @@ function servePage(page: Buffer): RequestListener {
 
 /** Resolves to the port. Without one given, it takes any if the default is in use. */
 async function listen(page: Buffer, port: number | undefined): Promise<number> {
-  const server = createServer(servePage(page)).listen(port ?? DEFAULT_PORT, LOOPBACK);
+  const server = createServer(servePage(page)).listen(port ?? DEFAULT_PORT, IPV4_LOOPBACK);
   try {
     await once(server, 'listening');
   } catch (error) {
-    const isTaken = systemCode(error) === 'EADDRINUSE';
-    if (isTaken && port === undefined) return listen(page, 0);
-    const cause = isTaken ? 'it is in use' : systemCode(error);
-    const reason = `cannot listen on port ${port ?? DEFAULT_PORT}: ${cause}; choose another with --port`;
+    if (systemCode(error) === 'EADDRINUSE' && port === undefined) return listen(page, 0);
+    const reason = `cannot listen on port ${port ?? DEFAULT_PORT}: ${describeCause(error)}; choose another with --port`;
     throw new ExiguousError('cannot-listen', reason);
   }
   const stop = () => server.close().closeAllConnections();
@@ -71,7 +66,7 @@ export default defineCommand({
     const port = flags.port === undefined ? undefined : integerFlag('port', flags.port, 0, 65_535);
     const page = readPage();
     const result =
-      flags.output === undefined ? `http://${LOOPBACK}:${await listen(page, port)}/\n` : page;
+      flags.output === undefined ? `http://${IPV4_LOOPBACK}:${await listen(page, port)}/\n` : page;
     await withOutput(flags, (output) => output.text(result));
   },
 });

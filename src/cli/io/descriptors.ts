@@ -1,7 +1,7 @@
 /** Plain file descriptors: Node's streams would add much to the start-up time, and nothing else. */
 
 import { fstatSync, read, statSync, writeSync } from 'node:fs';
-import { systemCode } from '../failure.js';
+import { systemCode } from '../../node/system.js';
 
 export const STDIN = 0;
 export const STDOUT = 1;

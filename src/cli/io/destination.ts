@@ -2,7 +2,7 @@
 
 import * as fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { fileError } from '../failure.js';
+import { fileError, tryTo } from '../failure.js';
 import { isTerminal, STDERR, STDOUT, writeAll } from './descriptors.js';
 import { clearProgress } from './messages.js';
 
@@ -110,11 +110,7 @@ export class Destination {
   }
 
   private attempt<Result>(action: () => Result): Result {
-    try {
-      return action();
-    } catch (error) {
-      throw fileError(error, 'write', this.path === '-' ? 'standard output' : this.path);
-    }
+    return tryTo('write', this.path === '-' ? undefined : this.path, action);
   }
 }
 

@@ -2,8 +2,8 @@
 
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { ExiguousError, quote } from '../../common/errors.js';
-import { fileError } from '../failure.js';
+import { quote } from '../../common/errors.js';
+import { cannot, tryTo } from '../failure.js';
 import { writeFiles } from './destination.js';
 import { say } from './messages.js';
 
@@ -26,15 +26,11 @@ export function writeFrameFiles(
 
 /** The paths of the frames, in their order. */
 export function listFrameFiles(folder: string): string[] {
-  let names;
-  try {
-    names = readdirSync(folder).filter((name) => FRAME_FILE.test(name));
-  } catch (error) {
-    throw fileError(error, 'read', folder);
-  }
+  const names = tryTo('read', folder, () => readdirSync(folder)).filter((name) =>
+    FRAME_FILE.test(name),
+  );
   if (names.length === 0) {
-    const cause = 'it is a folder, and has no frames such as frame-001.senmle';
-    throw new ExiguousError('file-error', `cannot read ${quote(folder)}: ${cause}`);
+    throw cannot('read', folder, 'it is a folder, and has no frames such as frame-001.senmle');
   }
   const numberOf = (name: string) => Number(FRAME_FILE.exec(name)![1]);
   names.sort().sort((a, b) => numberOf(a) - numberOf(b));

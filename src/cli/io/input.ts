@@ -1,11 +1,12 @@
 import { closeSync, fstatSync, openSync, statSync, type Stats } from 'node:fs';
 import { concatBytes } from '../../common/bytes.js';
-import { InputError, locate } from '../../common/errors.js';
+import { ExiguousError, InputError, locate } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
 import { isBare, readMessages } from '../../common/messages.js';
 import { checkInputSize } from '../../common/text.js';
+import { CHUNK_LENGTH } from '../../node/system.js';
 import { pairFlag } from '../arguments.js';
-import { fileError } from '../failure.js';
+import { fileError, STANDARD_INPUT } from '../failure.js';
 import { isTerminal, readSome, STDIN } from './descriptors.js';
 import { listFrameFiles } from './frame-files.js';
 import { clearProgress, createWarner, Progress, say } from './messages.js';
@@ -32,8 +33,6 @@ export interface SourceOptions {
   needsMore?: (head: Uint8Array) => boolean;
 }
 
-const CHUNK_LENGTH = 65_536;
-
 const HEAD_LENGTH = 2 ** 20;
 
 /** Enough to tell how the input is spelled, and fewer than any record takes. */
@@ -57,7 +56,7 @@ export async function* readChunks(file: string | undefined): AsyncGenerator<Uint
       await progress.advance(length);
     }
   } catch (error) {
-    throw fileError(error, 'read', path ?? 'standard input');
+    throw fileError(error, 'read', path);
   } finally {
     clearProgress();
     if (descriptor !== STDIN) closeSync(descriptor);
@@ -164,7 +163,7 @@ export async function openSources(
       onFault: (fault) => faults.push(failingSource(name, fault)),
     });
     // Any word is base64, so an error should say that it was taken for that.
-    const whole = spelling === 'base64' ? `${name ?? 'standard input'} as base64` : name;
+    const whole = spelling === 'base64' ? `${name ?? STANDARD_INPUT} as base64` : name;
     if (messages.length + faults.length === 1) return [sourceOf(whole, messages[0].bytes)];
     const prefix = whole === undefined ? '' : `${whole}, `;
     const sources = messages.map(({ bytes }, index) =>
@@ -182,7 +181,7 @@ export async function within<Result>(
   try {
     return await work();
   } catch (error) {
-    const namesItsFile = (error as { code?: string } | undefined)?.code === 'file-error';
+    const namesItsFile = error instanceof ExiguousError && error.code === 'file-error';
     throw namesItsFile ? error : locate(error, { file: nameOf(file) });
   }
 }

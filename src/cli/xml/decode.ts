@@ -13,7 +13,7 @@ import {
   type SCHEMAS_FLAGS,
   type TRAILING_FLAG,
 } from '../exi-flags.js';
-import { ignoreClosedPipe } from '../failure.js';
+import { ignoreClosedPipe, STANDARD_INPUT } from '../failure.js';
 import { collect, openSources, within, type Chunks, type Source } from '../io/input.js';
 import { createWarner, say } from '../io/messages.js';
 import type { Output } from '../io/output.js';
@@ -91,7 +91,7 @@ export async function decodeDocuments(
     if (schemas.length > 1) {
       const bytes = await collect(chunks, limits);
       const chosen = chooseSchema(bytes, schemas, common);
-      if (chosen) say(`exi: ${name ?? 'standard input'} is read with ${chosen.name}`);
+      if (chosen) say(`exi: ${name ?? STANDARD_INPUT} is read with ${chosen.name}`);
       [schema, chunks] = [chosen?.schema, [bytes]];
     }
     const onInvalidCharacter = (error: XmlError) =>

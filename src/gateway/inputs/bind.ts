@@ -1,18 +1,13 @@
 import { lookup } from 'node:dns/promises';
 import { isIPv6 } from 'node:net';
 import { OptionError, quote } from '../../common/errors.js';
+import { describeCause, systemCode } from '../../node/system.js';
 
-const LOOPBACK = ['127.0.0.1', '::1'];
+const BOTH_LOOPBACKS = ['127.0.0.1', '::1'];
 /** How a machine without IPv4 or without IPv6 refuses an address of that family. */
 const NO_SUCH_FAMILY = ['EADDRNOTAVAIL', 'EAFNOSUPPORT'];
 /** A port that the system picks for one address may be taken on the next. */
 const ATTEMPTS_AT_A_FREE_PORT = 10;
-const CAUSES: Record<string, string> = {
-  EACCES: 'permission denied',
-  EADDRINUSE: 'the port is in use',
-  EADDRNOTAVAIL: 'it is not an address of this machine',
-  ENOTFOUND: 'no such host',
-};
 
 export interface Listener {
   readonly address: string;
@@ -38,12 +33,16 @@ export async function bind(
 ): Promise<Listener[]> {
   for (let attempt = 1; ; attempt++) {
     try {
-      return await bindAll(host === undefined ? LOOPBACK : await addressesOf(host), port, listen);
+      return await bindAll(
+        host === undefined ? BOTH_LOOPBACKS : await addressesOf(host),
+        port,
+        listen,
+      );
     } catch (error) {
-      const code = codeOf(error);
-      if (code === 'EADDRINUSE' && port === 0 && attempt < ATTEMPTS_AT_A_FREE_PORT) continue;
+      const isTaken = systemCode(error) === 'EADDRINUSE';
+      if (isTaken && port === 0 && attempt < ATTEMPTS_AT_A_FREE_PORT) continue;
       const place = `port ${port} of ${host === undefined ? 'the loopback address' : quote(host)}`;
-      throw new OptionError('cannot-listen', `cannot listen on ${place}: ${CAUSES[code] ?? code}`);
+      throw new OptionError('cannot-listen', `cannot listen on ${place}: ${describeCause(error)}`);
     }
   }
 }
@@ -61,15 +60,11 @@ async function bindAll(addresses: string[], port: number, listen: Listen): Promi
       listeners.push(await listen(address, listeners[0]?.port ?? port));
     } catch (error) {
       failure = error;
-      if (NO_SUCH_FAMILY.includes(codeOf(error))) continue;
+      if (NO_SUCH_FAMILY.includes(systemCode(error)!)) continue;
       await closeAll(listeners);
       throw error;
     }
   }
   if (listeners.length === 0) throw failure;
   return listeners;
-}
-
-function codeOf(error: unknown): string {
-  return (error as NodeJS.ErrnoException).code ?? 'unknown error';
 }

@@ -1,4 +1,5 @@
 import { closeSync, fstatSync, ftruncateSync, openSync, readSync, writeSync } from 'node:fs';
+import { systemCode } from '../../node/system.js';
 import type { Delivery } from './output.js';
 
 const LINE_END = Buffer.from('\n');
@@ -64,7 +65,7 @@ export class Descriptor {
         }
         lines.resolve();
       } catch (error) {
-        if ((error as NodeJS.ErrnoException).code === 'EAGAIN') {
+        if (systemCode(error) === 'EAGAIN') {
           const next = Math.min(2 * retryMs, MAX_RETRY_MS);
           this.retry = setTimeout(() => this.flush(next), retryMs).unref();
           return;

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import type { Socket } from 'node:net';
 import type * as Mqtt from 'mqtt';
 import { OptionError } from '../../common/errors.js';
+import { systemCode } from '../../node/system.js';
 import type { ResolvedRecord } from '../../senml/rules/resolve.js';
 import type { Log } from '../log.js';
 import { refuseUnknownParts, Template } from '../origin.js';
@@ -34,7 +35,7 @@ async function loadMqtt(): Promise<typeof Mqtt> {
   try {
     return await import('mqtt');
   } catch (error) {
-    if (!(error as NodeJS.ErrnoException).code?.endsWith('MODULE_NOT_FOUND')) throw error;
+    if (!systemCode(error)?.endsWith('MODULE_NOT_FOUND')) throw error;
     const reason = 'MQTT needs the package mqtt; install it beside exiguous: npm install mqtt';
     throw new OptionError('invalid-option', reason);
   }

@@ -3,10 +3,11 @@
 import { createSecureContext } from 'node:tls';
 import { checkChoice } from '../../common/arguments.js';
 import { OptionError, visible } from '../../common/errors.js';
+import { describeCause } from '../../node/system.js';
 import { MEDIA_TYPES } from '../../senml/formats/media-types.js';
 import { serialize } from '../../senml/formats/serialize.js';
 import { createTableWriter, isTableFormat } from '../../senml/formats/tables/writers.js';
-import { describeCause, expandSecrets, readText } from '../files.js';
+import { expandSecrets, readText } from '../files.js';
 import type { Log } from '../log.js';
 import type { Template } from '../origin.js';
 import { Descriptor } from './descriptor.js';

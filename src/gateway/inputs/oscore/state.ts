@@ -3,7 +3,8 @@ import * as fs from 'node:fs';
 import { createServer, type Server } from 'node:net';
 import { dirname, join, resolve } from 'node:path';
 import { InputError, quote } from '../../../common/errors.js';
-import { describeCause, readJson } from '../../files.js';
+import { describeCause, systemCode } from '../../../node/system.js';
+import { readJson } from '../../files.js';
 
 const VERSION = 1;
 const FILE = 'oscore.json';
@@ -37,7 +38,7 @@ export class State {
     } catch (error) {
       state.close();
       if (error instanceof InputError) throw error;
-      const isTaken = (error as NodeJS.ErrnoException).code === 'EADDRINUSE';
+      const isTaken = systemCode(error) === 'EADDRINUSE';
       const cause = isTaken ? 'another gateway uses it' : describeCause(error);
       throw new InputError('invalid-state', `cannot keep the state in ${quote(folder)}: ${cause}`);
     }
