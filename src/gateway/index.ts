@@ -1,3 +1,4 @@
-export { createGateway, type Gateway, type GatewayOptions } from './gateway.js';
+export { createGateway, type Gateway } from './gateway.js';
 export type { Origin } from './origin.js';
 export { OutputError, type Delivery, type Output } from './outputs/output.js';
+export type { GatewayOptions } from './settings.js';

@@ -1,6 +1,19 @@
+import { visible } from '../common/errors.js';
+import { LineQueue } from './line-queue.js';
+
 const QUIET_MS = 5000;
 /** Past this many causes at once, further ones count as one. */
 const MAX_CAUSES = 256;
+const MAX_WAITING_LINES = 1000;
+
+/** Lines that standard error has no room for are dropped, so that it cannot stop the gateway. */
+export function standardError(): (line: string) => void {
+  const queue = new LineQueue(2);
+  return (line) => {
+    if (queue.waiting >= MAX_WAITING_LINES) return;
+    queue.write(`${visible(line)}\n`).catch(() => {});
+  };
+}
 
 /** Writes each new cause at once, and sums up its repeats every few seconds. */
 export class Log {

@@ -1,7 +1,8 @@
 /** Who sent a pack, and the templates that put that into names, topics and headers. */
 
-import { OptionError, quote } from '../common/errors.js';
+import { quote } from '../common/errors.js';
 import { NameChecker } from '../senml/rules/names.js';
+import { badSetting } from './operator.js';
 
 export interface Origin {
   /** The IP address that the pack came from. */
@@ -23,6 +24,11 @@ const NOT_TEXT = /[\p{Cc}\ufffd]|(?:^|\/)\.{0,2}(?:\/|$)/u;
 /** Without the zone of a link-local address, or the wrapping of IPv4 on an IPv6 socket. */
 export function plainAddress(address: string): string {
   return address.replace(/^::ffff:(?=\d+\.)|%.*/g, '');
+}
+
+/** A URL has an IPv6 address in brackets, and a socket takes it without. */
+export function withoutBrackets(host: string): string {
+  return host.replace(/^\[(.*)\]$/, '$1');
 }
 
 function valuesOf(part: string, origin: Origin): string[] {
@@ -85,7 +91,7 @@ export function refuseUnknownParts(text: string): string {
   const unknown = /\{[\w-]+(?::[^{}]*)?\}/.exec(text)?.[0];
   if (unknown === undefined) return text;
   const known = '{path}, {query:NAME}, {address} or {sender}';
-  throw new OptionError('invalid-option', `${quote(unknown)} is unknown; use ${known}`);
+  throw badSetting(`${quote(unknown)} is unknown; use ${known}`);
 }
 
 /** The start of every name. With `{sender}` in it, it keeps the names of devices apart. */
@@ -103,15 +109,12 @@ export class NamePrefix extends Template {
     const names = new NameChecker(profile === 'lwm2m');
     const problem = text && names.check(text.replace(new RegExp(PART, 'g'), 'x'));
     if (problem) {
-      throw new OptionError(
-        'invalid-option',
-        `the name prefix spoils every name: ${problem.message}`,
-      );
+      throw badSetting(`the name prefix spoils every name: ${problem.message}`);
     }
     const open = this.fences.find(({ end }) => end === '');
     if (open === undefined) return;
     const reason = `the name prefix needs a separator after {${open.part}}, or a device could write under another's name`;
-    throw new OptionError('invalid-option', reason);
+    throw badSetting(reason);
   }
 
   override problemWith(origin: Origin): string | undefined {

@@ -1,16 +1,16 @@
 import { isObject } from '../../common/arguments.js';
 import { InputError, OptionError, quote } from '../../common/errors.js';
-import { fieldKey, readJson } from '../../gateway/files.js';
+import { createGateway } from '../../gateway/gateway.js';
+import { standardError } from '../../gateway/log.js';
+import { fieldKey, readJson } from '../../gateway/operator.js';
 import {
-  createGateway,
+  checkNeeds,
   DEFAULTS,
   GATEWAY_LIMITS,
-  NEEDS,
+  OUTPUT_FORMATS,
   RANGES,
-  standardError,
   type GatewayOptions,
-} from '../../gateway/gateway.js';
-import { DEFAULT_FORWARD_TIMEOUT, OUTPUT_FORMATS } from '../../gateway/outputs/open.js';
+} from '../../gateway/settings.js';
 import { COMMON_FLAGS, integerFlag, parseInvocation } from '../arguments.js';
 import { defineCommand, type Command, type Flag, type Invocation } from '../command.js';
 import { BAD_INPUT, UsageError } from '../failure.js';
@@ -28,7 +28,7 @@ const FLAGS = {
   forward: { value: 'URL', help: 'send each pack to an http, https, mqtt or mqtts URL' },
   to: { value: 'FORMAT', choices: OUTPUT_FORMATS, help: 'by default json, or ndjson if not forwarded' },
   header: { value: '"NAME: VALUE"', multiple: true, help: 'a header for an HTTP target' },
-  'forward-timeout': { value: 'SECONDS', help: `how long the target may take; by default ${DEFAULT_FORWARD_TIMEOUT}` },
+  'forward-timeout': { value: 'SECONDS', help: `how long the target may take; by default ${DEFAULTS.forwardTimeout}` },
   'forward-ca': { value: 'PEM', help: "the authorities to trust for the target's certificate" },
   'forward-cert': { value: 'PEM', help: 'a certificate to show to the target' },
   'forward-key': { value: 'PEM', help: 'the key of that certificate' },
@@ -102,11 +102,7 @@ function settingsOf({ flags, limits }: Invocation): GatewayOptions {
       settings[name] = integerFlag(flag, value as string, name.endsWith('Timeout') ? 1 : min, max);
     }
   }
-  for (const [name, needed] of NEEDS) {
-    if (name in settings && !(needed in settings)) {
-      throw new UsageError(`--${flagOf(name)} needs --${flagOf(needed)}`);
-    }
-  }
+  checkNeeds(settings, (name) => `--${flagOf(name)}`);
   return settings;
 }
 

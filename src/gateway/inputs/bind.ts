@@ -2,6 +2,7 @@ import { lookup } from 'node:dns/promises';
 import { isIPv6 } from 'node:net';
 import { OptionError, quote } from '../../common/errors.js';
 import { describeCause, systemCode } from '../../node/system.js';
+import { withoutBrackets } from '../origin.js';
 
 const BOTH_LOOPBACKS = ['127.0.0.1', '::1'];
 /** How a machine without IPv4 or without IPv6 refuses an address of that family. */
@@ -48,7 +49,7 @@ export async function bind(
 }
 
 async function addressesOf(host: string): Promise<string[]> {
-  const found = await lookup(host.replace(/^\[(.*)\]$/, '$1'), { all: true });
+  const found = await lookup(withoutBrackets(host), { all: true });
   return [...new Set(found.map(({ address }) => address))];
 }
 

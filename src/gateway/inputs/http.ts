@@ -17,7 +17,7 @@ import {
 } from '../refusal.js';
 import type { Listener } from './bind.js';
 
-const MAX_CONNECTIONS = 1024;
+const MAX_CLIENT_CONNECTIONS = 1024;
 const MAX_BUFFERED_BYTES = 64 * 2 ** 20;
 const TIMEOUTS = {
   headersTimeout: 10_000,
@@ -53,7 +53,7 @@ export class HttpInput {
   async listen(address: string, port: number): Promise<Listener> {
     if (!/^(127\.|::1$)/.test(address)) this.needsToken = true;
     const server = createServer(TIMEOUTS, (request, response) => this.respond(request, response));
-    server.maxConnections = MAX_CONNECTIONS;
+    server.maxConnections = MAX_CLIENT_CONNECTIONS;
     await once(server.listen(port, address), 'listening');
     server.on('error', (error) => this.log.report(`HTTP: ${error.message}`));
     return {

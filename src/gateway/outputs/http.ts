@@ -1,12 +1,12 @@
 import http, { type IncomingMessage } from 'node:http';
 import https from 'node:https';
-import { OptionError, quote } from '../../common/errors.js';
+import { quote } from '../../common/errors.js';
 import type { ResolvedRecord } from '../../senml/rules/resolve.js';
-import { expandSecrets } from '../files.js';
 import { refuseUnknownParts, Template } from '../origin.js';
+import { badSetting, expandSecrets } from '../operator.js';
 import { OutputError, type Delivery, type Output, type Target } from './output.js';
 
-const MAX_CONNECTIONS = 64;
+const MAX_TARGET_CONNECTIONS = 64;
 /** Below the 5 seconds after which many servers drop an idle connection under a new request. */
 const IDLE_MS = 2000;
 /** The client errors that pass with time. */
@@ -32,7 +32,7 @@ export class HttpOutput implements Output {
     headers: readonly string[],
   ) {
     const { protocol, pathname, search } = target.url;
-    const pool = { keepAlive: true, maxSockets: MAX_CONNECTIONS, timeout: IDLE_MS };
+    const pool = { keepAlive: true, maxSockets: MAX_TARGET_CONNECTIONS, timeout: IDLE_MS };
     this.client = protocol === 'https:' ? https : http;
     this.agent = new this.client.Agent({ ...pool, ...target.tls });
     const parts = /%7B(path|address|sender|query:[^%]+)%7D/g;
@@ -40,10 +40,7 @@ export class HttpOutput implements Output {
     this.headers = headers.map(parseHeader);
     const names = new Set(this.headers.map(([name]) => name.toLowerCase()));
     if (names.size < headers.length)
-      throw new OptionError(
-        'invalid-option',
-        'a header is given twice; join its values with commas',
-      );
+      throw badSetting('a header is given twice; join its values with commas');
     this.templates = [this.path, ...this.headers.map(([, value]) => value)];
   }
 
@@ -103,16 +100,15 @@ async function judge(response: IncomingMessage): Promise<void> {
 /** The value is never shown, as it may be a token. */
 function parseHeader(header: string): [string, Template] {
   const [, name, value] = /^([\w!#$%&'*+.^`|~-]+):(.*)$/s.exec(header.trim()) ?? [];
-  const bad = (reason: string) => new OptionError('invalid-option', reason);
-  if (name === undefined) throw bad('a header must have the form "Name: value"');
+  if (name === undefined) throw badSetting('a header must have the form "Name: value"');
   if (/^(content-length|transfer-encoding)$/i.test(name)) {
-    throw bad(`the header ${quote(name)} is the gateway's to set`);
+    throw badSetting(`the header ${quote(name)} is the gateway's to set`);
   }
   const expand = (text: string) => {
     refuseUnknownParts(expandSecrets(text, () => ''));
     const expanded = expandSecrets(text);
     if (/^[\t -~]*$/.test(expanded)) return expanded;
-    throw bad(`the value of the header ${quote(name)} must be one line of ASCII`);
+    throw badSetting(`the value of the header ${quote(name)} must be one line of ASCII`);
   };
   return [name, new Template(value.trim(), expand)];
 }

@@ -1,11 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import type { Socket } from 'node:net';
 import type * as Mqtt from 'mqtt';
-import { OptionError } from '../../common/errors.js';
 import { systemCode } from '../../node/system.js';
 import type { ResolvedRecord } from '../../senml/rules/resolve.js';
 import type { Log } from '../log.js';
-import { refuseUnknownParts, Template } from '../origin.js';
+import { badSetting } from '../operator.js';
+import { refuseUnknownParts, Template, withoutBrackets } from '../origin.js';
 import { OutputError, type Delivery, type Output, type Target } from './output.js';
 
 const RECONNECT_MS = 1000;
@@ -24,7 +24,7 @@ const PERMANENT: Record<number, OutputError['code']> = {
   0x99: 'pack-refused',
 };
 
-interface Message {
+interface Publication {
   topic: string;
   payload: string | Buffer;
   resolve(): void;
@@ -37,7 +37,7 @@ async function loadMqtt(): Promise<typeof Mqtt> {
   } catch (error) {
     if (!systemCode(error)?.endsWith('MODULE_NOT_FOUND')) throw error;
     const reason = 'MQTT needs the package mqtt; install it beside exiguous: npm install mqtt';
-    throw new OptionError('invalid-option', reason);
+    throw badSetting(reason);
   }
 }
 
@@ -47,9 +47,9 @@ async function loadMqtt(): Promise<typeof Mqtt> {
  */
 export class MqttOutput implements Output {
   readonly templates: [topic: Template];
-  private readonly waiting: Message[] = [];
+  private readonly waiting: Publication[] = [];
   /** With the time at which each was published. */
-  private readonly inFlight = new Map<Message, number>();
+  private readonly inFlight = new Map<Publication, number>();
   private deadline: NodeJS.Timeout | undefined;
   private client: Mqtt.MqttClient | undefined;
   /** What the broker allows, while it is connected. */
@@ -67,11 +67,11 @@ export class MqttOutput implements Output {
     const { pathname, href } = target.url;
     const expand = (text: string) => {
       if (!/[+#\0]/.test(text) && !/[?#]/.test(href)) return refuseUnknownParts(text);
-      throw new OptionError('invalid-option', 'an MQTT topic cannot hold +, # or ?');
+      throw badSetting('an MQTT topic cannot hold +, # or ?');
     };
     this.templates = [new Template(decodeURIComponent(pathname.slice(1)), expand)];
     if (pathname.length <= 1) {
-      throw new OptionError('invalid-option', 'the MQTT URL needs a topic: mqtt://HOST/TOPIC');
+      throw badSetting('the MQTT URL needs a topic: mqtt://HOST/TOPIC');
     }
   }
 
@@ -114,7 +114,7 @@ export class MqttOutput implements Output {
     const { url, timeout, tls } = this.target;
     const client = mqtt.connect({
       protocol: url.protocol === 'mqtts:' ? 'mqtts' : 'mqtt',
-      host: url.hostname.replace(/^\[(.*)\]$/, '$1'),
+      host: withoutBrackets(url.hostname),
       port: Number(url.port) || undefined,
       username: decodeURIComponent(url.username) || undefined,
       password: decodeURIComponent(url.password) || undefined,
@@ -197,7 +197,7 @@ export class MqttOutput implements Output {
     else this.client!.emit('error', new Error(`no acknowledgement within ${timeout} s`));
   }
 
-  private publish(client: Mqtt.MqttClient, message: Message): void {
+  private publish(client: Mqtt.MqttClient, message: Publication): void {
     this.inFlight.set(message, performance.now());
     if (this.deadline === undefined) this.watchOldest();
     // All that is published in one turn of the event loop leaves in one call to the system.
@@ -219,6 +219,6 @@ export class MqttOutput implements Output {
 }
 
 /** At most: the fixed header, the topic's length, the packet identifier, and no properties. */
-function packetSize({ topic, payload }: Message): number {
+function packetSize({ topic, payload }: Publication): number {
   return 5 + 2 + Buffer.byteLength(topic) + 2 + 1 + Buffer.byteLength(payload);
 }

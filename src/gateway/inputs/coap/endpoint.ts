@@ -12,8 +12,8 @@ import {
   TYPE,
   typeOf,
   writeMessage,
+  type CoapMessage,
   type Header,
-  type Message,
 } from './message.js';
 import {
   contentOf,
@@ -81,12 +81,12 @@ export class Endpoint {
   }
 
   /** An OSCORE client never makes the same datagram twice. */
-  private needsAgain(message: Message, source: Source): boolean {
+  private needsAgain(message: CoapMessage, source: Source): boolean {
     return !this.oscore && this.resources.uploads.needsAgain(new Request(message, source));
   }
 
   /** Gives nothing if the client is to get no response. */
-  private serve(message: Message, source: Source) {
+  private serve(message: CoapMessage, source: Source) {
     const serve = (served: Request) =>
       whenSettled(this.resources.serve(served), this.finisher(served, message.type));
     try {
@@ -95,10 +95,8 @@ export class Endpoint {
         ? this.oscore.serve(message, source, serve)
         : serve(new Request(message, source));
     } catch (error) {
-      return this.finisher(
-        new Request(message, source),
-        message.type,
-      )(refuse(internalError(error)));
+      const finish = this.finisher(new Request(message, source), message.type);
+      return finish(refuse(internalError(error)));
     }
   }
 

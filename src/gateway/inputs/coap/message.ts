@@ -22,7 +22,7 @@ export interface Header {
   token: Buffer;
 }
 
-export type Message = Header & Content;
+export type CoapMessage = Header & Content;
 
 export const TYPE = { confirmable: 0, nonConfirmable: 1, acknowledgement: 2, reset: 3 } as const;
 export const HEADER_BYTES = 4;
@@ -48,7 +48,7 @@ export function typeOf(datagram: Buffer): number | undefined {
 }
 
 /** Gives nothing unless the datagram is a well-formed request. */
-export function readRequest(datagram: Buffer): Message | undefined {
+export function readRequest(datagram: Buffer): CoapMessage | undefined {
   const type = typeOf(datagram);
   const tokenLength = datagram[0] & 0x0f;
   if (type === undefined || type > TYPE.nonConfirmable || tokenLength > MAX_TOKEN_BYTES) return;

@@ -1,6 +1,7 @@
 /** What the options of a request mean (RFC 7252 section 5.4), and the replies to it. */
 
-import { CAUSES, type Refusal } from '../../refusal.js';
+import { utf8Encoder } from '../../../common/text-encodings.js';
+import { CAUSES, describeRefusal, type Refusal } from '../../refusal.js';
 import {
   EMPTY,
   readUint,
@@ -180,8 +181,9 @@ export function contentOf({ code, options = [], payload, refusal }: Reply, room:
   return { code, options, payload: diagnostic(refusal, room - used) };
 }
 
-function diagnostic({ reason, place }: Refusal, room: number): Buffer {
-  const whole = Buffer.from(place ? `${reason} (${place})` : reason);
+function diagnostic(refusal: Refusal, room: number): Buffer {
+  const { reason, place } = refusal;
+  const whole = Buffer.from(describeRefusal(refusal));
   if (whole.length <= room) return whole;
   const end = place ? `... (${cut(place, Math.floor(room / 2))})` : '...';
   return Buffer.from(cut(reason, room - Buffer.byteLength(end)) + end);
@@ -189,5 +191,5 @@ function diagnostic({ reason, place }: Refusal, room: number): Buffer {
 
 function cut(text: string, maxBytes: number): string {
   // This stops before a character that does not fit whole.
-  return text.slice(0, new TextEncoder().encodeInto(text, new Uint8Array(maxBytes)).read);
+  return text.slice(0, utf8Encoder.encodeInto(text, new Uint8Array(maxBytes)).read);
 }

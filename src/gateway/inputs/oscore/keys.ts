@@ -2,8 +2,8 @@
 
 import { isObject } from '../../../common/arguments.js';
 import { InputError, quote } from '../../../common/errors.js';
-import { fieldKey, readJson } from '../../files.js';
 import type { NamePrefix } from '../../origin.js';
+import { fieldKey, readJson } from '../../operator.js';
 import { fullIdOf, MAX_ID_BYTES, SecurityContext } from './context.js';
 
 const VERSION = 1;

@@ -1,6 +1,7 @@
 /** Verifies requests and protects responses (RFC 8613 sections 7 and 8). */
 
 import { randomBytes } from 'node:crypto';
+import { append } from '../../../common/collections.js';
 import type { Ingest } from '../../ingest.js';
 import type { Refusal } from '../../refusal.js';
 import {
@@ -132,9 +133,8 @@ export class OscoreServer {
       const echo = known?.echo ?? randomBytes(ECHO_BYTES);
       const client = `${echo.toString('hex')} ${name}`;
       const device = { name, context, echo, client, window: known?.window };
-      const id = context.recipientId.toString('hex');
       this.devices.set(fullId, device);
-      if (!this.devicesById.get(id)?.push(device)) this.devicesById.set(id, [device]);
+      append(this.devicesById, context.recipientId.toString('hex'), device);
     }
   }
 

@@ -4,7 +4,7 @@ import { createServer, type Server } from 'node:net';
 import { dirname, join, resolve } from 'node:path';
 import { InputError, quote } from '../../../common/errors.js';
 import { describeCause, systemCode } from '../../../node/system.js';
-import { readJson } from '../../files.js';
+import { readJson } from '../../operator.js';
 
 const VERSION = 1;
 const FILE = 'oscore.json';

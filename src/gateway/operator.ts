@@ -1,4 +1,4 @@
-/** Reads what the operator provides. No message shows its content, which may be secret. */
+/** What the operator provides: settings, files and secrets. No message shows a file or a secret. */
 
 import { ExiguousError, InputError, locate, OptionError } from '../common/errors.js';
 import { DEFAULT_LIMITS } from '../common/limits.js';
@@ -14,6 +14,10 @@ const HABITS: [RegExp, string][] = [
   [/found "`"/, 'remove the Markdown fence'],
   [/(value|quotes), found "[\]}]"/, 'a value is missing, or a comma is one too many'],
 ];
+
+export function badSetting(reason: string): OptionError {
+  return new OptionError('invalid-option', reason);
+}
 
 export function readText(file: string): string {
   try {
@@ -51,6 +55,6 @@ export function expandSecrets(
   return text.replace(SECRET, (reference, kind: string, name: string, offset: number) => {
     const secret = kind === 'env' ? process.env[name] : readText(name).trim();
     if (secret) return escape(secret, offset);
-    throw new OptionError('invalid-option', `${reference} is empty or not set`);
+    throw badSetting(`${reference} is empty or not set`);
   });
 }

@@ -1,6 +1,6 @@
 import { closeSync, fstatSync, ftruncateSync, openSync, readSync, writeSync } from 'node:fs';
-import { systemCode } from '../../node/system.js';
-import type { Delivery } from './output.js';
+import { systemCode } from '../node/system.js';
+import type { Delivery } from './outputs/output.js';
 
 const LINE_END = Buffer.from('\n');
 /** How soon to try a full pipe again. The longer it stays full, the more rarely. */
@@ -18,7 +18,7 @@ interface Lines {
  * Writes whole lines to standard output or standard error, and never blocks. Node's streams cannot
  * take back what they have queued, block on a terminal, and take a short write for a whole one.
  */
-export class Descriptor {
+export class LineQueue {
   private readonly queue = new Set<Lines>();
   private readonly isFile: boolean;
   private lacksLineEnd = false;
