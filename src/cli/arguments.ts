@@ -11,12 +11,24 @@ export const COMMON_FLAGS = {
 
 const DECIMAL = /^[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?$/i;
 
-export function numberFlag(name: string, text: string): number {
+/** The name of an option for that of its flag: `blockSize` for `block-size`. */
+export function camelCase(flag: string): string {
+  return flag.replace(/-[a-z]/g, (dash) => dash[1].toUpperCase());
+}
+
+export function dashed(option: string): string {
+  return option.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
+}
+
+/** Undefined for a flag that was not given, as with `integerFlag`. */
+export function numberFlag(name: string, text: string | undefined): number | undefined {
+  if (text === undefined) return undefined;
   if (DECIMAL.test(text) && Number.isFinite(Number(text))) return Number(text);
   throw new UsageError(`--${name} takes a number such as 12 or 0.5, not ${quote(text)}`);
 }
 
-export function integerFlag(name: string, text: string, min = 0, max = 2 ** 32 - 1): number {
+export function integerFlag(name: string, text: string | undefined, min = 0, max = 2 ** 32 - 1) {
+  if (text === undefined) return undefined;
   if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
   throw new UsageError(`--${name} takes a whole number from ${min} to ${max}, not ${quote(text)}`);
 }
@@ -32,8 +44,7 @@ function parseLimits(command: Command, settings: readonly string[] | undefined):
   if (settings === undefined) return resolveLimits(command.limits);
   const entries = settings.map((setting) => {
     const [name, text] = pairFlag('limit', setting);
-    const key = name.replace(/-[a-z]/g, (dash) => dash[1].toUpperCase());
-    return [key, /^infinity$/i.test(text) ? Infinity : numberFlag('limit', text)];
+    return [camelCase(name), /^infinity$/i.test(text) ? Infinity : numberFlag('limit', text)];
   });
   return resolveLimits({ ...command.limits, ...Object.fromEntries(entries) });
 }

@@ -1,9 +1,9 @@
-/** The options of EXI as flags. */
+/** The options of EXI and of SenML as flags. */
 
 import { ExiError, quote } from '../common/errors.js';
 import { describeChanges, otherOptions } from '../exi/decoder/trial.js';
 import type { DecodeOptions, ExiOptions, Preserve } from '../exi/options.js';
-import { integerFlag, pairFlag, refuseFlags } from './arguments.js';
+import { camelCase, dashed, integerFlag, pairFlag, refuseFlags } from './arguments.js';
 import type { Flags, FlagValues } from './command.js';
 import { UsageError } from './failure.js';
 
@@ -31,11 +31,18 @@ export const SCHEMAS_FLAGS = {
   },
 } as const satisfies Flags;
 
+export const PROFILE_FLAG = {
+  profile: { value: 'NAME', choices: ['lwm2m'], help: 'allow what a profile allows' },
+} as const satisfies Flags;
+
+/** Unlike a program's input, a capture is often padded. */
+export const DEFAULT_TRAILING_BYTES = 'zeros';
+
 export const TRAILING_FLAG = {
   'trailing-bytes': {
     value: 'RULE',
     choices: ['zeros', 'error', 'ignore'],
-    help: 'what may follow the end of a stream (default zeros)',
+    help: `what may follow the end of a stream (default ${DEFAULT_TRAILING_BYTES})`,
   },
 } as const satisfies Flags;
 
@@ -81,6 +88,14 @@ export const EXI_FLAGS = {
   'utc-time': { help: 'move dateTime values to UTC' },
 } as const satisfies Flags;
 
+export type DecodingFlags = typeof EXI_FLAGS & typeof SCHEMAS_FLAGS & typeof TRAILING_FLAG;
+
+/** For what writes each value in its place: frames, and generated code. */
+export const PLAIN_ALIGNMENT = {
+  ...EXI_FLAGS.alignment,
+  choices: ['bit-packed', 'byte-aligned'],
+} as const;
+
 /** RFC 8428 fixes the other options. */
 const SENML_FLAGS = [
   'strict',
@@ -94,26 +109,20 @@ const SENML_FLAGS = [
   'include-cookie',
 ];
 
-const FIDELITY_OPTIONS: Readonly<Record<string, keyof Preserve>> = {
-  comments: 'comments',
-  pis: 'pis',
-  dtd: 'dtd',
-  prefixes: 'prefixes',
-  'lexical-values': 'lexicalValues',
-};
+const FIDELITY_OPTIONS = ['comments', 'pis', 'dtd', 'prefixes', 'lexicalValues'];
 
 function preserveOf(lists: readonly string[]): Preserve {
-  const preserve: Preserve = {};
-  for (const item of lists.flatMap((list) => list.split(','))) {
-    const name = item.trim().replace('lexicalValues', 'lexical-values');
-    if (!Object.hasOwn(FIDELITY_OPTIONS, name)) {
-      const known = Object.keys(FIDELITY_OPTIONS).join(', ');
-      throw new UsageError(`--preserve takes any of ${known}, not ${quote(item)}`);
-    }
-    preserve[FIDELITY_OPTIONS[name]] = true;
-  }
-  return preserve;
+  const items = lists.flatMap((list) => list.split(','));
+  const entries = items.map((item) => {
+    const name = camelCase(item.trim());
+    if (FIDELITY_OPTIONS.includes(name)) return [name, true];
+    const known = FIDELITY_OPTIONS.map(dashed).join(', ');
+    throw new UsageError(`--preserve takes any of ${known}, not ${quote(item)}`);
+  });
+  return Object.fromEntries(entries);
 }
+
+export const NOT_SENML_HINT = 'for a document other than SenML, add --schema XSD or --schemaless';
 
 /** Whether the command is about any XML, rather than SenML. */
 export function isAnyXml(flags: FlagValues<typeof SCHEMA_FLAGS | typeof SCHEMAS_FLAGS>): boolean {
@@ -127,7 +136,7 @@ export function exiOptions(flags: FlagValues<typeof EXI_FLAGS>): ExiOptions {
   if (flags.strict) refuseFlags(flags, ['no-strict'], 'cannot be used with --strict');
   if (flags['nil-schema-id']) refuseFlags(flags, ['schema-id'], 'excludes --nil-schema-id');
   const count = (name: 'block-size' | 'value-max-length' | 'value-partition-capacity') =>
-    flags[name] === undefined ? undefined : integerFlag(name, flags[name]);
+    integerFlag(name, flags[name]);
   const pairs = (name: 'datatype-representation-map' | 'user-data') =>
     flags[name]?.map((pair) => pairFlag(name, pair));
   const options: ExiOptions = {

@@ -58,6 +58,15 @@ export function tryTo<Result>(
   }
 }
 
+/** For `catch`: throws the error again, with the hint for it if there is one. */
+export function withHint(hintFor: (error: ExiguousError) => string | undefined) {
+  return (error: unknown): never => {
+    if (!(error instanceof ExiguousError)) throw error;
+    const hint = hintFor(error);
+    throw hint ? new ExiguousError(error.code, `${error.reason}; ${hint}`, error) : error;
+  };
+}
+
 /** The exit status for an error, and its message if it needs one. */
 export function describeFailure(error: unknown): { status: number; message?: string } {
   if (isClosedPipe(error)) return { status: 0 };

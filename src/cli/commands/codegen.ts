@@ -3,10 +3,10 @@ import { identifierProblem, toIdentifier } from '../../codegen/c/c-text.js';
 import { quote } from '../../common/errors.js';
 import { refuseFlags } from '../arguments.js';
 import { defineCommand, type Invocation } from '../command.js';
-import { EXI_FLAGS, IMPORT_FLAG } from '../exi-flags.js';
+import { EXI_FLAGS, IMPORT_FLAG, PLAIN_ALIGNMENT, PROFILE_FLAG } from '../exi-flags.js';
 import { UsageError } from '../failure.js';
 import { writeFiles } from '../io/destination.js';
-import { collect, readChunks, within } from '../io/input.js';
+import { inFile, readWhole } from '../io/input.js';
 import { createWarner, say } from '../io/messages.js';
 
 type Files = { name: string; text: string }[];
@@ -29,9 +29,9 @@ const SCHEMA_ONLY_FLAGS = {
 const FLAGS = {
   output: { short: 'o', value: 'DIR', help: 'write the files into this folder' },
   name: { value: 'NAME', help: "of the files, and the prefix of C names; by default the input's" },
-  alignment: { ...EXI_FLAGS.alignment, choices: ['bit-packed', 'byte-aligned'] },
+  alignment: PLAIN_ALIGNMENT,
   vectors: { help: 'in C, also write sample values with their expected bytes' },
-  profile: { value: 'NAME', choices: ['lwm2m'], help: "for a template with LwM2M's names" },
+  profile: { ...PROFILE_FLAG.profile, help: "for a template with LwM2M's names" },
   schema: { value: 'FILE', help: 'a codec for this XSD or compiled schema, in place of TEMPLATE' },
   ...SCHEMA_ONLY_FLAGS,
 } as const;
@@ -90,8 +90,8 @@ async function fromTemplate(
   const others = Object.keys(SCHEMA_ONLY_FLAGS).filter((flag) => flag !== 'lang' || lang !== 'c');
   refuseFlags(flags, others, 'needs --schema; a template always gives C');
   const { generateC } = await import('../../senml/template/generate.js');
-  const input = await within(file, () => collect(readChunks(file), limits));
-  return within(file, () =>
+  const input = await readWhole(file, limits);
+  return inFile(file, () =>
     generateC(input, { name, alignment, profile, vectors, limits, onWarning: createWarner() }),
   );
 }
@@ -108,7 +108,7 @@ async function fromSchema(file: string, invocation: Invocation<typeof FLAGS>): P
   const { documentOptions } = await import('../xml/options.js');
   const { buildModel } = await import('../../codegen/model/build.js');
   const options = await documentOptions(invocation);
-  const model = await within(file, () => buildModel(options, root));
+  const model = await inFile(file, () => buildModel(options, root));
   if (lang === 'c') {
     const { generateC } = await import('../../codegen/c/generate.js');
     const own = cName(file, 'codec').replace(/^exi(?=_|$)/i, 'codec');

@@ -1,14 +1,15 @@
-import { ExiError, ExiguousError } from '../../common/errors.js';
+import type { ExiguousError } from '../../common/errors.js';
 import { defineCommand } from '../command.js';
 import {
   EXI_FLAGS,
   isAnyXml,
+  NOT_SENML_HINT,
   refuseSenmlFlags,
   SCHEMAS_FLAGS,
   senmlExiOptions,
   TRAILING_FLAG,
 } from '../exi-flags.js';
-import { UsageError } from '../failure.js';
+import { UsageError, withHint } from '../failure.js';
 import { withOutput } from '../io/output.js';
 import { RESOLVE_FLAGS, transfer, TRANSFER_FLAGS } from '../senml/transfer.js';
 import { TO_FLAG } from '../senml/write.js';
@@ -16,18 +17,14 @@ import { TO_FLAG } from '../senml/write.js';
 const SENML_ONLY = ['hex', 'from', 'profile', 'select', 'stream', 'now', 'primary-units'];
 
 /** A stream that fails before its root element is SenML's most likely needs another flag or command. */
-function withHint(error: unknown): never {
-  if (!(error instanceof ExiguousError) || error.reason.includes('use exi decode')) throw error;
-  const { code, path, reason } = error;
+function hintFor({ code, path, reason }: ExiguousError): string | undefined {
+  if (reason.includes('use exi decode')) return undefined;
+  if (code === 'not-exi' || code === 'unsupported-version') {
+    return 'for SenML in JSON, CBOR, XML or CSV, use exi convert';
+  }
   const isBeforeRoot = code !== 'trailing-bytes' && reason.includes('another schema');
   const isOutsideSenml = path === undefined ? isBeforeRoot : !/^\/sensml(\/|$)/.test(path);
-  let hint;
-  if (code === 'not-exi' || code === 'unsupported-version') {
-    hint = 'for SenML in JSON, CBOR, XML or CSV, use exi convert';
-  } else if (code === 'unknown-schema-id' || isOutsideSenml) {
-    hint = 'for XML other than SenML, add --schema XSD or --schemaless';
-  } else throw error;
-  throw new ExiError(code, `${error.reason}; ${hint}`, error);
+  return code === 'unknown-schema-id' || isOutsideSenml ? NOT_SENML_HINT : undefined;
 }
 
 export default defineCommand({
@@ -56,7 +53,8 @@ export default defineCommand({
       const trailingBytes = flags['trailing-bytes'];
       const coding = { ...senmlExiOptions(flags, ['indent']), trailingBytes };
       const job = { options: { format: flags.to ?? 'json' }, coding };
-      return transfer({ ...invocation, flags: { from: 'exi', ...flags } }, job).catch(withHint);
+      const fromExi = { ...invocation, flags: { from: 'exi', ...flags } } as const;
+      return transfer(fromExi, job).catch(withHint(hintFor));
     }
     refuseSenmlFlags(flags, SENML_ONLY);
     const { to = 'xml', indent } = flags;

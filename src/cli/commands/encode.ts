@@ -1,4 +1,4 @@
-import { SenmlError } from '../../common/errors.js';
+import { SenmlError, type ExiguousError } from '../../common/errors.js';
 import { startsAsJson } from '../../common/messages.js';
 import { resolveOptions } from '../../exi/options.js';
 import { refuseFlags } from '../arguments.js';
@@ -6,11 +6,13 @@ import { defineCommand, type Flags, type Invocation } from '../command.js';
 import {
   EXI_FLAGS,
   isAnyXml,
+  NOT_SENML_HINT,
   refuseSenmlFlags,
   SCHEMA_FLAGS,
   senmlExiOptions,
 } from '../exi-flags.js';
-import { openSource, readNamedFiles, within } from '../io/input.js';
+import { withHint } from '../failure.js';
+import { inFile, openSource, readNamedFiles } from '../io/input.js';
 import { withOutput } from '../io/output.js';
 import { COMPACT_FLAGS, conversion, transfer, TRANSFER_FLAGS } from '../senml/transfer.js';
 
@@ -37,11 +39,9 @@ async function encodeSenml(invocation: Invocation<typeof FLAGS>): Promise<void> 
 }
 
 /** XML or JSON that is not SenML most likely lacks a flag. */
-function withHint(error: unknown): never {
-  if (!(error instanceof SenmlError)) throw error;
-  if (error.code !== 'unexpected-element' && error.code !== 'not-a-pack') throw error;
-  const hint = 'for a document other than SenML, add --schema XSD or --schemaless';
-  throw new SenmlError(error.code, `${error.reason}; ${hint}`, error);
+function hintFor(error: ExiguousError): string | undefined {
+  const isOtherDocument = error.code === 'unexpected-element' || error.code === 'not-a-pack';
+  return error instanceof SenmlError && isOtherDocument ? NOT_SENML_HINT : undefined;
 }
 
 async function encodeDocument(invocation: Invocation<typeof FLAGS>): Promise<void> {
@@ -59,7 +59,7 @@ async function encodeDocument(invocation: Invocation<typeof FLAGS>): Promise<voi
   const entities = await readNamedFiles('entity', flags.entity, limits);
   const externalEntities = (id: string) => entities.get(id);
   return withOutput(flags, (output) =>
-    within(file, async () => {
+    inFile(file, async () => {
       const { head, chunks } = await openSource(file);
       const isJson = flags.from ? flags.from === 'json' : startsAsJson(head);
       if (isJson) return encodeObjects(chunks, options, output);
@@ -82,5 +82,5 @@ export default defineCommand({
   run: (invocation) =>
     isAnyXml(invocation.flags)
       ? encodeDocument(invocation)
-      : encodeSenml(invocation).catch(withHint),
+      : encodeSenml(invocation).catch(withHint(hintFor)),
 });

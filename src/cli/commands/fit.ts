@@ -1,11 +1,13 @@
+import { sum } from '../../common/collections.js';
 import { counted } from '../../common/errors.js';
 import { MEDIA_TYPES } from '../../senml/formats/media-types.js';
 import { fit } from '../../senml/size/fit.js';
 import { integerFlag, numberFlag, refuseFlags } from '../arguments.js';
 import { defineCommand } from '../command.js';
+import { PLAIN_ALIGNMENT } from '../exi-flags.js';
 import { UsageError } from '../failure.js';
 import { writeFrameFiles } from '../io/frame-files.js';
-import { within } from '../io/input.js';
+import { inFile } from '../io/input.js';
 import { createWarner, say } from '../io/messages.js';
 import { withOutput } from '../io/output.js';
 import { PACK_FLAGS, readPack } from '../senml/read.js';
@@ -25,11 +27,7 @@ export default defineCommand({
       choices: ['exi', 'cbor', 'json'],
       help: 'the format of the frames (default exi)',
     },
-    alignment: {
-      value: 'NAME',
-      choices: ['bit-packed', 'byte-aligned'],
-      help: 'the EXI alignment (default bit-packed)',
-    },
+    alignment: { ...PLAIN_ALIGNMENT, help: 'the EXI alignment (default bit-packed)' },
     output: { short: 'o', value: 'DIR', help: 'write a numbered file for each frame into DIR' },
     hex: { help: 'with -o, write one file of hex lines instead' },
     ...PACK_FLAGS,
@@ -41,19 +39,18 @@ export default defineCommand({
   async run(invocation) {
     const { flags, file, limits } = invocation;
     const { to: format = 'exi', alignment, reorder, profile, output } = flags;
-    if (flags['max-bytes'] === undefined) throw new UsageError('--max-bytes N is missing');
     const maxBytes = integerFlag('max-bytes', flags['max-bytes'], 1);
+    if (maxBytes === undefined) throw new UsageError('--max-bytes N is missing');
     if (format !== 'exi') refuseFlags(flags, ['alignment'], 'applies only to EXI');
 
-    const wait = flags['max-wait'];
-    const maxWait = wait === undefined ? undefined : numberFlag('max-wait', wait);
+    const maxWait = numberFlag('max-wait', flags['max-wait']);
     if (maxWait! < 0) throw new UsageError('--max-wait must be 0 or more');
     const bounds = { maxBytes, maxWait, byDevice: flags['by-device'] };
 
     const onWarning = createWarner();
     const pack = await readPack(invocation, onWarning);
     const options = { ...bounds, format, alignment, reorder, profile, limits, onWarning };
-    const frames = await within(file, () => fit(pack, options));
+    const frames = await inFile(file, () => fit(pack, options));
 
     if (output && output !== '-' && !flags.hex) {
       const type = MEDIA_TYPES.find((type) => type.format === format && !type.stream);
@@ -63,7 +60,7 @@ export default defineCommand({
         for (const frame of frames) out.endStream(frame);
       });
     }
-    const total = frames.reduce((sum, frame) => sum + frame.length, 0);
+    const total = sum(frames.map(({ length }) => length));
     say(`${counted(frames.length, 'frame')}, ${total} bytes in all`);
   },
 });

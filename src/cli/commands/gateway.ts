@@ -11,8 +11,9 @@ import {
   RANGES,
   type GatewayOptions,
 } from '../../gateway/settings.js';
-import { COMMON_FLAGS, integerFlag, parseInvocation } from '../arguments.js';
+import { camelCase, COMMON_FLAGS, dashed, integerFlag, parseInvocation } from '../arguments.js';
 import { defineCommand, type Command, type Flag, type Invocation } from '../command.js';
+import { PROFILE_FLAG } from '../exi-flags.js';
 import { BAD_INPUT, UsageError } from '../failure.js';
 
 const CONFIG_VERSION = 1;
@@ -39,7 +40,7 @@ const FLAGS = {
   'max-queue': { value: 'N', help: `how many packs may wait to be written; by default ${DEFAULTS.maxQueue}` },
   'queue-timeout': { value: 'SECONDS', help: `how long a pack may wait; by default ${DEFAULTS.queueTimeout}` },
   'shutdown-timeout': { value: 'SECONDS', help: `how long to finish packs; by default ${DEFAULTS.shutdownTimeout}, or the target's time` },
-  profile: { value: 'NAME', choices: ['lwm2m'], help: 'allow what a profile allows' },
+  ...PROFILE_FLAG,
 } as const;
 
 const command: Command<typeof FLAGS> = defineCommand({
@@ -88,13 +89,10 @@ A pack may have ${GATEWAY_LIMITS.inputSize} bytes; --limit inputSize=N changes t
 
 export default command;
 
-const flagOf = (setting: string) => setting.replace(/[A-Z]/g, (c) => `-${c.toLowerCase()}`);
-const settingOf = (flag: string) => flag.replace(/-(.)/g, (_, c: string) => c.toUpperCase());
-
 function settingsOf({ flags, limits }: Invocation): GatewayOptions {
   const settings: Record<string, unknown> = { limits };
   for (const [flag, value] of Object.entries(flags)) {
-    const name = settingOf(flag);
+    const name = camelCase(flag);
     if (value === '' && flag !== 'name-prefix') throw new UsageError(`--${flag} needs a value`);
     if (!Object.hasOwn(RANGES, name)) settings[name] = value;
     else {
@@ -102,7 +100,7 @@ function settingsOf({ flags, limits }: Invocation): GatewayOptions {
       settings[name] = integerFlag(flag, value as string, name.endsWith('Timeout') ? 1 : min, max);
     }
   }
-  checkNeeds(settings, (name) => `--${flagOf(name)}`);
+  checkNeeds(settings, (name) => `--${dashed(name)}`);
   return settings;
 }
 

@@ -1,6 +1,6 @@
 import { counted, ExiguousError } from '../../common/errors.js';
 import { startsAsMessage } from '../../common/pasted/framing.js';
-import { resolveOptions, type DecodeOptions } from '../../exi/options.js';
+import type { DecodeOptions } from '../../exi/options.js';
 import type { NamedSchema } from '../../inspect/choose-schema.js';
 import { comparisonLines, inspectionLines, jsonLines } from '../../inspect/report.js';
 import { printable } from '../../inspect/wording.js';
@@ -15,12 +15,12 @@ import {
   type Reading,
 } from '../../workbench.js';
 import { defineCommand, type Invocation } from '../command.js';
-import { EXI_FLAGS, exiOptions, isAnyXml, SCHEMAS_FLAGS, TRAILING_FLAG } from '../exi-flags.js';
+import { EXI_FLAGS, isAnyXml, SCHEMAS_FLAGS, TRAILING_FLAG } from '../exi-flags.js';
 import { BAD_INPUT, ignoreClosedPipe, STANDARD_INPUT, UsageError } from '../failure.js';
-import { collect, openSources, within } from '../io/input.js';
+import { collect, inFile, openSources, pathOf } from '../io/input.js';
 import { createWarner, say } from '../io/messages.js';
-import { OUTPUT_FLAG, withOutput, type Output } from '../io/output.js';
-import { openSchemas } from '../xml/options.js';
+import { OUTPUT_FLAG, withOutput } from '../io/output.js';
+import { decodingOf } from '../xml/options.js';
 
 const FLAGS = {
   diff: {
@@ -34,29 +34,12 @@ const FLAGS = {
   ...EXI_FLAGS,
 } as const;
 
-const BATCH_LENGTH = 65_536;
-
-interface Message {
+interface NamedMessage {
   name: string;
   bytes: Uint8Array;
 }
 
 type NamedReading = Reading & { name: string };
-
-function isStandardInput(file: string | undefined): boolean {
-  return file === undefined || file === '-';
-}
-
-function writeLines(output: Output, lines: Iterable<string>): void {
-  let text = '';
-  for (const line of lines) {
-    text += `${line}\n`;
-    if (text.length < BATCH_LENGTH) continue;
-    output.text(text);
-    text = '';
-  }
-  output.text(text);
-}
 
 /** For a pack or document in place of a stream, as `exi fit --to cbor` writes. */
 function otherFormatHint(bytes: Uint8Array): string {
@@ -105,13 +88,13 @@ class Inspector {
     private readonly asJson: boolean,
   ) {}
 
-  async messagesOf(file: string | undefined, { limits }: Invocation): Promise<Message[]> {
+  async messagesOf(file: string | undefined, { limits }: Invocation): Promise<NamedMessage[]> {
     const isWhole = (bytes: Uint8Array) => !this.decode(bytes).inspection.error;
     const isTable = (input: Uint8Array) => detectPasted(input) !== undefined;
-    const messages: Message[] = [];
+    const messages: NamedMessage[] = [];
     for (const { name, chunks } of await openSources(file, limits, { isWhole, isTable })) {
       try {
-        const bytes = await within(name, () => collect(chunks, limits));
+        const bytes = await inFile(name, () => collect(chunks, limits));
         messages.push({ name: name ?? STANDARD_INPUT, bytes });
       } catch (error) {
         // A last frame that is cut off does not cost those before it.
@@ -122,18 +105,18 @@ class Inspector {
     return messages;
   }
 
-  listing(message: Message): Iterable<string> {
+  listing(message: NamedMessage): Iterable<string> {
     const reading = this.read(message);
     return this.asJson ? jsonLines(reading.inspection, choiceOf(reading)) : listingLines(reading);
   }
 
-  async comparison(message: Message, other: Message): Promise<Iterable<string>> {
+  async comparison(message: NamedMessage, other: NamedMessage): Promise<Iterable<string>> {
     const left = this.read(message);
     const reading = { limits: this.options.limits, onWarning: this.onWarning };
     const right = isIntent(left, other.bytes)
       ? {
           name: other.name,
-          ...(await within(other.name, () => encodeLike(left, other.bytes, reading))),
+          ...(await inFile(other.name, () => encodeLike(left, other.bytes, reading))),
         }
       : this.read(other);
     const comparison = compare(left, right);
@@ -153,7 +136,7 @@ class Inspector {
     return schemas ? readAmong(stream, schemas, options) : readUnlabelled(stream, options);
   }
 
-  private read({ name, bytes }: Message): NamedReading {
+  private read({ name, bytes }: NamedMessage): NamedReading {
     const reading = this.decode(bytes);
     const { assumed, inspection, match } = reading;
     if (assumed && !this.assumptions.has(assumed)) {
@@ -167,7 +150,7 @@ class Inspector {
   }
 }
 
-function checkPairs(messages: Message[], others: Message[]): void {
+function checkPairs(messages: NamedMessage[], others: NamedMessage[]): void {
   if (messages.length === others.length) return;
   const counts = `FILE has ${counted(messages.length, 'message')} and OTHER has ${others.length}`;
   throw new ExiguousError('invalid-input', `--diff compares messages in pairs, but ${counts}`);
@@ -187,16 +170,13 @@ export default defineCommand({
     'exi inspect exchange.hex --schema schemas/ --value-partition-capacity 0',
   ],
   async run(invocation) {
-    const { file, flags, limits } = invocation;
-    if (flags.diff === '-' && isStandardInput(file)) {
+    const { file, flags } = invocation;
+    if (flags.diff === '-' && pathOf(file) === undefined) {
       throw new UsageError('only one of the two streams can come from standard input');
     }
-    // Bad flags are reported before any input is waited for.
-    const trailingBytes = flags['trailing-bytes'] ?? 'zeros';
-    const options: DecodeOptions = { ...exiOptions(flags), trailingBytes, limits };
-    const schemas = isAnyXml(flags) ? await openSchemas(invocation) : undefined;
-    resolveOptions({ ...options, schema: schemas?.at(0)?.schema });
-    const inspector = new Inspector(schemas, options, !!flags.json);
+    const isLabelled = isAnyXml(flags);
+    const { options, schemas } = await decodingOf(invocation);
+    const inspector = new Inspector(isLabelled ? schemas : undefined, options, !!flags.json);
     const messages = await inspector.messagesOf(file, invocation);
     const others =
       flags.diff === undefined ? undefined : await inspector.messagesOf(flags.diff, invocation);
@@ -212,7 +192,7 @@ export default defineCommand({
         // Every message counts for the exit status, even once nobody reads on.
         await ignoreClosedPipe(() => {
           if (isList) output.text(flags.json ? (index > 0 ? ',' : '[') : title);
-          writeLines(output, lines);
+          output.lines(lines);
           if (isList && flags.json && index === messages.length - 1) output.text(']\n');
         });
       }

@@ -3,7 +3,7 @@ import { Validator } from '../../senml/rules/validate.js';
 import { warning, type Problem } from '../../senml/warnings.js';
 import { defineCommand } from '../command.js';
 import { BAD_INPUT, isClosedPipe } from '../failure.js';
-import { within } from '../io/input.js';
+import { inFile } from '../io/input.js';
 import { describeNotice, say } from '../io/messages.js';
 import { OUTPUT_FLAG, withOutput } from '../io/output.js';
 import {
@@ -20,7 +20,7 @@ import {
 const ANY_RECORD = { n: 'any', v: 0 };
 
 /** Calls `onRecord` with the problems of each record, and returns those of the pack as a whole. */
-async function checkPack(
+async function findProblems(
   source: PackSource,
   invocation: PackInvocation,
   onRecord: (problems: Problem[]) => void,
@@ -42,13 +42,13 @@ async function checkPack(
     const message = `the EXI stream is padded with ${counted(size - end, 'zero byte')}, which other readers may refuse`;
     report(warning('nonconforming', message));
   };
-  const reading = { onWarning: report, tolerate: report, onEnd };
-  await readSource({ ...source, chunks: chunks() }, invocation, reading, (record) => {
+  const plan = { onWarning: report, tolerate: report, onEnd };
+  await readSource({ ...source, chunks: chunks() }, invocation, plan, (record) => {
     validator.check(record);
     onRecord(found);
     found = [];
   });
-  await within(source.name, () => validator.end());
+  await inFile(source.name, () => validator.end());
   return found;
 }
 
@@ -79,7 +79,7 @@ export default defineCommand({
       let name: string | undefined;
       for (const source of sources) {
         name = sources.length > 1 ? source.name : undefined;
-        const ofPack = await checkPack(source, invocation, (problems) => {
+        const ofPack = await findProblems(source, invocation, (problems) => {
           latest = problems;
           if (!selector.select(ANY_RECORD)) return;
           counts.record++;

@@ -63,7 +63,7 @@ export default defineCommand({
   examples: ['exi web', 'exi web -o inspector.html'],
   async run({ flags }) {
     if (flags.output !== undefined) refuseFlags(flags, ['port'], 'cannot be used with -o');
-    const port = flags.port === undefined ? undefined : integerFlag('port', flags.port, 0, 65_535);
+    const port = integerFlag('port', flags.port, 0, 65_535);
     const page = readPage();
     const result =
       flags.output === undefined ? `http://${IPV4_LOOPBACK}:${await listen(page, port)}/\n` : page;

@@ -24,7 +24,7 @@ export interface Source {
   readonly mayGoOn?: boolean;
 }
 
-export interface SourceOptions {
+interface SourceOptions {
   /** Whether the first line of hex or the like is a whole message, and not a wrapped one. */
   isWhole?: (bytes: Uint8Array) => boolean;
   /** Whether text that is neither JSON nor XML is to be taken as it is. */
@@ -38,13 +38,14 @@ const HEAD_LENGTH = 2 ** 20;
 /** Enough to tell how the input is spelled, and fewer than any record takes. */
 const TELLING_BYTES = 6;
 
-function nameOf(file: string | undefined): string | undefined {
+/** Undefined for standard input. */
+export function pathOf(file: string | undefined): string | undefined {
   return file === '-' ? undefined : file;
 }
 
 /** The bytes of a file, or of standard input if `file` is undefined or `-`. */
-export async function* readChunks(file: string | undefined): AsyncGenerator<Uint8Array> {
-  const path = nameOf(file);
+async function* readChunks(file: string | undefined): AsyncGenerator<Uint8Array> {
+  const path = pathOf(file);
   let descriptor = STDIN;
   try {
     if (path !== undefined && path !== '/dev/stdin') descriptor = openSync(path, 'r');
@@ -74,6 +75,10 @@ export async function collect(chunks: Chunks, limits: Readonly<Limits>): Promise
   return parts.length === 1 ? parts[0] : concatBytes(parts);
 }
 
+export function readWhole(file: string, limits: Readonly<Limits>): Promise<Uint8Array> {
+  return inFile(file, () => collect(readChunks(file), limits));
+}
+
 /** The files that a flag names as `NAME=FILE`, by name. */
 export async function readNamedFiles(
   flag: string,
@@ -101,7 +106,7 @@ export async function openSource(
   file: string | undefined,
   needsMore?: SourceOptions['needsMore'],
 ): Promise<Source> {
-  const name = nameOf(file);
+  const name = pathOf(file);
   const rest = readChunks(name);
   const isFile = statsOf(name)?.isFile();
   let head: Uint8Array = new Uint8Array();
@@ -139,11 +144,11 @@ export async function openSources(
   limits: Readonly<Limits>,
   options: SourceOptions = {},
 ): Promise<Source[]> {
-  const name = nameOf(file);
+  const name = pathOf(file);
   if (name !== undefined && statsOf(name)?.isDirectory()) {
     const frames = [];
     for (const path of listFrameFiles(name)) {
-      frames.push(sourceOf(path, await within(path, () => collect(readChunks(path), limits))));
+      frames.push(sourceOf(path, await readWhole(path, limits)));
     }
     return frames;
   }
@@ -152,7 +157,7 @@ export async function openSources(
     throw new InputError('empty-input', 'the input is empty', { file: name });
   }
   if (isBare(source.head)) return [source];
-  return within(name, async () => {
+  return inFile(name, async () => {
     const input = await collect(source.chunks, limits);
     if (options.isTable?.(input)) return [sourceOf(name, input)];
     const faults: Source[] = [];
@@ -174,7 +179,7 @@ export async function openSources(
 }
 
 /** Adds the name of the input to the errors of `work`. */
-export async function within<Result>(
+export async function inFile<Result>(
   file: string | undefined,
   work: () => Result | Promise<Result>,
 ): Promise<Result> {
@@ -182,6 +187,6 @@ export async function within<Result>(
     return await work();
   } catch (error) {
     const namesItsFile = error instanceof ExiguousError && error.code === 'file-error';
-    throw namesItsFile ? error : locate(error, { file: nameOf(file) });
+    throw namesItsFile ? error : locate(error, { file: pathOf(file) });
   }
 }

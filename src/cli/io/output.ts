@@ -14,6 +14,9 @@ export const BINARY_OUTPUT_FLAGS = {
   hex: { help: 'write one line of hex for each stream' },
 } as const satisfies Flags;
 
+/** Small results are gathered into writes of about this length. */
+export const BATCH_LENGTH = 65_536;
+
 /** A command's results, in the form that suits where they go. */
 export class Output {
   /** Bytes of the current stream that are written, and those that wait for a full row of a dump. */
@@ -31,6 +34,17 @@ export class Output {
     if (!this.isTerminal) return this.destination.write(text);
     clearProgress();
     this.destination.write(visible(typeof text === 'string' ? text : Buffer.from(text).toString()));
+  }
+
+  lines(lines: Iterable<string>): void {
+    let batch = '';
+    for (const line of lines) {
+      batch += `${line}\n`;
+      if (batch.length < BATCH_LENGTH) continue;
+      this.text(batch);
+      batch = '';
+    }
+    this.text(batch);
   }
 
   /** Part of a binary stream, which `endStream` closes. */

@@ -14,9 +14,9 @@ import { DEFAULT_VERSION } from '../../senml/rules/base-fields.js';
 import { Selector } from '../../senml/rules/select.js';
 import type { OnWarning } from '../../senml/warnings.js';
 import type { Flags, Invocation } from '../command.js';
-import { withFlagsHint } from '../exi-flags.js';
+import { DEFAULT_TRAILING_BYTES, PROFILE_FLAG, withFlagsHint } from '../exi-flags.js';
 import { UsageError } from '../failure.js';
-import { collect, openSources, within, type Source } from '../io/input.js';
+import { collect, inFile, openSources, type Source } from '../io/input.js';
 
 export const PACK_FLAGS = {
   from: {
@@ -24,7 +24,7 @@ export const PACK_FLAGS = {
     choices: INPUT_FORMATS,
     help: 'the input format, if it is not to be detected',
   },
-  profile: { value: 'NAME', choices: ['lwm2m'], help: 'allow what a profile allows' },
+  ...PROFILE_FLAG,
   select: { value: 'FRAGMENT', help: 'take only some records, such as rec=3-5,10' },
 } as const satisfies Flags;
 
@@ -32,7 +32,7 @@ export type PackInvocation = Invocation<typeof PACK_FLAGS>;
 
 export type OnRecord = (record: SenmlRecord) => void;
 
-export interface Reading extends ReadOptions, DecodeOptions {
+interface ReadPlan extends ReadOptions, DecodeOptions {
   /** Holds the whole pack, within the limit on input size, before any record is passed on. */
   whole?: boolean;
   /** No record may wait for those after it. */
@@ -57,21 +57,19 @@ function jsonProgress(head: Uint8Array): 'first-line' | 'after-pack' | undefined
   return head.length < FIRST_LINE_LENGTH && !text.includes('\n') ? 'first-line' : undefined;
 }
 
-function readOptions({ flags: { profile }, limits }: PackInvocation, reading: Reading) {
-  return { ...reading, trailingBytes: reading.trailingBytes ?? 'zeros', profile, limits };
+function readOptions({ flags: { profile }, limits }: PackInvocation, plan: ReadPlan) {
+  const { trailingBytes = DEFAULT_TRAILING_BYTES } = plan;
+  return { ...plan, trailingBytes, profile, limits };
 }
 
-export async function openPacks(
-  invocation: PackInvocation,
-  reading: Reading,
-): Promise<PackSource[]> {
+export async function openPacks(invocation: PackInvocation, plan: ReadPlan): Promise<PackSource[]> {
   const { file, flags, limits } = invocation;
   const { from, select } = flags;
-  const { whole, stream, resolves, tolerate } = reading;
+  const { whole, stream, resolves, tolerate } = plan;
   const isWhole = (bytes: Uint8Array) => {
     try {
       parse(bytes, {
-        ...readOptions(invocation, reading),
+        ...readOptions(invocation, plan),
         format: from,
         onWarning() {},
         tolerate() {},
@@ -112,13 +110,13 @@ export function nothingSelected(fragment: string): SenmlError {
 export function readSource(
   { name, head, chunks, format }: PackSource,
   invocation: PackInvocation,
-  reading: Reading,
+  plan: ReadPlan,
   onRecord: OnRecord,
 ): Promise<void> {
-  const options = readOptions(invocation, reading);
-  return within(name, async () => {
+  const options = readOptions(invocation, plan);
+  return inFile(name, async () => {
     try {
-      if (reading.whole || format === 'draft-02' || format === 'csv') {
+      if (plan.whole || format === 'draft-02' || format === 'csv') {
         const bytes = await collect(chunks, options.limits);
         for (const record of parse(bytes, { ...options, format })) onRecord(record);
         return;
@@ -164,20 +162,20 @@ function ofOneVersion(onRecord: OnRecord): OnRecord {
 export async function readRecords(
   sources: readonly PackSource[],
   invocation: PackInvocation,
-  reading: Reading,
+  plan: ReadPlan,
   onRecord: OnRecord,
 ): Promise<void> {
   const fragment = invocation.flags.select;
   const selector = fragment === undefined ? undefined : createSelector(fragment, invocation);
   let count = 0;
-  const emit = areSeveral(sources) && !reading.resolves ? ofOneVersion(onRecord) : onRecord;
+  const emit = areSeveral(sources) && !plan.resolves ? ofOneVersion(onRecord) : onRecord;
   const deliver = through(selector, (record) => {
     count++;
     emit(record);
   });
   for (const source of sources) {
     const everyRecord = sources.length > 1 ? createSelector('rec=1-*', invocation) : undefined;
-    await readSource(source, invocation, reading, through(everyRecord, deliver));
+    await readSource(source, invocation, plan, through(everyRecord, deliver));
   }
   const last = selector?.end();
   if (last) emit(last);
@@ -186,7 +184,7 @@ export async function readRecords(
 
 export async function readPack(invocation: PackInvocation, onWarning?: OnWarning): Promise<Pack> {
   const { pack, add } = new PackCollector(Infinity, invocation);
-  const reading = { whole: true, onWarning };
-  await readRecords(await openPacks(invocation, reading), invocation, reading, add);
+  const plan = { whole: true, onWarning };
+  await readRecords(await openPacks(invocation, plan), invocation, plan, add);
   return pack;
 }

@@ -10,11 +10,11 @@ import type { OnWarning, Problem } from '../../senml/warnings.js';
 import { numberFlag, refuseFlags } from '../arguments.js';
 import type { Flags, Invocation } from '../command.js';
 import { ignoreClosedPipe, UsageError } from '../failure.js';
-import { within } from '../io/input.js';
+import { inFile } from '../io/input.js';
 import { createWarner } from '../io/messages.js';
 import { BINARY_OUTPUT_FLAGS, withOutput } from '../io/output.js';
 import { areSeveral, openPacks, PACK_FLAGS, readRecords, type OnRecord } from './read.js';
-import { isBinary, RecordOutput, writePack, type WriteOptions } from './write.js';
+import { isBinary, RecordBatcher, writePack, type WriteOptions } from './write.js';
 
 export const TRANSFER_FLAGS = {
   ...BINARY_OUTPUT_FLAGS,
@@ -51,9 +51,9 @@ interface Stage {
   end(): void;
 }
 
-function resolveOptions({ flags, limits }: TransferInvocation, onWarning: OnWarning) {
+function ruleOptions({ flags, limits }: TransferInvocation, onWarning: OnWarning) {
   const clock = flags.stream ? undefined : Date.now() / 1000;
-  const now = flags.now === undefined ? clock : numberFlag('now', flags.now);
+  const now = numberFlag('now', flags.now) ?? clock;
   return { now, primaryUnits: flags['primary-units'], profile: flags.profile, limits, onWarning };
 }
 
@@ -103,38 +103,39 @@ export async function conversion(
 export function transfer(invocation: TransferInvocation, job: Job): Promise<void> {
   const { flags, file } = invocation;
   const { format } = job.options;
+  const isTable = isTableFormat(format);
+  const resolves = job.resolves || isTable;
   if (!isBinary(format)) refuseFlags(flags, ['hex'], `needs exi or cbor as output, not ${format}`);
-  if (!job.resolves && !isTableFormat(format)) {
+  if (!resolves) {
     refuseFlags(flags, Object.keys(RESOLVE_FLAGS), 'needs ndjson, csv or influx as output');
   }
   const onWarning = createWarner();
-  const settings = resolveOptions(invocation, onWarning);
+  const settings = ruleOptions(invocation, onWarning);
   // Sorting and compacting need every record, and so do the shortest forms of EXI and CBOR.
   const whole = !flags.stream && (job.resolves || job.transform !== undefined || isBinary(format));
   return withOutput(flags, async (output) => {
-    const resolves = job.resolves || isTableFormat(format);
-    const reading = { ...job.coding, whole, stream: flags.stream, resolves, onWarning };
-    const packs = await openPacks(invocation, reading);
+    const plan = { ...job.coding, whole, stream: flags.stream, resolves, onWarning };
+    const packs = await openPacks(invocation, plan);
     // Packs of different versions can be resolved together, but do not make one valid pack.
     const joined = resolves && areSeveral(packs);
     const rules = { ...settings, joined };
     const options = { ...rules, ...job.options };
     const { pack, add } = new PackCollector(Infinity, invocation);
-    const records = whole ? undefined : new RecordOutput(output, options);
+    const records = whole ? undefined : new RecordBatcher(output, options);
     const stage = createStage(job, rules, (record) =>
       records ? records.write(record) : add(record),
     );
     try {
-      await readRecords(packs, invocation, reading, stage.add);
+      await readRecords(packs, invocation, plan, stage.add);
     } catch (error) {
       // The whole records of a stream that is cut off are still of use.
-      if (flags.stream || isTableFormat(format)) await ignoreClosedPipe(() => records?.flush());
+      if (flags.stream || isTable) await ignoreClosedPipe(() => records?.flush());
       throw error;
     }
-    await within(file, () => {
+    await inFile(file, () => {
       stage.end();
       if (records) return records.end();
-      if (job.resolves && !isTableFormat(format)) pack.sort((a, b) => (a.t ?? 0) - (b.t ?? 0));
+      if (job.resolves && !isTable) pack.sort((a, b) => (a.t ?? 0) - (b.t ?? 0));
       writePack(output, job.transform?.(pack) ?? pack, options);
     });
   });

@@ -6,7 +6,7 @@ import { createRecordWriter } from '../../senml/formats/streams.js';
 import type { RecordWriter } from '../../senml/formats/writer.js';
 import type { Pack, SenmlRecord } from '../../senml/record.js';
 import type { Flags } from '../command.js';
-import type { Output } from '../io/output.js';
+import { BATCH_LENGTH, type Output } from '../io/output.js';
 
 export const TO_FLAG = {
   to: {
@@ -22,7 +22,6 @@ export type WriteOptions = SerializeOptions & { format: Target };
 
 /** Output waits this long for more, so that a small pack that turns out bad prints nothing. */
 const HOLD_MILLISECONDS = 50;
-const BATCH_LENGTH = 65_536;
 
 export function isBinary(format: Target): boolean {
   return format === 'cbor' || format === 'exi';
@@ -35,7 +34,7 @@ export function writePack(output: Output, pack: Pack, options: WriteOptions): vo
 }
 
 /** Writes records as they come, in batches. */
-export class RecordOutput {
+export class RecordBatcher {
   private readonly writer: RecordWriter;
   private readonly isBinary: boolean;
   private held: Uint8Array[] = [];

@@ -6,21 +6,15 @@ import { faultOf } from '../../exi/decoder/trial.js';
 import { resolveOptions } from '../../exi/options.js';
 import { chooseSchema, type NamedSchema } from '../../inspect/choose-schema.js';
 import type { Invocation } from '../command.js';
-import {
-  exiOptions,
-  withFlagsHint,
-  type EXI_FLAGS,
-  type SCHEMAS_FLAGS,
-  type TRAILING_FLAG,
-} from '../exi-flags.js';
+import { withFlagsHint, type DecodingFlags } from '../exi-flags.js';
 import { ignoreClosedPipe, STANDARD_INPUT } from '../failure.js';
-import { collect, openSources, within, type Chunks, type Source } from '../io/input.js';
+import { collect, inFile, openSources, type Chunks, type Source } from '../io/input.js';
 import { createWarner, say } from '../io/messages.js';
 import type { Output } from '../io/output.js';
-import { openSchemas } from './options.js';
+import { decodingOf } from './options.js';
 
 /** Writes one message, which has `chunks` as its bytes. */
-export type Writer = (chunks: Chunks, options: DecodeOptions, output: Output) => Promise<void>;
+type Writer = (chunks: Chunks, options: DecodeOptions, output: Output) => Promise<void>;
 
 /** EXI expands many times over, so it is fed in small slices to keep the held text small. */
 const SLICE_LENGTH = 8192;
@@ -70,46 +64,39 @@ export function jsonWriter(indent: number): Writer {
 
 /** Writes each message of the input. One that is bad does not cost those after it. */
 export async function decodeDocuments(
-  invocation: Invocation<typeof EXI_FLAGS & typeof SCHEMAS_FLAGS & typeof TRAILING_FLAG>,
+  invocation: Invocation<DecodingFlags>,
   write: Writer,
   output: Output,
 ): Promise<void> {
-  const { file, flags, limits } = invocation;
-  const common = {
-    ...exiOptions(flags),
-    trailingBytes: flags['trailing-bytes'] ?? 'zeros',
-    limits,
-  };
-  const schemas = await openSchemas(invocation);
+  const { file, limits } = invocation;
+  const { options, schemas } = await decodingOf(invocation);
   const candidates: Partial<NamedSchema>[] = schemas.length > 0 ? schemas : [{}];
-  // Bad options are reported before any input is waited for.
-  resolveOptions({ ...common, schema: candidates[0].schema });
   const warn = createWarner();
 
   async function decodeOne({ name, head, chunks }: Source): Promise<void> {
     let { schema } = candidates[0];
     if (schemas.length > 1) {
       const bytes = await collect(chunks, limits);
-      const chosen = chooseSchema(bytes, schemas, common);
+      const chosen = chooseSchema(bytes, schemas, options);
       if (chosen) say(`exi: ${name ?? STANDARD_INPUT} is read with ${chosen.name}`);
       [schema, chunks] = [chosen?.schema, [bytes]];
     }
     const onInvalidCharacter = (error: XmlError) =>
       warn({ ...error, file: name, message: `${error.reason}, so a stand-in is shown` });
     try {
-      await write(chunks, { ...common, schema, onInvalidCharacter }, output);
+      await write(chunks, { ...options, schema, onInvalidCharacter }, output);
     } catch (error) {
-      throw withFlagsHint(error, head, { ...common, schema });
+      throw withFlagsHint(error, head, { ...options, schema });
     }
   }
 
   const isWhole = (bytes: Uint8Array) =>
-    candidates.some(({ schema }) => !faultOf(bytes, { ...common, schema }));
+    candidates.some(({ schema }) => !faultOf(bytes, { ...options, schema }));
   const sources = await openSources(file, limits, { isWhole });
   let failures = 0;
   const decodeAll = async () => {
     for (const source of sources) {
-      await within(source.name, () => decodeOne(source)).catch((error) => {
+      await inFile(source.name, () => decodeOne(source)).catch((error) => {
         const isOfInput = error instanceof ExiguousError && error.code !== 'file-error';
         if (sources.length === 1 || !isOfInput) throw error;
         say(`exi: ${error.message}`);

@@ -4,13 +4,19 @@ import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { quote, SchemaError } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
-import type { ExiOptions } from '../../exi/options.js';
+import { resolveOptions, type DecodeOptions, type ExiOptions } from '../../exi/options.js';
 import { SAVED_SCHEMA_FORMAT, type Schema } from '../../exi/schema.js';
 import type { NamedSchema } from '../../inspect/choose-schema.js';
 import type { Invocation } from '../command.js';
-import { exiOptions, type EXI_FLAGS, type SCHEMA_FLAGS, type SCHEMAS_FLAGS } from '../exi-flags.js';
+import {
+  DEFAULT_TRAILING_BYTES,
+  exiOptions,
+  type DecodingFlags,
+  type EXI_FLAGS,
+  type SCHEMA_FLAGS,
+} from '../exi-flags.js';
 import { fileError, UsageError } from '../failure.js';
-import { collect, readChunks, readNamedFiles, statsOf, within } from '../io/input.js';
+import { readNamedFiles, readWhole, statsOf } from '../io/input.js';
 
 /** The files within a folder and its folders, but for hidden ones and installed packages. */
 function* filesIn(folder: string): Generator<string> {
@@ -30,7 +36,7 @@ async function schemaFiles(path: string, limits: Readonly<Limits>): Promise<stri
   const compiled = [];
   try {
     for (const file of filesIn(path)) {
-      const bytes = await within(file, () => collect(readChunks(file), limits));
+      const bytes = await readWhole(file, limits);
       if (/xsd$/i.test(file)) sources.set(file, bytes);
       else if (Buffer.from(bytes).includes(`"${SAVED_SCHEMA_FORMAT}"`)) compiled.push(file);
     }
@@ -58,18 +64,22 @@ export async function openSchema(
   return loadSchema(path, { imports: await readNamedFiles('import', imports, limits), limits });
 }
 
-/** Every schema that the `--schema` flags name, by its path. */
-export async function openSchemas({
+/** The options for decoding any XML, and every schema that the `--schema` flags name, by its path. */
+export async function decodingOf({
   flags,
   limits,
-}: Invocation<typeof SCHEMAS_FLAGS>): Promise<NamedSchema[]> {
+}: Invocation<DecodingFlags>): Promise<{ options: DecodeOptions; schemas: NamedSchema[] }> {
+  const trailingBytes = flags['trailing-bytes'] ?? DEFAULT_TRAILING_BYTES;
+  const options = { ...exiOptions(flags), trailingBytes, limits };
   const names = [];
   for (const path of flags.schema ?? []) names.push(...(await schemaFiles(path, limits)));
   const schemas = [];
   for (const name of new Set(names)) {
     schemas.push({ name, schema: await openSchema(name, flags.import, limits) });
   }
-  return schemas;
+  // Bad options are reported before any input is waited for.
+  resolveOptions({ ...options, schema: schemas.at(0)?.schema });
+  return { options, schemas };
 }
 
 /** The options for any XML, with the one schema loaded. */
