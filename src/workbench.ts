@@ -91,12 +91,19 @@ export function formatOf(input: string | Uint8Array) {
   return detectPasted(input) ?? detectFormat(input);
 }
 
+/**
+ * What bytes are meant as, by the first. Unlike `formatOf`, it takes a broken header for EXI, and
+ * refuses nothing. Text starts with ASCII or a byte order mark.
+ */
+export function kindOf([first]: Uint8Array): 'exi' | 'cbor' | 'text' {
+  if ((first > 0x80 && first < 0xa0) || first === 0xd9) return 'cbor';
+  return first === COOKIE[0] || (first >= 0x80 && first < 0xef) ? 'exi' : 'text';
+}
+
 /** Whether what a stream is compared with is a pack or document, and not another stream, however broken. */
 export function isIntent(model: Inspected, input: Uint8Array): boolean {
-  const [first] = input;
-  const isCborArray = (first > 0x80 && first < 0xa0) || first === 0xd9;
-  if (first >= 0x80 && first < 0xef) return isCborArray && isSenml(model);
-  return first !== COOKIE[0];
+  const kind = kindOf(input);
+  return kind === 'text' || (kind === 'cbor' && isSenml(model));
 }
 
 /** Encodes the pack, document or JSON object that a stream was meant to be, in the form that the stream has. */
@@ -122,6 +129,11 @@ export function encodeLike(
     const lenient = { ...form, strict: false };
     return readWith(write(lenient), lenient);
   }
+}
+
+/** The `path` of the fields of a record, which counts from 0, or of one of its labels. */
+export function recordPath(index: number, label?: string): string {
+  return `/sensml/senml${index > 0 ? `[${index + 1}]` : ''}${label ? `/@${label}` : ''}`;
 }
 
 interface Resolved {
@@ -166,17 +178,16 @@ function packDifference(left: Inspected, right: Inspected): ContentDifference | 
   if (!one && !other) return undefined;
   const labels = one && other ? Object.keys({ ...one.record, ...other.record }) : [];
   const label = labels.find((each) => one!.record[each] !== other!.record[each]);
-  const pathOf = ({ index }: Resolved, name?: string) =>
-    `/sensml/senml${index > 0 ? `[${index + 1}]` : ''}${name ? `/@${name}` : ''}`;
-  const path = pathOf((one ?? other)!, label);
-  if (label && [path, pathOf(one!, `b${label}`)].includes(literal.path)) return literal;
+  const path = recordPath((one ?? other)!.index, label);
+  if (label && [path, recordPath(one!.index, `b${label}`)].includes(literal.path)) return literal;
   const statement = ({ inspection }: Inspected, own: Resolved | undefined) => {
     if (!own) return { says: 'no such record' };
     const value = label ? own.record[label] : own.record;
     return {
       says: value === undefined ? `no ${label}` : `${JSON.stringify(value)} when resolved`,
       field:
-        fieldAt(inspection, pathOf(own, label), 'AT') ?? fieldAt(inspection, pathOf(own), 'SE'),
+        fieldAt(inspection, recordPath(own.index, label), 'AT') ??
+        fieldAt(inspection, recordPath(own.index), 'SE'),
     };
   };
   return { path, left: statement(left, one), right: statement(right, other) };

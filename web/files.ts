@@ -1,9 +1,12 @@
 /** Files and folders that are dropped or opened. */
 
-import { ExiguousError } from '../src/common/errors.js';
 import { hexdump, toHex } from '../src/common/bytes.js';
+import { sum } from '../src/common/collections.js';
+import { ExiguousError } from '../src/common/errors.js';
 import { DEFAULT_LIMITS } from '../src/common/limits.js';
+import { fromCodeUnits } from '../src/common/text-encodings.js';
 import { checkInputSize, decodeText } from '../src/common/text.js';
+import { kindOf } from '../src/workbench.js';
 import type { Content, NamedContent } from './messages.js';
 
 /** A text box with more than this makes the page slow. */
@@ -50,9 +53,9 @@ export async function droppedFiles({ items }: DataTransfer): Promise<PickedFile[
   return files;
 }
 
-/** EXI, CBOR and V2GTP start with these; text starts with ASCII or a byte order mark. */
-function isBinary([first]: Uint8Array): boolean {
-  return first === 0x01 || first === 0x24 || (first >= 0x80 && first < 0xef);
+/** EXI, CBOR, or V2GTP, which starts with its version. */
+function isBinary(bytes: Uint8Array): boolean {
+  return bytes[0] === 0x01 || kindOf(bytes) !== 'text';
 }
 
 /** Text, if a text box can show it. */
@@ -75,7 +78,7 @@ async function bytesOf(file: Blob): Promise<Uint8Array> {
 async function isSchema({ file }: PickedFile): Promise<boolean> {
   const head = await bytesOf(file.slice(0, SNIFF_BYTES));
   // Without its zero bytes, UTF-16 can be searched as well.
-  const text = String.fromCharCode(...head).replaceAll('\0', '');
+  const text = fromCodeUnits(head).replaceAll('\0', '');
   return !isBinary(head) && (/\.xsd$/i.test(file.name) || SCHEMA_START.test(text));
 }
 
@@ -105,10 +108,7 @@ export async function loadFiles(picked: PickedFile[]) {
   );
   const all = [...schemas, ...inputs];
   if (all.length === 0) throw new Error('the folder is empty');
-  checkInputSize(
-    all.reduce((sum, { file }) => sum + file.size, 0),
-    DEFAULT_LIMITS,
-  );
+  checkInputSize(sum(all.map(({ file }) => file.size)), DEFAULT_LIMITS);
   const load = async ({ path, file }: PickedFile) => ({
     name: path,
     content: editable(await bytesOf(file)),

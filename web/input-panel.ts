@@ -22,7 +22,7 @@ export const FIRST_SHOWN: Work = {
   input: EXAMPLES.find(({ isFirstShown }) => isFirstShown)!.text,
 };
 
-export interface InputListener {
+interface InputListener {
   /** What is shown is out of date; `onChange` or `onFailure` follows. */
   onStale(): void;
   onChange(work: Work): void;

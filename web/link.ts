@@ -3,6 +3,8 @@
 import { deflateRaw } from 'pako';
 import { fromBase64, toBase64, toBase64Url } from '../src/common/base64.js';
 import { concatBytes } from '../src/common/bytes.js';
+import { sum } from '../src/common/collections.js';
+import { utf8 } from '../src/common/text-encodings.js';
 import { createInflater } from '../src/exi/compression/inflater.js';
 import type { Content, Work } from './messages.js';
 
@@ -12,15 +14,17 @@ const PREFIX = '#v1=';
 const MAX_FRAGMENT = 1_000_000;
 const MAX_JSON = 8_000_000;
 
+function contentsOf({ input, other = '', pastedSchema, schemaFiles }: Work): Content[] {
+  return [input, other, pastedSchema, ...schemaFiles.map(({ content }) => content)];
+}
+
 function fragmentOf(work: Work): string | undefined {
-  const { input, other = '', pastedSchema, schemaFiles } = work;
-  const contents = [input, other, pastedSchema, ...schemaFiles.map(({ content }) => content)];
   // Deflating more would hold the page up.
-  if (contents.reduce((sum, { length }) => sum + length, 0) > MAX_JSON / 4) return undefined;
+  if (sum(contentsOf(work).map(({ length }) => length)) > MAX_JSON / 4) return undefined;
   const json = JSON.stringify(work, (_, value) =>
     value instanceof Uint8Array ? { base64: toBase64(value) } : value,
   );
-  const bytes = new TextEncoder().encode(json);
+  const bytes = utf8(json);
   const fragment = PREFIX + toBase64Url(deflateRaw(bytes));
   return fragment.length > MAX_FRAGMENT || bytes.length > MAX_JSON ? undefined : fragment;
 }
@@ -52,20 +56,12 @@ function isContent(value: unknown): value is Content {
   return typeof value === 'string' || value instanceof Uint8Array;
 }
 
-function isWork({
-  input,
-  other = '',
-  pastedSchema,
-  schemaFiles,
-  settings,
-  message,
-  preferred = '',
-}: Work) {
+function isWork(work: Work): boolean {
+  const { schemaFiles, settings, message, preferred = '' } = work;
+  const texts = [preferred, ...Object.values(settings), ...schemaFiles.map(({ name }) => name)];
   return (
-    [input, other, pastedSchema, ...schemaFiles.map(({ content }) => content)].every(isContent) &&
-    [preferred, ...Object.values(settings), ...schemaFiles.map(({ name }) => name)].every(
-      (each) => typeof each === 'string',
-    ) &&
+    contentsOf(work).every(isContent) &&
+    texts.every((each) => typeof each === 'string') &&
     Number.isInteger(message) &&
     message >= 0
   );

@@ -1,11 +1,23 @@
 /** What passes between the page and its workers. Replies stay small, whatever the input's size. */
 
+import { sniffEncoding, utf8 } from '../src/common/text-encodings.js';
 import type { FieldCategory } from '../src/exi/trace.js';
 import type { Comparison } from '../src/inspect/difference.js';
 import type { Field, InspectedEvent } from '../src/inspect/inspection.js';
 import type { SizeOptions } from '../src/senml/size/target.js';
 
 export type Content = string | Uint8Array;
+
+export function toBytes(content: Content): Uint8Array {
+  return typeof content === 'string' ? utf8(content) : content;
+}
+
+/** For searching and showing, so bytes that are no text do no harm. */
+export function textOf(content: Content): string {
+  return typeof content === 'string'
+    ? content
+    : new TextDecoder(sniffEncoding(content)?.encoding).decode(content);
+}
 
 /** The input, and what it is compared with. */
 export type Side = 'input' | 'other';
@@ -79,7 +91,7 @@ export interface Readings {
   omitted: number;
 }
 
-export type Shade = FieldCategory | 'undecoded';
+type Shade = FieldCategory | 'undecoded';
 
 /** A field, or the undecoded rest, with its text shortened. */
 export interface ShownField extends Omit<Field, 'category'> {

@@ -1,3 +1,4 @@
+import { sum } from '../src/common/collections.js';
 import { byId, formatCount } from './dom.js';
 import { MAX_EDITABLE } from './files.js';
 import type { Content } from './messages.js';
@@ -52,7 +53,7 @@ export class TextBox {
   goTo(line: number, column: number): void {
     const { area } = this;
     const before = area.value.split('\n', line - 1);
-    const offset = before.reduce((sum, text) => sum + text.length + 1, column - 1);
+    const offset = sum(before.map((text) => text.length + 1)) + column - 1;
     area.closest('details')?.setAttribute('open', '');
     // Focusing scrolls to a caret, though not to a selection.
     area.setSelectionRange(offset, offset);

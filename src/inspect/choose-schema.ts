@@ -2,8 +2,12 @@
 
 import { ExiError, InputError, type ExiguousError } from '../common/errors.js';
 import { checkExiInput } from '../common/text.js';
-import { describeChanges, faultOf, possibleChanges } from '../exi/decoder/trial.js';
-import type { OptionChanges } from '../exi/decoder/trial.js';
+import {
+  describeChanges,
+  faultOf,
+  possibleChanges,
+  type OptionChanges,
+} from '../exi/decoder/trial.js';
 import { XSI_NAMESPACE } from '../exi/events.js';
 import type { Name } from '../exi/grammar/names.js';
 import { Terminal, type Production, type State } from '../exi/grammar/state.js';
@@ -11,7 +15,7 @@ import { resolveOptions, type DecodeOptions, type Settings } from '../exi/option
 import type { Schema } from '../exi/schema.js';
 import type { Trace } from '../exi/trace.js';
 import { inspectStream } from './inspect-stream.js';
-import { printable } from './wording.js';
+import { oneLine } from './wording.js';
 
 export interface NamedSchema {
   name: string;
@@ -131,7 +135,7 @@ export function matchSchemas(
     if (readings.length === 1) return { fits: distinct };
     const names = readings.map(({ candidate, root }) => `${candidate.name} (as ${root})`);
     const reason = `several schemas fit, so it is ambiguous: ${names.join(', ')}`;
-    return { fits: distinct, error: new ExiError('ambiguous-schema', printable(reason, Infinity)) };
+    return { fits: distinct, error: new ExiError('ambiguous-schema', oneLine(reason)) };
   }
 
   const lead =
@@ -141,14 +145,14 @@ export function matchSchemas(
       ({ schema }) => !trySchema(stream, { ...options, ...changes, schema }).fault,
     );
     if (!closest) continue;
-    const reason = `${describeChanges(lead, changes)} under ${printable(closest.name, Infinity)}`;
+    const reason = `${describeChanges(lead, changes)} under ${oneLine(closest.name)}`;
     return { fits, closest, decodesWith: changes, error: new ExiError('no-schema-fits', reason) };
   }
   const { candidate: closest, fault } = trials.reduce((best, each) =>
     reachOf(each.fault!) > reachOf(best.fault!) ? each : best,
   );
   const cause = fault!.reason.replace(/; if .*/, '');
-  const reason = `${lead}; it reads furthest under ${printable(closest.name, Infinity)}, but ${cause}`;
+  const reason = `${lead}; it reads furthest under ${oneLine(closest.name)}, but ${cause}`;
   return { fits, closest, error: new ExiError('no-schema-fits', reason, fault) };
 }
 

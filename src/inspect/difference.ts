@@ -16,7 +16,7 @@ import {
   type InspectedEvent,
   type Inspection,
 } from './inspection.js';
-import { describeEvent, describeValue, printable } from './wording.js';
+import { describeEvent, describeValue, oneLine } from './wording.js';
 
 export interface Difference {
   /** The first bit that differs; or the start of the fields, if only their meaning does. */
@@ -198,6 +198,6 @@ export function describeVerdict({ verdict, content }: Comparison, left: number, 
   if (verdict === 'same-content') {
     return `The streams have the same content, in another legal form (${sizes}).`;
   }
-  const cause = content ? `first in ${printable(content.path, 200)}` : 'since not both decode';
+  const cause = content ? `first in ${oneLine(content.path, 200)}` : 'since not both decode';
   return `The streams have different content (${sizes}), ${cause}.`;
 }

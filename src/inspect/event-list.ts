@@ -1,3 +1,4 @@
+import { cached } from '../common/collections.js';
 import { XSI_NAMESPACE } from '../exi/events.js';
 import { describeProduction } from '../exi/grammar/describe.js';
 import type { Name } from '../exi/grammar/names.js';
@@ -74,9 +75,7 @@ export class EventList {
 
   defer(channel: Name): void {
     delete this.events[this.current!].value;
-    const waiting = this.channels.get(channel);
-    if (waiting) waiting.events.push(this.current!);
-    else this.channels.set(channel, { events: [this.current!], next: 0 });
+    cached(this.channels, channel, () => ({ events: [], next: 0 })).events.push(this.current!);
   }
 
   resume(channel: Name): void {

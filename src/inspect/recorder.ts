@@ -1,5 +1,5 @@
 import { counted } from '../common/errors.js';
-import { OutputMeter, type Limits } from '../common/limits.js';
+import { OBJECT_SIZE, OutputMeter, type Limits } from '../common/limits.js';
 import type { Name } from '../exi/grammar/names.js';
 import type { Production, State } from '../exi/grammar/state.js';
 import type { Cursor, FieldCategory, Trace } from '../exi/trace.js';
@@ -18,9 +18,8 @@ import { describeCode, describeOption, plainNumber } from './wording.js';
 const SIGNED_KINDS = ['integer', 'mantissa', 'exponent'];
 /** Listing more would make inspecting a stream with many names quadratic. */
 const MAX_ALTERNATIVES = 64;
-/** About the bytes that a field or an event takes, and a string apart from its characters. */
+/** About the bytes that a field or an event takes. */
 const ITEM_SIZE = 160;
-const STRING_SIZE = 32;
 
 /** Turns what a decoder reports into fields. */
 export class Recorder implements Trace {
@@ -31,7 +30,7 @@ export class Recorder implements Trace {
   /** A few bytes can hold any number of fields that take no bits. */
   private readonly empty: OutputMeter;
   private readonly charge = (text?: string) =>
-    this.held.hold(text === undefined ? ITEM_SIZE : STRING_SIZE + text.length);
+    this.held.hold(text === undefined ? ITEM_SIZE : OBJECT_SIZE + text.length);
   /** Of the options document at first, and then of the body. */
   private list = new EventList(this.charge);
   private isInHeader = true;

@@ -11,6 +11,11 @@ export function describeOffset({ byte, bit }: Pick<Span, 'byte' | 'bit'>): strin
   return `0x${byte.toString(16).padStart(2, '0')}${bit === 0 ? '' : `.${bit}`}`;
 }
 
+/** Binary digits, with a space after each eight. */
+export function inOctets(bits: string): string {
+  return bits.replace(/.{8}(?=.)/g, '$& ');
+}
+
 /** The local name, after the prefix that everyone gives its namespace, if there is one. */
 export function attributeName({ uri, name }: InspectedEvent): string | undefined {
   if (uri === XSI_NAMESPACE) return `xsi:${name}`;
@@ -98,8 +103,8 @@ export function describeOptions(options: NonNullable<Inspection['options']>): st
   ].join(', ');
 }
 
-/** Shortens text, and writes line ends and the characters that do not print as escapes. */
-export function printable(text: string, maxLength: number): string {
+/** Text for one cell or line. Unlike `visible`, it also escapes line ends, tabs and what has no width. */
+export function oneLine(text: string, maxLength = Infinity): string {
   const shown = text.length > maxLength ? `${text.slice(0, maxLength - 3)}...` : text;
   return shown.replace(/[\p{Cc}\p{Cf}\p{Cs}\u2028\u2029]/gu, (character) => {
     const code = character.codePointAt(0)!.toString(16);

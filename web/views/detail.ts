@@ -1,16 +1,16 @@
 /** What stands around the hexdump: the totals above it, and the selected fields below. */
 
+import { sum } from '../../src/common/collections.js';
 import { counted } from '../../src/common/errors.js';
-import { describeOffset } from '../../src/inspect/wording.js';
+import { describeOffset, inOctets } from '../../src/inspect/wording.js';
 import { element, formatCount, type FindPart } from '../dom.js';
 import type { ShownField, StreamView } from '../messages.js';
 
 const MAX_ROWS = 5;
 
 function bitsCell({ bits, length }: ShownField): (Node | string)[] {
-  const spaced = (digits: string) => digits.replace(/.{8}(?=.)/g, '$& ');
-  if (bits.length === length && length > 0) return [spaced(bits)];
-  return [bits && `${spaced(bits.slice(0, 16))}… `, element('em', '', counted(length, 'bit'))];
+  if (bits.length === length && length > 0) return [inOctets(bits)];
+  return [bits && `${inOctets(bits.slice(0, 16))}… `, element('em', '', counted(length, 'bit'))];
 }
 
 function fieldRow(field: ShownField, isSelected: boolean): HTMLElement {
@@ -55,7 +55,7 @@ export function announce(part: FindPart, field: ShownField): void {
 /** Where the bits went. It is also the key to the hexdump's colours. */
 export function showTotals(part: FindPart, totals: StreamView['totals']): void {
   const entries = Object.entries(totals);
-  const all = entries.reduce((sum, [, bits]) => sum + bits, 0) || 1;
+  const all = sum(Object.values(totals)) || 1;
   const shares = entries.flatMap(([shade, bits]) => {
     const share = element('span', shade);
     share.style.flexGrow = String(bits);

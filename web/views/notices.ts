@@ -3,7 +3,7 @@
 import { button, byId, element, formatCount, reveal } from '../dom.js';
 import type { Analysis, Notice } from '../messages.js';
 
-export interface NoticeActions {
+interface NoticeActions {
   goTo(notice: Notice): void;
   apply(remedy: NonNullable<Notice['remedies']>[number]): void;
 }

@@ -46,18 +46,13 @@ export class StreamPanel {
     this.hexPane = this.part('hexdump');
     this.documentPane = this.part('document');
     for (const pane of [this.hexPane, this.documentPane]) {
-      const act = (action: (place: number) => void) => (event: Event) => {
-        const place = (event.target as Element).closest<HTMLElement>('[data-field]')?.dataset.field;
-        if (place !== undefined) action(Number(place));
-      };
-      pane.addEventListener(
-        'click',
-        act((place) => this.select(place)),
-      );
-      pane.addEventListener(
-        'pointerover',
-        act((place) => this.point(place, pane)),
-      );
+      const onField = (type: string, action: (place: number) => void) =>
+        pane.addEventListener(type, ({ target }) => {
+          const place = (target as Element).closest<HTMLElement>('[data-field]')?.dataset.field;
+          if (place !== undefined) action(Number(place));
+        });
+      onField('click', (place) => this.select(place));
+      onField('pointerover', (place) => this.point(place, pane));
       pane.addEventListener('keydown', (event) => this.onKey(event, pane));
     }
     this.hexPane.parentElement!.addEventListener('pointerleave', () => this.point(this.selected));
@@ -105,12 +100,8 @@ export class StreamPanel {
   }
 
   private selectField(index: number): void {
-    this.select(
-      Math.max(
-        0,
-        this.page.fields.findIndex((field) => field.index === index),
-      ),
-    );
+    const place = this.page.fields.findIndex((field) => field.index === index);
+    this.select(Math.max(0, place));
   }
 
   private select(place: number): void {
@@ -138,11 +129,8 @@ export class StreamPanel {
     this.lit = [...places.flatMap((at) => this.pieces[at]), ...(node ? [node] : [])];
     for (const each of this.lit) each.classList.add('lit');
     for (const piece of this.pieces[place]) piece.classList.add('selected');
-    showDetail(
-      this.part,
-      fields[place],
-      places.map((at) => fields[at]),
-    );
+    const members = places.map((at) => fields[at]);
+    showDetail(this.part, fields[place], members);
   }
 
   private onKey(event: KeyboardEvent, pane: HTMLElement): void {

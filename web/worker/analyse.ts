@@ -4,7 +4,7 @@ import { counted, ExiguousError } from '../../src/common/errors.js';
 import { toHex } from '../../src/common/bytes.js';
 import { readMessages, type Message } from '../../src/common/messages.js';
 import { describeVerdict, formOf } from '../../src/inspect/difference.js';
-import { describeOffset, printable } from '../../src/inspect/wording.js';
+import { describeOffset, oneLine } from '../../src/inspect/wording.js';
 import { detectPasted } from '../../src/senml/formats/detect.js';
 import { parse } from '../../src/senml/formats/parse.js';
 import { serialize } from '../../src/senml/formats/serialize.js';
@@ -14,6 +14,7 @@ import { compact } from '../../src/senml/size/compact.js';
 import { compare, encodeLike, isIntent, type Reading } from '../../src/workbench.js';
 import {
   NOTHING,
+  toBytes,
   type Analysis,
   type Box,
   type Compacted,
@@ -31,7 +32,7 @@ import { outputsOf } from './outputs.js';
 import { viewOf } from './pages.js';
 import { readingsOf } from './readings.js';
 import { setupOf, type SchemaShelf, type Setup } from './setup.js';
-import { readStream, senmlOptionsOf, Source, toBytes } from './source.js';
+import { readStream, senmlOptionsOf, Source } from './source.js';
 
 const MAX_NOTICES = 8;
 const MAX_MESSAGES = 2000;
@@ -74,7 +75,7 @@ function titleOf({ pack, reading }: Source): string {
   if (pack) return counted(pack.length, 'record');
   const starts = reading?.inspection.events.filter(({ type }) => type === 'SE') ?? [];
   const body = starts.findIndex(({ depth, name }) => depth === 1 && name === 'Body');
-  return printable(starts.at(body + 1)?.name ?? '', 80);
+  return oneLine(starts.at(body + 1)?.name ?? '', 80);
 }
 
 /** What a text box holds, as messages. */
@@ -142,7 +143,7 @@ export class Session {
       payloadType === undefined ? '' : `, in a V2GTP frame of type 0x${payloadType.toString(16)}`;
     return {
       ...analysis,
-      summary: printable(summaryOf(source, setup) + frame, 200),
+      summary: oneLine(summaryOf(source, setup) + frame, 200),
       schemaName: reading?.schemaName,
       omittedNotices: ordered.length - listed.length,
       messages: (this.rows ??=
@@ -240,7 +241,7 @@ export class Session {
       lines.push(notes.filter(Boolean).join(' '));
       const text = describeVerdict(comparison, left.stream.length, right.stream.length);
       return {
-        verdict: { kind: verdict, text, lines: lines.map((line) => printable(line, 400)) },
+        verdict: { kind: verdict, text, lines: lines.map((line) => oneLine(line, 400)) },
         stream: viewOf(left, said?.left.field ?? difference?.index),
         otherStream: viewOf(right, said?.right.field ?? difference?.index),
       };

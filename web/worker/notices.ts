@@ -2,13 +2,12 @@
 
 import { describePosition, type ExiguousError } from '../../src/common/errors.js';
 import { toHex } from '../../src/common/bytes.js';
-import { sniffEncoding } from '../../src/common/text-encodings.js';
 import type { OptionChanges } from '../../src/exi/decoder/trial.js';
 import type { Inspection } from '../../src/inspect/inspection.js';
-import { describeOffset, printable } from '../../src/inspect/wording.js';
+import { describeOffset, oneLine } from '../../src/inspect/wording.js';
 import type { Problem } from '../../src/senml/warnings.js';
-import type { Reading } from '../../src/workbench.js';
-import type { Box, Content, Notice } from '../messages.js';
+import { recordPath, type Reading } from '../../src/workbench.js';
+import { textOf, type Box, type Content, type Notice } from '../messages.js';
 import { firstTarget, targetOf } from './pages.js';
 
 const CONTEXT_CHARACTERS = 28;
@@ -40,17 +39,10 @@ export function inPageTerms(message: string): string {
   );
 }
 
-/** For searching and showing, so bytes that are no text do no harm. */
-export function textOf(content: Content): string {
-  return typeof content === 'string'
-    ? content
-    : new TextDecoder(sniffEncoding(content)?.encoding).decode(content);
-}
-
 function textExcerpt(text: string, line: number, column: number): Notice['excerpt'] {
   const row = (text.split(/\r\n?|\n/, line)[line - 1] ?? '').replaceAll('\t', ' ');
   const at = column - 1;
-  const part = (from: number, to: number) => printable(row.slice(Math.max(from, 0), to), Infinity);
+  const part = (from: number, to: number) => oneLine(row.slice(Math.max(from, 0), to));
   return {
     before: part(at - CONTEXT_CHARACTERS, at).trimStart(),
     at: part(at, at + 1) || ' ',
@@ -123,10 +115,10 @@ export function noticeOfProblem(problem: Problem, inspection: Inspection | undef
   const message = inPageTerms(place ? `${problem.message} (${place})` : problem.message);
   const notice = { severity, message };
   if (!inspection || record === undefined) return notice;
-  const element = record === 0 ? '/sensml/senml' : `/sensml/senml[${record + 1}]`;
   const { fields } = inspection;
-  let index = fields.findIndex(({ path }) => path === `${element}/@${label}`);
-  if (index < 0) index = fields.findIndex(({ path }) => path === element);
+  const indexOf = (wanted: string) => fields.findIndex(({ path }) => path === wanted);
+  let index = label ? indexOf(recordPath(record, label)) : -1;
+  if (index < 0) index = indexOf(recordPath(record));
   if (index < 0) return notice;
   return { ...notice, target: targetOf(inspection, index), event: fields[index].event };
 }

@@ -8,7 +8,7 @@ import {
   describeMeaning,
   describeOptions,
   describeUndecoded,
-  printable,
+  oneLine,
 } from '../../src/inspect/wording.js';
 import type { Page, ShownEvent, ShownField, StreamView, Target } from '../messages.js';
 
@@ -47,9 +47,9 @@ function showField({ fields }: Inspection, index: number): ShownField {
     ...field,
     index,
     bits: field.bits.slice(0, MAX_BITS),
-    meaning: printable(describeMeaning(field), MAX_TEXT),
-    path: field.path && printable(field.path.slice(-MAX_TEXT), MAX_TEXT),
-    alternatives: field.alternatives?.map((text) => printable(text, MAX_TEXT)),
+    meaning: oneLine(describeMeaning(field), MAX_TEXT),
+    path: field.path && oneLine(field.path.slice(-MAX_TEXT), MAX_TEXT),
+    alternatives: field.alternatives?.map((text) => oneLine(text, MAX_TEXT)),
   };
 }
 
@@ -61,14 +61,14 @@ function showUndecoded({ bytes, fields, undecoded }: Inspection): ShownField {
     category: 'undecoded',
     kind: 'undecoded',
     meaning: describeUndecoded(undecoded!),
-    alternatives: undecoded!.alternatives?.map((text) => printable(text, MAX_TEXT)),
+    alternatives: undecoded!.alternatives?.map((text) => oneLine(text, MAX_TEXT)),
   };
 }
 
 function showEvent({ events }: Inspection, index: number): ShownEvent {
   const { type, depth, value, number } = events[index];
   const name = type === 'AT' ? attributeName(events[index]) : events[index].name;
-  const shorten = (text?: string) => text && printable(text, MAX_TEXT);
+  const shorten = (text?: string) => text && oneLine(text, MAX_TEXT);
   return {
     index,
     type,
@@ -108,7 +108,7 @@ export function viewOf({ stream, inspection }: Inspected, at?: number): StreamVi
   const inflated = options?.compression ? `, shown inflated to ${bytes.length}` : '';
   return {
     description: counted(stream.length, 'byte') + inflated,
-    options: options ? printable(describeOptions(options), 200) : '',
+    options: options ? oneLine(describeOptions(options), 200) : '',
     totals: undecoded ? { ...totals, undecoded: undecoded.length } : totals,
     page: pageOf(inspection, page),
     field,

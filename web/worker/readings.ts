@@ -1,6 +1,6 @@
 /** Resolved records as plots, one for each unit. */
 
-import { printable } from '../../src/inspect/wording.js';
+import { oneLine } from '../../src/inspect/wording.js';
 import type { ResolvedRecord } from '../../src/senml/rules/resolve.js';
 import type { Plot, Readings } from '../messages.js';
 
@@ -16,7 +16,7 @@ function readingOf({ v, s, vb, u }: ResolvedRecord): { unit: string; value: numb
 
 /** Names share their start, so it is the end that tells them apart. */
 function shortName(name: string): string {
-  return printable(name.length > MAX_NAME ? `…${name.slice(1 - MAX_NAME)}` : name, Infinity);
+  return oneLine(name.length > MAX_NAME ? `…${name.slice(1 - MAX_NAME)}` : name);
 }
 
 /** A second reading of one name at one time gets a column of its own. */
@@ -35,7 +35,7 @@ export function readingsOf(records: readonly ResolvedRecord[]): Readings {
     if (!reading) continue;
     const { unit, value } = reading;
     if (!byUnit.has(unit) && byUnit.size < MAX_PLOTS) {
-      byUnit.set(unit, { unit: printable(unit, MAX_NAME), times: [], series: [] });
+      byUnit.set(unit, { unit: oneLine(unit, MAX_NAME), times: [], series: [] });
     }
     const plot = byUnit.get(unit);
     let series = plot?.series.find(({ name }) => name === record.n);

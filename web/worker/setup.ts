@@ -1,14 +1,23 @@
 /** The page's controls and schema files, as what the library takes. */
 
+import { cached } from '../../src/common/collections.js';
 import { ExiguousError, OptionError, quote } from '../../src/common/errors.js';
+import { startsAsJson } from '../../src/common/messages.js';
 import { resolveOptions, type DecodeOptions, type ExiOptions } from '../../src/exi/options.js';
 import { restoreSchema } from '../../src/exi/saved-schema/restore.js';
 import type { Schema } from '../../src/exi/schema.js';
 import type { NamedSchema } from '../../src/inspect/choose-schema.js';
 import { compileSchema } from '../../src/schema/compile.js';
 import { findImport, mainFiles, type SchemaFolder } from '../../src/schema/folder.js';
-import { PASTED_SCHEMA, type Notice, type Settings, type Work } from '../messages.js';
-import { noticeOfError, textOf } from './notices.js';
+import {
+  PASTED_SCHEMA,
+  textOf,
+  toBytes,
+  type Notice,
+  type Settings,
+  type Work,
+} from '../messages.js';
+import { noticeOfError } from './notices.js';
 
 export interface Setup {
   /** Holds only the options that are set. */
@@ -31,7 +40,7 @@ function pairs(option: string, text: string | undefined): string[][] | undefined
   });
 }
 
-export function optionsOf(settings: Settings): DecodeOptions {
+function optionsOf(settings: Settings): DecodeOptions {
   const { schemaId } = settings;
   // Canonical EXI has no DEFLATE, and what is encoded here must be read back as it was written.
   const isUndeflated = settings.layout === 'compression' && settings.canonical;
@@ -69,7 +78,7 @@ export function optionsOf(settings: Settings): DecodeOptions {
 
 function compileFile(files: SchemaFolder, location: string): Schema {
   const source = files.get(location)!;
-  if (/^\s*\{/.test(textOf(source))) return restoreSchema(source);
+  if (startsAsJson(toBytes(source))) return restoreSchema(source);
   const ofNamespace = (uri: string | undefined) =>
     [...files.values()].find(
       (each) => /targetNamespace\s*=\s*["']([^"']*)/.exec(textOf(each))?.[1] === uri,
@@ -112,11 +121,8 @@ export class SchemaShelf {
     }
     for (const error of errors.values()) {
       const box = error.file === PASTED_SCHEMA ? 'schema' : undefined;
-      const notice = noticeOfError(
-        error,
-        box,
-        this.files.get(findImport(this.files, error.file ?? '')!) ?? '',
-      );
+      const content = this.files.get(findImport(this.files, error.file ?? '')!) ?? '';
+      const notice = noticeOfError(error, box, content);
       const remedy =
         error.code === 'missing-import' ? '. Drop that file here: the others stay.' : '';
       const severity = schemas.length > 0 ? 'warning' : 'error';
@@ -126,15 +132,14 @@ export class SchemaShelf {
   }
 
   private compile(name: string): Schema | ExiguousError {
-    if (!this.compiled.has(name)) {
+    return cached(this.compiled, name, () => {
       try {
-        this.compiled.set(name, compileFile(this.files, name));
+        return compileFile(this.files, name);
       } catch (error) {
-        if (!(error instanceof ExiguousError)) throw error;
-        this.compiled.set(name, error.at({ file: name }));
+        if (error instanceof ExiguousError) return error.at({ file: name });
+        throw error;
       }
-    }
-    return this.compiled.get(name)!;
+    });
   }
 }
 

@@ -22,8 +22,7 @@ import {
   readWith,
   type Reading,
 } from '../../src/workbench.js';
-import type { Content } from '../messages.js';
-import { textOf } from './notices.js';
+import { textOf, toBytes, type Content } from '../messages.js';
 import type { Setup } from './setup.js';
 
 /** RFC 8428 fixes the other options. */
@@ -41,10 +40,6 @@ const SENML_OPTIONS = [
 
 /** JSON whose first key is no label of SenML, so that it is not a record. */
 const OBJECT_START = /^\s*\{\s*"(?!(?:b?[nstuv]|bver|b?ct|ut|v[bds]|vlo)")/;
-
-export function toBytes(content: Content): Uint8Array {
-  return typeof content === 'string' ? new TextEncoder().encode(content) : content;
-}
 
 export function senmlOptionsOf(options: object) {
   return Object.fromEntries(
@@ -136,14 +131,12 @@ export class Source {
     // The root of the 2015 draft counts too, so that the error can say how to read that.
     const isPack = /<(?:[\w.-]+:)?sens?ml[\s/>]/.test(textOf(this.content));
     const write = (each: ExiOptions) => encode(this.content, each);
+    const mayBePack = isPack && !isPicked;
     if (schemas?.length) {
-      if (this.encodeAmong(write, preferred, isPack && !isPicked)) this.xml = this.content;
-      else this.readPack('xml');
-    } else if (isPack && !isPicked) this.readPack('xml');
-    else {
-      this.reading = readWith(write(options), options);
-      this.xml = this.content;
-    }
+      if (!this.encodeAmong(write, preferred, mayBePack)) return this.readPack('xml');
+    } else if (mayBePack) return this.readPack('xml');
+    else this.reading = readWith(write(options), options);
+    this.xml = this.content;
   }
 
   /** Takes a schema that declares all of the document; or else, unless `mustFit`, the shortest stream. */

@@ -3,12 +3,13 @@ import { startsAsMessage } from '../../common/pasted/framing.js';
 import type { DecodeOptions } from '../../exi/options.js';
 import type { NamedSchema } from '../../inspect/choose-schema.js';
 import { comparisonLines, inspectionLines, jsonLines } from '../../inspect/report.js';
-import { printable } from '../../inspect/wording.js';
+import { oneLine } from '../../inspect/wording.js';
 import { detectPasted } from '../../senml/formats/detect.js';
 import {
   compare,
   encodeLike,
   isIntent,
+  kindOf,
   readAmong,
   readUnlabelled,
   readWith,
@@ -43,7 +44,7 @@ type NamedReading = Reading & { name: string };
 
 /** For a pack or document in place of a stream, as `exi fit --to cbor` writes. */
 function otherFormatHint(bytes: Uint8Array): string {
-  const isCbor = bytes[0] > 0x80 && bytes[0] < 0xa0 && startsAsMessage(bytes);
+  const isCbor = kindOf(bytes) === 'cbor' && startsAsMessage(bytes);
   const text = /^\s*[[{<]/.exec(new TextDecoder().decode(bytes.subarray(0, 80)))?.[0];
   if (!isCbor && !text) return '';
   const format = isCbor ? 'CBOR' : text!.endsWith('<') ? 'XML' : 'JSON';
@@ -65,11 +66,11 @@ function* listingLines(reading: Reading): Generator<string> {
   if (match && schemaName !== undefined) {
     const lead =
       ['No schema fits; the closest', 'Schema'][fits.length] ?? 'Several schemas fit; one';
-    yield `${lead}: ${printable(schemaName, Infinity)}`;
+    yield `${lead}: ${oneLine(schemaName)}`;
   }
   yield* inspectionLines(reading);
   for (const { name, schema } of fits.slice(1)) {
-    yield* ['', `Another schema that fits: ${printable(name, Infinity)}`];
+    yield* ['', `Another schema that fits: ${oneLine(name)}`];
     yield* inspectionLines(readWith(stream, { ...options, schema }));
   }
 }
@@ -124,7 +125,7 @@ class Inspector {
       const chosen = [left, right].filter(({ match, schemaName }) => match && schemaName);
       const schemas = chosen.map(({ name, schemaName }) => `Schema of ${name}: ${schemaName}`);
       const lines = comparisonLines(left, right, comparison);
-      return [...schemas.map((line) => printable(line, Infinity)), ...lines];
+      return [...schemas.map((line) => oneLine(line)), ...lines];
     }
     const { verdict, difference = null, content } = comparison;
     const errors = { leftError: left.inspection.error, rightError: right.inspection.error };
@@ -188,7 +189,7 @@ export default defineCommand({
         const lines = others
           ? await inspector.comparison(message, others[index])
           : inspector.listing(message);
-        const title = `${index > 0 ? '\n' : ''}== ${printable(message.name, Infinity)} ==\n`;
+        const title = `${index > 0 ? '\n' : ''}== ${oneLine(message.name)} ==\n`;
         // Every message counts for the exit status, even once nobody reads on.
         await ignoreClosedPipe(() => {
           if (isList) output.text(flags.json ? (index > 0 ? ',' : '[') : title);
