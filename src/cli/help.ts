@@ -9,24 +9,20 @@ interface CommandEntry {
   load(): Promise<{ default: Command }>;
 }
 
-function entry(summary: string, load: CommandEntry['load']): CommandEntry {
-  return { summary, load };
-}
-
 // prettier-ignore
 export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
-  encode: entry('SenML to EXI; with --schema or --schemaless, any XML or its JSON', () => import('./commands/encode.js')),
-  decode: entry('EXI to SenML; with --schema or --schemaless, to XML or JSON', () => import('./commands/decode.js')),
-  convert: entry('SenML from one format to another', () => import('./commands/convert.js')),
-  resolve: entry('SenML records with full names and absolute times', () => import('./commands/resolve.js')),
-  validate: entry('List every problem of a SenML pack', () => import('./commands/validate.js')),
-  fit: entry('Split a SenML pack into frames of a given size', () => import('./commands/fit.js')),
-  inspect: entry('Each field of an EXI stream, bit by bit', () => import('./commands/inspect.js')),
-  codegen: entry('A codec for any XSD in TypeScript, JavaScript or C; or a C encoder for a sensor', () => import('./commands/codegen.js')),
-  gateway: entry('Receive SenML over CoAP, and hand on resolved records', () => import('./commands/gateway.js')),
-  compile: entry('Save a compiled schema, which --schema also accepts', () => import('./commands/compile.js')),
-  bench: entry('The size and speed of a pack in each format', () => import('./commands/bench.js')),
-  web: entry('The inspector as a web page, served on loopback', () => import('./commands/web.js')),
+  encode: { summary: 'SenML to EXI; with --schema or --schemaless, any XML or its JSON', load: () => import('./commands/encode.js') },
+  decode: { summary: 'EXI to SenML; with --schema or --schemaless, to XML or JSON', load: () => import('./commands/decode.js') },
+  convert: { summary: 'SenML from one format to another', load: () => import('./commands/convert.js') },
+  resolve: { summary: 'SenML records with full names and absolute times', load: () => import('./commands/resolve.js') },
+  validate: { summary: 'List every problem of a SenML pack', load: () => import('./commands/validate.js') },
+  fit: { summary: 'Split a SenML pack into frames of a given size', load: () => import('./commands/fit.js') },
+  inspect: { summary: 'Each field of an EXI stream, bit by bit', load: () => import('./commands/inspect.js') },
+  codegen: { summary: 'A codec for any XSD in TypeScript, JavaScript or C; or a C encoder for a sensor', load: () => import('./commands/codegen.js') },
+  gateway: { summary: 'Receive SenML over CoAP, and hand on resolved records', load: () => import('./commands/gateway.js') },
+  compile: { summary: 'Save a compiled schema, which --schema also accepts', load: () => import('./commands/compile.js') },
+  bench: { summary: 'The size and speed of a pack in each format', load: () => import('./commands/bench.js') },
+  web: { summary: 'The inspector as a web page, served on loopback', load: () => import('./commands/web.js') },
 };
 
 function columns(rows: readonly (readonly [string, string])[]): string {

@@ -62,9 +62,9 @@ export async function createGateway(options: GatewayOptions = {}): Promise<Gatew
     const ingest = new Ingest(output, { ...reading, templates, maxQueue, queueTimeout }, log);
     const oscore = state && new OscoreServer(keys, state, ingest);
     const endpoint = new Endpoint(ingest, oscore);
-    const urls = await listen('coap', options.host, port, (address, at) => {
-      return listenUdp(address, at, endpoint, log);
-    });
+    const urls = await listen('coap', options.host, port, (address, at) =>
+      listenUdp(address, at, endpoint, log),
+    );
     if (httpPort !== undefined) {
       const http = new HttpInput(ingest, log, token, oscore !== undefined);
       urls.push(...(await listen('http', options.httpHost, httpPort, http.listen.bind(http))));

@@ -23,7 +23,7 @@ const SHUTTING_DOWN = 'the gateway is shutting down';
 const QUEUE_FULL = 'the queue is full';
 const NOT_STORED = 'the records could not be stored';
 
-export interface IngestSettings extends ProfileOptions, WarningOptions {
+interface IngestSettings extends ProfileOptions, WarningOptions {
   limits: Readonly<Limits>;
   primaryUnits?: boolean;
   namePrefix: NamePrefix;

@@ -65,15 +65,10 @@ The header of a byte-aligned pack without repeats also has a constant array to p
     const files = await (schema === undefined
       ? fromTemplate(file!, invocation)
       : fromSchema(schema, invocation));
-    await writeFiles(
-      output,
-      files.map(({ name, text }) => [name, text]),
-    );
-    const names = files
-      .map(({ name }) => name)
-      .join(', ')
-      .replace(/, (?=[^,]*$)/, ' and ');
-    say(`Wrote ${names} to ${output}`);
+    const contents = files.map(({ name, text }) => [name, text] as const);
+    await writeFiles(output, contents);
+    const names = files.map(({ name }) => name).join(', ');
+    say(`Wrote ${names.replace(/, (?=[^,]*$)/, ' and ')} to ${output}`);
   },
 });
 

@@ -34,11 +34,8 @@ export async function bind(
 ): Promise<Listener[]> {
   for (let attempt = 1; ; attempt++) {
     try {
-      return await bindAll(
-        host === undefined ? BOTH_LOOPBACKS : await addressesOf(host),
-        port,
-        listen,
-      );
+      const addresses = host === undefined ? BOTH_LOOPBACKS : await addressesOf(host);
+      return await bindAll(addresses, port, listen);
     } catch (error) {
       const isTaken = systemCode(error) === 'EADDRINUSE';
       if (isTaken && port === 0 && attempt < ATTEMPTS_AT_A_FREE_PORT) continue;

@@ -30,7 +30,7 @@ import { Resources } from './resources.js';
 const MAX_COUNTED_CLIENTS = 2 ** 14;
 
 /** The other end of a datagram. */
-export interface Peer {
+interface Peer {
   address: string;
   /** The addresses and ports of both ends. */
   key: string;

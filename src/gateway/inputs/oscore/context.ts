@@ -32,7 +32,7 @@ const BYTES = 0x40;
 const ENC_STRUCTURE = [0x83, ...encode('Encrypt0'), BYTES];
 const AAD_START = Buffer.from([...ENC_STRUCTURE, BYTES, 0x85, 1, ...encode([ALGORITHM])]);
 
-export interface ContextInputs {
+interface ContextInputs {
   secret: Buffer;
   salt?: Buffer;
   idContext?: Buffer;
@@ -41,7 +41,7 @@ export interface ContextInputs {
 }
 
 /** The value of the OSCORE option (section 6.1). */
-export interface CoseHeader {
+interface CoseHeader {
   partialIv?: Buffer;
   kidContext?: Buffer;
   kid?: Buffer;
