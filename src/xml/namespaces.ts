@@ -1,4 +1,5 @@
 import { quote, XmlError } from '../common/errors.js';
+import { trim } from '../exi/datatype/whitespace.js';
 import { XML_NAMESPACE, type QName } from '../exi/events.js';
 import { displayName } from '../exi/grammar/names.js';
 import { checkLocalName } from './syntax.js';
@@ -51,7 +52,7 @@ export class NamespaceScope {
 
   /** The name that the value of an xsi:type attribute stands for (EXI 1.0 section 8.4.3). */
   typeName(value: string): QName {
-    const name = value.trim();
+    const name = trim(value);
     const colon = name.indexOf(':');
     const prefix = name.slice(0, Math.max(colon, 0));
     const uri = colon === 0 ? undefined : this.uriOf(prefix);

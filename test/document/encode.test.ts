@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { decode } from '../../src/document/decode.js';
 import { createEncodeStream, encode } from '../../src/document/encode.js';
-import { schemaOf } from '../exi/support.js';
+import { schemaOf, XS, XSI } from '../exi/support.js';
 import { errorOf } from '../support.js';
 
 const schema = schemaOf(`<xs:element name="a"><xs:complexType><xs:sequence>
@@ -41,3 +41,12 @@ test.each([
 test.each([{ validate: true }, { schema, validate: 'yes' }])('refuses the options %#', (wrong) => {
   expect(errorOf(() => encode('<a/>', wrong)).name).toBe('OptionError');
 });
+
+test.each(['\u00a0xs:int', 'xs:int\u00a0'])(
+  'only white space of XML may pad a type: %j',
+  (type) => {
+    const options = { schema, preserve: { prefixes: true, lexicalValues: true } };
+    const xml = `<c xmlns:xs="${XS}" ${XSI} xsi:type="${type}">5</c>`;
+    expect(decode(encode(xml, options), options)).toBe(xml);
+  },
+);
