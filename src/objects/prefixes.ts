@@ -9,33 +9,29 @@ import {
   type StartTag,
 } from '../exi/events.js';
 import { displayName } from '../exi/grammar/names.js';
+import { PrefixBindings, withPrefix } from '../exi/prefix-bindings.js';
 
 export class PrefixScope {
-  private readonly uris = new Map([['xml', [XML_NAMESPACE]]]);
+  private readonly bindings = new PrefixBindings();
+  /** For each namespace, the prefixes that the open elements have declared for it. */
   private readonly prefixes = new Map([[XML_NAMESPACE, ['xml']]]);
   private readonly open: NamespaceDeclaration[][] = [];
   private invented = 0;
 
   enter(namespaces: readonly NamespaceDeclaration[]): void {
+    this.bindings.enter();
     this.open.push([]);
     for (const namespace of namespaces) this.declare(namespace);
   }
 
   leave(): void {
-    for (const { prefix, uri } of this.open.pop()!) {
-      this.uris.get(prefix)!.pop();
-      this.prefixes.get(uri)!.pop();
-    }
+    this.bindings.leave();
+    for (const { uri } of this.open.pop()!) this.prefixes.get(uri)!.pop();
   }
 
-  /** What the text of an xsi:type stands for. An unbound prefix is part of the local name. */
+  /** What the text of an xsi:type stands for. */
   resolve(text: string): QName {
-    const colon = text.indexOf(':');
-    const prefix = text.slice(0, Math.max(colon, 0));
-    const uri = this.uris.get(prefix)?.at(-1);
-    return uri === undefined
-      ? { uri: '', local: text, prefix: '' }
-      : { uri, local: text.slice(colon + 1), prefix };
+    return this.bindings.typeName(text);
   }
 
   /** The `$prefixes` of the element just entered, if it needs any. */
@@ -56,7 +52,7 @@ export class PrefixScope {
     this.enter(tag.namespaces);
     const choose = (key: string, { uri }: QName, isAttribute: boolean) => {
       const prefix = given.get(key);
-      const isBound = prefix !== undefined && this.uris.get(prefix)?.at(-1) === uri;
+      const isBound = prefix !== undefined && this.bindings.uriOf(prefix) === uri;
       return isBound ? prefix : (this.usualPrefix(uri, isAttribute) ?? this.invent(uri));
     };
     const prefix = choose('$element', tag, false);
@@ -64,11 +60,7 @@ export class PrefixScope {
       const attribute = { ...each, prefix: choose(displayName(each), each, true) };
       if (!each.typeName) return attribute;
       const typeName = { ...each.typeName, prefix: choose('$type', each.typeName, false) };
-      return {
-        ...attribute,
-        typeName,
-        value: typeName.prefix ? `${typeName.prefix}:${typeName.local}` : typeName.local,
-      };
+      return { ...attribute, typeName, value: withPrefix(typeName.prefix, typeName.local) };
     });
     return { ...tag, prefix, attributes, namespaces: this.open.at(-1)! };
   }
@@ -79,20 +71,20 @@ export class PrefixScope {
     const declared = this.prefixes.get(uri) ?? [];
     const prefix = declared.at(isAttribute && declared.at(-1) === '' ? -2 : -1);
     if (prefix === undefined || (isAttribute && prefix === '')) return undefined;
-    return this.uris.get(prefix)!.at(-1) === uri ? prefix : undefined;
+    return this.bindings.uriOf(prefix) === uri ? prefix : undefined;
   }
 
   private invent(uri: string): string {
     let prefix: string;
     do prefix = `ns${++this.invented}`;
-    while (this.uris.get(prefix)?.length);
+    while (this.bindings.uriOf(prefix) !== undefined);
     this.declare({ prefix, uri });
     return prefix;
   }
 
   private declare(namespace: NamespaceDeclaration): void {
     this.open.at(-1)!.push(namespace);
-    append(this.uris, namespace.prefix, namespace.uri);
+    this.bindings.declare(namespace.prefix, namespace.uri);
     append(this.prefixes, namespace.uri, namespace.prefix);
   }
 }

@@ -8,7 +8,7 @@ import { parseDoctype, type Declarations } from './dtd/doctype.js';
 import { Entities, type ExternalEntities } from './dtd/entities.js';
 import { Parser, REFERENCE_MARK } from './parser.js';
 import type { Place } from './source.js';
-import { splitName, writtenAttribute, type StartTagResolver } from './start-tags.js';
+import { splitPrefix, writtenAttribute, type StartTagResolver } from './start-tags.js';
 import { checkLocalName, malformed } from './syntax.js';
 
 export interface EventOptions {
@@ -91,9 +91,9 @@ export class EventBuilder {
     const { attributes } = this;
     this.hasAdvanced = true;
     if (this.dtd) this.applyDtd(this.dtd, name);
-    const written = attributes.map(({ name, value }) => writtenAttribute(splitName(name), value));
+    const written = attributes.map(({ name, value }) => writtenAttribute(splitPrefix(name), value));
     if (attributes.length > 0) this.attributes = [];
-    this.handler.startElement(this.tags.resolve(splitName(name), written));
+    this.handler.startElement(this.tags.resolve(splitPrefix(name), written));
   }
 
   private endElement(): void {

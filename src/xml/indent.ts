@@ -9,13 +9,8 @@
 import { fragment } from 'xmlbuilder2';
 import { resolveLimits, type LimitOptions, type Limits } from '../common/limits.js';
 import { isWhitespace } from '../exi/datatype/whitespace.js';
-import {
-  XML_NAMESPACE,
-  type Doctype,
-  type DocumentHandler,
-  type QName,
-  type StartTag,
-} from '../exi/events.js';
+import { XML_NAMESPACE, type Doctype, type DocumentHandler, type StartTag } from '../exi/events.js';
+import { withPrefix } from '../exi/prefix-bindings.js';
 import { XmlReader } from './reader.js';
 import { XmlWriter } from './writer.js';
 
@@ -32,7 +27,6 @@ const SIGNIFICANT_TEXT = 2;
 const NOT_FOR_BATCH = 4;
 
 const hasLines = (traits: number) => (traits & (ELEMENTS | SIGNIFICANT_TEXT)) === ELEMENTS;
-const qualified = ({ prefix, local }: QName) => (prefix ? `${prefix}:${local}` : local);
 
 /** The first pass, since only an element's end shows whether its content may be indented. */
 class Survey implements DocumentHandler {
@@ -112,7 +106,7 @@ class Indenter implements DocumentHandler {
     const { batched, isOnLines } = this;
     const traits = this.traits[this.count++];
     if (isOnLines && !(traits & NOT_FOR_BATCH)) {
-      const element = (batched.at(-1) ?? this.batch).ele(null, qualified(tag));
+      const element = (batched.at(-1) ?? this.batch).ele(null, withPrefix(tag.prefix, tag.local));
       for (const { local, value } of tag.attributes) {
         element.att(local, value);
         this.batchSize += 1 + value.length / 100;

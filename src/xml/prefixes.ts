@@ -8,7 +8,8 @@ import {
   type QName,
   type StartTag,
 } from '../exi/events.js';
-import { namespaceError, NamespaceScope } from './namespaces.js';
+import { PrefixBindings, withPrefix } from '../exi/prefix-bindings.js';
+import { declareInXml, namespaceError } from './namespaces.js';
 
 export function customaryPrefix(uri: string): string | undefined {
   if (uri === XSI_NAMESPACE) return 'xsi';
@@ -25,7 +26,7 @@ function hasTypeWithoutNamespace(attributes: readonly Attribute[]): boolean {
 
 /** Gives each name a prefix that is in scope: its own if possible, or else an invented one. */
 export class PrefixChooser {
-  readonly scope = new NamespaceScope();
+  readonly scope = new PrefixBindings();
   /** What the current start tag has to declare. Complete once all its names have their prefixes. */
   declarations: NamespaceDeclaration[] = [];
   /** The last prefix of each namespace, which may have gone out of scope. */
@@ -60,7 +61,7 @@ export class PrefixChooser {
   typeValue(name: QName): string {
     if (name.uri !== '') {
       const prefix = name.local.includes(':') ? this.prefixOf(name) : this.prefixOrDefault(name);
-      return prefix === '' ? name.local : `${prefix}:${name.local}`;
+      return withPrefix(prefix, name.local);
     }
     // The value had a prefix that was not declared (EXI 1.0 section 8.4.3), and it must stay so.
     const colon = name.local.indexOf(':');
@@ -110,7 +111,7 @@ export class PrefixChooser {
   }
 
   private declare(prefix: string, uri: string): void {
-    this.scope.declare(prefix, uri);
+    declareInXml(this.scope, prefix, uri);
     this.declarations.push({ prefix, uri });
     if (prefix !== '') this.prefixes.set(uri, prefix);
   }

@@ -9,7 +9,8 @@ import {
   type QName,
   type StartTag,
 } from '../exi/events.js';
-import { checkDistinctAttributes, namespaceError, NamespaceScope } from './namespaces.js';
+import { PrefixBindings, withPrefix } from '../exi/prefix-bindings.js';
+import { checkDistinctAttributes, declareInXml, namespaceError } from './namespaces.js';
 import { isLocalName } from './syntax.js';
 
 /** A name as it is written. */
@@ -29,7 +30,7 @@ export interface WrittenAttribute extends PrefixedName {
 const NONE: readonly never[] = [];
 
 /** Splits a name whose characters saxes has checked. */
-export function splitName(name: string): PrefixedName {
+export function splitPrefix(name: string): PrefixedName {
   const colon = name.indexOf(':');
   if (colon < 0) return { prefix: '', local: name };
   const prefix = name.slice(0, colon);
@@ -56,7 +57,7 @@ function hasPrefixOrDeclaration(written: readonly WrittenAttribute[]): boolean {
 
 /** Resolves the prefixes of start tags. Saxes can too, but takes much longer over it. */
 export class StartTagResolver {
-  readonly scope = new NamespaceScope();
+  readonly scope = new PrefixBindings();
 
   constructor(private readonly limits: Readonly<Limits>) {}
 
@@ -85,7 +86,7 @@ export class StartTagResolver {
       const { prefix, local, value } = attribute;
       if ((prefix || local) === 'xmlns') {
         const declaration = { prefix: prefix && local, uri: intern(value) };
-        this.scope.declare(declaration.prefix, declaration.uri);
+        declareInXml(this.scope, declaration.prefix, declaration.uri);
         namespaces.push(declaration);
       } else attributes.push(attribute);
     }
@@ -104,6 +105,6 @@ export class StartTagResolver {
   private uriOf({ prefix, local }: PrefixedName): string {
     const uri = this.scope.uriOf(prefix);
     if (uri !== undefined) return uri;
-    throw namespaceError(`the prefix of ${quote(`${prefix}:${local}`)} is not declared`);
+    throw namespaceError(`the prefix of ${quote(withPrefix(prefix, local))} is not declared`);
   }
 }

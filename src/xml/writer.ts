@@ -4,6 +4,7 @@ import { resolveLimits, type LimitOptions, type Limits } from '../common/limits.
 import { isWhitespace } from '../exi/datatype/whitespace.js';
 import type { Attribute, Doctype, DocumentHandler, QName, StartTag } from '../exi/events.js';
 import { describePath } from '../exi/grammar/describe.js';
+import { withPrefix } from '../exi/prefix-bindings.js';
 import { knownName, PackedText, type KnownName } from './known-names.js';
 import {
   commentMarkup,
@@ -33,12 +34,12 @@ const GREATER = 0x3e;
 const MAX_PACKED_DECLARATIONS = 64;
 
 function checkedName(prefix: string, local: string): KnownName {
-  const name = knownName(prefix === '' ? local : `${prefix}:${local}`);
+  const name = knownName(withPrefix(prefix, local));
   if (name?.prefix !== prefix) checkLocalName(local, 'name');
   return name!;
 }
 
-function hasNamespace(attributes: readonly Attribute[]): boolean {
+function anyHasNamespace(attributes: readonly Attribute[]): boolean {
   for (let index = 0; index < attributes.length; index++) {
     if (attributes[index].uri !== '') return true;
   }
@@ -72,7 +73,7 @@ export class XmlWriter implements DocumentHandler {
     const { attributes } = tag;
     this.closeTag();
     const isPlain = tag.uri === scope.defaultUri && !tag.prefix && tag.namespaces.length === 0;
-    if (isPlain && !hasNamespace(attributes)) {
+    if (isPlain && !anyHasNamespace(attributes)) {
       scope.enter();
       this.writeName('', tag);
     } else this.writeNameAndDeclarations(tag);
