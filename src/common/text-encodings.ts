@@ -81,7 +81,10 @@ function findBadUtf8(bytes: Uint8Array): number {
 }
 
 /** Holds no state between calls, as it never streams. */
-const utf8Decoder = /* @__PURE__ */ new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
+export const utf8Decoder = /* @__PURE__ */ new TextDecoder('utf-8', {
+  fatal: true,
+  ignoreBOM: true,
+});
 
 export const utf8Encoder = /* @__PURE__ */ new TextEncoder();
 

@@ -21,13 +21,11 @@ import type { Name } from '../exi/grammar/names.js';
 import type { Settings } from '../exi/options.js';
 import { GLOBAL_HIT, isKept, LITERAL_OFFSET, LOCAL_HIT } from '../exi/tables/value-bounds.js';
 import { knownName, PackedText, type KnownName } from '../xml/known-names.js';
-import { declarationMarkup } from '../xml/markup.js';
 import { XMLNS_NAMESPACE } from '../xml/namespaces.js';
-import { isPlainWord, XmlOutput } from '../xml/output.js';
+import { declarationMarkup, isPlainWord, XmlOutput } from '../xml/output.js';
 import { customaryPrefix } from '../xml/prefixes.js';
 
 const SPACE = 0x20;
-const QUOTE = 0x22;
 const MINUS = 0x2d;
 const POINT = 0x2e;
 const SLASH = 0x2f;
@@ -140,7 +138,6 @@ class DirectOutput implements BodyOutput {
   private rootUri = '';
   private defaultUri = '';
   private undefaultDepth = 0;
-  private isTagOpen = false;
   private readonly attributes = createStack<Name>();
   private attributeCount = 0;
   private attributeBits = 0;
@@ -157,7 +154,7 @@ class DirectOutput implements BodyOutput {
   startElement(name: Name): void {
     const { xml } = this;
     const entry = this.entryOf(name);
-    this.closeTag();
+    xml.closeTag();
     this.meter.pass(2 * entry.known.length + MARKUP_SIZE);
     const depth = this.open.push(entry);
     if (name.uri === this.defaultUri) {
@@ -165,7 +162,7 @@ class DirectOutput implements BodyOutput {
       this.openPrefixes.push(undefined);
     } else this.startForeignElement(entry, depth);
     xml.mark();
-    this.isTagOpen = true;
+    xml.isTagOpen = true;
     this.attributeCount = this.attributeBits = 0;
   }
 
@@ -174,10 +171,8 @@ class DirectOutput implements BodyOutput {
     const depth = this.open.length;
     const { known } = this.open.pop()!;
     const prefix = this.openPrefixes.pop();
-    if (this.isTagOpen) {
-      xml.byte(SLASH);
-      this.closeTag();
-    } else if (prefix === undefined) xml.packed(known.endTag);
+    if (xml.isTagOpen) xml.closeEmptyTag();
+    else if (prefix === undefined) xml.packed(known.endTag);
     else {
       xml.byte(LESS);
       xml.byte(SLASH);
@@ -202,7 +197,7 @@ class DirectOutput implements BodyOutput {
     if (type && (type.uri === '' || type.local.includes(':'))) giveUp();
     if (type && type.uri !== this.defaultUri) this.writePrefix(this.namespaceOf(type.uri));
     this.xml.attributeValue(value);
-    this.xml.byte(QUOTE);
+    this.xml.quote();
   }
 
   readAttribute(input: ValueInput, datatype: Datatype, name: Name): void {
@@ -217,20 +212,20 @@ class DirectOutput implements BodyOutput {
         length = value.length;
       }
     }
-    xml.byte(QUOTE);
+    xml.quote();
     this.meter.pass(entry.known.length + length + MARKUP_SIZE);
   }
 
   readCharacters(input: ValueInput, datatype: Datatype): void {
-    if (datatype === FLOAT || datatype === DECIMAL) this.closeTag();
+    if (datatype === FLOAT || datatype === DECIMAL) this.xml.closeTag();
     let length = this.copyNumber(datatype);
     if (length === 0) {
       const value = this.readValue(input, datatype, this.open[this.open.length - 1]);
       if (typeof value === 'number') {
-        this.closeTag();
+        this.xml.closeTag();
         length = this.copyLiteral(value);
       } else if ((length = value.length) > 0) {
-        this.closeTag();
+        this.xml.closeTag();
         this.xml.text(value);
       }
     }
@@ -246,11 +241,6 @@ class DirectOutput implements BodyOutput {
   restartElement = giveUp;
   namespace = giveUp;
   readBlockValue = giveUp;
-
-  private closeTag(): void {
-    if (this.isTagOpen) this.xml.byte(GREATER);
-    this.isTagOpen = false;
-  }
 
   private entryOf(name: Name): NameEntry {
     const entry = this.recent[name.id % RECENT_NAMES];
@@ -301,7 +291,7 @@ class DirectOutput implements BodyOutput {
       this.writePrefix((entry.namespace ??= this.namespaceOf(name.uri)));
       xml.packed(known);
       xml.byte(EQUALS);
-      xml.byte(QUOTE);
+      xml.quote();
     }
     return entry;
   }

@@ -3,9 +3,9 @@ import { OutputMeter, type Limits } from '../common/limits.js';
 import { replaceInPieces } from '../common/text.js';
 import { isWhitespace } from '../exi/datatype/whitespace.js';
 import type { DocumentHandler } from '../exi/events.js';
-import { AttributeLists, type RawAttribute } from './dtd/attribute-lists.js';
-import { parseDoctype, type Declarations } from './dtd/doctype.js';
-import { Entities, type ExternalEntities } from './dtd/entities.js';
+import type { RawAttribute } from './dtd/attribute-lists.js';
+import { createDeclarations, parseDoctype, type Declarations } from './dtd/doctype.js';
+import type { Entities, ExternalEntities } from './dtd/entities.js';
 import { Parser, REFERENCE_MARK } from './parser.js';
 import type { Place } from './source.js';
 import { splitPrefix, writtenAttribute, type StartTagResolver } from './start-tags.js';
@@ -62,8 +62,7 @@ export class EventBuilder {
 
   private startDtd(): Declarations {
     this.parser.markReferences();
-    const entities = new Entities(this.limits, this.options.externalEntities);
-    return (this.dtd = { entities, attributeLists: new AttributeLists() });
+    return (this.dtd = createDeclarations(this.limits, this.options.externalEntities));
   }
 
   private listen(parser: Parser): void {

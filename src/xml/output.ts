@@ -1,6 +1,7 @@
 /* eslint-disable no-control-regex -- these are the characters that XML cannot hold */
 
 import { OutputMeter, type Limits } from '../common/limits.js';
+import { utf8Decoder } from '../common/text-encodings.js';
 import { replaceInPieces, TextBuilder } from '../common/text.js';
 import { wordAt } from '../exi/channel/ascii.js';
 import type { PackedText } from './known-names.js';
@@ -35,8 +36,10 @@ const ESCAPES: Readonly<Record<string, string>> = {
 
 const escape = (character: string) => ESCAPES[character];
 
-export function escapeAttribute(text: string): string {
-  return replaceInPieces(text, ATTRIBUTE.escaped, escape);
+export function declarationMarkup(prefix: string, uri: string): string {
+  // A stand-in for a character could make two namespaces one.
+  checkCharacters(uri);
+  return ` xmlns${prefix && ':'}${prefix}="${replaceInPieces(uri, ATTRIBUTE.escaped, escape)}"`;
 }
 
 /** Whether the first `count` bytes, from the top, are ASCII that needs no escape in any context. */
@@ -58,10 +61,12 @@ const MARGIN = MAX_COPIED_LENGTH + 16;
 const BUFFER_LENGTH = 2 ** 13;
 /** What `mark` keeps free. */
 const TAG_ROOM = 768;
-const MINUS = 0x2d;
-const ZERO = 0x30;
 
-const utf8 = /* @__PURE__ */ new TextDecoder('utf-8', { ignoreBOM: true });
+const QUOTE = 0x22;
+const MINUS = 0x2d;
+const SLASH = 0x2f;
+const ZERO = 0x30;
+const GREATER = 0x3e;
 
 function createBuffer(length: number): { bytes: Uint8Array; view: DataView } {
   const bytes = new Uint8Array(length);
@@ -77,6 +82,8 @@ let spare: typeof NO_BUFFER | undefined;
  * which become a string much faster than so many strings are joined.
  */
 export class XmlOutput {
+  /** The last start tag lacks its `>`, in case the element is empty. */
+  isTagOpen = false;
   private readonly builder = new TextBuilder();
   private readonly meter: OutputMeter;
   private bytes = NO_BUFFER.bytes;
@@ -99,6 +106,23 @@ export class XmlOutput {
   /** One character of markup. No more than a few may come in a row. */
   byte(code: number): void {
     this.bytes[this.length++] = code;
+  }
+
+  /** Before any content. */
+  closeTag(): void {
+    if (!this.isTagOpen) return;
+    this.isTagOpen = false;
+    this.byte(GREATER);
+  }
+
+  closeEmptyTag(): void {
+    this.byte(SLASH);
+    this.closeTag();
+  }
+
+  /** Before or after the value of an attribute. */
+  quote(): void {
+    this.byte(QUOTE);
   }
 
   packed(text: PackedText): void {
@@ -220,7 +244,7 @@ export class XmlOutput {
 
   private flush(): void {
     if (this.length === 0) return;
-    const text = utf8.decode(this.bytes.subarray(0, this.length));
+    const text = utf8Decoder.decode(this.bytes.subarray(0, this.length));
     this.length = 0;
     this.marked = -1;
     this.add(text);

@@ -1,22 +1,16 @@
-import { quote, type XmlError } from '../common/errors.js';
+import { quote, XmlError } from '../common/errors.js';
 import { createStack } from '../common/javascript.js';
 import { resolveLimits, type LimitOptions, type Limits } from '../common/limits.js';
 import { isWhitespace } from '../exi/datatype/whitespace.js';
 import type { Attribute, Doctype, DocumentHandler, QName, StartTag } from '../exi/events.js';
 import { describePath } from '../exi/grammar/describe.js';
 import { withPrefix } from '../exi/prefix-bindings.js';
+import { createDeclarations, parseDoctype } from './dtd/doctype.js';
 import { knownName, PackedText, type KnownName } from './known-names.js';
-import {
-  commentMarkup,
-  declarationMarkup,
-  doctypeMarkup,
-  instructionMarkup,
-  unwritable,
-} from './markup.js';
 import { checkDistinctAttributes } from './namespaces.js';
-import { XmlOutput } from './output.js';
+import { declarationMarkup, XmlOutput } from './output.js';
 import { PrefixChooser } from './prefixes.js';
-import { checkLocalName, findInvalidCharacter, withStandIns } from './syntax.js';
+import { checkCharacters, checkLocalName, findInvalidCharacter, withStandIns } from './syntax.js';
 
 export interface InvalidCharacterOptions {
   /**
@@ -26,12 +20,12 @@ export interface InvalidCharacterOptions {
   onInvalidCharacter?: (error: XmlError) => void;
 }
 
-const QUOTE = 0x22;
-const SLASH = 0x2f;
-const GREATER = 0x3e;
-
 /** Keeps memory bounded on a stream whose namespaces never repeat. */
 const MAX_PACKED_DECLARATIONS = 64;
+
+function unwritable(what: string): XmlError {
+  return new XmlError('unwritable-event', `XML cannot hold ${what}`);
+}
 
 function checkedName(prefix: string, local: string): KnownName {
   const name = knownName(withPrefix(prefix, local));
@@ -46,6 +40,22 @@ function anyHasNamespace(attributes: readonly Attribute[]): boolean {
   return false;
 }
 
+function doctypeMarkup(doctype: Doctype, limits: Readonly<Limits>): string {
+  const { name, publicId, systemId, internalSubset } = doctype;
+  const system = systemId.includes('"') ? `'${systemId}'` : `"${systemId}"`;
+  let text = ` ${name}`;
+  if (publicId !== '') text += ` PUBLIC "${publicId}" ${system}`;
+  else if (systemId !== '') text += ` SYSTEM ${system}`;
+  if (internalSubset !== '') text += ` [${internalSubset}]`;
+  checkCharacters(text);
+  // Reading it back shows that it is well-formed, and that no part has spilled into another.
+  const read = parseDoctype(text, createDeclarations(limits), false);
+  if (read.name !== name || read.publicId !== publicId || read.systemId !== systemId) {
+    throw unwritable(`the DOCTYPE ${quote(text.trim())}`);
+  }
+  return `<!DOCTYPE${text}>`;
+}
+
 /** Writes events as XML that reads back to the same events, and refuses those that cannot. */
 export class XmlWriter implements DocumentHandler {
   private readonly limits: Readonly<Limits>;
@@ -54,8 +64,6 @@ export class XmlWriter implements DocumentHandler {
   private readonly open = createStack<KnownName>();
   /** Without preserved prefixes, many elements may each declare the same namespace. */
   private readonly declarations = new Map<string, { prefix: string; markup?: PackedText }>();
-  /** The last start tag lacks its `>`, in case the element is empty. */
-  private isTagOpen = false;
   private mayHaveDoctype = true;
 
   constructor(private readonly options: LimitOptions & InvalidCharacterOptions = {}) {
@@ -71,14 +79,14 @@ export class XmlWriter implements DocumentHandler {
   startElement(tag: StartTag): void {
     const { scope } = this.prefixes;
     const { attributes } = tag;
-    this.closeTag();
+    this.output.closeTag();
     const isPlain = tag.uri === scope.defaultUri && !tag.prefix && tag.namespaces.length === 0;
     if (isPlain && !anyHasNamespace(attributes)) {
       scope.enter();
       this.writeName('', tag);
     } else this.writeNameAndDeclarations(tag);
     if (attributes.length > 0) this.writeAttributes(attributes);
-    this.isTagOpen = true;
+    this.output.isTagOpen = true;
     this.mayHaveDoctype = false;
   }
 
@@ -86,10 +94,8 @@ export class XmlWriter implements DocumentHandler {
     const { output } = this;
     const name = this.open.pop();
     if (name === undefined) throw unwritable('an end tag without a start tag');
-    if (this.isTagOpen) {
-      output.byte(SLASH);
-      this.closeTag();
-    } else output.packed(name.endTag);
+    if (output.isTagOpen) output.closeEmptyTag();
+    else output.packed(name.endTag);
     this.prefixes.scope.leave();
   }
 
@@ -98,19 +104,26 @@ export class XmlWriter implements DocumentHandler {
       if (!isWhitespace(text)) throw unwritable(`the text ${quote(text)} outside any element`);
       return this.output.markup(text);
     }
-    this.closeTag();
+    this.output.closeTag();
     if (text === '') this.output.markup('<![CDATA[]]>');
     else this.output.text(text);
   }
 
-  comment(text: string): void {
-    this.closeTag();
-    this.output.markup(commentMarkup(this.writable(text)));
+  comment(given: string): void {
+    const text = this.writable(given);
+    if (/--|-$|\r/.test(text)) {
+      throw unwritable(`a comment with "--", a last "-" or a carriage return: ${quote(text)}`);
+    }
+    this.markup(`<!--${text}-->`);
   }
 
-  processingInstruction(target: string, data: string): void {
-    this.closeTag();
-    this.output.markup(instructionMarkup(target, this.writable(data)));
+  processingInstruction(target: string, given: string): void {
+    const data = this.writable(given);
+    checkLocalName(target, 'processing instruction target');
+    if (/^xml$/i.test(target) || /\?>|\r|^[ \t\n]/.test(data)) {
+      throw unwritable(`the processing instruction ${quote(target)} with the data ${quote(data)}`);
+    }
+    this.markup(data === '' ? `<?${target}?>` : `<?${target} ${data}?>`);
   }
 
   doctype(doctype: Doctype): void {
@@ -122,13 +135,12 @@ export class XmlWriter implements DocumentHandler {
   entityReference(name: string): void {
     if (this.open.length === 0) throw unwritable('an entity reference outside any element');
     checkLocalName(name, 'entity name');
-    this.closeTag();
-    this.output.markup(`&${name};`);
+    this.markup(`&${name};`);
   }
 
   /** Adds what the caller knows to be well-formed here. */
   markup(text: string): void {
-    this.closeTag();
+    this.output.closeTag();
     this.output.markup(text);
   }
 
@@ -144,12 +156,6 @@ export class XmlWriter implements DocumentHandler {
     if (onInvalidCharacter === undefined) throw error;
     onInvalidCharacter(error.at({ path: describePath(this.open) }));
     return withStandIns(text);
-  }
-
-  private closeTag(): void {
-    if (!this.isTagOpen) return;
-    this.isTagOpen = false;
-    this.output.byte(GREATER);
   }
 
   private writeName(prefix: string, tag: QName): void {
@@ -196,7 +202,7 @@ export class XmlWriter implements DocumentHandler {
       if (name.text === 'xmlns') throw unwritable('an attribute called "xmlns"');
       output.packed(name.attribute);
       output.attributeValue(typeName ? prefixes.typeValue(typeName) : value);
-      output.byte(QUOTE);
+      output.quote();
     }
     if (mayRepeat) checkDistinctAttributes(attributes);
   }

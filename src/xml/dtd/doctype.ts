@@ -1,16 +1,18 @@
 /** The DOCTYPE as a processor that does not validate must read it (XML 1.0 section 5.1). */
 
 import { quote } from '../../common/errors.js';
+import type { Limits } from '../../common/limits.js';
 import { isWhitespace } from '../../exi/datatype/whitespace.js';
 import type { Doctype } from '../../exi/events.js';
 import { malformed } from '../syntax.js';
-import type { AttributeLists } from './attribute-lists.js';
+import { AttributeLists } from './attribute-lists.js';
 import {
+  Entities,
   MAX_ENTITY_NESTING,
   nestedTooDeeply,
   replaceReferences,
-  type Entities,
   type Entity,
+  type ExternalEntities,
 } from './entities.js';
 import { Scanner } from './scanner.js';
 
@@ -23,6 +25,13 @@ const NOT_IN_PUBLIC_ID = /[^ \r\n\w'()+,./:=?;!*#@$%-]/;
 export interface Declarations {
   readonly entities: Entities;
   readonly attributeLists: AttributeLists;
+}
+
+export function createDeclarations(
+  limits: Readonly<Limits>,
+  external?: ExternalEntities,
+): Declarations {
+  return { entities: new Entities(limits, external), attributeLists: new AttributeLists() };
 }
 
 function readExternalId(scanner: Scanner, mayLackSystemId = false) {
