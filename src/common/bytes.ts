@@ -26,6 +26,14 @@ export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {
   return whole;
 }
 
+/** `bytes` if they have that length at least, or else a longer copy. */
+export function withRoom(bytes: Uint8Array, length: number): Uint8Array {
+  if (length <= bytes.length) return bytes;
+  const grown = new Uint8Array(Math.max(length, 2 * bytes.length));
+  grown.set(bytes);
+  return grown;
+}
+
 export const DUMP_WIDTH = 16;
 
 export function toHex(bytes: Uint8Array, letterCase?: 'upper'): string {
@@ -39,6 +47,21 @@ export function toHex(bytes: Uint8Array, letterCase?: 'upper'): string {
     pieces.push(String.fromCharCode(...codes));
   }
   return pieces.join('');
+}
+
+function digitValue(code: number): number {
+  return (code & 15) + (code > 0x39 ? 9 : 0);
+}
+
+/** Takes pairs of digits in either case, and nothing between them. */
+export function fromHex(digits: string): Uint8Array | undefined {
+  if (digits.length % 2 !== 0 || /[^\da-fA-F]/.test(digits)) return undefined;
+  const bytes = new Uint8Array(digits.length / 2);
+  for (let index = 0; index < bytes.length; index++) {
+    const high = digitValue(digits.charCodeAt(2 * index));
+    bytes[index] = high * 16 + digitValue(digits.charCodeAt(2 * index + 1));
+  }
+  return bytes;
 }
 
 /** The layout of `hexdump -C`, for bytes that lie at `start`. Each line ends with a newline. */

@@ -1,3 +1,4 @@
+import { badOption } from './arguments.js';
 import { LimitError, OptionError, quote, type Position } from './errors.js';
 
 /** Bounds on the work that input can cause. `Infinity` switches one off. */
@@ -63,7 +64,7 @@ export function resolveLimits(given: Partial<Limits> | undefined): Readonly<Limi
     }
     if (value === undefined) continue;
     if (typeof value !== 'number' || !(value >= 0)) {
-      throw new OptionError('invalid-option', `limits.${name} must be a number, 0 or more`);
+      throw badOption(`limits.${name}`, '0 or more', value);
     }
     limits[name as keyof Limits] = value;
   }

@@ -22,7 +22,7 @@ import {
 import { readSourceCode } from './pasted/source-code.js';
 import { blank, GAPS, isLogLine, linesOf, type Spelled, type Spelling } from './pasted/spelled.js';
 import { fromCodeUnits, sniffEncoding } from './text-encodings.js';
-import { checkInputSize, decodeText } from './text.js';
+import { checkInputSize, decodeText, normalizeLines } from './text.js';
 
 export type { Message };
 
@@ -74,9 +74,8 @@ function headText(bytes: Uint8Array): string | undefined {
   const head = fromCodeUnits(bytes.subarray(0, HEAD_LENGTH));
   // Dropping the zero bytes makes UTF-16 readable, as far as it is ASCII.
   const isWide = /^(?:\xff\xfe|\xfe\xff|\0[^\0]\0[^\0]|[\t-~]\0[^\0]\0)/.test(head);
-  const text = (isWide ? head.replaceAll('\0', '') : head)
-    .replace(/^(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)/, '')
-    .replace(/\r\n?/g, '\n');
+  const narrow = isWide ? head.replaceAll('\0', '') : head;
+  const text = normalizeLines(narrow.replace(/^(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)/, ''));
   if (/^(?:\$EXI|[\x80-\xbf\xd9])/.test(text) && !isWide) return undefined;
   // A binary packet may start with a letter, but soon has a control character.
   const controls = text.slice(0, 64).replace(/\p{Cc}\[|[\s\x80-\x9f]/gu, '');
@@ -129,8 +128,7 @@ function readText(input: Uint8Array, limits: Readonly<Limits>): Spelled | undefi
     if (!(error instanceof InputError) || sniffEncoding(input)) throw error;
     whole = fromCodeUnits(input);
   }
-  const text = whole
-    .replace(/\r\n?/g, '\n')
+  const text = normalizeLines(whole)
     .replace(UNSEEN, '')
     // The fences of a code block in Markdown.
     .replace(/^```\w*$/gm, blank);

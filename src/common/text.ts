@@ -1,5 +1,5 @@
-import { concatBytes, isBytes } from './bytes.js';
 import { badInput } from './arguments.js';
+import { concatBytes, isBytes } from './bytes.js';
 import { flatten } from './javascript.js';
 import { limitExceeded, type Limits } from './limits.js';
 import {
@@ -10,9 +10,12 @@ import {
   type Encoding,
 } from './text-encodings.js';
 
-export function checkTextInput(input: unknown): asserts input is string | Uint8Array {
+export function checkTextInput(
+  input: unknown,
+  subject = 'the input',
+): asserts input is string | Uint8Array {
   if (typeof input !== 'string' && !isBytes(input)) {
-    throw badInput('the input', 'a string or a Uint8Array', input);
+    throw badInput(subject, 'a string or a Uint8Array', input);
   }
 }
 
@@ -63,12 +66,16 @@ export function checkExiInput(input: unknown, limits: Readonly<Limits>): void {
   checkInputSize(input.length, limits);
 }
 
+export function withoutByteOrderMark(text: string): string {
+  return text.charCodeAt(0) === 0xfeff ? text.slice(1) : text;
+}
+
 /** A whole input as text, without its byte order mark. Bytes may be UTF-8 or UTF-16. */
 export function decodeText(input: string | Uint8Array, limits: Readonly<Limits>): string {
   checkTextInput(input);
   checkInputSize(input.length, limits);
-  if (typeof input !== 'string') return new TextChunkDecoder().end(input);
-  return input.charCodeAt(0) === 0xfeff ? input.slice(1) : input;
+  if (typeof input === 'string') return withoutByteOrderMark(input);
+  return new TextChunkDecoder().end(input);
 }
 
 const PIECE_LENGTH = 16_384;
@@ -113,6 +120,11 @@ export function replaceInPieces(
   return result.take();
 }
 
+/** Ends each line with `\n` alone, as in XML 1.0 section 2.11. */
+export function normalizeLines(text: string): string {
+  return text.includes('\r') ? replaceInPieces(text, /\r\n?/g, () => '\n') : text;
+}
+
 export interface Place {
   line: number;
   column: number;
@@ -136,4 +148,33 @@ export function placeIn(
 /** White space, which is the same in XML and in JSON. */
 export function isSpace(code: number): boolean {
   return code === 0x20 || code === 0x0a || code === 0x0d || code === 0x09;
+}
+
+/** A position in a text, for the readers of small grammars. */
+export class Scanner {
+  position = 0;
+
+  constructor(readonly text: string) {}
+
+  get atEnd(): boolean {
+    return this.position >= this.text.length;
+  }
+
+  sees(token: string): boolean {
+    return this.text.startsWith(token, this.position);
+  }
+
+  accept(token: string): boolean {
+    const isNext = this.sees(token);
+    if (isNext) this.position += token.length;
+    return isNext;
+  }
+
+  /** `pattern` is sticky. */
+  match(pattern: RegExp): string | undefined {
+    pattern.lastIndex = this.position;
+    const found = pattern.exec(this.text)?.[0];
+    this.position += found?.length ?? 0;
+    return found;
+  }
 }

@@ -8,9 +8,11 @@ export interface Step<In> {
 const BATCH_LENGTH = 256;
 
 /**
- * A TransformStream that hands over all its results before it reports an error. When a transformer
- * throws, the results that are still unread are discarded. So the step runs in a writable of its
- * own, which fails at once, and the transformer only passes on what that has produced.
+ * A TransformStream whose writer learns of an error at once, and whose reader only after all the
+ * results before it. A plain one cannot do both, as its two sides fail together: a transformer that
+ * throws discards the unread results, as does an abort, and one that holds its error back until
+ * they are read hangs a caller who awaits the write first. So the step runs in a writable of its
+ * own, which takes the native one's place, and the transformer only passes on what it has produced.
  */
 export class LosslessTransform<In, Out> extends TransformStream<unknown, Out> {
   declare readonly writable: WritableStream<In>;

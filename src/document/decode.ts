@@ -1,5 +1,5 @@
-import { OptionError } from '../common/errors.js';
 import { resolveLimits, type Limits } from '../common/limits.js';
+import { checkCallback } from '../common/arguments.js';
 import { checkExiInput } from '../common/text.js';
 import { codingStream } from '../common/transform.js';
 import { EventDecoder } from '../exi/decoder/event-decoder.js';
@@ -20,9 +20,7 @@ export class DocumentDecoder {
   constructor(options: DecodeOptions = {}) {
     this.limits = resolveLimits(options?.limits);
     const onInvalidCharacter = options?.onInvalidCharacter;
-    if (onInvalidCharacter !== undefined && typeof onInvalidCharacter !== 'function') {
-      throw new OptionError('invalid-option', 'the option onInvalidCharacter must be a function');
-    }
+    checkCallback('onInvalidCharacter', onInvalidCharacter);
     this.writer = new XmlWriter({ limits: this.limits, onInvalidCharacter });
     this.decoder = new EventDecoder(options, this.writer, {
       readBody: (reader, settings) => (this.whole = decodeDirectly(reader, settings)) !== undefined,

@@ -1,5 +1,5 @@
 import type { Bytes } from '../common/bytes.js';
-import { OptionError } from '../common/errors.js';
+import { badOption, checkFlag } from '../common/arguments.js';
 import { codingStream } from '../common/transform.js';
 import { EventEncoder } from '../exi/encoder/event-encoder.js';
 import type { ExiOptions } from '../exi/options.js';
@@ -22,14 +22,11 @@ export class DocumentEncoder {
   constructor(options: EncodeOptions = {}) {
     this.encoder = new EventEncoder(options);
     const { fragment, preserve, limits } = this.encoder.settings;
-    const { externalEntities = {}, validate = false } = options;
+    const { externalEntities = {} } = options;
     if (Object(externalEntities) !== externalEntities) {
-      const reason = 'the option externalEntities must be an object or a function';
-      throw new OptionError('invalid-option', reason);
+      throw badOption('externalEntities', 'an object or a function', externalEntities);
     }
-    if (typeof validate !== 'boolean') {
-      throw new OptionError('invalid-option', 'the option validate must be true or false');
-    }
+    const validate = checkFlag('validate', options.validate);
     const handler = validate ? new Validator(this.encoder, this.encoder.settings) : this.encoder;
     this.reader = new XmlReader(handler, {
       fragment,

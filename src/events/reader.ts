@@ -1,4 +1,5 @@
 import { OutputMeter, resolveLimits } from '../common/limits.js';
+import { NODE_SIZE } from '../common/limits.js';
 import { checkExiInput } from '../common/text.js';
 import { LosslessTransform } from '../common/transform.js';
 import { EventDecoder } from '../exi/decoder/event-decoder.js';
@@ -21,9 +22,6 @@ export type ExiEvent =
   | { readonly type: 'processingInstruction'; readonly target: string; readonly data: string }
   | ({ readonly type: 'doctype' } & Doctype)
   | { readonly type: 'entityReference'; readonly name: string };
-
-/** What one event is charged against `outputSize`, beside its text: about the bytes that it takes. */
-const EVENT_SIZE = 64;
 
 function nameOf({ uri, local, prefix }: QName): QName {
   return prefix === undefined ? { uri, local } : { uri, local, prefix };
@@ -55,7 +53,7 @@ function reader(options: DecodeOptions, emit: (event: ExiEvent) => void) {
   const limits = resolveLimits(options?.limits);
   const meter = new OutputMeter(limits, 'the list of events');
   const handler = handlerFor((event, text = '') => {
-    meter.hold(EVENT_SIZE + text.length);
+    meter.hold(NODE_SIZE + text.length);
     emit(event);
   });
   const decoder = new EventDecoder(options, handler);

@@ -1,4 +1,5 @@
 import type { Bytes } from '../common/bytes.js';
+import { badInput } from '../common/arguments.js';
 import { ExiError, InputError, quote } from '../common/errors.js';
 import { EventEncoder } from '../exi/encoder/event-encoder.js';
 import {
@@ -24,9 +25,7 @@ interface OpenTag extends QName {
 
 function checkStrings(role: string, ...values: unknown[]): void {
   for (const value of values) {
-    if (typeof value === 'string') continue;
-    const given = value === null ? 'null' : typeof value;
-    throw new InputError('invalid-input', `${role} must be given as a string, not ${given}`);
+    if (typeof value !== 'string') throw badInput(role, 'a string', value);
   }
 }
 
@@ -54,11 +53,8 @@ export class EventWriter {
     return this.content(() => {
       const qname = toQName(name);
       checkLocalName(qname.local, 'element name');
-      if (
-        this.open.length === 0 &&
-        this.stage === 'after root' &&
-        !this.encoder.settings.fragment
-      ) {
+      const isSecondRoot = this.open.length === 0 && this.stage === 'after root';
+      if (isSecondRoot && !this.encoder.settings.fragment) {
         throw this.misplaced('a second root element needs the option fragment');
       }
       this.stage = 'after root';
@@ -171,11 +167,8 @@ export class EventWriter {
       throw namespaceError('xmlns is no attribute: declare a namespace with namespace()');
     }
     const typeName = type === undefined ? undefined : toQName(type);
-    this.openTag(`the attribute ${describeName(name)}`).attributes.push({
-      ...name,
-      value,
-      typeName,
-    });
+    const { attributes } = this.openTag(`the attribute ${describeName(name)}`);
+    attributes.push({ ...name, value, typeName });
   }
 
   /** Every name gets a prefix that is declared, which counts under `preserve.prefixes`. */

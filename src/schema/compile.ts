@@ -1,10 +1,10 @@
-import { OptionError } from '../common/errors.js';
 import { resolveLimits, type LimitOptions } from '../common/limits.js';
+import { badOption } from '../common/arguments.js';
+import { checkTextInput } from '../common/text.js';
 import { Schema } from '../exi/schema.js';
 import { buildComponents } from './components/build.js';
-import { collectFiles } from './documents/collect.js';
+import { FileCollector } from './documents/collect.js';
 import {
-  checkSource,
   normalizeLocation,
   toResolver,
   type SchemaImports,
@@ -27,14 +27,11 @@ export function compileSchema(
 ): Schema {
   const location = options?.location;
   if (location !== undefined && typeof location !== 'string') {
-    throw new OptionError('invalid-option', 'location must be a string');
+    throw badOption('location', 'a string', location);
   }
   const budget = new SizeBudget(resolveLimits(options?.limits));
-  const files = collectFiles(
-    checkSource(xsd, 'the schema'),
-    location && normalizeLocation(location),
-    toResolver(imports),
-    budget,
-  );
+  checkTextInput(xsd, 'the schema');
+  const collector = new FileCollector(toResolver(imports), budget);
+  const files = collector.collect(xsd, location && normalizeLocation(location));
   return new Schema(buildComponents(files, budget));
 }

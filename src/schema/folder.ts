@@ -1,6 +1,7 @@
 /** A folder of XSD files, of which some are only there to be imported. */
 
 import { ExiguousError } from '../common/errors.js';
+import { closure } from '../common/collections.js';
 import { DEFAULT_LIMITS, type Limits } from '../common/limits.js';
 import { normalizeLocation, resolveLocation, type SchemaSource } from './documents/imports.js';
 import { parseFile, SizeBudget } from './documents/parse.js';
@@ -48,18 +49,13 @@ function outlineOf(files: SchemaFolder, path: string, limits: Readonly<Limits>) 
  */
 export function mainFiles(files: SchemaFolder, limits = DEFAULT_LIMITS): string[] {
   const outlines = new Map([...files.keys()].map((path) => [path, outlineOf(files, path, limits)]));
-  const reachedFrom = (start: string) => {
-    const reached = new Set([start]);
-    for (const path of reached) for (const next of outlines.get(path)!.imports) reached.add(next);
-    return reached;
-  };
   const rank = (path: string) =>
     outlines.get(path)!.hasElement ? files.get(path)!.length : 2 ** 32;
   const mains = new Set<string>();
   const covered = new Set<string>();
   for (const path of [...files.keys()].sort().sort((a, b) => rank(a) - rank(b))) {
     if (covered.has(path)) continue;
-    for (const reached of reachedFrom(path)) {
+    for (const reached of closure([path], (each) => outlines.get(each)!.imports)) {
       covered.add(reached);
       mains.delete(reached);
     }

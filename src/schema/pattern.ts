@@ -1,5 +1,6 @@
 import { quote, SchemaError } from '../common/errors.js';
 import { limitExceeded, type Limits } from '../common/limits.js';
+import { Scanner } from '../common/text.js';
 
 /** Code points from `first` to `last`, both included. */
 export type Range = readonly [first: number, last: number];
@@ -71,25 +72,26 @@ function only(character: string): Range {
 }
 
 /** Follows the grammar of XSD 1.0 part 2, appendix F. Only character classes need a structure. */
-class PatternReader {
-  private at = 0;
+class PatternReader extends Scanner {
   private unrestricted = false;
 
   constructor(
-    private readonly pattern: string,
+    pattern: string,
     private readonly limits: Readonly<Limits>,
-  ) {}
+  ) {
+    super(pattern);
+  }
 
   read(): Range[] {
     const ranges: Range[] = [];
     let openGroups = 0;
-    while (this.at < this.pattern.length) {
-      if (this.skip('|')) continue;
-      if (this.skip('(')) {
+    while (!this.atEnd) {
+      if (this.accept('|')) continue;
+      if (this.accept('(')) {
         openGroups++;
         continue;
       }
-      if (!this.skip(')')) for (const range of this.readAtom()) ranges.push(range);
+      if (!this.accept(')')) for (const range of this.readAtom()) ranges.push(range);
       else if (--openGroups < 0) throw this.error('a ")" closes nothing');
       this.skipQuantifier();
     }
@@ -98,17 +100,17 @@ class PatternReader {
   }
 
   private readAtom(): Range[] {
-    if (this.skip('[')) return this.readClass();
-    if (this.skip('.')) return [ALL_CHARACTERS];
-    const next = this.pattern[this.at];
+    if (this.accept('[')) return this.readClass();
+    if (this.accept('.')) return [ALL_CHARACTERS];
+    const next = this.text[this.position];
     if ('?*+]'.includes(next)) throw this.error(`this ${quote(next)} needs a backslash`);
     const item = this.readItem();
     return typeof item === 'string' ? [only(item)] : item;
   }
 
   private skipQuantifier(): void {
-    if (this.skip('?') || this.skip('*') || this.skip('+') || !this.skip('{')) return;
-    if (!this.skipMatch(/\d+(,\d*)?\}/y)) throw this.error('expected {n}, {n,} or {n,m}');
+    if (this.accept('?') || this.accept('*') || this.accept('+') || !this.accept('{')) return;
+    if (!this.match(/\d+(,\d*)?\}/y)) throw this.error('expected {n}, {n,} or {n,m}');
   }
 
   /** `[a-[b-[c]]]` is a minus (b minus c). */
@@ -118,9 +120,9 @@ class PatternReader {
       if (groups.length >= this.limits.depth) {
         throw limitExceeded(this.limits, 'depth', 'the nesting of character classes in a pattern');
       }
-      groups.push(this.skip('^') ? complement(this.readGroup()) : this.readGroup());
-    } while (this.skip('-['));
-    if (!this.skip(']'.repeat(groups.length))) throw this.error('expected "]"');
+      groups.push(this.accept('^') ? complement(this.readGroup()) : this.readGroup());
+    } while (this.accept('-['));
+    if (!this.accept(']'.repeat(groups.length))) throw this.error('expected "]"');
     return groups.reduceRight((removed, group) => subtract(group, removed));
   }
 
@@ -130,7 +132,7 @@ class PatternReader {
       if (this.sees('[') || this.sees(']')) throw this.error('this bracket needs a backslash');
       const item = this.readItem();
       if (typeof item !== 'string') ranges.push(...item);
-      else if (this.skipMatch(/-(?![[\]]|-\[)/y)) ranges.push(this.readRangeFrom(item));
+      else if (this.match(/-(?![[\]]|-\[)/y)) ranges.push(this.readRangeFrom(item));
       else ranges.push(only(item));
     } while (!this.sees(']') && !this.sees('-['));
     return ranges;
@@ -146,11 +148,11 @@ class PatternReader {
 
   /** One character, or the set that an escape stands for. */
   private readItem(): string | Range[] {
-    if (!this.skip('\\')) return this.readCharacter();
+    if (!this.accept('\\')) return this.readCharacter();
     const letter = this.readCharacter();
     if (SELF_ESCAPES.test(letter)) return letter;
     if (letter === 's') return Array.from(SPACES, only);
-    const isCategory = 'pP'.includes(letter) && this.skipMatch(/\{[A-Za-z0-9-]+\}/y);
+    const isCategory = 'pP'.includes(letter) && this.match(/\{[A-Za-z0-9-]+\}/y);
     if (isCategory || CLASS_ESCAPES.includes(letter)) {
       this.unrestricted = true;
       return [];
@@ -161,32 +163,15 @@ class PatternReader {
   }
 
   private readCharacter(): string {
-    const code = this.pattern.codePointAt(this.at);
+    const code = this.text.codePointAt(this.position);
     if (code === undefined) throw this.error('it ends too early');
     const character = String.fromCodePoint(code);
-    this.at += character.length;
+    this.position += character.length;
     return character;
   }
 
-  private sees(text: string): boolean {
-    return this.pattern.startsWith(text, this.at);
-  }
-
-  private skip(text: string): boolean {
-    const found = this.sees(text);
-    if (found) this.at += text.length;
-    return found;
-  }
-
-  private skipMatch(sticky: RegExp): boolean {
-    sticky.lastIndex = this.at;
-    const found = sticky.test(this.pattern);
-    if (found) this.at = sticky.lastIndex;
-    return found;
-  }
-
   private error(cause: string): SchemaError {
-    const reason = `xs:pattern ${quote(this.pattern)} is invalid at offset ${this.at}: ${cause}`;
+    const reason = `xs:pattern ${quote(this.text)} is invalid at offset ${this.position}: ${cause}`;
     return new SchemaError('invalid-pattern', reason);
   }
 }

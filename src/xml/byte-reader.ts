@@ -5,14 +5,15 @@
  */
 
 import { createStack } from '../common/javascript.js';
-import { replaceInPieces } from '../common/text.js';
+import { utf8Encoder } from '../common/text-encodings.js';
+import { normalizeLines, replaceInPieces, type Place } from '../common/text.js';
 import { isWhitespace } from '../exi/datatype/whitespace.js';
 import type { AsciiSpan, DocumentHandler } from '../exi/events.js';
-import { predefinedEntity, replaceReferences, undefinedEntity } from './dtd/entities.js';
+import { PREDEFINED_ENTITIES, replaceReferences, undefinedEntity } from './dtd/entities.js';
 import { knownName, type KnownName } from './known-names.js';
-import { placeAfter, type Place } from './source.js';
+import { placeAfter } from './source.js';
 import { writtenAttribute, type StartTagResolver, type WrittenAttribute } from './start-tags.js';
-import { findInvalidCharacter, isLocalName, normalizeLines } from './syntax.js';
+import { findInvalidCharacter, isLocalName } from './syntax.js';
 
 const LINE_FEED = 0x0a;
 const RETURN = 0x0d;
@@ -42,7 +43,7 @@ const CLASSES = /* @__PURE__ */ Uint8Array.from({ length: 256 }, (_, byte) => {
   );
 });
 
-const DECLARATION =
+const PLAIN_DECLARATION =
   /^<\?xml version=(["'])1\.\d\1(?: encoding=(["'])[a-zA-Z][\w.-]*\2)?(?: standalone=(["'])(?:yes|no)\3)? ?\?>/;
 
 /** The bytes that are looked at together. A longer tag or text widens the window, up to a bound. */
@@ -54,8 +55,6 @@ const MAX_ATTRIBUTES = 64;
 const MAX_NAME_LENGTH = 256;
 const NO_ATTRIBUTES: WrittenAttribute[] = [];
 
-const utf8 = /* @__PURE__ */ new TextEncoder();
-
 /** XML 1.0 sections 2.11 and 3.3.3. Undefined if a reference is wrong, or needs a DTD. */
 function decodeValue(written: string, isAttribute: boolean): string | undefined {
   const text = isAttribute
@@ -64,7 +63,7 @@ function decodeValue(written: string, isAttribute: boolean): string | undefined 
   if (!text.includes('&')) return text;
   try {
     return replaceReferences(text, (name) => {
-      const character = predefinedEntity(name);
+      const character = PREDEFINED_ENTITIES.get(name);
       if (character === undefined) throw undefinedEntity(name);
       return character;
     });
@@ -163,7 +162,7 @@ export class ByteReader {
     }
     const { bytes, position } = this;
     const source = this.text.slice(position, position + length);
-    const counts = utf8.encodeInto(source, bytes.subarray(0, -PADDING));
+    const counts = utf8Encoder.encodeInto(source, bytes.subarray(0, -PADDING));
     // Half of a pair that the slice has split must not be taken for a wrong character.
     if ((source.charCodeAt(counts.read - 1) & 0xfc00) === 0xd800 && counts.read === length) {
       counts.read--;
@@ -341,7 +340,7 @@ export class ByteReader {
     this.reached = isComment ? end - 1 : end;
     if (isComment) handler.comment(content);
     else if (isCdata) handler.characters(content);
-    else if (this.isAtStart && !this.isFragment && DECLARATION.test(whole)) {
+    else if (this.isAtStart && !this.isFragment && PLAIN_DECLARATION.test(whole)) {
       this.declaration = whole;
     } else {
       const [head, target] = /^([^ \t\n]*)[ \t\n]*/.exec(content)!;

@@ -1,13 +1,12 @@
 import { quote } from '../common/errors.js';
 import { OutputMeter, type Limits } from '../common/limits.js';
-import { replaceInPieces } from '../common/text.js';
+import { replaceInPieces, type Place } from '../common/text.js';
 import { isWhitespace } from '../exi/datatype/whitespace.js';
 import type { DocumentHandler } from '../exi/events.js';
 import type { RawAttribute } from './dtd/attribute-lists.js';
 import { createDeclarations, parseDoctype, type Declarations } from './dtd/doctype.js';
 import type { Entities, ExternalEntities } from './dtd/entities.js';
 import { Parser, REFERENCE_MARK } from './parser.js';
-import type { Place } from './source.js';
 import { splitPrefix, writtenAttribute, type StartTagResolver } from './start-tags.js';
 import { checkLocalName, malformed } from './syntax.js';
 

@@ -7,6 +7,7 @@
  */
 
 import { fragment } from 'xmlbuilder2';
+import { withRoom } from '../common/bytes.js';
 import { resolveLimits, type LimitOptions, type Limits } from '../common/limits.js';
 import { isWhitespace } from '../exi/datatype/whitespace.js';
 import { XML_NAMESPACE, type Doctype, type DocumentHandler, type StartTag } from '../exi/events.js';
@@ -31,17 +32,14 @@ const hasLines = (traits: number) => (traits & (ELEMENTS | SIGNIFICANT_TEXT)) ==
 /** The first pass, since only an element's end shows whether its content may be indented. */
 class Survey implements DocumentHandler {
   /** Of each element, in document order. */
-  traits = new Uint8Array(256);
+  traits: Uint8Array = new Uint8Array(256);
   count = 0;
   private size = 0;
   private readonly open: { index: number; sizeBefore: number }[] = [];
 
   startElement({ attributes, namespaces }: StartTag): void {
     this.mark(ELEMENTS);
-    if (this.count === this.traits.length) {
-      const { traits } = this;
-      (this.traits = new Uint8Array(2 * traits.length)).set(traits);
-    }
+    this.traits = withRoom(this.traits, this.count + 1);
     this.open.push({ index: this.count++, sizeBefore: this.size++ });
     if (namespaces.length > 0 || this.open.length > MAX_BATCH_DEPTH) this.mark(NOT_FOR_BATCH);
     for (const { uri, local, value } of attributes) {

@@ -1,12 +1,12 @@
 /** Names that are checked once, and from then on read and written as UTF-8, a word at a time. */
 
 import { intern } from '../common/javascript.js';
+import { utf8Encoder } from '../common/text-encodings.js';
 import { isLocalName } from './syntax.js';
 
 const MAX_KEPT_NAMES = 4096;
 const MAX_KEPT_LENGTH = 256;
 
-const utf8 = /* @__PURE__ */ new TextEncoder();
 const scratch = /* @__PURE__ */ new Uint8Array(1024);
 
 export class PackedText {
@@ -18,7 +18,7 @@ export class PackedText {
   constructor(readonly text: string) {
     const room = 3 * text.length + 4;
     const bytes = room > scratch.length ? new Uint8Array(room) : scratch;
-    const length = (this.byteLength = utf8.encodeInto(text, bytes).written);
+    const length = (this.byteLength = utf8Encoder.encodeInto(text, bytes).written);
     bytes[length] = bytes[length + 1] = bytes[length + 2] = bytes[length + 3] = 0;
     for (let at = 0; at <= length; at += 4) {
       this.words.push(

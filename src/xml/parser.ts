@@ -18,7 +18,7 @@ function entityTable(replacement: (name: string) => string): Record<string, stri
       get: (_, name) => (typeof name === 'string' && isName(name) ? replacement(name) : undefined),
     },
   );
-  return Object.setPrototypeOf({ ...PREDEFINED_ENTITIES }, others);
+  return Object.setPrototypeOf(Object.fromEntries(PREDEFINED_ENTITIES), others);
 }
 
 const REFUSING = /* @__PURE__ */ entityTable((name) => {

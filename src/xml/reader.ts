@@ -1,10 +1,15 @@
 import { locate } from '../common/errors.js';
 import { limitExceeded, resolveLimits, type LimitOptions, type Limits } from '../common/limits.js';
-import { checkInputSize, checkTextInput } from '../common/text.js';
+import {
+  checkInputSize,
+  checkTextInput,
+  withoutByteOrderMark,
+  type Place,
+} from '../common/text.js';
 import type { DocumentHandler } from '../exi/events.js';
 import { ByteReader } from './byte-reader.js';
 import { EventBuilder, type EventOptions } from './event-builder.js';
-import { DECLARATION, MAX_HEAD_LENGTH, placeAfter, XmlByteDecoder, type Place } from './source.js';
+import { DECLARATION, MAX_HEAD_LENGTH, placeAfter, XmlByteDecoder } from './source.js';
 import { StartTagResolver } from './start-tags.js';
 
 export interface XmlReaderOptions extends EventOptions, LimitOptions {
@@ -36,12 +41,17 @@ export class XmlReader {
   }
 
   /** The place of the last character read. */
+  get place(): Place {
+    const { line, column } = this.source?.place ?? START;
+    return { line, column: Math.max(column, 1) };
+  }
+
   get line(): number {
-    return (this.source?.place ?? START).line;
+    return this.place.line;
   }
 
   get column(): number {
-    return Math.max((this.source?.place ?? START).column, 1);
+    return this.place.column;
   }
 
   get usesSaxes(): boolean {
@@ -56,7 +66,7 @@ export class XmlReader {
     try {
       this.parse(text, false);
     } catch (error) {
-      throw locate(error, { line: this.line, column: this.column });
+      throw locate(error, this.place);
     }
   }
 
@@ -69,12 +79,12 @@ export class XmlReader {
       if (!(source instanceof ByteReader && source.isComplete)) {
         const { parser } = source instanceof ByteReader ? this.startSaxes(source) : source;
         // Saxes forgets its place when it closes.
-        place = { line: this.line, column: this.column };
+        place = this.place;
         parser.close();
       }
       this.handler.endDocument();
     } catch (error) {
-      throw locate(error, place ?? { line: this.line, column: this.column });
+      throw locate(error, place ?? this.place);
     }
   }
 
@@ -111,7 +121,7 @@ export class XmlReader {
     this.head = isShort ? head : '';
     if (isShort) return '';
     const { fragment = false, saxesOnly } = this.options;
-    const text = head.charCodeAt(0) === 0xfeff ? head.slice(1) : head;
+    const text = withoutByteOrderMark(head);
     let start = text.search(/[^ \t\r\n]|$/);
     if (fragment) start += DECLARATION.exec(text.slice(start))?.[0].length ?? 0;
     const place = start === 0 ? START : placeAfter(START, text.slice(0, start));

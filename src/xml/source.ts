@@ -3,7 +3,7 @@
 import { concatBytes } from '../common/bytes.js';
 import { InputError, quote } from '../common/errors.js';
 import { fromCodeUnits, type Encoding } from '../common/text-encodings.js';
-import { TextChunkDecoder } from '../common/text.js';
+import { TextChunkDecoder, type Place } from '../common/text.js';
 import { codePointLength } from '../exi/channel/widths.js';
 
 /** The XML declaration, or the text declaration of an external entity. */
@@ -50,13 +50,11 @@ export class XmlByteDecoder {
   }
 }
 
-/** Lines count from 1. `column` is the number of characters read on the line, as in saxes. */
-export interface Place {
-  readonly line: number;
-  readonly column: number;
-}
-
-/** `text` does not end between a carriage return and its line feed. */
+/**
+ * The place of the last character of `text`, where `placeIn` gives that of the next. It counts as
+ * saxes does: in code points, with a lone carriage return as a line's end, and with the column 0
+ * after one. `text` does not end between a carriage return and its line feed.
+ */
 export function placeAfter({ line, column }: Place, text: string): Place {
   let lineStart = 0;
   for (let at = -1; (at = text.indexOf('\n', at + 1)) >= 0; line++) lineStart = at + 1;

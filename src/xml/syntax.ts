@@ -54,11 +54,6 @@ export function withStandIns(text: string): string {
   );
 }
 
-/** XML 1.0 section 2.11. */
-export function normalizeLines(text: string): string {
-  return text.includes('\r') ? replaceInPieces(text, /\r\n?/g, () => '\n') : text;
-}
-
 export function malformed(reason: string): XmlError {
   return new XmlError('malformed-xml', reason);
 }

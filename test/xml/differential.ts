@@ -11,7 +11,7 @@ const describe = ({ uri, prefix, local }) => `{${uri}}${prefix}:${local}`;
 /** All that a handler can learn from reading `chunks`, as text. */
 function transcript(chunks, options) {
   let text = '';
-  const note = (event) => (text += `${reader.line}:${reader.column} ${event}\n`);
+  const note = (event) => (text += `${reader.place.line}:${reader.place.column} ${event}\n`);
   const handler = {
     startElement(tag) {
       note(`start ${describe(tag)}`);

@@ -1,9 +1,11 @@
 /** Reads bytes that are written line by line: hex, dumps and base64. Lines end with `\n` alone. */
 
 import { fromBase64 } from '../base64.js';
+import { fromHex } from '../bytes.js';
+import { sum } from '../collections.js';
 import { quote } from '../errors.js';
 import { OutputMeter, type Limits } from '../limits.js';
-import { checkInputSize } from '../text.js';
+import { checkInputSize, placeIn, TextBuilder } from '../text.js';
 import { describeCarrier, startsAsMessage } from './framing.js';
 import {
   anyOf,
@@ -64,8 +66,7 @@ export function holdsPayload(line: string): boolean {
 
 /** `indent` is the number of characters before `text` on its line. */
 function hexBytes(text: string, line: number, indent = 0): Uint8Array {
-  const bytes = new Uint8Array(Math.ceil(text.length / 2));
-  let length = 0;
+  const pairs = new TextBuilder();
   for (const { 0: word, index } of text.matchAll(WORD)) {
     const column = indent + index + 1;
     const bare = word.replace(/^(?:0|\\)x(?=.)/i, '');
@@ -81,11 +82,9 @@ function hexBytes(text: string, line: number, indent = 0): Uint8Array {
     if (digits.length % 2 !== 0) {
       throw badText(`${quote(word)} has an odd number of hex digits`, line, column);
     }
-    for (let at = 0; at < digits.length; at += 2) {
-      bytes[length++] = parseInt(digits.slice(at, at + 2), 16);
-    }
+    pairs.add(digits);
   }
-  return bytes.subarray(0, length);
+  return fromHex(pairs.take())!;
 }
 
 /** Whether the first word is whole bytes, as in a line of hex with a slip further on. */
@@ -165,7 +164,7 @@ function repeatRow(row: Uint8Array, length: number): Uint8Array {
 /** Each dump is a message. The offsets show a missing row, so other lines can be passed over. */
 function readOffsetRows(lines: readonly string[], first: number, limits: Readonly<Limits>) {
   const spelled = new Spelled('a hexdump');
-  const textLength = lines.reduce((sum, text) => sum + text.length, 0);
+  const textLength = sum(lines.map((text) => text.length));
   const meter = new OutputMeter(limits, 'what "*" stands for', () => textLength);
   let origin: number | undefined;
   let length = 0;
@@ -253,7 +252,7 @@ export function readBase64(text: string, limits: Readonly<Limits>): Spelled | un
     const bytes = fromBase64(row);
     if (bytes === undefined) {
       if (!/^(?:[g-o]|Af6)\S{11}/.test(lines[0])) return undefined;
-      const line = text.slice(0, Math.max(0, text.indexOf(row))).split('\n').length;
+      const { line } = placeIn(text, text.indexOf(row));
       throw badText(`${quote(row)} is not whole base64: it is cut, or "=" is misplaced`, line);
     }
     spelled.append(bytes);

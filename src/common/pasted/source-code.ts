@@ -2,7 +2,7 @@
 
 import { InputError, quote } from '../errors.js';
 import { limitExceeded, type Limits } from '../limits.js';
-import { fromCodeUnits } from '../text-encodings.js';
+import { fromCodeUnits, utf8 } from '../text-encodings.js';
 import { placeIn } from '../text.js';
 import { startsAsMessage } from './framing.js';
 import { hasOnlyHex, readBase64, readHexLines } from './hex-lines.js';
@@ -111,12 +111,7 @@ class SourceReader {
     if (token === ',') return this.endItem();
     if (/^[[{(]$/.test(token)) {
       if (this.open.push(this.list) > this.limits.depth) {
-        throw limitExceeded(
-          this.limits,
-          'depth',
-          'the nesting of brackets',
-          placeIn(this.text, start),
-        );
+        throw this.exceeded('depth', 'the nesting of brackets', start);
       }
       this.list = listAt(start, token);
     } else if (/^[\]})]$/.test(token) || (token === ';' && this.open.length === 0)) {
@@ -142,7 +137,7 @@ class SourceReader {
     const value = valueOf(list.item);
     if (value === undefined) list.others++;
     else if (list.values.push(value) > limits.listLength) {
-      throw limitExceeded(limits, 'listLength', 'the array', placeIn(this.text, list.start));
+      throw this.exceeded('listLength', 'the array', list.start);
     }
     // Java's bytes are signed.
     if (value === undefined || value < -128 || value > 255) {
@@ -183,7 +178,7 @@ class SourceReader {
     }
     end += opening.length;
     if (content.length > this.limits.listLength * 4) {
-      throw limitExceeded(this.limits, 'listLength', 'the string', placeIn(this.text, start));
+      throw this.exceeded('listLength', 'the string', start);
     }
     const mayBeC = opening === '"' && !prefix.includes('b');
     const raw = prefix.includes('r') ? content.replaceAll('\\', '\\\\') : content;
@@ -221,7 +216,7 @@ class SourceReader {
         if (isBytes && /[^\0-\x7f]/.test(part)) {
           throw this.fail('a character beyond ASCII has no one value as a byte', first + index);
         }
-        for (const byte of new TextEncoder().encode(part)) bytes.push(byte);
+        for (const byte of utf8(part)) bytes.push(byte);
       } else if (Object.hasOwn(SIMPLE_ESCAPES, letter)) {
         bytes.push(SIMPLE_ESCAPES[letter as keyof typeof SIMPLE_ESCAPES]);
       } else if (`\\'"?`.includes(letter)) bytes.push(letter.charCodeAt(0));
@@ -274,6 +269,10 @@ class SourceReader {
 
   private computed(index: number): InputError {
     return this.fail('the bytes are computed here; give the value that the program prints', index);
+  }
+
+  private exceeded(limit: keyof Limits, what: string, index: number): Error {
+    return limitExceeded(this.limits, limit, what, placeIn(this.text, index));
   }
 
   private fail(reason: string, index: number): InputError {

@@ -1,6 +1,7 @@
 /** What the readers of bytes in text share: their result, and their view of logs. */
 
 import { InputError, quote } from '../errors.js';
+import { withRoom } from '../bytes.js';
 import { limitExceeded, type Limits } from '../limits.js';
 
 export type Spelling = 'hex' | 'a hexdump' | 'an array' | 'a string literal' | 'base64';
@@ -13,7 +14,7 @@ export type Gap = (typeof GAPS)[number];
 export class Spelled {
   length = 0;
   readonly gaps: Record<Gap, number[]> = { message: [], paragraph: [], line: [] };
-  private buffer = new Uint8Array(64);
+  private buffer: Uint8Array = new Uint8Array(64);
 
   constructor(public spelling: Spelling) {}
 
@@ -22,11 +23,7 @@ export class Spelled {
   }
 
   append(bytes: ArrayLike<number>): void {
-    if (this.length + bytes.length > this.buffer.length) {
-      const grown = new Uint8Array(Math.max(this.length * 2, this.length + bytes.length));
-      grown.set(this.bytes);
-      this.buffer = grown;
-    }
+    this.buffer = withRoom(this.buffer, this.length + bytes.length);
     this.buffer.set(bytes, this.length);
     this.length += bytes.length;
   }

@@ -10,7 +10,6 @@ import {
   type XsdNode,
 } from '../documents/xsd-node.js';
 import {
-  checkReference,
   namespaceOf,
   requireSimple,
   type AttributeSet,
@@ -52,7 +51,7 @@ export function readAttributes(compilation: Compilation, holder: XsdNode): Attri
   for (const node of children(holder, 'attribute')) {
     const use = readUse(node);
     if (use === 'prohibited') continue;
-    const declaration = declarationOf(compilation, node);
+    const declaration = compilation.declarationOf(node);
     const data = attributeData(compilation, declaration, node);
     if (use === 'required') data.required = true;
     addUse(set, { declaration, data }, node);
@@ -94,7 +93,7 @@ export function inheritAttributes(
   const prohibited = new Set<ExpandedName>();
   for (const node of children(derivation, 'attribute')) {
     if (readUse(node) !== 'prohibited') continue;
-    const declaration = declarationOf(compilation, node);
+    const declaration = compilation.declarationOf(node);
     const uri = namespaceOf(declaration);
     compilation.budget.countExpansion(uri.length, node);
     prohibited.add(`{${uri}}${requiredToken(declaration, 'name')}`);
@@ -116,12 +115,6 @@ function sizeOfTexts(data: AttributeData): number {
 
 function readUse(node: XsdNode) {
   return oneOf(node, 'use', ['optional', 'required', 'prohibited']);
-}
-
-function declarationOf({ definitions }: Compilation, node: XsdNode): XsdNode {
-  if (!node.attributes.has('ref')) return node;
-  checkReference(node);
-  return definitions.find('attribute', node);
 }
 
 /** One declaration may arrive twice, as through two groups that share a third. */

@@ -1,4 +1,5 @@
 import { quote } from '../../common/errors.js';
+import { cached } from '../../common/collections.js';
 import type {
   AttributeData,
   ComplexTypeData,
@@ -60,14 +61,12 @@ export class Compilation {
 
   /** The place of an element, type or model group in its list; reserved on the first call. */
   indexOf(node: XsdNode): number {
-    let index = this.indices.get(node);
-    if (index === undefined) {
+    return cached(this.indices, node, () => {
       const { elements, types, groups } = this.data;
       const list = node.tag === 'element' ? elements : node.tag.endsWith('Type') ? types : groups;
-      this.indices.set(node, (index = list.length++));
       this.pending.add(node);
-    }
-    return index;
+      return list.length++;
+    });
   }
 
   referenceTo(type: TypeSource): TypeReference {
@@ -92,11 +91,20 @@ export class Compilation {
     return this.definitions.findType(node, name);
   }
 
+  /** An element or attribute itself, or the declaration that it refers to. */
+  declarationOf(node: XsdNode): XsdNode {
+    if (!node.attributes.has('ref')) return node;
+    // Beside `ref` these would be ignored.
+    const extra =
+      ['name', 'type', 'form', 'nillable'].find((name) => node.attributes.has(name)) ??
+      child(node, 'simpleType', 'complexType')?.tag;
+    if (extra) throw invalid(node, `${describe(node)} has both ref and ${extra}`);
+    return this.definitions.find(node.tag === 'element' ? 'element' : 'attribute', node);
+  }
+
   /** Enters a namespace in the string tables. */
   declareNamespace(uri: string): Set<string> {
-    const names = this.localNames.get(uri) ?? new Set<string>();
-    this.localNames.set(uri, names);
-    return names;
+    return cached(this.localNames, uri, () => new Set());
   }
 
   /** EXI treats every negation as any namespace (sections 8.5.4.1.3.2 and 8.5.4.1.7). */
@@ -149,12 +157,4 @@ export function requireSimple(type: TypeSource, user: XsdNode): TypeSource {
   if (isSimple(type)) return type;
   const name = typeof type === 'string' ? `xs:${type}` : describe(type);
   throw invalid(user, `${describe(user)} needs a simple type, but ${name} is complex`);
-}
-
-/** Refuses what a reference cannot have beside `ref`, since it would be ignored. */
-export function checkReference(node: XsdNode): void {
-  const extra =
-    ['name', 'type', 'form', 'nillable'].find((name) => node.attributes.has(name)) ??
-    child(node, 'simpleType', 'complexType')?.tag;
-  if (extra) throw invalid(node, `${describe(node)} has both ref and ${extra}`);
 }

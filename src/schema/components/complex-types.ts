@@ -6,6 +6,7 @@ import {
   invalid,
   isAbstract,
   needsVersion11,
+  onlyChild,
   requiredToken,
   type XsdNode,
 } from '../documents/xsd-node.js';
@@ -36,8 +37,7 @@ function derivationOf({ definitions }: Compilation, node: XsdNode): Derivation {
   const mixed = flag(node, 'mixed') ?? false;
   const content = child(node, 'simpleContent', 'complexContent');
   if (!content) return { body: node, base: 'anyType', simple: false, mixed };
-  const body = content.children.at(0);
-  if (!body) throw invalid(content, `xs:${content.tag} needs an xs:extension or xs:restriction`);
+  const body = onlyChild(content, 'xs:extension or xs:restriction');
   return {
     body,
     base: definitions.findType(body, requiredToken(body, 'base')),

@@ -1,4 +1,5 @@
 import { describePosition, quote, SchemaError } from '../../common/errors.js';
+import { cached } from '../../common/collections.js';
 import { XSD_NAMESPACE, type QName } from '../../exi/events.js';
 import { BUILTIN_TYPES } from '../../exi/grammar/builtin-types.js';
 import type { SchemaFiles } from '../documents/collect.js';
@@ -93,9 +94,7 @@ export class Definitions {
   }
 
   private namespaceOf({ document: { targetNamespace } }: XsdNode): Map<string, XsdNode> {
-    const namespace = this.table.get(targetNamespace) ?? new Map<string, XsdNode>();
-    this.table.set(targetNamespace, namespace);
-    return namespace;
+    return cached(this.table, targetNamespace, () => new Map());
   }
 
   private define(node: XsdNode): void {

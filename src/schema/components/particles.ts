@@ -8,12 +8,13 @@ import {
   isAbstract,
   isTopLevel,
   needsVersion11,
+  onlyChild,
   token,
   tokens,
   valueConstraintOf,
   type XsdNode,
 } from '../documents/xsd-node.js';
-import { checkReference, type Compilation } from './compilation.js';
+import type { Compilation } from './compilation.js';
 import { readWildcard } from './wildcards.js';
 
 export function headOf({ definitions }: Compilation, element: XsdNode): XsdNode | undefined {
@@ -47,9 +48,7 @@ export function buildElement(compilation: Compilation, node: XsdNode): void {
 
 /** The xs:sequence, xs:choice or xs:all of a top-level xs:group. */
 export function bodyOf(group: XsdNode): XsdNode {
-  const body = group.children.at(0);
-  if (body) return body;
-  throw invalid(group, `${describe(group)} needs an xs:sequence, xs:choice or xs:all`);
+  return onlyChild(group, 'xs:sequence, xs:choice or xs:all');
 }
 
 /** The model group that a particle stands for, if it is one and can occur. */
@@ -67,10 +66,9 @@ export function readParticle(compilation: Compilation, node: XsdNode): ParticleD
   if (node.tag === 'any') {
     return { ...occurs, ...compilation.declareWildcard(readWildcard(node)) };
   }
-  if (!node.attributes.has('ref')) return { ...occurs, element: compilation.indexOf(node) };
-  checkReference(node);
-  const element = compilation.indexOf(compilation.definitions.find('element', node));
-  return { ...occurs, element, ...documentationOf(node) };
+  const declaration = compilation.declarationOf(node);
+  const element = compilation.indexOf(declaration);
+  return { ...occurs, element, ...(declaration !== node && documentationOf(node)) };
 }
 
 export function buildModelGroup(

@@ -5,10 +5,10 @@ import type { SimpleTypeData, TypeReference } from '../../exi/grammar/schema-dat
 import {
   child,
   children,
-  describe,
   documentationOf,
   invalid,
   oneOf,
+  onlyChild,
   requiredToken,
   toCount,
   token,
@@ -22,9 +22,7 @@ const BOUNDS = ['minInclusive', 'minExclusive', 'maxInclusive', 'maxExclusive'];
 const COUNTS = ['minLength', 'maxLength', 'totalDigits', 'fractionDigits'] as const;
 
 function derivationOf(node: XsdNode): XsdNode {
-  const derivation = node.children.at(0);
-  if (derivation) return derivation;
-  throw invalid(node, `${describe(node)} needs an xs:restriction, xs:list or xs:union`);
+  return onlyChild(node, 'xs:restriction, xs:list or xs:union');
 }
 
 /** The base of a restriction, the item type of a list, or the members of a union. */

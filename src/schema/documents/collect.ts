@@ -1,4 +1,5 @@
 import { ExiguousError, locate, quote, SchemaError } from '../../common/errors.js';
+import { cached } from '../../common/collections.js';
 import { XML_NAMESPACE } from '../../exi/events.js';
 import {
   isUrl,
@@ -19,16 +20,7 @@ export interface SchemaFiles {
 }
 
 /** Follows every import, include and redefine from the main file. */
-export function collectFiles(
-  source: SchemaSource,
-  location: string | undefined,
-  resolve: ImportResolver,
-  budget: SizeBudget,
-): SchemaFiles {
-  return new FileCollector(resolve, budget).collect(source, location);
-}
-
-class FileCollector {
+export class FileCollector {
   private readonly files: SchemaFiles = { roots: [], openImports: new Map() };
   /** By target namespace, since a chameleon counts once for each: locations and fingerprints. */
   private readonly seen = new Map<string, { locations: Set<string>; contents: Set<string> }>();
@@ -64,8 +56,10 @@ class FileCollector {
   private open(source: SchemaSource, location: string | undefined, adopted: string): XsdNode {
     const { root, fingerprint } = parseFile(source, location, adopted, this.budget);
     const namespace = root.document.targetNamespace;
-    const seen = this.seen.get(namespace) ?? { locations: new Set(), contents: new Set() };
-    this.seen.set(namespace, seen);
+    const seen = cached(this.seen, namespace, () => ({
+      locations: new Set<string>(),
+      contents: new Set<string>(),
+    }));
     // A copy adds no definitions, but its relative locations may lead to other files.
     this.stack.push({ root, next: 0, isCopy: seen.contents.has(fingerprint) });
     seen.contents.add(fingerprint);

@@ -1,5 +1,6 @@
-import { isBytes } from '../../common/bytes.js';
-import { InputError, quote } from '../../common/errors.js';
+import { badInput } from '../../common/arguments.js';
+import { quote } from '../../common/errors.js';
+import { checkTextInput } from '../../common/text.js';
 
 /** The text of a schema file, or its bytes as saved. */
 export type SchemaSource = string | Uint8Array;
@@ -23,30 +24,25 @@ export type ImportResolver = (location: string, request: ImportRequest) => Schem
 export type SchemaImports =
   Readonly<Record<string, SchemaSource>> | ReadonlyMap<string, SchemaSource> | ImportResolver;
 
-export function checkSource(source: unknown, what: string): SchemaSource {
-  if (typeof source === 'string' || isBytes(source)) return source;
-  const hint = source instanceof Promise ? ', not a promise' : '';
-  throw new InputError('invalid-input', `${what} must be a string or a Uint8Array${hint}`);
-}
-
 /** One checked resolver for every form of `imports`. */
 export function toResolver(imports: SchemaImports | undefined): ImportResolver {
   const resolve = typeof imports === 'function' ? imports : lookUpIn(imports ?? {});
   return (location, request) => {
     const source = resolve(location, request) ?? undefined;
-    return source === undefined ? undefined : checkSource(source, `the import ${quote(location)}`);
+    if (source !== undefined) checkTextInput(source, `the import ${quote(location)}`);
+    return source;
   };
 }
 
 function lookUpIn(table: Exclude<SchemaImports, ImportResolver>): ImportResolver {
   if (typeof table !== 'object' || Array.isArray(table) || ArrayBuffer.isView(table)) {
-    const reason = 'imports must be an object or a Map from locations to files, or a function';
-    throw new InputError('invalid-input', reason);
+    throw badInput('imports', 'an object or a Map from locations to files, or a function', table);
   }
   const files = new Map<string, SchemaSource>();
   for (const [key, source] of table instanceof Map ? table : Object.entries(table)) {
     const location = String(key);
-    files.set(normalizeLocation(location), checkSource(source, `the import ${quote(location)}`));
+    checkTextInput(source, `the import ${quote(location)}`);
+    files.set(normalizeLocation(location), source);
   }
   const find = (key?: string) => (key === undefined ? key : files.get(normalizeLocation(key)));
   return (location, { schemaLocation, namespace }) =>

@@ -163,6 +163,7 @@ class TreeBuilder implements DocumentHandler {
     const isExact = (name: string) => EXACT_VALUES.includes(`${local}/${name}`);
     const own = attributes.filter(({ uri }) => uri === '');
     const prefixes = namespaces.map(({ prefix, uri }) => [prefix, uri] as const);
+    const { line, column } = this.reader.place;
     return {
       tag: local,
       attributes: new Map(
@@ -177,8 +178,8 @@ class TreeBuilder implements DocumentHandler {
       document: this.document,
       documentation: '',
       file: this.document.location,
-      line: this.reader.line,
-      column: this.reader.column,
+      line,
+      column,
     };
   }
 

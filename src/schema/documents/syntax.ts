@@ -1,4 +1,5 @@
 import { quote, SchemaError } from '../../common/errors.js';
+import { cached } from '../../common/collections.js';
 import { describe, invalid, needsVersion11, type XsdNode } from './xsd-node.js';
 
 const FACETS =
@@ -72,16 +73,14 @@ const rules = new Map<string, Rule>();
 
 function ruleFor({ tag, parent }: XsdNode): Rule {
   const key = `${parent?.tag === 'redefine' ? 'schema' : parent?.tag}/${tag}`;
-  let rule = rules.get(key);
-  if (!rule) {
+  return cached(rules, key, () => {
     const [attributes, content = ''] = SYNTAX[key] ?? SYNTAX[tag] ?? SYNTAX.facet;
     const slots = content.split(' ').map((slot) => ({
       tags: slot.replace('*', '').split('|'),
       repeats: slot.endsWith('*'),
     }));
-    rules.set(key, (rule = { attributes: ['id', ...attributes.split(' ')], slots }));
-  }
-  return rule;
+    return { attributes: ['id', ...attributes.split(' ')], slots };
+  });
 }
 
 function unknown(node: XsdNode, reason: string): SchemaError {

@@ -46,6 +46,12 @@ export function child(node: XsdNode, ...tags: string[]): XsdNode | undefined {
   return node.children.find(({ tag }) => tags.includes(tag));
 }
 
+/** For an element that must hold one of `expected`, and can hold nothing else. */
+export function onlyChild(node: XsdNode, expected: string): XsdNode {
+  if (node.children.length > 0) return node.children[0];
+  throw invalid(node, `${describe(node)} needs an ${expected}`);
+}
+
 export function children(node: XsdNode, tag: string): XsdNode[] {
   return node.children.filter((candidate) => candidate.tag === tag);
 }

@@ -1,3 +1,4 @@
+import { cached } from '../../common/collections.js';
 import { replaceInPieces } from '../../common/text.js';
 
 /** An attribute or a namespace declaration as saxes reports it. */
@@ -23,8 +24,7 @@ export class AttributeLists {
 
   /** The first declaration of an attribute binds (XML 1.0 section 3.3). */
   declare(element: string, name: string, isTokenized: boolean, value: string | undefined): void {
-    const list: AttributeList = this.lists.get(element) ?? { isTokenized: new Map(), defaults: [] };
-    this.lists.set(element, list);
+    const list = cached(this.lists, element, () => ({ isTokenized: new Map(), defaults: [] }));
     if (list.isTokenized.has(name)) return;
     list.isTokenized.set(name, isTokenized);
     if (value === undefined) return;

@@ -14,7 +14,7 @@ import {
   type Entity,
   type ExternalEntities,
 } from './entities.js';
-import { Scanner } from './scanner.js';
+import { DtdScanner } from './scanner.js';
 
 const ATTRIBUTE_TYPE =
   /CDATA|IDREFS?|ID|ENTITY|ENTITIES|NMTOKENS?|(?:NOTATION\s+)?\([^()<>"'&%]+\)/y;
@@ -34,7 +34,7 @@ export function createDeclarations(
   return { entities: new Entities(limits, external), attributeLists: new AttributeLists() };
 }
 
-function readExternalId(scanner: Scanner, mayLackSystemId = false) {
+function readExternalId(scanner: DtdScanner, mayLackSystemId = false) {
   const isPublic = scanner.accept('PUBLIC');
   if (!isPublic && !scanner.accept('SYSTEM')) return undefined;
   scanner.expectSpace();
@@ -48,7 +48,7 @@ function readExternalId(scanner: Scanner, mayLackSystemId = false) {
   return { publicId, systemId: '' };
 }
 
-function readEntityDefinition(scanner: Scanner): Entity {
+function readEntityDefinition(scanner: DtdScanner): Entity {
   const systemId = readExternalId(scanner)?.systemId;
   if (systemId === undefined) {
     const literal = scanner.literal();
@@ -65,7 +65,7 @@ function readEntityDefinition(scanner: Scanner): Entity {
   return { systemId, isUnparsed };
 }
 
-function skipMixed(scanner: Scanner): void {
+function skipMixed(scanner: DtdScanner): void {
   let hasNames = false;
   for (scanner.skipSpace(); scanner.accept('|'); scanner.skipSpace()) {
     scanner.skipSpace();
@@ -78,7 +78,7 @@ function skipMixed(scanner: Scanner): void {
 }
 
 /** Checks the syntax of an element's content model (XML 1.0 section 3.2), which has no other use. */
-function skipContentModel(scanner: Scanner): void {
+function skipContentModel(scanner: DtdScanner): void {
   if (scanner.accept('EMPTY') || scanner.accept('ANY')) return;
   scanner.expect('(');
   scanner.skipSpace();
@@ -93,7 +93,7 @@ function skipContentModel(scanner: Scanner): void {
       if (separators.length === 0) return;
       scanner.skipSpace();
     } while (scanner.accept(')') && separators.splice(-1));
-    const separator = separators.pop() ?? (scanner.text[scanner.position] === '|' ? '|' : ',');
+    const separator = separators.pop() ?? (scanner.sees('|') ? '|' : ',');
     scanner.expect(separator);
     separators.push(separator);
   }
@@ -110,9 +110,9 @@ class SubsetReader {
   ) {}
 
   /** Stops at a `]` or at the end of the text. */
-  read(scanner: Scanner, depth = 0): void {
+  read(scanner: DtdScanner, depth = 0): void {
     for (scanner.skipSpace(); !scanner.atEnd; scanner.skipSpace()) {
-      if (depth === 0 && scanner.text[scanner.position] === ']') return;
+      if (depth === 0 && scanner.sees(']')) return;
       if (scanner.accept('%')) {
         this.include(scanner, depth + 1);
       } else if (scanner.accept('<!--')) {
@@ -127,7 +127,7 @@ class SubsetReader {
     }
   }
 
-  private include(scanner: Scanner, depth: number): void {
+  private include(scanner: DtdScanner, depth: number): void {
     const name = scanner.name();
     scanner.expect(';');
     if (depth > MAX_ENTITY_NESTING) throw nestedTooDeeply(name);
@@ -137,10 +137,10 @@ class SubsetReader {
       return;
     }
     this.into.entities.charge(text.length);
-    this.read(new Scanner(text), depth);
+    this.read(new DtdScanner(text), depth);
   }
 
-  private readDeclaration(scanner: Scanner): void {
+  private readDeclaration(scanner: DtdScanner): void {
     const keyword = scanner.match(/<!(?:ENTITY|ATTLIST|ELEMENT|NOTATION)/y);
     if (keyword === undefined) throw scanner.expected('a declaration');
     scanner.expectSpace();
@@ -158,7 +158,7 @@ class SubsetReader {
     scanner.expect('>');
   }
 
-  private readEntity(scanner: Scanner): void {
+  private readEntity(scanner: DtdScanner): void {
     const isParameter = scanner.accept('%');
     if (isParameter) scanner.expectSpace();
     const name = scanner.name();
@@ -169,9 +169,9 @@ class SubsetReader {
     else if (!this.parameterEntities.has(name)) this.parameterEntities.set(name, entity);
   }
 
-  private readAttributeList(scanner: Scanner): void {
+  private readAttributeList(scanner: DtdScanner): void {
     const element = scanner.name();
-    while (scanner.skipSpace() && scanner.text[scanner.position] !== '>') {
+    while (scanner.skipSpace() && !scanner.sees('>')) {
       const name = scanner.name();
       scanner.expectSpace();
       const type = scanner.match(ATTRIBUTE_TYPE);
@@ -189,7 +189,7 @@ class SubsetReader {
 
 /** `text` is what stands between `<!DOCTYPE` and the closing `>`. The external subset is not read. */
 export function parseDoctype(text: string, into: Declarations, isStandalone: boolean): Doctype {
-  const scanner = new Scanner(text);
+  const scanner = new DtdScanner(text);
   scanner.expectSpace();
   const name = scanner.name();
   scanner.skipSpace();

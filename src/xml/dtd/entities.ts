@@ -1,14 +1,13 @@
 import { quote, XmlError } from '../../common/errors.js';
 import { limitExceeded, type Limits } from '../../common/limits.js';
-import { checkTextInput, replaceInPieces } from '../../common/text.js';
-import { DECLARATION, XmlByteDecoder } from '../source.js';
 import {
-  checkCharacters,
-  isName,
-  malformed,
+  checkTextInput,
   normalizeLines,
-  referencedCharacter,
-} from '../syntax.js';
+  replaceInPieces,
+  withoutByteOrderMark,
+} from '../../common/text.js';
+import { DECLARATION, XmlByteDecoder } from '../source.js';
+import { checkCharacters, isName, malformed, referencedCharacter } from '../syntax.js';
 
 /** The contents of external entities, by the system identifier as the document writes it. */
 export type ExternalEntities =
@@ -28,7 +27,9 @@ interface Extent {
   readonly height: number;
 }
 
-export const PREDEFINED_ENTITIES = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
+export const PREDEFINED_ENTITIES = /* @__PURE__ */ new Map(
+  /* @__PURE__ */ Object.entries({ amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" }),
+);
 
 /** Each level takes stack, so this does not follow the adjustable limit on depth. */
 export const MAX_ENTITY_NESTING = 64;
@@ -55,12 +56,6 @@ export function replaceReferences(text: string, entityText: (name: string) => st
     if (isName(body)) return entityText(body);
     throw malformed(`${quote(reference)} is not a reference; write "&" as "&amp;"`);
   });
-}
-
-export function predefinedEntity(name: string): string | undefined {
-  return Object.hasOwn(PREDEFINED_ENTITIES, name)
-    ? PREDEFINED_ENTITIES[name as keyof typeof PREDEFINED_ENTITIES]
-    : undefined;
 }
 
 /** The general entities of one document, and the account of what they have expanded to. */
@@ -111,7 +106,7 @@ export class Entities {
     if (literal.includes('<')) throw malformed(`the attribute value ${quote(literal)} holds a "<"`);
     return replaceReferences(
       replaceInPieces(literal, /[\t\r\n]/g, () => ' '),
-      (name) => predefinedEntity(name) ?? this.attributeText(name, isAdmitted),
+      (name) => PREDEFINED_ENTITIES.get(name) ?? this.attributeText(name, isAdmitted),
     );
   }
 
@@ -122,7 +117,7 @@ export class Entities {
     const text = this.replacementText(name);
     extent = { length: text.length, height: 0 };
     for (const [, innerName] of text.matchAll(CONTENT_REFERENCE)) {
-      if (innerName === undefined || predefinedEntity(innerName) !== undefined) continue;
+      if (innerName === undefined || PREDEFINED_ENTITIES.has(innerName)) continue;
       const { length, height } = this.measure(innerName, depth + 1);
       extent = { length: extent.length + length, height: Math.max(extent.height, height + 1) };
     }
@@ -146,6 +141,6 @@ export class Entities {
     const decoder = new XmlByteDecoder();
     const text = typeof content === 'string' ? content : decoder.write(content) + decoder.end();
     checkCharacters(text);
-    return normalizeLines(text.replace(/^\ufeff/, '').replace(DECLARATION, ''));
+    return normalizeLines(withoutByteOrderMark(text).replace(DECLARATION, ''));
   }
 }

@@ -1,21 +1,14 @@
 import { quote, XmlError } from '../../common/errors.js';
+import { Scanner } from '../../common/text.js';
 import { isName } from '../syntax.js';
 
 const SPACE = /[ \t\r\n]+/y;
 const WORD = /[^ \t\r\n<>"'[\]()|,;%&?*+]+/y;
 
 /** Reads the tokens of a document type declaration. */
-export class Scanner {
-  position = 0;
-
-  constructor(readonly text: string) {}
-
-  get atEnd(): boolean {
-    return this.position >= this.text.length;
-  }
-
+export class DtdScanner extends Scanner {
   get atQuote(): boolean {
-    return this.text[this.position] === '"' || this.text[this.position] === "'";
+    return this.sees('"') || this.sees("'");
   }
 
   expected(what: string): XmlError {
@@ -25,22 +18,8 @@ export class Scanner {
     return new XmlError('malformed-doctype', `expected ${what} in the DOCTYPE, found ${found}`);
   }
 
-  accept(token: string): boolean {
-    const isNext = this.text.startsWith(token, this.position);
-    if (isNext) this.position += token.length;
-    return isNext;
-  }
-
   expect(token: string): void {
     if (!this.accept(token)) throw this.expected(quote(token));
-  }
-
-  /** `pattern` is sticky. */
-  match(pattern: RegExp): string | undefined {
-    pattern.lastIndex = this.position;
-    const found = pattern.exec(this.text)?.[0];
-    this.position += found?.length ?? 0;
-    return found;
   }
 
   skipSpace(): boolean {
