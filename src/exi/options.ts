@@ -1,5 +1,7 @@
-import { OptionError, quote } from '../common/errors.js';
+import { badOption, checkCallback, checkChoice, checkFlag } from '../common/arguments.js';
+import { OptionError } from '../common/errors.js';
 import { resolveLimits, type LimitOptions, type Limits } from '../common/limits.js';
+import type { BitReader } from './channel/bit-reader.js';
 import type { ExpandedName, SchemaData } from './grammar/schema-data.js';
 import { Schema } from './schema.js';
 
@@ -101,7 +103,7 @@ const MAX_UNSIGNED_INT = 0xffff_ffff;
 const ALIGNMENTS = ['bit-packed', 'byte-aligned', 'pre-compression'] as const;
 const EMPTY_VALUES = ['end-element', 'characters'] as const;
 const TRAILING_BYTES = ['error', 'zeros', 'ignore'] as const;
-const FIDELITY_OPTIONS = ['comments', 'pis', 'dtd', 'prefixes', 'lexicalValues'];
+const FIDELITY_OPTIONS = ['comments', 'pis', 'dtd', 'prefixes', 'lexicalValues'] as const;
 const NOTHING: readonly never[] = [];
 const BUILTIN_TYPES_ONLY: SchemaData = {
   namespaces: [],
@@ -111,34 +113,14 @@ const BUILTIN_TYPES_ONLY: SchemaData = {
   groups: [],
 };
 
-function invalid(option: string, expected: string): OptionError {
-  return new OptionError('invalid-option', `the option ${option} must be ${expected}`);
-}
-
 function conflict(first: string, second: string): OptionError {
   return new OptionError('conflicting-options', `${first} cannot be used with ${second}`);
-}
-
-function flag(option: string, value: unknown): boolean {
-  if (value !== undefined && typeof value !== 'boolean') throw invalid(option, 'true or false');
-  return value === true;
-}
-
-/** The first of `choices` is the default. */
-function choice<Choice>(
-  option: string,
-  value: Choice | undefined,
-  choices: readonly Choice[],
-): Choice {
-  if (value === undefined) return choices[0];
-  if (choices.includes(value)) return value;
-  throw invalid(option, `one of ${choices.join(', ')}`);
 }
 
 function count(option: string, value: number | undefined, min: number, fallback: number): number {
   if (value === undefined || value === fallback) return fallback;
   if (Number.isInteger(value) && value >= min && value <= MAX_UNSIGNED_INT) return value;
-  throw invalid(option, `a whole number from ${min} to ${MAX_UNSIGNED_INT}`);
+  throw badOption(option, `a whole number from ${min} to ${MAX_UNSIGNED_INT}`, value);
 }
 
 function list<Item, Checked>(
@@ -147,37 +129,39 @@ function list<Item, Checked>(
   check: (item: Item | undefined) => Checked,
 ): readonly Checked[] {
   if (items === undefined) return NOTHING;
-  if (!Array.isArray(items)) throw invalid(option, 'an array');
+  if (!Array.isArray(items)) throw badOption(option, 'an array', items);
   return Array.from(items, check);
 }
 
 function expandedName(option: string, name: unknown): ExpandedName {
   if (typeof name === 'string' && /^\{[^]*\}[^{}]+$/.test(name)) return name;
   if (typeof name === 'string' && /^[^{}:\s]+$/.test(name)) return `{}${name}`;
-  throw invalid(option, `made of names written {uri}local, not ${quote(String(name))}`);
+  throw badOption(option, 'made of names written {uri}local', name);
 }
 
 function resolvePreserve(preserve: Preserve = {}): Settings['preserve'] {
-  if (typeof preserve !== 'object' || preserve === null) throw invalid('preserve', 'an object');
+  if (typeof preserve !== 'object' || preserve === null)
+    throw badOption('preserve', 'an object', preserve);
   for (const key in preserve) {
-    if (!FIDELITY_OPTIONS.includes(key)) {
-      throw invalid('preserve', `made of ${FIDELITY_OPTIONS.join(', ')}, not ${quote(key)}`);
+    if (!FIDELITY_OPTIONS.includes(key as keyof Preserve)) {
+      throw badOption('preserve', `made of ${FIDELITY_OPTIONS.join(', ')}`, key);
     }
   }
   return {
-    comments: flag('preserve.comments', preserve.comments),
-    pis: flag('preserve.pis', preserve.pis),
-    dtd: flag('preserve.dtd', preserve.dtd),
-    prefixes: flag('preserve.prefixes', preserve.prefixes),
-    lexicalValues: flag('preserve.lexicalValues', preserve.lexicalValues),
+    comments: checkFlag('preserve.comments', preserve.comments),
+    pis: checkFlag('preserve.pis', preserve.pis),
+    dtd: checkFlag('preserve.dtd', preserve.dtd),
+    prefixes: checkFlag('preserve.prefixes', preserve.prefixes),
+    lexicalValues: checkFlag('preserve.lexicalValues', preserve.lexicalValues),
   };
 }
 
 function resolveSchema({ schema, schemaId }: ExiOptions): SchemaData | undefined {
-  if (schemaId != null && typeof schemaId !== 'string') throw invalid('schemaId', 'text or null');
+  if (schemaId != null && typeof schemaId !== 'string')
+    throw badOption('schemaId', 'text or null', schemaId);
   if (schema == null) return schemaId === '' ? BUILTIN_TYPES_ONLY : undefined;
   if (!(schema instanceof Schema)) {
-    throw invalid('schema', 'what compileSchema, loadSchema or restoreSchema returned');
+    throw badOption('schema', 'what compileSchema, loadSchema or restoreSchema returned', schema);
   }
   if (schemaId === null) throw conflict('schemaId null, which means schema-less,', 'a schema');
   if (schemaId === '' && schema.data.elements.length + schema.data.types.length > 0) {
@@ -197,30 +181,32 @@ function checkExclusions(settings: Settings): void {
   }
   if (!settings.strict) return;
   if (hasSelfContained) throw conflict('strict', 'selfContained');
-  for (const option of ['comments', 'pis', 'dtd', 'prefixes'] as const) {
-    if (preserve[option]) throw conflict('strict', `preserve.${option}`);
+  for (const option of FIDELITY_OPTIONS) {
+    if (preserve[option] && option !== 'lexicalValues')
+      throw conflict('strict', `preserve.${option}`);
   }
 }
 
 export function resolveOptions(options: ExiOptions = {}): Settings {
-  if (typeof options !== 'object' || options === null) throw invalid('argument', 'an object');
+  if (typeof options !== 'object' || options === null)
+    throw badOption('argument', 'an object', options);
   const { schemaId } = options;
-  const alignment = choice('alignment', options.alignment, ALIGNMENTS);
-  const compression = flag('compression', options.compression);
+  const alignment = checkChoice('alignment', options.alignment, ALIGNMENTS);
+  const compression = checkFlag('compression', options.compression);
   const selfContained = list('selfContained', options.selfContained, (name) =>
     expandedName('selfContained', name),
   );
   const userData = list('userData', options.userData, (item) => {
-    if (typeof item?.text !== 'string') throw invalid('userData', 'a list of { name, text }');
+    if (typeof item?.text !== 'string') throw badOption('userData', 'made of { name, text }', item);
     return { name: expandedName('userData', item.name), text: item.text };
   });
   const preserve = resolvePreserve(options.preserve);
-  const emptyValues = choice('emptyValues', options.emptyValues, EMPTY_VALUES);
+  const emptyValues = checkChoice('emptyValues', options.emptyValues, EMPTY_VALUES);
   const map = 'datatypeRepresentationMap';
   const settings: Settings = {
     schema: resolveSchema(options),
-    strict: flag('strict', options.strict),
-    fragment: flag('fragment', options.fragment),
+    strict: checkFlag('strict', options.strict),
+    fragment: checkFlag('fragment', options.fragment),
     compression,
     alignment,
     hasChannels: compression || alignment === 'pre-compression',
@@ -240,15 +226,15 @@ export function resolveOptions(options: ExiOptions = {}): Settings {
       type: expandedName(map, entry?.type),
       representation: expandedName(map, entry?.representation),
     })),
-    includeOptions: flag(
+    includeOptions: checkFlag(
       'includeOptions',
       options.includeOptions ?? (schemaId !== undefined || userData.length > 0),
     ),
-    includeCookie: flag('includeCookie', options.includeCookie),
+    includeCookie: checkFlag('includeCookie', options.includeCookie),
     schemaId,
     userData,
-    canonical: flag('canonical', options.canonical),
-    utcTime: flag('utcTime', options.utcTime),
+    canonical: checkFlag('canonical', options.canonical),
+    utcTime: checkFlag('utcTime', options.utcTime),
     // Canonical EXI has no empty characters that the grammar does not require.
     emptyValues: options.canonical ? 'end-element' : emptyValues,
     limits: resolveLimits(options.limits),
@@ -259,6 +245,19 @@ export function resolveOptions(options: ExiOptions = {}): Settings {
 
 /** Checks the options that concern the end of a decoder's input. */
 export function resolveTrailingBytes({ trailingBytes, onEnd }: DecodeOptions): TrailingBytes {
-  if (onEnd !== undefined && typeof onEnd !== 'function') throw invalid('onEnd', 'a function');
-  return choice('trailingBytes', trailingBytes, TRAILING_BYTES);
+  checkCallback('onEnd', onEnd);
+  return checkChoice('trailingBytes', trailingBytes, TRAILING_BYTES);
+}
+
+/** Refuses the `count` bytes that follow a stream, unless they are `allowed`. */
+export function checkLeftOver(
+  reader: BitReader,
+  allowed: TrailingBytes,
+  count: number,
+  areZeros: boolean,
+  what = 'document',
+): void {
+  if (count <= 0 || allowed === 'ignore' || (allowed === 'zeros' && areZeros)) return;
+  const bytes = count === 1 ? '1 byte is' : `${count} bytes are`;
+  throw reader.error('trailing-bytes', `${bytes} left over after the end of the ${what}`);
 }

@@ -1,19 +1,17 @@
 /** The functions that a generated module exports. */
 
+import { badInput } from '../common/arguments.js';
 import { isBytes, type Bytes } from '../common/bytes.js';
-import {
-  counted,
-  ExiError,
-  ExiguousError,
-  InputError,
-  LimitError,
-  locate,
-} from '../common/errors.js';
+import { ExiError, ExiguousError, LimitError, locate } from '../common/errors.js';
 import { resolveLimits, type LimitOptions, type Limits } from '../common/limits.js';
 import { checkExiInput } from '../common/text.js';
 import type { BitWriter } from '../exi/channel/bit-writer.js';
-import { COOKIE, DISTINGUISHING_BITS } from '../exi/header/format.js';
-import { resolveTrailingBytes, type DecodeOptions as GeneralOptions } from '../exi/options.js';
+import { findHeader } from '../exi/header/format.js';
+import {
+  checkLeftOver,
+  resolveTrailingBytes,
+  type DecodeOptions as GeneralOptions,
+} from '../exi/options.js';
 import { withinAll } from '../objects/errors.js';
 import type { FormatDefinition, SchemaDefinition } from './definition.js';
 import { CarefulReader, ElementReader } from './element-reader.js';
@@ -38,7 +36,7 @@ export const MAX_KEPT_BYTES = 2 ** 20;
 
 export function checkTarget(target: Uint8Array): Uint8Array {
   if (isBytes(target)) return target;
-  throw new InputError('invalid-input', 'the target must be a Uint8Array');
+  throw badInput('the target', 'a Uint8Array', target);
 }
 
 export function checkRoom(size: number, target: Uint8Array): void {
@@ -57,34 +55,15 @@ export function checkEnd(
   reader: CodeReader,
   bytes: Uint8Array,
   options: DecodeOptions | undefined,
-  what = 'document',
+  what?: string,
 ): void {
   reader.align();
   const size = reader.cursor >>> 3;
-  const isPlain = options?.trailingBytes === undefined && options?.onEnd === undefined;
-  const allowed = isPlain ? 'error' : resolveTrailingBytes(options);
-  if (
-    size < bytes.length &&
-    allowed !== 'ignore' &&
-    (allowed === 'error' || bytes.subarray(size).some(Boolean))
-  ) {
-    const count = bytes.length - size;
-    const reason = `${counted(count, 'byte')} ${count === 1 ? 'is' : 'are'} left over after the end of the ${what}`;
-    throw reader.error('trailing-bytes', reason);
+  const allowed = options ? resolveTrailingBytes(options) : 'error';
+  if (size < bytes.length) {
+    checkLeftOver(reader, allowed, bytes.length - size, !bytes.subarray(size).some(Boolean), what);
   }
   options?.onEnd?.(size);
-}
-
-function otherHeader(bytes: Uint8Array): ExiError {
-  const start = COOKIE.every((byte, at) => bytes[at] === byte) ? COOKIE.length : 0;
-  const error =
-    bytes[start] >> 6 === DISTINGUISHING_BITS
-      ? unsupported('the header has other options', 'decodeObject')
-      : new ExiError(
-          'not-exi',
-          'this is not an EXI stream: it starts with neither the bits 10 nor "$EXI"',
-        );
-  return error.at({ byte: start, bit: 0 });
 }
 
 /** After a quick attempt has failed: the result of a careful one, or its error with the path. */
@@ -107,12 +86,16 @@ function retry(
 }
 
 export function codec(schema: () => SchemaDefinition, definition: FormatDefinition): Codec {
-  const { byteAligned = false, tables = NO_TABLES, emptyValues, includeCookie } = definition;
-  const { valueMaxLength = Infinity, valuePartitionCapacity = Infinity } = definition;
-  const grammar = new Grammar(schema, byteAligned);
-  const format = { grammar, tables, valueMaxLength, valuePartitionCapacity, emptyValues };
-  const { document, fragment } = grammar.definition;
-  const roots = linkRoots(document);
+  const grammar = new Grammar(schema, definition.byteAligned ?? false);
+  const format = {
+    valueMaxLength: Infinity,
+    valuePartitionCapacity: Infinity,
+    tables: NO_TABLES,
+    ...definition,
+    grammar,
+  };
+  const { fragment } = grammar.definition;
+  const roots = linkRoots(grammar.definition.document);
   let fragmentRoots: Roots | undefined;
   // A call takes the spare away while it works, so one that fails or is re-entered shares nothing.
   let spareWriter: ElementWriter | undefined;
@@ -123,7 +106,7 @@ export function codec(schema: () => SchemaDefinition, definition: FormatDefiniti
       format,
       (isFragment ? definition.fragmentHeaders : definition.headers)[0],
       limits,
-      includeCookie,
+      definition.includeCookie,
     );
     if (!isFragment) return writer.document(value, roots);
     writer.document(value, (fragmentRoots ??= linkFragment(grammar.definition)), fragment);
@@ -137,12 +120,16 @@ export function codec(schema: () => SchemaDefinition, definition: FormatDefiniti
   ): unknown {
     const headers = isFragment ? definition.fragmentHeaders : definition.headers;
     reader.reset(bytes, limits);
-    for (let at = 0; !reader.skipHeader(bytes, headers[at]);) {
-      if (++at === headers.length) throw otherHeader(bytes);
+    for (const header of headers) {
+      if (!reader.skipHeader(bytes, header)) continue;
+      reader.begin(format);
+      if (!isFragment) return reader.document(roots);
+      return reader.document((fragmentRoots ??= linkFragment(grammar.definition)), fragment.end);
     }
-    reader.begin(format);
-    if (!isFragment) return reader.document(roots);
-    return reader.document((fragmentRoots ??= linkFragment(grammar.definition)), fragment.end);
+    throw unsupported('the header has other options', 'decodeObject').at({
+      byte: findHeader(bytes),
+      bit: 0,
+    });
   }
 
   /** Returns a writer that holds the stream until the next call. */

@@ -1,6 +1,7 @@
 /** A module's definitions, linked into tables as streams first reach them. */
 
 import { ExiError } from '../common/errors.js';
+import { OBJECT_SIZE, VALUE_SIZE } from '../common/limits.js';
 import type { QName } from '../exi/events.js';
 import { compareText } from '../exi/grammar/names.js';
 import type { ValueBounds } from '../exi/tables/value-bounds.js';
@@ -17,10 +18,10 @@ import type {
   Tables,
   Value,
 } from './definition.js';
+import { SchemaNames } from './names.js';
 
-/** What a decoded object, and a value in one, count toward the limits on output. */
-export const OBJECT_SIZE = 32;
-const VALUE_SIZE = 16;
+export { OBJECT_SIZE };
+
 /** With the codes around it, a longer one might not fit the one word that is read or written. */
 const MAX_QUICK_WIDTH = 8;
 
@@ -185,6 +186,7 @@ export class Grammar {
   readonly definition: SchemaDefinition;
   private readonly types = new Map<Value | Complex, Type>();
   private readonly simple: readonly State[];
+  private lazyNames: SchemaNames | undefined;
 
   constructor(
     define: () => SchemaDefinition,
@@ -192,6 +194,10 @@ export class Grammar {
   ) {
     this.definition = define();
     this.simple = this.link(this.definition.simple, [], false);
+  }
+
+  get names(): SchemaNames {
+    return (this.lazyNames ??= new SchemaNames(this.definition));
   }
 
   /** Where the element of this step starts. */
@@ -207,7 +213,7 @@ export class Grammar {
     if (type) return type;
     const definition: ComplexDefinition =
       typeof source === 'function' ? source() : { value: source, states: [] };
-    const { content, abstract, value, layout } = definition;
+    const { content, mixed, abstract, value, layout, write, read } = definition;
     const fields: Field[] = [];
     const add = (list: readonly FieldDefinition[] = [], isAttribute?: true) =>
       list.map((each) => (fields[fields.length] = toField(each, fields.length, isAttribute)));
@@ -227,15 +233,24 @@ export class Grammar {
       states.some(({ bits }) => bits > MAX_QUICK_WIDTH)
     );
     // One shape for all, which V8 reads faster than that of a spread.
-    const { mixed, write, read } = definition;
-    // prettier-ignore
-    type = { content, mixed, abstract, value, layout, write, read, fields,
+    type = {
+      content,
+      mixed,
+      abstract,
+      value,
+      layout,
+      write,
+      read,
+      fields,
       attributes,
       elements,
       byKey,
       states,
       isAll,
-      isPlain, isOrdered: isPlain && !write, mayLackArrays };
+      isPlain,
+      isOrdered: isPlain && !write,
+      mayLackArrays,
+    };
     this.types.set(source, type);
     return type;
   }
@@ -282,9 +297,9 @@ export class Grammar {
       }
     });
     // The next element at this depth finds its counters at 0.
-    if (counters.size > 0)
-      for (const { end } of states)
-        Object.assign(end ?? {}, { counts: true, resets: [...counters] });
+    for (const { end } of states) {
+      if (end && counters.size > 0) Object.assign(end, { counts: true, resets: [...counters] });
+    }
     return states;
   }
 }

@@ -9,11 +9,12 @@ import {
   OutputMeter,
 } from '../common/limits.js';
 import { BitReader } from '../exi/channel/bit-reader.js';
-import { COOKIE } from '../exi/header/format.js';
+import { cookieLength } from '../exi/header/format.js';
+import type { Name } from '../exi/tables/name-table.js';
 import type { ValueTableReader } from '../exi/tables/value-table-reader.js';
 import type { Fields, HeaderDefinition, Reader } from './definition.js';
 import { count, UNSET, unsupported, type Format, type Step, type Type } from './grammar.js';
-import { Names, type Name } from './names.js';
+import { Names } from './names.js';
 
 export function refuse(what = 'undeclared or wildcard content'): ExiError {
   return unsupported(`the stream is damaged or has ${what}`, 'decodeObject');
@@ -54,12 +55,11 @@ export abstract class CodeReader extends BitReader implements Reader {
 
   /** Moves past the header, and any cookie, if `input` starts with it. */
   skipHeader(input: Uint8Array, [bytes, bitLength]: HeaderDefinition): boolean {
-    const start = input[0] === COOKIE[0] ? COOKIE.length : 0;
-    const length = start + bytes.length;
-    for (let at = 0; at < length; at++) {
-      if (at === input.length) throw this.truncated();
-      const difference = input[at] ^ (at < start ? COOKIE[at] : bytes[at - start]);
-      if (difference >> (at === length - 1 ? -bitLength & 7 : 0) !== 0) return false;
+    const start = cookieLength(input);
+    for (let at = 0; at < bytes.length; at++) {
+      if (start + at >= input.length) throw this.truncated();
+      const padding = Math.max(8 * at + 8 - bitLength, 0);
+      if ((input[start + at] ^ bytes[at]) >> padding !== 0) return false;
     }
     this.cursor = start * 8 + bitLength;
     return true;
@@ -140,12 +140,12 @@ export abstract class CodeReader extends BitReader implements Reader {
   }
 
   protected readName(uri: string | undefined): Name {
-    return (this.names ??= new Names(this.format.grammar.definition, this.limits)).read(this, uri);
+    return (this.names ??= new Names(this.format.grammar.names, this.limits)).read(this, uri);
   }
 
   /** The value of an attribute that its type does not declare. */
   protected readUndeclared(name: Name): string {
-    const { partition } = name;
+    const partition = this.format.grammar.names.partitionOf(name);
     if (partition < 0) throw refuse();
     const text = this.values.read(this, partition);
     this.size += name.local.length + name.uri.length + text.length;

@@ -31,7 +31,7 @@ export abstract class CodeWriter extends BitWriter {
   /** The width of the end of a simple element, which goes out with the next code. */
   protected owed = 0;
   private readonly counters: number[][] = [];
-  private table: Names | undefined = undefined;
+  private lazyNames: Names | undefined = undefined;
 
   /** Writes a value that is not plainly valid, or throws. */
   abstract field(index: number, value: unknown): void;
@@ -58,14 +58,13 @@ export abstract class CodeWriter extends BitWriter {
     this.values = format.tables.writer(format, limits);
     this.format = format;
     this.limits = limits;
-    this.table = undefined;
+    this.lazyNames = undefined;
     this.depth = this.owed = 0;
     if (includeCookie) for (const byte of COOKIE) this.put(byte, 8);
-    const bytes = header[0];
-    const last = bytes.length - 1;
-    const padding = -header[1] & 7;
-    for (let index = 0; index < last; index++) this.put(bytes[index], 8);
-    this.put(bytes[last] >> padding, 8 - padding);
+    for (let at = 0, left = header[1]; left > 0; at++, left -= 8) {
+      const width = Math.min(left, 8);
+      this.put(header[0][at] >> (8 - width), width);
+    }
     this.byteAligned = format.grammar.byteAligned;
   }
 
@@ -142,13 +141,14 @@ export abstract class CodeWriter extends BitWriter {
     const wildcard = state.wildcards.get(uri) ?? state.wildcards.get(undefined);
     if (wildcard) this.follow(wildcard);
     else this.escape('attribute', 'an undeclared attribute');
-    const { partition } = this.names.write(this, uri, local, wildcard?.uri !== undefined);
+    const name = this.names.write(this, uri, local, wildcard?.uri !== undefined);
+    const partition = this.format.grammar.names.partitionOf(name);
     if (partition < 0) throw refuse('an undeclared attribute');
     this.values.write(this, partition, text);
   }
 
   protected get names(): Names {
-    return (this.table ??= new Names(this.format.grammar.definition, this.limits));
+    return (this.lazyNames ??= new Names(this.format.grammar.names, this.limits));
   }
 
   private code(code: number): void {

@@ -95,7 +95,7 @@ test.each([
   [{ alignment: 'packed' }, /alignment must be one of/],
   [{ blockSize: 0 }, /blockSize/],
   [{ strict: 'yes' }, /strict must be true or false/],
-  [{ preserve: { comment: true } }, /not "comment"/],
+  [{ preserve: { comment: true } }, /not the string "comment"/],
   [{ selfContained: ['p:a'] }, /\{uri\}local/],
   [{ schema: '<xs:schema/>' }, /compileSchema/],
 ])('refuses the options %#', (options, message) => {

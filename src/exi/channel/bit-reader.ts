@@ -28,31 +28,24 @@ export class BitReader {
    */
   byteAligned = false;
   trace: FieldTrace | undefined = undefined;
-  limits: Readonly<Limits>;
+  limits!: Readonly<Limits>;
   protected bytes = new Uint8Array(PADDING_BYTES);
   /** The runtime of generated code reads event codes from `view` itself. Offsets into it are in bits. */
   view = new DataView(this.bytes.buffer);
   cursor = 0;
   end = 0;
-  /** Bits of the stream that lay before `bytes`. */
-  protected dropped = 0;
 
   constructor(bytes: Uint8Array, limits: Readonly<Limits>) {
-    this.limits = limits;
     this.reset(bytes, limits);
   }
 
-  /** In bits from the start of the stream. It may be set back, as far as the last `append`. */
+  /** In bits from the start of the stream. It may be set back. */
   get position(): number {
-    return this.dropped + this.cursor;
+    return this.cursor;
   }
 
   set position(position: number) {
-    this.cursor = (position - this.dropped) >>> 0;
-  }
-
-  get bitsLeft(): number {
-    return this.end - this.cursor;
+    this.cursor = position;
   }
 
   /** `position`, as errors give it. */
@@ -64,7 +57,7 @@ export class BitReader {
   reset(bytes: Uint8Array, limits: Readonly<Limits>): void {
     this.limits = limits;
     this.byteAligned = false;
-    this.cursor = this.dropped = 0;
+    this.cursor = 0;
     if (bytes.length + PADDING_BYTES > this.bytes.length) this.reserve(bytes.length, bytes.length);
     this.bytes.set(bytes);
     this.end = bytes.length * 8;
@@ -226,9 +219,10 @@ export class BitReader {
 
   /** A length beyond the end of the input is a sign of the wrong grammar, whatever the limit. */
   protected badLength(length: number, bits: number, limit: 'stringLength' | 'listLength'): Error {
-    if (bits <= this.bitsLeft)
+    const left = this.end - this.cursor;
+    if (bits <= left)
       return limitExceeded(this.limits, limit, `a length of ${length}`, this.location);
-    const rest = counted(this.bitsLeft >>> 3, 'byte');
+    const rest = counted(left >>> 3, 'byte');
     const reason = `the EXI stream is truncated: it gives a length of ${length} with ${rest} left`;
     return this.error('truncated', reason);
   }
@@ -260,7 +254,7 @@ export class BitReader {
   }
 
   private readLongInteger(): number | bigint {
-    const negative = this.readBits(1) === 1;
+    const negative = this.readBoolean();
     const magnitude = this.readBigUnsigned();
     if (!negative) return magnitude;
     if (typeof magnitude === 'number' && magnitude < Number.MAX_SAFE_INTEGER) return -1 - magnitude;
@@ -287,6 +281,21 @@ export class ChunkReader extends BitReader {
   mayGrow = false;
   /** After a truncation: the input must reach this position before another try can get further. */
   wanted = 0;
+  /** Bits of the stream that lay before `bytes`. */
+  private dropped = 0;
+
+  /** It may be set back only as far as the last `append`. */
+  override get position(): number {
+    return this.dropped + this.cursor;
+  }
+
+  override set position(position: number) {
+    this.cursor = (position - this.dropped) >>> 0;
+  }
+
+  get bitsLeft(): number {
+    return this.end - this.cursor;
+  }
 
   /** Adds input. Bytes before `position` may be forgotten. */
   append(chunk: Uint8Array): void {

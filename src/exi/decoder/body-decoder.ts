@@ -11,13 +11,7 @@ import type { Name } from '../grammar/names.js';
 import { Terminal, type Production, type State } from '../grammar/state.js';
 import { StreamGrammars } from '../grammar/stream-grammars.js';
 import type { Settings } from '../options.js';
-import {
-  readDeclaredPrefix,
-  readLocalName,
-  readNamePrefix,
-  readString,
-  readUri,
-} from '../tables/name-reader.js';
+import { readString } from '../tables/value-bounds.js';
 import { ValueTableReader } from '../tables/value-table-reader.js';
 import type { Trace } from '../trace.js';
 import type { BodyOutput } from './event-output.js';
@@ -180,12 +174,12 @@ export class BodyDecoder implements ValueInput {
 
   /** Returns the name of the type. Its value stays in the structure channel, as does xsi:nil's. */
   private xsiType(prefix: string | undefined): Name | undefined {
-    const { xsiType, names } = this.grammars;
+    const { xsiType, declared } = this.grammars;
     if (this.settings.preserve.lexicalValues) {
       const text = UNTYPED.read(this, xsiType.id);
       this.output.attribute(xsiType, prefix, text);
       const { uri, local } = this.resolveQName(trim(text));
-      return names.declared.find(uri, local);
+      return declared.find(uri, local);
     }
     const type = this.readName(undefined);
     const typeName = { uri: type.uri, local: type.local, prefix: this.readPrefix(type) };
@@ -204,14 +198,14 @@ export class BodyDecoder implements ValueInput {
 
   private namespace(): void {
     const { reader } = this;
-    const entry = readUri(reader, this.grammars.names);
-    const prefix = readDeclaredPrefix(reader, this.grammars.names, entry);
+    const declaration = this.grammars.names.readDeclaration(reader);
+    const { uri, prefix } = declaration;
     const isElementsOwn = reader.readBoolean();
     reader.trace?.field('names', 'local-element-ns', `${isElementsOwn}`);
-    this.trace?.content([prefix, entry.uri]);
-    this.output.namespace({ uri: entry.uri, prefix }, isElementsOwn);
+    this.trace?.content([prefix, uri]);
+    this.output.namespace(declaration, isElementsOwn);
     if (this.settings.preserve.lexicalValues) {
-      (this.scopes[this.open.length - 1] ??= new Map()).set(prefix, entry.uri);
+      (this.scopes[this.open.length - 1] ??= new Map()).set(prefix, uri);
     }
   }
 
@@ -270,17 +264,14 @@ export class BodyDecoder implements ValueInput {
   }
 
   private readName(impliedUri: string | undefined): Name {
-    const { names } = this.grammars;
-    const entry =
-      impliedUri === undefined ? readUri(this.reader, names) : names.findUri(impliedUri)!;
-    const name = readLocalName(this.reader, names, entry);
+    const name = this.grammars.names.read(this.reader, impliedUri);
     this.trace?.name(name);
     return name;
   }
 
   private readPrefix({ uri }: Name): string | undefined {
     if (!this.settings.preserve.prefixes) return undefined;
-    return readNamePrefix(this.reader, this.grammars.names.findUri(uri)!);
+    return this.grammars.names.readPrefix(this.reader, uri);
   }
 
   private resolveQName(text: string): QName {

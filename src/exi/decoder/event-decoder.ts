@@ -6,6 +6,7 @@ import type { DocumentHandler } from '../events.js';
 import { describePath } from '../grammar/describe.js';
 import { readHeader } from '../header/read-header.js';
 import {
+  checkLeftOver,
   resolveOptions,
   resolveTrailingBytes,
   type DecodeOptions,
@@ -38,11 +39,6 @@ const MISMATCH_CODES =
 
 function isTruncation(error: unknown): error is ExiError {
   return error instanceof ExiError && error.code === 'truncated';
-}
-
-function leftOver(reader: ChunkReader, count: number): ExiError {
-  const bytes = count === 1 ? '1 byte is' : `${count} bytes are`;
-  return reader.error('trailing-bytes', `${bytes} left over after the end of the document`);
 }
 
 /** The length without the zero bytes at the end. */
@@ -214,7 +210,7 @@ export class EventDecoder {
     const end = reader.position / 8;
     const isLenient = this.trailingBytes !== 'error';
     if (isLenient && this.inflatedEnd >= end) return;
-    if (reader.bitsLeft > 0) throw leftOver(reader, reader.bitsLeft / 8);
+    checkLeftOver(reader, 'error', reader.bitsLeft / 8, false);
     if (this.inflateFault) throw this.inflateFault;
     if (isLast && (isLenient || !this.inflater!.isComplete())) {
       throw reader.error('truncated', 'the EXI stream is truncated within its compressed data');
@@ -223,9 +219,9 @@ export class EventDecoder {
 
   private checkTrailingBytes(reader: ChunkReader): void {
     const { trailingBytes, bytesRead, received } = this;
-    if (trailingBytes === 'ignore' || (trailingBytes === 'error' && this.inflater)) return;
-    const refused = trailingBytes === 'zeros' ? this.receivedBeforeZeros : received;
-    if (refused > bytesRead) throw leftOver(reader, received - bytesRead);
+    if (trailingBytes === 'error' && this.inflater) return;
+    const areZeros = this.receivedBeforeZeros <= bytesRead;
+    checkLeftOver(reader, trailingBytes, received - bytesRead, areZeros);
   }
 
   private explain(error: unknown): unknown {

@@ -1,11 +1,11 @@
 import { limitExceeded, OutputMeter } from '../../common/limits.js';
 import type { BitReader } from '../channel/bit-reader.js';
+import { BlockReader } from '../compression/block-reader.js';
 import type { Datatype, ValueInput } from '../datatype/datatype.js';
 import type { Attribute, DocumentHandler, NamespaceDeclaration, QName } from '../events.js';
 import type { Name } from '../grammar/names.js';
 import type { Settings } from '../options.js';
 import type { Trace } from '../trace.js';
-import { BlockReader } from '../compression/block-reader.js';
 
 interface OpenTag extends QName {
   prefix: string | undefined;

@@ -2,14 +2,12 @@
 
 import { ExiError, ExiguousError } from '../../common/errors.js';
 import type { DocumentHandler } from '../events.js';
-import { COOKIE } from '../header/format.js';
+import { BARE_HEADER, cookieLength } from '../header/format.js';
 import { resolveOptions, type DecodeOptions, type ExiOptions } from '../options.js';
 import { EventDecoder, type DecoderHooks } from './event-decoder.js';
 
 export type OptionChanges = Pick<ExiOptions, 'alignment' | 'compression' | 'strict'>;
 
-/** The distinguishing bits, no options, and version 1. */
-const BARE_HEADER = 0x80;
 const LAYOUTS = ['bit-packed', 'byte-aligned', 'pre-compression', 'compression'] as const;
 const NO_HANDLER: DocumentHandler = {
   startElement() {},
@@ -39,7 +37,7 @@ export function faultOf(
 
 /** The other layouts and strictness that a stream may have, with the fewest changes first. */
 export function possibleChanges(stream: Uint8Array, options: DecodeOptions): OptionChanges[] {
-  if (stream[stream[0] === COOKIE[0] ? COOKIE.length : 0] !== BARE_HEADER) return [];
+  if (stream[cookieLength(stream)] !== BARE_HEADER) return [];
   const { alignment, compression, strict } = resolveOptions(options);
   const layouts = LAYOUTS.filter((name) => name !== (compression ? 'compression' : alignment)).map(
     (name): OptionChanges =>

@@ -18,12 +18,6 @@ import type { Name } from '../grammar/names.js';
 import { Terminal, type Production, type State } from '../grammar/state.js';
 import { StreamGrammars } from '../grammar/stream-grammars.js';
 import type { Settings } from '../options.js';
-import {
-  writeDeclaredPrefix,
-  writeLocalName,
-  writeNamePrefix,
-  writeUri,
-} from '../tables/name-writer.js';
 import { ValueTableWriter } from '../tables/value-table-writer.js';
 
 function tooLong(text: string, limits: Readonly<Limits>): Error {
@@ -118,15 +112,14 @@ export class GrammarWriter implements ValueOutput {
     this.block?.endBlock();
   }
 
-  namespace({ uri, prefix }: NamespaceDeclaration, isElementsOwn: boolean): void {
-    const { writer, grammars } = this;
+  namespace(declaration: NamespaceDeclaration, isElementsOwn: boolean): void {
     this.event(Terminal.Namespace);
-    writeDeclaredPrefix(writer, grammars.names, writeUri(writer, grammars.names, uri), prefix);
-    writer.writeBoolean(isElementsOwn);
+    this.grammars.names.writeDeclaration(this.writer, declaration);
+    this.writer.writeBoolean(isElementsOwn);
   }
 
-  knowsPrefix({ uri, prefix = '' }: QName): boolean {
-    return this.grammars.names.findUri(uri)?.prefixIds.has(prefix) === true;
+  knowsPrefix(name: QName): boolean {
+    return this.grammars.names.hasPrefix(name);
   }
 
   attribute(attribute: Attribute): void {
@@ -152,7 +145,7 @@ export class GrammarWriter implements ValueOutput {
       production =
         state.search(Terminal.AttributeInNamespace, uri) ?? state.shortest[Terminal.AnyAttribute];
       if (!production) throw this.notAllowed(`the attribute ${describeName(attribute)}`);
-      datatype = grammars.attributeDatatype(state, grammars.names.declared.find(uri, local));
+      datatype = grammars.attributeDatatype(state, grammars.declared.find(uri, local));
       const value = this.parse(datatype, attribute.value);
       if (value !== undefined) return this.writeAttribute(production, attribute, datatype, value);
     }
@@ -184,7 +177,7 @@ export class GrammarWriter implements ValueOutput {
       const reason = 'xsi:type with preserve.lexicalValues needs preserve.prefixes too';
       throw this.error('prefixes-needed', reason);
     }
-    const type = grammars.names.declared.find(typeName.uri, typeName.local);
+    const type = grammars.declared.find(typeName.uri, typeName.local);
     this.state = grammars.typeStart(type) ?? state;
   }
 
@@ -288,22 +281,15 @@ export class GrammarWriter implements ValueOutput {
 
   /** Writes the parts of a qname that the production does not imply (section 7.1.7). */
   private writeName(production: Production | undefined, qname: QName): Name {
-    const { writer } = this;
-    const { names } = this.grammars;
-    let name = production?.name;
-    if (name === undefined) {
-      const entry =
-        production?.uri === undefined
-          ? writeUri(writer, names, qname.uri)
-          : names.findUri(qname.uri)!;
-      name = writeLocalName(writer, names, entry, qname.local);
-    }
+    const name =
+      production?.name ??
+      this.grammars.names.write(this.writer, qname.uri, qname.local, production?.uri !== undefined);
     if (this.hasPrefixes) this.writePrefix(qname);
     return name;
   }
 
-  private writePrefix({ uri, prefix }: QName): void {
-    writeNamePrefix(this.writer, this.grammars.names.findUri(uri)!, prefix);
+  private writePrefix(name: QName): void {
+    this.grammars.names.writePrefix(this.writer, name);
   }
 
   private notAllowed(what: string): ExiError {

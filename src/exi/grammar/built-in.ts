@@ -2,6 +2,7 @@ import { Production, State, Terminal } from './state.js';
 import {
   anyContent,
   commentAndInstruction,
+  markupBits,
   namespaceAndSelfContained,
   type GrammarOptions,
 } from './undeclared.js';
@@ -25,16 +26,14 @@ function createTemplates(options: GrammarOptions): [State, State] {
 
 /** StartTagContent of a new built-in element grammar (section 8.4.3). */
 export function builtInElement(options: GrammarOptions): State {
-  const { comments, pis, dtd, prefixes } = options.preserve;
-  const key = +comments + 2 * +pis + 4 * +dtd + 8 * +prefixes + 16 * +options.hasSelfContained;
-  const template = (templates[key] ??= createTemplates(options));
+  const template = (templates[markupBits(options)] ??= createTemplates(options));
   const startTag = new State(template[0]);
   startTag.content = new State(template[1]);
   return startTag;
 }
 
 /** SE(qname) productions of a schema, all with the same right-hand side. */
-export type DeclaredElements = (next: State) => Production[];
+type DeclaredElements = (next: State) => Production[];
 
 /** DocContent of sections 8.4.1 and 8.5.1. SD takes no bits, so it has no state. */
 export function documentGrammar(options: GrammarOptions, roots?: DeclaredElements): State {

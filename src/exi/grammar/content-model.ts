@@ -1,3 +1,4 @@
+import { cached } from '../../common/collections.js';
 import { SchemaError } from '../../common/errors.js';
 import type { GroupData, ParticleData } from './schema-data.js';
 
@@ -43,7 +44,7 @@ export class Choices {
 }
 
 /** Picks the indices in a span that are worth entering. */
-export type SpanFilter = (span: Span) => number[];
+type SpanFilter = (span: Span) => number[];
 
 /** Groups that refer to each other twice over double the work with each level. */
 const MAX_PLACES = 200_000;
@@ -107,14 +108,13 @@ export class ContentModel {
   spanEnd(group: GroupData, from: number): number {
     const { compositor, particles } = group;
     if (compositor !== 'sequence' || from === particles.length) return particles.length;
-    let ends = this.spanEnds.get(group);
-    if (!ends) {
-      this.spanEnds.set(group, (ends = particles.map((_, index) => index + 1)));
+    return cached(this.spanEnds, group, () => {
+      const ends = particles.map((_, index) => index + 1);
       for (let index = particles.length - 2; index >= 0; index--) {
         if (this.isOptional(particles[index])) ends[index] = ends[index + 1];
       }
-    }
-    return ends[from];
+      return ends;
+    })[from];
   }
 
   /** A type's own particle stands in no group, so it gets one to itself. */
@@ -146,8 +146,10 @@ export class ContentModel {
   }
 
   private rootGroup(root: ParticleData): GroupData {
-    if (!this.roots.has(root)) this.roots.set(root, { compositor: 'sequence', particles: [root] });
-    return this.roots.get(root)!;
+    return cached(this.roots, root, (): GroupData => ({
+      compositor: 'sequence',
+      particles: [root],
+    }));
   }
 
   private span(group: GroupData, from: number, parent: Place | undefined): Span {

@@ -1,5 +1,6 @@
 import { quote } from '../../common/errors.js';
 import { representationName, type DatatypeDescription } from '../datatype/description.js';
+import type { QName } from '../events.js';
 import { displayName } from './names.js';
 import { Terminal, type Production, type State } from './state.js';
 
@@ -28,7 +29,7 @@ function printable(text: string): string {
   return (text.length > 120 ? `${text.slice(0, 117)}...` : text).replace(/\p{C}/gu, '\ufffd');
 }
 
-export function describeName(name: { uri: string; local: string }): string {
+export function describeName(name: QName): string {
   return printable(displayName(name));
 }
 

@@ -1,23 +1,15 @@
 import { intern } from '../../common/javascript.js';
-import { XML_NAMESPACE, XSD_NAMESPACE, XSI_NAMESPACE } from '../events.js';
+import { XML_NAMESPACE, XSD_NAMESPACE, XSI_NAMESPACE, type QName } from '../events.js';
+import { NameTable, type Name } from '../tables/name-table.js';
 import { BUILTIN_TYPES } from './builtin-types.js';
 import type { ExpandedName, SchemaData } from './schema-data.js';
 
-/** A qname in the string table. There is one object for each, so they compare by identity. */
-export interface Name {
-  readonly uri: string;
-  readonly local: string;
-  /** Index in the local-name partition of its URI. */
-  readonly localId: number;
-  /** Unique in a stream; numbers the name's local value partition. */
-  readonly id: number;
-}
+export type { Name };
 
 export interface DeclaredNamespace {
   readonly uri: string;
   readonly id: number;
   readonly names: readonly Name[];
-  readonly byLocal: ReadonlyMap<string, Name>;
 }
 
 export function splitName(name: ExpandedName): { uri: string; local: string } {
@@ -25,7 +17,7 @@ export function splitName(name: ExpandedName): { uri: string; local: string } {
   return { uri: name.slice(1, Math.max(brace, 1)), local: name.slice(brace + 1) };
 }
 
-export function displayName({ uri, local }: { uri: string; local: string }): string {
+export function displayName({ uri, local }: QName): string {
   return uri === '' ? local : `{${uri}}${local}`;
 }
 
@@ -40,20 +32,17 @@ export function compareText(left: string, right: string): number {
   return left.length - right.length;
 }
 
-export function compareNames(
-  left: { uri: string; local: string },
-  right: { uri: string; local: string },
-): number {
+export function compareNames(left: QName, right: QName): number {
   return compareText(left.local, right.local) || compareText(left.uri, right.uri);
 }
 
 /** The URIs and local names that a stream's string table starts with (appendix D). */
 export class DeclaredNames {
+  readonly table = new NameTable();
   readonly namespaces: DeclaredNamespace[] = [];
   readonly byUri = new Map<string, DeclaredNamespace>();
   readonly xsiType: Name;
   readonly xsiNil: Name;
-  count = 0;
 
   constructor(schema: SchemaData | undefined) {
     const initial = new Map<string, string[]>([
@@ -72,7 +61,9 @@ export class DeclaredNames {
   }
 
   find(uri: string, local: string): Name | undefined {
-    return this.byUri.get(uri)?.byLocal.get(local);
+    const namespace = this.byUri.get(uri);
+    const id = namespace && this.table.namesIn(namespace.id).ids.get(local);
+    return id === undefined ? undefined : namespace!.names[id];
   }
 
   /** For names in schema data, all of which are declared. */
@@ -82,14 +73,8 @@ export class DeclaredNames {
   }
 
   private addNamespace(uri: string, locals: Set<string>): void {
-    const names = [...locals].map((local, localId) => ({
-      uri,
-      local: intern(local),
-      localId,
-      id: this.count++,
-    }));
-    const byLocal = new Map(names.map((name) => [name.local, name]));
-    const namespace = { uri, id: this.namespaces.length, names, byLocal };
+    const names = this.table.declare(uri, [...locals].map(intern));
+    const namespace = { uri, id: this.namespaces.length, names };
     this.namespaces.push(namespace);
     this.byUri.set(uri, namespace);
   }

@@ -3,7 +3,7 @@
  * elements has n states of up to n elements each, so states hold slices of lists that they share.
  */
 
-import { append } from '../../common/collections.js';
+import { append, cached, sum } from '../../common/collections.js';
 import { checkStepSize, type ContentModel, type Place, type Span } from './content-model.js';
 import type { Name } from './names.js';
 import type { GroupData, ParticleData } from './schema-data.js';
@@ -36,7 +36,7 @@ interface Branch {
 }
 
 /** Slices as one list. Particles that match the same name share the place of the first. */
-export class ElementList {
+class ElementList {
   readonly length: number;
   /** The positions, in the slices end to end, of names that came before. */
   private readonly skipped: number[];
@@ -46,7 +46,7 @@ export class ElementList {
     private readonly slices: readonly Slice[],
     suspects: ReadonlySet<Name>,
   ) {
-    const total = slices.reduce((sum, { from, to }) => sum + to - from, 0);
+    const total = sum(slices.map(({ from, to }) => to - from));
     this.skipped = [...(suspects.size > 0 && total > 0 ? this.narrow(suspects, total) : [])]
       .flatMap((name) => this.positionsOf(name).slice(1))
       .sort((a, b) => a - b);
@@ -103,10 +103,10 @@ export class NextElements {
   list(spans: readonly Span[], suspects: ReadonlySet<Name>): ElementList {
     let root: Branch | undefined;
     const branchOf = (parent: Place | undefined, group: GroupData): Branch => {
-      if (!parent) return (root ??= { group, spans: [], inner: new Map() });
+      const create = (): Branch => ({ group, spans: [], inner: new Map() });
+      if (!parent) return (root ??= create());
       const { inner } = branchOf(parent.parent, this.model.groupAround(parent));
-      if (!inner.has(parent.index)) inner.set(parent.index, { group, spans: [], inner: new Map() });
-      return inner.get(parent.index)!;
+      return cached(inner, parent.index, create);
     };
     for (const span of spans) branchOf(span.parent, span.group).spans.push(span);
     return new ElementList(root ? this.slices(root, []) : [], suspects);
@@ -158,8 +158,7 @@ export class NextElements {
   /** The stretch that a particle is in. */
   private stretch(group: GroupData, particle: number): Stretch {
     const end = this.model.spanEnd(group, particle);
-    if (!this.stretches.has(group)) this.stretches.set(group, new Map());
-    const byEnd = this.stretches.get(group)!;
+    const byEnd = cached(this.stretches, group, () => new Map());
     let stretch = byEnd.get(end);
     if (stretch) return stretch;
     stretch = {

@@ -1,3 +1,4 @@
+import { cached } from '../../common/collections.js';
 import { BOOLEAN } from '../datatype/boolean.js';
 import type { Datatype } from '../datatype/datatype.js';
 import type { DateTimeOptions } from '../datatype/date-time.js';
@@ -14,7 +15,7 @@ import type { ElementData, SchemaData, TypeReference } from './schema-data.js';
 import { SchemaIndex } from './schema-index.js';
 import { Production, Terminal, type State } from './state.js';
 import { TypeGrammar } from './type-grammar.js';
-import { NO_XSI, type GrammarOptions } from './undeclared.js';
+import { markupBits, NO_XSI, type GrammarOptions } from './undeclared.js';
 
 /** A schema's grammars under one set of options (section 8.5), each built on first use. */
 export class SchemaGrammars implements GrammarContext {
@@ -77,21 +78,13 @@ export class SchemaGrammars implements GrammarContext {
   }
 
   datatype(reference: TypeReference): Datatype {
-    let datatype = this.datatypes.get(reference);
-    if (!datatype) {
-      datatype = createDatatype(
-        describeDatatype(this.index, reference, this.options),
-        this.options,
-      );
-      this.datatypes.set(reference, datatype);
-    }
-    return datatype;
+    return cached(this.datatypes, reference, () =>
+      createDatatype(describeDatatype(this.index, reference, this.options), this.options),
+    );
   }
 
   private type(reference: TypeReference): TypeGrammar {
-    let grammar = this.types.get(reference);
-    if (!grammar) this.types.set(reference, (grammar = TypeGrammar.of(this, reference)));
-    return grammar;
+    return cached(this.types, reference, () => TypeGrammar.of(this, reference));
   }
 }
 
@@ -102,24 +95,26 @@ interface Unfolded {
 
 const unfolded = /* @__PURE__ */ new WeakMap<SchemaData, Unfolded>();
 
-function optionBits({ strict, hasSelfContained, preserve, canonical, utcTime }: Settings): number {
-  const { comments, pis, dtd, prefixes, lexicalValues } = preserve;
-  const flags = [strict, hasSelfContained, canonical, utcTime, comments, pis, dtd, prefixes];
-  return flags.reduce((bits, flag) => bits * 2 + Number(flag), Number(lexicalValues));
+function unfold(schema: SchemaData): Unfolded {
+  return { index: new SchemaIndex(schema), byOptions: new Map() };
+}
+
+function optionBits(settings: Settings): number {
+  const { strict, canonical, utcTime, preserve } = settings;
+  return (
+    16 * markupBits(settings) +
+    8 * +strict +
+    4 * +canonical +
+    2 * +utcTime +
+    +preserve.lexicalValues
+  );
 }
 
 /** Schema-informed grammars never change, so streams with like options share them. */
 export function grammarsOf(schema: SchemaData, settings: Settings): SchemaGrammars {
-  let entry = unfolded.get(schema);
-  if (!entry) {
-    entry = { index: new SchemaIndex(schema), byOptions: new Map() };
-    unfolded.set(schema, entry);
-  }
+  const { index, byOptions } = cached(unfolded, schema, unfold);
+  const create = () => new SchemaGrammars(index, settings);
   // A stream's header can name any map, so keeping these would let input grow the cache.
-  if (settings.datatypeRepresentationMap.length > 0)
-    return new SchemaGrammars(entry.index, settings);
-  const key = optionBits(settings);
-  let grammars = entry.byOptions.get(key);
-  if (!grammars) entry.byOptions.set(key, (grammars = new SchemaGrammars(entry.index, settings)));
-  return grammars;
+  if (settings.datatypeRepresentationMap.length > 0) return create();
+  return cached(byOptions, optionBits(settings), create);
 }

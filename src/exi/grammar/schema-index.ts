@@ -1,5 +1,5 @@
+import { append, cached, closure } from '../../common/collections.js';
 import { BUILTIN_TYPES } from './builtin-types.js';
-import { append } from '../../common/collections.js';
 import { compareNames, DeclaredNames, type Name } from './names.js';
 import type {
   ComplexTypeData,
@@ -9,7 +9,7 @@ import type {
   TypeReference,
 } from './schema-data.js';
 
-export type TypeData = SimpleTypeData | ComplexTypeData;
+type TypeData = SimpleTypeData | ComplexTypeData;
 
 export interface NamedElement {
   readonly name: Name;
@@ -70,17 +70,11 @@ export class SchemaIndex {
 
   /** An element and all that may stand in for it, sorted by name (section 8.5.4.1.6). */
   substitutionGroup(head: number): readonly NamedElement[] {
-    const known = this.substitutionGroups.get(head);
-    if (known) return known;
-    const members = new Set([head]);
-    for (const member of members) {
-      for (const substitute of this.directSubstitutes.get(member) ?? []) members.add(substitute);
-    }
-    const group = [...members]
-      .map((index) => this.data.elements[index])
-      .map((element) => ({ name: this.names.get(element.name), element }))
-      .sort((a, b) => compareNames(a.name, b.name));
-    this.substitutionGroups.set(head, group);
-    return group;
+    return cached(this.substitutionGroups, head, () =>
+      [...closure([head], (member) => this.directSubstitutes.get(member) ?? [])]
+        .map((index) => this.data.elements[index])
+        .map((element) => ({ name: this.names.get(element.name), element }))
+        .sort((a, b) => compareNames(a.name, b.name)),
+    );
   }
 }

@@ -1,3 +1,4 @@
+import { cached } from '../../common/collections.js';
 import { bitWidth } from '../channel/widths.js';
 import type { Datatype } from '../datatype/datatype.js';
 import type { Name } from './names.js';
@@ -224,9 +225,7 @@ class NamedProductions {
     if (all.length > FEW_NAMES) return this.lookUp(uri, local) ?? this.findInRun(uri, local);
     for (let index = 0; index < all.length; index++) {
       const name = all[index].name!;
-      if (name.local === local && name.uri === uri) {
-        return all[index];
-      }
+      if (name.local === local && name.uri === uri) return all[index];
     }
     return this.findInRun(uri, local);
   }
@@ -250,8 +249,8 @@ class NamedProductions {
 
   private index(byUri: Map<string, Map<string, Production>>, production: Production): void {
     const { uri, local } = production.name ?? { uri: production.uri!, local: '' };
-    if (!byUri.has(uri)) byUri.set(uri, new Map());
-    if (!byUri.get(uri)!.has(local)) byUri.get(uri)!.set(local, production);
+    const byLocal = cached(byUri, uri, () => new Map());
+    if (!byLocal.has(local)) byLocal.set(local, production);
   }
 }
 

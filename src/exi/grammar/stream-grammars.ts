@@ -1,17 +1,22 @@
 import type { Datatype } from '../datatype/datatype.js';
 import { UNTYPED } from '../datatype/string.js';
 import type { Settings } from '../options.js';
-import { NameTable, WEIGHTS } from '../tables/name-table.js';
+import { PrefixedNameTable } from '../tables/prefixed-name-table.js';
 import { builtInElement, documentGrammar, fragmentGrammar } from './built-in.js';
 import { DeclaredNames, type Name } from './names.js';
 import { grammarsOf, type SchemaGrammars } from './schema-grammars.js';
 import { Production, Terminal, type State } from './state.js';
 
+/** What is learned counts toward `stringTableSize`, as the additions to the table of names do. */
+const PRODUCTION_WEIGHT = 3;
+const GRAMMAR_WEIGHT = 48;
+
 let schemalessNames: DeclaredNames | undefined;
 
 /** The grammars and names of one stream: the schema's, and what the stream has taught so far. */
 export class StreamGrammars {
-  readonly names: NameTable;
+  readonly names: PrefixedNameTable;
+  readonly declared: DeclaredNames;
   readonly xsiType: Name;
   readonly xsiNil: Name;
   private readonly builtIn = new Map<Name, State>();
@@ -24,7 +29,8 @@ export class StreamGrammars {
       grammarsOf(settings.schema, settings),
   ) {
     const declared = schema?.index.names ?? (schemalessNames ??= new DeclaredNames(undefined));
-    this.names = new NameTable(declared, settings.limits);
+    this.declared = declared;
+    this.names = new PrefixedNameTable(declared.table, settings.limits);
     this.xsiType = declared.xsiType;
     this.xsiNil = declared.xsiNil;
   }
@@ -49,7 +55,7 @@ export class StreamGrammars {
   elementStart(name: Name): State {
     let start = this.schema?.globalElementStart(name) ?? this.builtIn.get(name);
     if (!start) {
-      this.names.countAddition(WEIGHTS.grammar);
+      this.names.weigh(GRAMMAR_WEIGHT);
       this.builtIn.set(name, (start = builtInElement(this.settings)));
     }
     return start;
@@ -81,7 +87,7 @@ export class StreamGrammars {
     } else if (state.shortest[used.terminal]!.tail !== undefined) {
       learned = new Production(used.terminal, state.after(used));
     } else return;
-    this.names.countAddition(WEIGHTS.production);
+    this.names.weigh(PRODUCTION_WEIGHT);
     state.learn(learned);
   }
 }

@@ -1,3 +1,4 @@
+import { cached } from '../../common/collections.js';
 import { UNTYPED } from '../datatype/string.js';
 import {
   fixedContent,
@@ -108,13 +109,11 @@ export class TypeGrammar {
 
   start(xsi: Xsi): State {
     const key = this.grammars.options.strict ? `${xsi.castable} ${xsi.nillable}` : '';
-    let state = this.starts.get(key);
-    if (!state) {
-      state = this.startTag(0, xsi);
+    return cached(this.starts, key, () => {
+      const state = this.startTag(0, xsi);
       state.emptied = () => this.typeEmpty().start(NO_XSI);
-      this.starts.set(key, state);
-    }
-    return state;
+      return state;
+    });
   }
 
   private typeEmpty(): TypeGrammar {

@@ -1,3 +1,4 @@
+import type { Settings } from '../options.js';
 import type { DeclaredNames } from './names.js';
 import {
   Production,
@@ -9,15 +10,12 @@ import {
 } from './state.js';
 
 /** The options that decide which productions exist. */
-export interface GrammarOptions {
-  readonly strict: boolean;
-  readonly hasSelfContained: boolean;
-  readonly preserve: {
-    readonly comments: boolean;
-    readonly pis: boolean;
-    readonly dtd: boolean;
-    readonly prefixes: boolean;
-  };
+export type GrammarOptions = Pick<Settings, 'strict' | 'hasSelfContained' | 'preserve'>;
+
+/** A number for the options that decide which productions there are for markup. */
+export function markupBits({ preserve, hasSelfContained }: GrammarOptions): number {
+  const { comments, pis, dtd, prefixes } = preserve;
+  return +comments + 2 * +pis + 4 * +dtd + 8 * +prefixes + 16 * +hasSelfContained;
 }
 
 /** The productions that a schema gives a state, in event-code order. */

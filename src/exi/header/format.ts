@@ -1,5 +1,6 @@
 /** The fixed parts of the header (section 5). */
 
+import { ExiError } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
 import { optionsSchemaData } from '../generated/options-schema.js';
 import { resolveOptions, type Settings } from '../options.js';
@@ -7,6 +8,28 @@ import { resolveOptions, type Settings } from '../options.js';
 /** `$EXI` */
 export const COOKIE = [0x24, 0x45, 0x58, 0x49];
 export const DISTINGUISHING_BITS = 0b10;
+/** The distinguishing bits, no options, and version 1. */
+export const BARE_HEADER = 0x80;
+
+export function notExi(byte: number): ExiError {
+  const reason = 'this is not an EXI stream: it starts with neither the bits 10 nor "$EXI"';
+  return new ExiError('not-exi', reason, { byte, bit: 0 });
+}
+
+/** 0 without a cookie. A stream that ends within one counts as having it. */
+export function cookieLength(stream: Uint8Array): number {
+  for (let at = 0; at < COOKIE.length && at < stream.length; at++) {
+    if (stream[at] !== COOKIE[at]) return 0;
+  }
+  return COOKIE.length;
+}
+
+/** The offset of the distinguishing bits. Throws if they are not there. */
+export function findHeader(stream: Uint8Array): number {
+  const start = cookieLength(stream);
+  if (stream[start] >> 6 !== DISTINGUISHING_BITS) throw notExi(start);
+  return start;
+}
 
 /** Section 5.4: the options document is a strict EXI body under the schema of appendix C. */
 export function optionsDocumentSettings(limits: Readonly<Limits>): Settings {

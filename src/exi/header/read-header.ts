@@ -1,30 +1,31 @@
-import { ExiError, OptionError, quote } from '../../common/errors.js';
+import { OptionError, quote } from '../../common/errors.js';
 import type { BitReader } from '../channel/bit-reader.js';
 import { BodyDecoder } from '../decoder/body-decoder.js';
 import { EventOutput } from '../decoder/event-output.js';
 import { resolveOptions, type DecodeOptions, type ExiOptions, type Settings } from '../options.js';
 import type { Schema } from '../schema.js';
 import type { Trace } from '../trace.js';
-import { COOKIE, DISTINGUISHING_BITS, isByteAligned, optionsDocumentSettings } from './format.js';
+import {
+  COOKIE,
+  DISTINGUISHING_BITS,
+  isByteAligned,
+  notExi,
+  optionsDocumentSettings,
+} from './format.js';
 import { OptionsCollector } from './options-collector.js';
 
 /** Section 5.3 leaves previews to the processor. The W3C suite has a stream of this one. */
 const LAST_PREVIEW = 3;
 
-function notExi(): ExiError {
-  const reason = 'this is not an EXI stream: it starts with neither the bits 10 nor "$EXI"';
-  return new ExiError('not-exi', reason, { byte: 0, bit: 0 });
-}
-
 function readDistinguishingBits(reader: BitReader): void {
   let bits = reader.readBits(2);
   if (bits === COOKIE[0] >> 6) {
     reader.position = 0;
-    if (COOKIE.some((byte) => reader.readBits(8) !== byte)) throw notExi();
+    if (COOKIE.some((byte) => reader.readBits(8) !== byte)) throw notExi(0);
     reader.trace?.field('header', 'cookie', '$EXI');
     bits = reader.readBits(2);
   }
-  if (bits !== DISTINGUISHING_BITS) throw notExi();
+  if (bits !== DISTINGUISHING_BITS) throw notExi(0);
   reader.trace?.field('header', 'distinguishing-bits', 'an EXI stream');
 }
 

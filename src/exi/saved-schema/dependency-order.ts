@@ -1,4 +1,4 @@
-export interface DependencyWalk<T> {
+interface DependencyWalk<T> {
   dependenciesOf(item: T): readonly T[];
   /** Called once for each item, after those it depends on. `depth` counts its longest chain. */
   visit(item: T, depth: number): void;

@@ -1,6 +1,6 @@
-import { isObject } from '../../common/arguments.js';
+import { badInput, isObject } from '../../common/arguments.js';
 import { isBytes } from '../../common/bytes.js';
-import { InputError, quote, SchemaError } from '../../common/errors.js';
+import { quote, SchemaError } from '../../common/errors.js';
 import {
   limitExceeded,
   resolveLimits,
@@ -39,9 +39,8 @@ function notSavedSchema(cause: string): SchemaError {
 
 /** Going through text gives a copy that later changes to the caller's object cannot reach. */
 function toText(saved: unknown): string {
-  if (!isObject(saved)) {
-    throw new InputError('invalid-input', 'a saved schema is JSON text, its bytes or its object');
-  }
+  if (!isObject(saved))
+    throw badInput('a saved schema', 'JSON text, its bytes or its object', saved);
   try {
     return JSON.stringify(saved);
   } catch {

@@ -1,123 +1,154 @@
+/** The URI and local-name partitions of a stream, and qnames in bits (sections 7.1.7 and 7.3). */
+
 import { limitExceeded, type Limits } from '../../common/limits.js';
-import type { DeclaredNames, DeclaredNamespace, Name } from '../grammar/names.js';
+import type { BitReader } from '../channel/bit-reader.js';
+import type { BitWriter } from '../channel/bit-writer.js';
+import { bitWidth } from '../channel/widths.js';
+import { unassigned } from './value-bounds.js';
 
-/** Appendix D.2, by the compact identifier of the URI. */
-const INITIAL_PREFIXES = ['', 'xml', 'xsi'];
+/** A qname in the string table. There is one object for each, so they compare by identity. */
+export interface Name {
+  readonly uri: string;
+  readonly local: string;
+  /** Index in the URI partition. */
+  readonly uriId: number;
+  /** Index in the local-name partition of its URI. */
+  readonly localId: number;
+  /** Unique in a stream; numbers the name's local value partition. */
+  readonly id: number;
+}
 
-/** What each addition counts toward `stringTableSize`: its memory, in table values. */
-export const WEIGHTS = { prefix: 1, name: 2, production: 3, uri: 8, grammar: 48 };
+/** What an addition counts toward `stringTableSize`: its memory, in table values. */
+const WEIGHTS = { prefix: 1, name: 2, URI: 8 };
 
-/** One URI with its local-name and prefix partitions. What a schema declares is shared, not copied. */
-export class UriEntry {
-  readonly prefixes: string[];
-  readonly prefixIds = new Map<string, number>();
-  readonly added: Name[] = [];
-  readonly addedByLocal = new Map<string, Name>();
-  private readonly declaredCount: number;
+/** Items by compact identifier and by text. It goes on from `shared`, which is not copied. */
+export class Partition<Item = string> {
+  readonly items: Item[] = [];
+  readonly ids = new Map<string, number>();
+  size: number;
 
   constructor(
-    readonly uri: string,
-    readonly id: number,
-    private readonly declared?: DeclaredNamespace,
+    readonly kind: keyof typeof WEIGHTS,
+    private readonly shared?: Partition<Item>,
   ) {
-    this.declaredCount = declared?.names.length ?? 0;
-    this.prefixes = INITIAL_PREFIXES.slice(id, id + 1);
-    if (this.prefixes.length > 0) this.prefixIds.set(this.prefixes[0], 0);
+    this.size = shared?.size ?? 0;
   }
 
-  get nameCount(): number {
-    return this.declaredCount + this.added.length;
+  /** -1 if it lacks the text. */
+  find(text: string): number {
+    return this.ids.get(text) ?? this.shared?.ids.get(text) ?? -1;
   }
 
-  name(localId: number): Name | undefined {
-    return localId < this.declaredCount
-      ? this.declared!.names[localId]
-      : this.added[localId - this.declaredCount];
+  at(id: number): Item {
+    const own = id - (this.shared?.size ?? 0);
+    return own < 0 ? this.shared!.items[id] : this.items[own];
   }
 
-  find(local: string): Name | undefined {
-    return this.declared?.byLocal.get(local) ?? this.addedByLocal.get(local);
+  /** Returns the identifier. A text that is there twice is found by its first. */
+  add(text: string, item: Item): number {
+    if (this.find(text) < 0) this.ids.set(text, this.size);
+    this.items.push(item);
+    return this.size++;
   }
 }
 
-/** The URI, prefix and local-name partitions of one stream (section 7.3.1). */
 export class NameTable {
-  uriCount: number;
-  /** Set by a decoder: gets a way to take back each addition, should the event run out of bytes. */
-  undoLog: (() => void)[] | undefined = undefined;
-  private readonly entries: (UriEntry | undefined)[] = [];
-  private readonly byUri = new Map<string, UriEntry>();
-  private nextNameId: number;
-  private additions = 0;
+  readonly uris: Partition;
+  protected count: number;
+  protected weight = 0;
+  private readonly names: Partition<Name>[] = [];
 
+  /** A stream's table goes on from the `initial` one of its schema, which has no limits. */
   constructor(
-    readonly declared: DeclaredNames,
-    private readonly limits: Readonly<Limits>,
+    readonly initial?: NameTable,
+    private readonly limits?: Readonly<Limits>,
   ) {
-    this.uriCount = declared.namespaces.length;
-    this.nextNameId = declared.count;
+    this.uris = new Partition('URI', initial?.uris);
+    this.count = initial?.count ?? 0;
   }
 
-  /** `id` is below `uriCount`. */
-  entry(id: number): UriEntry {
-    const namespace = this.declared.namespaces[id];
-    return (this.entries[id] ??= new UriEntry(namespace.uri, id, namespace));
+  /** Fills an initial table. */
+  declare(uri: string, locals: readonly string[]): Name[] {
+    const uriId = this.add(this.uris, uri, uri);
+    return locals.map((local) => this.addName(uriId, local));
   }
 
-  findUri(uri: string): UriEntry | undefined {
-    const namespace = this.declared.byUri.get(uri);
-    return namespace ? this.entry(namespace.id) : this.byUri.get(uri);
+  namesIn(uriId: number): Partition<Name> {
+    return (this.names[uriId] ??= new Partition('name', this.initial?.names[uriId]));
   }
 
-  addUri(uri: string): UriEntry {
-    const entry = new UriEntry(uri, this.uriCount++);
-    this.entries[entry.id] = entry;
-    if (!this.byUri.has(uri)) this.byUri.set(uri, entry);
-    this.record(WEIGHTS.uri, () => {
-      this.uriCount--;
-      if (this.byUri.get(uri) === entry) this.byUri.delete(uri);
-    });
-    return entry;
+  /** `hasUri` says that the event code has told the URI. */
+  write(writer: BitWriter, uri: string, local: string, hasUri?: boolean): Name {
+    const uriId = hasUri ? this.uris.find(uri) : this.writeId(writer, this.uris, uri);
+    const names = this.namesIn(uriId);
+    const id = names.find(local);
+    if (id < 0) {
+      writer.writeString(local, 1);
+      return this.addName(uriId, local);
+    }
+    writer.writeUnsigned(0);
+    writer.writeBits(id, bitWidth(names.size));
+    return names.at(id);
   }
 
-  addName(entry: UriEntry, local: string): Name {
-    // A peer may spell out a name that the table holds; it is still the same name.
-    const known = entry.find(local);
-    const name = known ?? {
-      uri: entry.uri,
-      local,
-      localId: entry.nameCount,
-      id: this.nextNameId++,
-    };
-    entry.added.push(name);
-    if (!known) entry.addedByLocal.set(local, name);
-    this.record(WEIGHTS.name, () => {
-      entry.added.pop();
-      if (known) return;
-      entry.addedByLocal.delete(local);
-      this.nextNameId--;
-    });
-    return name;
+  /** `uri` is given if the event code has told it. */
+  read(reader: BitReader, uri: string | undefined): Name {
+    const uriId = uri === undefined ? this.readId(reader, this.uris) : this.uris.find(uri);
+    const names = this.namesIn(uriId);
+    const length = reader.readUnsigned() - 1;
+    return length < 0
+      ? names.at(this.hit(reader, names, reader.readBits(bitWidth(names.size))))
+      : this.addName(uriId, this.miss(reader, names, length));
   }
 
-  addPrefix(entry: UriEntry, prefix: string): void {
-    entry.prefixIds.set(prefix, entry.prefixes.push(prefix) - 1);
-    this.record(WEIGHTS.prefix, () => entry.prefixIds.delete(entry.prefixes.pop()!));
-  }
-
-  /** Learned productions hold memory for the rest of the stream too, so they count as entries. */
-  countAddition(weight: number): void {
-    this.additions += weight;
-    if (this.additions > this.limits.stringTableSize) {
+  /** Counts an addition. Learned productions hold memory for the rest of the stream too. */
+  weigh(weight: number): void {
+    if (this.limits && (this.weight += weight) > this.limits.stringTableSize) {
       throw limitExceeded(this.limits, 'stringTableSize', 'the table of names');
     }
   }
 
-  private record(weight: number, undo: () => void): void {
-    this.countAddition(weight);
-    this.undoLog?.push(() => {
-      this.additions -= weight;
-      undo();
-    });
+  /** A URI or a prefix (section 7.3.2). Returns its identifier. */
+  protected writeId(writer: BitWriter, partition: Partition, text: string): number {
+    const id = partition.find(text);
+    writer.writeBits(id + 1, bitWidth(partition.size + 1));
+    if (id >= 0) return id;
+    writer.writeString(text, 0);
+    return this.add(partition, text, text);
+  }
+
+  protected readId(reader: BitReader, partition: Partition): number {
+    const id = reader.readBits(bitWidth(partition.size + 1)) - 1;
+    if (id >= 0) return this.hit(reader, partition, id);
+    const text = this.miss(reader, partition);
+    return this.add(partition, text, text);
+  }
+
+  /** Checks an identifier that has been read. */
+  protected hit(reader: BitReader, partition: Partition<string | Name>, id: number): number {
+    if (id >= partition.size) throw unassigned(reader, partition.kind, id);
+    return id;
+  }
+
+  /** Reads a text that is spelled out. A name's `length` is given, since it told of the miss. */
+  protected miss(reader: BitReader, _: Partition<unknown>, length = reader.readUnsigned()): string {
+    return reader.readCharacters(length);
+  }
+
+  protected add<Item>(partition: Partition<Item>, text: string, item: Item): number {
+    this.weigh(WEIGHTS[partition.kind]);
+    return partition.add(text, item);
+  }
+
+  private addName(uriId: number, local: string): Name {
+    const names = this.namesIn(uriId);
+    // A peer may spell out a name that the table holds; it is still the same name.
+    const id = names.find(local);
+    const name =
+      id < 0
+        ? { uri: this.uris.at(uriId), local, uriId, localId: names.size, id: this.count++ }
+        : names.at(id);
+    this.add(names, local, name);
+    return name;
   }
 }

@@ -1,7 +1,7 @@
-/** What the value partitions of encoders and decoders share, and all that a stream without any needs. */
+/** What the partitions of a string table share (section 7.3), and all that a stream without any needs. */
 
 import { limitExceeded, type Limits } from '../../common/limits.js';
-import type { BitReader } from '../channel/bit-reader.js';
+import type { BitReader, FieldCategory } from '../channel/bit-reader.js';
 import type { BitWriter } from '../channel/bit-writer.js';
 import type { CharacterSet } from '../channel/character-set.js';
 import { codePointLength } from '../channel/widths.js';
@@ -49,6 +49,25 @@ export function writeLiteral(
 
 export function unassigned(reader: BitReader, scope: string, id: number): Error {
   return reader.error('invalid-string-id', `the ${scope} string table has no value ${id}`);
+}
+
+/** The characters of a string whose length has just been read. `what` names it in a trace. */
+export function readSpelled(
+  reader: BitReader,
+  length: number,
+  category: FieldCategory,
+  what: string,
+  characters?: CharacterSet,
+): string {
+  reader.trace?.field(category, 'string-length', `${what} of length ${length}`);
+  const text = characters ? characters.read(reader, length) : reader.readCharacters(length);
+  reader.trace?.field(category, 'characters', text);
+  return text;
+}
+
+/** Section 7.1.10, as it stands outside the value partitions. */
+export function readString(reader: BitReader, category: FieldCategory, what: string): string {
+  return readSpelled(reader, reader.readUnsigned(), category, what);
 }
 
 /** Reads a value where the tables are always empty. */

@@ -9,6 +9,7 @@ import {
   isKept,
   LITERAL_OFFSET,
   LOCAL_HIT,
+  readSpelled,
   unassigned,
   type ValueBounds,
 } from './value-bounds.js';
@@ -23,8 +24,6 @@ interface LocalPartition {
 
 /** The value partitions of a decoder (EXI 1.0 section 7.3.3). */
 export class ValueTableReader {
-  private readonly bounds: ValueBounds;
-  private readonly limits: Readonly<Limits>;
   /** The global partition. */
   private readonly values = new Array<string>(INITIAL_SLOTS);
   private size = 0;
@@ -33,10 +32,10 @@ export class ValueTableReader {
   private readonly locals = new Array<LocalPartition | undefined>(INITIAL_SLOTS);
   private nextGlobalId = 0;
 
-  constructor(bounds: ValueBounds, limits: Readonly<Limits>) {
-    this.bounds = bounds;
-    this.limits = limits;
-  }
+  constructor(
+    private readonly bounds: ValueBounds,
+    private readonly limits: Readonly<Limits>,
+  ) {}
 
   /**
    * `partition` is a small integer that stands for the qname of the attribute or element.
@@ -46,7 +45,10 @@ export class ValueTableReader {
     const head = reader.readUnsigned();
     if (head === LOCAL_HIT) return this.readLocalHit(reader, partition);
     if (head === GLOBAL_HIT) return this.readGlobalHit(reader);
-    return this.readLiteral(reader, partition, head - LITERAL_OFFSET, characters);
+    const length = head - LITERAL_OFFSET;
+    const value = readSpelled(reader, length, 'values', 'miss: a new value', characters);
+    if (isKept(this.bounds, length)) this.add(reader, partition, value);
+    return value;
   }
 
   /** A local partition by identifier, in a table without a capacity; undefined while it is empty. */
@@ -70,19 +72,6 @@ export class ValueTableReader {
     if (id >= this.size) throw unassigned(reader, 'global', id);
     reader.trace?.field('values', 'global-hit', `value ${id}: ${quote(this.values[id])}`);
     return this.values[id];
-  }
-
-  private readLiteral(
-    reader: BitReader,
-    partition: number,
-    length: number,
-    characters: CharacterSet | undefined,
-  ): string {
-    reader.trace?.field('values', 'string-length', `miss: a new value of length ${length}`);
-    const value = characters ? characters.read(reader, length) : reader.readCharacters(length);
-    reader.trace?.field('values', 'characters', value);
-    if (isKept(this.bounds, length)) this.add(reader, partition, value);
-    return value;
   }
 
   private add(reader: BitReader, partition: number, value: string): void {

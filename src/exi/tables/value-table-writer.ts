@@ -25,31 +25,24 @@ interface Entry extends ValueEntry {
 
 /** The value partitions of an encoder (EXI 1.0 section 7.3.3). */
 export class MappedValueWriter {
-  /** The global partition, unless `index` has taken over. */
+  /** The global partition. */
   protected readonly entries = new Array<Entry>(SEARCHED_ENTRIES);
   protected size = 0;
   protected map: Map<string, Entry> | undefined = undefined;
-  protected index: ValueIndex | undefined = undefined;
   /** Identifiers given out in each local partition. Those of replaced values still count. */
   readonly localSizes = new Array<number | undefined>(INITIAL_SLOTS);
   private nextGlobalId = 0;
 
   constructor(
     protected readonly bounds: ValueBounds,
-    private readonly limits: Readonly<Limits>,
+    protected readonly limits: Readonly<Limits>,
   ) {}
 
   /** `partition` is a small integer that stands for the qname of the attribute or element. */
   write(writer: BitWriter, partition: number, value: string, characters?: CharacterSet): void {
     const entry = this.find(value);
     if (entry !== undefined) return this.writeHit(writer, partition, entry);
-    const { index, limits } = this;
-    const isWritten =
-      index !== undefined &&
-      !characters &&
-      value.length <= limits.stringLength &&
-      index.writeMissed(writer, LITERAL_OFFSET);
-    const length = isWritten ? value.length : writeLiteral(writer, value, characters, limits);
+    const length = writeLiteral(writer, value, characters, this.limits);
     if (isKept(this.bounds, length)) this.add(partition, value);
   }
 
@@ -67,26 +60,28 @@ export class MappedValueWriter {
     }
     const localId = localSizes[partition] ?? 0;
     localSizes[partition] = localId + 1;
-    const { index } = this;
     if (globalId === this.size) this.size++;
     this.nextGlobalId = globalId + 1 === this.bounds.valuePartitionCapacity ? 0 : globalId + 1;
-    if (index !== undefined) return index.addMissed(partition, localId, globalId);
-    const entry = { value, partition, localId, globalId };
-    if (this.size > SEARCHED_ENTRIES) this.addPastSearch(entry);
-    else entries[globalId] = entry;
+    if (this.size > SEARCHED_ENTRIES) this.addPastSearch(value, partition, localId, globalId);
+    else entries[globalId] = { value, partition, localId, globalId };
   }
 
-  protected addPastSearch(entry: Entry): void {
+  protected addPastSearch(
+    value: string,
+    partition: number,
+    localId: number,
+    globalId: number,
+  ): void {
     const { entries } = this;
     const map = (this.map ??= new Map(entries.map((each) => [each.value, each])));
-    if (entry.globalId < entries.length) map.delete(entries[entry.globalId].value);
-    map.set(entry.value, (entries[entry.globalId] = entry));
+    if (globalId < entries.length) map.delete(entries[globalId].value);
+    map.set(value, (entries[globalId] = { value, partition, localId, globalId }));
   }
 
   /** The result is valid until the next call. */
   find(value: string): ValueEntry | undefined {
     const { entries, size } = this;
-    if (size > SEARCHED_ENTRIES) return this.index ? this.index.find(value) : this.map!.get(value);
+    if (size > SEARCHED_ENTRIES) return this.map!.get(value);
     for (let id = 0; id < size; id++) {
       const candidate = entries[id].value;
       if (candidate.length === value.length && candidate === value) return entries[id];
@@ -97,12 +92,32 @@ export class MappedValueWriter {
 
 /** Moves a large table to a `ValueIndex`. Generated codecs go without, for the size of a bundle. */
 export class ValueTableWriter extends MappedValueWriter {
+  /** Takes over from `entries` and `map`. */
+  private index: ValueIndex | undefined = undefined;
   private readonly mappedEntries: number;
 
   /** `areFresh` says that each value is a new string, as a parser's are, so that a Map gains nothing. */
   constructor(bounds: ValueBounds, limits: Readonly<Limits>, areFresh = false) {
     super(bounds, limits);
     this.mappedEntries = areFresh ? SEARCHED_ENTRIES : MAPPED_ENTRIES;
+  }
+
+  override write(
+    writer: BitWriter,
+    partition: number,
+    value: string,
+    characters?: CharacterSet,
+  ): void {
+    const { index, limits } = this;
+    if (index === undefined) return super.write(writer, partition, value, characters);
+    const entry = index.find(value);
+    if (entry !== undefined) return this.writeHit(writer, partition, entry);
+    const isWritten =
+      !characters &&
+      value.length <= limits.stringLength &&
+      index.writeMissed(writer, LITERAL_OFFSET);
+    const length = isWritten ? value.length : writeLiteral(writer, value, characters, limits);
+    if (isKept(this.bounds, length)) this.add(partition, value);
   }
 
   /** `write`, without reading the string. The caller has checked its length. */
@@ -122,11 +137,22 @@ export class ValueTableWriter extends MappedValueWriter {
     if (isKept(this.bounds, ascii.length)) this.add(partition, value);
   }
 
-  protected override addPastSearch(entry: Entry): void {
-    if (this.size <= this.mappedEntries) return super.addPastSearch(entry);
+  override find(value: string): ValueEntry | undefined {
+    return this.index ? this.index.find(value) : super.find(value);
+  }
+
+  protected override addPastSearch(
+    value: string,
+    partition: number,
+    localId: number,
+    globalId: number,
+  ): void {
+    if (this.index) return this.index.addMissed(partition, localId, globalId);
+    if (this.size <= this.mappedEntries)
+      return super.addPastSearch(value, partition, localId, globalId);
     const index = (this.index = new ValueIndex());
     this.map = undefined;
-    this.entries[entry.globalId] = entry;
+    this.entries[globalId] = { value, partition, localId, globalId };
     for (const { value, partition, localId, globalId } of this.entries.splice(0)) {
       index.find(value);
       index.addMissed(partition, localId, globalId);
