@@ -50,3 +50,9 @@ test.each(['\u00a0xs:int', 'xs:int\u00a0'])(
     expect(decode(encode(xml, options), options)).toBe(xml);
   },
 );
+
+test('a type that starts with a colon is not in the default namespace', () => {
+  const options = { schema, preserve: { prefixes: true, lexicalValues: true } };
+  const xml = `<c xmlns="${XS}" ${XSI} xsi:type=":int">5</c>`;
+  expect(decode(encode(xml, options), options)).toBe(xml);
+});

@@ -5,12 +5,11 @@ import { bitWidth } from '../channel/widths.js';
 import { parseBoolean } from '../datatype/boolean.js';
 import type { ValueInput } from '../datatype/datatype.js';
 import { UNTYPED } from '../datatype/string.js';
-import { trim } from '../datatype/whitespace.js';
-import type { QName } from '../events.js';
 import type { Name } from '../grammar/names.js';
 import { Terminal, type Production, type State } from '../grammar/state.js';
 import { StreamGrammars } from '../grammar/stream-grammars.js';
 import type { Settings } from '../options.js';
+import { PrefixBindings, withPrefix } from '../prefix-bindings.js';
 import { readString } from '../tables/value-bounds.js';
 import { ValueTableReader } from '../tables/value-table-reader.js';
 import type { Trace } from '../trace.js';
@@ -39,8 +38,8 @@ export class BodyDecoder implements ValueInput {
   private readonly outerBodies: OuterBody[] = [];
   /** The self-contained element that must start its fragment. */
   private restarting: Name | undefined = undefined;
-  /** The prefixes declared at each depth; kept only where xsi:type arrives as text. */
-  private readonly scopes: (Map<string, string> | undefined)[] = [];
+  /** Kept only where xsi:type arrives as text. */
+  private readonly bindings: PrefixBindings | undefined;
   private readonly undoLog: (() => void)[] = [];
   private eventStart = 0;
   private hasEnded = false;
@@ -52,6 +51,7 @@ export class BodyDecoder implements ValueInput {
     private readonly trace: Trace | undefined,
     public values: ValueInput['values'] = new ValueTableReader(settings, settings.limits),
   ) {
+    this.bindings = settings.preserve.lexicalValues ? new PrefixBindings() : undefined;
     this.grammars = new StreamGrammars(settings);
     this.grammars.names.undoLog = this.undoLog;
     this.state = this.grammars.firstState(settings.fragment);
@@ -91,6 +91,7 @@ export class BodyDecoder implements ValueInput {
         if (state.learns && production.tail !== undefined) this.grammars.learn(state, production);
         this.output.endElement();
         this.open.pop();
+        this.bindings?.leave();
         this.state = this.resumeStates.pop()!;
         return;
       case Terminal.Characters:
@@ -149,7 +150,7 @@ export class BodyDecoder implements ValueInput {
       this.output.restartElement(prefix);
     }
     if (state.learns && !production.name) grammars.learn(state, production, name);
-    if (this.scopes.length > open.length) this.scopes.length = open.length;
+    this.bindings?.enter();
     open.push(name);
     this.resumeStates.push(grammars.afterElement(state, production, open.length));
     this.state = production.name ? production.start : grammars.elementStart(name);
@@ -175,15 +176,15 @@ export class BodyDecoder implements ValueInput {
   /** Returns the name of the type. Its value stays in the structure channel, as does xsi:nil's. */
   private xsiType(prefix: string | undefined): Name | undefined {
     const { xsiType, declared } = this.grammars;
-    if (this.settings.preserve.lexicalValues) {
+    if (this.bindings) {
       const text = UNTYPED.read(this, xsiType.id);
       this.output.attribute(xsiType, prefix, text);
-      const { uri, local } = this.resolveQName(trim(text));
+      const { uri, local } = this.bindings.typeName(text);
       return declared.find(uri, local);
     }
     const type = this.readName(undefined);
     const typeName = { uri: type.uri, local: type.local, prefix: this.readPrefix(type) };
-    const text = typeName.prefix ? `${typeName.prefix}:${type.local}` : type.local;
+    const text = withPrefix(typeName.prefix, type.local);
     this.output.attribute(xsiType, prefix, text, typeName);
     return type;
   }
@@ -204,9 +205,7 @@ export class BodyDecoder implements ValueInput {
     reader.trace?.field('names', 'local-element-ns', `${isElementsOwn}`);
     this.trace?.content([prefix, uri]);
     this.output.namespace(declaration, isElementsOwn);
-    if (this.settings.preserve.lexicalValues) {
-      (this.scopes[this.open.length - 1] ??= new Map()).set(prefix, uri);
-    }
+    this.bindings?.declare(prefix, uri);
   }
 
   private markup(production: Production): void {
@@ -239,6 +238,7 @@ export class BodyDecoder implements ValueInput {
     this.checkDepth(this.outerBodies.length);
     this.skipPadding();
     this.restarting = this.open.pop();
+    this.bindings?.leave();
     this.outerBodies.push({ grammars, values, state: this.resumeStates.pop()! });
     this.values = new ValueTableReader(settings, settings.limits);
     this.grammars = grammars.fresh();
@@ -272,16 +272,6 @@ export class BodyDecoder implements ValueInput {
   private readPrefix({ uri }: Name): string | undefined {
     if (!this.settings.preserve.prefixes) return undefined;
     return this.grammars.names.readPrefix(this.reader, uri);
-  }
-
-  private resolveQName(text: string): QName {
-    const colon = text.indexOf(':');
-    const prefix = text.slice(0, Math.max(colon, 0));
-    for (let depth = this.scopes.length - 1; depth >= 0; depth--) {
-      const uri = this.scopes[depth]?.get(prefix);
-      if (uri !== undefined) return { uri, local: text.slice(colon + 1) };
-    }
-    return { uri: '', local: text };
   }
 
   private checkDepth(depth: number): void {
