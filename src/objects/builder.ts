@@ -4,7 +4,6 @@ import { ExiError, quote } from '../common/errors.js';
 import { setKey } from '../common/javascript.js';
 import { OutputMeter } from '../common/limits.js';
 import { parseBoolean } from '../exi/datatype/boolean.js';
-import { trim } from '../exi/datatype/whitespace.js';
 import {
   XSI_NAMESPACE,
   type Attribute,
@@ -228,7 +227,7 @@ export class ObjectBuilder implements DocumentHandler {
   }
 
   private typeNameOf({ typeName, value }: Attribute): QName {
-    return typeName ?? this.scope?.resolve(trim(value)) ?? { uri: '', local: value };
+    return typeName ?? this.scope?.resolve(value) ?? { uri: '', local: value };
   }
 
   /** Undefined for text that a value would not bring back. */

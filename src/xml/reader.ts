@@ -46,14 +46,6 @@ export class XmlReader {
     return { line, column: Math.max(column, 1) };
   }
 
-  get line(): number {
-    return this.place.line;
-  }
-
-  get column(): number {
-    return this.place.column;
-  }
-
   get usesSaxes(): boolean {
     return this.source instanceof EventBuilder;
   }

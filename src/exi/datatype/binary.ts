@@ -1,5 +1,5 @@
 import { fromBase64, toBase64 } from '../../common/base64.js';
-import { toHex } from '../../common/bytes.js';
+import { fromHex, toHex } from '../../common/bytes.js';
 import { replaceInPieces } from '../../common/text.js';
 import type { Datatype } from './datatype.js';
 import { trim } from './whitespace.js';
@@ -32,20 +32,7 @@ function parseBase64(text: string): Uint8Array | undefined {
   return packed.length % 4 === 0 && !/[-_]/.test(packed) ? fromBase64(packed) : undefined;
 }
 
-function digitValue(code: number): number {
-  return (code & 15) + (code > 0x39 ? 9 : 0);
-}
-
-function parseHex(text: string): Uint8Array | undefined {
-  const digits = trim(text);
-  if (digits.length % 2 !== 0 || /[^\da-fA-F]/.test(digits)) return undefined;
-  const bytes = new Uint8Array(digits.length / 2);
-  for (let index = 0; index < bytes.length; index++) {
-    const high = digitValue(digits.charCodeAt(2 * index));
-    bytes[index] = high * 16 + digitValue(digits.charCodeAt(2 * index + 1));
-  }
-  return bytes;
-}
+const parseHex = (text: string) => fromHex(trim(text));
 
 /** Upper case is the canonical form of xs:hexBinary. */
 export const formatHex = (bytes: Uint8Array) => toHex(bytes, 'upper');

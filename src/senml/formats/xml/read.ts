@@ -48,12 +48,12 @@ export class XmlRecordReader implements RecordReader {
   }
 
   end(): void {
-    const { line, column } = this.reader;
+    const { place } = this.reader;
     try {
       this.reader.end();
     } catch (error) {
       const wasCut = error instanceof XmlError || error instanceof InputError;
-      if (wasCut && !this.handler.isComplete) throw truncated(this.handler.count, { line, column });
+      if (wasCut && !this.handler.isComplete) throw truncated(this.handler.count, place);
       throw error;
     }
   }
