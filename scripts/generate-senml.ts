@@ -1,8 +1,7 @@
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { buildModel, headerOf } from '../src/codegen/model/build.js';
 import type { Model, State } from '../src/codegen/model/model.js';
-import { headers } from '../src/codegen/typescript/definitions.js';
-import { definitionsSource } from '../src/codegen/typescript/generate.js';
+import { definitionsSource, headers } from '../src/codegen/typescript/definitions.js';
 import { code, type Source } from '../src/codegen/typescript/source.js';
 import { wholeListSource } from '../src/codegen/typescript/whole-list.js';
 import { withoutDocumentation } from '../src/exi/grammar/schema-data.js';
@@ -56,11 +55,14 @@ export { schema };
 export const headers: HeaderDefinition[][] = ${ALIGNMENTS.map((alignment) => headers({ ...model.options, alignment }))};`;
 }
 
-/** The same codes as a flat table, for counting sizes and for templates. */
-function layoutOf({ options, document }: Model): PackLayout {
-  const { code, element: root } = document.elements.find(
-    ({ element }) => element.key === 'sensml',
-  )!;
+function packOf({ document }: Model) {
+  return document.elements.find(({ element }) => element.key === 'sensml')!;
+}
+
+/** The same codes as a flat table, for templates. */
+function layoutOf(model: Model): PackLayout {
+  const { options, document } = model;
+  const { code, element: root } = packOf(model);
   const [record] = root.type.elements;
   const { attributes, states } = record.type;
   const first = root.type.states[root.start];
@@ -94,7 +96,6 @@ function layoutOf({ options, document }: Model): PackLayout {
 
 function wholePackModule(model: Model, extras: string[]): Source {
   const layout = layoutOf(model);
-  const { element } = model.document.elements.find(({ element }) => element.key === 'sensml')!;
   return code`import type { BitReader } from '../../exi/channel/bit-reader.js';
 import type { BitWriter } from '../../exi/channel/bit-writer.js';
 import { POWERS_OF_TEN, readDouble, writeDouble } from '../../exi/datatype/double.js';
@@ -104,11 +105,10 @@ import type { MappedValueWriter } from '../../exi/tables/value-table-writer.js';
 ${wholeListSource({
   model,
   extras,
-  header: layout.headers['bit-packed'],
   start: [layout.startPack, layout.firstRecord],
   next: layout.nextRecord,
   end: layout.endPack,
-  record: element.type.elements[0].type,
+  record: packOf(model).element.type.elements[0].type,
   frequent: FREQUENT_LABELS,
 })}`;
 }

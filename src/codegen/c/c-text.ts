@@ -4,6 +4,7 @@
  */
 
 import { quote } from '../../common/errors.js';
+import { fillLines } from '../text.js';
 
 const LINE_WIDTH = 96;
 const MAX_WORD_LENGTH = 80;
@@ -76,17 +77,6 @@ export class Scope {
 
 export function indent(lines: readonly string[]): string[] {
   return lines.map((line) => (line === '' ? '' : `    ${line}`));
-}
-
-/** As many of `words` on each line as fit. */
-export function fillLines(words: readonly string[], width = LINE_WIDTH): string[] {
-  const lines: string[] = [];
-  for (const word of words) {
-    const last = lines.length - 1;
-    if (last >= 0 && lines[last].length + word.length < width) lines[last] += ` ${word}`;
-    else lines.push(word);
-  }
-  return lines;
 }
 
 /** Nothing in the text can end the comment, start another, join lines or form a trigraph. */

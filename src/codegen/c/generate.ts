@@ -3,8 +3,9 @@
 import { OptionError, quote } from '../../common/errors.js';
 import type { ExiOptions } from '../../exi/options.js';
 import { headerOf } from '../model/build.js';
-import type { Model } from '../model/model.js';
-import { blocks, fillLines, identifierProblem, indent } from './c-text.js';
+import { codeOfBytes, hasEvent, type Model } from '../model/model.js';
+import { fillLines, type GeneratedFile } from '../text.js';
+import { blocks, identifierProblem, indent } from './c-text.js';
 import { CODER_FILES } from './generated/coder-files.js';
 import { headerText, signatures } from './header.js';
 import { sampleDocuments } from './samples.js';
@@ -36,25 +37,17 @@ function headerLines(options: ExiOptions): Word[][] {
       headerOf({ ...options, includeOptions: hasOptions, includeCookie: hasCookie }),
     ),
   );
-  return variants.map(({ bytes, bitLength }) => {
-    const parts = bytes.map((byte, at) => {
-      const width = Math.min(bitLength - 8 * at, 8);
-      return { value: byte >> (8 - width), width };
-    });
-    return constantBits(parts, false);
-  });
+  return variants.map(({ bytes, bitLength }) => constantBits(codeOfBytes(bytes, bitLength), false));
 }
 
 function settingsLines({ model, prefix }: Structs, fragment: boolean): Word[][] {
-  const { strict, alignment, emptyValues } = model.settings;
-  const byteAligned = alignment === 'byte-aligned';
+  const { byteAligned, settings, types } = model;
+  const { strict, emptyValues } = settings;
   const bitWidth = byteAligned ? 8 : 1;
   const own = [bitWidth, strict ? 0 : bitWidth, Number(emptyValues === 'end-element')];
   // It is the same in every state that expects a value.
-  const { undeclaredEnd } =
-    model.types
-      .flatMap(({ states }) => states)
-      .find(({ productions }) => productions.some(({ event }) => event === 'value')) ?? {};
+  const states = types.flatMap((type) => type.states);
+  const undeclaredEnd = states.find((state) => hasEvent(state, 'value'))?.undeclaredEnd;
   const empty = undeclaredEnd ? constantBits(undeclaredEnd.slice(1), byteAligned) : [0, 0];
   const headers = headerLines({ ...model.options, fragment });
   return [[...own, `${prefix.toUpperCase()}_MAX_DEPTH`, ...empty], ...headers, [0]];
@@ -136,7 +129,7 @@ class Source {
   }
 }
 
-export function generateC(model: Model, options: COptions): { name: string; text: string }[] {
+export function generateC(model: Model, options: COptions): GeneratedFile[] {
   const { name, vectors, xsiTypes = false } = options;
   const problem = /^exi(_|$)/i.test(name)
     ? `the name ${quote(name)} belongs to the coder's own files`

@@ -2,7 +2,7 @@
 
 import { quote } from '../../common/errors.js';
 import type { ValueShape } from '../../objects/value-shapes.js';
-import type { Type } from '../model/model.js';
+import { describeOptions, type Type } from '../model/model.js';
 import { comment, headerFile, indent } from './c-text.js';
 import { limitsOf } from './limits.js';
 import {
@@ -196,14 +196,6 @@ function limitBlocks(structs: Structs): string[][] {
   ];
 }
 
-function describeOptions({ model: { settings } }: Structs): string {
-  const { strict, alignment, valueMaxLength, valuePartitionCapacity } = settings;
-  const bounds = Object.entries({ valueMaxLength, valuePartitionCapacity })
-    .filter(([, value]) => value < Infinity)
-    .map((bound) => bound.join(' '));
-  return [strict ? 'strict' : 'not strict', alignment, ...bounds].join(', ');
-}
-
 export function headerText(structs: Structs, hasTable: boolean): string {
   const { prefix, definitions } = structs;
   const types = definitions.flatMap((type): string[][] => {
@@ -225,7 +217,7 @@ export function headerText(structs: Structs, hasTable: boolean): string {
     ...types,
     [
       ...comment(
-        `Checks the document against the schema and writes it: ${describeOptions(structs)}.`,
+        `Checks the document against the schema and writes it: ${describeOptions(structs.model)}.`,
         hasTable
           ? 'The string table borrows the free part of the arena.'
           : 'There is no string table, so the arena may be NULL.',

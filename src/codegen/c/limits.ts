@@ -1,13 +1,11 @@
 /** The worst cases that a header states. Each is Infinity where the schema sets no bound. */
 
-import { bitWidth, codePointLength } from '../../exi/channel/widths.js';
-import { sum } from '../../common/collections.js';
-import { unsignedBits } from '../../exi/channel/widths.js';
+import { cached, sum } from '../../common/collections.js';
+import { bitWidth, codePointLength, unsignedBits } from '../../exi/channel/widths.js';
 import type { DatatypeDescription } from '../../exi/datatype/description.js';
 import type { ParticleData } from '../../exi/grammar/schema-data.js';
-import { shapesOf } from '../../objects/shapes.js';
 import type { ValueShape } from '../../objects/value-shapes.js';
-import type { Code, Field, Model, Type } from '../model/model.js';
+import { storedWidth, type Code, type Field, type Model, type Type } from '../model/model.js';
 import {
   BIG_INTEGER,
   MAX_NESTING,
@@ -59,8 +57,8 @@ function digitsOf(shape: ValueShape, facet: 'totalDigits' | 'fractionDigits'): n
   return Math.min(WIDE_DIGITS, shape.totalDigits ?? Infinity, shape[facet] ?? Infinity);
 }
 
-function bitsMeasure({ settings }: Model): Measure {
-  const code = (width: number) => (settings.alignment === 'byte-aligned' ? roundUp(width) : width);
+function bitsMeasure({ settings, byteAligned }: Model): Measure {
+  const code = (width: number) => storedWidth(width, byteAligned);
   const value: Measure['value'] = (shape, datatype, type) => {
     const length = maxLengthOf(shape);
     const wide = (digits: number) => Math.min(8 * WIDE_GROUPS, unsignedBits(10n ** BigInt(digits)));
@@ -156,7 +154,7 @@ function contentsOf({ members }: Struct) {
 }
 
 function worstCase({ model, document }: Structs, measure: Measure): number {
-  const { index } = shapesOf(model.settings.schema!);
+  const { index } = model;
   const parts = (code: Code = []) => sum(code.map(({ width }) => measure.code(width)));
   const widest = ({ states }: Type) => measure.code(most(states.map(({ width }) => width)));
   const longest = ({ states }: Type, key: 'xsiType' | 'xsiNil' | 'undeclaredEnd') =>
@@ -186,9 +184,8 @@ function worstCase({ model, document }: Structs, measure: Measure): number {
     const known = new Map<number, number>();
     const groupCost = (group: number) => {
       const { compositor, particles } = index.data.groups[group];
-      if (!known.has(group))
-        known.set(group, (compositor === 'choice' ? most : sum)(particles.map(particleCost)));
-      return known.get(group)!;
+      const combine = compositor === 'choice' ? most : sum;
+      return cached(known, group, () => combine(particles.map(particleCost)));
     };
     const particleCost = ({ element, group, max }: ParticleData): number => {
       const names = element === undefined ? [] : index.substitutionGroup(element);
@@ -198,8 +195,7 @@ function worstCase({ model, document }: Structs, measure: Measure): number {
           : groupCost(group);
       return times(max ?? Infinity, term);
     };
-    const data = index.type(type.shape.type);
-    if (data.kind === 'complex' && data.particle) total += particleCost(data.particle);
+    if (type.particle) total += particleCost(type.particle);
     return total + (struct.hasNil ? longest(type, 'xsiNil') + measure.code(1) : 0);
   });
   const contentCost = (struct: Struct): number => {

@@ -4,7 +4,6 @@ import { ValidationError } from '../../common/errors.js';
 import { DEFAULT_LIMITS } from '../../common/limits.js';
 import { DATE_TIME_LAYOUTS } from '../../exi/datatype/description.js';
 import type { BoundsData, ParticleData } from '../../exi/grammar/schema-data.js';
-import { shapesOf } from '../../objects/shapes.js';
 import type { ValueShape } from '../../objects/value-shapes.js';
 import { checkValue, formatValue, parseValue } from '../../objects/values.js';
 import type { Element, Type, Value } from '../model/model.js';
@@ -118,7 +117,7 @@ class Sampler {
   }
 
   private content(type: Type, depth: number): [string, unknown][] {
-    const { index } = shapesOf(this.structs.model.settings.schema!);
+    const { index } = this.structs.model;
     const expand = (particle: ParticleData): Element[] => {
       const { min, max, element, group } = particle;
       if (min > MAX_ELEMENTS || (min > 0 && particle.wildcard)) throw new NoSample();
@@ -141,8 +140,7 @@ class Sampler {
         );
       }).flat();
     };
-    const data = index.type(type.shape.type);
-    const fields = data.kind === 'complex' && data.particle ? expand(data.particle) : [];
+    const fields = type.particle ? expand(type.particle) : [];
     const values = fields.map((field) => this.element(field, depth + 1));
     if (type.shape.content === 'children')
       return [['$children', fields.map(({ key }, at) => ({ [key]: values[at] }))]];

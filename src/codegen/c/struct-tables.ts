@@ -2,16 +2,16 @@
 
 import { quote } from '../../common/errors.js';
 import { closure } from '../../common/collections.js';
-import { shapesOf } from '../../objects/shapes.js';
-import type {
-  Code,
-  Element,
-  Field,
-  Production,
-  Roots,
-  State,
-  Type,
-  Value,
+import {
+  hasEvent,
+  type Code,
+  type Element,
+  type Field,
+  type Production,
+  type Roots,
+  type State,
+  type Type,
+  type Value,
 } from '../model/model.js';
 import {
   cannotGenerate,
@@ -293,12 +293,15 @@ class StructTable implements Table {
 
   private stateWords(state: number): string {
     const step = this.steps[state];
-    const has = (event: Production['event']) =>
-      step.productions.some((each) => each.event === event);
-    const all = flags({ EXI_END: has('end'), EXI_TEXT: has('text'), EXI_ESCAPE: step.escapes });
+    const hasText = hasEvent(step, 'text');
+    const all = flags({
+      EXI_END: hasEvent(step, 'end'),
+      EXI_TEXT: hasText,
+      EXI_ESCAPE: step.escapes,
+    });
     const isWide = step.width >= WIDE || (step.width > 0 && this.tables.byteAligned);
-    if (isWide || step.escapes || has('text')) this.tables.isBasic = false;
-    const count = this.declared(state).length - Number(has('text'));
+    if (isWide || step.escapes || hasText) this.tables.isBasic = false;
+    const count = this.declared(state).length - Number(hasText);
     return `EXI_STATE(${this.firsts.get(state)}, ${count}, ${isWide ? 'EXI_WIDE' : step.width}, ${all})`;
   }
 
@@ -351,12 +354,11 @@ export class StructTables {
   private readonly known = new Map<Struct, Map<Value | undefined, Map<string, Table>>>();
 
   constructor(private readonly structs: Structs) {
-    const { settings, document, fragment } = structs.model;
-    this.values = new ValueTables(settings);
+    const { settings, byteAligned, index, document, fragment } = structs.model;
+    this.values = new ValueTables(structs.model);
     this.strict = settings.strict;
-    this.byteAligned = settings.alignment === 'byte-aligned';
-    const { globalElements } = shapesOf(settings.schema!).index;
-    this.document = this.rootTable(structs.document, document, globalElements.size + 1);
+    this.byteAligned = byteAligned;
+    this.document = this.rootTable(structs.document, document, index.globalElements.size + 1);
     this.fragment = this.rootTable(structs.fragment, fragment, fragment.end!);
   }
 
@@ -455,7 +457,7 @@ export class StructTables {
   }
 
   private elementTable({ start, nil, value, partition }: Element, struct: Struct): Table {
-    const context = { value, partition: this.values.hasStringTable ? partition : -1 };
+    const context = { value, partition: this.structs.model.keepsStrings ? partition : -1 };
     const content = this.contentTable(struct, start, context);
     const isPlain = !struct.hasNil && !struct.casts && !struct.type!.shape.abstract;
     return isPlain && content.start === start

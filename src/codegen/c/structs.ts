@@ -4,15 +4,17 @@ import { quote, SchemaError } from '../../common/errors.js';
 import type { DatatypeDescription, DescriptionOf } from '../../exi/datatype/description.js';
 import { splitName } from '../../exi/grammar/names.js';
 import type { SchemaData, SimpleTypeData, TypeReference } from '../../exi/grammar/schema-data.js';
-import type {
-  Element,
-  Field,
-  Model,
-  Production,
-  Roots,
-  Structure,
-  Type,
-  Value,
+import {
+  elementsOf,
+  isBuiltInValue,
+  type Element,
+  type Field,
+  type Model,
+  type Production,
+  type Roots,
+  type Structure,
+  type Type,
+  type Value,
 } from '../model/model.js';
 import { Scope, toWord } from './c-text.js';
 
@@ -227,13 +229,13 @@ export class Structs {
     /** Names that the files use for other things, without the prefix. */
     reserved: readonly string[],
   ) {
-    this.schema = model.settings.schema!;
+    this.schema = model.index.data;
     const bases = this.schema.types.map(({ base }) => base);
     this.mentioned = new Set(this.schema.elements.map(({ type }) => type).concat(bases));
     for (const word of reserved) this.name(word);
-    const roots = [model.document, model.fragment].flatMap(({ elements }) => elements);
+    const roots = [model.document, model.fragment].flatMap(elementsOf);
     const elements = model.types.flatMap((type) => type.elements);
-    for (const { nil, type } of elements.concat(roots.map(({ element }) => element))) {
+    for (const { nil, type } of elements.concat(roots)) {
       if (nil === undefined) continue;
       this.nillable.add(type);
       const casts = model.settings.strict ? [] : this.castsOf(type);
@@ -253,10 +255,12 @@ export class Structs {
    * Any element may have xsi:type, but a place for it makes a struct of a plain value. So an
    * element of a built-in type has one by default only if an extension can serve nothing else.
    */
-  castsOf({ derived, shape, isSimple, value }: Type): readonly Type[] {
-    const isBuiltIn = isSimple && typeof shape.type === 'string' && shape.type !== 'anySimpleType';
+  castsOf(type: Type): readonly Type[] {
+    const { derived, value } = type;
     const invites = (other: Type) =>
-      isBuiltIn ? !other.isSimple && !this.mentioned.has(other.shape.type) : other.shape !== shape;
+      isBuiltInValue(type)
+        ? !other.isSimple && !this.mentioned.has(other.shape.type)
+        : other !== type;
     return this.allCasts || value?.shape.kind === 'union' || derived.some(invites) ? derived : [];
   }
 

@@ -12,11 +12,10 @@ import {
 import { createDatatype } from '../../exi/datatype/select.js';
 import { trim } from '../../exi/datatype/whitespace.js';
 import type { BoundsData } from '../../exi/grammar/schema-data.js';
-import type { Settings } from '../../exi/options.js';
 import { ValueTableWriter } from '../../exi/tables/value-table-writer.js';
 import type { ValueShape } from '../../objects/value-shapes.js';
 import { formatValue } from '../../objects/values.js';
-import type { Code } from '../model/model.js';
+import { codeOfBytes, type Code, type Model } from '../model/model.js';
 import { integerLiteral } from './c-text.js';
 import { BIG_INTEGER, type CType } from './structs.js';
 
@@ -69,12 +68,12 @@ function words64(value: bigint): string {
 }
 
 /** Each part stays apart, so that a reader takes no bit beyond the first part that differs. */
-export function constantBits(code: Code, byteAligned: boolean): Word[] {
-  const words = code.flatMap(({ value, width }) =>
+export function constantBits(parts: Code, byteAligned: boolean): Word[] {
+  const words = parts.flatMap(({ code, width }) =>
     Array.from({ length: Math.ceil(width / 8) }, (_, at) => {
       const shift = byteAligned ? 8 * at : Math.max(width - 8 * at - 8, 0);
       const size = byteAligned ? 8 : Math.min(width - 8 * at, 8);
-      return `EXI_BITS(${(value >>> shift) % 2 ** size}, ${size})`;
+      return `EXI_BITS(${(code >>> shift) % 2 ** size}, ${size})`;
     }),
   );
   return [...words, 0];
@@ -166,12 +165,7 @@ function listedBits({ shape, datatype, place }: ValueUse): Word[][] {
     coder.write(value, { writer, values }, 0);
     writer.writeBoolean(true);
     writer.align();
-    return [
-      constantBits(
-        [...writer.take()].map((byte) => ({ value: byte, width: 8 })),
-        false,
-      ),
-    ];
+    return [constantBits(codeOfBytes(writer.take()), false)];
   });
   return [...lines, [0]];
 }
@@ -186,13 +180,10 @@ export function canBeEmpty(datatype: DatatypeDescription): boolean {
 }
 
 export class ValueTables {
-  readonly hasStringTable: boolean;
   private readonly tables = new Map<string, Table>();
   private readonly ids = new Map<Table, number>();
 
-  constructor(private readonly settings: Settings) {
-    this.hasStringTable = settings.valuePartitionCapacity > 0 && settings.valueMaxLength > 0;
-  }
+  constructor(private readonly model: Model) {}
 
   of(use: ValueUse): Table {
     const { shape, datatype, type } = use;
@@ -259,10 +250,9 @@ export class ValueTables {
     const head = [...lengths(shape, Number(place === 'item')), rules];
     const name = set ? 'restricted_string' : 'string';
     let table = this.table(name, name, type, set ? [head, [set.length, ...set]] : [head]);
-    if (this.hasStringTable) {
-      const bounds = [this.settings.valueMaxLength, this.settings.valuePartitionCapacity].map(
-        sizeWords,
-      );
+    const { keepsStrings, settings } = this.model;
+    if (keepsStrings) {
+      const bounds = [settings.valueMaxLength, settings.valuePartitionCapacity].map(sizeWords);
       table = this.table('tabled_string', 'tabled_string', type, [[table, partition, ...bounds]]);
     }
     return shape.kind === 'duration' ? this.table('inner', 'duration', type, [[table]]) : table;

@@ -1,6 +1,7 @@
 /** Joins the shapes of objects to the engine's grammars, for all that the roots reach. */
 
-import { OptionError, quote, SchemaError } from '../../common/errors.js';
+import { cached } from '../../common/collections.js';
+import { OptionError, quote } from '../../common/errors.js';
 import { bitWidth } from '../../exi/channel/widths.js';
 import { describeDatatype, type DatatypeDescription } from '../../exi/datatype/description.js';
 import { displayName, splitName, type Name } from '../../exi/grammar/names.js';
@@ -9,9 +10,16 @@ import { SchemaGrammars } from '../../exi/grammar/schema-grammars.js';
 import { Terminal } from '../../exi/grammar/state.js';
 import { encodeHeader } from '../../exi/header/write-header.js';
 import { resolveOptions, type ExiOptions, type Settings } from '../../exi/options.js';
+import { isKept } from '../../exi/tables/value-bounds.js';
 import { shapesOf, type Layout, type Member, type Shapes } from '../../objects/shapes.js';
 import type { Attribute, Element, Header, Model, Roots, Structure, Type, Value } from './model.js';
-import { AmbiguousCount, Automaton, unfoldShort, type Unfolding } from './states.js';
+import {
+  AmbiguousCount,
+  Automaton,
+  beyondGenerators,
+  unfoldShort,
+  type Unfolding,
+} from './states.js';
 
 type Draft<Done> = { -readonly [Key in keyof Done]: Done[Key] };
 
@@ -71,9 +79,9 @@ class ModelBuilder {
     const isTyped = ({ declaration }: Member) =>
       declared.has(declaration) || declaration.type !== 'anyType';
     const reached = this.reach();
-    const isKept = (root: Member) =>
+    const isWanted = (root: Member) =>
       !chosen || chosen.some(({ name }) => name === root.name) || reached.has(root.name);
-    const kept = shapes.fragmentRoots.filter(isKept);
+    const kept = shapes.fragmentRoots.filter(isWanted);
     const fragment = this.roots(
       kept.filter(isTyped),
       kept.filter((root) => !isTyped(root)),
@@ -95,26 +103,22 @@ class ModelBuilder {
         this.addStates(type, this.unrolled);
       }
     }
-    const { namespaces } = shapes.index.names;
-    const types = [...this.types.values()];
-    const partitionCount = this.partitions.size;
-    const attributeNamespaces = new Set(
-      [...shapes.index.globalAttributes.keys()].map(({ uri }) => uri),
-    );
-    const typedAttributes = [...shapes.index.globalAttributes].flatMap(([name, type]) => {
-      const datatype = describeDatatype(shapes.index, type, settings);
+    const { index } = shapes;
+    const typedAttributes = [...index.globalAttributes].flatMap(([name, type]) => {
+      const datatype = describeDatatype(index, type, settings);
       return datatype.kind === 'string' && datatype.characters === undefined ? [] : name;
     });
     return {
       options,
       settings,
+      byteAligned: settings.alignment === 'byte-aligned',
+      keepsStrings: isKept(settings, 1),
+      index,
       document,
       fragment,
-      types,
-      namespaces,
-      attributeNamespaces,
+      types: [...this.types.values()],
       typedAttributes,
-      partitionCount,
+      partitionCount: this.partitions.size,
     };
   }
 
@@ -173,9 +177,9 @@ class ModelBuilder {
       const namespace = index.names.byUri.get(name.uri)!;
       // Sections 7.3.2 and 7.3.3: a hit of the URI, then one of the local name.
       const qname = [
-        { value: namespace.id + 1, width: bitWidth(index.names.namespaces.length + 1) },
-        { value: 0, width: 8 },
-        { value: name.localId, width: bitWidth(namespace.names.length) },
+        { code: namespace.id + 1, width: bitWidth(index.names.namespaces.length + 1) },
+        { code: 0, width: 8 },
+        { code: name.localId, width: bitWidth(namespace.names.length) },
       ];
       derived.cast = { name, qname, start: -1, nil: undefined };
       return derived;
@@ -216,6 +220,7 @@ class ModelBuilder {
       attributes,
       elements: [],
       structure: undefined,
+      particle: data.kind === 'complex' ? data.particle : undefined,
       isCastable: this.shapes.index.isCastable(reference),
       derived: [],
       cast: undefined,
@@ -232,11 +237,10 @@ class ModelBuilder {
     const { index } = this.shapes;
     const outer = index.type(reference);
     const simple = outer.kind === 'complex' ? outer.value! : reference;
-    const id = JSON.stringify([simple, fixed]);
-    if (!this.values.has(id)) {
+    return cached(this.values, JSON.stringify([simple, fixed]), () => {
       const [{ name, documentation, enumerationDocumentation }] = index.derivation(simple);
       const isNamed = name !== undefined && fixed === undefined;
-      this.values.set(id, {
+      return {
         name: isNamed ? splitName(name).local : owner,
         isNamed,
         isBuiltIn: isNamed && typeof simple === 'string',
@@ -244,14 +248,12 @@ class ModelBuilder {
         enumerationDocumentation,
         shape: this.shapes.valueOf(simple, fixed),
         datatype: describeDatatype(index, simple, this.settings),
-      });
-    }
-    return this.values.get(id)!;
+      };
+    });
   }
 
   private partitionOf(name: Name): number {
-    if (!this.partitions.has(name)) this.partitions.set(name, this.partitions.size);
-    return this.partitions.get(name)!;
+    return cached(this.partitions, name, () => this.partitions.size);
   }
 
   private addStates(type: Draft<Type>, unfolding: Unfolding): void {
@@ -265,10 +267,7 @@ class ModelBuilder {
       const first = field && this.uses.get(field.type)!.get(field)!;
       if (first && this.settings.strict && first.nillable !== declaration.nillable) {
         const reason = `${type.name} has the element ${displayName(name)} both nillable and not`;
-        throw new SchemaError(
-          'cannot-specialise',
-          `${reason}; encodeObject and decodeObject take it`,
-        );
+        throw beyondGenerators('cannot-specialise', reason);
       }
       return field;
     };

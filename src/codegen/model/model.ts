@@ -1,26 +1,35 @@
 /** A schema under one set of options, as every generator sees it. `buildModel` makes it. */
 
 import type { DatatypeDescription } from '../../exi/datatype/description.js';
-import type { DeclaredNamespace, Name } from '../../exi/grammar/names.js';
+import type { Name } from '../../exi/grammar/names.js';
+import type { ParticleData } from '../../exi/grammar/schema-data.js';
+import type { SchemaIndex } from '../../exi/grammar/schema-index.js';
 import type { ExiOptions, Settings } from '../../exi/options.js';
 import type { TypeShape } from '../../objects/shapes.js';
 import type { ValueShape } from '../../objects/value-shapes.js';
 
-/** An event code or a name, in parts. Each is an n-bit integer: whole bytes when byte-aligned. */
-export type Code = readonly { readonly value: number; readonly width: number }[];
+/** An n-bit Unsigned Integer: `width` bits, or as many whole bytes when byte-aligned. */
+export interface CodePart {
+  readonly code: number;
+  readonly width: number;
+}
+
+/** An event code, a name or a header, in parts. */
+export type Code = readonly CodePart[];
 
 export interface Model {
   /** As given, with the schema. */
   readonly options: ExiOptions;
   readonly settings: Settings;
+  readonly byteAligned: boolean;
+  /** Whether the settings let any value into the string table. */
+  readonly keepsStrings: boolean;
+  /** Its names are the table that a stream starts with. */
+  readonly index: SchemaIndex;
   readonly document: Roots;
   readonly fragment: Roots;
   /** All that the roots reach, also through xsi:type. */
   readonly types: readonly Type[];
-  /** The name table that a stream starts with. */
-  readonly namespaces: readonly DeclaredNamespace[];
-  /** The namespaces of the global attributes. */
-  readonly attributeNamespaces: ReadonlySet<string>;
   /** The global attributes that a wildcard codes as something other than a plain string. */
   readonly typedAttributes: readonly Name[];
   /** Fields number their partitions from 0 to below this. */
@@ -112,6 +121,8 @@ export interface Type {
   readonly elements: readonly Element[];
   /** For content of `keys`. */
   readonly structure: Structure | undefined;
+  /** The content as the schema has it, in terms of `Model.index`. */
+  readonly particle: ParticleData | undefined;
   /** Whether a strict grammar lets its elements have xsi:type (section 8.5.4.4.2). */
   readonly isCastable: boolean;
   /** What xsi:type may put in its place, itself too. Empty if no element of it can have xsi:type. */
@@ -164,4 +175,57 @@ export interface Repeat {
   readonly counter: number;
   readonly times: number;
   readonly again: number;
+}
+
+/** A part for each byte, as far as `bitLength` reaches. */
+export function codeOfBytes(bytes: Iterable<number>, bitLength = Infinity): Code {
+  return [...bytes].map((byte, at) => {
+    const width = Math.min(8, bitLength - 8 * at);
+    return { code: byte >> (8 - width), width };
+  });
+}
+
+/** The bits that a part of a code takes in the stream. */
+export function storedWidth(width: number, byteAligned: boolean): number {
+  return byteAligned ? 8 * Math.ceil(width / 8) : width;
+}
+
+/** For a comment in a generated file. */
+export function describeOptions({ settings }: Model): string {
+  const { strict, alignment, valueMaxLength, valuePartitionCapacity, emptyValues } = settings;
+  const parts = [
+    strict ? 'strict' : 'not strict',
+    alignment,
+    valueMaxLength < Infinity && `valueMaxLength ${valueMaxLength}`,
+    valuePartitionCapacity < Infinity && `valuePartitionCapacity ${valuePartitionCapacity}`,
+    emptyValues === 'characters' && 'empty values as characters',
+    settings.includeOptions && 'options in the header',
+    settings.includeCookie && 'with the cookie',
+  ];
+  return parts.filter(Boolean).join(', ');
+}
+
+export function elementsOf({ elements }: Roots): Element[] {
+  return elements.map(({ element }) => element);
+}
+
+export function fieldsOf({ attributes, elements }: Type): Field[] {
+  return [...attributes, ...elements];
+}
+
+export function hasEvent(state: Pick<State, 'productions'>, wanted: Production['event']): boolean {
+  return state.productions.some(({ event }) => event === wanted);
+}
+
+export function hasAnyAttribute({ states }: Type): boolean {
+  return states.some((state) => hasEvent(state, 'anyAttribute'));
+}
+
+/** Not xs:anySimpleType, which says nothing of a value until xsi:type does. */
+export function isBuiltInValue({ isSimple, shape }: Type): boolean {
+  return isSimple && typeof shape.type === 'string' && shape.type !== 'anySimpleType';
+}
+
+export function mayBeAbsent(structure: Structure): boolean {
+  return structure.kind === 'element' ? structure.min === 0 : structure.optional;
 }

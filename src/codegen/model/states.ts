@@ -5,6 +5,7 @@
  * move on.
  */
 
+import { append, cached } from '../../common/collections.js';
 import { SchemaError } from '../../common/errors.js';
 import type { Choices, Place } from '../../exi/grammar/content-model.js';
 import { lineage } from '../../exi/grammar/counters.js';
@@ -59,9 +60,13 @@ export function unfoldShort(data: SchemaData, settings: Settings): Unfolding {
   return { grammars: new SchemaGrammars(index, settings), spans };
 }
 
-export function codeOf(state: engine.State, { code, tail = [] }: engine.Production): Code {
-  const parts = [{ value: code, width: state.width }];
-  for (let at = 0; at < tail.length; at += 2) parts.push({ value: tail[at], width: tail[at + 1] });
+export function beyondGenerators(code: SchemaError['code'], reason: string): SchemaError {
+  return new SchemaError(code, `${reason}; encodeObject and decodeObject take it`);
+}
+
+function codeOf({ width }: engine.State, { code, tail = [] }: engine.Production): Code {
+  const parts = [{ code, width }];
+  for (let at = 0; at < tail.length; at += 2) parts.push({ code: tail[at], width: tail[at + 1] });
   return parts;
 }
 
@@ -74,7 +79,7 @@ function earlier(place: Place, repeated: Place): Place {
 /** As in `(a{1,5}){3}`, which leaves open what occurrence an element belongs to. */
 export class AmbiguousCount extends Error {}
 
-export interface FieldFinder {
+interface FieldFinder {
   attribute(name: Name): Field;
   element(name: Name, declaration: ElementData): Field | undefined;
 }
@@ -117,9 +122,7 @@ export class Automaton {
   }
 
   private idOf(key: engine.State | string, entry: Pending): number {
-    let id = this.ids.get(key);
-    if (id === undefined) this.ids.set(key, (id = this.pending.push(entry) - 1));
-    return id;
+    return cached(this.ids, key, () => this.pending.push(entry) - 1);
   }
 
   private describe(id: number): State {
@@ -129,10 +132,7 @@ export class Automaton {
     const isUnrolled = this.unfolding.spans.size === 0 && this.unrolls(matched);
     if ((this.size += all.length) > MAX_PRODUCTIONS || (isUnrolled && id > MAX_UNROLLED_STATES)) {
       const reason = `the content of ${this.typeName} has too many states for generated code`;
-      throw new SchemaError(
-        'schema-too-complex',
-        `${reason}; encodeObject and decodeObject take it`,
-      );
+      throw beyondGenerators('schema-too-complex', reason);
     }
     const choices =
       matched.length > 0
@@ -164,9 +164,7 @@ export class Automaton {
     for (const place of choices?.places ?? []) {
       const { element, wildcard } = place.particle;
       const terms = wildcard ?? this.substitutes(element!).map(({ name }) => name);
-      for (const term of terms === 'any' ? [undefined] : terms) {
-        places.set(term, [...(places.get(term) ?? []), place]);
-      }
+      for (const term of terms === 'any' ? [undefined] : terms) append(places, term, place);
     }
     return places;
   }
@@ -234,7 +232,6 @@ export class Automaton {
   }
 
   private counterOf({ path }: Place): number {
-    if (!this.counters.has(path)) this.counters.set(path, this.counters.size);
-    return this.counters.get(path)!;
+    return cached(this.counters, path, () => this.counters.size);
   }
 }

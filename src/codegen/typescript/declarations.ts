@@ -3,8 +3,20 @@
  * missing or read-only array), a type has a twin whose name ends in `Input`.
  */
 
+import { cached, sum } from '../../common/collections.js';
 import type { ValueShape } from '../../objects/value-shapes.js';
-import type { Element, Field, Model, Roots, Structure, Type, Value } from '../model/model.js';
+import {
+  elementsOf,
+  hasAnyAttribute,
+  mayBeAbsent,
+  type Element,
+  type Field,
+  type Model,
+  type Roots,
+  type Structure,
+  type Type,
+  type Value,
+} from '../model/model.js';
 import { code, comment, join, propertyKey, Scope, type Source } from './source.js';
 
 /** TypeScript multiplies the choices of a type out. Past this many forms, keys are just optional. */
@@ -25,7 +37,10 @@ interface Form {
   readonly count: number;
 }
 
+const needed = (key: string, type: Source): Property => ({ key, type, optional: false });
+const castTo = ({ shape }: Type) => needed('$type', code`${shape.key}`);
 const formOf = (...properties: Property[]): Form => ({ properties, unions: [], count: 1 });
+const isFilled = ({ properties, unions }: Form) => properties.length + unions.length > 0;
 
 function both(forms: readonly Form[]): Form {
   return {
@@ -75,7 +90,7 @@ function oneOf(branches: readonly Form[], optional: boolean): Form {
   const inner = alternatives(branches.map(formSource));
   const end = inner.text.includes('\n') ? code`\n` : code``;
   const union = code`exi.${optional ? code`AtMostOneOf` : code`OneOf`}<${inner}${end}>`;
-  const count = branches.reduce((sum, branch) => sum + branch.count, Number(optional));
+  const count = sum(branches.map(({ count }) => count)) + Number(optional);
   return {
     properties: [],
     unions: [branches.length === 1 && !optional ? formSource(branches[0]) : union],
@@ -141,12 +156,17 @@ function hasUnion(type: Type): boolean {
   return type.shape.abstract || shownCasts(type).length > 0;
 }
 
+/** What a complex type's identifier is made of. */
+export function wordsFor({ name, shape }: Type): string {
+  return shape.key === undefined ? `${name} Type` : name;
+}
+
 class Declarations {
-  readonly sources: Source[] = [];
+  private readonly sources: Source[] = [];
   private readonly scope = new Scope(
     'Document DocumentInput Fragment FragmentInput FragmentRoot FragmentRootInput',
   );
-  private readonly names = new Map<unknown, [output: Source, input: Source]>();
+  private readonly names = new Map<unknown, readonly [output: Source, input: Source]>();
   private readonly withInput = new Set<Type>();
   private readonly casts: ReadonlySet<Type>;
   private readonly pending: (() => void)[] = [];
@@ -191,14 +211,9 @@ class Declarations {
     );
   }
 
-  private roots({ elements }: Roots, isInput: boolean): Source {
-    if (elements.length === 0) return code`never`;
-    return formSource(
-      oneOf(
-        elements.map(({ element }) => formOf(this.property(element, isInput))),
-        false,
-      ),
-    );
+  private roots(roots: Roots, isInput: boolean): Source {
+    const forms = elementsOf(roots).map((element) => formOf(this.property(element, isInput)));
+    return forms.length === 0 ? code`never` : formSource(oneOf(forms, false));
   }
 
   /** Names a type when it is first used, and declares it later, since types refer to each other. */
@@ -209,16 +224,15 @@ class Declarations {
     isInput: boolean,
     declare: (name: Source, isInput: boolean) => Source,
   ): Source {
-    let names = this.names.get(owner);
-    if (!names) {
+    const names = cached(this.names, owner, () => {
       const output = this.scope.declare(words, true);
       const input = hasInput ? this.scope.declare(`${output.text}Input`, true) : output;
-      this.names.set(owner, (names = [output, input]));
       this.pending.push(() => {
         this.sources.push(declare(output, false));
         if (hasInput) this.sources.push(declare(input, true));
       });
-    }
+      return [output, input] as const;
+    });
     return names[Number(isInput)];
   }
 
@@ -238,21 +252,12 @@ class Declarations {
 
   private property(field: Field, isInput: boolean, isItem = false): Property {
     const { key } = field;
-    const inner =
-      field.kind === 'element' && field.type.isSimple
-        ? field.value
-        : field.kind === 'attribute'
-          ? field.value
-          : undefined;
+    const inner = field.kind === 'attribute' || field.type.isSimple ? field.value : undefined;
     const documentation =
       field.documentation ?? (inner?.isNamed === false ? inner.documentation : undefined);
     if (field.kind === 'attribute') {
-      return {
-        key,
-        documentation,
-        type: this.value(field.value, isInput),
-        optional: !field.required,
-      };
+      const type = this.value(field.value, isInput);
+      return { key, documentation, type, optional: !field.required };
     }
     const item = this.element(field, isInput);
     if (isItem || field.max === 1)
@@ -264,16 +269,15 @@ class Declarations {
   private element({ type, value, nil }: Element, isInput: boolean): Source {
     const own = hasUnion(type)
       ? this.union(type, isInput)
-      : isBare(type) && type.isSimple
+      : type.isSimple
         ? this.value(value!, isInput)
         : this.type(type, isInput);
     if (nil === undefined) return own;
     const nils = [type, ...shownCasts(type).filter((other) => other !== type)]
       .filter((each) => each !== type || each.attributes.length > 0)
       .map((each) => {
-        const cast =
-          each === type ? [] : [{ key: '$type', type: code`${each.shape.key}`, optional: false }];
-        const empty = { key: '$value', type: code`null`, optional: false };
+        const cast = each === type ? [] : [castTo(each)];
+        const empty = needed('$value', code`null`);
         return formSource(formOf(...cast, ...this.attributes(each, isInput), empty));
       });
     return join([own, code`null`, ...nils], ' | ');
@@ -281,59 +285,38 @@ class Declarations {
 
   /** A type, or any that `$type` may put in its place. */
   private union(type: Type, isInput: boolean): Source {
-    return this.nameOf(
-      type.derived,
-      `Any ${type.name}`,
-      this.withInput.has(type),
-      isInput,
-      (name, isInput) => {
-        const casts = shownCasts(type).map((other) => {
-          const cast = { key: '$type', type: code`${other.shape.key}`, optional: false };
-          if (other.shape.content === 'generic')
-            return formSource(formOf(cast, { key: '$value', type: code`string`, optional: true }));
-          if (!isBare(other))
-            return code`(${formSource(formOf(cast))} & ${this.type(other, isInput)})`;
-          return formSource(
-            formOf(cast, {
-              key: '$value',
-              type: this.value(other.value!, isInput),
-              optional: false,
-            }),
-          );
-        });
-        const own = type.shape.abstract
-          ? []
-          : [type.isSimple ? this.value(type.value!, isInput) : this.type(type, isInput)];
-        return alias(name, alternatives([...own, ...casts]));
-      },
-    );
+    const words = `Any ${type.name}`;
+    return this.nameOf(type.derived, words, this.withInput.has(type), isInput, (name, isInput) => {
+      const casts = shownCasts(type).map((other) => this.cast(other, isInput));
+      const own = type.shape.abstract
+        ? []
+        : [type.isSimple ? this.value(type.value!, isInput) : this.type(type, isInput)];
+      return alias(name, alternatives([...own, ...casts]));
+    });
+  }
+
+  private cast(type: Type, isInput: boolean): Source {
+    const withType = (...more: Property[]) => formSource(formOf(castTo(type), ...more));
+    if (type.shape.content === 'generic')
+      return withType({ key: '$value', type: code`string`, optional: true });
+    if (isBare(type)) return withType(needed('$value', this.value(type.value!, isInput)));
+    return code`(${withType()} & ${this.type(type, isInput)})`;
   }
 
   private type(type: Type, isInput: boolean): Source {
-    const { key, content, documentation } = type.shape;
+    const { content, documentation } = type.shape;
     if (content === 'generic') return code`exi.Generic`;
-    const words = key === undefined ? `${type.name} Type` : type.name;
-    return this.nameOf(type, words, this.withInput.has(type), isInput, (name, isInput) => {
+    return this.nameOf(type, wordsFor(type), this.withInput.has(type), isInput, (name, isInput) => {
       if (isBare(type)) return alias(name, this.value(type.value!, isInput), documentation);
-      const cast = this.casts.has(type)
-        ? [{ key: '$type', type: code`${key}`, optional: true }]
-        : [];
+      const cast = this.casts.has(type) ? [{ ...castTo(type), optional: true }] : [];
       const form = both([
         formOf(...cast, ...this.attributes(type, isInput)),
         this.content(type, isInput),
       ]);
-      const isOpen =
-        !this.model.settings.strict ||
-        type.states.some(({ productions }) =>
-          productions.some(({ event }) => event === 'anyAttribute'),
-        );
+      const isOpen = !this.model.settings.strict || hasAnyAttribute(type);
       if (form.unions.length > 0 || form.properties.length === 0) {
-        const isEmpty = form.unions.length + form.properties.length === 0;
-        return alias(
-          name,
-          join([isOpen && code`exi.Open`, !(isOpen && isEmpty) && formSource(form)], ' & '),
-          documentation,
-        );
+        const parts = [isOpen && code`exi.Open`, (!isOpen || isFilled(form)) && formSource(form)];
+        return alias(name, join(parts, ' & '), documentation);
       }
       const base = isOpen ? code` extends exi.Open` : code``;
       return join([
@@ -348,11 +331,11 @@ class Declarations {
   }
 
   private content({ value, elements, structure, shape }: Type, isInput: boolean): Form {
-    if (value) return formOf({ key: '$value', type: this.value(value, isInput), optional: false });
+    if (value) return formOf(needed('$value', this.value(value, isInput)));
     const keys = structure && this.structure(structure, isInput, MAX_FORMS);
     if (keys && !shape.mixed) return keys;
     const items = elements.map((element) => formOf(this.property(element, isInput, true)));
-    if (shape.mixed) items.push(formOf({ key: '$text', type: code`string`, optional: false }));
+    if (shape.mixed) items.push(formOf(needed('$text', code`string`)));
     const type = arrayOf(formSource(oneOf(items, false)), isInput);
     const listed = formOf({ key: '$children', type, optional: isInput && !keys });
     return keys ? oneOf([keys, listed], false) : listed;
@@ -368,7 +351,7 @@ class Declarations {
       forms.push(this.structure(item, isInput, left));
       if (kind !== 'choice') left /= forms.at(-1)!.count;
     }
-    const filled = forms.filter(({ properties, unions }) => properties.length + unions.length > 0);
+    const filled = forms.filter(isFilled);
     const loosen = (each: Property) => ({
       ...each,
       optional: isInput || !each.element || each.element.givenWith !== undefined,
@@ -384,11 +367,7 @@ class Declarations {
     const rest = all.properties.filter(({ element }) => !element);
     const isLoose =
       all.unions.length === 0 && (rest.length <= 1 || rest.every((each) => each.optional));
-    if (
-      isLoose ||
-      items.every((item) => (item.kind === 'element' ? item.min === 0 : item.optional))
-    )
-      return flat;
+    if (isLoose || items.every(mayBeAbsent)) return flat;
     if (all.count + 1 > room) return this.loose(structure, isInput);
     return both([
       formOf(...flat.properties.filter(({ element }) => element)),

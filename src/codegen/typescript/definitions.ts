@@ -1,5 +1,6 @@
 /** The model in the terms of `runtime/definition.ts`, with the functions of `functions.ts`. */
 
+import { cached } from '../../common/collections.js';
 import { DEFAULT_LIMITS } from '../../common/limits.js';
 import { normalize, trim } from '../../exi/datatype/whitespace.js';
 import { XML_NAMESPACE, XSI_NAMESPACE } from '../../exi/events.js';
@@ -7,18 +8,25 @@ import type { Name } from '../../exi/grammar/names.js';
 import type { ExiOptions } from '../../exi/options.js';
 import { faultOf, parseValue } from '../../objects/values.js';
 import { headerOf } from '../model/build.js';
-import type {
-  Code,
-  Element,
-  Field,
-  Model,
-  Production,
-  Roots,
-  State,
-  Structure,
-  Type,
-  Value,
+import {
+  elementsOf,
+  fieldsOf,
+  hasAnyAttribute,
+  hasEvent,
+  isBuiltInValue,
+  mayBeAbsent,
+  type Code,
+  type Element,
+  type Field,
+  type Model,
+  type Production,
+  type Roots,
+  type State,
+  type Structure,
+  type Type,
+  type Value,
 } from '../model/model.js';
+import { wordsFor } from './declarations.js';
 import { isStraight, readMethod, writeMethod, type Identifiers } from './functions.js';
 import { inlineMethods } from './inline.js';
 import { code, join, Scope, type Source } from './source.js';
@@ -41,6 +49,8 @@ const MAX_SMALL_FIELDS = 200;
 
 const unless = <Given>(value: Given, usual: Given) => (value === usual ? undefined : value);
 const flag = (isSet: unknown) => (isSet ? true : undefined);
+const unlessEmpty = (items: readonly unknown[]) => (items.length > 0 ? items : undefined);
+const hasAny = (details: object) => Object.values(details).some((each) => each !== undefined);
 
 /** Whether each value has a code of its own, and none can be taken for an empty one. */
 function isPlainEnumeration({ shape, datatype }: Value): boolean {
@@ -70,15 +80,16 @@ function valueSource(value: Value): Source {
     minLength: unless(shape.minLength, 0),
     maxLength: unless(shape.maxLength, Infinity),
   };
-  const facets = (all: object) =>
-    Object.values(all).some((each) => each !== undefined) ? all : code``;
+  const facets = (all: object) => (hasAny(all) ? all : code``);
   if (datatype.kind === 'enumeration')
     return isPlainEnumeration(value)
       ? code`exi.enumeration(${datatype.width}, ${shape.values})`
       : lexical;
   if (shape.kind === 'string' && datatype.kind === 'string') {
     const whiteSpace = unless(shape.whiteSpace, 'preserve');
-    return code`exi.string(${facets({ ...lengths, whiteSpace, characters: datatype.characters === undefined ? undefined : code`exi.characters(${datatype.characters})`, values: shape.values })})`;
+    const set = datatype.characters;
+    const characters = set === undefined ? set : code`exi.characters(${set})`;
+    return code`exi.string(${facets({ ...lengths, whiteSpace, characters, values: shape.values })})`;
   }
   if (shape.values) return lexical;
   switch (shape.kind) {
@@ -112,22 +123,21 @@ function layoutOf(structure: Structure, numbers: ReadonlyMap<unknown, number>): 
 }
 
 function fieldOf(key: string, type: Source, details: object): unknown[] {
-  return Object.values(details).some((each) => each !== undefined)
-    ? [key, type, details]
-    : [key, type];
+  return hasAny(details) ? [key, type, details] : [key, type];
 }
 
 /**
- * The types that the codec takes in xsi:type. A strict stream cannot have one where no other type
- * could stand, and their names would be a tenth of a module.
+ * The types that the codec takes in xsi:type, each with those that it may stand for. A strict stream
+ * cannot have one where no other type could stand, and their names would be a tenth of a module.
  */
-function castsOf({ types }: Model, isLarge: boolean): Map<Type, Type[]> {
+function basesOfCasts({ types }: Model, isLarge: boolean): Map<Type, Type[]> {
   const bases = new Map<Type, Type[]>();
   for (const type of types) {
-    const isBuiltIn = type.isSimple && type.value!.isBuiltIn && type.shape.type !== 'anySimpleType';
-    if (!type.isCastable || (isLarge && isBuiltIn)) continue;
-    for (const other of type.derived)
-      bases.set(other, [...(bases.get(other) ?? []), ...(other === type ? [] : [type])]);
+    if (!type.isCastable || (isLarge && isBuiltInValue(type))) continue;
+    for (const other of type.derived) {
+      const own = cached(bases, other, () => []);
+      if (other !== type) own.push(type);
+    }
   }
   return bases;
 }
@@ -135,10 +145,8 @@ function castsOf({ types }: Model, isLarge: boolean): Map<Type, Type[]> {
 /** The runtime takes keys without a layout for a sequence that must be there. */
 function isPlainSequence(structure: Structure): boolean {
   if (structure.kind !== 'sequence') return structure.kind === 'element';
-  const mayBeEmpty = structure.items.every((item) =>
-    item.kind === 'element' ? item.min === 0 : item.optional,
-  );
-  return structure.optional === mayBeEmpty && structure.items.every(isPlainSequence);
+  const { optional, items } = structure;
+  return optional === items.every(mayBeAbsent) && items.every(isPlainSequence);
 }
 
 /** `numbers` has the number of each field, and under `value` that of simple content. */
@@ -147,13 +155,9 @@ function eventOf(
   numbers?: ReadonlyMap<unknown, number>,
 ): unknown {
   const key = numbers?.get(field ?? event) ?? EVENT_KEYS[event as 'end'] ?? '$abstract';
-  const details = { uri, resets: resets.length > 0 ? resets : undefined, ...repeat };
-  if (Object.values(details).some((each) => each !== undefined)) return [key, next, details];
+  const details = { uri, resets: unlessEmpty(resets), ...repeat };
+  if (hasAny(details)) return [key, next, details];
   return event === 'end' || key === next - 1 ? key : [key, next];
-}
-
-function keepsStrings({ settings }: Model): boolean {
-  return settings.valuePartitionCapacity > 0 && settings.valueMaxLength > 0;
 }
 
 export function headers(options: ExiOptions): unknown[] {
@@ -165,21 +169,20 @@ export function headers(options: ExiOptions): unknown[] {
 }
 
 /** The second argument of `exi.codec`. */
-export function formatOf(model: Model): object {
-  const { options, settings } = model;
+export function formatOf({ options, settings, byteAligned, keepsStrings }: Model): object {
   return {
     headers: headers(options),
     fragmentHeaders: headers({ ...options, fragment: true }),
     includeCookie: flag(settings.includeCookie),
-    byteAligned: flag(settings.alignment === 'byte-aligned'),
-    tables: keepsStrings(model) ? code`exi.tables` : undefined,
+    byteAligned: flag(byteAligned),
+    tables: keepsStrings ? code`exi.tables` : undefined,
     valueMaxLength: unless(settings.valueMaxLength, Infinity),
     valuePartitionCapacity: unless(settings.valuePartitionCapacity, Infinity),
     emptyValues: unless(settings.emptyValues, 'end-element'),
   };
 }
 
-export class Definitions implements Identifiers {
+class Definitions implements Identifiers {
   readonly scope = new Scope(OWN_NAMES);
   private readonly constants: Source[] = [];
   private readonly identifiers = new Map<unknown, Source>();
@@ -187,27 +190,23 @@ export class Definitions implements Identifiers {
   /** Elements of simple types share their states. Each has its place here, by its text. */
   private readonly simple = new Map<string, { index: number; definition: unknown }>();
 
-  /** `typed` gives a type annotation, or nothing in JavaScript. */
   constructor(
     private readonly model: Model,
-    readonly typed: (annotation: Source) => Source,
+    private readonly language: 'ts' | 'js',
     private readonly frequent?: readonly string[],
   ) {}
 
-  /** All up to and with the function `schema`. */
   source(): Source {
     const complex = this.model.types.filter(({ isSimple }) => !isSimple);
-    const fields = complex.flatMap((type): Field[] => [...type.attributes, ...type.elements]);
-    this.isLarge = fields.length > MAX_SMALL_FIELDS;
-    for (const type of complex) {
-      this.identifiers.set(
-        type,
-        this.scope.declare(type.shape.key === undefined ? `${type.name} Type` : type.name),
-      );
-    }
+    this.isLarge = complex.flatMap(fieldsOf).length > MAX_SMALL_FIELDS;
+    for (const type of complex) this.identifiers.set(type, this.scope.declare(wordsFor(type)));
     const definitions = complex.map((type) => this.complex(type));
     const schema = this.schema();
     return join([join(this.constants), schema, ...definitions], '\n\n');
+  }
+
+  typed(annotation: Source): Source {
+    return this.language === 'ts' ? code`: ${annotation}` : code``;
   }
 
   value(value: Value): Source {
@@ -220,11 +219,11 @@ export class Definitions implements Identifiers {
   }
 
   private constant(owner: unknown, words: string, rest: () => Source): Source {
-    let name = this.identifiers.get(owner);
-    if (name) return name;
-    this.identifiers.set(owner, (name = this.scope.declare(words)));
-    this.constants.push(code`const ${name}${rest()};`);
-    return name;
+    return cached(this.identifiers, owner, () => {
+      const name = this.scope.declare(words);
+      this.constants.push(code`const ${name}${rest()};`);
+      return name;
+    });
   }
 
   private type(type: Type): Source {
@@ -233,14 +232,13 @@ export class Definitions implements Identifiers {
 
   private complex(type: Type): Source {
     const { shape, attributes, elements, structure } = type;
-    const numbers = new Map([...attributes, ...elements, 'value'].map((field, at) => [field, at]));
-    const some = (items: readonly unknown[]) => (items.length > 0 ? items : undefined);
+    const numbers = new Map([...fieldsOf(type), 'value'].map((field, at) => [field, at]));
     const definition = {
       content:
         shape.content === 'children' || shape.content === 'generic' ? shape.content : undefined,
       mixed: flag(shape.mixed),
       abstract: flag(shape.abstract),
-      attributes: some(
+      attributes: unlessEmpty(
         attributes.map((field) => {
           const details = {
             uri: unless(field.name.uri, ''),
@@ -250,7 +248,7 @@ export class Definitions implements Identifiers {
           return fieldOf(field.key, this.value(field.value), details);
         }),
       ),
-      elements: some(elements.map((element) => this.element(element))),
+      elements: unlessEmpty(elements.map((element) => this.element(element))),
       value: type.value && this.value(type.value),
       layout: structure && !isPlainSequence(structure) ? layoutOf(structure, numbers) : undefined,
       states: type.states.map((state) => this.state(state, state.productions, numbers)),
@@ -260,11 +258,7 @@ export class Definitions implements Identifiers {
   }
 
   private methods(type: Type): object | undefined {
-    const { frequent } = this;
-    if (frequent) {
-      const isMeant = type.attributes.some(({ key }) => frequent.includes(key));
-      return isMeant ? inlineMethods(type, frequent, ({ value }) => this.value(value)) : undefined;
-    }
+    if (this.frequent) return inlineMethods(type, this.frequent, this);
     if (!isStraight(type)) return undefined;
     return {
       write: this.isLarge ? undefined : writeMethod(type, this),
@@ -290,7 +284,7 @@ export class Definitions implements Identifiers {
   }
 
   private partition({ partition }: Field): number | undefined {
-    return keepsStrings(this.model) && partition > 0 ? partition : undefined;
+    return this.model.keepsStrings && partition > 0 ? partition : undefined;
   }
 
   private starts(type: Type, { start, nil }: Pick<Element, 'start' | 'nil'>): object {
@@ -319,22 +313,17 @@ export class Definitions implements Identifiers {
     productions: readonly Production[],
     numbers?: ReadonlyMap<unknown, number>,
   ): unknown[] {
-    const second = (whole: Code | undefined) => whole && [whole[1].value, whole[1].width];
+    const second = (whole: Code | undefined) => whole && [whole[1].code, whole[1].width];
     const escapes = {
-      end: productions.some(({ event }) => event === 'value')
-        ? second(state.undeclaredEnd)
-        : undefined,
+      end: hasEvent(state, 'value') ? second(state.undeclaredEnd) : undefined,
       type: second(state.xsiType),
       nil: second(state.xsiNil),
       attribute: second(state.undeclaredAttribute),
     };
     const definition = [state.width, productions.map((each) => eventOf(each, numbers))];
-    const text = JSON.stringify(escapes);
-    if (text === '{}') return definition;
-    return [
-      ...definition,
-      this.constant(text, 'escapes', () => code`${this.typed(code`exi.Escapes`)} = ${escapes}`),
-    ];
+    if (!hasAny(escapes)) return definition;
+    const rest = () => code`${this.typed(code`exi.Escapes`)} = ${escapes}`;
+    return [...definition, this.constant(JSON.stringify(escapes), 'escapes', rest)];
   }
 
   private roots(width: number, roots: Roots['elements']): object {
@@ -349,12 +338,9 @@ export class Definitions implements Identifiers {
   private fragment(): object {
     const { document, fragment, types } = this.model;
     const parts = ['name', 'type', 'value', 'fixed', 'default', 'start', 'nil'] as const;
-    const roots = new Map(fragment.elements.map(({ element }) => [element.key, element]));
+    const roots = new Map(elementsOf(fragment).map((element) => [element.key, element]));
     const isImplied = new Map<string, boolean>();
-    for (const element of [
-      ...document.elements.map((root) => root.element),
-      ...types.flatMap(({ elements }) => elements),
-    ]) {
+    for (const element of [...elementsOf(document), ...types.flatMap(({ elements }) => elements)]) {
       const { key } = element;
       const isSame =
         key[0] !== '{' && parts.every((part) => roots.get(key)?.[part] === element[part]);
@@ -363,9 +349,7 @@ export class Definitions implements Identifiers {
     const implied = new Set(
       fragment.elements.flatMap(({ code, element }) => (isImplied.get(element.key) ? code : [])),
     );
-    const locals = new Set(
-      fragment.elements.flatMap(({ element }) => [element.key, element.name.local]),
-    );
+    const locals = new Set(elementsOf(fragment).flatMap(({ key, name }) => [key, name.local]));
     const codes = new Set(fragment.elements.map(({ code }) => code));
     const omitted = [...new Set([...fragment.omitted, ...isImplied.keys()])].filter(
       (key) => !locals.has(key),
@@ -377,13 +361,13 @@ export class Definitions implements Identifiers {
       ),
       end: fragment.end,
       gaps: [...Array(fragment.end).keys()].filter((code) => !codes.has(code)),
-      omitted: omitted.length > 0 ? omitted : undefined,
+      omitted: unlessEmpty(omitted),
     };
   }
 
   private schema(): Source {
-    const { settings, document, fragment, types, namespaces, typedAttributes } = this.model;
-    const casts = [...castsOf(this.model, this.isLarge)].map(([type, bases]) => {
+    const { settings, document, fragment, types, index, typedAttributes } = this.model;
+    const casts = [...basesOfCasts(this.model, this.isLarge)].map(([type, bases]) => {
       const states = this.starts(type, type.cast!);
       const cast = [
         type.shape.key,
@@ -392,28 +376,18 @@ export class Definitions implements Identifiers {
         bases.map((base) => this.type(base)),
         states,
       ];
-      const isUsual = Object.values(states).every((state) => state === undefined);
-      return cast.slice(0, !isUsual ? 5 : bases.length > 0 ? 4 : 3);
+      return cast.slice(0, hasAny(states) ? 5 : bases.length > 0 ? 4 : 3);
     });
-    const hasWildcards = types.some(({ states }) =>
-      states.some(({ productions }) => productions.some(({ event }) => event === 'anyAttribute')),
-    );
+    const hasWildcards = types.some(hasAnyAttribute);
     const isOpen = !settings.strict || hasWildcards;
     const partitions: number[] = [];
-    const roots = [...document.elements, ...fragment.elements].map(({ element }) => element);
-    for (const { partition, name } of [
-      ...roots,
-      ...types.flatMap((type): Field[] => [...type.attributes, ...type.elements]),
-    ]) {
+    const roots = [document, fragment].flatMap(elementsOf);
+    for (const { partition, name } of [...roots, ...types.flatMap(fieldsOf)]) {
       if (partition >= 0) partitions[partition] = name.id;
     }
     // An undeclared attribute is hardly ever in a namespace that has no global ones.
-    const withAttributes = new Set([
-      '',
-      XML_NAMESPACE,
-      XSI_NAMESPACE,
-      ...this.model.attributeNamespaces,
-    ]);
+    const uris = [...index.globalAttributes.keys()].map(({ uri }) => uri);
+    const withAttributes = new Set(['', XML_NAMESPACE, XSI_NAMESPACE, ...uris]);
     const locals = (uri: string, names: readonly Name[]) =>
       names.length === 0 || hasWildcards || (isOpen && withAttributes.has(uri))
         ? names.map(({ local }) => local)
@@ -423,15 +397,26 @@ export class Definitions implements Identifiers {
       document: this.roots(document.width, document.elements),
       fragment: this.fragment(),
       simple: [...this.simple.values()].map(({ definition }) => definition),
-      casts: casts.length > 0 ? casts : undefined,
+      casts: unlessEmpty(casts),
       names:
         isOpen || casts.length > 0
-          ? namespaces.map(({ uri, names }) => [uri, locals(uri, names)])
+          ? index.names.namespaces.map(({ uri, names }) => [uri, locals(uri, names)])
           : undefined,
-      partitions: isOpen && keepsStrings(this.model) ? partitions : undefined,
-      typedAttributes:
-        isOpen && typedAttributes.length > 0 ? typedAttributes.map(({ id }) => id) : undefined,
+      partitions: isOpen && this.model.keepsStrings ? partitions : undefined,
+      typedAttributes: isOpen ? unlessEmpty(typedAttributes.map(({ id }) => id)) : undefined,
     };
     return code`function schema()${this.typed(code`exi.SchemaDefinition`)} {\n  return ${definition};\n}`;
   }
+}
+
+/**
+ * The constants and functions that code the schema's types, and the function `schema`.
+ * With `frequent`, the only functions are those of `inline.ts` for the attributes of those keys.
+ */
+export function definitionsSource(
+  model: Model,
+  language: 'ts' | 'js',
+  frequent?: readonly string[],
+): Source {
+  return new Definitions(model, language, frequent).source();
 }

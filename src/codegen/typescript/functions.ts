@@ -10,6 +10,7 @@ const MAX_BITS = 31;
 
 export interface Identifiers {
   readonly scope: Scope;
+  /** A type annotation, or nothing in JavaScript. */
   typed(annotation: Source): Source;
   value(value: Value): Source;
 }

@@ -1,8 +1,9 @@
 /** A model as a TypeScript module, or as JavaScript with its declarations. */
 
-import type { Model } from '../model/model.js';
+import { describeOptions, type Model } from '../model/model.js';
+import type { GeneratedFile } from '../text.js';
 import { declarations } from './declarations.js';
-import { Definitions, formatOf } from './definitions.js';
+import { definitionsSource, formatOf } from './definitions.js';
 import { code, comment, join, type Source } from './source.js';
 
 export interface ModuleOptions {
@@ -54,37 +55,10 @@ const FUNCTIONS = [
   },
 ];
 
-function describeOptions({ settings }: Model): string {
-  const { strict, alignment, valueMaxLength, valuePartitionCapacity, emptyValues } = settings;
-  const parts = [
-    strict ? 'strict' : 'not strict',
-    alignment,
-    valueMaxLength < Infinity && `valueMaxLength ${valueMaxLength}`,
-    valuePartitionCapacity < Infinity && `valuePartitionCapacity ${valuePartitionCapacity}`,
-    emptyValues === 'characters' && 'empty values as characters',
-    settings.includeOptions && 'options in the header',
-    settings.includeCookie && 'with the cookie',
-  ];
-  return parts.filter(Boolean).join(', ');
-}
-
-/**
- * The constants and functions that code the schema's types, and the function `schema`.
- * With `frequent`, the only functions are those of `inline.ts` for the attributes of those keys.
- */
-export function definitionsSource(
-  model: Model,
-  language: 'ts' | 'js',
-  frequent?: readonly string[],
-): Source {
-  const typed = (annotation: Source) => (language === 'ts' ? code`: ${annotation}` : code``);
-  return new Definitions(model, typed, frequent).source();
-}
-
 export function generateModule(
   model: Model,
   { name, language, runtime = 'exiguous/runtime' }: ModuleOptions,
-): { name: string; text: string }[] {
+): GeneratedFile[] {
   const notice = comment(
     `An EXI codec from \`exi codegen\`: ${describeOptions(model)}. Generate it again; do not edit it.`,
   )!;

@@ -1,3 +1,5 @@
+import { fillLines } from '../text.js';
+
 /** Source text. Only this file makes it, so text from a schema cannot pass for it. */
 class Source {
   constructor(readonly text: string) {}
@@ -59,11 +61,9 @@ function bracket(open: string, items: string[], close: string, canFill: boolean)
   if (items.length === 0) return open.trim() + close.trim();
   const line = open + items.join(', ') + close;
   if (line.length <= LINE_WIDTH && !line.includes('\n')) return line;
-  const lines: string[] = [];
-  for (const item of items) {
-    const fits = canFill && lines.length > 0 && lines.at(-1)!.length + item.length < LINE_WIDTH;
-    lines.push(fits ? `${lines.pop()} ${item},` : `${item},`);
-  }
+  const words = items.map((item) => `${item},`);
+  // The last comma of a line may stand out.
+  const lines = canFill ? fillLines(words, LINE_WIDTH + 1) : words;
   return `${open.trim()}\n  ${lines.join('\n').replaceAll('\n', '\n  ')}\n${close.trim()}`;
 }
 
@@ -100,7 +100,7 @@ export function comment(documentation: string | undefined): Source | undefined {
     .replace(/@(?=\w)/g, '@ ');
   if (!text) return undefined;
   if (text.length <= COMMENT_WIDTH - 4) return new Source(`/** ${text} */`);
-  const lines = text.match(new RegExp(`\\S(?:.{0,${COMMENT_WIDTH - 2}}\\S)?(?= |$)|\\S+`, 'g'))!;
+  const lines = fillLines(text.split(' '), COMMENT_WIDTH);
   return new Source(`/**\n${lines.map((line) => ` * ${line}\n`).join('')} */`);
 }
 

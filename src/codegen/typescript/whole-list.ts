@@ -1,26 +1,35 @@
 /**
- * One function each way for a whole bit-packed list of the records of `inline.ts`. With all
+ * One function each way for a whole bit-packed list, around the walk of `record-walk.ts`. With all
  * widths constant and no state between records, it is the quickest way for the default options.
  * It judges nothing: at any doubt it gives up or throws, and the module's own codec starts over.
  */
 
 import { bitWidth } from '../../exi/channel/widths.js';
-import type { Attribute, Header, Model, Type } from '../model/model.js';
-import { PUT, readFloat, readHit, STORE, wordAt, WRITE_FLOAT, writeHit } from './inline.js';
-import { access, code, join, propertyKey, type Source } from './source.js';
-
-interface EventCode {
-  readonly code: number;
-  readonly width: number;
-}
+import { codeOfBytes, type Code, type CodePart, type Model, type Type } from '../model/model.js';
+import {
+  addKeys,
+  bitsOf,
+  findGiven,
+  ifGiven,
+  PUT,
+  readAttribute,
+  recordLiteral,
+  slotsOf,
+  STORE,
+  throughWriter,
+  wordAt,
+  writeAttribute,
+  type AttributeSlot,
+  type Slot,
+} from './record-walk.js';
+import { code, join, type Source } from './source.js';
 
 export interface List {
   readonly model: Model;
-  readonly header: Header;
   /** The codes before the first record, before each later one, and after the last. */
-  readonly start: readonly EventCode[];
-  readonly next: EventCode;
-  readonly end: EventCode;
+  readonly start: Code;
+  readonly next: CodePart;
+  readonly end: CodePart;
   readonly record: Type;
   /** The keys whose short forms are coded in line. */
   readonly frequent: readonly string[];
@@ -28,42 +37,75 @@ export interface List {
   readonly extras: readonly string[];
 }
 
-/** The list's extras that come just before an attribute, each with its bit and its partition. */
-function extrasBefore({ model, record: { attributes }, extras }: List, index: number) {
-  return extras
-    .map((key, at) => ({
-      key,
-      bit: 1 << (attributes.length + at),
-      partition: model.partitionCount + at,
-      id: code`id${at}`,
-      variable: code`extra${at}`,
-    }))
-    .filter(({ key }) => attributes.findIndex((attribute) => attribute.key > key) === index);
+interface Extra extends Slot {
+  readonly partition: number;
+  /** The variable for its place among the names. */
+  readonly id: Source;
 }
 
-function allExtras(list: List) {
-  return list.record.attributes.flatMap((_, index) => extrasBefore(list, index));
+/** An attribute, with the extras that come just before it. */
+interface Step {
+  readonly extras: readonly Extra[];
+  readonly slot: AttributeSlot;
 }
 
-/** Section 7.3.2: the local names in no namespace, and where each extra stands among them. */
-function nameTable(list: List): Source | false {
-  const ids = allExtras(list).map(({ id }) => code`${id} = -1`);
-  const count = list.model.namespaces[0].names.length;
-  return ids.length > 0 && code`let names = ${count}, ${join(ids, ', ')};`;
+/** Whole bytes that a reader takes in one step. */
+const WORD_WIDTH = 24;
+
+function stepsOf({ model, record, frequent, extras: keys }: List): Step[] {
+  const slots = slotsOf(record, record.attributes, frequent);
+  const extras = keys.map((key, at) => ({
+    key,
+    bit: 1 << (slots.length + at),
+    variable: code`extra${at}`,
+    partition: model.partitionCount + at,
+    id: code`id${at}`,
+  }));
+  const following = (extra: Extra) => slots.find(({ key }) => key > extra.key);
+  return slots.map((slot) => ({ extras: extras.filter((it) => following(it) === slot), slot }));
+}
+
+/** Joins parts that follow each other, as far as they fit in a word. */
+function wordsOf(parts: Code): Code {
+  const words: CodePart[] = [];
+  for (const part of parts) {
+    const last = words.at(-1);
+    if (!last || last.width + part.width > WORD_WIDTH) words.push(part);
+    else {
+      const width = last.width + part.width;
+      words[words.length - 1] = { code: (last.code << part.width) | part.code, width };
+    }
+  }
+  return words;
+}
+
+/** The header and the codes before the first record. */
+function opening({ model, start }: List): Code {
+  const { bytes, bitLength } = model.document.header;
+  return wordsOf([...codeOfBytes(bytes, bitLength), ...start]);
+}
+
+/** Section 7.3.2: the local names in no namespace. */
+function nameCount({ model }: List): number {
+  return model.index.names.namespaces[0].names.length;
+}
+
+/** What both functions declare: also where each extra stands among the names. */
+function locals(list: List, extras: readonly Extra[]): Source {
+  const ids = extras.map(({ id }) => code`${id} = -1`);
+  const names = ids.length > 0 && code`let names = ${nameCount(list)}, ${join(ids, ', ')};`;
+  return join([code`const unit = 1;`, names]);
 }
 
 /** For each state: AT(*), then the URI of no namespace, which is the table's first. */
 function extraTables({ model, record: { states, attributes } }: List): Source {
-  const uri = { value: 1, width: bitWidth(model.namespaces.length + 1) };
-  const starts = states.slice(0, attributes.length + 1).map((state) =>
-    [...state.undeclaredAttribute!, uri].reduce((a, b) => ({
-      value: (a.value << b.width) | b.value,
-      width: a.width + b.width,
-    })),
-  );
+  const uri = { code: 1, width: bitWidth(model.index.names.namespaces.length + 1) };
+  const starts = states
+    .slice(0, attributes.length + 1)
+    .map((state) => wordsOf([...state.undeclaredAttribute!, uri])[0]);
   return code`const WIDTHS = ${states.map(({ width }) => width)};
-const EXTRA_CODES = ${starts.map(({ value }) => value)};
-const EXTRA_WIDTHS = ${starts.map(({ width }) => width)};
+const EXTRA_CODES = ${starts.map((start) => start.code)};
+const EXTRA_WIDTHS = ${starts.map((start) => start.width)};
 
 function writeExtra(out: BitWriter, state: number, key: string, id: number, names: number): void {
   out.put(EXTRA_CODES[state], EXTRA_WIDTHS[state]);
@@ -78,25 +120,7 @@ function readsExtra(input: BitReader, state: number, key: string, id: number, na
 }`;
 }
 
-/** The header and the codes before the first record. */
-function opening({ header, start }: List): EventCode[] {
-  const bytes = header.bytes.map((byte, at) => {
-    const width = Math.min(8, header.bitLength - 8 * at);
-    return { code: byte >> (8 - width), width };
-  });
-  const words: EventCode[] = [];
-  for (const part of [...bytes, ...start]) {
-    const last = words.at(-1);
-    if (!last || last.width + part.width > 24) words.push(part);
-    else {
-      const width = last.width + part.width;
-      words[words.length - 1] = { code: (last.code << part.width) | part.code, width };
-    }
-  }
-  return words;
-}
-
-function writeValue({ value, partition }: Attribute): Source {
+function writeValue({ attribute: { value, partition } }: AttributeSlot): Source {
   const [isValid, write] = {
     string: [
       code`typeof item === 'string'`,
@@ -107,69 +131,36 @@ function writeValue({ value, partition }: Attribute): Source {
     boolean: [code`typeof item === 'boolean'`, code`out.writeBoolean(item as boolean)`],
   }[value.shape.kind as 'string'];
   return code`if (!(${isValid})) return false;
-${STORE}
-out.put(bits, width);
-${write};
-({ pending, room } = out);`;
+${throughWriter(code`out.put(bits, width);`, code`${write};`)}`;
 }
 
-function writeList(list: List): Source {
-  const { attributes, states } = list.record;
-  const writes = attributes.map((attribute, index) => {
-    const isString = attribute.value.shape.kind === 'string';
-    const write = !list.frequent.includes(attribute.key)
-      ? writeValue(attribute)
-      : code`let isShort = false;
-${isString ? writeHit(attribute) : WRITE_FLOAT}
-if (isShort) {
-  ${PUT}
-} else {
-  ${writeValue(attribute)}
-}`;
-    const extras = extrasBefore(list, index).map(
-      ({
-        key,
-        bit,
-        partition,
-        id,
-      }) => code`if (given & ${bit} && (item = value${access(key)}) !== undefined) {
-  if (typeof item !== 'string') return false;
-  ${STORE}
-  writeExtra(out, state, ${key}, ${id}, names);
-  if (${id} < 0) ${id} = names++;
-  strings.write(out, ${partition}, item);
-  ({ pending, room } = out);
+function writeExtra(extra: Extra): Source {
+  const { key, partition, id } = extra;
+  const write = code`writeExtra(out, state, ${key}, ${id}, names);
+if (${id} < 0) ${id} = names++;
+strings.write(out, ${partition}, item);`;
+  return ifGiven(extra, code`if (typeof item !== 'string') return false;`, throughWriter(write));
 }
-`,
-    );
-    return code`${join(extras)}if (given & ${1 << index} && (item = value${access(attribute.key)}) !== undefined) {
-  bits = ${index} - state;
-  ${write}
-  state = ${index + 1};
-  width = ${states[index + 1].width};
-}`;
-  });
-  // A switch compares strings in order.
-  const keys = [...attributes.map(({ key }) => key), ...list.extras];
-  const cases = [...new Set([...list.frequent, ...keys])].map(
-    (key) => code`case ${key}: given |= ${1 << keys.indexOf(key)}; break;`,
-  );
+
+function writeList(list: List, steps: readonly Step[]): Source {
   const { next, end } = list;
+  const { attributes, states } = list.record;
+  const enter = (state: number) => code`state = ${state};\nwidth = ${states[state].width};`;
+  const writes = steps.flatMap(({ extras, slot }) => [
+    ...extras.map(writeExtra),
+    writeAttribute(slot, writeValue(slot), enter(slot.index + 1)),
+  ]);
+  const slots = steps.map(({ slot }) => slot);
+  const extras = steps.flatMap((step) => step.extras);
+  // A switch compares strings in order.
+  const cases = new Set([...slots.filter(({ isFrequent }) => isFrequent), ...slots, ...extras]);
   return code`export function writeList(out: BitWriter, strings: MappedValueWriter, list: readonly unknown[]): boolean {
   ${join(opening(list).map((part) => code`out.put(${part.code}, ${part.width});`))}
-  ${join([code`const unit = 1;`, nameTable(list)])}
+  ${locals(list, extras)}
   let { pending, room } = out;
   for (let index = 0; index < list.length; ) {
     const value = list[index++] as Record<string, unknown>;
-    const keys = Object.keys(value);
-    let given = 0;
-    for (let at = 0; at < keys.length; at++) {
-      switch (keys[at]) {
-        ${join(cases)}
-        default: return false;
-      }
-    }
-    if (given === 0) return false;
+    ${findGiven(code`value`, [...cases], code`return false;`)}
     let state = 0, width = ${states[0].width}, bits, item;
     ${join(writes)}
     const isLast = index === list.length;
@@ -178,23 +169,42 @@ if (isShort) {
     ${PUT}
   }
   ${STORE}
-  return ${list.extras.length === 0 || code`names > ${list.model.namespaces[0].names.length}`};
+  return ${extras.length === 0 || code`names > ${nameCount(list)}`};
 }`;
 }
 
-function readValue({ value, partition }: Attribute, target: Source): Source {
-  const read = {
-    string: code`input.size += (${target} = strings.read(input, ${partition})).length;`,
-    float: code`if (!Number.isFinite((${target} = readDouble(input)))) return undefined;`,
-    integer: code`if (typeof (${target} = input.readBigInteger()) !== 'number') return undefined;`,
-    boolean: code`${target} = input.readBoolean();`,
+function readValue({ attribute: { value, partition }, variable }: AttributeSlot): Source {
+  return {
+    string: code`input.size += (${variable} = strings.read(input, ${partition})).length;`,
+    float: code`if (!Number.isFinite((${variable} = readDouble(input)))) return undefined;`,
+    integer: code`if (typeof (${variable} = input.readBigInteger()) !== 'number') return undefined;`,
+    boolean: code`${variable} = input.readBoolean();`,
   }[value.shape.kind as 'string'];
-  return code`input.cursor = at;
-${read}
-at = input.cursor;`;
 }
 
-function readList(list: List): Source {
+function readExtra({ record }: List, { key, bit, partition, id, variable }: Extra): Source {
+  return code`if (next > ${record.attributes.length}) {
+  input.cursor = at - WIDTHS[state];
+  if (readsExtra(input, state, ${key}, ${id}, names)) {
+    if (${id} < 0) ${id} = names++;
+    input.size += (${variable} = strings.read(input, ${partition})).length;
+    given |= ${bit};
+    at = input.cursor;
+    next = state + (${wordAt(code`at`)} >>> (32 - WIDTHS[state]));
+    at += WIDTHS[state];
+  }
+}`;
+}
+
+/** A case for each set of the slots, the greatest first. */
+function literalCases(slots: readonly Slot[]): Source[] {
+  return Array.from({ length: 2 ** slots.length }, (_, set) => {
+    const members = slots.filter((_, at) => set & (1 << at));
+    return code`case ${bitsOf(members)}: ${recordLiteral(members)} break;`;
+  }).reverse();
+}
+
+function readList(list: List, steps: readonly Step[]): Source {
   const { attributes, states } = list.record;
   const step = (state: number) => {
     const { width } = states[state];
@@ -206,59 +216,18 @@ function readList(list: List): Source {
       code`at += ${width};`,
     ]);
   };
-  const variable = (index: number) => code`field${index}`;
-  const isFrequent = ({ key }: Attribute) => list.frequent.includes(key);
-  const reads = attributes.map((attribute, index) => {
-    const target = variable(index);
-    const isString = attribute.value.shape.kind === 'string';
-    const read = !isFrequent(attribute)
-      ? readValue(attribute, target)
-      : code`let word = ${wordAt(code`at`)};
-${isString ? readHit(attribute, target) : readFloat(target)} else {
-  ${readValue(attribute, target)}
-}`;
-    const extras = extrasBefore(list, index).map(
-      ({ key, bit, partition, id, variable }) => code`if (next > ${attributes.length}) {
-  input.cursor = at - WIDTHS[state];
-  if (readsExtra(input, state, ${key}, ${id}, names)) {
-    if (${id} < 0) ${id} = names++;
-    input.size += (${variable} = strings.read(input, ${partition})).length;
-    given |= ${bit};
-    at = input.cursor;
-    next = state + (${wordAt(code`at`)} >>> (32 - WIDTHS[state]));
-    at += WIDTHS[state];
-  }
-}
-`,
-    );
-    return code`${join(extras)}if (next === ${index}) {
+  const reads = steps.flatMap(({ extras, slot }) => [
+    ...extras.map((extra) => readExtra(list, extra)),
+    code`if (next === ${slot.index}) {
   if (at > end) return undefined;
-  ${read}
-  given |= ${1 << index};
-  ${step(index + 1)}
-}`;
-  });
-  // An object literal is made faster than its keys are added, so each set of frequent keys has one.
-  const frequent = [...attributes.keys()].filter((index) => isFrequent(attributes[index]));
-  const literals = Array.from({ length: 2 ** frequent.length }, (_, set) => {
-    const members = frequent.filter((_, at) => set & (1 << at));
-    const properties = members.map(
-      (index) => code`${propertyKey(attributes[index].key)}: ${variable(index)}`,
-    );
-    const given = members.reduce((bits, index) => bits | (1 << index), 0);
-    return code`case ${given}: value = { ${join(properties, ', ')} }; break;`;
-  });
-  const stores = attributes
-    .flatMap(({ key }, index) => [
-      ...extrasBefore(list, index),
-      { key, bit: 1 << index, variable: variable(index) },
-    ])
-    .map(({ key, bit, variable }) => code`if (given & ${bit}) value${access(key)} = ${variable};`);
-  const variables = [
-    ...[...attributes.keys()].map(variable),
-    ...allExtras(list).map((extra) => extra.variable),
-  ];
-  if (list.extras.length > 0) variables.push(code`state = 0`);
+  ${readAttribute(slot, readValue(slot))}
+  ${step(slot.index + 1)}
+}`,
+  ]);
+  const slots = steps.map(({ slot }) => slot);
+  const extras = steps.flatMap((step) => step.extras);
+  const variables = [...slots, ...extras].map(({ variable }) => variable);
+  if (extras.length > 0) variables.push(code`state = 0`);
   const checks = opening(list).map(
     (part) => code`if (input.readBits(${part.width}) !== ${part.code}) return undefined;`,
   );
@@ -271,7 +240,7 @@ export function readList(
 ): Record<string, unknown>[] | undefined {
   ${join(checks)}
   const { view, end } = input;
-  ${join([code`const unit = 1;`, nameTable(list)])}
+  ${locals(list, extras)}
   let at = input.cursor;
   let list: Record<string, unknown>[] | undefined;
   for (;;) {
@@ -279,10 +248,9 @@ export function readList(
     ${join([step(0), ...reads])}
     let value: Record<string, unknown>;
     switch (given) {
-      ${join(literals.reverse())}
+      ${join(literalCases(slots.filter(({ isFrequent }) => isFrequent)))}
       default:
-        value = {};
-        ${join(stores)}
+        ${addKeys(steps.flatMap(({ extras, slot }) => [...extras, slot]))}
     }
     if (list === undefined) list = [value];
     else list.push(value);
@@ -295,8 +263,7 @@ export function readList(
 }
 
 export function wholeListSource(list: List): Source {
-  return join(
-    [list.extras.length > 0 && extraTables(list), writeList(list), readList(list)],
-    '\n\n',
-  );
+  const steps = stepsOf(list);
+  const tables = list.extras.length > 0 && extraTables(list);
+  return join([tables, writeList(list, steps), readList(list, steps)], '\n\n');
 }

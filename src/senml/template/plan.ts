@@ -1,27 +1,27 @@
+import { codeOfBytes, storedWidth, type CodePart } from '../../codegen/model/model.js';
 import type { Limits } from '../../common/limits.js';
 import { BitWriter } from '../../exi/channel/bit-writer.js';
-import { bitWidth, codePointLength } from '../../exi/channel/widths.js';
+import { bitWidth, codePointLength, unsignedBits } from '../../exi/channel/widths.js';
 import { writeDouble } from '../../exi/datatype/double.js';
-import { LITERAL_OFFSET } from '../../exi/tables/value-bounds.js';
+import { LITERAL_OFFSET, UNBOUNDED } from '../../exi/tables/value-bounds.js';
 import { ValueTableWriter } from '../../exi/tables/value-table-writer.js';
-
-import type { EventCode, PlainAlignment } from '../formats/exi/layout.js';
-
+import type { PlainAlignment } from '../formats/exi/layout.js';
 import { senmlLayout } from '../generated/layout.js';
 import { isBaseLabel } from '../rules/base-fields.js';
-import { fieldLength, mantissaBytes, spell } from './template.js';
-import type {
-  BooleanField,
-  NumberField,
-  Repeat,
-  Template,
-  TemplateRecord,
-  Text,
-  TextField,
-  Value,
+import {
+  fieldLength,
+  mantissaBytes,
+  spell,
+  type BooleanField,
+  type NumberField,
+  type Repeat,
+  type Section,
+  type Template,
+  type TemplateRecord,
+  type Text,
+  type TextField,
+  type Value,
 } from './template.js';
-
-const UNBOUNDED = { valueMaxLength: Infinity, valuePartitionCapacity: Infinity };
 
 export interface Bits {
   /** The last byte is filled with zeros. */
@@ -30,7 +30,7 @@ export interface Bits {
 }
 
 /** The constant text of a string, with its characters as EXI spells them. */
-export interface Spelling {
+interface Spelling {
   before: Uint8Array;
   after: Uint8Array;
   characters: number;
@@ -57,7 +57,7 @@ export interface Step {
 }
 
 /** Steps that are taken together, and with a flag only if that is true. */
-export interface Part {
+interface Part {
   steps: Step[];
   flag?: BooleanField;
 }
@@ -80,7 +80,7 @@ export interface Plan {
   runs: Run[];
 }
 
-export interface PlanOptions {
+interface PlanOptions {
   alignment: PlainAlignment;
   tableSize: number;
   limits: Limits;
@@ -101,7 +101,7 @@ class Planner {
   private readonly steps: Step[] = [];
   private readonly parts: Part[] = [];
   /** Undefined if it depends on the values which record is the first. */
-  private recordCode: EventCode | undefined;
+  private recordCode: CodePart | undefined;
   /** Whether it depends on the values that the pack has a reading. */
   private readonly notesReadings: boolean;
 
@@ -112,7 +112,7 @@ class Planner {
     const { version, sections } = template;
     this.strings = new ValueTableWriter(UNBOUNDED, options.limits);
     if (!sections[0].records[0].flag) this.recordCode = senmlLayout.firstRecord;
-    const isSure = ({ records, repeat }: Template['sections'][number]) =>
+    const isSure = ({ records, repeat }: Section) =>
       repeat?.min !== 0 && records.some((record) => !record.flag && isReading(record));
     this.notesReadings = version > 1 && !sections.some(isSure);
   }
@@ -130,16 +130,10 @@ class Planner {
   }
 
   private header(): void {
-    const { writer, options } = this;
-    const { bytes, bitLength } = senmlLayout.headers[options.alignment];
-    bytes.forEach((byte, at) => {
-      const width = Math.min(8, bitLength - 8 * at);
-      writer.writeBits(byte >> (8 - width), width);
-    });
-    if (options.alignment === 'byte-aligned') {
-      writer.align();
-      writer.byteAligned = true;
-    }
+    const { alignment } = this.options;
+    const { bytes, bitLength } = senmlLayout.headers[alignment];
+    for (const part of codeOfBytes(bytes, bitLength)) this.code(part);
+    this.writer.byteAligned = alignment === 'byte-aligned';
   }
 
   /** Two rounds are enough: the second adds no string, so all later ones are like it. */
@@ -174,7 +168,7 @@ class Planner {
     }
   }
 
-  private code({ code, width }: EventCode): void {
+  private code({ code, width }: CodePart): void {
     this.writer.writeBits(code, width);
   }
 
@@ -243,9 +237,8 @@ function spelt(text: string): Uint8Array {
 
 /** No pack of this plan has more bytes. */
 export function maxSize({ runs, byteAligned, tableSize }: Plan): number {
-  const booleanBits = byteAligned ? 8 : 1;
-  const indexBits = bitWidth(tableSize);
-  const hitBits = 8 + (byteAligned ? 8 * Math.ceil(indexBits / 8) : indexBits);
+  const booleanBits = storedWidth(1, byteAligned);
+  const hitBits = 8 + storedWidth(bitWidth(tableSize), byteAligned);
 
   function maxBits(write: Write | undefined, mayBeNew: boolean): number {
     switch (write?.kind) {
@@ -264,10 +257,8 @@ export function maxSize({ runs, byteAligned, tableSize }: Plan): number {
       case 'lookup': {
         const sizes = write.spellings.map(({ before, after, characters }) => {
           const length = fieldLength(write.field);
-          const lengthBytes = Math.ceil(
-            (characters + length + LITERAL_OFFSET).toString(2).length / 7,
-          );
-          return 8 * (lengthBytes + before.length + length + after.length);
+          const size = before.length + length + after.length;
+          return unsignedBits(characters + length + LITERAL_OFFSET) + 8 * size;
         });
         return mayBeNew || write.field ? Math.max(...sizes, hitBits) : hitBits;
       }

@@ -1,5 +1,6 @@
 /** A template as the generator sees it. docs/constrained-links.md describes the JSON it comes from. */
 import { SenmlError } from '../../common/errors.js';
+import { unsignedBits } from '../../exi/channel/widths.js';
 
 export interface NumberField {
   kind: 'number';
@@ -98,7 +99,7 @@ export function repeatsOf(template: Template): Repeat[] {
 
 /** The bytes of 7 bits that the field's longest mantissa takes. A negative one is stored less 1. */
 export function mantissaBytes({ min, max }: NumberField): number {
-  return Math.ceil(Math.max(max, -min - 1).toString(2).length / 7);
+  return unsignedBits(Math.max(max, -min - 1)) / 8;
 }
 
 export function invalidTemplate(reason: string): SenmlError {

@@ -1,28 +1,16 @@
 /** EXI for a list of records, as data. `npm run generate` derives it from the XSD. */
 
+import type { CodePart, Header } from '../../../codegen/model/model.js';
+
 export type PlainAlignment = 'bit-packed' | 'byte-aligned';
 
-/** An n-bit Unsigned Integer: `width` bits, or as many whole bytes when byte-aligned. */
-export interface EventCode {
-  readonly code: number;
-  readonly width: number;
-}
-
-export interface HeaderBits {
-  /** The last byte is filled with zeros. */
-  readonly bytes: readonly number[];
-  readonly bitLength: number;
-}
-
-export type FieldDatatype = 'string' | 'double' | 'integer' | 'boolean';
-
-export interface FieldLayout {
+interface FieldLayout {
   readonly label: string;
-  readonly datatype: FieldDatatype;
+  readonly datatype: 'string' | 'double' | 'integer' | 'boolean';
 }
 
 /** The event codes of one state within a record. */
-export interface RecordState {
+interface RecordState {
   readonly width: number;
   /** By index in `fields`; -1 for a field that can no longer come. */
   readonly fieldCodes: readonly number[];
@@ -35,11 +23,11 @@ export interface RecordState {
  */
 export interface PackLayout {
   /** With the options and schemaId. */
-  readonly headers: Readonly<Record<PlainAlignment, HeaderBits>>;
-  readonly startPack: EventCode;
-  readonly firstRecord: EventCode;
-  readonly nextRecord: EventCode;
-  readonly endPack: EventCode;
+  readonly headers: Readonly<Record<PlainAlignment, Header>>;
+  readonly startPack: CodePart;
+  readonly firstRecord: CodePart;
+  readonly nextRecord: CodePart;
+  readonly endPack: CodePart;
   /** In the order in which they are written. */
   readonly fields: readonly FieldLayout[];
   /** A record starts in `states[0]`, and is in `states[i + 1]` after `fields[i]`. */
