@@ -3,8 +3,16 @@
 import { quote } from '../../common/errors.js';
 import type { ValueShape } from '../../objects/value-shapes.js';
 import { describeOptions, type Type } from '../model/model.js';
-import { comment, headerFile, indent } from './c-text.js';
-import { limitsOf } from './limits.js';
+import {
+  blocks,
+  braces,
+  comment,
+  enumeration,
+  headerFile,
+  lines,
+  typedefStruct,
+  type Lines,
+} from './c-text.js';
 import {
   slotsOf,
   tagsOf,
@@ -14,16 +22,19 @@ import {
   type Enum,
   type Member,
   type Struct,
-  type Structs,
-} from './structs.js';
+} from './c-types.js';
+import { limitsOf } from './limits.js';
+import type { Structs } from './structs.js';
 
 /** The version of c/exi.h that the tables are written for. */
 const CODER_VERSION = 1;
 /** For a schema whose elements can nest without end. */
 const DEFAULT_DEPTH = 64;
 const MAX_LISTED_VALUES = 8;
+/** C has no empty structs or unions. */
+const UNUSED = 'char unused;';
 
-function amount(min: number | bigint | undefined, max: number | bigint | undefined): string {
+function range(min: number | bigint | undefined, max: number | bigint | undefined): string {
   if (max === undefined || max === Infinity) return min === undefined ? '' : `${min} or more`;
   if (min === undefined) return `${max} or less`;
   return min === max ? `${min}` : `${min} to ${max}`;
@@ -43,11 +54,11 @@ function facetsOf(shape: ValueShape, type: CType): string[] {
   if (shape.kind === 'integer' || shape.kind === 'bigint') {
     const fills =
       BigInt(shape.max ?? 0) - BigInt(shape.min ?? 0) === 256n ** BigInt(type.size) - 1n;
-    if (!fills) facets.push(amount(shape.min, shape.max));
+    if (!fills) facets.push(range(shape.min, shape.max));
   }
   if ('minLength' in shape && (shape.minLength > 0 || shape.maxLength < Infinity)) {
     const unit = { string: 'characters', binary: 'bytes', list: 'items' }[shape.kind];
-    facets.push(`${amount(shape.minLength, shape.maxLength)} ${unit}`);
+    facets.push(`${range(shape.minLength, shape.maxLength)} ${unit}`);
   }
   const named = { ...(shape.kind === 'float' ? shape.bounds : shape) };
   for (const [facet, value] of Object.entries(named)) {
@@ -73,84 +84,78 @@ function listLines(item: string, name: string): string[] {
   return name === '' ? parts : [`struct { ${parts.join(' ')} } ${name};`];
 }
 
-function memberLines(member: Member, struct: Struct): string[] {
+function memberLines(member: Member, struct: Struct): Lines {
   if ('alternatives' in member) {
     if (member.form === 'children') return listLines(member.typeName, member.name);
     if (member.name === '') return unionLines(member, struct);
-    return [...comment(!member.required && 'optional'), `${member.typeName} ${member.name};`];
+    return [comment(!member.required && 'optional'), `${member.typeName} ${member.name};`];
   }
   const { form, name, flag, content, type, required } = member;
   const notes = (first?: string) => notesOn(content, type, struct, first);
   if (form === 'list' && typeof content === 'object' && content.kind === 'element') {
-    return [...notes(`count: ${amount(content.min, content.max)}`), ...listLines(type.name, name)];
+    return [notes(`count: ${range(content.min, content.max)}`), listLines(type.name, name)];
   }
   if (form === 'pointer')
-    return [...notes(required ? '' : 'NULL if absent'), `const ${type.name} *${name};`];
-  return [...notes(), ...(flag ? [`bool ${flag};`] : []), `${type.name} ${name};`];
+    return [notes(required ? '' : 'NULL if absent'), `const ${type.name} *${name};`];
+  return [notes(), flag && `bool ${flag};`, `${type.name} ${name};`];
 }
 
-function unionLines({ kindName, alternatives }: Choice<Content | Type>, struct: Struct): string[] {
-  const members = alternatives.flatMap(({ name, content, type, isPointer }) => [
-    ...notesOn(content, type, struct),
+function unionLines({ kindName, alternatives }: Choice<Content | Type>, struct: Struct): Lines {
+  const members = alternatives.map(({ name, content, type, isPointer }) => [
+    notesOn(content, type, struct),
     isPointer ? `const ${type.name} *${name};` : `${type.name} ${name};`,
   ]);
-  const union = members.length > 0 ? members : ['char unused;'];
-  return [`${kindName} kind;`, 'union {', ...indent(union), '} as;'];
+  return [`${kindName} kind;`, braces('union', lines(members) || UNUSED, ' as;')];
 }
 
 /** C99 allows a comma after the last constant, but C++98 does not. */
-function enumLines(constants: string[][], name?: string): string[] {
-  const lines = constants.flatMap((lines, at) =>
-    at === constants.length - 1 ? lines : [...lines.slice(0, -1), `${lines.at(-1)},`],
-  );
-  return [name ? 'typedef enum {' : 'enum {', ...indent(lines), name ? `} ${name};` : '};'];
+function enumOf(constants: string[], name?: string): string {
+  return enumeration(constants.length > 0 && constants.join(',\n'), name);
 }
 
-function choiceBlocks(choice: Choice<Content | Type>, struct: Struct): string[][] {
+function choiceBlocks(choice: Choice<Content | Type>, struct: Struct): string {
+  const { alternatives, none, kindName, typeName } = choice;
   const tags = tagsOf(struct, choice);
-  const constants = choice.alternatives.map(({ constant }, at) => [
+  const constants = alternatives.map(({ constant }, at) =>
     tags[at] === (tags[at - 1] ?? 0) + 1 ? constant : `${constant} = ${tags[at]}`,
-  ]);
-  const kind = enumLines([[choice.none], ...constants], choice.kindName);
-  if (choice.typeName === struct.name) return [kind];
-  return [
-    kind,
-    ['typedef struct {', ...indent(unionLines(choice, struct)), `} ${choice.typeName};`],
-  ];
+  );
+  return blocks(
+    enumOf([none, ...constants], kindName),
+    typeName !== struct.name && typedefStruct(typeName, unionLines(choice, struct)),
+  );
 }
 
-function structBlocks(struct: Struct): string[][] {
+function structBlocks(struct: Struct): string {
   const { name, type, members, casts, hasNil, order } = struct;
   const choices = members.filter((member) => 'alternatives' in member);
-  const before = [...choices, ...(casts ? [casts] : [])].flatMap((it) => choiceBlocks(it, struct));
-  const body = members.flatMap((member) => memberLines(member, struct));
+  const before = [...choices, ...(casts ? [casts] : [])].map((it) => choiceBlocks(it, struct));
+  const body = members.map((member) => memberLines(member, struct));
   if (order) {
-    const constants = [...order].map(([member, constant]) => [
-      `${constant} = ${struct.entries.get(slotsOf(member)[0].content)! + 1}`,
-    ]);
-    before.push(enumLines(constants));
+    const constants = [...order].map(
+      ([member, constant]) =>
+        `${constant} = ${struct.entries.get(slotsOf(member)[0].content)! + 1}`,
+    );
+    before.push(enumOf(constants));
     const note = `The members to write first, as ${name}_order_ constants. May stay all zeros.`;
-    body.push(...comment(note), `uint16_t order[${order.size}];`);
+    body.push(comment(note), `uint16_t order[${order.size}];`);
   }
   if (hasNil) body.push('exi_nil xsi_nil;');
   if (casts) {
     const need = type!.shape.abstract ? 'Required.' : 'Optional.';
-    body.push(...comment(need, 'That type takes the place of every other member.'));
+    body.push(comment(need, 'That type takes the place of every other member.'));
     body.push(`${casts.typeName} xsi_type;`);
   }
-  const lines = indent(body.length > 0 ? body : ['char unused;']);
-  return [...before, [...comment(type?.shape.documentation), `struct ${name} {`, ...lines, '};']];
+  const own = braces(`struct ${name}`, lines(body) || UNUSED, ';');
+  return blocks(...before, [comment(type?.shape.documentation), own]);
 }
 
-function enumBlock({ name, constants, values, source }: Enum): string[] {
-  const lines = constants.map((constant, at) => {
+function enumBlock({ name, constants, values, source }: Enum): Lines {
+  const described = constants.map((constant, at) => {
     const isSpelt = constant === `${name}_${values[at]}`;
-    return [
-      ...comment(!isSpelt && quote(values[at]), source.enumerationDocumentation?.[at]),
-      constant,
-    ];
+    const note = comment(!isSpelt && quote(values[at]), source.enumerationDocumentation?.[at]);
+    return lines(note, constant);
   });
-  return [...comment(source.documentation), ...enumLines(lines, name)];
+  return [comment(source.documentation), enumOf(described, name)];
 }
 
 export function signatures(name: string, root: 'document' | 'fragment') {
@@ -162,23 +167,23 @@ export function signatures(name: string, root: 'document' | 'fragment') {
   };
 }
 
-function limitBlocks(structs: Structs): string[][] {
+function limitBlocks(structs: Structs): Lines[] {
   const macro = structs.prefix.toUpperCase();
   const { depth, size, arena } = limitsOf(structs);
   const define = (word: string, value: number | string) => `#define ${macro}_${word} ${value}`;
   const depthLines =
     depth < Infinity
-      ? [...comment('The deepest that structs nest.'), define('MAX_DEPTH', depth)]
+      ? [comment('The deepest that structs nest.'), define('MAX_DEPTH', depth)]
       : [
-          ...comment('Structs can nest without end, so this bounds them. Define it to change it.'),
-          ...[`#ifndef ${macro}_MAX_DEPTH`, define('MAX_DEPTH', DEFAULT_DEPTH), '#endif'],
+          comment('Structs can nest without end, so this bounds them. Define it to change it.'),
+          [`#ifndef ${macro}_MAX_DEPTH`, define('MAX_DEPTH', DEFAULT_DEPTH), '#endif'],
         ];
   const bound = (word: string, value: number, text: string, otherwise: string) =>
-    value < 2 ** 31 ? [...comment(text), define(word, value)] : comment(otherwise);
+    value < 2 ** 31 ? [comment(text), define(word, value)] : comment(otherwise);
   return [
     depthLines,
     [
-      ...comment('The most stack, in bytes, that any of the functions takes.'),
+      comment('The most stack, in bytes, that any of the functions takes.'),
       define('STACK_SIZE', `EXI_STACK_SIZE(${macro}_MAX_DEPTH)`),
     ],
     bound(
@@ -198,10 +203,10 @@ function limitBlocks(structs: Structs): string[][] {
 
 export function headerText(structs: Structs, hasTable: boolean): string {
   const { prefix, definitions } = structs;
-  const types = definitions.flatMap((type): string[][] => {
+  const types = definitions.map((type) => {
     if (type.kind === 'struct') return structBlocks(type);
-    if (type.kind === 'enum') return [enumBlock(type)];
-    return [['typedef struct {', ...indent(listLines(type.item.name, '')), `} ${type.name};`]];
+    if (type.kind === 'enum') return enumBlock(type);
+    return typedefStruct(type.name, listLines(type.item.name, ''));
   });
   const [document, fragment] = [signatures(prefix, 'document'), signatures(prefix, 'fragment')];
   const declare = (signature: string) => `EXI_MUST_CHECK ${signature};`;
@@ -211,12 +216,10 @@ export function headerText(structs: Structs, hasTable: boolean): string {
       'Start from a struct of zeros. Set `has_x` with an optional `x`; `kind` with the member of `as` that it names;',
       'and `items` with their `count`. exi.h has the types of strings, numbers and dates.',
     ),
-    definitions.flatMap(({ kind, name }) =>
-      kind === 'struct' ? `typedef struct ${name} ${name};` : [],
-    ),
+    definitions.map(({ kind, name }) => kind === 'struct' && `typedef struct ${name} ${name};`),
     ...types,
     [
-      ...comment(
+      comment(
         `Checks the document against the schema and writes it: ${describeOptions(structs.model)}.`,
         hasTable
           ? 'The string table borrows the free part of the arena.'
@@ -225,15 +228,15 @@ export function headerText(structs: Structs, hasTable: boolean): string {
       declare(document.encode),
     ],
     [
-      ...comment(
+      comment(
         'Strings, lists and what the document points to go into the arena, and nothing points into `in`.',
         'A failure leaves the document all zeros and `used` as it was.',
       ),
       declare(document.decode),
     ],
     [
-      ...comment('The same for an EXI fragment, such as the element that a signature covers.'),
-      ...[fragment.encode, fragment.decode].map(declare),
+      comment('The same for an EXI fragment, such as the element that a signature covers.'),
+      [fragment.encode, fragment.decode].map(declare),
     ],
   ];
   const includes = `#include "exi.h"
@@ -241,6 +244,5 @@ export function headerText(structs: Structs, hasTable: boolean): string {
 #if EXI_CODER_VERSION != ${CODER_VERSION}
 #error "${prefix}.h and exi.h are from different versions of exi codegen; generate every codec again"
 #endif`;
-  const texts = body.map((lines) => lines.join('\n'));
-  return headerFile(`${prefix.toUpperCase()}_H`, includes, ...texts);
+  return headerFile(`${prefix.toUpperCase()}_H`, includes, ...body);
 }

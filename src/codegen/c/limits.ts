@@ -6,15 +6,8 @@ import type { DatatypeDescription } from '../../exi/datatype/description.js';
 import type { ParticleData } from '../../exi/grammar/schema-data.js';
 import type { ValueShape } from '../../objects/value-shapes.js';
 import { storedWidth, type Code, type Field, type Model, type Type } from '../model/model.js';
-import {
-  BIG_INTEGER,
-  MAX_NESTING,
-  roundUp,
-  type Content,
-  type CType,
-  type Struct,
-  type Structs,
-} from './structs.js';
+import { BIG_INTEGER, most, roundUp, type Content, type CType, type Struct } from './c-types.js';
+import { MAX_NESTING, type Structs } from './structs.js';
 
 /** What c/exi_digits.c allows an integral part or a fraction. */
 const WIDE_GROUPS = 64;
@@ -34,10 +27,6 @@ interface Measure {
 /** Infinity times nothing is nothing. */
 function times(count: number, cost: number): number {
   return count === 0 || cost === 0 ? 0 : count * cost;
-}
-
-function most(costs: readonly number[]): number {
-  return costs.reduce((a, b) => Math.max(a, b), 0);
 }
 
 function maxLengthOf(shape: ValueShape): number {

@@ -89,7 +89,7 @@ class Sampler {
   element(element: Element, depth: number): unknown {
     if (depth > MAX_DEPTH || ++this.elements > MAX_ELEMENTS) throw new NoSample();
     const declared = element.type.shape.abstract ? [] : [undefined];
-    const cast = this.next(element, [...declared, ...this.structs.castsOf(element.type)]);
+    const cast = this.next(element, [...declared, ...this.structs.placedCasts(element.type)]);
     const type = cast ?? element.type;
     this.met.add(element).add(type);
     const entries: [string, unknown][] = cast ? [['$type', cast.shape.key]] : [];

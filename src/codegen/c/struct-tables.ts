@@ -1,12 +1,12 @@
 /** The tables of structs: a type's states as runs of entries. c/exi_coder.h describes the words. */
 
-import { quote } from '../../common/errors.js';
-import { closure } from '../../common/collections.js';
+import { append, cached } from '../../common/collections.js';
 import {
   hasEvent,
   type Code,
   type Element,
   type Field,
+  type Model,
   type Production,
   type Roots,
   type State,
@@ -25,12 +25,13 @@ import {
   type Member,
   type Single,
   type Struct,
-  type Structs,
-} from './structs.js';
+} from './c-types.js';
+import { numberCounters, reachable, startsOf, type Step } from './steps.js';
+import type { Structs } from './structs.js';
 import {
-  canBeEmpty,
   constantBits,
   flags,
+  parsed,
   ValueTables,
   words32,
   type Table,
@@ -42,16 +43,15 @@ const STRUCT_ENTRIES = 6;
 const XSI_ENTRIES = 15;
 const ENTRY_WORDS = 6;
 const COUNT_RESETS = 7;
-const COUNTER_SLOTS = 4;
 const WIDE = 7;
 const MAX_ENTRIES = 2 ** 13 - 1;
 
-/** What the tables need of a state. */
-interface Step {
-  readonly productions: readonly Production[];
-  readonly width: number;
-  readonly escapes: boolean;
-}
+const ANY_TEXT = {
+  kind: 'string',
+  whiteSpace: 'preserve',
+  minLength: 0,
+  maxLength: Infinity,
+} as const;
 
 /** What an element adds to its type. */
 interface Context {
@@ -77,25 +77,6 @@ function keyOf({ entries }: Struct, production: Production | undefined): string 
   return `${entries.get(content)} ${next} ${resets} ${repeat ? Object.values(repeat) : ''}`;
 }
 
-function targetsOf({ next, repeat }: Production): number[] {
-  return repeat ? [next, repeat.again] : [next];
-}
-
-/** The states that no other leads to. An element starts in one of them. */
-function startsOf(steps: readonly Step[]): number[] {
-  const entered = new Set(
-    steps.flatMap(({ productions }, from) =>
-      productions.flatMap(targetsOf).filter((next) => next !== from),
-    ),
-  );
-  return [...steps.keys()].filter((state) => !entered.has(state));
-}
-
-/** A codec refuses wildcards, so it never gets to the states that only they lead to. */
-function reachable(steps: readonly Step[], starts: readonly number[]): Set<number> {
-  return closure(starts, (state) => steps[state].productions.filter(contentOf).flatMap(targetsOf));
-}
-
 function choiceWords(
   struct: Struct,
   choice: Choice<unknown>,
@@ -118,14 +99,11 @@ function choiceWords(
 function placesOf(struct: Struct, member: Member, isNeeded: boolean): [Content, Place][] {
   if ('alternatives' in member) {
     const tags = tagsOf(struct, member);
-    return member.alternatives.map(({ content, type }, at) => [
-      content,
-      {
-        type,
-        words: (form) =>
-          choiceWords(struct, member, tags, at, { ...form, EXI_NEEDED: isNeeded && at === 0 }),
-      },
-    ]);
+    return member.alternatives.map(({ content, type }, at) => {
+      const words: Place['words'] = (form) =>
+        choiceWords(struct, member, tags, at, { ...form, EXI_NEEDED: isNeeded && at === 0 });
+      return [content, { type, words }];
+    });
   }
   const { form, name, flag, content, type } = member;
   const words: Place['words'] = (more) => {
@@ -152,45 +130,6 @@ function isNeededInAll({ structure }: Type, member: Member): boolean {
   return isNeeded();
 }
 
-/** The states in which a counter may be above 0 and may still be added to. */
-function statesOfCounter(steps: readonly Step[], counter: number): Set<number> {
-  const keeping = (state: number) =>
-    steps[state].productions.filter(({ resets, next }) => next >= 0 && !resets.includes(counter));
-  const targets = (production: Production) =>
-    targetsOf(production).slice(Number(production.repeat?.counter === counter));
-  const counting = (state: number) =>
-    steps[state].productions.filter(({ repeat }) => repeat?.counter === counter);
-  const firsts = steps.flatMap((_, state) => counting(state).flatMap(targets));
-  const after = [...closure(firsts, (state) => keeping(state).flatMap(targets))];
-  const sources = (state: number) =>
-    after.filter((from) => keeping(from).flatMap(targets).includes(state));
-  return closure(
-    after.filter((state) => counting(state).length > 0),
-    sources,
-  );
-}
-
-/** Numbers counters so that those in use together get different slots. */
-function numberCounters(steps: readonly Step[], typeName: string): (counter: number) => number {
-  // One that is never reset lies within no other, so all such share the first slot.
-  const nested = new Set(
-    steps.flatMap(({ productions }) => productions.flatMap(({ resets }) => resets)),
-  );
-  const slots = new Map<number, number>();
-  const taken = steps.map(() => new Set<number>());
-  for (const counter of nested) {
-    const states = [...statesOfCounter(steps, counter)];
-    let slot = 1;
-    while (states.some((state) => taken[state].has(slot))) slot++;
-    if (slot >= COUNTER_SLOTS) {
-      throw cannotGenerate(`${quote(typeName)} nests more than ${COUNTER_SLOTS} counted particles`);
-    }
-    for (const state of states) taken[state].add(slot);
-    slots.set(counter, slot);
-  }
-  return (counter) => (counter + 1) * COUNTER_SLOTS + (slots.get(counter) ?? 0);
-}
-
 /** The lines that follow a table's entries, which point to them by their place. */
 class Trailer {
   readonly lines: Word[][] = [];
@@ -200,13 +139,12 @@ class Trailer {
 
   /** `length` is in words, of which a macro in the line may stand for several. */
   placeOf(line: Word[], length = line.length): number {
-    const key = line.join();
-    if (!this.places.has(key)) {
-      this.places.set(key, this.end);
+    return cached(this.places, line.join(), () => {
+      const place = this.end;
       this.lines.push(line);
       this.end += length;
-    }
-    return this.places.get(key)!;
+      return place;
+    });
   }
 }
 
@@ -242,11 +180,11 @@ class StructTable implements Table {
         if (!usual.has(contentOf(each))) usual.set(contentOf(each), each);
     }
     for (const [content, entry] of type.entries) {
-      while (this.entries.length < entry) this.append(undefined);
+      while (this.entries.length < entry) this.addEntry(undefined);
       // A member that no state has still needs its entry, for the encoder to refuse it.
       const event = typeof content === 'string' ? content : content.kind;
       const field = typeof content === 'string' ? undefined : content;
-      this.append(usual.get(content) ?? { event, field, next: start, resets: [] });
+      this.addEntry(usual.get(content) ?? { event, field, next: start, resets: [] });
     }
     this.members = this.entries.length;
     // Every state is placed now, since an element met later may start in any.
@@ -263,10 +201,9 @@ class StructTable implements Table {
     return last ? this.type.entries.get(last)! + 1 : 0;
   }
 
-  private append(production: Production | undefined): void {
+  private addEntry(production: Production | undefined): void {
     const key = keyOf(this.type, production);
-    if (!this.positions.has(key)) this.positions.set(key, []);
-    this.positions.get(key)!.push(this.keys.length);
+    append(this.positions, key, this.keys.length);
     this.keys.push(key);
     this.entries.push(key === '' ? undefined : production);
   }
@@ -284,7 +221,7 @@ class StructTable implements Table {
       wanted.every((key, at) => first + at >= keys.length || keys[first + at] === key);
     const first =
       wanted.length === 0 ? 0 : (this.positions.get(wanted[0])?.find(fits) ?? keys.length);
-    for (const production of productions.slice(keys.length - first)) this.append(production);
+    for (const production of productions.slice(keys.length - first)) this.addEntry(production);
     this.firsts.set(state, first);
     if (keys.length > MAX_ENTRIES) {
       throw cannotGenerate(`${this.type.name} needs more than ${MAX_ENTRIES} table entries`);
@@ -299,7 +236,7 @@ class StructTable implements Table {
       EXI_TEXT: hasText,
       EXI_ESCAPE: step.escapes,
     });
-    const isWide = step.width >= WIDE || (step.width > 0 && this.tables.byteAligned);
+    const isWide = step.width >= WIDE || (step.width > 0 && this.tables.model.byteAligned);
     if (isWide || step.escapes || hasText) this.tables.isBasic = false;
     const count = this.declared(state).length - Number(hasText);
     return `EXI_STATE(${this.firsts.get(state)}, ${count}, ${isWide ? 'EXI_WIDE' : step.width}, ${all})`;
@@ -344,20 +281,18 @@ class StructTable implements Table {
 }
 
 export class StructTables {
-  readonly values: ValueTables;
+  readonly model: Model;
   readonly document: Table;
   readonly fragment: Table;
   /** Whether `exi_read_basic_struct` can read all the tables that have given their lines so far. */
   isBasic = true;
-  readonly byteAligned: boolean;
-  private readonly strict: boolean;
+  private readonly values: ValueTables;
   private readonly known = new Map<Struct, Map<Value | undefined, Map<string, Table>>>();
 
-  constructor(private readonly structs: Structs) {
-    const { settings, byteAligned, index, document, fragment } = structs.model;
-    this.values = new ValueTables(structs.model);
-    this.strict = settings.strict;
-    this.byteAligned = byteAligned;
+  constructor(structs: Structs) {
+    const { index, document, fragment } = structs.model;
+    this.model = structs.model;
+    this.values = new ValueTables(this.model);
     this.document = this.rootTable(structs.document, document, index.globalElements.size + 1);
     this.fragment = this.rootTable(structs.fragment, fragment, fragment.end!);
   }
@@ -368,47 +303,21 @@ export class StructTables {
     type: CType,
     context: Context,
   ): { table: Table; form: Record<string, unknown> } {
-    const isEmptiable = ({ datatype }: Value) => !this.strict && canBeEmpty(datatype);
-    if (content === 'text') {
-      const shape = {
-        kind: 'string',
-        whiteSpace: 'preserve',
-        minLength: 0,
-        maxLength: Infinity,
-      } as const;
-      return {
-        table: this.values.of({ ...context, shape, datatype: shape, type, place: 'element' }),
-        form: {},
-      };
-    }
-    if (content === 'value') {
-      const table = this.values.of({
-        ...context.value!,
-        type,
-        partition: context.partition,
-        place: 'element',
-      });
-      return { table, form: { EXI_EMPTY: isEmptiable(context.value!) } };
-    }
     if (type.kind === 'struct')
       return { table: this.elementTable(content as Element, type), form: {} };
-    const table = this.values.of({
-      ...content.value!,
-      type,
-      partition: content.partition,
-      place: content.kind,
-    });
-    if (content.kind === 'attribute') return { table, form: {} };
-
-    const start = content.type.states[content.start];
-    return {
-      table,
-      form: {
-        EXI_SIMPLE: true,
-        EXI_ESCAPES: escapes(start),
-        EXI_EMPTY: isEmptiable(content.value!),
-      },
+    const { value, partition } = typeof content === 'string' ? context : content;
+    const tableOf = (use: Pick<Value, 'shape' | 'datatype'>, place: Field['kind']) =>
+      this.values.of({ ...use, type, partition, place });
+    if (content === 'text')
+      return { table: tableOf({ shape: ANY_TEXT, datatype: ANY_TEXT }, 'element'), form: {} };
+    if (content !== 'value' && content.kind === 'attribute')
+      return { table: tableOf(value!, 'attribute'), form: {} };
+    const form = {
+      EXI_SIMPLE: content !== 'value',
+      EXI_ESCAPES: content !== 'value' && escapes(content.type.states[content.start]),
+      EXI_EMPTY: !this.model.settings.strict && parsed(value!.datatype, '') !== undefined,
     };
+    return { table: tableOf(value!, 'element'), form };
   }
 
   /** `count` is the number of elements that the top level has codes for, the wildcard included. */
@@ -437,12 +346,9 @@ export class StructTables {
     key: string,
     create: () => Made,
   ): Made {
-    if (!this.known.has(struct)) this.known.set(struct, new Map());
-    const byValue = this.known.get(struct)!;
-    if (!byValue.has(value)) byValue.set(value, new Map());
-    const tables = byValue.get(value)!;
-    if (!tables.has(`${partition} ${key}`)) tables.set(`${partition} ${key}`, create());
-    return tables.get(`${partition} ${key}`) as Made;
+    const byValue = cached(this.known, struct, () => new Map());
+    const tables = cached(byValue, value, () => new Map());
+    return cached(tables, `${partition} ${key}`, create) as Made;
   }
 
   private contentTable(struct: Struct, start: number, context: Context): StructTable {
@@ -457,7 +363,7 @@ export class StructTables {
   }
 
   private elementTable({ start, nil, value, partition }: Element, struct: Struct): Table {
-    const context = { value, partition: this.structs.model.keepsStrings ? partition : -1 };
+    const context = { value, partition: this.model.keepsStrings ? partition : -1 };
     const content = this.contentTable(struct, start, context);
     const isPlain = !struct.hasNil && !struct.casts && !struct.type!.shape.abstract;
     return isPlain && content.start === start
@@ -490,18 +396,14 @@ export class StructTables {
     const { xsiType, xsiNil } = type!.states[start];
     const alternatives = (mayCast && xsiType && casts?.alternatives) || [];
     const trailer = new Trailer(XSI_ENTRIES + ENTRY_WORDS * alternatives.length);
-    const addBits = (code: Code) => trailer.placeOf(constantBits(code, this.byteAligned));
+    const addBits = (code: Code) => trailer.placeOf(constantBits(code, this.model.byteAligned));
     const entries = alternatives.map(({ content: { cast, value }, type: other }, at) => {
       // Only a non-strict grammar has xsi:nil after xsi:type.
-      const castNil = nil === undefined || this.strict ? undefined : cast!.nil;
+      const castNil = nil === undefined || this.model.settings.strict ? undefined : cast!.nil;
       const own = other === struct ? context : { ...context, value };
       const table = this.xsiTable(other as Struct, cast!.start, castNil, own, false);
-      return [
-        table,
-        choiceWords(struct, casts!, tagsOf(struct, casts!), at, {}),
-        addBits([...xsiType!, ...cast!.qname]),
-        0,
-      ];
+      const place = choiceWords(struct, casts!, tagsOf(struct, casts!), at, {});
+      return [table, place, addBits([...xsiType!, ...cast!.qname]), 0];
     });
     const content = this.contentTable(struct, start, context);
     return [

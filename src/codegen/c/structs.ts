@@ -1,7 +1,7 @@
 /** Which C types a schema gets: their names, their members, and what lies behind a pointer. */
 
-import { quote, SchemaError } from '../../common/errors.js';
-import type { DatatypeDescription, DescriptionOf } from '../../exi/datatype/description.js';
+import { cached } from '../../common/collections.js';
+import { quote } from '../../common/errors.js';
 import { splitName } from '../../exi/grammar/names.js';
 import type { SchemaData, SimpleTypeData, TypeReference } from '../../exi/grammar/schema-data.js';
 import {
@@ -10,147 +10,42 @@ import {
   type Element,
   type Field,
   type Model,
-  type Production,
   type Roots,
   type Structure,
   type Type,
   type Value,
 } from '../model/model.js';
-import { Scope, toWord } from './c-text.js';
-
-/** Sizes are those of a 64-bit machine, where they are greatest. */
-interface Extent {
-  size: number;
-  alignment: number;
-}
-
-export type CType = Scalar | Enum | List | Struct;
-
-export interface Scalar extends Extent {
-  readonly kind: 'scalar';
-  readonly name: string;
-  /** For an integer beyond 64 bits with few values: what the C value is counted from. */
-  readonly origin?: bigint;
-}
-
-export interface Enum extends Extent {
-  readonly kind: 'enum';
-  readonly name: string;
-  readonly constants: readonly string[];
-  readonly values: readonly string[];
-  readonly source: SimpleTypeData;
-}
-
-export interface List extends Extent {
-  readonly kind: 'list';
-  readonly name: string;
-  readonly item: CType;
-}
-
-export interface Struct extends Extent {
-  readonly kind: 'struct';
-  readonly name: string;
-  /** A document and a fragment have none. */
-  readonly type: Type | undefined;
-  readonly members: Member[];
-  /** Where each content stands among the table's first entries. Refused productions leave gaps. */
-  readonly entries: Map<Content, number>;
-  /** `xsi_type`, whose alternatives are types. */
-  casts?: Choice<Type>;
-  hasNil: boolean;
-  /** For xs:all: the constant that stands for each member of the content in `order`. */
-  order?: Map<Member, string>;
-}
-
-/** What a production fills: a field, simple content, or a run of mixed text. */
-export type Content = Field | 'value' | 'text';
-
-export interface Single {
-  readonly form: 'plain' | 'flagged' | 'pointer' | 'list';
-  readonly name: string;
-  /** The `has_` member of the form `flagged`. */
-  readonly flag?: string;
-  readonly content: Content;
-  readonly type: CType;
-  readonly required: boolean;
-}
-
-export interface Alternative<Of = Content> {
-  readonly name: string;
-  readonly constant: string;
-  readonly content: Of;
-  readonly type: CType;
-  readonly isPointer: boolean;
-}
-
-/** A `kind` and a union; with the form `children`, a list of those. */
-export interface Choice<Of = Content> extends Extent {
-  readonly form: 'choice' | 'children';
-  /** Empty where the choice, or its list, is the whole struct. */
-  readonly name: string;
-  readonly typeName: string;
-  readonly kindName: string;
-  readonly none: string;
-  readonly alternatives: readonly Alternative<Of>[];
-  readonly required: boolean;
-}
-
-export type Member = Single | Choice;
+import { CScope, toWord } from './c-text.js';
+import {
+  BOOL,
+  cannotGenerate,
+  contentOf,
+  ENUM,
+  integerType,
+  PAIR,
+  POINTER,
+  SCALARS,
+  slotsOf,
+  STRING,
+  structExtent,
+  unionExtent,
+  type Alternative,
+  type Choice,
+  type Content,
+  type CType,
+  type Enum,
+  type Extent,
+  type List,
+  type Member,
+  type Single,
+  type Struct,
+} from './c-types.js';
 
 /** Beyond these sizes, a member lies behind a pointer, so that memory follows the message. */
 const INLINE_LIMITS = { optional: 64, child: 64, alternative: 512, required: 4096 };
 /** Types that nest more deeply are treated like those that nest without end. */
 export const MAX_NESTING = 128;
 const MAX_STRUCT_SIZE = 0xfff0;
-const POINTER = { size: 8, alignment: 8 };
-const PAIR = { size: 16, alignment: 8 };
-const ENUM = { size: 4, alignment: 4 };
-
-export function cannotGenerate(reason: string): SchemaError {
-  return new SchemaError('cannot-specialise', `cannot generate C: ${reason}`);
-}
-
-export function roundUp(size: number, alignment = 8): number {
-  return Math.ceil(size / alignment) * alignment;
-}
-
-function extentOf(members: readonly Extent[]): Extent {
-  const alignment = members.reduce((most, each) => Math.max(most, each.alignment), 1);
-  const end = members.reduce((at, each) => roundUp(at, each.alignment) + each.size, 0);
-  return { size: roundUp(Math.max(end, 1), alignment), alignment };
-}
-
-function scalar(name: string, size: number): Scalar {
-  return { kind: 'scalar', name, size, alignment: Math.min(size, 8) };
-}
-
-const BOOL = scalar('bool', 1);
-const STRING = scalar('exi_string', 16);
-export const BIG_INTEGER = scalar('exi_integer', 24);
-const SCALARS = {
-  boolean: BOOL,
-  string: STRING,
-  binary: scalar('exi_bytes', 16),
-  decimal: scalar('exi_decimal', 16),
-  float: scalar('exi_float', 16),
-  dateTime: scalar('exi_date_time', 32),
-};
-
-/** Where the stream can exceed a facet, the type leaves room for it: peers do send such values. */
-function integerType(datatype: DescriptionOf<'integer' | 'unsigned' | 'bounded'>): Scalar {
-  const { kind, min, max } = datatype;
-  if (min === undefined || max === undefined) return BIG_INTEGER;
-  const signed = min < 0;
-  for (const bits of [8, 16, 32, 64]) {
-    const least = signed ? -(2n ** BigInt(bits - 1)) : 0n;
-    const most = least + 2n ** BigInt(bits) - 1n;
-    if (min < least || max > most) continue;
-    if (kind === 'bounded' || bits >= 32 || (min === least && max === most)) {
-      return scalar(`${signed ? '' : 'u'}int${bits}_t`, bits / 8);
-    }
-  }
-  return kind === 'bounded' ? { ...scalar('uint16_t', 2), origin: min } : BIG_INTEGER;
-}
 
 /** The elements of a choice that a union can hold: each alone in its branch, and at most once. */
 function alternativesOf(structure: Structure): Element[] | undefined {
@@ -172,14 +67,6 @@ function isUnordered({ states }: Type): boolean {
   });
 }
 
-export function contentOf({ event, field }: Production): Content | undefined {
-  return event === 'value' || event === 'text' ? event : field;
-}
-
-export function slotsOf(member: Member): readonly (Single | Alternative)[] {
-  return 'alternatives' in member ? member.alternatives : [member];
-}
-
 /** With gaps for wildcards and abstract elements, most states are runs of these entries alone. */
 function numberEntries({ type, members, entries }: Struct): void {
   const gaps = new Map<Content, number>();
@@ -198,20 +85,12 @@ function numberEntries({ type, members, entries }: Struct): void {
   }
 }
 
-/** The value of `kind` for each alternative: its place among the entries. */
-export function tagsOf({ entries, casts }: Struct, choice: Choice<unknown>): number[] {
-  const places = choice.alternatives.map(({ content }, at) =>
-    choice === casts ? at : entries.get(content as Content)!,
-  );
-  return places.map((place) => place - places[0] + 1);
-}
-
 export class Structs {
   /** Each after those that it holds by value. */
   readonly definitions: (Enum | List | Struct)[] = [];
   readonly document: Struct;
   readonly fragment: Struct;
-  private readonly scope = new Scope();
+  private readonly scope = new CScope();
   private readonly schema: SchemaData;
   private readonly structs = new Map<Type, Struct>();
   private readonly named = new Map<object | string, Enum | List>();
@@ -238,7 +117,7 @@ export class Structs {
     for (const { nil, type } of elements.concat(roots)) {
       if (nil === undefined) continue;
       this.nillable.add(type);
-      const casts = model.settings.strict ? [] : this.castsOf(type);
+      const casts = model.settings.strict ? [] : this.placedCasts(type);
       for (const cast of casts) this.nillable.add(cast);
     }
     [this.document, this.fragment] = ['document', 'fragment'].map((word) => this.create(word));
@@ -255,7 +134,7 @@ export class Structs {
    * Any element may have xsi:type, but a place for it makes a struct of a plain value. So an
    * element of a built-in type has one by default only if an extension can serve nothing else.
    */
-  castsOf(type: Type): readonly Type[] {
+  placedCasts(type: Type): readonly Type[] {
     const { derived, value } = type;
     const invites = (other: Type) =>
       isBuiltInValue(type)
@@ -264,7 +143,7 @@ export class Structs {
     return this.allCasts || value?.shape.kind === 'union' || derived.some(invites) ? derived : [];
   }
 
-  typeOf(content: Field): CType {
+  private typeOf(content: Field): CType {
     if (content.kind === 'attribute') return this.valueType(content.value);
     const { type, value, start, nil } = content;
     const isPlain =
@@ -273,24 +152,20 @@ export class Structs {
       !type.shape.abstract &&
       type.attributes.length === 0 &&
       type.states[start].productions.length === 1 &&
-      this.castsOf(type).length === 0;
+      this.placedCasts(type).length === 0;
     return isPlain ? this.valueType(value) : this.structOf(type);
   }
 
-  valueType({ datatype, name }: Value): CType {
-    return this.datatypeType(datatype, name);
-  }
-
-  private datatypeType(datatype: DatatypeDescription, owner: string): CType {
+  private valueType({ datatype, name }: Pick<Value, 'datatype' | 'name'>): CType {
     switch (datatype.kind) {
       case 'integer':
       case 'unsigned':
       case 'bounded':
         return integerType(datatype);
       case 'enumeration':
-        return this.once(datatype.values, () => this.createEnum(datatype.values, owner));
+        return this.once(datatype.values, () => this.createEnum(datatype.values, name));
       case 'list': {
-        const item = this.datatypeType(datatype.item, owner);
+        const item = this.valueType({ datatype: datatype.item, name });
         const word = item.name.replace(new RegExp(`^(${this.prefix}|exi)_|_t$`, 'g'), '');
         return this.once(`${item.name} ${'origin' in item && item.origin}`, () => {
           return { kind: 'list', name: this.name(`${word}_list`), item, ...PAIR };
@@ -304,11 +179,11 @@ export class Structs {
   }
 
   private once(key: object | string, create: () => Enum | List): CType {
-    if (!this.named.has(key)) {
-      this.named.set(key, create());
-      this.definitions.push(this.named.get(key)!);
-    }
-    return this.named.get(key)!;
+    return cached(this.named, key, () => {
+      const type = create();
+      this.definitions.push(type);
+      return type;
+    });
   }
 
   private createEnum(values: readonly string[], owner: string): Enum {
@@ -338,11 +213,10 @@ export class Structs {
   }
 
   private structOf(type: Type): Struct {
-    if (!this.structs.has(type)) {
+    return cached(this.structs, type, () => {
       const word = toWord(type.name) || 'type';
-      this.structs.set(type, this.create(type.isSimple ? `${word}_element` : word, type));
-    }
-    return this.structs.get(type)!;
+      return this.create(type.isSimple ? `${word}_element` : word, type);
+    });
   }
 
   /** Whether a value of the type can lie within another, which a type within itself cannot. */
@@ -366,11 +240,11 @@ export class Structs {
     this.unfinished++;
     const { members } = struct;
     const type = struct.type!;
-    const casts = this.castsOf(type);
+    const casts = this.placedCasts(type);
     const hasChildren = type.shape.mixed || (!type.value && !type.structure);
     const isAll = !hasChildren && isUnordered(type);
 
-    const scope = new Scope();
+    const scope = new CScope();
     const own = {
       children: hasChildren,
       order: isAll,
@@ -432,29 +306,25 @@ export class Structs {
     const extents = struct.members.flatMap((member): Extent[] => {
       if (member.form === 'list' || member.form === 'children') return [PAIR];
       if ('alternatives' in member) return [member];
-      return member.form === 'pointer'
-        ? [POINTER]
-        : member.flag
-          ? [BOOL, member.type]
-          : [member.type];
+      if (member.form === 'pointer') return [POINTER];
+      return member.flag ? [BOOL, member.type] : [member.type];
     });
     if (struct.order) extents.push({ size: 2 * struct.order.size, alignment: 2 });
     if (struct.hasNil) extents.push(BOOL);
     if (struct.casts) extents.push(struct.casts);
-    Object.assign(struct, extentOf(extents));
+    Object.assign(struct, structExtent(extents));
     if (struct.size > MAX_STRUCT_SIZE) throw cannotGenerate(`${struct.name} would exceed 64 kB`);
     this.definitions.push(struct);
   }
 
-  /** No member starts as the types and macros of the files do. */
   private memberName({ name, key, kind }: Field): string {
-    const word = toWord(
-      kind === 'attribute' && key[0] === '@' ? `${name.local} attribute` : name.local,
-    );
-    return this.safeWord(word);
+    const isMarked = kind === 'attribute' && key[0] === '@';
+    return this.memberWord(isMarked ? `${name.local} attribute` : name.local);
   }
 
-  private safeWord(word: string): string {
+  /** No member starts as the types and macros of the files do. */
+  private memberWord(text: string): string {
+    const word = toWord(text);
     const prefixes = new RegExp(`^(${this.prefix}|exi)_`, 'i');
     let safe = /^[A-Za-z]/.test(word) ? word : `x${word}`;
     while (prefixes.test(safe)) safe = safe.replace(prefixes, '$1');
@@ -471,7 +341,7 @@ export class Structs {
     });
     const head = chains[0].find((each) => chains.every((chain) => chain.includes(each)));
     if (!head) return undefined;
-    const word = this.safeWord(toWord(splitName(head.name).local));
+    const word = this.memberWord(splitName(head.name).local);
     return head.abstract ? word : `${word}_group`;
   }
 
@@ -482,7 +352,7 @@ export class Structs {
     contents: readonly Content[],
     required: boolean,
   ): Choice {
-    const scope = new Scope();
+    const scope = new CScope();
     const limit = form === 'children' ? INLINE_LIMITS.child : INLINE_LIMITS.alternative;
     const alternatives = contents.map((content) => {
       const type = typeof content === 'string' ? STRING : this.typeOf(content);
@@ -496,9 +366,9 @@ export class Structs {
   }
 
   private castChoice(struct: Struct, casts: readonly Type[]): Choice<Type> {
-    const scope = new Scope();
+    const scope = new CScope();
     const alternatives = casts.map((content) => {
-      const word = this.safeWord(toWord(content.name));
+      const word = this.memberWord(content.name);
       const constant = this.scope.claim(`${struct.name}_as_${word}`);
       const type = this.structOf(content);
       return { name: scope.claim(word), constant, content, type, isPointer: true };
@@ -514,11 +384,15 @@ export class Structs {
 
   private union<Of>(typeName: string, alternatives: readonly Alternative<Of>[]) {
     const extents = alternatives.map(({ isPointer, type }) => (isPointer ? POINTER : type));
-    const most = (key: keyof Extent) => extents.reduce((all, each) => Math.max(all, each[key]), 1);
-    const union = { size: roundUp(most('size'), most('alignment')), alignment: most('alignment') };
     const [kindName, none] = ['kind', 'none'].map((word) =>
       this.scope.claim(`${typeName}_${word}`),
     );
-    return { typeName, kindName, none, alternatives, ...extentOf([ENUM, union]) };
+    return {
+      typeName,
+      kindName,
+      none,
+      alternatives,
+      ...structExtent([ENUM, unionExtent(extents)]),
+    };
   }
 }

@@ -1,5 +1,6 @@
 /** The tables of simple types. The C file that has a type's functions describes its words. */
 
+import { cached } from '../../common/collections.js';
 import { DEFAULT_LIMITS } from '../../common/limits.js';
 import { BitWriter } from '../../exi/channel/bit-writer.js';
 import { parseMoment } from '../../exi/datatype/date-time-text.js';
@@ -17,7 +18,7 @@ import type { ValueShape } from '../../objects/value-shapes.js';
 import { formatValue } from '../../objects/values.js';
 import { codeOfBytes, type Code, type Model } from '../model/model.js';
 import { integerLiteral } from './c-text.js';
-import { BIG_INTEGER, type CType } from './structs.js';
+import { BIG_INTEGER, type CType } from './c-types.js';
 
 /** A number, a C expression for one or more words, or a table, which stands for its index. */
 export type Word = number | string | Table;
@@ -32,7 +33,7 @@ export interface Table {
 }
 
 /** A value as it stands in one attribute or element. */
-export interface ValueUse {
+interface ValueUse {
   readonly shape: ValueShape;
   readonly datatype: DatatypeDescription;
   readonly type: CType;
@@ -47,12 +48,11 @@ const ALLOWS: Record<keyof BoundsData, string> = {
   maxExclusive: 'EXI_LESS',
 };
 
+const NO_STRINGS = { valueMaxLength: 0, valuePartitionCapacity: 0 };
+
 export function flags(all: Record<string, unknown>): string {
-  return (
-    Object.keys(all)
-      .filter((name) => all[name])
-      .join(' | ') || '0'
-  );
+  const set = Object.keys(all).filter((name) => all[name]);
+  return set.join(' | ') || '0';
 }
 
 export function words32(value: number): string {
@@ -86,8 +86,13 @@ export function bigEndian(value: bigint): number[] {
   return bytes.reverse();
 }
 
-export function datatypeOf(description: DatatypeDescription) {
+function datatypeOf(description: DatatypeDescription) {
   return createDatatype(description, { canonical: false, utcTime: false });
+}
+
+/** Undefined if the datatype cannot hold the text. An enumeration gives an index. */
+export function parsed(datatype: DatatypeDescription, text: string): unknown {
+  return datatypeOf(datatype).parse(text, DEFAULT_LIMITS);
 }
 
 /** The members of an exi_date_time. */
@@ -121,17 +126,9 @@ function dateLines(bounds: BoundsData, datatype: DescriptionOf<'dateTime'>): Wor
   const has = (part: string) => DATE_TIME_LAYOUTS[datatype.type].includes(part);
   const parts = { EXI_YEAR: has('Y'), EXI_MONTH: has('M'), EXI_DAY: has('D'), EXI_TIME: has('t') };
   const bound = (text: string) => {
-    if (datatypeOf(datatype).parse(text, DEFAULT_LIMITS) === undefined) return undefined;
-    const {
-      year,
-      month,
-      day,
-      hour,
-      minute,
-      second,
-      zone = 0,
-      nanosecond,
-    } = dateParts(text, datatype);
+    if (parsed(datatype, text) === undefined) return undefined;
+    const { year, month, day, ...time } = dateParts(text, datatype);
+    const { hour, minute, second, nanosecond, zone = 0 } = time;
     const minutes = words32(hour * 60 + minute - zone);
     const nearYear = Math.max(-(2 ** 31), Math.min(Number(year), 2 ** 31 - 1));
     return [words32(nearYear), month || 1, day || 1, minutes, second, words32(nanosecond)];
@@ -140,10 +137,7 @@ function dateLines(bounds: BoundsData, datatype: DescriptionOf<'dateTime'>): Wor
 }
 
 function lengths(shape: ValueShape, least = 0): Word[] {
-  const { minLength = 0, maxLength = Infinity } = shape as {
-    minLength?: number;
-    maxLength?: number;
-  };
+  const { minLength = 0, maxLength = Infinity } = 'minLength' in shape ? shape : {};
   return [Math.max(minLength, least), maxLength].map(sizeWords);
 }
 
@@ -158,10 +152,7 @@ function listedBits({ shape, datatype, place }: ValueUse): Word[][] {
     const value = coder.parse(normal, DEFAULT_LIMITS);
     if (value === undefined) return [];
     const writer = new BitWriter();
-    const values = new ValueTableWriter(
-      { valueMaxLength: 0, valuePartitionCapacity: 0 },
-      DEFAULT_LIMITS,
-    );
+    const values = new ValueTableWriter(NO_STRINGS, DEFAULT_LIMITS);
     coder.write(value, { writer, values }, 0);
     writer.writeBoolean(true);
     writer.align();
@@ -172,11 +163,7 @@ function listedBits({ shape, datatype, place }: ValueUse): Word[][] {
 
 /** One more than the index of the empty string, or 0. */
 function emptyItem(datatype: DescriptionOf<'enumeration'>): number {
-  return ((datatypeOf(datatype).parse('', DEFAULT_LIMITS) as number | undefined) ?? -1) + 1;
-}
-
-export function canBeEmpty(datatype: DatatypeDescription): boolean {
-  return datatypeOf(datatype).parse('', DEFAULT_LIMITS) !== undefined;
+  return ((parsed(datatype, '') as number | undefined) ?? -1) + 1;
 }
 
 export class ValueTables {
@@ -186,41 +173,42 @@ export class ValueTables {
   constructor(private readonly model: Model) {}
 
   of(use: ValueUse): Table {
-    const { shape, datatype, type } = use;
+    const { shape, datatype } = use;
     const table = this.unlisted(use);
     const isCoded =
       datatype.kind === 'enumeration' && shape.values?.length === datatype.values.length;
     if (!shape.values || isCoded) return table;
-    return this.table('inner', 'among', type, [[table], ...listedBits(use)]);
+    return this.checked('among', table, listedBits(use));
   }
 
   private unlisted(use: ValueUse): Table {
     const { shape, datatype, type } = use;
-    const table = (name: string, ...lines: Word[][]) => this.table(name, name, type, lines);
     switch (datatype.kind) {
       case 'string':
         return this.string(use, datatype);
       case 'binary':
-        return table('bytes', lengths(shape));
+        return this.table(type, 'bytes', lengths(shape));
       case 'boolean':
-        if (!datatype.patterned) return table('enumeration', [2, 0]);
-        return table('patterned_boolean', [Number(shape.kind === 'boolean' && shape.numeric)]);
+        if (!datatype.patterned) return this.table(type, 'enumeration', [2, 0]);
+        return this.table(type, 'patterned_boolean', [
+          Number(shape.kind === 'boolean' && shape.numeric),
+        ]);
       case 'enumeration':
-        return table('enumeration', [datatype.values.length, emptyItem(datatype)]);
+        return this.table(type, 'enumeration', [datatype.values.length, emptyItem(datatype)]);
       case 'float': {
-        if (shape.kind !== 'float' || !shape.bounds) return table('float');
-        const lines = [[table('float')], ...boundLines(shape.bounds, numberBound)];
-        return this.table('inner', 'bounded_float', type, lines);
+        const table = this.table(type, 'float');
+        if (shape.kind !== 'float' || !shape.bounds) return table;
+        return this.checked('bounded_float', table, boundLines(shape.bounds, numberBound));
       }
       case 'decimal': {
         const facets = shape as ValueShape & { kind: 'decimal' };
         const digits = [facets.totalDigits, facets.fractionDigits].map((most) =>
           Math.min(most ?? Infinity, 0xffff),
         );
-        return table('decimal', digits, ...boundLines(facets, numberBound));
+        return this.table(type, 'decimal', digits, ...boundLines(facets, numberBound));
       }
       case 'dateTime':
-        return table('date_time', ...dateLines(shape as BoundsData, datatype));
+        return this.table(type, 'date_time', ...dateLines(shape as BoundsData, datatype));
       case 'list': {
         const item = this.of({
           ...use,
@@ -230,7 +218,7 @@ export class ValueTables {
           place: 'item',
         });
         const takesBits = !('width' in datatype.item) || datatype.item.width > 0;
-        return table('list', [...lengths(shape), item, Number(takesBits)]);
+        return this.table(type, 'list', [...lengths(shape), item, Number(takesBits)]);
       }
       default:
         return this.integer(use, datatype as DescriptionOf<'integer' | 'unsigned' | 'bounded'>);
@@ -248,21 +236,21 @@ export class ValueTables {
     });
     const set = characters?.split('').map((character) => character.charCodeAt(0));
     const head = [...lengths(shape, Number(place === 'item')), rules];
-    const name = set ? 'restricted_string' : 'string';
-    let table = this.table(name, name, type, set ? [head, [set.length, ...set]] : [head]);
+    let table = set
+      ? this.table(type, 'restricted_string', head, [set.length, ...set])
+      : this.table(type, 'string', head);
     const { keepsStrings, settings } = this.model;
     if (keepsStrings) {
       const bounds = [settings.valueMaxLength, settings.valuePartitionCapacity].map(sizeWords);
-      table = this.table('tabled_string', 'tabled_string', type, [[table, partition, ...bounds]]);
+      table = this.table(type, 'tabled_string', [table, partition, ...bounds]);
     }
-    return shape.kind === 'duration' ? this.table('inner', 'duration', type, [[table]]) : table;
+    return shape.kind === 'duration' ? this.checked('duration', table, []) : table;
   }
 
   private integer(
     { shape, type }: ValueUse,
     datatype: DescriptionOf<'integer' | 'unsigned' | 'bounded'>,
   ): Table {
-    const table = (name: string, ...lines: Word[][]) => this.table(name, name, type, lines);
     const facets = shape as ValueShape & { kind: 'integer' | 'bigint' };
     const [min, max] = [facets.min, facets.max].map((bound) =>
       bound === undefined ? bound : BigInt(bound),
@@ -270,30 +258,35 @@ export class ValueTables {
     if (type === BIG_INTEGER) {
       const bytes = [min, max].map((bound) => (bound === undefined ? [] : bigEndian(bound)));
       const lines = bytes.map((bound) => [bound.length, ...bound]);
-      return table('big_integer', [Number(datatype.kind === 'integer')], ...lines);
+      return this.table(type, 'big_integer', [Number(datatype.kind === 'integer')], ...lines);
     }
     if (datatype.kind !== 'bounded') {
-      return table(datatype.kind === 'integer' ? 'integer' : 'natural', [
-        words64(min!),
-        words64(max! - min!),
-      ]);
+      const name = datatype.kind === 'integer' ? 'integer' : 'natural';
+      return this.table(type, name, [words64(min!), words64(max! - min!)]);
     }
     const base = 'origin' in type ? 0n : datatype.min;
     const counts = [datatype.max - datatype.min + 1n, min! - datatype.min, max! - min!].map(Number);
-    return table('bounded', [...counts, words64(base)]);
+    return this.table(type, 'bounded', [...counts, words64(base)]);
+  }
+
+  private table(type: CType, name: string, ...lines: Word[][]): Table {
+    return this.shared(name, name, type, lines);
+  }
+
+  /** Reads as `inner` does, and checks a value before `inner` writes it. */
+  private checked(check: string, inner: Table, lines: Word[][]): Table {
+    return this.shared('inner', check, inner.type, [[inner], ...lines]);
   }
 
   /** Equal tables are one. */
-  private table(read: string, write: string, type: CType, lines: Word[][]): Table {
+  private shared(read: string, write: string, type: CType, lines: Word[][]): Table {
     const words = lines
       .flat()
       .map((word) => (typeof word === 'object' ? `#${this.ids.get(word)}` : word));
-    const key = [write, type.name, ...words].join();
-    let table = this.tables.get(key);
-    if (!table) {
-      this.tables.set(key, (table = { read, write, type, lines: () => lines }));
+    return cached(this.tables, [write, type.name, ...words].join(), () => {
+      const table = { read, write, type, lines: () => lines };
       this.ids.set(table, this.ids.size);
-    }
-    return table;
+      return table;
+    });
   }
 }

@@ -1,20 +1,21 @@
 /** Test vectors: C that fills in objects, beside the bytes that the general coder gives for them. */
 
-import { DEFAULT_LIMITS } from '../../common/limits.js';
-import type { DatatypeDescription } from '../../exi/datatype/description.js';
+import { utf8 } from '../../common/text-encodings.js';
 import { XSI_NAMESPACE } from '../../exi/events.js';
 import { encodeObject } from '../../objects/index.js';
-import type { ValueShape } from '../../objects/value-shapes.js';
 import { formatValue } from '../../objects/values.js';
 import type { Field, Value } from '../model/model.js';
 import {
   blocks,
-  byteLines,
+  braces,
+  byteArray,
+  cFunction,
   comment,
   headerFile,
-  indent,
+  initialized,
   integerLiteral,
   stringLiteral,
+  typedefStruct,
 } from './c-text.js';
 import {
   BIG_INTEGER,
@@ -25,9 +26,9 @@ import {
   type CType,
   type Member,
   type Struct,
-  type Structs,
-} from './structs.js';
-import { bigEndian, datatypeOf, dateParts } from './value-tables.js';
+} from './c-types.js';
+import type { Structs } from './structs.js';
+import { bigEndian, dateParts, parsed } from './value-tables.js';
 
 type Fields = Record<string, unknown>;
 
@@ -40,6 +41,14 @@ function own(object: Fields, key: string): unknown {
 
 function keyOf(content: Content): string {
   return typeof content === 'string' ? `$${content}` : content.key;
+}
+
+/** An element as an object, also where it is given as its bare value or text. */
+function fullForm({ type }: Struct, given: unknown): Fields {
+  if (given === null || (type?.value && Object.getPrototypeOf(given) !== Object.prototype))
+    return { $value: given };
+  if (typeof given !== 'string') return given as Fields;
+  return { $children: given === '' ? [] : [{ $text: given }] };
 }
 
 /** The children of an object, which has them either in `$children` or under their keys. */
@@ -73,19 +82,7 @@ class Filling {
   readonly statements: string[] = [];
 
   struct(at: string, struct: Struct, given: unknown, simple?: Value): void {
-    const isBare =
-      given === null ||
-      (struct.type?.value
-        ? Object.getPrototypeOf(given) !== Object.prototype
-        : typeof given === 'string');
-    const text = given === '' ? [] : [{ $text: given }];
-    const object = (
-      !isBare
-        ? given
-        : given === null || struct.type!.value
-          ? { $value: given }
-          : { $children: text }
-    ) as Fields;
+    const object = fullForm(struct, given);
     if (object.$type !== undefined) {
       const cast = struct.casts?.alternatives.find(
         ({ content }) => content.shape.key === object.$type,
@@ -156,11 +153,11 @@ class Filling {
   private value(
     at: string,
     type: CType,
-    { shape, datatype }: { shape: ValueShape; datatype: DatatypeDescription },
+    { shape, datatype }: Pick<Value, 'shape' | 'datatype'>,
     value: unknown,
   ): void {
     if (type.kind === 'enum') {
-      const index = datatypeOf(datatype).parse(formatValue(shape, value), DEFAULT_LIMITS) as number;
+      const index = parsed(datatype, formatValue(shape, value)) as number;
       return this.set(at, type.constants[index]);
     }
     if (type.kind === 'list' && shape.kind === 'list' && datatype.kind === 'list') {
@@ -183,10 +180,8 @@ class Filling {
         return this.set(`${at}.exponent`, exponent);
       }
       case 'dateTime': {
-        const { year, month, day, hour, minute, second, nanosecond, zone, finerDigits } = dateParts(
-          value as string,
-          datatype,
-        );
+        const { zone, finerDigits, ...moment } = dateParts(value as string, datatype);
+        const { year, month, day, hour, minute, second, nanosecond } = moment;
         const parts = { year, month, day, hour, minute, second, nanosecond, zone_minutes: zone };
         for (const [name, part] of Object.entries(parts))
           if (part) this.set(`${at}.${name}`, `${part}`);
@@ -229,7 +224,7 @@ class Filling {
   }
 
   private text(at: string, text: string): void {
-    const bytes = new TextEncoder().encode(text);
+    const bytes = utf8(text);
     this.set(
       `${at}.chars`,
       bytes.length > MAX_LITERAL ? `(const char *)${this.constant(bytes)}` : stringLiteral(bytes),
@@ -245,9 +240,7 @@ class Filling {
 
   private constant(bytes: Uint8Array): string {
     const name = `bytes${this.constants.length + 1}`;
-    this.constants.push(
-      [`static const uint8_t ${name}[] = {`, ...byteLines(bytes), '};'].join('\n    '),
-    );
+    this.constants.push(byteArray(name, bytes));
     return name;
   }
 
@@ -256,11 +249,8 @@ class Filling {
   }
 }
 
-/** NAME_vectors.h and NAME_vectors.c for these objects. */
-export function vectorFiles(
-  structs: Structs,
-  objects: readonly Fields[],
-): { name: string; text: string }[] {
+/** NAME_vectors.h and NAME_vectors.c for these objects, by their names. */
+export function vectorTexts(structs: Structs, objects: readonly Fields[]): Record<string, string> {
   const { prefix, document, model } = structs;
   if (objects.length === 0) throw cannotGenerate('no test vector can be made for the schema');
   const count = `${prefix.toUpperCase()}_VECTOR_COUNT`;
@@ -272,58 +262,43 @@ export function vectorFiles(
       structs.name(`vector_${index}_${word}`),
     );
     const body = [
-      ...filling.constants,
+      filling.constants,
       `${values} *own = &${storage}.vector_${index};`,
       'exi_zero(own, sizeof *own);',
-      ...filling.statements,
+      filling.statements,
       'return &own->document;',
     ];
     return {
-      type: [
-        'typedef struct {',
-        ...indent([`${document.name} document;`, ...filling.storage]),
-        `} ${values};`,
-      ],
+      type: typedefStruct(values, [`${document.name} document;`, filling.storage]),
       member: `${values} vector_${index};`,
       code: blocks(
-        [`static const ${document.name} *${fill}(void)`, '{', ...indent(body), '}'],
-        [
-          `static const uint8_t ${bytes}[] = {`,
-          ...byteLines(encodeObject(object, model.options)),
-          '};',
-        ],
-      ).trimEnd(),
+        cFunction(`static const ${document.name} *${fill}(void)`, body),
+        byteArray(bytes, encodeObject(object, model.options)),
+      ),
       entry: `{${fill}, ${bytes}, sizeof ${bytes}},`,
     };
   });
 
-  const declarations = [
-    'typedef struct {',
-    ...indent([
-      ...comment("Fills in the values. They last until the next call of any vector's function."),
-      `const ${document.name} *(*document)(void);`,
-      ...comment(`What ${prefix}_encode must give for them.`),
-      'const uint8_t *bytes;',
-      'size_t size;',
-    ]),
-    `} ${prefix}_vector;`,
-  ].join('\n');
+  const all = (part: keyof (typeof vectors)[number]) => vectors.map((vector) => vector[part]);
   const table = `const ${prefix}_vector ${prefix}_vectors[${count}]`;
   const header = headerFile(
     `${prefix.toUpperCase()}_VECTORS_H`,
     `#include "${prefix}.h"`,
-    declarations,
+    typedefStruct(`${prefix}_vector`, [
+      comment("Fills in the values. They last until the next call of any vector's function."),
+      `const ${document.name} *(*document)(void);`,
+      comment(`What ${prefix}_encode must give for them.`),
+      'const uint8_t *bytes;',
+      'size_t size;',
+    ]),
     `#define ${count} ${vectors.length}\nextern ${table};`,
   );
   const source = blocks(
     `#include "${prefix}_vectors.h"\n\n#include "exi_coder.h"`,
-    ...vectors.map(({ type }) => type),
-    ['static union {', ...indent(vectors.map(({ member }) => member)), `} ${storage};`],
-    ...vectors.map(({ code }) => code),
-    [`${table} = {`, ...indent(vectors.map(({ entry }) => entry)), '};'],
+    ...all('type'),
+    braces('static union', all('member'), ` ${storage};`),
+    ...all('code'),
+    initialized(table, all('entry')),
   );
-  return [
-    { name: `${prefix}_vectors.h`, text: header },
-    { name: `${prefix}_vectors.c`, text: source },
-  ];
+  return { [`${prefix}_vectors.h`]: header, [`${prefix}_vectors.c`]: source };
 }

@@ -2,12 +2,24 @@
  * The functions that fill a frame one round of a repeat at a time. After each round they write the
  * end of the pack on trial and take it back, so that finishing always fits.
  */
-import { indent } from '../../codegen/c/c-text.js';
-import { itemType, maxCountMacro, member, MUST_USE } from './header.js';
+import {
+  braces,
+  cFunction,
+  enumeration,
+  typedefStruct,
+  type Lines,
+} from '../../codegen/c/c-text.js';
+import { declaration, itemType, maxCountMacro, member } from './header.js';
 import { stepsOf, type Run } from './plan.js';
-import { struct, writerState, writerType } from './runtime/output.js';
-import { cFunction, returnIf, type SourceFile } from './source.js';
+import { writerState, writerType } from './runtime/output.js';
+import { returnIf, type SourceFile } from './source.js';
 import type { Repeat } from './template.js';
+
+const BEGIN = '/* Starts a pack in out, which must stay as it is until the pack is finished. */';
+const ADD =
+  "/* Adds a round, if the end of the pack still fits after it. Repeats come in the template's order. */";
+const FINISH =
+  '/* Ends the pack, and returns its size: 0 if it has no reading or did not begin. */';
 
 export class FrameFunctions {
   private readonly name: string;
@@ -30,43 +42,43 @@ export class FrameFunctions {
       );
   }
 
-  declarations(): string[] {
+  declarations(): Lines[] {
     const { name, file } = this;
     const statuses = [
       `${this.status('OK')},`,
       `${this.status('FULL')}, /* no room, or a repeat is at its maximum; the frame is as it was */`,
       `${this.status('INVALID')} /* a value outside what the template allows, or a call out of order */`,
     ];
-    const kept = this.keepsFields ? [`${name}_fields fields;`] : [];
+    const frame = [
+      `${name}_writer writer;`,
+      'uint8_t *out;',
+      'uint16_t stage, count;',
+      this.keepsFields && `${name}_fields fields;`,
+    ];
     return [
-      ['typedef enum {', ...indent(statuses), `} ${name}_status;`].join('\n'),
-      this.hasFields
-        ? `/* The fields outside the repeats. */\n${struct(`${name}_fields`, file.template.fields.map(member))}`
-        : '',
+      enumeration(statuses, `${name}_status`),
+      this.hasFields && [
+        '/* The fields outside the repeats. */',
+        typedefStruct(`${name}_fields`, file.template.fields.map(member)),
+      ],
       writerType(file.plan, `${name}_writer`),
-      '/* A pack that is being filled. Its members are private. */\n' +
-        struct(`${name}_frame`, [
-          `${name}_writer writer;`,
-          'uint8_t *out;',
-          'uint16_t stage, count;',
-          ...kept,
-        ]),
-      `/* Starts a pack in out, which must stay as it is until the pack is finished. */\n${MUST_USE}\n${this.beginHead()};`,
-      ...this.repeated.map(
-        ({ repeat }) =>
-          `/* Adds a round, if the end of the pack still fits after it. Repeats come in the template's order. */\n${MUST_USE}\n${this.addHead(repeat!)};`,
-      ),
-      `/* Ends the pack, and returns its size: 0 if it has no reading or did not begin. */\n${MUST_USE}\n${this.finishHead()};`,
+      [
+        '/* A pack that is being filled. Its members are private. */',
+        typedefStruct(`${name}_frame`, frame),
+      ],
+      declaration(BEGIN, this.beginHead()),
+      ...this.repeated.map(({ repeat }) => declaration(ADD, this.addHead(repeat!))),
+      declaration(FINISH, this.finishHead()),
     ];
   }
 
-  definitions(): string[] {
+  definitions(): Lines[] {
     const { name, file } = this;
     const state = Object.entries({ next: 'uint8_t *', ...writerState(file.plan) });
     const clearBits = 'if (w->mask != 0) w->next[-1] &= (uint8_t)~(2 * w->mask - 1);';
     const end = this.fixed.length;
     return [
-      struct(
+      typedefStruct(
         'mark',
         state.map(([member, type]) => `${type} ${member};`.replace('* ', '*')),
       ),
@@ -75,14 +87,14 @@ export class FrameFunctions {
         state.map(([member]) => `place->${member} = w->${member};`),
       ),
       cFunction('static void go_back(writer *w, const mark *place)', [
-        ...state.map(([member]) => `w->${member} = place->${member};`),
-        ...(file.plan.byteAligned ? [] : [clearBits]),
+        state.map(([member]) => `w->${member} = place->${member};`),
+        !file.plan.byteAligned && clearBits,
       ]),
       '/* Stage N lies after the Nth of the stretches that the repeats leave between them. */\n' +
         cFunction(`static bool go_to_stage(${name}_frame *frame, uint16_t from, uint16_t to)`, [
           'writer *w = &frame->writer;',
           `const ${this.keepsFields ? `${name}_fields *fields = &frame->fields` : 'void *fields = frame'};`,
-          ...this.fixed.slice(1).flatMap((run, index) => {
+          this.fixed.slice(1).map((run, index) => {
             const isDue = `from <= ${index + 1} && to > ${index + 1}`;
             return returnIf(
               file.failures(run, 'fields').map((failure) => `${isDue} && ${failure}`),
@@ -103,9 +115,9 @@ export class FrameFunctions {
       ...this.repeated.map((run, index) => this.add(run, index + 1)),
       cFunction(this.finishHead(), [
         'writer *w = &frame->writer;',
-        ...returnIf([...this.notReady(end), `!go_to_stage(frame, frame->stage, ${end})`], '0'),
+        returnIf([this.notReady(end), `!go_to_stage(frame, frame->stage, ${end})`], '0'),
         `frame->stage = ${end};`,
-        ...returnIf([file.lacksReading()], '0'),
+        returnIf([file.lacksReading()], '0'),
         'return (size_t)(w->next - frame->out);',
       ]),
     ];
@@ -122,14 +134,14 @@ export class FrameFunctions {
     const failures = file.failures(this.fixed[0], this.hasFields ? 'fields' : 'frame');
     return cFunction(this.beginHead(), [
       'writer *w = &frame->writer;',
-      ...(this.keepsFields ? ['size_t at;'] : []),
+      this.keepsFields && 'size_t at;',
       '',
       'frame->out = out;',
       'frame->stage = frame->count = 0;',
-      ...returnIf(file.faults(file.template.fields, 'fields'), this.status('INVALID')),
-      ...(this.keepsFields ? copy : []),
-      ...file.start(),
-      ...returnIf([...failures, '!end_fits(frame, 1)'], this.status('FULL')),
+      returnIf(file.faults(file.template.fields, 'fields'), this.status('INVALID')),
+      this.keepsFields && copy,
+      file.start(),
+      returnIf([...failures, '!end_fits(frame, 1)'], this.status('FULL')),
       'frame->stage = 1;',
       `return ${this.status('OK')};`,
     ]);
@@ -146,7 +158,7 @@ export class FrameFunctions {
       `!end_fits(frame, ${stage})`,
     ];
     const faults = [
-      ...this.notReady(stage),
+      this.notReady(stage),
       `frame->stage > ${stage}`,
       ...file.faults(repeat.fields, 'item'),
     ];
@@ -155,12 +167,13 @@ export class FrameFunctions {
       `uint16_t i = frame->stage == ${stage} ? frame->count : 0;`,
       'mark before;',
       '',
-      ...returnIf(faults, this.status('INVALID')),
-      ...returnIf([`i == ${maxCountMacro(this.name, repeat)}`], this.status('FULL')),
+      returnIf(faults, this.status('INVALID')),
+      returnIf([`i == ${maxCountMacro(this.name, repeat)}`], this.status('FULL')),
       'set_mark(&before, w);',
-      ...`if (${failures.join(' ||\n    ')}) {`.split('\n'),
-      ...indent(['go_back(w, &before);', `return ${this.status('FULL')};`]),
-      '}',
+      braces(`if (${failures.join(' ||\n    ')})`, [
+        'go_back(w, &before);',
+        `return ${this.status('FULL')};`,
+      ]),
       `frame->stage = ${stage};`,
       'frame->count = (uint16_t)(i + 1);',
       `return ${this.status('OK')};`,
@@ -168,10 +181,9 @@ export class FrameFunctions {
   }
 
   /** A repeat that opens the pack needs a round before the pack goes on. */
-  private notReady(stage: number): (string | false)[] {
-    return [
-      stage > 1 && this.repeated[0].repeat!.min > 0 ? 'frame->count == 0' : 'frame->stage == 0',
-    ];
+  private notReady(stage: number): string {
+    const needsRound = stage > 1 && this.repeated[0].repeat!.min > 0;
+    return needsRound ? 'frame->count == 0' : 'frame->stage == 0';
   }
 
   private status(word: string): string {

@@ -1,4 +1,5 @@
-import { identifierProblem } from '../../codegen/c/c-text.js';
+import { generatedFiles, identifierProblem } from '../../codegen/c/c-text.js';
+import type { GeneratedFile } from '../../codegen/text.js';
 import { OptionError } from '../../common/errors.js';
 import { resolveLimits } from '../../common/limits.js';
 import type { PlainAlignment } from '../formats/exi/layout.js';
@@ -6,28 +7,23 @@ import { validate, type ValidateOptions } from '../rules/validate.js';
 import type { WarningOptions } from '../warnings.js';
 import { FrameFunctions } from './frames.js';
 import { renderHeader } from './header.js';
-import { renderPatch } from './patch.js';
+import { hasOneShape, renderPatch } from './patch.js';
 import { planEncoder } from './plan.js';
 import { readTemplate } from './read-template.js';
 import { renderVectors, samplePack } from './samples.js';
 import { SourceFile } from './source.js';
-import { runTimeTableSize } from './string-table.js';
-import { isPlain, repeatsOf, type Template } from './template.js';
+import { runTimeTableSize } from './table-size.js';
+import { repeatsOf } from './template.js';
 
 /** A header of ours with such a name would hide the standard one that it includes. */
 const STANDARD_HEADERS = ['stdbool', 'stddef', 'stdint', 'inttypes', 'features'];
 
-export interface GenerateOptions extends ValidateOptions, WarningOptions {
+interface GenerateOptions extends ValidateOptions, WarningOptions {
   /** The name of the files, and the prefix of all that the header declares. */
   name: string;
   alignment?: PlainAlignment;
   /** Also write values with their expected bytes. */
   vectors?: boolean;
-}
-
-export interface GeneratedFile {
-  name: string;
-  text: string;
 }
 
 /** The header and the source of a C99 encoder for the packs that a JSON template stands for. */
@@ -55,23 +51,11 @@ export function generateC(input: string | Uint8Array, options: GenerateOptions):
       renderPatch(name, planEncoder(template, { alignment, limits, tableSize: 0 })),
     );
   }
-  const files = [
-    { name: `${name}.h`, text: renderHeader(name, template, plan, declarations) },
-    { name: `${name}.c`, text: source.render(frames?.definitions() ?? []) },
-  ];
-  if (!options.vectors) return files;
-  const text = renderVectors(name, template, { alignment, limits });
-  return [...files, { name: `${name}_vectors.h`, text }];
-}
-
-function hasOneShape({ sections }: Template): boolean {
-  return sections.every(
-    ({ records, repeat }) =>
-      !repeat &&
-      records.every(
-        ({ flag, values }) =>
-          !flag &&
-          [...values.values()].every((value) => value.kind !== 'string' || isPlain(value.field)),
-      ),
-  );
+  return generatedFiles('the template', {
+    [`${name}.h`]: renderHeader(name, template, plan, declarations),
+    [`${name}.c`]: source.render(frames?.definitions() ?? []),
+    ...(options.vectors && {
+      [`${name}_vectors.h`]: renderVectors(name, template, { alignment, limits }),
+    }),
+  });
 }

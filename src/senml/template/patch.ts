@@ -1,8 +1,17 @@
 import { byteLines, indent } from '../../codegen/c/c-text.js';
+import { append } from '../../common/collections.js';
 import { BitWriter } from '../../exi/channel/bit-writer.js';
 import { literal } from './header.js';
 import { stepsOf, type Plan } from './plan.js';
-import { mantissaBytes, type BooleanField, type NumberField, type TextField } from './template.js';
+import {
+  isPlain,
+  mantissaBytes,
+  type BooleanField,
+  type NumberField,
+  type Template,
+  type TemplateRecord,
+  type TextField,
+} from './template.js';
 
 type Field = NumberField | BooleanField | TextField;
 
@@ -16,6 +25,12 @@ const EXPLANATION = `/*
  * A field that stands in several places also has OFFSET2, SIGN2 and so on: patch them all.
  */`;
 
+export function hasOneShape({ sections }: Template): boolean {
+  const isFixed = ({ flag, values }: TemplateRecord) =>
+    !flag && [...values.values()].every((value) => value.kind !== 'string' || isPlain(value.field));
+  return sections.every(({ records, repeat }) => !repeat && records.every(isFixed));
+}
+
 /** The header's part for patching. `plan` is byte-aligned, and all its packs have one shape. */
 export function renderPatch(name: string, plan: Plan): string {
   const writer = new BitWriter();
@@ -24,8 +39,7 @@ export function renderPatch(name: string, plan: Plan): string {
   for (const { lead, write } of stepsOf(plan.runs)) {
     writer.writeBytes(lead.bytes);
     if (write === undefined || !('name' in write)) continue;
-    if (!offsets.has(write)) offsets.set(write, []);
-    offsets.get(write)!.push(writer.bitLength / 8);
+    append(offsets, write, writer.bitLength / 8);
     if (write.kind === 'number') writeFullWidthNumber(writer, write);
     else if (write.kind === 'text') writer.writeCharacters('0'.repeat(write.length));
     else writer.writeBoolean(false);
@@ -36,7 +50,7 @@ export function renderPatch(name: string, plan: Plan): string {
   return [
     EXPLANATION,
     `#define ${prefix}_SIZE ${bytes.length}`,
-    ['#define ' + prefix + '_BYTES {', ...byteLines(bytes), ...indent(['}'])].join(' \\\n'),
+    [`#define ${prefix}_BYTES {`, ...indent(byteLines(bytes), '}')].join(' \\\n'),
     `static const uint8_t ${name}_patch_pack[${prefix}_SIZE] = ${prefix}_BYTES;`,
     ...[...offsets].flatMap(([field, starts]) =>
       macrosOf(field, starts).map(

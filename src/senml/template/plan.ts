@@ -80,6 +80,10 @@ export interface Plan {
   runs: Run[];
 }
 
+export function hasWrite({ runs }: Plan, kind: Write['kind']): boolean {
+  return stepsOf(runs).some(({ write }) => write?.kind === kind);
+}
+
 interface PlanOptions {
   alignment: PlainAlignment;
   tableSize: number;

@@ -11,7 +11,7 @@ import {
   needVersion2,
   readValue,
   type Context,
-  type Scope,
+  type FieldsByName,
 } from './read-value.js';
 import {
   invalidTemplate,
@@ -51,7 +51,7 @@ function splitVersion(entries: unknown[]): [number, unknown[]] {
 }
 
 class TemplateReader {
-  private readonly scope: Scope = new Map();
+  private readonly scope: FieldsByName = new Map();
   private readonly repeatNames = new Set<string>();
   private readonly sections: Section[] = [];
   private index = 0;
@@ -88,13 +88,13 @@ class TemplateReader {
     if (!Array.isArray(entry.records) || entry.records.length === 0) {
       throw marker.refuse('records', 'an array of one or more records');
     }
-    const scope: Scope = new Map();
+    const scope: FieldsByName = new Map();
     const records = entry.records.map((record) => this.readRecord(record, scope));
     const min = this.sections.length === 0 ? 1 : 0;
     this.sections.push({ records, repeat: { name, min, max, fields: fieldsOf(scope) } });
   }
 
-  private readRecord(entry: unknown, scope: Scope): TemplateRecord {
+  private readRecord(entry: unknown, scope: FieldsByName): TemplateRecord {
     if (!isObject(entry)) throw notARecord(entry, this.index);
     if (isMarked(entry, '$repeat')) throw invalidTemplate('a repeat cannot hold another repeat');
     const { $if, ...fields } = entry as Record<string, unknown>;
@@ -125,7 +125,7 @@ class TemplateReader {
 }
 
 /** By name, so that a struct's layout does not depend on the order of keys in the JSON. */
-function fieldsOf(scope: Scope): Field[] {
+function fieldsOf(scope: FieldsByName): Field[] {
   return [...scope.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
 }
 

@@ -73,14 +73,15 @@ export class Marker {
   }
 }
 
-/** The fields of the pack or of one repeat, by name. */
-export type Scope = Map<string, Field>;
+/** Those of the pack, or of one repeat. */
+export type FieldsByName = Map<string, Field>;
 
 /** A decimal of up to 15 digits is the shortest form of its double, which is what SenML carries. */
 const MAX_MAGNITUDE = 10 ** 15 - 1;
 const MAX_DECIMALS = 18;
 const MAX_TEXT_LENGTH = 255;
 const MAX_CHOICES = 255;
+const NUMBER_SETTINGS = ['type', 'decimals', 'min', 'max'];
 /** Text has one of these settings. */
 const TEXT_KINDS = ['length', 'maxLength', 'choices'];
 
@@ -93,7 +94,12 @@ export function needVersion2({ version }: Context, what: string): void {
   if (version < 2) throw invalidTemplate(`${what} needs {"$version": 2} as the first entry`);
 }
 
-export function readValue(label: string, value: unknown, scope: Scope, context: Context): Value {
+export function readValue(
+  label: string,
+  value: unknown,
+  scope: FieldsByName,
+  context: Context,
+): Value {
   if (!isObject(value)) {
     checkField(label, value, context.limits);
     if (typeof value === 'string') return { kind: 'string', prefix: checkText(value), suffix: '' };
@@ -102,33 +108,30 @@ export function readValue(label: string, value: unknown, scope: Scope, context: 
   if (!Object.hasOwn(value, '$field')) {
     throw invalidTemplate('a value that varies is marked as {"$field": "name", ...}');
   }
+  const marker = (settings: string[]) => new Marker(value, '$field', settings);
   if (label === 'vd') {
     needVersion2(context, 'a vd that varies');
-    return readText('data', new Marker(value, '$field', ['length', 'maxLength']), scope);
+    return readText('data', marker(['length', 'maxLength']), scope);
   }
   for (const setting of ['maxLength', 'choices']) {
     if (Object.hasOwn(value, setting)) needVersion2(context, quote(setting));
   }
   switch (typeOfLabel(label)) {
     case 'number':
-      return readNumber(new Marker(value, '$field', ['type', 'decimals', 'min', 'max']), scope);
+      return readNumber(marker(NUMBER_SETTINGS), scope);
     case 'string':
-      return readText(
-        'text',
-        new Marker(value, '$field', [...TEXT_KINDS, 'prefix', 'suffix']),
-        scope,
-      );
+      return readText('text', marker([...TEXT_KINDS, 'prefix', 'suffix']), scope);
     case 'boolean':
-      return declare({ kind: 'boolean', name: new Marker(value, '$field', []).name() }, scope);
+      return declare({ kind: 'boolean', name: marker([]).name() }, scope);
     default:
       throw invalidTemplate(`${label} cannot vary`);
   }
 }
 
-function readNumber(marker: Marker, scope: Scope): NumberField {
+function readNumber(marker: Marker, scope: FieldsByName): NumberField {
   const name = marker.name();
   const known = scope.get(name);
-  const isBare = !['type', 'decimals', 'min', 'max'].some((setting) => marker.has(setting));
+  const isBare = !NUMBER_SETTINGS.some((setting) => marker.has(setting));
   if (known?.kind === 'number' && isBare) return known;
 
   const type = /^(u?)int(8|16|32|64)$/.exec(marker.string('type', ''));
@@ -143,7 +146,7 @@ function readNumber(marker: Marker, scope: Scope): NumberField {
   return declare({ kind: 'number', name, bits, signed, decimals, min, max }, scope);
 }
 
-function readText(kind: 'text' | 'data', marker: Marker, scope: Scope): Text {
+function readText(kind: 'text' | 'data', marker: Marker, scope: FieldsByName): Text {
   const name = marker.name();
   const known = scope.get(name);
   const given = TEXT_KINDS.filter((setting) => marker.has(setting));
@@ -176,7 +179,7 @@ function checkText(text: string): string {
   return text;
 }
 
-export function declare<F extends Field>(field: F, scope: Scope): F {
+export function declare<F extends Field>(field: F, scope: FieldsByName): F {
   const known = scope.get(field.name);
   if (known === undefined) scope.set(field.name, field);
   else if (JSON.stringify(known) !== JSON.stringify(field)) {

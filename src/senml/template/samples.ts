@@ -1,10 +1,9 @@
 /** Values for a template, the packs that they stand for, and both as test vectors in C. */
-import { byteLines, headerFile, indent } from '../../codegen/c/c-text.js';
+import { byteArray, headerFile, initialized, typedefStruct } from '../../codegen/c/c-text.js';
 import { toBase64Url } from '../../common/base64.js';
 import { encode, type EncodeOptions } from '../formats/exi/codec.js';
 import type { Pack } from '../record.js';
-import { BANNER, hasValues, literal } from './header.js';
-import { struct } from './runtime/output.js';
+import { hasValues, literal } from './header.js';
 import { repeatsOf, type Field, type Repeat, type Template, type Value } from './template.js';
 
 /** Each kind of sample, in the order of the vectors. */
@@ -99,25 +98,21 @@ function valuesInitializer(template: Template, kind: Kind): string {
 export function renderVectors(name: string, template: Template, options: EncodeOptions): string {
   const kinds = hasValues(template) ? KINDS : KINDS.slice(0, 1);
   const count = `${name.toUpperCase()}_VECTOR_COUNT`;
-  const packs = kinds.map((kind) => {
-    const bytes = byteLines(encode(samplePack(template, kind), options));
-    return [`static const uint8_t ${name}_${kind}_pack[] = {`, ...bytes, '};'].join('\n');
-  });
+  const packs = kinds.map((kind) =>
+    byteArray(`${name}_${kind}_pack`, encode(samplePack(template, kind), options)),
+  );
   const vectors = kinds.map((kind) => {
     const values = hasValues(template) ? `, ${valuesInitializer(template, kind)}` : '';
     return `{${name}_${kind}_pack, sizeof ${name}_${kind}_pack${values}},`;
   });
   const members = ['const uint8_t *bytes;', 'size_t size;'];
   if (hasValues(template)) members.push(`${name}_values values;`);
-  const header = headerFile(
+  return headerFile(
     `${name.toUpperCase()}_VECTORS_H`,
     `#include "${name}.h"`,
-    `/* Values, and the bytes that ${name}_encode must give for them. */\n${struct(`${name}_vector`, members)}`,
+    `/* Values, and the bytes that ${name}_encode must give for them. */\n${typedefStruct(`${name}_vector`, members)}`,
     ...packs,
     `#define ${count} ${kinds.length}`,
-    [`static const ${name}_vector ${name}_vectors[${count}] = {`, ...indent(vectors), '};'].join(
-      '\n',
-    ),
+    initialized(`static const ${name}_vector ${name}_vectors[${count}]`, vectors),
   );
-  return `${BANNER}\n${header}`;
 }

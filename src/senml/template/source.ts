@@ -1,24 +1,13 @@
 /** The source file of a template's encoder. It holds only the helpers that the template needs. */
-import { blocks, indent } from '../../codegen/c/c-text.js';
-import {
-  BANNER,
-  countBits,
-  hasValues,
-  itemType,
-  literal,
-  maxCountMacro,
-  signature,
-} from './header.js';
-import type { Plan, Run, Step } from './plan.js';
+import { blocks, braces, cFunction, initialized, type Lines } from '../../codegen/c/c-text.js';
+import { cached } from '../../common/collections.js';
+import { countBits, hasValues, itemType, literal, maxCountMacro, signature } from './header.js';
+import { hasWrite, type Plan, type Run, type Step } from './plan.js';
 import { Interpreter } from './runtime/interpreter.js';
 import { putString } from './runtime/lookup.js';
 import { arithmeticBits, dropZero } from './runtime/numbers.js';
 import { FLASH_ACCESS, IS_PRINTABLE, IS_TEXT, writerState, writerType } from './runtime/output.js';
 import { repeatsOf, type Field, type Repeat, type Template } from './template.js';
-
-export function cFunction(head: string, statements: string[]): string {
-  return [head, '{', ...indent(statements), '}'].join('\n');
-}
 
 export function returnIf(conditions: (string | false)[], result: string): string[] {
   return conditions.filter(Boolean).map((condition) => `if (${condition}) return ${result};`);
@@ -46,19 +35,17 @@ export class SourceFile {
   }
 
   /** `more` are further functions. */
-  render(more: string[]): string {
+  render(more: Lines[]): string {
     const { name, plan, interpreter } = this;
     const { numbers, sources } = interpreter;
     const writer = this.hasFrames ? `${name}_writer` : 'writer';
     const encode = cFunction(signature(name, this.template), this.encodeStatements());
     return blocks(
-      [BANNER, `#include "${name}.h"`],
+      `#include "${name}.h"`,
       FLASH_ACCESS,
       interpreter.instructionSet(),
-      ...Array.from(
-        this.programs,
-        ([instructions, program]) =>
-          `static const uint8_t ${program}[] IN_FLASH = {\n${instructions}\n};`,
+      ...Array.from(this.programs, ([instructions, program]) =>
+        initialized(`static const uint8_t ${program}[] IN_FLASH`, instructions),
       ),
       this.hasFrames ? `typedef ${writer} writer;` : writerType(plan, writer),
       interpreter.output.functions,
@@ -125,10 +112,10 @@ export class SourceFile {
 
   /** A condition that holds if the pack in `w` would be empty or hold only base fields. */
   lacksReading(): string | false {
-    return 'has_reading' in writerState(this.plan) && '!w->has_reading';
+    return hasWrite(this.plan, 'reading') && '!w->has_reading';
   }
 
-  private encodeStatements(): string[] {
+  private encodeStatements(): Lines {
     const { template } = this;
     const repeats = repeatsOf(template);
     const counterBits = repeats.some((repeat) => countBits(repeat) > 8) ? 16 : 8;
@@ -140,15 +127,15 @@ export class SourceFile {
     ];
     return [
       'writer state, *w = &state;',
-      ...(repeats.length > 0 ? [`uint${counterBits}_t i;`] : []),
+      repeats.length > 0 && `uint${counterBits}_t i;`,
       '',
-      ...returnIf(faults, '0'),
-      ...this.start(),
+      returnIf(faults, '0'),
+      this.start(),
       '',
-      ...this.plan.runs.flatMap((run) =>
+      this.plan.runs.map((run) =>
         run.repeat ? this.loop(run, run.repeat) : returnIf(this.failures(run, values), '0'),
       ),
-      ...returnIf([this.lacksReading()], '0'),
+      returnIf([this.lacksReading()], '0'),
       'return (size_t)(w->next - out);',
     ];
   }
@@ -161,25 +148,18 @@ export class SourceFile {
     ];
   }
 
-  private loop(run: Run, repeat: Repeat): string[] {
+  private loop(run: Run, repeat: Repeat): string {
     const hasItems = repeat.fields.length > 0;
     const item = `const ${itemType(this.name, repeat)} *item = &values->${repeat.name}.items[i];`;
     const failures = this.failures(run, hasItems ? 'item' : 'values');
-    return [
-      `for (i = 0; i < values->${repeat.name}.count; i++) {`,
-      ...indent([
-        ...(hasItems ? [item] : []),
-        ...returnIf([...this.faults(repeat.fields, 'item'), ...failures], '0'),
-      ]),
-      '}',
-    ];
+    return braces(`for (i = 0; i < values->${repeat.name}.count; i++)`, [
+      hasItems && item,
+      returnIf([...this.faults(repeat.fields, 'item'), ...failures], '0'),
+    ]);
   }
 
   private program(steps: Step[], struct: string): string {
-    const instructions = indent([...this.interpreter.program(steps, struct), 'OP_END']).join('\n');
-    if (!this.programs.has(instructions)) {
-      this.programs.set(instructions, `program_${this.programs.size + 1}`);
-    }
-    return this.programs.get(instructions)!;
+    const instructions = this.interpreter.program(steps, struct);
+    return cached(this.programs, instructions, () => `program_${this.programs.size + 1}`);
   }
 }

@@ -1,8 +1,8 @@
 import { expect, it } from 'vitest';
 import {
   comment,
+  CScope,
   integerLiteral,
-  Scope,
   stringLiteral,
   toWord,
 } from '../../../src/codegen/c/c-text.js';
@@ -19,7 +19,7 @@ it.each([
 });
 
 it('gives each name of a scope once, and none that C has', () => {
-  const scope = new Scope();
+  const scope = new CScope();
   const wanted = ['a', 'a', 'a_2', 'int', 'int', 'NULL', 'UINT16_MAX', 'uint8_t'];
   const given = ['a', 'a_2', 'a_2_2', 'int_', 'int_2', 'NULL_', 'UINT16_MAX_', 'uint8_t_'];
   expect(wanted.map((name) => scope.claim(name))).toEqual(given);

@@ -2,9 +2,19 @@
  * An encoder's programs, and the C that runs them. On an 8-bit chip a call for each field would take
  * about 90 bytes, and an instruction takes 3. With one place that writes, state stays in registers.
  */
-import { byteLines, indent } from '../../../codegen/c/c-text.js';
+import {
+  braces,
+  byteLines,
+  cFunction,
+  enumeration,
+  indent,
+  lines,
+  type Lines,
+} from '../../../codegen/c/c-text.js';
+import { roundUp } from '../../../codegen/c/c-types.js';
+import { sum } from '../../../common/collections.js';
 import { senmlLayout } from '../../generated/layout.js';
-import { stepsOf, type Bits, type Plan, type Step, type Write } from '../plan.js';
+import { hasWrite, stepsOf, type Bits, type Plan, type Step, type Write } from '../plan.js';
 import { fieldLength, invalidTemplate, type Field, type NumberField } from '../template.js';
 import { sourceOf, type Source } from './lookup.js';
 import {
@@ -28,10 +38,10 @@ type Branches = Record<string, string>;
 
 /** How many bytes an offset within a struct of these fields takes, however they are padded. */
 function offsetBytes(fields: Field[]): 1 | 2 {
-  const size = fields.reduce((sum, field) => {
-    const length = 'length' in field ? field.length + Number(!field.isFixed) : 1;
-    return sum + Math.ceil(length / MAX_ALIGNMENT) * MAX_ALIGNMENT;
-  }, 0);
+  const lengths = fields.map((field) =>
+    'length' in field ? field.length + Number(!field.isFixed) : 1,
+  );
+  const size = sum(lengths.map((length) => roundUp(length, MAX_ALIGNMENT)));
   if (size > MAX_UINT16) throw invalidTemplate(`the fields take more than ${MAX_UINT16} bytes`);
   return size <= 0x100 ? 1 : 2;
 }
@@ -41,28 +51,27 @@ export class Interpreter {
   readonly output: Output;
   readonly numbers: NumberField[];
   readonly sources: Source[];
-  private readonly writes: Write[];
   private readonly hasLongOffsets: boolean;
   /** A field's offset. It shares the registers of a number where they are of its size. */
   private readonly at: string;
 
   /** `structs` are the fields of each struct. Unless `checksText`, the caller has checked it. */
   constructor(
-    plan: Plan,
+    private readonly plan: Plan,
     structs: Field[][],
     private readonly checksText: boolean,
   ) {
     this.output = plan.byteAligned ? BYTE_ALIGNED : BIT_PACKED;
-    this.writes = stepsOf(plan.runs).flatMap(({ write }) => write ?? []);
-    this.numbers = this.writes.filter((write) => write.kind === 'number');
-    const lookups = this.writes.filter((write) => write.kind === 'lookup');
+    const writes = stepsOf(plan.runs).flatMap(({ write }) => write ?? []);
+    this.numbers = writes.filter((write) => write.kind === 'number');
+    const lookups = writes.filter((write) => write.kind === 'lookup');
     this.sources = [...new Set(lookups.map(({ field }) => sourceOf(field)))];
     this.hasLongOffsets = structs.map(offsetBytes).includes(2);
     this.at = this.numbers.length > 0 && arithmeticBits(this.numbers) === 16 ? 'value' : 'at';
   }
 
   /** The names and macros in which programs are written. */
-  instructionSet(): string {
+  instructionSet(): Lines {
     const loads = loadedTypes(this.numbers).map(loadInstruction);
     const names = [this.plainBranches(), this.fieldBranches()].flatMap(Object.keys).concat(loads);
     const offset = 'offsetof(type, member)';
@@ -71,28 +80,23 @@ export class Interpreter {
       ` * A program is a list of instructions. One up to OP_LONGEST counts the constant ${this.output.unit === 1 ? 'bits' : 'bytes'} that`,
       ' * follow it: the header, event codes and values that do not vary. The others write a field.',
       ' */',
-      'enum {',
-      ...indent([
-        'OP_END,',
-        `OP_LONGEST = ${MAX_CONSTANT_LENGTH},`,
-        ...names.map((op) => `${op},`),
-      ]),
-      '};',
-      ...(this.sources.length > 0 ? [`enum { ${this.sources.join(', ')} };`] : []),
+      enumeration(['OP_END,', `OP_LONGEST = ${MAX_CONSTANT_LENGTH},`, names.map((op) => `${op},`)]),
+      this.sources.length > 0 && `enum { ${this.sources.join(', ')} };`,
       `#define AT(type, member) ${this.hasLongOffsets ? `${offset} & 0xff, ${offset} >> 8` : offset}`,
       '#define TIMES_TEN_TO(power) (uint8_t)(power)',
-    ].join('\n');
+    ];
   }
 
   /** `struct` is the C type that holds the fields. */
-  program(steps: Step[], struct: string): string[] {
-    return steps.flatMap(({ lead, write }) => [
-      ...this.constant(lead),
-      ...(write ? this.instruction(write, struct) : []),
+  program(steps: Step[], struct: string): string {
+    const instructions = steps.map(({ lead, write }) => [
+      this.constant(lead),
+      write && this.instruction(write, struct),
     ]);
+    return lines(instructions, 'OP_END');
   }
 
-  source(): string {
+  source(): Lines {
     const { output, numbers, at } = this;
     const fieldBranches = conditions(this.fieldBranches());
     const firstWithField =
@@ -100,41 +104,30 @@ export class Interpreter {
     if (numbers.length > 0) fieldBranches.push(['', startNumber(numbers, output, this.address())]);
     const fetch = [
       `${at} = NEXT(program);`,
-      ...(this.hasLongOffsets ? [`${at} = (uint16_t)(${at} | (unsigned)NEXT(program) << 8);`] : []),
+      this.hasLongOffsets && `${at} = (uint16_t)(${at} | (unsigned)NEXT(program) << 8);`,
       'operand = NEXT(program);',
     ];
     const branches = [['op <= OP_LONGEST', output.constant], ...conditions(this.plainBranches())];
     return [
       '/* Each turn writes up to 8 bits. An instruction sets op to OP_END when it is done. */',
-      'static bool run(writer *w, const uint8_t *program, const void *values)',
-      '{',
-      ...indent([
-        ...(numbers.length > 0 ? ['digits value = 0;'] : []),
-        ...(firstWithField && at === 'at' ? [`uint${this.hasLongOffsets ? 16 : 8}_t at = 0;`] : []),
+      cFunction('static bool run(writer *w, const uint8_t *program, const void *values)', [
+        numbers.length > 0 && 'digits value = 0;',
+        firstWithField && at === 'at' && `uint${this.hasLongOffsets ? 16 : 8}_t at = 0;`,
         'uint8_t op = OP_END, operand = 0;',
         '(void)operand;',
         '(void)values;',
-        'for (;;) {',
-        ...indent([
+        braces('for (;;)', [
           `uint8_t ${output.variables};`,
-          'if (op == OP_END) {',
-          ...indent([
+          braces('if (op == OP_END)', [
             'op = NEXT(program);',
             'if (op == OP_END) return true;',
-            ...(firstWithField ? [`if (op >= ${firstWithField}) {`, ...indent(fetch), '}'] : []),
+            firstWithField && braces(`if (op >= ${firstWithField})`, fetch),
           ]),
-          '}',
-          ...chain([...branches, ...fieldBranches]),
+          chain([...branches, ...fieldBranches]),
           `if (!${output.put}) return false;`,
         ]),
-        '}',
       ]),
-      '}',
-    ].join('\n');
-  }
-
-  private has(kind: Write['kind']): boolean {
-    return this.writes.some((write) => write.kind === kind);
+    ];
   }
 
   private address(): string {
@@ -152,8 +145,10 @@ if (!w->has_record) {
 ${nextRecord}`;
     return {
       ...(this.numbers.length > 0 && restOfNumber(this.output)),
-      ...(this.has('record') && { OP_RECORD: record }),
-      ...(this.has('reading') && { OP_READING: 'op = OP_END;\nw->has_reading = true;\ncontinue;' }),
+      ...(hasWrite(this.plan, 'record') && { OP_RECORD: record }),
+      ...(hasWrite(this.plan, 'reading') && {
+        OP_READING: 'op = OP_END;\nw->has_reading = true;\ncontinue;',
+      }),
     };
   }
 
@@ -167,44 +162,44 @@ continue;`;
 ${this.checksText ? 'if (!IS_PRINTABLE(bits)) return false;\n' : ''}if (--operand == 0) op = OP_END;`;
     const boolean = this.output.putTopBit(`*(const bool *)(${this.address()}) ? 0x80 : 0`);
     return {
-      ...(this.has('lookup') && { OP_STRING: string }),
-      ...(this.has('text') && { OP_TEXT: text }),
-      ...(this.has('boolean') && { OP_BOOLEAN: `${boolean}\nop = OP_END;` }),
+      ...(hasWrite(this.plan, 'lookup') && { OP_STRING: string }),
+      ...(hasWrite(this.plan, 'text') && { OP_TEXT: text }),
+      ...(hasWrite(this.plan, 'boolean') && { OP_BOOLEAN: `${boolean}\nop = OP_END;` }),
     };
   }
 
-  private constant({ bytes, length }: Bits): string[] {
+  private constant({ bytes, length }: Bits): Lines {
     const { unit } = this.output;
     const mostBits = MAX_CONSTANT_LENGTH * unit;
-    const lines: string[] = [];
+    const pieces: Lines[] = [];
     for (let start = 0; start < length; start += mostBits) {
       const count = Math.min(length - start, mostBits);
       const [first, ...rest] = byteLines(bytes.subarray(start / 8, Math.ceil((start + count) / 8)));
-      lines.push(`${count / unit}, ${first.trimStart()}`, ...rest);
+      pieces.push(`${count / unit}, ${first}`, indent(rest));
     }
-    return lines;
+    return pieces;
   }
 
-  private instruction(write: Write, struct: string): string[] {
+  private instruction(write: Write, struct: string): Lines {
     const at = (field: Field) => `AT(${struct}, ${field.name})`;
     switch (write.kind) {
       case 'record':
       case 'reading':
-        return [`OP_${write.kind.toUpperCase()},`];
+        return `OP_${write.kind.toUpperCase()},`;
       case 'boolean':
-        return [`OP_BOOLEAN, ${at(write)}, 0,`];
+        return `OP_BOOLEAN, ${at(write)}, 0,`;
       case 'text':
       case 'data':
-        return [`OP_TEXT, ${at(write)}, ${write.length},`];
+        return `OP_TEXT, ${at(write)}, ${write.length},`;
       case 'number': {
         const load = loadInstruction(loadedType(write));
-        return [`${load}, ${at(write)}, TIMES_TEN_TO(${0 - write.decimals}),`];
+        return `${load}, ${at(write)}, TIMES_TEN_TO(${0 - write.decimals}),`;
       }
       case 'lookup': {
         const { field, label, spellings } = write;
         const offset = field ? at(field) : this.hasLongOffsets ? '0, 0' : '0';
         const count = field?.kind === 'choice' ? spellings.length : (field?.length ?? 0);
-        const lines = spellings.flatMap(({ before, after, characters }) => {
+        const texts = spellings.map(({ before, after, characters }) => {
           const size = before.length + after.length;
           if (size + fieldLength(field) > MAX_UINT16 - 2) {
             throw invalidTemplate(`a string has over ${MAX_UINT16 - 2} bytes`);
@@ -213,9 +208,9 @@ ${this.checksText ? 'if (!IS_PRINTABLE(bits)) return false;\n' : ''}if (--operan
             each & 0xff,
             each >> 8,
           ]);
-          return [...indent([`${sizes.join(', ')},`]), ...byteLines([...before, ...after])];
+          return [`${sizes.join(', ')},`, byteLines([...before, ...after])];
         });
-        return [`OP_STRING, ${offset}, ${label}, ${sourceOf(field)}, ${count},`, ...lines];
+        return [`OP_STRING, ${offset}, ${label}, ${sourceOf(field)}, ${count},`, indent(texts)];
       }
     }
   }
@@ -226,11 +221,11 @@ function conditions(branches: Branches): string[][] {
 }
 
 /** `if`, `else if` and `else` from pairs of condition and body. The last needs no condition. */
-function chain(branches: string[][]): string[] {
-  if (branches.length === 1) return branches[0][1].split('\n');
-  const lines = branches.flatMap(([condition, body], index) => {
-    const test = index < branches.length - 1 ? `if (${condition}) ` : '';
-    return [`${index > 0 ? '} else ' : ''}${test}{`, ...indent(body.split('\n'))];
+function chain(branches: string[][]): string {
+  if (branches.length === 1) return branches[0][1];
+  const parts = branches.map(([condition, body], index) => {
+    const head = [index > 0 && 'else', index < branches.length - 1 && `if (${condition})`];
+    return braces(head.filter(Boolean).join(' '), body);
   });
-  return [...lines, '}'];
+  return parts.join(' ');
 }

@@ -1,5 +1,5 @@
 /** The C of a string table, for the templates whose hits depend on the values. */
-import { blocks, indent } from '../../../codegen/c/c-text.js';
+import { blocks, braces, indent, lines } from '../../../codegen/c/c-text.js';
 import type { Text } from '../template.js';
 
 /** Where the characters of a field come from, and what a program's `count` then is. */
@@ -47,11 +47,7 @@ static uint8_t base64_at(const uint8_t *bytes, size_t size, size_t at)
 /** `entry` is the type of the table's entries. */
 export function putString(byteAligned: boolean, entry: string, sources: Source[]): string {
   const hasData = sources.some((source) => source.endsWith('BYTES'));
-  const fromSource = sources.flatMap((source) => [
-    `if (source == ${source}) {`,
-    ...indent(SOURCES[source].split('\n')),
-    '}',
-  ]);
+  const fromSource = sources.map((source) => braces(`if (source == ${source})`, SOURCES[source]));
   if (hasData) fromSource.push('if (text.bytes != 0) text.length = (text.bytes * 4 + 2) / 3;');
   const base64 =
     'if (text->bytes != 0) return base64_at(text->field, text->bytes, at - text->before);';
@@ -130,7 +126,7 @@ static const uint8_t *put_string(writer *w, uint8_t label, const uint8_t *progra
     text.field = field;
     text.length = ${hasData ? 'text.bytes = ' : ''}0;
     (void)count;
-${indent(fromSource).join('\n')}
+${lines(indent(fromSource))}
     for (program += 2; spellings != 0; spellings--, chosen--) {
         size_t size = size_at(program);
         text.before = size_at(program + 2);
@@ -142,5 +138,5 @@ ${indent(fromSource).join('\n')}
     }
     return program;
 }`,
-  ).trimEnd();
+  );
 }

@@ -1,6 +1,6 @@
 /** The C through which an encoder reads its flash and writes its output. */
-import { blocks, indent } from '../../../codegen/c/c-text.js';
-import { stepsOf, type Plan } from '../plan.js';
+import { blocks, typedefStruct } from '../../../codegen/c/c-text.js';
+import { hasWrite, type Plan } from '../plan.js';
 
 export const FLASH_ACCESS = `#if defined(__AVR__)
 #include <avr/pgmspace.h>
@@ -19,32 +19,27 @@ export const FLASH_ACCESS = `#if defined(__AVR__)
 #endif`;
 
 /** What a writer keeps besides `next` and `end`, all of which starts as 0: by name, its type. */
-export function writerState({ byteAligned, tableSize, runs }: Plan): Record<string, string> {
-  const has = (kind: string) => stepsOf(runs).some(({ write }) => write?.kind === kind);
+export function writerState(plan: Plan): Record<string, string> {
   return {
-    ...(!byteAligned && { mask: 'uint8_t' }),
-    ...(has('record') && { has_record: 'bool' }),
-    ...(has('reading') && { has_reading: 'bool' }),
-    ...(tableSize > 0 && { strings: 'size_t' }),
+    ...(!plan.byteAligned && { mask: 'uint8_t' }),
+    ...(hasWrite(plan, 'record') && { has_record: 'bool' }),
+    ...(hasWrite(plan, 'reading') && { has_reading: 'bool' }),
+    ...(plan.tableSize > 0 && { strings: 'size_t' }),
   };
 }
 
 export function writerType(plan: Plan, name: string): string {
   const entry = `${name}_string`;
-  const mask = plan.byteAligned ? [] : ['uint8_t mask;'];
+  const mask = !plan.byteAligned && 'uint8_t mask;';
   const members = Object.entries(writerState(plan)).map(([member, type]) => `${type} ${member};`);
   if (plan.tableSize > 0) members.push(`${entry} table[${plan.tableSize}];`);
   return blocks(
     plan.tableSize > 0 && [
       '/* Where the characters of a string stand in the output. */',
-      struct(entry, ['const uint8_t *next;', 'size_t size;', ...mask, 'uint8_t label;']),
+      typedefStruct(entry, ['const uint8_t *next;', 'size_t size;', mask, 'uint8_t label;']),
     ],
-    struct(name, ['uint8_t *next;', 'uint8_t *end;', ...members]),
-  ).trimEnd();
-}
-
-export function struct(type: string, members: string[]): string {
-  return ['typedef struct {', ...indent(members), `} ${type};`].join('\n');
+    typedefStruct(name, ['uint8_t *next;', 'uint8_t *end;', members]),
+  );
 }
 
 const PUT_BITS = `/* Writes the top count bits, if there is room. mask is the first free bit of next[-1], or 0. */
