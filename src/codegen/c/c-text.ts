@@ -3,6 +3,7 @@
  * an identifier, a defused comment, an escaped literal or numbers.
  */
 
+import { toHex } from '../../common/bytes.js';
 import { quote } from '../../common/errors.js';
 import { fillLines, type GeneratedFile } from '../text.js';
 
@@ -150,7 +151,7 @@ export function integerLiteral(value: bigint): string {
 }
 
 export function byteLines(bytes: Iterable<number>): string[] {
-  const literals = [...bytes].map((byte) => `0x${byte.toString(16).padStart(2, '0')},`);
+  const literals = [...bytes].map((byte) => `0x${toHex(Uint8Array.of(byte))},`);
   return fillLines(literals, BYTES_WIDTH);
 }
 

@@ -13,7 +13,7 @@ export interface Extent {
 
 export type CType = Scalar | Enum | List | Struct;
 
-export interface Scalar extends Extent {
+interface Scalar extends Extent {
   readonly kind: 'scalar';
   readonly name: string;
   /** For an integer beyond 64 bits with few values: what the C value is counted from. */

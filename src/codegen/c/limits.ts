@@ -214,7 +214,7 @@ function depthOf({ document, fragment }: Structs): number {
 
 export function limitsOf(structs: Structs): { depth: number; size: number; arena: number } {
   const { model } = structs;
-  const bits = model.document.header.bitLength + worstCase(structs, bitsMeasure(model));
+  const bits = model.header.bitLength + worstCase(structs, bitsMeasure(model));
   // An arena at an odd address starts with padding.
   const arena = worstCase(structs, arenaMeasure(model));
   return { depth: depthOf(structs), size: Math.ceil(bits / 8), arena: arena && arena + 7 };

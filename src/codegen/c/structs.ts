@@ -281,9 +281,7 @@ export class Structs {
       const [name, held] = [scope.claim('value'), this.valueType(type.value)];
       members.push({ form: 'plain', name, content: 'value', type: held, required: true });
     } else if (hasChildren) {
-      const contents: Content[] = type.shape.mixed
-        ? [...type.elements, 'text']
-        : [...type.elements];
+      const contents = type.shape.mixed ? [...type.elements, 'text' as const] : type.elements;
       members.push(this.choice(struct, 'children', 'children', contents, false));
     } else addStructure(type.structure!, true);
 
@@ -373,13 +371,8 @@ export class Structs {
       const type = this.structOf(content);
       return { name: scope.claim(word), constant, content, type, isPointer: true };
     });
-    const typeName = this.scope.claim(`${struct.name}_xsi_type`);
-    return {
-      form: 'choice',
-      name: 'xsi_type',
-      required: false,
-      ...this.union(typeName, alternatives),
-    };
+    const union = this.union(this.scope.claim(`${struct.name}_xsi_type`), alternatives);
+    return { form: 'choice', name: 'xsi_type', required: false, ...union };
   }
 
   private union<Of>(typeName: string, alternatives: readonly Alternative<Of>[]) {

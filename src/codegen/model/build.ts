@@ -7,7 +7,7 @@ import { describeDatatype, type DatatypeDescription } from '../../exi/datatype/d
 import { displayName, splitName, type Name } from '../../exi/grammar/names.js';
 import type { ElementData, TypeReference } from '../../exi/grammar/schema-data.js';
 import { SchemaGrammars } from '../../exi/grammar/schema-grammars.js';
-import { Terminal } from '../../exi/grammar/state.js';
+import { Terminal, type State } from '../../exi/grammar/state.js';
 import { encodeHeader } from '../../exi/header/write-header.js';
 import { resolveOptions, type ExiOptions, type Settings } from '../../exi/options.js';
 import { isKept } from '../../exi/tables/value-bounds.js';
@@ -49,6 +49,10 @@ function holdsStrings(datatype: DatatypeDescription | undefined): boolean {
   return datatype?.kind === 'list' ? holdsStrings(datatype.item) : datatype?.kind === 'string';
 }
 
+function hasText({ shape, value }: Type): boolean {
+  return shape.mixed || holdsStrings(value?.datatype);
+}
+
 class ModelBuilder {
   private readonly shapes: Shapes;
   private readonly short: Unfolding;
@@ -71,9 +75,10 @@ class ModelBuilder {
 
   build(rootNames: readonly string[] | undefined): Model {
     const { shapes, options, settings } = this;
+    const { grammars } = this.short;
     const chosen = rootNames?.map((name) => this.findRoot(name));
     const roots = shapes.roots.filter((root) => chosen?.includes(root) ?? true);
-    const document = this.roots(roots, [], false);
+    const document = this.roots(grammars.document, roots, []);
     // A name whose declarations differ has the relaxed grammar of section 8.5.3 in a fragment.
     const declared = new Set(shapes.index.data.elements);
     const isTyped = ({ declaration }: Member) =>
@@ -82,20 +87,13 @@ class ModelBuilder {
     const isWanted = (root: Member) =>
       !chosen || chosen.some(({ name }) => name === root.name) || reached.has(root.name);
     const kept = shapes.fragmentRoots.filter(isWanted);
-    const fragment = this.roots(
-      kept.filter(isTyped),
-      kept.filter((root) => !isTyped(root)),
-      true,
-    );
+    const omitted = kept.filter((root) => !isTyped(root));
+    const fragment = this.roots(grammars.fragment, kept.filter(isTyped), omitted);
     this.reach();
 
     for (const [type, uses] of this.uses) {
-      for (const element of uses.keys()) {
-        const values = [type, ...type.derived].map(({ value }) => value?.datatype);
-        const hasText = [type, ...type.derived].some(({ shape }) => shape.mixed);
-        if (hasText || values.some(holdsStrings))
-          element.partition = this.partitionOf(element.name);
-      }
+      if ([type, ...type.derived].some(hasText))
+        for (const element of uses.keys()) element.partition = this.partitionOf(element.name);
       try {
         this.addStates(type, this.short);
       } catch (error) {
@@ -114,6 +112,7 @@ class ModelBuilder {
       byteAligned: settings.alignment === 'byte-aligned',
       keepsStrings: isKept(settings, 1),
       index,
+      header: headerOf({ ...options, fragment: false }),
       document,
       fragment,
       types: [...this.types.values()],
@@ -137,15 +136,12 @@ class ModelBuilder {
     throw new OptionError('invalid-option', roots.length > 40 ? `${reason} and more` : reason);
   }
 
-  private roots(members: readonly Member[], omitted: readonly Member[], fragment: boolean): Roots {
-    const { grammars } = this.short;
-    const state = fragment ? grammars.fragment : grammars.document;
+  private roots(state: State, members: readonly Member[], omitted: readonly Member[]): Roots {
     const elements = members.map((member) => ({
       code: state.element(member.name.uri, member.name.local)!.code,
       element: this.element(member),
     }));
     return {
-      header: headerOf({ ...this.options, fragment }),
       width: state.width,
       elements,
       omitted: omitted.map(({ key }) => key),
@@ -287,11 +283,8 @@ class ModelBuilder {
       // A strict grammar has no xsi:nil after xsi:type.
       const mayBeNil = this.hasNillables && !this.settings.strict;
       const first = automaton.add(start);
-      type.cast = {
-        ...type.cast,
-        start: first,
-        nil: mayBeNil ? automaton.add(start.emptied!()) : undefined,
-      };
+      const nil = mayBeNil ? automaton.add(start.emptied!()) : undefined;
+      type.cast = { ...type.cast, start: first, nil };
     }
     automaton.explore();
     type.states = automaton.states;
@@ -305,11 +298,8 @@ function structureOf(layout: Layout, elements: ReadonlyMap<Member, Element>): St
   // A wildcard holds nothing here: it is an empty sequence, or a choice that cannot be made.
   if (layout.kind === 'wildcard')
     return { kind: optional ? 'sequence' : 'choice', optional, items: [] };
-  return {
-    kind: layout.kind,
-    optional,
-    items: layout.items.map((it) => structureOf(it, elements)),
-  };
+  const items = layout.items.map((item) => structureOf(item, elements));
+  return { kind: layout.kind, optional, items };
 }
 
 /** `roots` keeps only what the elements of those names need, and changes no code. */

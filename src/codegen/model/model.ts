@@ -26,6 +26,8 @@ export interface Model {
   readonly keepsStrings: boolean;
   /** Its names are the table that a stream starts with. */
   readonly index: SchemaIndex;
+  /** That of a document. */
+  readonly header: Header;
   readonly document: Roots;
   readonly fragment: Roots;
   /** All that the roots reach, also through xsi:type. */
@@ -44,7 +46,6 @@ export interface Header {
 
 /** The top level. Every other code stands for an element that the codec does not know. */
 export interface Roots {
-  readonly header: Header;
   readonly width: number;
   /** In schema order. */
   readonly elements: readonly { readonly code: number; readonly element: Element }[];

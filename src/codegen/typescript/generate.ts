@@ -6,7 +6,7 @@ import { declarations } from './declarations.js';
 import { definitionsSource, formatOf } from './definitions.js';
 import { code, comment, join, type Source } from './source.js';
 
-export interface ModuleOptions {
+interface ModuleOptions {
   /** Of the files, without their extensions. */
   readonly name: string;
   readonly language: 'ts' | 'js';

@@ -12,6 +12,7 @@ import {
   addKeys,
   bitsOf,
   findGiven,
+  isString,
   PUT,
   readAttribute,
   recordLiteral,
@@ -54,17 +55,17 @@ function writeRecord(type: Type, slots: readonly AttributeSlot[], names: Identif
 
 function readRecord(type: Type, slots: readonly AttributeSlot[], names: Identifiers): Source {
   const step = (state: number) => code`${enter(state)}
-next = ${state} + ((${wordAt(code`at`)} >>> 1) >> (31 - width));
+next = state + ((${wordAt(code`at`)} >>> 1) >> (31 - width));
 at += width;`;
   const reads = slots.map((slot) => {
-    const { attribute, index, variable, isString } = slot;
+    const { attribute, index, variable } = slot;
     const read = code`${names.value(attribute.value)}.read(input, ${attribute.partition})`;
     return code`if (next === ${index} && at <= end) {
-  ${readAttribute(slot, code`${variable} = ${read} as ${isString ? code`string` : code`number`};`)}
+  ${readAttribute(slot, code`${variable} = ${read} as ${isString(slot) ? code`string` : code`number`};`)}
   ${step(index + 1)}
 }`;
   });
-  const variables = slots.map(({ variable, isString }) => code`${variable} = ${isString ? '' : 0}`);
+  const variables = slots.map((slot) => code`${slot.variable} = ${isString(slot) ? '' : 0}`);
   return code`(reader) => {
   const input = reader as CodeReader;
   const { view, end } = input;

@@ -20,7 +20,6 @@ export interface Slot {
 export interface AttributeSlot extends Slot {
   readonly attribute: Attribute;
   readonly index: number;
-  readonly isString: boolean;
   /** Whether its short forms are coded in line. It is then a plain string or a float. */
   readonly isFrequent: boolean;
 }
@@ -32,20 +31,13 @@ export function slotsOf(
   frequent: readonly string[],
 ): AttributeSlot[] {
   return chosen.map((attribute, at) => {
-    const { key, value } = attribute;
-    const index = attributes.indexOf(attribute);
-    const [isString, isFrequent] = [value.shape.kind === 'string', frequent.includes(key)];
-    return {
-      key,
-      bit: 1 << at,
-      variable: code`field${index}`,
-      attribute,
-      index,
-      isString,
-      isFrequent,
-    };
+    const [key, index] = [attribute.key, attributes.indexOf(attribute)];
+    const isFrequent = frequent.includes(key);
+    return { key, bit: 1 << at, variable: code`field${index}`, attribute, index, isFrequent };
   });
 }
+
+export const isString = ({ attribute }: AttributeSlot) => attribute.value.shape.kind === 'string';
 
 export const STORE = code`out.pending = pending; out.room = room;`;
 export const PUT = code`if ((room -= width) > 0) pending = (pending << width) | bits;
@@ -160,7 +152,7 @@ export function throughWriter(...body: Source[]): Source {
 /** `usual` writes the event code and the value. `advance` sets `state` and `width` for the next. */
 export function writeAttribute(slot: AttributeSlot, usual: Source, advance: Source): Source {
   const short = code`let isShort = false;
-${slot.isString ? writeHit(slot.attribute) : WRITE_FLOAT}
+${isString(slot) ? writeHit(slot.attribute) : WRITE_FLOAT}
 if (isShort) {
   ${PUT}
 } else {
@@ -179,7 +171,7 @@ export function readAttribute(slot: AttributeSlot, usual: Source): Source {
   const { attribute, variable } = slot;
   const throughReader = join([code`input.cursor = at;`, usual, code`at = input.cursor;`]);
   const short = code`let word = ${wordAt(code`at`)};
-${slot.isString ? readHit(attribute, variable) : readFloat(variable)} else {
+${isString(slot) ? readHit(attribute, variable) : readFloat(variable)} else {
   ${throughReader}
 }`;
   return join([slot.isFrequent ? short : throughReader, code`given |= ${slot.bit};`]);

@@ -43,16 +43,13 @@ interface Extra extends Slot {
   readonly id: Source;
 }
 
-/** An attribute, with the extras that come just before it. */
-interface Step {
-  readonly extras: readonly Extra[];
-  readonly slot: AttributeSlot;
-}
-
 /** Whole bytes that a reader takes in one step. */
 const WORD_WIDTH = 24;
 
-function stepsOf({ model, record, frequent, extras: keys }: List): Step[] {
+const isExtra = (slot: Slot): slot is Extra => 'id' in slot;
+const isFrequent = (slot: Extra | AttributeSlot) => !isExtra(slot) && slot.isFrequent;
+
+function keysOf({ model, record, frequent, extras: keys }: List): (AttributeSlot | Extra)[] {
   const slots = slotsOf(record, record.attributes, frequent);
   const extras = keys.map((key, at) => ({
     key,
@@ -61,8 +58,12 @@ function stepsOf({ model, record, frequent, extras: keys }: List): Step[] {
     partition: model.partitionCount + at,
     id: code`id${at}`,
   }));
-  const following = (extra: Extra) => slots.find(({ key }) => key > extra.key);
-  return slots.map((slot) => ({ extras: extras.filter((it) => following(it) === slot), slot }));
+  return [...slots, ...extras];
+}
+
+/** By name, as they stand in a stream. */
+function inOrder<Each extends Slot>(slots: readonly Each[]): Each[] {
+  return [...slots].sort((a, b) => (a.key < b.key ? -1 : 1));
 }
 
 /** Joins parts that follow each other, as far as they fit in a word. */
@@ -81,7 +82,7 @@ function wordsOf(parts: Code): Code {
 
 /** The header and the codes before the first record. */
 function opening({ model, start }: List): Code {
-  const { bytes, bitLength } = model.document.header;
+  const { bytes, bitLength } = model.header;
   return wordsOf([...codeOfBytes(bytes, bitLength), ...start]);
 }
 
@@ -91,8 +92,10 @@ function nameCount({ model }: List): number {
 }
 
 /** What both functions declare: also where each extra stands among the names. */
-function locals(list: List, extras: readonly Extra[]): Source {
-  const ids = extras.map(({ id }) => code`${id} = -1`);
+function locals(list: List): Source {
+  const ids = keysOf(list)
+    .filter(isExtra)
+    .map(({ id }) => code`${id} = -1`);
   const names = ids.length > 0 && code`let names = ${nameCount(list)}, ${join(ids, ', ')};`;
   return join([code`const unit = 1;`, names]);
 }
@@ -142,21 +145,21 @@ strings.write(out, ${partition}, item);`;
   return ifGiven(extra, code`if (typeof item !== 'string') return false;`, throughWriter(write));
 }
 
-function writeList(list: List, steps: readonly Step[]): Source {
+function writeList(list: List): Source {
   const { next, end } = list;
   const { attributes, states } = list.record;
   const enter = (state: number) => code`state = ${state};\nwidth = ${states[state].width};`;
-  const writes = steps.flatMap(({ extras, slot }) => [
-    ...extras.map(writeExtra),
-    writeAttribute(slot, writeValue(slot), enter(slot.index + 1)),
-  ]);
-  const slots = steps.map(({ slot }) => slot);
-  const extras = steps.flatMap((step) => step.extras);
+  const slots = keysOf(list);
+  const writes = inOrder(slots).map((slot) =>
+    isExtra(slot)
+      ? writeExtra(slot)
+      : writeAttribute(slot, writeValue(slot), enter(slot.index + 1)),
+  );
   // A switch compares strings in order.
-  const cases = new Set([...slots.filter(({ isFrequent }) => isFrequent), ...slots, ...extras]);
+  const cases = new Set([...slots.filter(isFrequent), ...slots]);
   return code`export function writeList(out: BitWriter, strings: MappedValueWriter, list: readonly unknown[]): boolean {
   ${join(opening(list).map((part) => code`out.put(${part.code}, ${part.width});`))}
-  ${locals(list, extras)}
+  ${locals(list)}
   let { pending, room } = out;
   for (let index = 0; index < list.length; ) {
     const value = list[index++] as Record<string, unknown>;
@@ -169,7 +172,7 @@ function writeList(list: List, steps: readonly Step[]): Source {
     ${PUT}
   }
   ${STORE}
-  return ${extras.length === 0 || code`names > ${nameCount(list)}`};
+  return ${list.extras.length === 0 || code`names > ${nameCount(list)}`};
 }`;
 }
 
@@ -204,7 +207,7 @@ function literalCases(slots: readonly Slot[]): Source[] {
   }).reverse();
 }
 
-function readList(list: List, steps: readonly Step[]): Source {
+function readList(list: List): Source {
   const { attributes, states } = list.record;
   const step = (state: number) => {
     const { width } = states[state];
@@ -216,18 +219,15 @@ function readList(list: List, steps: readonly Step[]): Source {
       code`at += ${width};`,
     ]);
   };
-  const reads = steps.flatMap(({ extras, slot }) => [
-    ...extras.map((extra) => readExtra(list, extra)),
-    code`if (next === ${slot.index}) {
+  const read = (slot: AttributeSlot) => code`if (next === ${slot.index}) {
   if (at > end) return undefined;
   ${readAttribute(slot, readValue(slot))}
   ${step(slot.index + 1)}
-}`,
-  ]);
-  const slots = steps.map(({ slot }) => slot);
-  const extras = steps.flatMap((step) => step.extras);
-  const variables = [...slots, ...extras].map(({ variable }) => variable);
-  if (extras.length > 0) variables.push(code`state = 0`);
+}`;
+  const slots = keysOf(list);
+  const reads = inOrder(slots).map((slot) => (isExtra(slot) ? readExtra(list, slot) : read(slot)));
+  const variables = slots.map(({ variable }) => variable);
+  if (list.extras.length > 0) variables.push(code`state = 0`);
   const checks = opening(list).map(
     (part) => code`if (input.readBits(${part.width}) !== ${part.code}) return undefined;`,
   );
@@ -240,7 +240,7 @@ export function readList(
 ): Record<string, unknown>[] | undefined {
   ${join(checks)}
   const { view, end } = input;
-  ${locals(list, extras)}
+  ${locals(list)}
   let at = input.cursor;
   let list: Record<string, unknown>[] | undefined;
   for (;;) {
@@ -248,9 +248,9 @@ export function readList(
     ${join([step(0), ...reads])}
     let value: Record<string, unknown>;
     switch (given) {
-      ${join(literalCases(slots.filter(({ isFrequent }) => isFrequent)))}
+      ${join(literalCases(slots.filter(isFrequent)))}
       default:
-        ${addKeys(steps.flatMap(({ extras, slot }) => [...extras, slot]))}
+        ${addKeys(inOrder(slots))}
     }
     if (list === undefined) list = [value];
     else list.push(value);
@@ -263,7 +263,6 @@ export function readList(
 }
 
 export function wholeListSource(list: List): Source {
-  const steps = stepsOf(list);
   const tables = list.extras.length > 0 && extraTables(list);
-  return join([tables, writeList(list, steps), readList(list, steps)], '\n\n');
+  return join([tables, writeList(list), readList(list)], '\n\n');
 }

@@ -15,6 +15,7 @@ import { writerState, writerType } from './runtime/output.js';
 import { returnIf, type SourceFile } from './source.js';
 import type { Repeat } from './template.js';
 
+const FRAME = '/* A pack that is being filled. Its members are private. */';
 const BEGIN = '/* Starts a pack in out, which must stay as it is until the pack is finished. */';
 const ADD =
   "/* Adds a round, if the end of the pack still fits after it. Repeats come in the template's order. */";
@@ -62,10 +63,7 @@ export class FrameFunctions {
         typedefStruct(`${name}_fields`, file.template.fields.map(member)),
       ],
       writerType(file.plan, `${name}_writer`),
-      [
-        '/* A pack that is being filled. Its members are private. */',
-        typedefStruct(`${name}_frame`, frame),
-      ],
+      [FRAME, typedefStruct(`${name}_frame`, frame)],
       declaration(BEGIN, this.beginHead()),
       ...this.repeated.map(({ repeat }) => declaration(ADD, this.addHead(repeat!))),
       declaration(FINISH, this.finishHead()),

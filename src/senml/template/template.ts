@@ -27,7 +27,7 @@ export interface TextField {
   isFixed: boolean;
 }
 
-export interface ChoiceField {
+interface ChoiceField {
   kind: 'choice';
   name: string;
   choices: string[];

@@ -16,7 +16,7 @@ import { sum } from '../../../common/collections.js';
 import { senmlLayout } from '../../generated/layout.js';
 import { hasWrite, stepsOf, type Bits, type Plan, type Step, type Write } from '../plan.js';
 import { fieldLength, invalidTemplate, type Field, type NumberField } from '../template.js';
-import { sourceOf, type Source } from './lookup.js';
+import { sourceOf, type TextSource } from './lookup.js';
 import {
   arithmeticBits,
   loadedType,
@@ -50,7 +50,7 @@ function offsetBytes(fields: Field[]): 1 | 2 {
 export class Interpreter {
   readonly output: Output;
   readonly numbers: NumberField[];
-  readonly sources: Source[];
+  readonly sources: TextSource[];
   private readonly hasLongOffsets: boolean;
   /** A field's offset. It shares the registers of a number where they are of its size. */
   private readonly at: string;

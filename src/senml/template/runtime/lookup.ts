@@ -11,9 +11,9 @@ const SOURCES = {
   FROM_CHOICE: 'chosen = *field;\nspellings = count;',
 };
 
-export type Source = keyof typeof SOURCES;
+export type TextSource = keyof typeof SOURCES;
 
-export function sourceOf(field: Text['field']): Source {
+export function sourceOf(field: Text['field']): TextSource {
   if (field?.kind === 'choice') return 'FROM_CHOICE';
   if (field?.kind === 'data') return field.isFixed ? 'FROM_BYTES' : 'FROM_COUNTED_BYTES';
   return field?.isFixed === false ? 'FROM_ENDED_TEXT' : 'FROM_TEXT';
@@ -45,7 +45,7 @@ static uint8_t base64_at(const uint8_t *bytes, size_t size, size_t at)
 }`;
 
 /** `entry` is the type of the table's entries. */
-export function putString(byteAligned: boolean, entry: string, sources: Source[]): string {
+export function putString(byteAligned: boolean, entry: string, sources: TextSource[]): string {
   const hasData = sources.some((source) => source.endsWith('BYTES'));
   const fromSource = sources.map((source) => braces(`if (source == ${source})`, SOURCES[source]));
   if (hasData) fromSource.push('if (text.bytes != 0) text.length = (text.bytes * 4 + 2) / 3;');
