@@ -2,7 +2,7 @@
 
 import { ExiError, quote } from '../common/errors.js';
 import { setKey } from '../common/javascript.js';
-import { OutputMeter } from '../common/limits.js';
+import { NODE_SIZE, OutputMeter, VALUE_SIZE } from '../common/limits.js';
 import { parseBoolean } from '../exi/datatype/boolean.js';
 import {
   XSI_NAMESPACE,
@@ -16,12 +16,10 @@ import type { Settings } from '../exi/options.js';
 import { toJsonValue } from './json.js';
 import { genericKey, single } from './keys.js';
 import {
+  Cursor,
   GENERIC_PLAN,
   mappingOf,
-  OBJECT_SIZE,
-  Cursor,
   type Fields,
-  VALUE_SIZE,
   type Mapping,
   type Slot,
 } from './mapping.js';
@@ -103,7 +101,7 @@ export class ObjectBuilder implements DocumentHandler {
 
   characters(text: string): void {
     // Each further piece of one text is an object of its own, until the text is read.
-    this.meter.hold(this.text === '' ? text.length : text.length + OBJECT_SIZE);
+    this.meter.hold(this.text === '' ? text.length : text.length + NODE_SIZE);
     this.text += text;
   }
 
@@ -142,7 +140,7 @@ export class ObjectBuilder implements DocumentHandler {
   }
 
   private add(slot: Slot | undefined, value: unknown): void {
-    this.meter.hold(slot && typeof value !== 'object' ? VALUE_SIZE : 2 * OBJECT_SIZE);
+    this.meter.hold(slot && typeof value !== 'object' ? VALUE_SIZE : 2 * NODE_SIZE);
     this.slots[this.count] = slot;
     this.values[this.count++] = value;
   }

@@ -2,6 +2,7 @@
 
 import { isBytes } from '../common/bytes.js';
 import { DEFAULT_LIMITS } from '../common/limits.js';
+import { codePointLength } from '../exi/channel/widths.js';
 import { isValid } from '../exi/datatype/calendar.js';
 import { formatFraction } from '../exi/datatype/datatype.js';
 import {
@@ -138,10 +139,7 @@ export function checkString(
   if (values) return checkAmong(shape, value as string);
   if (typeof value !== 'string') throw expected('a string', value);
   if (minLength === 0 && value.length <= maxLength) return value;
-  const text = normalize(value, whiteSpace);
-  let { length } = text;
-  for (let index = 0; index < text.length; index++) if (text.codePointAt(index)! > 0xffff) length--;
-  checkLength(shape, length, 'character');
+  checkLength(shape, codePointLength(normalize(value, whiteSpace)), 'character');
   return value;
 }
 

@@ -1,7 +1,7 @@
 /** Objects, and their JSON, to and from bytes. */
 
+import { badOption } from '../common/arguments.js';
 import type { Bytes } from '../common/bytes.js';
-import { OptionError } from '../common/errors.js';
 import { resolveLimits } from '../common/limits.js';
 import { checkExiInput, decodeText } from '../common/text.js';
 import { EventDecoder } from '../exi/decoder/event-decoder.js';
@@ -62,10 +62,7 @@ export function decodeJson(
   const document = read(bytes, options, true);
   const { indent = 0 } = options;
   if (!Number.isInteger(indent) || indent < 0 || indent > 10) {
-    throw new OptionError(
-      'invalid-option',
-      'the option indent must be a whole number from 0 to 10',
-    );
+    throw badOption('indent', 'a whole number from 0 to 10', indent);
   }
   return writeJson(document, indent, resolveLimits(options.limits));
 }

@@ -2,12 +2,17 @@
 
 import { InputError, quote, type Position } from '../common/errors.js';
 import { JSON_KEYWORD, JSON_NUMBER, JsonWalker } from '../common/json.js';
-import { limitExceeded, OutputMeter, type Limits } from '../common/limits.js';
+import {
+  limitExceeded,
+  NODE_SIZE,
+  OutputMeter,
+  VALUE_SIZE,
+  type Limits,
+} from '../common/limits.js';
 import { placeIn, TextBuilder } from '../common/text.js';
 import { toWhole } from '../exi/datatype/datatype.js';
 import { floatOf } from './checks.js';
 import { notBinary, within } from './errors.js';
-import { OBJECT_SIZE, VALUE_SIZE } from './mapping.js';
 import type { ValueShape } from './value-shapes.js';
 import { formatValue, parseValue } from './values.js';
 
@@ -110,7 +115,7 @@ export class JsonReader extends JsonWalker {
       throw limitExceeded(this.limits, 'depth', 'the nesting of the JSON', this.position());
     }
     const value = opened ?? this.scalar();
-    this.meter.hold(opened ? OBJECT_SIZE : VALUE_SIZE);
+    this.meter.hold(opened ? NODE_SIZE : VALUE_SIZE);
     return value;
   }
 

@@ -1,11 +1,11 @@
 /** The look-ups that walking a document by its shapes needs. */
 
+import { cached, closure } from '../common/collections.js';
 import type { QName } from '../exi/events.js';
 import { ParticleContent } from '../exi/grammar/content-grammar.js';
 import type { Name } from '../exi/grammar/names.js';
 import type {
   ElementData,
-  ParticleData,
   SchemaData,
   TypeReference,
   WildcardData,
@@ -23,10 +23,6 @@ import {
 import type { ValueShape } from './value-shapes.js';
 
 export type Fields = Record<string, unknown>;
-
-/** About the bytes that a value, and an object or array, take in memory. */
-export const VALUE_SIZE = 16;
-export const OBJECT_SIZE = 64;
 
 /** A member of one type. */
 export interface Slot {
@@ -121,12 +117,16 @@ export class Plan {
 
 export const GENERIC_PLAN = /* @__PURE__ */ new Plan(GENERIC);
 
+/** A document is like an element whose members are the roots. Without any, it is generic. */
+function topPlan(members: readonly Member[]): Plan {
+  if (members.length === 0) return GENERIC_PLAN;
+  return new Plan({ ...GENERIC, content: 'keys', members, mixed: false });
+}
+
 const mappings = /* @__PURE__ */ new WeakMap<SchemaData, Mapping>();
 
 export function mappingOf(data: SchemaData): Mapping {
-  let mapping = mappings.get(data);
-  if (!mapping) mappings.set(data, (mapping = new Mapping(shapesOf(data))));
-  return mapping;
+  return cached(mappings, data, () => new Mapping(shapesOf(data)));
 }
 
 export class Mapping {
@@ -135,31 +135,20 @@ export class Mapping {
 
   constructor(readonly shapes: Shapes) {}
 
-  /** A document is like an element whose members are the roots. Without any, it is generic. */
   top(fragment: boolean): Plan {
-    const known = this.tops[Number(fragment)];
-    if (known) return known;
-    const members = fragment ? this.shapes.fragmentRoots : this.shapes.roots;
-    const plan =
-      members.length > 0
-        ? new Plan({ ...GENERIC, content: 'keys', members, mixed: false })
-        : GENERIC_PLAN;
-    return (this.tops[Number(fragment)] = plan);
+    return (this.tops[Number(fragment)] ??= topPlan(
+      fragment ? this.shapes.fragmentRoots : this.shapes.roots,
+    ));
   }
 
   plan(reference: TypeReference): Plan {
-    let plan = this.plans.get(reference);
-    if (plan) return plan;
-    const { grammars, index } = this.shapes;
-    const shape = this.shapes.type(reference);
-    const type = index.type(reference);
-    const hasChildren = type.kind === 'complex' && !shape.value;
-    plan = new Plan(
-      shape,
-      hasChildren ? new ParticleContent(grammars, type.particle, false).firstState() : undefined,
-    );
-    this.plans.set(reference, plan);
-    return plan;
+    return cached(this.plans, reference, () => {
+      const { grammars, index } = this.shapes;
+      const shape = this.shapes.type(reference);
+      const type = index.type(reference);
+      if (type.kind !== 'complex' || shape.value) return new Plan(shape);
+      return new Plan(shape, new ParticleContent(grammars, type.particle, false).firstState());
+    });
   }
 
   planOf(slot: Slot): Plan {
@@ -203,15 +192,11 @@ export class Mapping {
   allowsElement({ shape }: Plan, uri: string): boolean {
     const { index } = this.shapes;
     const type = index.type(shape.type);
-    const particles = new Set<ParticleData>(
-      type.kind === 'complex' && type.particle ? [type.particle] : [],
+    if (type.kind !== 'complex' || !type.particle) return false;
+    const particles = closure([type.particle], ({ group }) =>
+      group === undefined ? [] : index.data.groups[group].particles,
     );
-    for (const { wildcard, except, group } of particles) {
-      if (allows(wildcard, except, uri)) return true;
-      if (group !== undefined)
-        index.data.groups[group].particles.forEach((each) => particles.add(each));
-    }
-    return false;
+    return [...particles].some(({ wildcard, except }) => allows(wildcard, except, uri));
   }
 
   allowsAttribute({ shape }: Plan, uri: string): boolean {

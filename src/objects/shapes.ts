@@ -1,5 +1,6 @@
 /** How a schema's types look as objects. The run-time mapping and the generators both read this. */
 
+import { cached, closure, sum } from '../common/collections.js';
 import { SchemaError } from '../common/errors.js';
 import { compareNames, displayName, type Name } from '../exi/grammar/names.js';
 import type {
@@ -102,9 +103,7 @@ interface Census {
 const cache = /* @__PURE__ */ new WeakMap<SchemaData, Shapes>();
 
 export function shapesOf(data: SchemaData): Shapes {
-  let shapes = cache.get(data);
-  if (!shapes) cache.set(data, (shapes = new Shapes(data)));
-  return shapes;
+  return cached(cache, data, () => new Shapes(data));
 }
 
 function countLocals(names: Iterable<Name>): Map<string, number> {
@@ -197,20 +196,17 @@ export class Shapes {
   }
 
   type(reference: TypeReference): TypeShape {
-    let shape = this.types.get(reference);
-    if (!shape) this.types.set(reference, (shape = this.createType(reference)));
-    return shape;
+    return cached(this.types, reference, () => this.createType(reference));
   }
 
   /** Of a simple type, or of a complex type's simple content. */
   valueOf(reference: TypeReference, fixed?: string): ValueShape {
-    const known = fixed === undefined && this.values.get(reference);
-    if (known) return known;
-    const type = this.index.type(reference);
-    const simple = type.kind === 'complex' ? type.value! : reference;
-    const shape = valueShape(this.index, simple, fixed, (part) => this.valueOf(part));
-    if (fixed === undefined) this.values.set(reference, shape);
-    return shape;
+    const create = () => {
+      const type = this.index.type(reference);
+      const simple = type.kind === 'complex' ? type.value! : reference;
+      return valueShape(this.index, simple, fixed, (part) => this.valueOf(part));
+    };
+    return fixed === undefined ? cached(this.values, reference, create) : create();
   }
 
   /** What `$type` may name on an element of this type, itself included if it has a name. */
@@ -221,11 +217,9 @@ export class Shapes {
   isCast(type: TypeReference, declared: TypeReference): boolean {
     const data = this.index.type(type);
     if (data.kind === 'complex' && data.abstract) return false;
-    const allowed = new Set([declared]);
-    for (const each of allowed) {
-      for (const { members = [] } of this.index.derivation(each))
-        members.forEach((it) => allowed.add(it));
-    }
+    const allowed = closure([declared], (each) =>
+      this.index.derivation(each).flatMap(({ members }) => members ?? []),
+    );
     let base = type;
     while (!allowed.has(base) && base !== 'anyType') base = this.index.type(base).base;
     return allowed.has(base);
@@ -324,15 +318,14 @@ export class Shapes {
   }
 
   private census(particle: ParticleData): Census {
-    let census = this.censuses.get(particle);
-    if (census) return census;
-    census = this.censusOfTerm(particle);
-    census.isOrdered ||= particle.max !== 1 && census.elements.size > 1;
-    census.fewest *= particle.min;
-    census.min *= particle.min;
-    census.max &&= census.max * (particle.max ?? Infinity);
-    this.censuses.set(particle, census);
-    return census;
+    return cached(this.censuses, particle, () => {
+      const census = this.censusOfTerm(particle);
+      census.isOrdered ||= particle.max !== 1 && census.elements.size > 1;
+      census.fewest *= particle.min;
+      census.min *= particle.min;
+      census.max &&= census.max * (particle.max ?? Infinity);
+      return census;
+    });
   }
 
   private censusOfTerm({ element, group, documentation }: ParticleData): Census {
@@ -363,7 +356,7 @@ export class Shapes {
     }
     const total = (count: 'fewest' | 'min' | 'max', ofChoice: typeof Math.min) => {
       const counts = parts.map((part) => part[count]);
-      return isChoice ? counts.reduce((a, b) => ofChoice(a, b)) : counts.reduce((a, b) => a + b, 0);
+      return isChoice ? counts.reduce((a, b) => ofChoice(a, b)) : sum(counts);
     };
     return {
       ...census,

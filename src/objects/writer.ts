@@ -1,6 +1,7 @@
 /** An object to events, checked on the way. It does not recurse, so any depth is safe. */
 
-import { ExiguousError, OptionError, ValidationError } from '../common/errors.js';
+import { checkFlag } from '../common/arguments.js';
+import { ExiguousError, ValidationError } from '../common/errors.js';
 import { parseBoolean } from '../exi/datatype/boolean.js';
 import { isWhitespace } from '../exi/datatype/whitespace.js';
 import { EventEncoder } from '../exi/encoder/event-encoder.js';
@@ -120,11 +121,8 @@ export class ObjectEncoder extends EventEncoder {
   ) {
     super(options);
     const { validate = true } = options;
-    if (typeof validate !== 'boolean') {
-      throw new OptionError('invalid-option', 'the option validate must be true or false');
-    }
     const { schema, preserve } = this.settings;
-    this.validates = validate;
+    this.validates = checkFlag('validate', validate);
     this.mapping = schema && mappingOf(schema);
     this.scope = preserve.prefixes ? new PrefixScope() : undefined;
   }

@@ -2,6 +2,7 @@
 
 import { quote } from '../common/errors.js';
 import { setKey } from '../common/javascript.js';
+import { OBJECT_SIZE } from '../common/limits.js';
 import { displayName } from '../exi/grammar/names.js';
 import { genericKey, single, XSI_NIL, XSI_TYPE } from '../objects/keys.js';
 import type { Fields } from './definition.js';
@@ -11,9 +12,6 @@ import type { Coder } from './values.js';
 
 /** A child element, or text. */
 type Child = [field: Field | undefined, value: unknown];
-
-/** What a piece of text takes in memory besides its characters. */
-const TEXT_SIZE = 32;
 
 function addChild(object: Fields, { key, max }: Field, value: unknown): void {
   if (max === 1) setKey(object, key, value);
@@ -113,7 +111,7 @@ export class ElementReader extends CodeReader {
       } else if (key === '$text') {
         const text = this.values.read(this, this.partition);
         const last = children.at(-1);
-        this.measure(text.length + TEXT_SIZE);
+        this.measure(text.length + OBJECT_SIZE);
         if (last && !last[0]) last[1] += text;
         else if (text !== '') children.push([undefined, text]);
       } else if (key === '$attributes' || key === '#attribute') {

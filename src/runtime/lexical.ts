@@ -1,7 +1,7 @@
 /** Any simple type, through its text and the general coder's datatypes. */
 
 import { quote } from '../common/errors.js';
-import { DEFAULT_LIMITS } from '../common/limits.js';
+import { DEFAULT_LIMITS, VALUE_SIZE } from '../common/limits.js';
 import type { Datatype } from '../exi/datatype/datatype.js';
 import type { DatatypeDescription } from '../exi/datatype/description.js';
 import { createDatatype } from '../exi/datatype/select.js';
@@ -11,9 +11,6 @@ import type { Value } from './definition.js';
 import { refuse as refuseStream, type CodeReader } from './reader.js';
 import type { Coder } from './values.js';
 import { refuse as refuseObject, type CodeWriter } from './writer.js';
-
-/** What an item of a list takes in memory. */
-const ITEM_SIZE = 16;
 
 class LexicalValue implements Coder {
   readonly kind = 'lexical';
@@ -58,7 +55,7 @@ class LexicalValue implements Coder {
     const text = this.datatype.read(source, partition);
     const value = parseValue(this.facets, text, input.limits);
     if (value === undefined) throw refuseStream(`the untyped value ${quote(text)}`);
-    input.size += text.length + (Array.isArray(value) ? value.length * ITEM_SIZE : 0);
+    input.size += text.length + (Array.isArray(value) ? value.length * VALUE_SIZE : 0);
     return value;
   }
 }
