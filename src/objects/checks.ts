@@ -5,12 +5,9 @@ import { DEFAULT_LIMITS } from '../common/limits.js';
 import { codePointLength } from '../exi/channel/widths.js';
 import { isValid } from '../exi/datatype/calendar.js';
 import { formatFraction } from '../exi/datatype/datatype.js';
-import {
-  DATE_TIME_LAYOUTS,
-  layoutPattern,
-  parseMoment,
-  type DateTimeType,
-} from '../exi/datatype/date-time-text.js';
+import { layoutPattern, parseMoment } from '../exi/datatype/date-time-text.js';
+import { DATE_TIME_LAYOUTS, type DateTimeType } from '../exi/datatype/description.js';
+import { floatOf } from '../exi/datatype/float.js';
 import { normalize, trim, type WhiteSpaceRule } from '../exi/datatype/whitespace.js';
 import type { BoundsData } from '../exi/grammar/schema-data.js';
 import { amount, expected, oneOf, wrongCount } from './errors.js';
@@ -114,10 +111,6 @@ function checkOrdered(facets: OrderedFacets, value: string, compare: (other: str
   if (values && !values.some((other) => compare(other) === 0)) throw expected(oneOf(values), value);
   checkBounds(facets, value, compare);
   return value;
-}
-
-export function floatOf(text: string): number {
-  return Number(text) || Number(text.replace('INF', 'Infinity'));
 }
 
 export function checkFloat(shape: { bounds?: BoundsData } & Among<number>, value: unknown): number {

@@ -11,7 +11,7 @@ import {
 } from '../common/limits.js';
 import { placeIn, TextBuilder } from '../common/text.js';
 import { toWhole } from '../exi/datatype/datatype.js';
-import { floatOf } from './checks.js';
+import { floatOf } from '../exi/datatype/float.js';
 import { notBinary, within } from './errors.js';
 import type { ValueShape } from './value-shapes.js';
 import { formatValue, parseValue } from './values.js';

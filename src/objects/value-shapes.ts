@@ -1,17 +1,16 @@
 /** What a simple type is in JavaScript, and what its facets allow. */
 
-import { DATE_TIME_LAYOUTS, type DateTimeType } from '../exi/datatype/date-time-text.js';
+import {
+  DATE_TIME_LAYOUTS,
+  derivesFrom,
+  integerBound,
+  type DateTimeType,
+} from '../exi/datatype/description.js';
+import { floatOf } from '../exi/datatype/float.js';
 import { normalize, trim, type WhiteSpaceRule } from '../exi/datatype/whitespace.js';
-import { XSD_NAMESPACE } from '../exi/events.js';
 import type { BoundsData, SimpleTypeData, TypeReference } from '../exi/grammar/schema-data.js';
 import type { SchemaIndex } from '../exi/grammar/schema-index.js';
-import {
-  floatOf,
-  type Among,
-  type DecimalFacets,
-  type Lengths,
-  type OrderedFacets,
-} from './checks.js';
+import type { Among, DecimalFacets, Lengths, OrderedFacets } from './checks.js';
 
 export type ValueShape =
   /** With `numeric`, a pattern asks for `0` and `1`. */
@@ -30,7 +29,6 @@ export type ValueShape =
   | ({ readonly kind: 'list'; readonly item: ValueShape } & Lengths & Among<string>)
   | ({ readonly kind: 'union'; readonly members: readonly ValueShape[] } & Among<string>);
 
-const XSD = `{${XSD_NAMESPACE}}`;
 const SAFE = BigInt(Number.MAX_SAFE_INTEGER);
 /** A totalDigits above this is past the digits limit, and gives no bound. */
 const MAX_TOTAL_DIGITS = 10_000;
@@ -45,10 +43,7 @@ export function valueShape(
   const steps = index.derivation(reference);
   const nearest = <Facet extends keyof SimpleTypeData>(facet: Facet) =>
     steps.find((step) => step[facet] !== undefined)?.[facet];
-  const builtins = steps.flatMap(({ name }) =>
-    name?.startsWith(XSD) ? name.slice(XSD.length) : [],
-  );
-  const is = (...names: string[]) => names.some((name) => builtins.includes(name));
+  const is = (...builtins: string[]) => derivesFrom(steps, ...builtins);
   const texts = fixed === undefined ? nearest('enumeration') : [fixed];
   const among = <Value>(parse: (text: string) => Value) => texts && { values: texts.map(parse) };
   const lengths = {
@@ -82,9 +77,7 @@ export function valueShape(
   if (is('hexBinary', 'base64Binary')) {
     return { kind: 'binary', hex: is('hexBinary'), ...lengths, ...among(trim) };
   }
-  const type = builtins.find((name): name is DateTimeType =>
-    Object.hasOwn(DATE_TIME_LAYOUTS, name),
-  );
+  const type = (Object.keys(DATE_TIME_LAYOUTS) as DateTimeType[]).find((name) => is(name));
   if (type) return { kind: 'moment', type, ...ordered };
   const whiteSpace = nearest('whiteSpace') ?? 'preserve';
   // What a QName stands for depends on prefixes, which EXI does not keep.
@@ -104,16 +97,16 @@ function integerShape(
 ): ValueShape {
   const integers = (all: readonly string[]) =>
     all.filter((text) => /^\s*[+-]?\d+\s*$/.test(text)).map(BigInt);
-  const sorted = (all: bigint[]) => all.sort((a, b) => (a < b ? -1 : 1));
-  const lower = integers(steps.flatMap((step) => step.min ?? []));
-  const upper = integers(steps.flatMap((step) => step.max ?? []));
+  // The enumeration and totalDigits each count as one more restriction.
+  const restrictions: Pick<SimpleTypeData, 'min' | 'max'>[] = [...steps];
+  const listed = integers(enumeration ?? []).sort((a, b) => (a < b ? -1 : 1));
+  if (listed.length > 0) restrictions.push({ min: `${listed[0]}`, max: `${listed.at(-1)}` });
   if (totalDigits !== undefined && totalDigits <= MAX_TOTAL_DIGITS) {
-    lower.push(1n - 10n ** BigInt(totalDigits));
-    upper.push(10n ** BigInt(totalDigits) - 1n);
+    const largest = 10n ** BigInt(totalDigits) - 1n;
+    restrictions.push({ min: `${-largest}`, max: `${largest}` });
   }
-  const listed = sorted(integers(enumeration ?? []));
-  const min = sorted(lower.concat(listed.slice(0, 1))).at(-1);
-  const max = sorted(upper.concat(listed.slice(-1))).at(0);
+  const min = integerBound(restrictions, 'min');
+  const max = integerBound(restrictions, 'max');
   const values = texts && integers(texts);
   if (min === undefined || max === undefined || min < -SAFE || max > SAFE) {
     return { kind: 'bigint', min, max, ...(values && { values }) };

@@ -5,6 +5,7 @@ import { ValidationError } from '../common/errors.js';
 import { DEFAULT_LIMITS, type Limits } from '../common/limits.js';
 import { BASE64_BINARY, formatHex, HEX_BINARY } from '../exi/datatype/binary.js';
 import { parseBoolean } from '../exi/datatype/boolean.js';
+import { formatNumber, parseNumber } from '../exi/datatype/float.js';
 import { parseInteger } from '../exi/datatype/integer.js';
 import { splitItems } from '../exi/datatype/list.js';
 import { normalize, trim } from '../exi/datatype/whitespace.js';
@@ -20,13 +21,10 @@ import {
   checkListItem,
   checkMoment,
   checkString,
-  floatOf,
   instantOf,
 } from './checks.js';
 import { expected, notBinary, oneOf, within } from './errors.js';
 import type { ValueShape } from './value-shapes.js';
-
-const FLOAT = /^(?:[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?|-?INF|NaN)$/;
 
 /** Undefined for text that is no value of the JavaScript type. Facets are not checked. */
 export function parseValue(shape: ValueShape, text: string, limits: Readonly<Limits>): unknown {
@@ -42,7 +40,7 @@ export function parseValue(shape: ValueShape, text: string, limits: Readonly<Lim
       return whole === undefined ? undefined : BigInt(whole);
     }
     case 'float':
-      return FLOAT.test(trim(text)) ? floatOf(text) : undefined;
+      return parseNumber(text);
     case 'binary':
       return (shape.hex ? HEX_BINARY : BASE64_BINARY).parse(text, limits);
     case 'list': {
@@ -61,7 +59,7 @@ export function formatValue(shape: ValueShape, value: unknown): string {
     case 'boolean':
       return String(shape.numeric ? Number(value) : value);
     case 'float':
-      return Number.isFinite(value) ? String(value) : String(value).replace('Infinity', 'INF');
+      return formatNumber(value as number);
     case 'binary':
       return (shape.hex ? formatHex : toBase64)(value as Uint8Array);
     case 'list':

@@ -10,9 +10,7 @@ import {
   toWhole,
   type Whole,
 } from './datatype.js';
-import { DATE_TIME_LAYOUTS, type DateTimeType } from './description.js';
-
-export { DATE_TIME_LAYOUTS, type DateTimeType };
+import { DATE_TIME_LAYOUTS } from './description.js';
 
 const PATTERNS: Readonly<Record<string, string>> = {
   Y: '-?\\d{4,}',

@@ -85,19 +85,23 @@ function identifierIn(namespace: string, name: string | undefined): string | und
   return Object.hasOwn(LEXICAL_CHARACTERS, local) ? local : undefined;
 }
 
-function derivesFrom(steps: Derivation, ...builtins: string[]): boolean {
+export function derivesFrom(steps: Derivation, ...builtins: string[]): boolean {
   return steps.some(({ name }) => builtins.some((local) => name === XSD + local));
 }
 
-function bound(steps: Derivation, facet: 'min' | 'max'): bigint | undefined {
+/** The tightest of an integer type's bounds on one side. */
+export function integerBound(
+  steps: readonly Pick<SimpleTypeData, 'min' | 'max'>[],
+  facet: 'min' | 'max',
+): bigint | undefined {
   const bounds = steps.flatMap((step) => step[facet] ?? []).map(BigInt);
   return bounds.sort((a, b) => Number(facet === 'min' ? b - a : a - b))[0];
 }
 
 /** Section 7.1.5: the bounds decide between three representations. */
 function describeInteger(steps: Derivation): DatatypeDescription {
-  const min = bound(steps, 'min');
-  const max = bound(steps, 'max');
+  const min = integerBound(steps, 'min');
+  const max = integerBound(steps, 'max');
   if (min !== undefined && max !== undefined && max - min < MAX_BOUNDED_RANGE) {
     return { kind: 'bounded', min, max, width: bitWidth(Number(max - min) + 1) };
   }

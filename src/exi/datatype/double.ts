@@ -83,7 +83,7 @@ export function readDouble(reader: BitReader): number {
   return toNearestDouble(reader, mantissa, exponent);
 }
 
-export function checkFloat(
+export function checkFloatRange(
   reader: BitReader,
   mantissa: number | bigint,
   exponent: number | bigint,
@@ -101,7 +101,7 @@ function toNearestDouble(
   mantissa: number | bigint,
   exponent: number | bigint,
 ): number {
-  checkFloat(reader, mantissa, exponent);
+  checkFloatRange(reader, mantissa, exponent);
   if (exponent !== SPECIAL_EXPONENT) return Number(`${mantissa}e${exponent}`);
   return mantissa === 1 || mantissa === -1 ? mantissa * Infinity : NaN;
 }

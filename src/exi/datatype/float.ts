@@ -1,6 +1,6 @@
 import { DEFAULT_LIMITS } from '../../common/limits.js';
 import { toWhole, writeWhole, type Datatype, type Whole } from './datatype.js';
-import { checkFloat, SPECIAL_EXPONENT } from './double.js';
+import { checkFloatRange, SPECIAL_EXPONENT } from './double.js';
 import { trim } from './whitespace.js';
 
 interface Float {
@@ -66,6 +66,20 @@ function parseFloatText(text: string): Float | undefined {
   return mantissa >= -(2 ** 63) && mantissa < 2 ** 63 ? { mantissa, exponent } : undefined;
 }
 
+/** The number that a valid xs:double stands for. */
+export function floatOf(text: string): number {
+  return Number(text) || Number(text.replace('INF', 'Infinity'));
+}
+
+export function parseNumber(text: string): number | undefined {
+  const trimmed = trim(text);
+  return NUMBER.test(trimmed) || parseSpecial(trimmed) ? floatOf(text) : undefined;
+}
+
+export function formatNumber(value: number): string {
+  return Number.isFinite(value) ? String(value) : String(value).replace('Infinity', 'INF');
+}
+
 function format(mantissa: Whole, exponent: Whole): string {
   if (exponent !== SPECIAL_EXPONENT) return `${mantissa}E${exponent}`;
   return mantissa === 1 ? 'INF' : mantissa === -1 ? '-INF' : 'NaN';
@@ -76,8 +90,7 @@ export const FLOAT: Datatype<Float> = {
   description: { kind: 'float' },
   parse: (text) => parseShortFloat(text) ?? parseFloatText(text),
   approximate(text) {
-    if (!NUMBER.test(trim(text))) return undefined;
-    return parseFloatText(String(Number(text)).replace('Infinity', 'INF'));
+    return NUMBER.test(trim(text)) ? parseFloatText(formatNumber(Number(text))) : undefined;
   },
   identity: ({ mantissa, exponent }) => format(mantissa, exponent),
   write({ mantissa, exponent }, { writer }) {
@@ -88,7 +101,7 @@ export const FLOAT: Datatype<Float> = {
     const mantissa = reader.readBigInteger();
     reader.trace?.field('values', 'mantissa', `${mantissa}`);
     const exponent = reader.readBigInteger();
-    checkFloat(reader, mantissa, exponent);
+    checkFloatRange(reader, mantissa, exponent);
     const text = format(mantissa, exponent);
     reader.trace?.field('values', 'exponent', `${exponent}, giving ${text}`);
     return text;
