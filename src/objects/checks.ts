@@ -3,7 +3,7 @@
 import { isBytes } from '../common/bytes.js';
 import { DEFAULT_LIMITS } from '../common/limits.js';
 import { codePointLength } from '../exi/channel/widths.js';
-import { isValid } from '../exi/datatype/calendar.js';
+import { daysInMonth, isValid } from '../exi/datatype/calendar.js';
 import { formatFraction } from '../exi/datatype/datatype.js';
 import { layoutPattern, parseMoment } from '../exi/datatype/date-time-text.js';
 import { DATE_TIME_LAYOUTS, type DateTimeType } from '../exi/datatype/description.js';
@@ -204,13 +204,12 @@ export function instantOf(
   if (!(momentPatterns[type] ??= layoutPattern(layout)).test(text)) return undefined;
   const moment = parseMoment(text, layout, DEFAULT_LIMITS);
   const { hour, minute, second, fraction, zone = 0 } = moment;
-  const year = Number(moment.year);
-  // The calendar repeats every 400 years, and the year 0 of a type that has none is a leap year.
-  const month = (day: number) => Date.UTC(2000 + (year % 400), (moment.month || 1) - 1, day) / 1000;
-  const day = moment.day || 1;
   if (!isValid(moment, layout) || (hour === 24 && (minute || second || fraction))) return undefined;
-  if (day > 28 && new Date(month(day) * 1000).getUTCDate() !== day) return undefined;
-  const seconds = Math.trunc(year / 400) * SECONDS_IN_400_YEARS + month(day);
+  if (moment.day > 28 && moment.day > daysInMonth(moment)) return undefined;
+  // The calendar repeats every 400 years.
+  const year = Number(moment.year);
+  const midnight = Date.UTC(2000 + (year % 400), (moment.month || 1) - 1, moment.day || 1) / 1000;
+  const seconds = Math.trunc(year / 400) * SECONDS_IN_400_YEARS + midnight;
   return [
     seconds + (hour * 60 + minute - zone) * 60 + second,
     fraction === 0 ? 0 : Number(`.${formatFraction(fraction)}`),

@@ -32,7 +32,8 @@ export function isValid({ month, day, hour, minute, second, zone = 0 }: Moment, 
   );
 }
 
-function daysInMonth({ year, month }: Moment): number {
+/** The year 0 of a type that has no year is a leap year, and its month 0 has 31 days. */
+export function daysInMonth({ year, month }: Moment): number {
   const likeYear = 2000 + Number(BigInt(year) % 400n);
   return new Date(Date.UTC(likeYear, month, 0)).getUTCDate();
 }
