@@ -1,14 +1,15 @@
 import { setKey } from './javascript.js';
 import { isSpace } from './text.js';
 
-export const JSON_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?$/;
-export const JSON_KEYWORD = /^(?:true|false|null)$/;
+const NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?$/;
+const KEYWORD = /^(?:true|false|null)$/;
 const WORD = /[\w.+-]*/y;
+const ESCAPE = /["\\/bfnrt]|u[\da-fA-F]{4}|(?:u[\da-fA-F]{0,3})?$/y;
 
 /**
  * Reads JSON where `JSON.parse` will not do: that rounds large integers, drops the first of two
- * equal keys, and names no line. This is the walk, which is safe at any depth. A subclass gives
- * keys and values their meaning and their limits, and words the errors.
+ * equal keys, and names no line. This is the syntax, which is safe at any depth. A subclass gives
+ * keys and numbers their meaning, sets the limits, and words the errors.
  */
 export abstract class JsonWalker {
   protected offset = 0;
@@ -19,11 +20,14 @@ export abstract class JsonWalker {
   protected abstract key(object: object, depth: number): string;
   /** Reads a scalar, or else an opening bracket, for which it returns an empty array or object. */
   protected abstract value(depth: number): unknown;
+  protected abstract number(word: string): unknown;
   protected abstract afterComma(closer: string): void;
   protected abstract expected(what: string): Error;
+  /** As `expected`, within the string that began at `start`. */
+  protected abstract badString(what: string, start: number): Error;
 
-  /** Reads one value, and leaves what follows it. */
-  protected walk(): unknown {
+  /** Reads the one value of the text. `end` is what errors call its end. */
+  protected walk(end: string): unknown {
     const open: (unknown[] | Record<string, unknown>)[] = [];
     const start = () => {
       const value = this.value(open.length);
@@ -46,7 +50,30 @@ export abstract class JsonWalker {
       }
       isFirst = open.length > depth;
     }
+    if (this.peek() !== undefined) throw this.expected(end);
     return outermost;
+  }
+
+  /** Undefined, with nothing read, if what comes next is no string, number or keyword. */
+  protected scalar(): unknown {
+    if (this.peek() === '"') return this.string();
+    const word = this.nextWord();
+    const isNumber = NUMBER.test(word);
+    if (!isNumber && !KEYWORD.test(word)) return undefined;
+    const value = isNumber ? this.number(word) : JSON.parse(word);
+    this.offset += word.length;
+    return value;
+  }
+
+  protected string(): string {
+    const start = this.offset++;
+    for (let code; (code = this.text.charCodeAt(this.offset)) !== 0x22; this.offset++) {
+      if (!(code >= 0x20)) throw this.badString('a closing quote or an escape', start);
+      if (code === 0x5c && this.lookingAt(ESCAPE, ++this.offset) === undefined) {
+        throw this.badString('one of " \\ / b f n r t or uXXXX after a backslash', start);
+      }
+    }
+    return JSON.parse(this.text.slice(start, ++this.offset)) as string;
   }
 
   protected peek(): string | undefined {

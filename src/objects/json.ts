@@ -1,7 +1,7 @@
 /** Objects as JSON: the values that it spells differently, and a reader that loses nothing. */
 
 import { InputError, quote, type Position } from '../common/errors.js';
-import { JSON_KEYWORD, JSON_NUMBER, JsonWalker } from '../common/json.js';
+import { JsonWalker } from '../common/json.js';
 import {
   limitExceeded,
   NODE_SIZE,
@@ -103,9 +103,7 @@ export class JsonReader extends JsonWalker {
   }
 
   read(): unknown {
-    const value = this.walk();
-    if (this.peek() !== undefined) throw this.expected('the end of the input, after one object');
-    return value;
+    return this.walk('the end of the input, after one object');
   }
 
   protected value(depth: number): unknown {
@@ -115,6 +113,7 @@ export class JsonReader extends JsonWalker {
       throw limitExceeded(this.limits, 'depth', 'the nesting of the JSON', this.position());
     }
     const value = opened ?? this.scalar();
+    if (value === undefined) throw this.expected('a JSON value');
     this.meter.hold(opened ? NODE_SIZE : VALUE_SIZE);
     return value;
   }
@@ -135,29 +134,18 @@ export class JsonReader extends JsonWalker {
     return key;
   }
 
-  private string(): string {
-    const { text } = this;
-    let end = this.offset + 1;
-    while (end < text.length && text[end] !== '"') end += text[end] === '\\' ? 2 : 1;
-    try {
-      const value = JSON.parse(text.slice(this.offset, end + 1));
-      this.offset = end + 1;
-      return value;
-    } catch {
-      if (end >= text.length) throw this.error('the JSON is cut off within a string');
-      throw this.error('a string has a bad escape, or a line break or tab that is not escaped');
-    }
+  protected number(word: string): number | bigint {
+    if (/^-?\d+$/.test(word)) return toWhole(word, this.limits);
+    const value = Number(word);
+    if (Number.isFinite(value)) return value;
+    throw this.error(`${quote(word)} is too large for a number`);
   }
 
-  private scalar(): unknown {
-    if (this.peek() === '"') return this.string();
-    const word = this.nextWord();
-    if (!JSON_NUMBER.test(word) && !JSON_KEYWORD.test(word)) throw this.expected('a JSON value');
-    const value = /^-?\d+$/.test(word) ? toWhole(word, this.limits) : JSON.parse(word);
-    if (value === Infinity || value === -Infinity)
-      throw this.error(`${quote(word)} is too large for a number`);
-    this.offset += word.length;
-    return value;
+  protected badString(_: string, start: number): InputError {
+    const isClosed = this.text.includes('"', this.offset);
+    this.offset = start;
+    if (!isClosed) return this.error('the JSON is cut off within a string');
+    return this.error('a string has a bad escape, or a line break or tab that is not escaped');
   }
 
   protected expected(what: string): InputError {

@@ -1,5 +1,5 @@
 import { locate, quote, SenmlError, type Position } from '../../../common/errors.js';
-import { JSON_KEYWORD, JSON_NUMBER, JsonWalker } from '../../../common/json.js';
+import { JsonWalker } from '../../../common/json.js';
 import { limitExceeded, type Limits } from '../../../common/limits.js';
 import { decodeText, placeIn, type Place } from '../../../common/text.js';
 import { checkNesting } from '../../checks.js';
@@ -27,7 +27,6 @@ export function syntaxError(expected: string, rest: string, position: Position):
   return new SenmlError('invalid-json', reason, position);
 }
 
-const ESCAPE = /["\\/bfnrt]|u[\da-fA-F]{4}|(?:u[\da-fA-F]{0,3})?$/y;
 const DECIMAL_COMMA = /\d,\d/y;
 
 /** JSON that holds SenML. Running out of text is an error with the code `truncated`. */
@@ -48,9 +47,7 @@ export class JsonParser extends JsonWalker {
   }
 
   parse(): unknown {
-    const value = this.walk();
-    if (this.peek() !== undefined) throw this.expected('the end of the input');
-    return value;
+    return this.walk('the end of the input');
   }
 
   private position(): Position {
@@ -65,13 +62,22 @@ export class JsonParser extends JsonWalker {
     return new SenmlError('truncated', `the input is cut off: expected ${what}`, this.position());
   }
 
+  protected badString(what: string): SenmlError {
+    return this.expected(what);
+  }
+
   protected value(depth: number): unknown {
     if (this.values++ > this.limits.listLength) {
       throw limitExceeded(this.limits, 'listLength', 'the number of values', this.position());
     }
     const first = this.peek();
-    if (first === '"') return this.string();
-    if (first !== '{' && first !== '[') return this.word();
+    if (first !== '{' && first !== '[') {
+      const value = this.scalar();
+      if (value !== undefined) return value;
+      // A word at the very end may be the start of a good one.
+      if (this.offset + this.nextWord().length === this.text.length) this.offset = this.text.length;
+      throw this.expected('a JSON value');
+    }
     try {
       checkNesting(depth, this.limits);
     } catch (error) {
@@ -104,33 +110,10 @@ export class JsonParser extends JsonWalker {
     return label;
   }
 
-  private string(): string {
-    const start = this.offset++;
-    for (let code; (code = this.text.charCodeAt(this.offset)) !== 0x22; this.offset++) {
-      if (!(code >= 0x20)) throw this.expected('a closing quote or an escape');
-      if (code === 0x5c && this.lookingAt(ESCAPE, ++this.offset) === undefined) {
-        throw this.expected('one of " \\ / b f n r t or uXXXX after a backslash');
-      }
+  protected number(text: string): number {
+    if (countDigits(text) > this.limits.digits) {
+      throw limitExceeded(this.limits, 'digits', 'the length of a number', this.position());
     }
-    return JSON.parse(this.text.slice(start, ++this.offset)) as string;
-  }
-
-  private word(): unknown {
-    const word = this.nextWord();
-    if (JSON_NUMBER.test(word)) {
-      if (countDigits(word) > this.limits.digits) {
-        throw limitExceeded(this.limits, 'digits', 'the length of a number', this.position());
-      }
-      this.warnOfNumber(word);
-    } else if (!JSON_KEYWORD.test(word)) {
-      if (this.offset + word.length === this.text.length) this.offset = this.text.length;
-      throw this.expected('a JSON value');
-    }
-    this.offset += word.length;
-    return JSON.parse(word);
-  }
-
-  private warnOfNumber(text: string): void {
     const { options, record, label } = this;
     const rounded = roundingWarning(text, record, label);
     if (rounded) options.onWarning?.(rounded);
@@ -140,6 +123,7 @@ export class JsonParser extends JsonWalker {
     if (label === 'bver' && /[.e]/i.test(text) && Number.isInteger(Number(text))) {
       nonconforming(options, 'bver should be written as a plain integer', record, label);
     }
+    return Number(text);
   }
 }
 
