@@ -13,13 +13,15 @@ import {
   type StartTag,
 } from '../exi/events.js';
 import type { Settings } from '../exi/options.js';
+import type { Fields } from './checks.js';
 import { toJsonValue } from './json.js';
-import { genericKey, single } from './keys.js';
+import { genericKey, lacksArray, single } from './keys.js';
 import {
   Cursor,
   GENERIC_PLAN,
+  isDefaulted,
   mappingOf,
-  type Fields,
+  xsiAttribute,
   type Mapping,
   type Slot,
 } from './mapping.js';
@@ -184,7 +186,7 @@ export class ObjectBuilder implements DocumentHandler {
     const fields: Fields = {};
     let generic: Fields | undefined;
     scope?.enter(tag.namespaces);
-    const cast = tag.attributes.find(({ uri, local }) => uri === XSI_NAMESPACE && local === 'type');
+    const cast = xsiAttribute(tag, 'type');
     const typeName = cast && this.typeNameOf(cast);
     const type = typeName && mapping?.typeNamed(typeName);
     if (type !== undefined) {
@@ -265,11 +267,7 @@ export class ObjectBuilder implements DocumentHandler {
 
   /** An empty element stands for its default, which is not filled in. */
   private valueOf({ slot }: Frame, shape: ValueShape, text: string): unknown {
-    if (text === '' && slot) {
-      const { declaration } = slot.member;
-      if ((declaration.default ?? declaration.fixed) !== undefined && faultOf(shape, ''))
-        return undefined;
-    }
+    if (text === '' && slot && isDefaulted(slot) && faultOf(shape, '')) return undefined;
     return this.parse(shape, text);
   }
 
@@ -312,12 +310,8 @@ export class ObjectBuilder implements DocumentHandler {
       else setKey(object, key, values[at]);
     }
     if (!isNil) {
-      for (const array of arrays) {
-        const { key, givenWith } = array.member;
-        if (Object.hasOwn(object, key)) continue;
-        if (!givenWith || givenWith.some((other) => Object.hasOwn(object, other)))
-          this.addArray(object, array);
-      }
+      for (const array of arrays)
+        if (lacksArray(object, array.member)) this.addArray(object, array);
     }
     if (others)
       object.$any = others.map(([node, $at]) => ($at === beforeWildcard ? node : { ...node, $at }));

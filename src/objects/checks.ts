@@ -1,16 +1,13 @@
 /** The check for each kind of value. Each returns the value, or throws an error without a path. */
 
 import { isBytes } from '../common/bytes.js';
-import { DEFAULT_LIMITS } from '../common/limits.js';
 import { codePointLength } from '../exi/channel/widths.js';
-import { daysInMonth, isValid } from '../exi/datatype/calendar.js';
-import { formatFraction } from '../exi/datatype/datatype.js';
-import { layoutPattern, parseMoment } from '../exi/datatype/date-time-text.js';
+import { instantOf } from '../exi/datatype/date-time-text.js';
 import { DATE_TIME_LAYOUTS, type DateTimeType } from '../exi/datatype/description.js';
 import { floatOf } from '../exi/datatype/float.js';
 import { normalize, trim, type WhiteSpaceRule } from '../exi/datatype/whitespace.js';
 import type { BoundsData } from '../exi/grammar/schema-data.js';
-import { amount, expected, oneOf, wrongCount } from './errors.js';
+import { amount, expected, oneOf } from './errors.js';
 
 /** In characters, bytes or items. `maxLength` is Infinity when unbounded. */
 export interface Lengths {
@@ -31,17 +28,33 @@ export interface DecimalFacets extends OrderedFacets {
   readonly fractionDigits?: number;
 }
 
-export function checkObject(value: unknown): Record<string, unknown> {
+export type Fields = Record<string, unknown>;
+
+export function asString(value: unknown): string {
+  if (typeof value === 'string') return value;
+  throw expected('a string', value);
+}
+
+export function asBoolean(value: unknown): boolean {
+  if (typeof value === 'boolean') return value;
+  throw expected('true or false', value);
+}
+
+export function asNumber(value: unknown): number {
+  if (typeof value === 'number') return value;
+  throw expected('a number', value);
+}
+
+export function checkObject(value: unknown): Fields {
   const isObject = typeof value === 'object' && value !== null && !(Symbol.iterator in value);
-  if (isObject) return value as Record<string, unknown>;
+  if (isObject) return value as Fields;
   throw expected('an object', value);
 }
 
 /** For a repeated element: a missing array is an empty one. */
-export function checkArray(value: unknown = [], min = 0, max = Infinity): readonly unknown[] {
-  if (!Array.isArray(value)) throw expected('an array', value);
-  if (value.length < min || value.length > max) throw wrongCount(value.length, min, max);
-  return value;
+export function checkArray(value: unknown = []): readonly unknown[] {
+  if (Array.isArray(value)) return value;
+  throw expected('an array', value);
 }
 
 function checkAmong<Value>({ values }: Among<Value>, value: Value): Value {
@@ -59,8 +72,7 @@ function checkLength(
 }
 
 export function checkBoolean(shape: Among<boolean>, value: unknown): boolean {
-  if (typeof value !== 'boolean') throw expected('true or false', value);
-  return checkAmong(shape, value);
+  return checkAmong(shape, asBoolean(value));
 }
 
 function notInRange(min: unknown, max: unknown, value: unknown, note = '') {
@@ -113,8 +125,8 @@ function checkOrdered(facets: OrderedFacets, value: string, compare: (other: str
   return value;
 }
 
-export function checkFloat(shape: { bounds?: BoundsData } & Among<number>, value: unknown): number {
-  if (typeof value !== 'number') throw expected('a number', value);
+export function checkFloat(shape: { bounds?: BoundsData } & Among<number>, given: unknown): number {
+  const value = asNumber(given);
   if (shape.bounds) {
     checkBounds(shape.bounds, value, (bound) =>
       value === floatOf(bound) ? 0 : value - floatOf(bound),
@@ -126,11 +138,11 @@ export function checkFloat(shape: { bounds?: BoundsData } & Among<number>, value
 /** Lengths count code points, after the type's rule for white space. */
 export function checkString(
   shape: { whiteSpace?: WhiteSpaceRule } & Partial<Lengths> & Among<string>,
-  value: unknown,
+  given: unknown,
 ): string {
   const { minLength = 0, maxLength = Infinity, whiteSpace = 'preserve', values } = shape;
-  if (values) return checkAmong(shape, value as string);
-  if (typeof value !== 'string') throw expected('a string', value);
+  if (values) return checkAmong(shape, given as string);
+  const value = asString(given);
   if (minLength === 0 && value.length <= maxLength) return value;
   checkLength(shape, codePointLength(normalize(value, whiteSpace)), 'character');
   return value;
@@ -190,30 +202,6 @@ export function checkDecimal(facets: DecimalFacets, value: unknown): string {
       sign * (integral.length - other[1].length || (mine < theirs ? -1 : mine > theirs ? 1 : 0))
     );
   });
-}
-
-const momentPatterns: Record<string, RegExp> = {};
-const SECONDS_IN_400_YEARS = 146_097 * 86_400;
-
-/** Whole seconds and their fraction, or undefined for no such time. No zone counts as UTC. */
-export function instantOf(
-  text: string,
-  type: DateTimeType,
-): [seconds: number, fraction: number] | undefined {
-  const layout = DATE_TIME_LAYOUTS[type];
-  if (!(momentPatterns[type] ??= layoutPattern(layout)).test(text)) return undefined;
-  const moment = parseMoment(text, layout, DEFAULT_LIMITS);
-  const { hour, minute, second, fraction, zone = 0 } = moment;
-  if (!isValid(moment, layout) || (hour === 24 && (minute || second || fraction))) return undefined;
-  if (moment.day > 28 && moment.day > daysInMonth(moment)) return undefined;
-  // The calendar repeats every 400 years.
-  const year = Number(moment.year);
-  const midnight = Date.UTC(2000 + (year % 400), (moment.month || 1) - 1, moment.day || 1) / 1000;
-  const seconds = Math.trunc(year / 400) * SECONDS_IN_400_YEARS + midnight;
-  return [
-    seconds + (hour * 60 + minute - zone) * 60 + second,
-    fraction === 0 ? 0 : Number(`.${formatFraction(fraction)}`),
-  ];
 }
 
 export function checkMoment(shape: { type: DateTimeType } & OrderedFacets, value: unknown): string {

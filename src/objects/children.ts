@@ -1,22 +1,21 @@
 /** The children that an object gives an element, in document order, and the check of that order. */
 
 import type { QName } from '../exi/events.js';
-import { checkArray, checkInteger, checkObject } from './checks.js';
+import { checkInteger, checkObject, type Fields } from './checks.js';
 import {
   conflictingKeys,
   expected,
   misplaced,
   missingKey,
+  under,
+  unknownChild,
   unknownKey,
-  within,
   withinAll,
-  withPath,
+  type Path,
 } from './errors.js';
-import { checkLayout, genericName } from './keys.js';
-import { GENERIC_PLAN, type Cursor, type Fields, type Plan, type Slot } from './mapping.js';
-import type { Member } from './shapes.js';
-
-type Path = readonly (string | number)[];
+import { genericName, onlyKey, readItems } from './keys.js';
+import { checkLayout, tally } from './layout.js';
+import { GENERIC_PLAN, type Cursor, type Plan, type Slot } from './mapping.js';
 
 /** An element, or text or markup under its `$` key. */
 export interface Child {
@@ -32,25 +31,6 @@ export interface Child {
 
 const HERE: Path = [];
 const MARKUP = ['$text', '$comment', '$pi', '$entity', '$doctype'];
-
-export function under<Result>(path: Path, action: () => Result): Result {
-  try {
-    return action();
-  } catch (error) {
-    throw withinAll(error, path);
-  }
-}
-
-function onlyKey(fields: Fields, besides?: string): string {
-  let found: string | undefined;
-  for (const key of Object.keys(fields)) {
-    if (key === besides || fields[key] === undefined) continue;
-    if (found !== undefined) throw conflictingKeys(found, key);
-    found = key;
-  }
-  if (found === undefined) throw expected('an object with one key', fields, 'an empty one');
-  return found;
-}
 
 export function declaredChild(slot: Slot, value: unknown, index = -1, before = HERE): Child {
   return { slot, name: slot.member.name, key: slot.member.key, value, before, index };
@@ -96,34 +76,15 @@ export function rootsOf(plan: Plan, document: Fields, isFragment: boolean): Chil
   throw expected('an object with one key, the name of the root', document, 'one without');
 }
 
-/** Reads each object in the array under `key`. */
-function readItems<Item>(
-  key: string,
-  list: unknown,
-  read: (item: Fields, path: Path) => Item,
-): Item[] {
-  const results: Item[] = [];
-  let path: Path = [key];
-  try {
-    for (const item of checkArray(list)) {
-      path = [key, results.length];
-      results.push(read(checkObject(item), path));
-    }
-  } catch (error) {
-    throw withinAll(error, path);
-  }
-  return results;
-}
-
 export function listedChildren(plan: Plan, list: unknown): Child[] {
-  const { mixed } = plan.shape;
+  const { members, mixed } = plan.shape;
   return readItems('$children', list, (item, path) => {
     const key = onlyKey(item);
     const slot = plan.slots.get(key);
     if (slot) return declaredChild(slot, item[key], -1, path);
     if (plan === GENERIC_PLAN || (key === '$text' && mixed))
       return genericChild(key, item[key], path);
-    if (key !== '$any') throw unknownKey(key, [...plan.slots.keys(), ...(mixed ? ['$text'] : [])]);
+    if (key !== '$any') throw unknownChild(key, members, mixed);
     return under([key], () => {
       const node = checkObject(item.$any);
       const inner = onlyKey(node);
@@ -163,17 +124,9 @@ export function checkChildren(
   if (!stray && (departs || (cursor.canEnd && !plan.isAll))) return;
   const { layout } = plan.shape;
   if (layout && (!isListed || plan.isAll)) {
-    const counts = new Map<Member, number>();
-    for (const { slot } of children)
-      if (slot) counts.set(slot.member, (counts.get(slot.member) ?? 0) + 1);
-    checkLayout(
-      layout,
-      counts,
-      children.some(({ slot, name }) => name && !slot),
-    );
+    const hasAny = children.some(({ slot, name }) => name && !slot);
+    checkLayout(layout, tally(children.map(({ slot }) => slot?.member)), hasAny);
   }
   if (stray) throw withinAll(misplaced(stray.key, plan.keysAt(cursor.state)), stray.before);
-  if (cursor.canEnd) return;
-  const error = missingKey(plan.keysAt(cursor.state));
-  throw isListed || !layout ? within(withPath(error, undefined), '$children') : error;
+  if (!cursor.canEnd) throw missingKey(plan.keysAt(cursor.state), isListed || !layout);
 }

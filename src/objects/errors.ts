@@ -6,10 +6,12 @@
 import { show } from '../common/arguments.js';
 import { counted, ExiguousError, quote, ValidationError } from '../common/errors.js';
 
+export type Path = readonly (string | number)[];
+
 const MAX_LISTED = 40;
 
 /** Puts a key or an array index before the path, as in `order.item[2].price`. */
-export function within(error: unknown, step: string | number): unknown {
+export function within<Thrown>(error: Thrown, step: string | number): Thrown {
   if (!(error instanceof ExiguousError)) return error;
   const { path = '' } = error;
   const head =
@@ -18,22 +20,31 @@ export function within(error: unknown, step: string | number): unknown {
 }
 
 /** Of a very long path, the two ends are kept. */
-export function withinAll(error: unknown, path: readonly (string | number)[]): unknown {
+export function withinAll(error: unknown, path: Path): unknown {
   const shown = path.length > 64 ? [...path.slice(0, 32), '…', ...path.slice(-32)] : path;
   return shown.reduceRight(within, error);
 }
 
-export function withPath(error: ExiguousError, path: string | undefined): ExiguousError {
+/** Puts `path` before that of any error of `action`. */
+export function under<Result>(path: Path, action: () => Result): Result {
+  try {
+    return action();
+  } catch (error) {
+    throw withinAll(error, path);
+  }
+}
+
+export function withPath<Thrown extends ExiguousError>(
+  error: Thrown,
+  path: string | undefined,
+): Thrown {
   return Object.assign(error, { path }).at({});
 }
 
-export function listed(items: readonly unknown[]): string {
-  const rest = items.length > MAX_LISTED ? ` and ${items.length - MAX_LISTED} more` : '';
-  return items.slice(0, MAX_LISTED).map(show).join(', ') + rest;
-}
-
 export function oneOf(items: readonly unknown[]): string {
-  return items.length === 1 ? show(items[0]) : `one of ${listed(items)}`;
+  if (items.length === 1) return show(items[0]);
+  const rest = items.length > MAX_LISTED ? ` and ${items.length - MAX_LISTED} more` : '';
+  return `one of ${items.slice(0, MAX_LISTED).map(show).join(', ')}${rest}`;
 }
 
 /** Such as "1 to 5 items". */
@@ -48,16 +59,24 @@ export function expected(what: string, value: unknown, found = show(value)): Val
 
 export function unknownKey(key: string, allowed: readonly string[]): ValidationError {
   const hint = allowed.length > 0 ? `expected ${oneOf(allowed)}` : 'none is allowed here';
-  return within(
-    new ValidationError('unexpected-content', `${quote(key)} is not in the schema; ${hint}`),
-    key,
-  ) as ValidationError;
+  const reason = `${quote(key)} is not in the schema; ${hint}`;
+  return within(new ValidationError('unexpected-content', reason), key);
+}
+
+/** For an item of `$children` that is none of the type's elements. */
+export function unknownChild(
+  key: string,
+  elements: readonly { key: string }[],
+  mixed?: boolean,
+): ValidationError {
+  return unknownKey(key, [...elements.map((each) => each.key), ...(mixed ? ['$text'] : [])]);
 }
 
 /** Several keys are those of a choice, and leave the path at their parent. */
-export function missingKey(keys: readonly string[]): ValidationError {
+export function missingKey(keys: readonly string[], isListed = false): ValidationError {
   const error = new ValidationError('missing-content', `${oneOf(keys)} is required, but missing`);
-  return keys.length === 1 ? (within(error, keys[0]) as ValidationError) : error;
+  if (isListed) return within(error, '$children');
+  return keys.length === 1 ? within(error, keys[0]) : error;
 }
 
 export function conflictingKeys(first: string, second: string): ValidationError {
@@ -78,15 +97,9 @@ export function misplaced(key: string, allowed: readonly string[]): ValidationEr
 /** Also for an abstract type, where `found` is undefined. */
 export function wrongType(found: unknown, allowed: readonly string[]): ValidationError {
   const what = allowed.length > 0 ? oneOf(allowed) : 'none, as no named type can stand here';
-  return within(
-    found === undefined
-      ? new ValidationError(
-          'missing-content',
-          `the type is abstract, so $type is required: ${what}`,
-        )
-      : expected(what, found),
-    '$type',
-  ) as ValidationError;
+  if (found !== undefined) return within(expected(what, found), '$type');
+  const reason = `the type is abstract, so $type is required: ${what}`;
+  return within(new ValidationError('missing-content', reason), '$type');
 }
 
 export function notBinary(isHex: boolean, value: unknown): ValidationError {

@@ -1,7 +1,7 @@
 /** The look-ups that walking a document by its shapes needs. */
 
 import { cached, closure } from '../common/collections.js';
-import type { QName } from '../exi/events.js';
+import { XSI_NAMESPACE, type Attribute, type QName, type StartTag } from '../exi/events.js';
 import { ParticleContent } from '../exi/grammar/content-grammar.js';
 import type { Name } from '../exi/grammar/names.js';
 import type {
@@ -11,8 +11,9 @@ import type {
   WildcardData,
 } from '../exi/grammar/schema-data.js';
 import { Terminal, type Production, type State } from '../exi/grammar/state.js';
-import { wrongType } from './errors.js';
-import { membersBeforeWildcard } from './keys.js';
+import { missingKey, wrongType } from './errors.js';
+import { usualKeys } from './keys.js';
+import { membersBeforeWildcard } from './layout.js';
 import {
   shapesOf,
   type AttributeShape,
@@ -21,8 +22,6 @@ import {
   type TypeShape,
 } from './shapes.js';
 import type { ValueShape } from './value-shapes.js';
-
-export type Fields = Record<string, unknown>;
 
 /** A member of one type. */
 export interface Slot {
@@ -35,6 +34,15 @@ export interface Slot {
   /** Where a cursor last looked for it, and what it found. */
   state: State | undefined;
   production: Production | undefined;
+}
+
+/** An element without text then stands for its default or fixed value, not for an empty one. */
+export function isDefaulted({ member: { declaration } }: Slot): boolean {
+  return (declaration.default ?? declaration.fixed) !== undefined;
+}
+
+export function xsiAttribute({ attributes }: StartTag, name: string): Attribute | undefined {
+  return attributes.find(({ uri, local }) => uri === XSI_NAMESPACE && local === name);
 }
 
 const GENERIC: TypeShape = {
@@ -100,9 +108,8 @@ export class Plan {
 
   /** For messages. */
   get keys(): string[] {
-    const generic = ['$attributes', '$value', '$children'];
-    const content = { value: ['$value'], keys: [], children: ['$children'], generic };
-    return [...this.targets.keys(), ...content[this.shape.content]];
+    const { content, members, attributes } = this.shape;
+    return usualKeys(content, members, attributes);
   }
 
   /** The keys that may come in a state of `order`. */
@@ -186,6 +193,13 @@ export class Mapping {
       given,
       shapes.castsOf(declared).map((cast) => shapes.type(cast).key!),
     );
+  }
+
+  checkRequired({ required }: Plan, attributes: readonly QName[]): void {
+    if (required.length === 0) return;
+    const given = new Set(attributes.map((attribute) => this.find(attribute)));
+    const missing = required.find(({ name }) => !given.has(name));
+    if (missing) throw missingKey([missing.key]);
   }
 
   /** EXI's grammars know no `##other`. This looks at all of a type's wildcards at once. */

@@ -14,7 +14,8 @@ import type {
 import { grammarsOf, type SchemaGrammars } from '../exi/grammar/schema-grammars.js';
 import type { SchemaIndex } from '../exi/grammar/schema-index.js';
 import { resolveOptions } from '../exi/options.js';
-import { isOptional, membersOf } from './keys.js';
+import type { Content } from './keys.js';
+import { isOptional, membersOf, tally, type Group, type KeyLayout } from './layout.js';
 import { valueShape, type ValueShape } from './value-shapes.js';
 
 export interface AttributeShape {
@@ -42,18 +43,7 @@ export interface Member {
   readonly givenWith?: readonly string[];
 }
 
-/** A group that occurs at most once. A substitution group is a choice. */
-export interface GroupLayout {
-  readonly kind: 'sequence' | 'choice' | 'all';
-  /** Whether it may be left out as a whole: by its minOccurs, or since it may be empty. */
-  readonly optional: boolean;
-  readonly items: readonly Layout[];
-  /** Every member within it. */
-  readonly members: readonly Member[];
-}
-
-export type Layout =
-  Member | GroupLayout | { readonly kind: 'wildcard'; readonly optional: boolean };
+export type Layout = KeyLayout<Member>;
 
 export interface TypeShape {
   readonly type: TypeReference;
@@ -69,13 +59,13 @@ export interface TypeShape {
    * - `children`: always `$children`, whose items hold one element each and never an array
    * - `generic`: xs:anyType
    */
-  readonly content: 'value' | 'keys' | 'children' | 'generic';
+  readonly content: Content;
   /** For `value`. `Shapes.valueOf` adds an element's fixed value. */
   readonly value: ValueShape | undefined;
   /** Each name once, in schema order. */
   readonly members: readonly Member[];
   /** For `keys`. */
-  readonly layout: GroupLayout | undefined;
+  readonly layout: Group<Member> | undefined;
   /** The layout allows more than the schema does, as for `(a{2}){1,3}` or `(a, any)+`. */
   readonly approximate: boolean;
   readonly mixed: boolean;
@@ -106,10 +96,8 @@ export function shapesOf(data: SchemaData): Shapes {
   return cached(cache, data, () => new Shapes(data));
 }
 
-function countLocals(names: Iterable<Name>): Map<string, number> {
-  const counts = new Map<string, number>();
-  for (const { local } of names) counts.set(local, (counts.get(local) ?? 0) + 1);
-  return counts;
+function countLocals(names: readonly Name[]): Map<string, number> {
+  return tally(names.map(({ local }) => local));
 }
 
 /** Local names, and `{uri}local` for those that clash. */
@@ -123,7 +111,7 @@ function member(declared: Declared, key: string, min = 1, max = 1): Member {
   return { kind: 'member', key, name, declaration: element, documentation, min, max };
 }
 
-function group(kind: GroupLayout['kind'], optional: boolean, items: Layout[]): GroupLayout {
+function group(kind: Group['kind'], optional: boolean, items: Layout[]): Group<Member> {
   optional ||= kind === 'choice' ? items.some(isOptional) : items.every(isOptional);
   return { kind, optional, items, members: items.flatMap(membersOf) };
 }

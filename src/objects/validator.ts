@@ -23,8 +23,17 @@ import {
   withinAll,
   wrongCount,
 } from './errors.js';
-import { checkLayout } from './keys.js';
-import { Cursor, GENERIC_PLAN, mappingOf, type Mapping, type Plan, type Slot } from './mapping.js';
+import { checkLayout } from './layout.js';
+import {
+  Cursor,
+  GENERIC_PLAN,
+  isDefaulted,
+  mappingOf,
+  xsiAttribute,
+  type Mapping,
+  type Plan,
+  type Slot,
+} from './mapping.js';
 import type { AttributeShape, Member } from './shapes.js';
 import type { ValueShape } from './value-shapes.js';
 import { checkText } from './values.js';
@@ -185,21 +194,15 @@ export class Validator implements DocumentHandler {
     );
   }
 
-  private checkStartTag(
-    frame: Frame,
-    { member: { declaration } }: Slot,
-    { attributes }: StartTag,
-  ): void {
+  private checkStartTag(frame: Frame, { member: { declaration } }: Slot, tag: StartTag): void {
     const { mapping } = this;
-    const xsi = (name: string) =>
-      attributes.find(({ uri, local }) => uri === XSI_NAMESPACE && local === name);
-    const cast = xsi('type');
+    const cast = xsiAttribute(tag, 'type');
     if (cast || frame.plan.shape.abstract) {
       const type = cast && mapping.typeNamed(cast.typeName ?? { uri: '', local: cast.value });
       frame.plan = mapping.plan(mapping.checkCast(type, declaration.type, cast?.value));
       frame.value = mapping.valueOf(frame.plan, declaration);
     }
-    const nil = xsi('nil');
+    const nil = xsiAttribute(tag, 'nil');
     if (nil && parseBoolean(nil.value) === undefined)
       throw expected('true or false for xsi:nil', nil.value);
     if (nil && parseBoolean(nil.value)) {
@@ -209,12 +212,10 @@ export class Validator implements DocumentHandler {
 
     const { plan } = frame;
     if (!frame.isNil) frame.cursor.state = plan.order;
-    const given = new Set<AttributeShape>();
-    for (const attribute of attributes) {
+    for (const attribute of tag.attributes) {
       const { uri, local } = attribute;
       const declared = plan.attributesByName.get(mapping.find(attribute)!);
       if (declared) {
-        given.add(declared);
         try {
           checkText(declared.value, attribute.value, this.settings.limits);
         } catch (error) {
@@ -227,16 +228,13 @@ export class Validator implements DocumentHandler {
         throw unknownName(attribute, plan.shape.attributes);
       }
     }
-    const missing = plan.required.find((attribute) => !given.has(attribute));
-    if (missing) throw missingKey([missing.key]);
+    mapping.checkRequired(plan, tag.attributes);
   }
 
   private checkContent({ slot, plan, value, cursor, counts }: Frame): void {
     const text = this.text.take();
     if (value) {
-      const { declaration } = slot!.member;
-      const isDefault = text === '' && (declaration.default ?? declaration.fixed) !== undefined;
-      if (!isDefault) checkText(value, text, this.settings.limits);
+      if (text !== '' || !isDefaulted(slot!)) checkText(value, text, this.settings.limits);
     } else if (cursor.state && (plan.isAll || !cursor.canEnd)) {
       if (plan.shape.layout) checkLayout(plan.shape.layout, counts ?? new Map(), true);
       if (!cursor.canEnd) throw missingKey(plan.keysAt(cursor.state));

@@ -5,11 +5,13 @@ import { ValidationError } from '../common/errors.js';
 import { DEFAULT_LIMITS, type Limits } from '../common/limits.js';
 import { BASE64_BINARY, formatHex, HEX_BINARY } from '../exi/datatype/binary.js';
 import { parseBoolean } from '../exi/datatype/boolean.js';
+import { instantOf } from '../exi/datatype/date-time-text.js';
 import { formatNumber, parseNumber } from '../exi/datatype/float.js';
 import { parseInteger } from '../exi/datatype/integer.js';
 import { splitItems } from '../exi/datatype/list.js';
 import { normalize, trim } from '../exi/datatype/whitespace.js';
 import {
+  asString,
   checkBigInteger,
   checkBoolean,
   checkBytes,
@@ -21,7 +23,6 @@ import {
   checkListItem,
   checkMoment,
   checkString,
-  instantOf,
 } from './checks.js';
 import { expected, notBinary, oneOf, within } from './errors.js';
 import type { ValueShape } from './value-shapes.js';
@@ -94,8 +95,7 @@ export function checkValue(shape: ValueShape, value: unknown): void {
       checkItems(shape.item, checkList(shape, value));
       break;
     case 'union':
-      if (typeof value !== 'string') throw expected('a string', value);
-      checkMembers(shape.members, value);
+      checkMembers(shape.members, asString(value));
   }
   if (!shape.values) return;
   const text = formatValue(shape, value);

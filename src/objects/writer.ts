@@ -13,13 +13,12 @@ import {
 } from '../exi/events.js';
 import { displayName, splitName } from '../exi/grammar/names.js';
 import type { ExiOptions } from '../exi/options.js';
-import { checkArray, checkObject, checkString } from './checks.js';
+import { asString, checkArray, checkObject, type Fields } from './checks.js';
 import {
   checkChildren,
   declaredChild,
   listedChildren,
   rootsOf,
-  under,
   withAny,
   type Child,
 } from './children.js';
@@ -28,22 +27,15 @@ import {
   expected,
   missingKey,
   notNillable,
+  under,
   unknownKey,
   within,
   withinAll,
   withPath,
 } from './errors.js';
 import { fromJsonValue } from './json.js';
-import { genericName, givenKeys, XSI_NIL, XSI_TYPE } from './keys.js';
-import {
-  Cursor,
-  GENERIC_PLAN,
-  mappingOf,
-  type Fields,
-  type Mapping,
-  type Plan,
-  type Slot,
-} from './mapping.js';
+import { genericName, givenKeys, isSpeltOut, parseName, XSI_NIL, XSI_TYPE } from './keys.js';
+import { Cursor, GENERIC_PLAN, mappingOf, type Mapping, type Plan, type Slot } from './mapping.js';
 import { PrefixScope } from './prefixes.js';
 import type { ValueShape } from './value-shapes.js';
 import { checkValue, formatValue, withoutFacets } from './values.js';
@@ -73,17 +65,15 @@ interface Frame {
 const NONE: readonly never[] = [];
 const NIL: Attribute = { uri: XSI_NAMESPACE, local: 'nil', value: 'true' };
 const TAG_KEYS = ['$type', '$attributes', '$namespaces', '$prefixes', '$any', '$value'];
-const ANY_STRING = {};
-
-function text(value: unknown): string {
-  return checkString(ANY_STRING, value);
-}
 
 /** The entries of `$attributes` and the like. */
 function texts(fields: Fields, key: string): [string, string][] {
   if (fields[key] === undefined) return [];
   const entries = under([key], () => checkObject(fields[key]));
-  return givenKeys(entries).map((name) => [name, under([key, name], () => text(entries[name]))]);
+  return givenKeys(entries).map((name) => [
+    name,
+    under([key, name], () => asString(entries[name])),
+  ]);
 }
 
 /** An object of exactly these strings; one that is left out is empty. */
@@ -92,20 +82,12 @@ function strings<Key extends string>(value: unknown, ...keys: Key[]): Record<Key
   const unknown = givenKeys(fields).find((key) => !keys.includes(key as Key));
   if (unknown !== undefined) throw unknownKey(unknown, keys);
   return Object.fromEntries(
-    keys.map((key) => [key, under([key], () => text(fields[key] ?? ''))]),
+    keys.map((key) => [key, under([key], () => asString(fields[key] ?? ''))]),
   ) as Record<Key, string>;
 }
 
 function xsiType(typeName: QName): Attribute {
   return { uri: XSI_NAMESPACE, local: 'type', value: typeName.local, typeName };
-}
-
-/** For an element that is usually its value alone: whether it comes as `{ $value, ... }`. */
-function isSpeltOut(plan: Plan, value: unknown): boolean {
-  if (typeof value !== 'object' || Array.isArray(value) || ArrayBuffer.isView(value)) return false;
-  return (
-    value === null || plan === GENERIC_PLAN || Object.keys(value).some((key) => key[0] === '$')
-  );
 }
 
 export class ObjectEncoder extends EventEncoder {
@@ -162,9 +144,9 @@ export class ObjectEncoder extends EventEncoder {
   private writeMarkup({ key, value }: Child): undefined {
     if (key === '$text') {
       // White space beside an element is layout in XML, which is dropped. Here it is data.
-      if (text(value) !== '') this.body.characters(text(value));
-    } else if (key === '$comment') this.comment(text(value));
-    else if (key === '$entity') this.entityReference(text(value));
+      if (asString(value) !== '') this.body.characters(asString(value));
+    } else if (key === '$comment') this.comment(asString(value));
+    else if (key === '$entity') this.entityReference(asString(value));
     else if (key === '$doctype') {
       this.doctype(strings(value, 'name', 'publicId', 'systemId', 'internalSubset'));
     } else {
@@ -176,7 +158,7 @@ export class ObjectEncoder extends EventEncoder {
   /** Returns its children, or undefined once it has ended. */
   private writeElement({ slot, value }: Child, name: QName): readonly Child[] | undefined {
     const plan = slot ? this.mapping!.planOf(slot) : GENERIC_PLAN;
-    if (!plan.isBare || isSpeltOut(plan, value)) {
+    if (!plan.isBare || isSpeltOut(value, plan === GENERIC_PLAN)) {
       const fields = value === null ? { $value: null } : checkObject(value);
       return this.open(this.partsOf(name, slot, plan, fields), fields);
     }
@@ -267,11 +249,7 @@ export class ObjectEncoder extends EventEncoder {
       this.addSpecialKeys(parts, slot, plan, shape, fields);
     }
     if (!this.validates) return parts;
-    if (required < plan.required.length) {
-      const given = new Set(attributes.map(displayName));
-      const missing = plan.required.find(({ name }) => !given.has(displayName(name)));
-      if (missing) throw missingKey([missing.key]);
-    }
+    if (required < plan.required.length) this.mapping!.checkRequired(plan, attributes);
     if (plan.order && !parts.isNil)
       checkChildren(plan, parts.children, this.cursor, parts.isListed);
     return parts;
@@ -310,7 +288,7 @@ export class ObjectEncoder extends EventEncoder {
       if (!shape && plan !== GENERIC_PLAN) throw unknownKey('$value', plan.keys);
       parts.text = under([claim('$value')], () => this.spell(shape, $value));
     }
-    if ($text !== undefined) parts.text = under([claim('$text')], () => text($text));
+    if ($text !== undefined) parts.text = under([claim('$text')], () => asString($text));
     if ($children !== undefined) {
       claim('$children');
       parts.children = listedChildren(plan, $children);
@@ -342,16 +320,13 @@ export class ObjectEncoder extends EventEncoder {
       taken.add(written);
       if (written === XSI_NIL) parts.isNil = parseBoolean(value) === true;
       if (written !== XSI_TYPE) parts.attributes.push({ uri: name.uri, local: name.local, value });
-      else
-        parts.attributes.push(
-          xsiType(value[0] === '{' ? splitName(value) : { uri: '', local: value }),
-        );
+      else parts.attributes.push(xsiType(parseName(value)));
     }
   }
 
   /** Checks a value, and gives its text. Without a shape it is generic text. */
   private spell(shape: ValueShape | undefined, given: unknown): string {
-    if (!shape) return text(given);
+    if (!shape) return asString(given);
     const value = this.asJson ? fromJsonValue(shape, given, this.settings.limits) : given;
     checkValue(this.validates ? shape : withoutFacets(shape), value);
     return formatValue(shape, value);

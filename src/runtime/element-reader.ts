@@ -4,7 +4,7 @@ import { quote } from '../common/errors.js';
 import { setKey } from '../common/javascript.js';
 import { OBJECT_SIZE } from '../common/limits.js';
 import { displayName } from '../exi/grammar/names.js';
-import { genericKey, single, XSI_NIL, XSI_TYPE } from '../objects/keys.js';
+import { genericKey, lacksArray, single, XSI_NIL, XSI_TYPE } from '../objects/keys.js';
 import type { Fields } from './definition.js';
 import { castsOf, declares, ENDED, type Field, type Roots, type Type } from './grammar.js';
 import { CodeReader, refuse } from './reader.js';
@@ -21,16 +21,13 @@ function addChild(object: Fields, { key, max }: Field, value: unknown): void {
 
 /** Empty arrays take their place in schema order. */
 function withEmptyArrays({ fields }: Type, object: Fields): Fields {
-  const has = (key: string) => Object.hasOwn(object, key);
-  const empty = fields.filter(
-    ({ key, max, givenWith }) => max > 1 && !has(key) && (givenWith?.some(has) ?? true),
-  );
+  const empty = fields.filter((field) => lacksArray(object, field));
   if (empty.length === 0) return object;
   const ordered: Fields = {};
   for (const key of Object.keys(object)) if (key[0] === '$') ordered[key] = object[key];
   for (const field of fields) {
-    if (has(field.key) || empty.includes(field))
-      setKey(ordered, field.key, has(field.key) ? object[field.key] : []);
+    if (Object.hasOwn(object, field.key)) setKey(ordered, field.key, object[field.key]);
+    else if (empty.includes(field)) setKey(ordered, field.key, []);
   }
   return ordered;
 }

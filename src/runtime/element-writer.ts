@@ -3,15 +3,16 @@
  * is, so a document that fails the quick way is written again in this one alone, to place the error.
  */
 
-import { isBytes } from '../common/bytes.js';
 import { quote } from '../common/errors.js';
 import { normalize } from '../exi/datatype/whitespace.js';
 import type { QName } from '../exi/events.js';
 import { compareNames, displayName } from '../exi/grammar/names.js';
 import {
+  asBoolean,
+  asNumber,
+  asString,
   checkArray,
   checkBigInteger,
-  checkBoolean,
   checkBytes,
   checkInteger,
   checkObject,
@@ -23,20 +24,22 @@ import {
   misplaced,
   missingKey,
   notNillable,
+  under,
+  unknownChild,
   unknownKey,
-  within,
-  withPath,
   wrongType,
 } from '../objects/errors.js';
 import {
-  checkLayout,
   genericName,
   givenKeys,
+  isSpeltOut,
+  onlyKey,
+  readItems,
+  usualKeys,
   XSI_NIL,
   XSI_TYPE,
-  type Counted,
-  type KeyLayout,
 } from '../objects/keys.js';
+import { checkLayout, membersOf, tally, type KeyLayout } from '../objects/layout.js';
 import type {
   CastDefinition,
   Fields,
@@ -62,14 +65,12 @@ type Child = readonly [field: Field | undefined, value: unknown, index?: number]
 /** A declared one has its field. */
 type Attribute = QName & { readonly field?: Field; readonly value: unknown };
 
+/** Not `checkValue`, which would bring the checks of all other kinds into each bundle. */
 const CHECKS: Record<string, (facets: never, value: unknown) => unknown> = {
-  boolean: checkBoolean,
+  boolean: (_, value) => asBoolean(value),
   integer: checkInteger,
   bigint: checkBigInteger,
-  float(_, value) {
-    if (typeof value !== 'number') throw expected('a number', value);
-    return value;
-  },
+  float: (_, value) => asNumber(value),
   string: checkString,
   binary: checkBytes,
 };
@@ -84,9 +85,7 @@ function checked(coder: Coder, value: unknown): unknown {
 }
 
 function keysOf({ attributes, elements, content, value }: Type): string[] {
-  if (content === 'generic') return ['$attributes', '$value', '$children'];
-  const keys = [...(content ? [] : elements), ...attributes].map(({ key }) => key);
-  return content || value ? [...keys, content ? '$children' : '$value'] : keys;
+  return usualKeys(content ?? (value ? 'value' : 'keys'), elements, attributes);
 }
 
 /** The children that may come in a state. */
@@ -96,24 +95,47 @@ function keysAt({ steps }: State): string[] {
   ];
 }
 
-function onlyKey(fields: Fields): string | undefined {
-  const [key, second] = givenKeys(fields);
-  if (second !== undefined) throw conflictingKeys(key, second);
-  return key;
-}
-
 /** Says what is wrong with the keys, which the states only know to be wrong. */
 function checkKeys({ layout, elements, fields }: Type, children: readonly Child[]): void {
   const expand = (layout: LayoutDefinition): KeyLayout => {
     if (typeof layout === 'number') return fields[layout];
     const [head, ...rest] = layout;
     const items = rest.map(expand);
-    const members = items.flatMap((item) => ('items' in item ? item.members : (item as Counted)));
+    const members = items.flatMap(membersOf);
     return { kind: head.replace('?', '') as 'all', optional: head.endsWith('?'), items, members };
   };
-  const counts = new Map<Counted, number>();
-  for (const [field] of children) if (field) counts.set(field, (counts.get(field) ?? 0) + 1);
+  const counts = tally(children.map(([field]) => field));
   checkLayout(expand(layout ?? ['sequence', ...elements.map(({ index }) => index)]), counts, false);
+}
+
+function listedChildren(type: Type, list: unknown): Child[] {
+  return readItems('$children', list, (item, [, index]) => {
+    const key = onlyKey(item);
+    const field = type.byKey.get(key);
+    if (field ? !field.isAttribute : key === '$text' && type.mixed)
+      return [field, item[key], index as number];
+    if (key === '$any' || type.content === 'generic')
+      throw refuse('undeclared or wildcard content');
+    throw unknownChild(key, type.elements, type.mixed);
+  });
+}
+
+/** Adds those of `$attributes`. Returns whether xsi:nil="false" is among them. */
+function addUndeclared(type: Type, given: unknown, attributes: Attribute[]): boolean {
+  const texts = checkObject(given);
+  const taken = new Set<string>();
+  for (const key of givenKeys(texts)) {
+    const value = under([key], () => asString(texts[key]));
+    const name = genericName(key);
+    const written = displayName(name);
+    const isNotNil = written === XSI_NIL && value === 'false';
+    const isXsi = written === XSI_NIL || written === XSI_TYPE;
+    if (taken.has(written) || declares(type, name) || (isXsi && !isNotNil))
+      throw refuse(`${quote(key)} in $attributes`);
+    taken.add(written);
+    if (!isNotNil) attributes.push({ ...name, value });
+  }
+  return taken.has(XSI_NIL);
 }
 
 export class ElementWriter extends CodeWriter implements Writer {
@@ -124,27 +146,33 @@ export class ElementWriter extends CodeWriter implements Writer {
   document(document: unknown, roots: Roots, fragment?: FragmentDefinition): void {
     const fields = checkObject(document);
     const keys = Object.keys(fields);
-    let key: string | undefined = keys[0];
+    let key = keys[0];
     if (keys.length !== 1 || fields[key] === undefined) {
+      const given = givenKeys(fields);
+      if (given.length === 0) throw missingKey([...roots.byKey.keys()]);
       const isStray = (key: string) => !roots.byKey.has(key) && !(fragment && key === '$children');
-      key = givenKeys(fields).find(isStray) ?? onlyKey(fields);
+      key = given.find(isStray) ?? onlyKey(fields);
     }
-    const write = (fields: Fields, key: string | undefined) => {
-      const step = roots.byKey.get(key!);
+    const write = (fields: Fields, key: string) => {
+      const step = roots.byKey.get(key);
       if (step === undefined) {
-        const allowed = [...roots.byKey.keys()];
-        if (key === undefined) throw missingKey(allowed);
         throw key === '$any' || fragment?.omitted?.includes(key)
           ? refuse(quote(key))
-          : unknownKey(key, allowed);
+          : unknownKey(key, [...roots.byKey.keys()]);
       }
-      this.path.push(key!);
+      this.path.push(key);
       this.writeBits(step.code, roots.width);
-      this.inside(step, fields[key!]);
+      this.inside(step, fields[key]);
       this.path.pop();
     };
-    if (fragment && key === '$children') this.eachListed(fields.$children, write);
-    else write(fields, key);
+    if (fragment && key === '$children') {
+      for (const [index, item] of under([key], () => checkArray(fields.$children)).entries()) {
+        this.path.push(key, index);
+        const root = checkObject(item);
+        write(root, onlyKey(root));
+        this.path.length = 0;
+      }
+    } else write(fields, key);
     if (fragment) this.writeBits(fragment.end, roots.width);
     this.align();
   }
@@ -230,13 +258,8 @@ export class ElementWriter extends CodeWriter implements Writer {
   protected unusual(parent: Step, value: unknown): void {
     const type = parent.type!;
     const isGeneric = type.content === 'generic';
-    const isFields =
-      typeof value === 'object' &&
-      (value === null ||
-        (!Array.isArray(value) &&
-          !isBytes(value) &&
-          (isGeneric || Object.keys(value).some((key) => key[0] === '$'))));
-    if (!isFields && (type.value || isGeneric) && type.attributes.length === 0 && !type.abstract) {
+    const isBare = (type.value || isGeneric) && type.attributes.length === 0 && !type.abstract;
+    if (isBare && !isSpeltOut(value, isGeneric)) {
       this.content((parent.field!.value ?? type.value) as Coder, value);
     } else this.fields(parent, value === null ? { $value: null } : checkObject(value));
     this.end();
@@ -288,7 +311,7 @@ export class ElementWriter extends CodeWriter implements Writer {
       else if (own && !type.content) {
         if (own.max === 1) children.push([own, value]);
         else
-          for (const [index, item] of this.under(() => checkArray(value), key).entries())
+          for (const [index, item] of under([key], () => checkArray(value)).entries())
             children.push([own, item, index]);
       } else if (key === '$value' || (key === '$children' && !type.value)) {
         if (contentKey) throw conflictingKeys('$value', '$children');
@@ -300,7 +323,7 @@ export class ElementWriter extends CodeWriter implements Writer {
     if (!type.isAll) children.sort(([a], [b]) => a!.index - b!.index);
     const isNotNil =
       fields.$attributes !== undefined &&
-      this.under(() => this.addUndeclared(type, fields.$attributes, attributes), '$attributes');
+      under(['$attributes'], () => addUndeclared(type, fields.$attributes, attributes));
     const isNil = contentKey === '$value' && fields.$value === null;
     if (isNil && field.nil === undefined) throw notNillable();
     if (type.value && !contentKey) throw missingKey(['$value']);
@@ -317,16 +340,16 @@ export class ElementWriter extends CodeWriter implements Writer {
       if (isNil) this.step = type.states[nil!].entry;
     }
     for (const { uri, local, field, value } of attributes.sort(compareNames)) {
-      if (field) this.under(() => this.attribute(field, value), field.key);
-      else this.under(() => this.undeclared(uri, local, value as string), '$attributes');
+      if (field) under([field.key], () => this.attribute(field, value));
+      else under(['$attributes'], () => this.undeclared(uri, local, value as string));
     }
     if (isNil) return;
     if (contentKey !== '$value') {
-      if (contentKey) children = this.listed(type, fields.$children);
+      if (contentKey) children = listedChildren(type, fields.$children);
       return this.children(type, children, contentKey !== undefined);
     }
     if (!type.value && type.content !== 'generic') throw unknownKey(contentKey, keysOf(type));
-    this.under(() => this.content((field.value ?? type.value) as Coder, fields.$value), contentKey);
+    under([contentKey], () => this.content((field.value ?? type.value) as Coder, fields.$value));
   }
 
   /** Writes xsi:type. */
@@ -342,59 +365,6 @@ export class ElementWriter extends CodeWriter implements Writer {
     this.escape('type', 'xsi:type');
     this.names.writeDeclared(this, cast[1]);
     return cast;
-  }
-
-  /** Adds those of `$attributes`. Returns whether xsi:nil="false" is among them. */
-  private addUndeclared(type: Type, given: unknown, attributes: Attribute[]): boolean {
-    const texts = checkObject(given);
-    const taken = new Set<string>();
-    for (const key of givenKeys(texts)) {
-      const value = this.under(() => checkString({}, texts[key]), key);
-      const name = genericName(key);
-      const written = displayName(name);
-      const isNotNil = written === XSI_NIL && value === 'false';
-      if (
-        taken.has(written) ||
-        declares(type, name) ||
-        (!isNotNil && (written === XSI_NIL || written === XSI_TYPE))
-      ) {
-        throw refuse(`${quote(key)} in $attributes`);
-      }
-      taken.add(written);
-      if (!isNotNil) attributes.push({ ...name, value });
-    }
-    return taken.has(XSI_NIL);
-  }
-
-  private eachListed(
-    list: unknown,
-    action: (item: Fields, key: string, index: number) => void,
-  ): void {
-    for (const [index, item] of this.under(() => checkArray(list), '$children').entries()) {
-      const take = () => {
-        const fields = checkObject(item);
-        const key = onlyKey(fields);
-        if (key === undefined) throw expected('an object with one key', item, 'an empty one');
-        action(fields, key, index);
-      };
-      this.under(take, '$children', index);
-    }
-  }
-
-  private listed(type: Type, list: unknown): Child[] {
-    const children: Child[] = [];
-    this.eachListed(list, (item, key, index) => {
-      const field = type.byKey.get(key);
-      if (field ? !field.isAttribute : key === '$text' && type.mixed)
-        return children.push([field, item[key], index]);
-      if (key === '$any' || type.content === 'generic')
-        throw refuse('undeclared or wildcard content');
-      throw unknownKey(key, [
-        ...type.elements.map((each) => each.key),
-        ...(type.mixed ? ['$text'] : []),
-      ]);
-    });
-    return children;
   }
 
   private children(type: Type, children: readonly Child[], isListed: boolean): void {
@@ -416,8 +386,7 @@ export class ElementWriter extends CodeWriter implements Writer {
     }
     if (this.step.next.end) return;
     if (hasKeys) checkKeys(type, children);
-    const error = missingKey(keysAt(this.step.next));
-    throw hasKeys ? error : within(withPath(error, undefined), '$children');
+    throw missingKey(keysAt(this.step.next), !hasKeys);
   }
 
   private attribute(field: Field, value: unknown): void {
@@ -428,7 +397,7 @@ export class ElementWriter extends CodeWriter implements Writer {
 
   /** A value, or without a coder the text of mixed content. */
   private content(coder: Coder | undefined, given: unknown): void {
-    let value = coder ? checked(coder, given) : checkString({}, given);
+    let value = coder ? checked(coder, given) : asString(given);
     if (coder?.whiteSpace) value = normalize(value as string, coder.whiteSpace);
     const isEmpty = (value as string).length === 0;
     if (isEmpty && !coder) return;
@@ -443,13 +412,6 @@ export class ElementWriter extends CodeWriter implements Writer {
     this.follow(step);
     if (coder) coder.put(this, value);
     else this.values.write(this, this.partition, value as string);
-  }
-
-  private under<Result>(action: () => Result, ...steps: (string | number)[]): Result {
-    const length = this.path.push(...steps) - steps.length;
-    const result = action();
-    this.path.length = length;
-    return result;
   }
 }
 

@@ -20,7 +20,7 @@ import type { CodeWriter } from './writer.js';
 export interface Coder extends Value {
   /** These two choose the check of `objects`, unless it has its own. */
   readonly kind: string;
-  readonly facets: object;
+  readonly facets?: object;
   check?(value: unknown): unknown;
   readonly whiteSpace?: WhiteSpaceRule;
   /** Writes a value that has passed its check. */
@@ -136,7 +136,6 @@ class BigIntegerValue implements Coder {
 
 class BooleanValue implements Coder {
   readonly kind = 'boolean';
-  readonly facets = {};
 
   write(out: CodeWriter, field: number, value: unknown): void {
     const isValid = typeof value === 'boolean';
@@ -156,7 +155,6 @@ class BooleanValue implements Coder {
 
 class FloatValue implements Coder {
   readonly kind = 'float';
-  readonly facets = {};
 
   write(out: CodeWriter, field: number, value: unknown): void {
     if (typeof value !== 'number' || value - value !== 0) return out.field(field, value);

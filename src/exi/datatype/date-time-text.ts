@@ -1,7 +1,7 @@
 /** The lexical forms of XSD's date and time types. */
 
-import type { Limits } from '../../common/limits.js';
-import { emptyMoment, type Moment } from './calendar.js';
+import { DEFAULT_LIMITS, type Limits } from '../../common/limits.js';
+import { daysInMonth, emptyMoment, isValid, type Moment } from './calendar.js';
 import {
   endOfDigits,
   formatFraction,
@@ -10,7 +10,7 @@ import {
   toWhole,
   type Whole,
 } from './datatype.js';
-import { DATE_TIME_LAYOUTS } from './description.js';
+import { DATE_TIME_LAYOUTS, type DateTimeType } from './description.js';
 
 const PATTERNS: Readonly<Record<string, string>> = {
   Y: '-?\\d{4,}',
@@ -84,4 +84,28 @@ export function formatMoment(moment: Moment, layout: string): string {
   }
   if (moment.fraction !== 0) text += `.${formatFraction(moment.fraction)}`;
   return text + formatZone(moment.zone);
+}
+
+const momentPatterns: Record<string, RegExp> = {};
+const SECONDS_IN_400_YEARS = 146_097 * 86_400;
+
+/** Whole seconds and their fraction, or undefined for no such time. No zone counts as UTC. */
+export function instantOf(
+  text: string,
+  type: DateTimeType,
+): [seconds: number, fraction: number] | undefined {
+  const layout = DATE_TIME_LAYOUTS[type];
+  if (!(momentPatterns[type] ??= layoutPattern(layout)).test(text)) return undefined;
+  const moment = parseMoment(text, layout, DEFAULT_LIMITS);
+  const { hour, minute, second, fraction, zone = 0 } = moment;
+  if (!isValid(moment, layout) || (hour === 24 && (minute || second || fraction))) return undefined;
+  if (moment.day > 28 && moment.day > daysInMonth(moment)) return undefined;
+  // The calendar repeats every 400 years.
+  const year = Number(moment.year);
+  const midnight = Date.UTC(2000 + (year % 400), (moment.month || 1) - 1, moment.day || 1) / 1000;
+  const seconds = Math.trunc(year / 400) * SECONDS_IN_400_YEARS + midnight;
+  return [
+    seconds + (hour * 60 + minute - zone) * 60 + second,
+    fraction === 0 ? 0 : Number(`.${formatFraction(fraction)}`),
+  ];
 }
