@@ -56,10 +56,23 @@ test.each([
   [{ price: { $value: '1' } }, 'station.price.currency'],
   [{ outlet: {} }, 'station.outlet.$type'],
   [{ log: { $children: [{ name: 1 }] } }, 'station.log.$children[0]'],
+  [{ note: new DataView(new ArrayBuffer(1)) }, 'station.note'],
 ])('%o has the error of encodeObject, and harms no later call', (keys, path) => {
   const { message, code } = errorOf(() => encodeObject(withKeys(keys), { schema }));
   expect(errorOf(() => codec.encode(withKeys(keys)))).toMatchObject({ message, code, path });
   expect(codec.encode(full)).toEqual(encodeObject(full, { schema }));
+});
+
+test('a very long path is shortened as that of encodeObject is', () => {
+  const options = {
+    schema: schemaOf(
+      '<xs:element name="a"><xs:complexType><xs:sequence><xs:element ref="a" minOccurs="0"/></xs:sequence><xs:attribute name="b" type="xs:int"/></xs:complexType></xs:element>',
+    ),
+  };
+  let document = { b: 'x' };
+  for (let depth = 0; depth < 70; depth++) document = { a: document };
+  const { path } = errorOf(() => encodeObject(document, options));
+  expect(errorOf(() => loadCodec(options).encode(document)).path).toBe(path);
 });
 
 describe('what only the run-time mapping can hold is refused, with its path', () => {
