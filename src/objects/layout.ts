@@ -3,7 +3,7 @@
 import { conflictingKeys, missingKey, within, wrongCount } from './errors.js';
 
 /** What the checks need of a member; see `shapes.ts`. */
-export interface Counted {
+interface Counted {
   readonly kind: 'member';
   readonly key: string;
   readonly min: number;
