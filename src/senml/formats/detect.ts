@@ -3,10 +3,9 @@ import { sniffEncoding } from '../../common/text-encodings.js';
 import { BitReader } from '../../exi/channel/bit-reader.js';
 import { readHeader } from '../../exi/header/read-header.js';
 import { resolveOptions } from '../../exi/options.js';
-import { Schema } from '../../exi/schema.js';
-import { senmlSchemaData } from '../generated/schema.js';
 import type { ReadOptions } from '../options.js';
 import type { Format } from '../record.js';
+import { senmlSchema } from './exi/schema.js';
 import { diagnosticHint, emptyInput, formatFlag, nonconforming, prefixHint } from './problems.js';
 import { CSV_HEADER_RULE, findCsvHeader } from './tables/csv.js';
 
@@ -103,7 +102,7 @@ export function detectPasted(
 
 /** A header that cannot be read is left to the decoder. */
 function lacksSchemaId(bytes: Uint8Array): boolean {
-  const given = { schema: new Schema(senmlSchemaData) };
+  const given = { schema: senmlSchema() };
   const settings = resolveOptions(given);
   try {
     return (

@@ -1,4 +1,4 @@
-import { OutputMeter, resolveLimits, type LimitOptions } from '../../common/limits.js';
+import { OBJECT_SIZE, OutputMeter, resolveLimits, type LimitOptions } from '../../common/limits.js';
 import type { Pack, SenmlRecord } from '../record.js';
 
 /** Passes each record to its `onRecord` callback as soon as the record's bytes have arrived. */
@@ -8,13 +8,10 @@ export interface RecordReader {
   end(): void;
 }
 
-/** What an object counts for besides its strings: a few bits of input can ask for one. */
-const OBJECT_SIZE = 32;
-
 /** Gathers a pack within the limits on output. */
 export class PackCollector {
   readonly pack: Pack = [];
-  readonly meter: OutputMeter;
+  private readonly meter: OutputMeter;
 
   constructor(inputSize: number, { limits }: LimitOptions) {
     this.meter = new OutputMeter(
@@ -24,9 +21,18 @@ export class PackCollector {
     );
   }
 
+  /** Counts the objects, since a few bits of input can ask for one. */
   readonly add = (record: SenmlRecord): void => {
     this.countObjects(record);
     this.pack.push(record);
+  };
+
+  /** Counts the strings too, for EXI, where a few bits can repeat a long one. */
+  readonly addWithText = (record: SenmlRecord): void => {
+    for (const value of Object.values(record)) {
+      if (typeof value === 'string') this.meter.hold(value.length);
+    }
+    this.add(record);
   };
 
   private countObjects(object: Record<string, unknown>): void {

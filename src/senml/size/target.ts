@@ -3,8 +3,8 @@ import { serializeCbor } from '../formats/cbor/write.js';
 import { utf8 } from '../../common/text-encodings.js';
 import { encode } from '../formats/exi/codec.js';
 import type { EncodeOptions } from '../formats/exi/options.js';
+import { isSchemaLabel } from '../formats/exi/schema.js';
 import { serializeJson } from '../formats/json/write.js';
-import { labels } from '../generated/layout.js';
 import { checkOptions, type ProfileOptions } from '../options.js';
 import type { Pack, PackInput } from '../record.js';
 import type { OnWarning } from '../warnings.js';
@@ -38,24 +38,13 @@ export interface Target {
   encode(pack: PackInput, onWarning?: OnWarning): Uint8Array;
 }
 
-/** Those that the encoder does not look at. */
-const OWN_OPTIONS = ['format', 'profile', 'reorder', 'maxBytes', 'maxWait', 'byDevice'];
-
 const models = /* @__PURE__ */ new Map<string, CostModel>();
 
 export function targetOf(readings: Reading[], options: SizeOptions): Target {
   const quiet = { ...options, onWarning: undefined };
-  const hasDefaults =
-    Object.entries(quiet).every(
-      ([key, value]) => value === undefined || OWN_OPTIONS.includes(key),
-    ) && (options.format ?? 'exi') === 'exi';
   return {
     model: modelOf(readings, options),
-    encode(pack, onWarning) {
-      if (onWarning) return encodeAs(pack, { ...quiet, onWarning });
-      // A call without options is the quickest.
-      return hasDefaults ? encode(pack) : encodeAs(pack, quiet);
-    },
+    encode: (pack, onWarning) => encodeAs(pack, onWarning ? { ...quiet, onWarning } : quiet),
   };
 }
 
@@ -82,11 +71,8 @@ function cachedModel(values: ValueCosts, options: SizeOptions): CostModel {
   return model;
 }
 
-const SCHEMA_LABELS = /* @__PURE__ */ new Set(labels);
-
 function hasOnlySchemaLabels(readings: Reading[]): boolean {
   return readings.every(
-    ({ otherLabels, unknownBases }) =>
-      !unknownBases && otherLabels.every((label) => SCHEMA_LABELS.has(label)),
+    ({ otherLabels, unknownBases }) => !unknownBases && otherLabels.every(isSchemaLabel),
   );
 }

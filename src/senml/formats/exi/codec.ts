@@ -1,9 +1,17 @@
+/**
+ * Chooses the way to and from EXI. The generated codec (`specialised.ts`, with its fast path
+ * `whole-pack.ts`) takes what it can, and the general coder (`general.ts`) takes the rest.
+ */
 import type { Bytes } from '../../../common/bytes.js';
-import { checkTarget, takeInto } from '../../../runtime/codec.js';
+import { DEFAULT_LIMITS, resolveLimits } from '../../../common/limits.js';
+import { checkExiInput } from '../../../common/text.js';
+import type { BitWriter } from '../../../exi/channel/bit-writer.js';
+import { checkRoom, checkTarget, takeInto } from '../../../runtime/codec.js';
+import { checkPackArray } from '../../checks.js';
 import type { Pack, PackInput } from '../../record.js';
-import { decodeOr, encodeIntoOr, encodeOr } from './dispatch.js';
 import { decodeGeneral, encodeGeneral } from './general.js';
-import type { DecodeOptions, EncodeOptions } from './options.js';
+import { isSpecialised, NO_OPTIONS, type DecodeOptions, type EncodeOptions } from './options.js';
+import { readSpecialised, writeSpecialised } from './specialised.js';
 import { readWholePack, writeWholePack } from './whole-pack.js';
 
 export type { DecodeOptions, EncodeOptions };
@@ -12,19 +20,26 @@ export type { DecodeOptions, EncodeOptions };
  * A pack as EXI (RFC 8428 section 8): strict if the schema has all its labels, unless `strict` says
  * otherwise. Outside Node, compression, pre-compression and bounded tables need `serialize`.
  */
-export function encode(pack: PackInput, options?: EncodeOptions): Bytes {
-  const writer = options === undefined ? writeWholePack(pack) : undefined;
-  return writer?.take() ?? encodeOr(encodeGeneral, pack, options);
+export function encode(pack: PackInput, options: EncodeOptions = NO_OPTIONS): Bytes {
+  return writeGenerated(pack, options)?.take() ?? encodeGeneral(pack, options);
 }
 
 /**
  * Like `encode`, but to the start of `target`. Returns the number of bytes written, and changes no
  * others; if the stream does not fit, it throws and changes none.
  */
-export function encodeInto(pack: PackInput, target: Uint8Array, options?: EncodeOptions): number {
-  const writer = options === undefined ? writeWholePack(pack) : undefined;
-  if (writer) return takeInto(checkTarget(target), writer);
-  return encodeIntoOr(encodeGeneral, pack, target, options);
+export function encodeInto(
+  pack: PackInput,
+  target: Uint8Array,
+  options: EncodeOptions = NO_OPTIONS,
+): number {
+  checkTarget(target);
+  const writer = writeGenerated(pack, options);
+  if (writer !== undefined) return takeInto(target, writer);
+  const bytes = encodeGeneral(pack, options);
+  checkRoom(bytes.length, target);
+  target.set(bytes);
+  return bytes.length;
 }
 
 /**
@@ -32,7 +47,34 @@ export function encodeInto(pack: PackInput, target: Uint8Array, options?: Encode
  * bit-packed unless `options` say otherwise. Outside Node, EXI options other than `strict` and byte
  * alignment need `parse`.
  */
-export function decode(bytes: Uint8Array, options?: DecodeOptions): Pack {
-  const pack = options === undefined ? readWholePack(bytes) : undefined;
-  return pack ?? decodeOr(decodeGeneral, bytes, options);
+export function decode(bytes: Uint8Array, options: DecodeOptions = NO_OPTIONS): Pack {
+  return readGenerated(bytes, options) ?? decodeGeneral(bytes, options);
+}
+
+function writeGenerated(pack: PackInput, options: EncodeOptions): BitWriter | undefined {
+  checkPackArray(pack);
+  if (!isSpecialised(options)) return undefined;
+  const limits = resolveLimits(options.limits);
+  // The fast path has one coding. It takes no field that is warned of.
+  const isPlain =
+    limits === DEFAULT_LIMITS &&
+    options.strict === undefined &&
+    options.alignment !== 'byte-aligned' &&
+    options.includeOptions !== false &&
+    !options.includeCookie;
+  return (isPlain ? writeWholePack(pack) : undefined) ?? writeSpecialised(pack, options, limits);
+}
+
+function readGenerated(bytes: Uint8Array, options: DecodeOptions): Pack | undefined {
+  const isCovered = isSpecialised(options);
+  const limits = resolveLimits(options.limits);
+  checkExiInput(bytes, limits);
+  if (!isCovered) return undefined;
+  // The fast path takes only headers with options, which win. It rounds numbers without a word.
+  const isPlain =
+    limits === DEFAULT_LIMITS &&
+    options.onWarning === undefined &&
+    options.trailingBytes === undefined &&
+    options.onEnd === undefined;
+  return (isPlain ? readWholePack(bytes) : undefined) ?? readSpecialised(bytes, options, limits);
 }

@@ -1,17 +1,17 @@
-/** SenML through the general EXI coder, which takes every option and every conforming stream. */
+/**
+ * SenML through the general EXI coder, which takes every option and every conforming stream.
+ * `record-output.ts` is its fast path for reading.
+ */
 import type { Bytes } from '../../../common/bytes.js';
 import { ExiError } from '../../../common/errors.js';
 import { resolveLimits } from '../../../common/limits.js';
 import { EventDecoder } from '../../../exi/decoder/event-decoder.js';
 import { EventEncoder } from '../../../exi/encoder/event-encoder.js';
 import type { ExiOptions } from '../../../exi/options.js';
-import { Schema } from '../../../exi/schema.js';
 import { checkPack } from '../../checks.js';
-import { labels } from '../../generated/layout.js';
-import { senmlSchemaData } from '../../generated/schema.js';
 import type { Pack, SenmlRecord } from '../../record.js';
 import { RecordHandler, startPack, writeRecord } from '../elements.js';
-import { PackCollector } from '../reader.js';
+import { PackCollector, type RecordReader } from '../reader.js';
 import {
   requiresStrict,
   SENML_SCHEMA_ID,
@@ -19,12 +19,13 @@ import {
   type EncodeOptions,
 } from './options.js';
 import { RecordOutput } from './record-output.js';
+import { isSchemaLabel, senmlSchema } from './schema.js';
 import { notInSchema } from './specialised.js';
 
 const LONE_SURROGATE = /\p{Surrogate}/u;
 
 function fitsSchema(record: SenmlRecord): boolean {
-  return Object.keys(record).every((key) => record[key] === undefined || labels.includes(key));
+  return Object.keys(record).every((key) => record[key] === undefined || isSchemaLabel(key));
 }
 
 /** After `checkRecord`: finds faults before any bit is written, so that a stream stays whole. */
@@ -32,7 +33,7 @@ export function checkWritable(record: SenmlRecord, index: number, isStrict: bool
   for (const label of Object.keys(record)) {
     const value = record[label];
     if (value === undefined) continue;
-    const isField = labels.includes(label);
+    const isField = isSchemaLabel(label);
     if (isStrict && !isField) throw notInSchema(index, label);
     if (
       (!isField && LONE_SURROGATE.test(label)) ||
@@ -49,7 +50,7 @@ export function checkWritable(record: SenmlRecord, index: number, isStrict: bool
 function exiOptions(options: DecodeOptions, strict: boolean): ExiOptions {
   const { alignment, compression, blockSize, valueMaxLength, valuePartitionCapacity } = options;
   return {
-    schema: new Schema(senmlSchemaData),
+    schema: senmlSchema(),
     schemaId: SENML_SCHEMA_ID,
     strict: options.strict ?? strict,
     alignment,
@@ -110,24 +111,18 @@ export function encodeGeneral(pack: unknown, options: EncodeOptions): Bytes {
   return encoder.take();
 }
 
-export function createRecordDecoder(
-  onRecord: (record: SenmlRecord) => void,
-  options: DecodeOptions,
-): EventDecoder {
-  const handler = new RecordHandler(onRecord, options.onWarning);
-  const { trailingBytes, onEnd } = options;
-  return new EventDecoder({ ...exiOptions(options, true), trailingBytes, onEnd }, handler, {
-    output: (reader, settings) => new RecordOutput(handler, reader, settings),
-  });
+export class ExiRecordReader extends EventDecoder implements RecordReader {
+  constructor(onRecord: (record: SenmlRecord) => void, options: DecodeOptions = {}) {
+    const handler = new RecordHandler(onRecord, options.onWarning);
+    const { trailingBytes, onEnd } = options;
+    super({ ...exiOptions(options, true), trailingBytes, onEnd }, handler, {
+      output: (reader, settings) => new RecordOutput(handler, reader, settings),
+    });
+  }
 }
 
 export function decodeGeneral(bytes: Uint8Array, options: DecodeOptions): Pack {
-  const collector = new PackCollector(bytes.length, options);
-  const onRecord = (record: SenmlRecord) => {
-    for (const value of Object.values(record))
-      if (typeof value === 'string') collector.meter.hold(value.length);
-    collector.add(record);
-  };
-  createRecordDecoder(onRecord, options).end(bytes);
-  return collector.pack;
+  const { pack, addWithText } = new PackCollector(bytes.length, options);
+  new ExiRecordReader(addWithText, options).end(bytes);
+  return pack;
 }

@@ -1,5 +1,6 @@
 import type { LimitOptions } from '../../../common/limits.js';
 import type { DecodeOptions as GeneralOptions, ExiOptions } from '../../../exi/options.js';
+import { checkOptions } from '../../options.js';
 import type { WarningOptions } from '../../warnings.js';
 
 /** RFC 8428 section 8 gives its schema this identifier. */
@@ -24,12 +25,16 @@ export interface EncodeOptions extends CodingOptions, LimitOptions, WarningOptio
   includeCookie?: boolean;
 }
 
+export const NO_OPTIONS = {};
+
 function isFlag(value: unknown): boolean {
   return value === undefined || typeof value === 'boolean';
 }
 
-/** Whether the specialised codec covers these options. The general coder reports bad values. */
+/** Whether the generated codec covers these options. The general coder reports bad EXI options. */
 export function isSpecialised(options: EncodeOptions): boolean {
+  if (options === NO_OPTIONS) return true;
+  checkOptions(options);
   const { alignment } = options;
   return (
     (alignment === undefined || alignment === 'bit-packed' || alignment === 'byte-aligned') &&

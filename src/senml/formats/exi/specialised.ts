@@ -7,17 +7,18 @@ import { ExiError, ExiguousError, locate, SenmlError } from '../../../common/err
 import { setKey } from '../../../common/javascript.js';
 import type { Limits } from '../../../common/limits.js';
 import { compareText } from '../../../exi/grammar/names.js';
+import { UNBOUNDED } from '../../../exi/tables/value-bounds.js';
 import { checkEnd, MAX_KEPT_BYTES } from '../../../runtime/codec.js';
 import type { Fields, HeaderDefinition } from '../../../runtime/definition.js';
 import { Grammar, linkRoots, type Format, type Step, type Type } from '../../../runtime/grammar.js';
 import { CodeReader, refuse } from '../../../runtime/reader.js';
 import { tables, type Coder } from '../../../runtime/values.js';
 import { CodeWriter } from '../../../runtime/writer.js';
+import { checkField, notARecord, wrongType } from '../../checks.js';
 import * as nonStrict from '../../generated/non-strict-codec.js';
 import * as strict from '../../generated/strict-codec.js';
 import type { Pack, SenmlRecord } from '../../record.js';
 import { roundingWarning, type Problem } from '../../warnings.js';
-import { checkField, notARecord, wrongType } from '../../checks.js';
 import { fieldText } from '../elements.js';
 import { requiresStrict, type DecodeOptions, type EncodeOptions } from './options.js';
 
@@ -49,8 +50,7 @@ function link(isStrict: boolean, byteAligned: boolean): PackFormat {
     const { write, read } = packFormat(true, byteAligned).record;
     Object.assign(record, { write, read });
   }
-  const bounds = { valueMaxLength: Infinity, valuePartitionCapacity: Infinity };
-  return { grammar, tables, ...bounds, isStrict, headers, root, rootWidth, record };
+  return { grammar, tables, ...UNBOUNDED, isStrict, headers, root, rootWidth, record };
 }
 
 export function notInSchema(index: number, label: string): SenmlError {

@@ -1,36 +1,20 @@
-/** SenSML in EXI. */
+/** SenSML in EXI. Only the general coder can read on where a chunk ends. */
 import type { Bytes } from '../../../common/bytes.js';
 import { resolveLimits, type Limits } from '../../../common/limits.js';
-import type { EventDecoder } from '../../../exi/decoder/event-decoder.js';
 import { encodeHeader } from '../../../exi/header/write-header.js';
 import { resolveOptions, type ExiOptions } from '../../../exi/options.js';
 import { checkRecord, emptyPack } from '../../checks.js';
 import type { SenmlRecord } from '../../record.js';
-import type { RecordReader } from '../reader.js';
 import type { RecordWriter } from '../writer.js';
-import { checkWritable, createRecordDecoder, encoderOptions, RecordEncoder } from './general.js';
-import type { DecodeOptions, EncodeOptions } from './options.js';
+import { checkWritable, encoderOptions, RecordEncoder } from './general.js';
+import type { EncodeOptions } from './options.js';
 import { packFormat, PackWriter } from './specialised.js';
+
+export { ExiRecordReader } from './general.js';
 
 /** Together these hold the string table at both ends to about a megabyte. */
 const STREAM_TABLE_CAPACITY = 4096;
 const STREAM_VALUE_LENGTH = 255;
-
-export class ExiRecordReader implements RecordReader {
-  private readonly decoder: EventDecoder;
-
-  constructor(onRecord: (record: SenmlRecord) => void, options: DecodeOptions = {}) {
-    this.decoder = createRecordDecoder(onRecord, options);
-  }
-
-  write(chunk: Uint8Array): void {
-    this.decoder.write(chunk);
-  }
-
-  end(): void {
-    this.decoder.end();
-  }
-}
 
 /**
  * Unless the options say otherwise, a stream is non-strict, since later labels are not known yet,

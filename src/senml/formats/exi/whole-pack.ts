@@ -1,27 +1,25 @@
 /**
- * The fast path for calls without options, which browsers go without for the size of a bundle.
- * Each function gives undefined for whatever is not plain, and `dispatch.ts` then finds the cause.
+ * The fast path of the generated codec, which browsers go without for the size of a bundle. Each
+ * function gives undefined for whatever is not plain, and `specialised.ts` then finds the cause.
  */
-import { isBytes } from '../../../common/bytes.js';
-import { AMPLIFICATION_GRACE, DEFAULT_LIMITS } from '../../../common/limits.js';
+import { AMPLIFICATION_GRACE, DEFAULT_LIMITS, OBJECT_SIZE } from '../../../common/limits.js';
 import { BitReader } from '../../../exi/channel/bit-reader.js';
 import { BitWriter } from '../../../exi/channel/bit-writer.js';
+import { UNBOUNDED } from '../../../exi/tables/value-bounds.js';
 import { ValueTableReader } from '../../../exi/tables/value-table-reader.js';
 import { MappedValueWriter } from '../../../exi/tables/value-table-writer.js';
 import { MAX_KEPT_BYTES } from '../../../runtime/codec.js';
-import { OBJECT_SIZE } from '../../../runtime/grammar.js';
 import * as withFormats from '../../generated/content-format-pack.js';
 import * as strict from '../../generated/strict-pack.js';
 import type { Pack } from '../../record.js';
-
-const UNBOUNDED = { valueMaxLength: Infinity, valuePartitionCapacity: Infinity };
 
 class CountingReader extends BitReader {
   size = 0;
 }
 
-// A call takes the spare away while it works, so one that is re-entered shares nothing.
+// A getter in a record may call back in, so a call takes the writer away while it works.
 let spareWriter: BitWriter | undefined;
+// Reading runs none of the caller's code.
 let spareReader: CountingReader | undefined;
 
 /** Returns the string table of the new stream. */
@@ -31,8 +29,7 @@ function restart(writer: BitWriter): MappedValueWriter {
 }
 
 /** Returns a writer that holds the stream until the next call. */
-export function writeWholePack(pack: unknown): BitWriter | undefined {
-  if (!Array.isArray(pack) || pack.length === 0) return undefined;
+export function writeWholePack(pack: readonly unknown[]): BitWriter | undefined {
   const writer = spareWriter ?? new BitWriter();
   spareWriter = undefined;
   let isWritten;
@@ -48,8 +45,8 @@ export function writeWholePack(pack: unknown): BitWriter | undefined {
   return isWritten ? writer : undefined;
 }
 
-export function readWholePack(bytes: unknown): Pack | undefined {
-  if (!isBytes(bytes) || bytes.length > MAX_KEPT_BYTES) return undefined;
+export function readWholePack(bytes: Uint8Array): Pack | undefined {
+  if (bytes.length > MAX_KEPT_BYTES) return undefined;
   const reader = (spareReader ??= new CountingReader(bytes, DEFAULT_LIMITS));
   reader.reset(bytes, DEFAULT_LIMITS);
   reader.size = 0;

@@ -4,7 +4,7 @@ import { EventDecoder } from '../../../../src/exi/decoder/event-decoder.js';
 import { Schema } from '../../../../src/exi/schema.js';
 import { RecordHandler } from '../../../../src/senml/formats/elements.js';
 import { encode } from '../../../../src/senml/formats/exi/codec.js';
-import { createRecordDecoder } from '../../../../src/senml/formats/exi/general.js';
+import { ExiRecordReader } from '../../../../src/senml/formats/exi/general.js';
 import { senmlSchemaData } from '../../../../src/senml/generated/schema.js';
 import { extendedPack, strictPack } from './support.js';
 
@@ -24,7 +24,7 @@ function outcome(create, bytes, step) {
 test('records that are filled directly are those of the events, in any stream', () => {
   const schema = new Schema(senmlSchemaData);
   const options = { schema, schemaId: 'a', strict: true };
-  const direct = (note) => createRecordDecoder(note, { onWarning: note });
+  const direct = (note) => new ExiRecordReader(note, { onWarning: note });
   const byEvents = (note) => new EventDecoder(options, new RecordHandler(note, note));
   const packs = fc.oneof(strictPack, extendedPack);
   const property = fc.property(
