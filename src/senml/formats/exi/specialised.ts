@@ -96,9 +96,11 @@ export class PackWriter extends CodeWriter {
 
   /** The generated function keeps no label, so `element` meets the fault again. */
   private labelled(error: unknown, record: unknown): unknown {
+    const isInRecord = this.depth > 1;
+    if (!isInRecord || !(error instanceof ExiguousError) || error.label !== undefined) return error;
     try {
       this.step = this.opened[1].inner!;
-      if (error instanceof ExiguousError && error.label === undefined) this.element(record);
+      this.element(record);
     } catch (again) {
       return again;
     }

@@ -41,6 +41,13 @@ describe('encode', () => {
     expect(encode(table3)).toEqual(before);
   });
 
+  test('refuses a depth limit that leaves no room for a record', () => {
+    // After a refusal, the second call has a writer that has never opened a record.
+    for (let call = 0; call < 2; call++) {
+      expect(errorOf(() => encode(table3, { limits: { depth: 1 } })).limit).toBe('depth');
+    }
+  });
+
   test('names a label that strict mode cannot carry', () => {
     const error = errorOf(() => encode([{ v: 1 }, { ct: '0' }], { strict: true }));
     expect(error).toMatchObject({ code: 'label-not-in-schema', record: 1, label: 'ct' });
