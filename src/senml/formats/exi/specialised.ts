@@ -81,6 +81,8 @@ export class PackWriter extends CodeWriter {
   }
 
   writeRecord(record: unknown): void {
+    // To the generated codec, undefined is an element that is left out.
+    if (record === undefined) throw notARecord(record, this.written);
     try {
       this.child(RECORD, record);
     } catch (error) {

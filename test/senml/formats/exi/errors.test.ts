@@ -30,6 +30,7 @@ describe('encode', () => {
     [{ t: -Infinity }, 'non-finite-number', 't'],
     [{ n: 'a', vs: 'abc\ud800' }, 'invalid-character', 'vs'],
     [null, 'not-a-record', undefined],
+    [undefined, 'not-a-record', undefined],
     [[], 'not-a-record', undefined],
     [new Map([['v', 1]]), 'not-a-record', undefined],
   ])('refuses the record %o, and the next call is unharmed', (record, code, label) => {
