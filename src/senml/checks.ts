@@ -1,7 +1,8 @@
 /** The structure and the types that a pack must have, whatever its format. */
 
-import { LimitError, locate, SenmlError } from '../common/errors.js';
 import { isObject, mustBe, show } from '../common/arguments.js';
+import { fromBase64 } from '../common/base64.js';
+import { LimitError, locate, quote, SenmlError } from '../common/errors.js';
 import { DEFAULT_LIMITS, limitExceeded, type Limits } from '../common/limits.js';
 import { typeOfLabel, type FieldType, type Pack, type SenmlRecord } from './record.js';
 
@@ -61,6 +62,13 @@ export function checkField(label: string, value: unknown, limits: Limits): void 
   else if (type === 'boolean' && typeof value === 'boolean') return;
   else if (type === 'integer' && Number.isSafeInteger(value)) return;
   else if (value !== undefined) throw wrongType(label, type, value);
+}
+
+/** The bytes that the text of `vd` stands for. */
+export function dataBytes(text: string): Uint8Array {
+  const bytes = fromBase64(text);
+  if (bytes) return bytes;
+  throw new SenmlError('invalid-data', `vd must be base64url text, not ${quote(text)}`);
 }
 
 export function notARecord(value: unknown, index?: number): SenmlError {

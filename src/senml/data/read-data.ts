@@ -8,8 +8,7 @@ import {
   type LimitOptions,
   type Limits,
 } from '../../common/limits.js';
-import { checkRecord } from '../checks.js';
-import { dataBytes } from '../formats/bytes.js';
+import { checkRecord, dataBytes } from '../checks.js';
 import { checkOptions } from '../options.js';
 import type { RecordInput } from '../record.js';
 import { parseContentFormat, type ContentFormat } from './content-format.js';

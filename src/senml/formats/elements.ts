@@ -128,7 +128,6 @@ export function expectElement(tag: StartTag, local: string | undefined, hint = '
 export abstract class ElementsOnly implements DocumentHandler {
   abstract startElement(tag: StartTag): void;
   abstract endElement(): void;
-  abstract endDocument(): void;
 
   characters(text: string): void {
     if (/[^ \t\r\n]/.test(text)) {
@@ -144,6 +143,7 @@ export abstract class ElementsOnly implements DocumentHandler {
   comment(): void {}
   processingInstruction(): void {}
   doctype(): void {}
+  endDocument(): void {}
 }
 
 /** Turns the events of a SenML document into checked records, each at its end tag. */
@@ -195,6 +195,4 @@ export class RecordHandler extends ElementsOnly {
     this.count++;
     this.onRecord(record);
   }
-
-  endDocument(): void {}
 }

@@ -1,18 +1,22 @@
 import { checkChoice } from '../../common/arguments.js';
 import { resolveLimits } from '../../common/limits.js';
+import { checkInputSize, decodeText } from '../../common/text.js';
 import { checkOptions, type ProfileOptions, type ReadOptions } from '../options.js';
 import type { Pack } from '../record.js';
 import { validate } from '../rules/validate.js';
 import type { Problem } from '../warnings.js';
-import { toBytes, wholeInput, type Input } from './bytes.js';
-import { parseCbor } from './cbor/read.js';
+import { CborRecordReader } from './cbor/read.js';
 import { checkStart, detectFormat, INPUT_FORMATS, type InputFormat } from './detect.js';
 import { parseDraft02 } from './draft-02/read.js';
 import { decode } from './exi/codec.js';
+import { ExiRecordReader } from './exi/general.js';
 import type { DecodeOptions } from './exi/options.js';
-import { JsonLinesReader, parseJson } from './json/read.js';
+import { JsonLinesReader, JsonRecordReader } from './json/read.js';
+import { readWhole, toBytes, type ReaderClass } from './reader.js';
 import { parseCsv } from './tables/csv.js';
-import { parseXml } from './xml/read.js';
+import { XmlRecordReader } from './xml.js';
+
+export type Input = string | Uint8Array | ArrayBuffer;
 
 /** EXI takes the options of `decode`. */
 export interface ParseOptions extends ReadOptions, DecodeOptions, ProfileOptions {
@@ -23,29 +27,48 @@ export interface ParseOptions extends ReadOptions, DecodeOptions, ProfileOptions
   format?: InputFormat;
 }
 
+interface Readers {
+  whole(input: string | Uint8Array, options: ParseOptions): Pack;
+  /** Absent if the format can be read only whole. */
+  Stream?: ReaderClass;
+}
+
+function jsonReaders(Stream: ReaderClass<string | Uint8Array>): Readers {
+  return {
+    whole(input, options) {
+      const text = decodeText(input, resolveLimits(options.limits));
+      return readWhole(Stream, text, options, input.length);
+    },
+    Stream,
+  };
+}
+
+export const READERS: Record<InputFormat, Readers> = {
+  json: jsonReaders(JsonRecordReader),
+  cbor: {
+    whole: (input, options) => readWhole(CborRecordReader, toBytes(input), options),
+    Stream: CborRecordReader,
+  },
+  xml: {
+    whole: (input, options) => readWhole(XmlRecordReader, input, options),
+    Stream: XmlRecordReader,
+  },
+  exi: { whole: (input, options) => decode(toBytes(input), options), Stream: ExiRecordReader },
+  ndjson: jsonReaders(JsonLinesReader),
+  csv: { whole: parseCsv },
+  'draft-02': { whole: parseDraft02 },
+};
+
 /** Reads a pack. It checks structure and types, and keeps the pack as it is. */
 export function parse(input: Input, options: ParseOptions = {}): Pack {
   checkOptions(options);
   checkChoice('format', options.format, INPUT_FORMATS);
-  const whole = wholeInput(input, resolveLimits(options.limits));
+  const limits = resolveLimits(options.limits);
+  const whole = typeof input === 'string' ? input : toBytes(input, 'a string or a Uint8Array');
+  checkInputSize(whole.length, limits);
   const format = options.format ?? detectFormat(whole);
   if (typeof whole !== 'string') checkStart(format, whole, options);
-  switch (format) {
-    case 'json':
-      return parseJson(whole, options);
-    case 'xml':
-      return parseXml(whole, options);
-    case 'cbor':
-      return parseCbor(toBytes(whole), options);
-    case 'exi':
-      return decode(toBytes(whole), options);
-    case 'ndjson':
-      return parseJson(whole, options, JsonLinesReader);
-    case 'csv':
-      return parseCsv(whole, options);
-    case 'draft-02':
-      return parseDraft02(whole, options);
-  }
+  return READERS[format].whole(whole, options);
 }
 
 /**

@@ -6,20 +6,13 @@ import { LosslessTransform } from '../../common/transform.js';
 import { checkOptions, type ReadOptions } from '../options.js';
 import type { Format, RecordInput, SenmlRecord } from '../record.js';
 import { Resolver, type ResolvedRecord, type ResolveOptions } from '../rules/resolve.js';
-import { toBytes } from './bytes.js';
-import { CborRecordReader } from './cbor/read.js';
-import { CborRecordWriter } from './cbor/write.js';
-import { checkStart, detectFormat, sniffFormat } from './detect.js';
+import { checkStart, detectFormat, INPUT_FORMATS, sniffFormat } from './detect.js';
 import type { DecodeOptions } from './exi/options.js';
-import { ExiRecordReader, ExiRecordWriter } from './exi/stream.js';
-import { JsonLinesReader, JsonRecordReader } from './json/read.js';
-import { JsonRecordWriter } from './json/write.js';
-import type { RecordReader } from './reader.js';
-import { checkSerializeOptions, type SerializeOptions } from './serialize.js';
+import { READERS } from './parse.js';
+import { toBytes, type RecordReader } from './reader.js';
+import { checkSerializeOptions, WRITERS, type SerializeOptions } from './serialize.js';
 import { createTableWriter, isTableFormat } from './tables/writers.js';
 import type { RecordWriter } from './writer.js';
-import { XmlRecordReader } from './xml/read.js';
-import { XmlRecordWriter } from './xml/write.js';
 
 export interface ParseStreamOptions extends ResolveOptions, DecodeOptions {
   /** Detected if left out, except `ndjson`. */
@@ -27,21 +20,6 @@ export interface ParseStreamOptions extends ResolveOptions, DecodeOptions {
   /** Give resolved records, with the time at which each one's bytes arrived as "now". */
   resolve?: boolean;
 }
-
-const READERS = {
-  json: JsonRecordReader,
-  cbor: CborRecordReader,
-  xml: XmlRecordReader,
-  exi: ExiRecordReader,
-  ndjson: JsonLinesReader,
-};
-
-const WRITERS = {
-  json: JsonRecordWriter,
-  cbor: CborRecordWriter,
-  xml: XmlRecordWriter,
-  exi: ExiRecordWriter,
-};
 
 /** Holds the first chunks until they tell the representation. */
 class DetectingReader implements RecordReader {
@@ -75,8 +53,8 @@ class DetectingReader implements RecordReader {
     (this.reader ?? this.start(this.options.format ?? detectFormat(concatBytes(this.held)))).end();
   }
 
-  private start(format: keyof typeof READERS): RecordReader {
-    this.reader = new READERS[format](this.onRecord, this.options);
+  private start(format: Format | 'ndjson'): RecordReader {
+    this.reader = new READERS[format].Stream!(this.onRecord, this.options);
     for (const chunk of this.held.splice(0)) this.reader.write(chunk);
     return this.reader;
   }
@@ -98,7 +76,8 @@ export function createParseStream(
 ): TransformStream<Uint8Array, SenmlRecord>;
 export function createParseStream(options: ParseStreamOptions = {}) {
   checkOptions(options);
-  checkChoice('format', options.format, Object.keys(READERS));
+  const formats = INPUT_FORMATS.filter((format) => READERS[format].Stream);
+  checkChoice('format', options.format, formats);
   checkChoice('resolve', options.resolve, [true, false]);
   // A chunk may hold any number of records, so its own size must not count against the limit.
   const pieceSize = Math.max(1, Math.floor(resolveLimits(options.limits).inputSize));
@@ -144,7 +123,7 @@ export function createResolveStream(
 
 export function createRecordWriter(options: SerializeOptions): RecordWriter {
   const { format = 'json' } = options;
-  if (!isTableFormat(format)) return new WRITERS[format](options);
+  if (!isTableFormat(format)) return WRITERS[format].stream(options);
   const resolver = new Resolver(options);
   const table = createTableWriter(format, options);
   return {

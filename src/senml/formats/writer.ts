@@ -1,4 +1,5 @@
-import { locate } from '../../common/errors.js';
+/** What the writers of all formats share. */
+import { locate, SenmlError } from '../../common/errors.js';
 import { OutputMeter, resolveLimits, type LimitOptions, type Limits } from '../../common/limits.js';
 import { utf8 } from '../../common/text-encodings.js';
 import { checkPackArray, checkRecord, emptyPack } from '../checks.js';
@@ -11,6 +12,17 @@ export interface RecordWriter {
   /** Checks the record, and returns the bytes that it completes. */
   write(record: SenmlRecord): Uint8Array;
   end(): Uint8Array;
+}
+
+export function hasLoneSurrogate(text: string): boolean {
+  return /\p{Surrogate}/u.test(text);
+}
+
+/** Throws for text that UTF-8 cannot hold, which an encoder would change without a word. */
+export function checkUnicode(text: string, label: string): string {
+  if (!hasLoneSurrogate(text)) return text;
+  const reason = 'the text holds half of a surrogate pair, which is no Unicode character';
+  throw new SenmlError('invalid-character', reason, { label });
 }
 
 /** How a text format writes records, which have passed `checkRecord`. */

@@ -1,12 +1,10 @@
 import { checkChoice } from '../../common/arguments.js';
-import { serializeCbor } from '../formats/cbor/write.js';
 import { utf8 } from '../../common/text-encodings.js';
-import { encode } from '../formats/exi/codec.js';
 import type { EncodeOptions } from '../formats/exi/options.js';
 import { isSchemaLabel } from '../formats/exi/schema.js';
-import { serializeJson } from '../formats/json/write.js';
+import { WRITERS } from '../formats/serialize.js';
 import { checkOptions, type ProfileOptions } from '../options.js';
-import type { Pack, PackInput } from '../record.js';
+import type { PackInput } from '../record.js';
 import type { OnWarning } from '../warnings.js';
 import {
   CBOR_COSTS,
@@ -49,9 +47,8 @@ export function targetOf(readings: Reading[], options: SizeOptions): Target {
 }
 
 function encodeAs(pack: PackInput, options: SizeOptions): Uint8Array {
-  if (options.format === 'cbor') return serializeCbor(pack, options);
-  if (options.format === 'json') return utf8(serializeJson(pack, options));
-  return encode(pack as Pack, options);
+  const written = WRITERS[options.format ?? 'exi'].whole(pack, options);
+  return typeof written === 'string' ? utf8(written) : written;
 }
 
 function modelOf(readings: Reading[], options: SizeOptions): CostModel {

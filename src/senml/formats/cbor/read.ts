@@ -7,7 +7,7 @@ import { setKey } from '../../../common/javascript.js';
 import { limitExceeded, resolveLimits, type Limits } from '../../../common/limits.js';
 import { checkNesting, checkRecord, emptyPack } from '../../checks.js';
 import type { ReadOptions } from '../../options.js';
-import { typeOfLabel, type Pack, type SenmlRecord } from '../../record.js';
+import { typeOfLabel, type SenmlRecord } from '../../record.js';
 import { roundingWarning, warning } from '../../warnings.js';
 import {
   draftLayout,
@@ -18,7 +18,7 @@ import {
   trailingInput,
   truncated,
 } from '../problems.js';
-import { PackCollector, type RecordReader } from '../reader.js';
+import type { RecordReader } from '../reader.js';
 import {
   CBOR_LABELS,
   DECIMAL_FRACTION,
@@ -234,12 +234,4 @@ export class CborRecordReader extends CborItemReader implements RecordReader {
     };
     super(CBOR_LABELS, onItem, options);
   }
-}
-
-export function parseCbor(bytes: Uint8Array, options: ReadOptions = {}): Pack {
-  const { pack, add } = new PackCollector(bytes.length, options);
-  const reader = new CborRecordReader(add, options);
-  reader.write(bytes);
-  reader.end();
-  return pack;
 }

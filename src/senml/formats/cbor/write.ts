@@ -2,10 +2,9 @@ import { encode, Token, Type } from 'cborg';
 import { concatBytes } from '../../../common/bytes.js';
 import { locate } from '../../../common/errors.js';
 import { OutputMeter, resolveLimits, type Limits } from '../../../common/limits.js';
-import { checkPackArray, checkRecord, emptyPack } from '../../checks.js';
+import { checkPackArray, checkRecord, dataBytes, emptyPack } from '../../checks.js';
 import type { PackInput, SenmlRecord } from '../../record.js';
-import { checkUnicode, dataBytes } from '../bytes.js';
-import type { RecordWriter, WriteOptions } from '../writer.js';
+import { checkUnicode, type RecordWriter, type WriteOptions } from '../writer.js';
 import { CBOR_LABELS, FIRST_KEY } from './tokens.js';
 
 const INDEFINITE_ARRAY = 0x9f;

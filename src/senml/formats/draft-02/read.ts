@@ -11,7 +11,7 @@ import { CborItemReader } from '../cbor/read.js';
 import { detectFormat } from '../detect.js';
 import { ElementsOnly, expectElement, fieldsOf } from '../elements.js';
 import { parseJsonValue } from '../json/parser.js';
-import { PackCollector } from '../reader.js';
+import { readWhole, toBytes } from '../reader.js';
 import { upgrade } from './upgrade.js';
 
 /** Table 1 of the draft, from the key -6 on. */
@@ -19,6 +19,13 @@ import { upgrade } from './upgrade.js';
 const CBOR_LABELS = [
   undefined, undefined, 'bu', 'bt', 'bn', 'ver', 'n', 'u', 'v', 'sv', 'bv', 's', 't', 'ut',
 ];
+
+/** Its items are base objects and arrays of entries, which `upgrade` checks. */
+class DraftCborReader extends CborItemReader {
+  constructor(onItem: (item: SenmlRecord) => void, options: ReadOptions) {
+    super(CBOR_LABELS, (item) => onItem(item as SenmlRecord), options);
+  }
+}
 
 function typeOfDraftLabel(label: string): FieldType | undefined {
   if (label === 'bv') return 'boolean';
@@ -50,31 +57,21 @@ class DraftHandler extends ElementsOnly {
   endElement(): void {
     this.depth--;
   }
-
-  endDocument(): void {}
 }
 
 function readRoot(input: string | Uint8Array, limits: Limits, onWarning?: OnWarning): unknown {
   const format = detectFormat(input);
   if (format === 'json') return parseJsonValue(input, limits, onWarning);
+  if (format === 'cbor') return readWhole(DraftCborReader, toBytes(input), { limits, onWarning });
   const handler = new DraftHandler(limits, onWarning);
-  if (typeof input === 'string' || format === 'xml') {
+  if (format === 'xml') {
     const reader = new XmlReader(handler, { limits });
     reader.write(input);
     reader.end();
-  } else if (format === 'exi') {
+  } else {
     const schema = new Schema(draft02SchemaData);
     const options = { schema, schemas: { a: schema }, strict: true, limits };
-    new EventDecoder(options, handler).end(input);
-  } else {
-    const { pack: items, add } = new PackCollector(input.length, { limits });
-    const reader = new CborItemReader(CBOR_LABELS, (item) => add(item as SenmlRecord), {
-      limits,
-      onWarning,
-    });
-    reader.write(input);
-    reader.end();
-    return items;
+    new EventDecoder(options, handler).end(toBytes(input));
   }
   return [handler.base, handler.entries];
 }

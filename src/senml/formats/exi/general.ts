@@ -12,6 +12,7 @@ import { checkPack } from '../../checks.js';
 import type { Pack, SenmlRecord } from '../../record.js';
 import { RecordHandler, startPack, writeRecord } from '../elements.js';
 import { PackCollector, type RecordReader } from '../reader.js';
+import { hasLoneSurrogate } from '../writer.js';
 import {
   requiresStrict,
   SENML_SCHEMA_ID,
@@ -21,8 +22,6 @@ import {
 import { RecordOutput } from './record-output.js';
 import { isSchemaLabel, senmlSchema } from './schema.js';
 import { notInSchema } from './specialised.js';
-
-const LONE_SURROGATE = /\p{Surrogate}/u;
 
 function fitsSchema(record: SenmlRecord): boolean {
   return Object.keys(record).every((key) => record[key] === undefined || isSchemaLabel(key));
@@ -36,13 +35,11 @@ export function checkWritable(record: SenmlRecord, index: number, isStrict: bool
     const isField = isSchemaLabel(label);
     if (isStrict && !isField) throw notInSchema(index, label);
     if (
-      (!isField && LONE_SURROGATE.test(label)) ||
-      (typeof value === 'string' && LONE_SURROGATE.test(value))
+      (!isField && hasLoneSurrogate(label)) ||
+      (typeof value === 'string' && hasLoneSurrogate(value))
     ) {
-      throw new ExiError('invalid-character', 'a string holds a lone surrogate', {
-        record: index,
-        label,
-      });
+      const position = { record: index, label };
+      throw new ExiError('invalid-character', 'a string holds a lone surrogate', position);
     }
   }
 }

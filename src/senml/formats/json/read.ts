@@ -1,18 +1,12 @@
 import { ExiguousError, SenmlError, type Position } from '../../../common/errors.js';
 import { limitExceeded, resolveLimits, type Limits } from '../../../common/limits.js';
-import {
-  decodeText,
-  isSpace,
-  placeIn,
-  TextChunkDecoder,
-  type Place,
-} from '../../../common/text.js';
+import { isSpace, placeIn, TextChunkDecoder, type Place } from '../../../common/text.js';
 import { checkRecord, emptyPack } from '../../checks.js';
 import type { ProfileOptions, ReadOptions } from '../../options.js';
-import type { Pack, SenmlRecord } from '../../record.js';
+import type { SenmlRecord } from '../../record.js';
 import { DEFAULT_VERSION, isBaseLabel, StandingAlone } from '../../rules/base-fields.js';
 import { draftLayout, emptyInput, rootIsObject, trailingInput, truncated } from '../problems.js';
-import { PackCollector, type RecordReader } from '../reader.js';
+import type { RecordReader } from '../reader.js';
 import { JsonParser, syntaxError } from './parser.js';
 
 type Expecting = 'pack' | 'first-record' | 'record' | 'comma' | 'nothing';
@@ -50,11 +44,8 @@ export class JsonRecordReader implements RecordReader {
     this.limits = resolveLimits(options.limits);
   }
 
-  write(bytes: Uint8Array): void {
-    this.writeText(this.decoder.write(bytes));
-  }
-
-  writeText(chunk: string): void {
+  write(input: string | Uint8Array): void {
+    const chunk = typeof input === 'string' ? input : this.decoder.write(input);
     this.chunk = chunk;
     this.start = 0;
     for (let offset = 0; offset < chunk.length;) {
@@ -70,7 +61,7 @@ export class JsonRecordReader implements RecordReader {
   }
 
   end(): void {
-    this.writeText(this.lastText());
+    this.write(this.lastText());
     if (this.expecting === 'nothing') return;
     if (this.expecting === 'pack') throw emptyInput();
     try {
@@ -241,17 +232,4 @@ function hasRightTypes(record: unknown): boolean {
   } catch {
     return false;
   }
-}
-
-export function parseJson(
-  input: string | Uint8Array,
-  options: ReadOptions = {},
-  Reader: typeof JsonLinesReader = JsonRecordReader,
-): Pack {
-  const { pack, add } = new PackCollector(input.length, options);
-  const reader = new Reader(add, options);
-  reader.writeText(decodeText(input, resolveLimits(options.limits)));
-  reader.end();
-  if (pack.length === 0) throw emptyPack();
-  return pack;
 }

@@ -12,11 +12,10 @@ import { typeOfLabel, type Pack, type SenmlRecord } from '../../record.js';
 import { FIRST_ABSOLUTE_TIME } from '../../rules/base-fields.js';
 import { countDigits } from '../../rules/decimal.js';
 import { roundingWarning, warning, type OnWarning } from '../../warnings.js';
-import { checkUnicode } from '../bytes.js';
 import { JsonParser } from '../json/parser.js';
 import { duplicateLabel } from '../problems.js';
 import { PackCollector } from '../reader.js';
-import type { TextFormat } from '../writer.js';
+import { checkUnicode, type TextFormat } from '../writer.js';
 import {
   invalidCsv,
   isoSeconds,

@@ -2,8 +2,7 @@ import { quote, SenmlError } from '../../../common/errors.js';
 import { typeOfLabel, type SenmlRecord } from '../../record.js';
 import { toDecimal } from '../../rules/decimal.js';
 import { warning, type OnWarning } from '../../warnings.js';
-import { checkUnicode } from '../bytes.js';
-import type { TextFormat } from '../writer.js';
+import { checkUnicode, type TextFormat } from '../writer.js';
 
 const LAST_NANOSECOND = 2n ** 63n - 2n;
 

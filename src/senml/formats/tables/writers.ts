@@ -1,3 +1,4 @@
+import { ndjsonFormat } from '../json/write.js';
 import { TextRecordWriter, type TextFormat, type WriteOptions } from '../writer.js';
 import { csvFormat } from './csv.js';
 import { InfluxFormat, type FieldTypes } from './influx.js';
@@ -5,22 +6,23 @@ import { InfluxFormat, type FieldTypes } from './influx.js';
 /** The formats that hold resolved records, one a line. */
 export type TableFormat = 'ndjson' | 'csv' | 'influx';
 
-export function isTableFormat(format: unknown): format is TableFormat {
-  return format === 'ndjson' || format === 'csv' || format === 'influx';
-}
+/** Writers to one database share their `fieldTypes`. */
+type TableOptions = WriteOptions & { fieldTypes?: FieldTypes };
 
-const ndjsonFormat: TextFormat = {
-  record: (record) => `${JSON.stringify(record)}\n`,
-  end: () => '',
+export const TABLES: Record<TableFormat, (options: TableOptions) => TextFormat> = {
+  ndjson: ndjsonFormat,
+  csv: ({ onWarning }) => csvFormat(onWarning),
+  influx: ({ onWarning, fieldTypes }) => new InfluxFormat(onWarning, fieldTypes),
 };
 
-/** The records given to it must be resolved. Writers to one database share their `fieldTypes`. */
+export function isTableFormat(format: unknown): format is TableFormat {
+  return Object.hasOwn(TABLES, format as string);
+}
+
+/** The records given to it must be resolved. */
 export function createTableWriter(
   format: TableFormat,
-  options: WriteOptions & { fieldTypes?: FieldTypes } = {},
+  options: TableOptions = {},
 ): TextRecordWriter {
-  const { onWarning, fieldTypes } = options;
-  if (format === 'ndjson') return new TextRecordWriter(ndjsonFormat, options);
-  const table = format === 'csv' ? csvFormat(onWarning) : new InfluxFormat(onWarning, fieldTypes);
-  return new TextRecordWriter(table, options);
+  return new TextRecordWriter(TABLES[format](options), options);
 }

@@ -1,13 +1,16 @@
-import { InputError, XmlError } from '../../../common/errors.js';
-import { limitExceeded, resolveLimits, type Limits } from '../../../common/limits.js';
-import type { StartTag } from '../../../exi/events.js';
-import { XmlReader } from '../../../xml/reader.js';
-import type { ReadOptions } from '../../options.js';
-import { typeOfLabel, type Pack, type SenmlRecord } from '../../record.js';
-import { countDigits } from '../../rules/decimal.js';
-import { RecordHandler } from '../elements.js';
-import { truncated } from '../problems.js';
-import { PackCollector, type RecordReader } from '../reader.js';
+/** SenML as XML text (RFC 8428 section 7). */
+import { InputError, XmlError } from '../../common/errors.js';
+import { limitExceeded, resolveLimits, type Limits } from '../../common/limits.js';
+import type { StartTag } from '../../exi/events.js';
+import { XmlReader } from '../../xml/reader.js';
+import { XmlWriter } from '../../xml/writer.js';
+import type { ReadOptions } from '../options.js';
+import { typeOfLabel, type SenmlRecord } from '../record.js';
+import { countDigits } from '../rules/decimal.js';
+import { RecordHandler, startPack, writeRecord } from './elements.js';
+import { truncated } from './problems.js';
+import type { RecordReader } from './reader.js';
+import type { TextFormat, WriteOptions } from './writer.js';
 
 /** Applies the limits on values, which the EXI decoder applies by itself. */
 class LimitedHandler extends RecordHandler {
@@ -59,10 +62,21 @@ export class XmlRecordReader implements RecordReader {
   }
 }
 
-export function parseXml(input: string | Uint8Array, options: ReadOptions = {}): Pack {
-  const { pack, add } = new PackCollector(input.length, options);
-  const reader = new XmlRecordReader(add, options);
-  reader.write(input);
-  reader.end();
-  return pack;
+/** `lineEnd` goes between the records. */
+export function xmlFormat(lineEnd: string, { limits, onWarning }: WriteOptions): TextFormat {
+  const writer = new XmlWriter({ limits });
+  return {
+    record(record, index) {
+      if (index === 0) startPack(writer);
+      if (lineEnd) writer.characters(lineEnd);
+      writeRecord(writer, record, index, onWarning);
+      return writer.take();
+    },
+    end() {
+      if (lineEnd) writer.characters(lineEnd);
+      writer.endElement();
+      writer.endDocument();
+      return writer.take() + lineEnd;
+    },
+  };
 }
