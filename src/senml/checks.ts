@@ -5,6 +5,7 @@ import { fromBase64 } from '../common/base64.js';
 import { LimitError, locate, quote, SenmlError } from '../common/errors.js';
 import { DEFAULT_LIMITS, limitExceeded, type Limits } from '../common/limits.js';
 import { typeOfLabel, type FieldType, type Pack, type SenmlRecord } from './record.js';
+import { countDigits } from './rules/decimal.js';
 
 /** The error for a field that does not hold its type. */
 export function wrongType(label: string, type: FieldType, value: unknown): SenmlError {
@@ -47,9 +48,15 @@ function checkExtension(value: unknown, limits: Limits, depth: number): void {
   }
 }
 
-function checkLength(text: string, limits: Limits): void {
+export function checkLength(text: string, limits: Limits): void {
   if (text.length > limits.stringLength) {
     throw limitExceeded(limits, 'stringLength', `a string of ${text.length} characters`);
+  }
+}
+
+export function checkDigits(number: string, limits: Limits): void {
+  if (number.length > limits.digits && countDigits(number) > limits.digits) {
+    throw limitExceeded(limits, 'digits', 'the length of a number');
   }
 }
 
@@ -99,8 +106,7 @@ export function emptyPack(): SenmlError {
 /** Checks that a pack is an array that is not empty; its records are left to `checkRecord`. */
 export function checkPackArray(pack: unknown): asserts pack is unknown[] {
   if (!Array.isArray(pack)) {
-    const reason = mustBe('a pack', 'an array of records', pack);
-    throw new SenmlError('not-a-pack', reason);
+    throw new SenmlError('not-a-pack', mustBe('a pack', 'an array of records', pack));
   }
   if (pack.length === 0) throw emptyPack();
 }

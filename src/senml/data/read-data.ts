@@ -1,5 +1,5 @@
 import { Inflate } from 'pako';
-import { checkChoice } from '../../common/arguments.js';
+import { checkFlag } from '../../common/arguments.js';
 import { concatBytes, type Bytes } from '../../common/bytes.js';
 import { locate, quote, SenmlError } from '../../common/errors.js';
 import {
@@ -67,7 +67,7 @@ function undoCodings(data: Bytes, format: ContentFormat, limits: Limits): Data {
 /** The bytes of a record's `vd`, and their format. Resolve first, so that `bct` has been applied. */
 export function readData(record: RecordInput, options: DataOptions = {}): Data {
   checkOptions(options);
-  checkChoice('inflate', options.inflate, [true, false]);
+  checkFlag('inflate', options.inflate);
   const limits = resolveLimits(options.limits);
   checkRecord(record, undefined, limits);
   const spec = record.ct ?? record.bct;

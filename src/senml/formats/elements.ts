@@ -1,6 +1,8 @@
 /** Records as XML elements (RFC 8428 section 7), for XML text and for the general EXI coder. */
 import { locate, quote, SenmlError } from '../../common/errors.js';
 import { setKey } from '../../common/javascript.js';
+import { parseBoolean } from '../../exi/datatype/boolean.js';
+import { isWhitespace } from '../../exi/datatype/whitespace.js';
 import {
   XSI_NAMESPACE,
   type Attribute,
@@ -64,25 +66,22 @@ export function writeRecord(
   }
 }
 
+// EXI's parsers give mantissas and big integers. SenML wants the nearest double.
 const DOUBLE = /^[ \t\r\n]*[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?[ \t\r\n]*$/;
 const INTEGER = /^[ \t\r\n]*[-+]?\d+[ \t\r\n]*$/;
-const BOOLEAN = /^[ \t\r\n]*(?:(true|1)|false|0)[ \t\r\n]*$/;
 
 function typedValue(label: string, type: FieldType | undefined, text: string): unknown {
   if (type === undefined || type === 'string') return text;
   if (type === 'boolean') {
-    const match = BOOLEAN.exec(text);
-    if (match) return match[1] !== undefined;
+    const value = parseBoolean(text);
+    if (value !== undefined) return value;
   } else if ((type === 'number' ? DOUBLE : INTEGER).test(text)) {
     const value = Number(text);
     if (type === 'number' ? Number.isFinite(value) : Number.isSafeInteger(value)) return value;
     throw wrongType(label, type, value);
   }
-  throw wrongType(
-    label,
-    type,
-    /^(-?INF|NaN)$/.test(text) ? +text.replace('INF', 'Infinity') : text,
-  );
+  const isSpecial = /^(-?INF|NaN)$/.test(text);
+  throw wrongType(label, type, isSpecial ? Number(text.replace('INF', 'Infinity')) : text);
 }
 
 /** The fields that an element's attributes hold, with the types that `typeOf` gives them. */
@@ -130,7 +129,7 @@ export abstract class ElementsOnly implements DocumentHandler {
   abstract endElement(): void;
 
   characters(text: string): void {
-    if (/[^ \t\r\n]/.test(text)) {
+    if (!isWhitespace(text)) {
       const reason = `SenML holds its fields in attributes, but found the text ${quote(text.trim())}`;
       throw new SenmlError('unexpected-text', reason);
     }

@@ -1,5 +1,5 @@
 /** SenSML streams (RFC 8428 section 4.8). */
-import { checkChoice } from '../../common/arguments.js';
+import { checkChoice, checkFlag } from '../../common/arguments.js';
 import { concatBytes, type Bytes } from '../../common/bytes.js';
 import { limitExceeded, resolveLimits } from '../../common/limits.js';
 import { LosslessTransform } from '../../common/transform.js';
@@ -78,7 +78,7 @@ export function createParseStream(options: ParseStreamOptions = {}) {
   checkOptions(options);
   const formats = INPUT_FORMATS.filter((format) => READERS[format].Stream);
   checkChoice('format', options.format, formats);
-  checkChoice('resolve', options.resolve, [true, false]);
+  checkFlag('resolve', options.resolve);
   // A chunk may hold any number of records, so its own size must not count against the limit.
   const pieceSize = Math.max(1, Math.floor(resolveLimits(options.limits).inputSize));
   const resolver = options.resolve

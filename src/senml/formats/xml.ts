@@ -1,12 +1,12 @@
 /** SenML as XML text (RFC 8428 section 7). */
-import { InputError, XmlError } from '../../common/errors.js';
-import { limitExceeded, resolveLimits, type Limits } from '../../common/limits.js';
+import { InputError, locate, XmlError } from '../../common/errors.js';
+import { resolveLimits, type Limits } from '../../common/limits.js';
 import type { StartTag } from '../../exi/events.js';
 import { XmlReader } from '../../xml/reader.js';
 import { XmlWriter } from '../../xml/writer.js';
+import { checkDigits, checkLength } from '../checks.js';
 import type { ReadOptions } from '../options.js';
 import { typeOfLabel, type SenmlRecord } from '../record.js';
-import { countDigits } from '../rules/decimal.js';
 import { RecordHandler, startPack, writeRecord } from './elements.js';
 import { truncated } from './problems.js';
 import type { RecordReader } from './reader.js';
@@ -24,13 +24,12 @@ class LimitedHandler extends RecordHandler {
 
   override startElement(tag: StartTag): void {
     for (const { local: label, value } of tag.attributes) {
-      const limit = typeOfLabel(label) === 'number' ? 'digits' : 'stringLength';
-      if (value.length <= this.limits[limit]) continue;
-      if (limit === 'digits' && countDigits(value) <= this.limits.digits) continue;
-      throw limitExceeded(this.limits, limit, 'the length of a value', {
-        record: this.count,
-        label,
-      });
+      try {
+        if (typeOfLabel(label) === 'number') checkDigits(value, this.limits);
+        else checkLength(value, this.limits);
+      } catch (error) {
+        throw locate(error, { record: this.count, label });
+      }
     }
     super.startElement(tag);
   }

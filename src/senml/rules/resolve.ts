@@ -1,4 +1,4 @@
-import { badOption, checkChoice } from '../../common/arguments.js';
+import { badOption, checkFlag } from '../../common/arguments.js';
 import { quote, SenmlError } from '../../common/errors.js';
 import { resolveLimits } from '../../common/limits.js';
 import { checkPackArray } from '../checks.js';
@@ -31,7 +31,7 @@ export class Resolver {
         throw new SenmlError(problem.code, problem.message, problem);
       options.onWarning?.(problem);
     });
-    checkChoice('primaryUnits', options.primaryUnits, [true, false]);
+    checkFlag('primaryUnits', options.primaryUnits);
     if (typeof options.now !== 'function') this.now();
   }
 

@@ -1,5 +1,5 @@
-import { badOption } from '../../common/arguments.js';
-import { quote, SenmlError } from '../../common/errors.js';
+import { mustBe } from '../../common/arguments.js';
+import { OptionError, quote, SenmlError } from '../../common/errors.js';
 import { resolveLimits, type Limits } from '../../common/limits.js';
 import { checkPackArray, checkRecord } from '../checks.js';
 import { checkOptions } from '../options.js';
@@ -60,7 +60,7 @@ export function select(pack: PackInput, fragment: string, options: ValidateOptio
 }
 
 /** Positions count from 1. `*`, the last record, is Infinity. */
-export type Range = readonly [first: number, last: number];
+type Range = readonly [first: number, last: number];
 
 function invalid(fragment: string, why: string): SenmlError {
   return new SenmlError('invalid-fragment', `the fragment identifier ${quote(fragment)} ${why}`);
@@ -98,8 +98,12 @@ function parsePointer(pointer: string, fragment: string, count: number): Range[]
 
 /** The ranges that a fragment identifier of RFC 8428 section 9 selects, by their first position. */
 function parseFragment(fragment: string, count: number): Range[] {
-  if (typeof fragment !== 'string')
-    throw badOption('the fragment identifier', 'a string', fragment);
+  if (typeof fragment !== 'string') {
+    throw new OptionError(
+      'invalid-option',
+      mustBe('the fragment identifier', 'a string', fragment),
+    );
+  }
   const text = fragment
     .slice(fragment.indexOf('#') + 1)
     .replace(/%([0-7][\da-f])/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)))

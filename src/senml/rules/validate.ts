@@ -7,7 +7,7 @@ import { checkField, checkPackArray, dataBytes, notARecord } from '../checks.js'
 import { parseContentFormat } from '../data/content-format.js';
 import { checkOptions, type ProfileOptions } from '../options.js';
 import { typeOfLabel, type SenmlRecord } from '../record.js';
-import type { Problem } from '../warnings.js';
+import { warning, type Problem } from '../warnings.js';
 import { BaseFields, DEFAULT_VERSION, isBaseLabel } from './base-fields.js';
 import { NameChecker } from './names.js';
 import { PRIMARY_UNITS, secondaryUnit } from './units.js';
@@ -113,7 +113,7 @@ export class Validator {
   }
 
   warn(code: string, message: string, label?: string): void {
-    this.report({ severity: 'warning', code, message, record: this.index, label });
+    this.report(warning(code, message, this.index, label));
   }
 
   checkRange(applied: SenmlRecord): void {
@@ -229,11 +229,8 @@ export class Validator {
       const message = `the record has no value (v, vs, vb or vd) and no sum${hint}`;
       this.error('missing-value', message, 'v');
     } else if (applied.v !== undefined) {
-      this.warn(
-        'value-from-base',
-        'the record has no value of its own, so it is the base value',
-        'v',
-      );
+      const message = 'the record has no value of its own, so it is the base value';
+      this.warn('value-from-base', message, 'v');
     }
   }
 }

@@ -1,4 +1,4 @@
-import { checkChoice } from '../../common/arguments.js';
+import { checkChoice, checkFlag } from '../../common/arguments.js';
 import { utf8 } from '../../common/text-encodings.js';
 import type { EncodeOptions } from '../formats/exi/options.js';
 import { isSchemaLabel } from '../formats/exi/schema.js';
@@ -27,7 +27,7 @@ export interface SizeOptions extends EncodeOptions, ProfileOptions {
 export function checkSizeOptions(options: SizeOptions): void {
   checkOptions(options);
   checkChoice('format', options.format, ['exi', 'cbor', 'json']);
-  checkChoice('reorder', options.reorder, [true, false]);
+  checkFlag('reorder', options.reorder);
 }
 
 /** The model guides the search. The encoder has the last word on every size. */

@@ -179,11 +179,8 @@ export class CborItemReader {
         throw new SenmlError('invalid-label', reason);
       }
       label = String(key);
-      this.warn(
-        'type-lost',
-        `the unknown integer key ${label} becomes the text ${quote(label)}`,
-        label,
-      );
+      const message = `the unknown integer key ${label} becomes the text ${quote(label)}`;
+      this.warn('type-lost', message, label);
     }
     if (Object.hasOwn(map.fields, label))
       duplicateLabel(label, { record: this.count }, this.options);
@@ -193,8 +190,7 @@ export class CborItemReader {
   private toField(value: unknown, label: string): unknown {
     if (label === 'vd') {
       if (value instanceof Uint8Array) return toBase64Url(value);
-      const reason = mustBe('in CBOR, vd', 'a byte string', value);
-      throw new SenmlError('wrong-type', reason);
+      throw new SenmlError('wrong-type', mustBe('in CBOR, vd', 'a byte string', value));
     }
     // Bytes under another known label stay bytes, so that the type check refuses them.
     return value instanceof Uint8Array && typeOfLabel(label) ? value : this.toJson(value);

@@ -41,8 +41,7 @@ function checkBase(base: Fields, limits: Limits): SenmlRecord {
       if (label !== 'bn' && label !== 'bt' && label !== 'bu') checkExtensionLabel(label);
       checkField(label, value, limits);
       if (label === 'ver' && value !== 1 && value !== LATEST_VERSION) {
-        const reason = mustBe('ver', '1 or 2', value);
-        throw new SenmlError('unsupported-version', reason);
+        throw new SenmlError('unsupported-version', mustBe('ver', '1 or 2', value));
       }
     } catch (error) {
       throw locate(error, { label });

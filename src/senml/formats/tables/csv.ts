@@ -3,14 +3,13 @@ import { isObject } from '../../../common/arguments.js';
 import { isBytes } from '../../../common/bytes.js';
 import { InputError, locate, quote } from '../../../common/errors.js';
 import { setKey } from '../../../common/javascript.js';
-import { limitExceeded, resolveLimits, type Limits } from '../../../common/limits.js';
+import { resolveLimits, type Limits } from '../../../common/limits.js';
 import { fromCodeUnits, sniffEncoding } from '../../../common/text-encodings.js';
 import { decodeText } from '../../../common/text.js';
-import { checkField, emptyPack } from '../../checks.js';
+import { checkDigits, checkField, emptyPack } from '../../checks.js';
 import type { ReadOptions } from '../../options.js';
 import { typeOfLabel, type Pack, type SenmlRecord } from '../../record.js';
 import { FIRST_ABSOLUTE_TIME } from '../../rules/base-fields.js';
-import { countDigits } from '../../rules/decimal.js';
 import { roundingWarning, warning, type OnWarning } from '../../warnings.js';
 import { JsonParser } from '../json/parser.js';
 import { duplicateLabel } from '../problems.js';
@@ -181,9 +180,7 @@ class RowReader {
 
   /** Text that is no number stays text, which the check of types refuses. */
   private number(label: string, text: string, index: number): number | string {
-    if (text.length > this.limits.digits && countDigits(text) > this.limits.digits) {
-      throw limitExceeded(this.limits, 'digits', 'the length of a number');
-    }
+    checkDigits(text, this.limits);
     const number = this.numbers.normalise(text);
     if (number !== undefined) {
       const rounded = roundingWarning(number, index, label);
