@@ -109,7 +109,8 @@ export class StandingAlone extends BaseFields {
   override update(record: SenmlRecord): void {
     super.update(record);
     for (const label in record) {
-      if (isBaseLabel(label) && !typeOfLabel(label)) this.unknownBase[label] = record[label];
+      if (!isBaseLabel(label) || record[label] === undefined) continue;
+      if (!typeOfLabel(label)) this.unknownBase[label] = record[label];
     }
   }
 

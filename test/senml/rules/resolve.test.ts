@@ -144,4 +144,9 @@ describe('select', () => {
     ];
     expect(select(relative, 'rec=2')).toEqual([{ n: 'a', t: -4, v: 1, bx_: 1 }]);
   });
+
+  test('an unknown base field that is undefined leaves the earlier one in force', () => {
+    const pack = [{ bx: 1 }, { bx: undefined, n: 'a', v: 1 }];
+    expect(select(pack, 'rec=2')).toEqual([{ n: 'a', v: 1, bx: 1 }]);
+  });
 });
