@@ -104,22 +104,27 @@ export class BaseFields {
 /** Takes records out of their pack. */
 export class StandingAlone extends BaseFields {
   /** Unknown base fields that are in force but not yet passed on. */
-  private unknownBase: SenmlRecord = {};
+  private unknownBases: SenmlRecord | undefined;
 
   override update(record: SenmlRecord): void {
     super.update(record);
     for (const label in record) {
       if (!isBaseLabel(label) || record[label] === undefined) continue;
-      if (!typeOfLabel(label)) this.unknownBase[label] = record[label];
+      if (!typeOfLabel(label)) (this.unknownBases ??= {})[label] = record[label];
     }
+  }
+
+  /** They cannot be applied, so they go with the next record that is kept. */
+  takeUnknownBases(): SenmlRecord | undefined {
+    const { unknownBases } = this;
+    this.unknownBases = undefined;
+    return unknownBases;
   }
 
   /** The record with its base fields applied; nothing if it only sets base fields. */
   standAlone(record: SenmlRecord): SenmlRecord | undefined {
     if (this.isBaseOnly(record)) return undefined;
-    const applied = Object.assign(this.apply(record), this.unknownBase);
-    this.unknownBase = {};
-    return applied;
+    return Object.assign(this.apply(record), this.takeUnknownBases());
   }
 }
 

@@ -1,3 +1,6 @@
+/** Numbers by their decimal digits. */
+import { MAX_EXACT_POWER, POWERS_OF_TEN, UNIQUE_MANTISSAS } from '../../exi/datatype/double.js';
+
 /** A number's shortest decimal form, as `digits` times ten to the `exponent`. */
 export function toDecimal(value: number): { digits: bigint; exponent: number } {
   const [mantissa, exponent] = value.toExponential().split('e');
@@ -18,4 +21,64 @@ export function scaleDecimal(value: number, multiplier: number, divisor = 1, off
 
 export function countDigits(number: string): number {
   return number.replace(/\D+/g, '').length;
+}
+
+/** A double with its shortest decimal form, `mantissa` x 10^`exponent`. */
+export interface Decimal {
+  value: number;
+  /** Without trailing zeros. Rounded above 2^53, which leaves its length as it is. */
+  mantissa: number;
+  exponent: number;
+}
+
+/** Like `toDecimal`, for searches, which cannot afford its text and its bigint. */
+export function decimalOf(value: number): Decimal {
+  if (value === 0) return { value, mantissa: 0, exponent: 0 };
+  for (let places = 0; places <= MAX_EXACT_POWER; places++) {
+    let mantissa = Math.round(value * POWERS_OF_TEN[places]);
+    if (Math.abs(mantissa) >= UNIQUE_MANTISSAS) break;
+    if (mantissa / POWERS_OF_TEN[places] !== value) continue;
+    let exponent = 0 - places;
+    for (; isTens(mantissa); exponent++) mantissa /= 10;
+    return { value, mantissa, exponent };
+  }
+  const { digits, exponent } = toDecimal(value);
+  return { value, mantissa: Number(digits), exponent };
+}
+
+/** Below this many units of the last place, rounding errors stay far from changing a digit. */
+const SAFE_UNITS = 1e13;
+
+/**
+ * Sets `offset` to the short decimal that gives exactly `target` when it is added to `base` in
+ * floating point. There is none if rounding spoils the decimal difference, as in 0.1 + 0.2.
+ * `finest` is the lesser exponent of the two, and neither is the other or a base of zero.
+ */
+export function findOffset(offset: Decimal, target: number, base: number, finest: number): boolean {
+  const difference = target - base;
+  let isFound = false;
+  for (let exponent = Math.max(finest, -MAX_EXACT_POWER); exponent <= MAX_EXACT_POWER; exponent++) {
+    const mantissa = Math.floor(timesTenTo(difference, -exponent) + 0.5);
+    if (Math.abs(mantissa) >= UNIQUE_MANTISSAS) continue;
+    const value = timesTenTo(mantissa, exponent);
+    if (base + value !== target) break;
+    offset.value = value;
+    offset.mantissa = mantissa;
+    offset.exponent = exponent;
+    isFound = true;
+    // A coarser offset is another number, which only rounding could bring to the target.
+    const size = Math.abs(target) + Math.abs(base);
+    if (!isTens(mantissa) && size * Math.abs(mantissa) < SAFE_UNITS * Math.abs(value)) break;
+  }
+  return isFound;
+}
+
+/** Quicker than the remainder of a double. */
+function isTens(mantissa: number): boolean {
+  const small = mantissa | 0;
+  return small === mantissa ? ((small % 10) | 0) === 0 : mantissa % 10 === 0;
+}
+
+export function timesTenTo(value: number, exponent: number): number {
+  return exponent < 0 ? value / POWERS_OF_TEN[-exponent] : value * POWERS_OF_TEN[exponent];
 }

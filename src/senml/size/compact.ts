@@ -1,9 +1,8 @@
 import { setKey } from '../../common/javascript.js';
-import { type Pack, type PackInput, type SenmlRecord } from '../record.js';
-import { constraintsOf, ordersOf } from './orders.js';
+import type { Pack, PackInput, SenmlRecord } from '../record.js';
+import { bestOfOrders, constraintsOf, ordersOf } from './orders.js';
 import { choicesOf, Planner, type Choices, type Effort } from './planner.js';
 import { readingsOf, SHORT_PACK, TINY_PACK, type Order } from './readings.js';
-import { bestOfOrders } from './sampling.js';
 import { checkSizeOptions, targetOf, type SizeOptions, type Target } from './target.js';
 
 export interface Candidate {

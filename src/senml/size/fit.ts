@@ -1,13 +1,13 @@
 import { badOption } from '../../common/arguments.js';
 import type { Bytes } from '../../common/bytes.js';
+import { cached } from '../../common/collections.js';
 import type { PackInput, SenmlRecord } from '../record.js';
 import { smallestPack, type Candidate } from './compact.js';
-import { dissolveFrames } from './dissolve.js';
-import { fillFrames, Framer } from './frames.js';
+import { dissolveFrames, fillFrames, Framer } from './frames.js';
 import { constraintsOf, ordersOf } from './orders.js';
 import { choicesOf } from './planner.js';
 import { readingsOf, type Reading } from './readings.js';
-import { checkSizeOptions, targetOf, type SizeOptions } from './target.js';
+import { checkSizeOptions, targetOf, type SizeOptions, type Target } from './target.js';
 
 export interface FitOptions extends SizeOptions {
   /** The most bytes in one frame. */
@@ -35,16 +35,23 @@ export function fit(pack: PackInput, options: FitOptions): Bytes[] {
     throw badOption('byDevice', 'true, false or a function', byDevice);
   }
   const readings = readingsOf(pack, options);
+  const target = targetOf(readings, options);
   // Encoding the pack once as it is gives errors and warnings the user's own record numbers.
-  const bytes = targetOf(readings, options).encode(pack, options.onWarning);
-  if (!byDevice) return framesOf(readings, options, { pack, bytes }) as Bytes[];
+  const bytes = target.encode(pack, options.onWarning);
+  if (!byDevice) return framesOf(readings, target, options, { pack, bytes }) as Bytes[];
   const devices = splitByDevice(readings, byDevice === true ? deviceOf : byDevice);
-  return devices.flatMap((device) => framesOf(device, options)) as Bytes[];
+  return devices.flatMap((device) =>
+    framesOf(device, targetOf(device, options), options),
+  ) as Bytes[];
 }
 
-function framesOf(readings: Reading[], options: FitOptions, given?: Candidate): Uint8Array[] {
+function framesOf(
+  readings: Reading[],
+  target: Target,
+  options: FitOptions,
+  given?: Candidate,
+): Uint8Array[] {
   const { maxBytes, maxWait } = options;
-  const target = targetOf(readings, options);
   const choices = choicesOf(readings, target.model, options);
   const framer = new Framer(choices, target, maxBytes, maxWait);
   const constraints = options.reorder ? constraintsOf(readings) : undefined;
@@ -74,9 +81,7 @@ function splitByDevice(readings: Reading[], keyOf: (name: string) => unknown): R
   let inForce: SenmlRecord | undefined;
   for (const reading of readings) {
     if (reading.unknownBases) inForce = { ...inForce, ...reading.unknownBases };
-    const key = keyOf(reading.record.n);
-    const device = devices.get(key) ?? { readings: [] };
-    devices.set(key, device);
+    const device = cached(devices, keyOf(reading.record.n), () => ({ readings: [] }));
     const unknownBases = device.told === inForce ? undefined : (device.told = inForce);
     device.readings.push({ ...reading, index: device.readings.length, unknownBases });
   }

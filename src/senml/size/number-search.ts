@@ -1,6 +1,208 @@
+/** Finds the cheapest bases for a time, a value or a sum. */
+import { bitWidth } from '../../exi/channel/widths.js';
+import { MAX_EXACT_POWER } from '../../exi/datatype/double.js';
 import type { Pack } from '../record.js';
-import { NONE, type NumberChannel } from './number-channel.js';
-import type { Order, Reading } from './readings.js';
+import { FIRST_ABSOLUTE_TIME } from '../rules/base-fields.js';
+import { decimalOf, findOffset, timesTenTo, type Decimal } from '../rules/decimal.js';
+import { distinctSorted, indexIn, type Order, type Reading } from './readings.js';
+import type { CostModel } from './target.js';
+
+type NumberLabel = 't' | 'v' | 's';
+
+/** Within these, the difference of two decimals is exact as a count of units. */
+const MAX_PLACES = 3;
+const MAX_UNITS = 4e12;
+
+/** In place of a number's id. */
+const NONE = -1;
+
+/**
+ * The choices for one numeric label and its base label, which affect the cost of no other. Each
+ * number that occurs or may become the base has an id, which indexes the arrays.
+ */
+export class NumberChannel {
+  readonly baseLabel: 'bt' | 'bv' | 'bs';
+  /** By the index of the reading: its number, and the base that the pack had for it. */
+  readonly targets: Int32Array;
+  readonly givenBases: Int32Array;
+  /** The bases that a target suggests lie from `suggestionStarts[id]` to the next such start. */
+  readonly suggestionStarts: Int32Array;
+  suggestions = new Int32Array(16);
+  readonly values: Float64Array;
+  /** What it costs to set each number as the base. */
+  readonly baseBits: Int16Array;
+  /** The base that undoes another. */
+  readonly zero: number;
+  /** The cost of a field is at least this, unless it is left out. */
+  readonly leastFieldBits: number;
+  /** The state of the running search for each base, which searches share to save clearing it. */
+  readonly paths: { bits: Float64Array; until: Float64Array; setAt: Int32Array; live: number[] };
+
+  private readonly exponents: Int16Array;
+  /** Each number as a count of `1 / unitsInOne`; NaN if it is no whole count, or too large. */
+  private readonly units: Float64Array;
+  private readonly unitsInOne: number;
+  /** The costs of the latest differences in units, each in the slot that it hashes to. */
+  private readonly differences: Int32Array;
+  private readonly differenceBits: Int16Array;
+  private readonly labelBits: number;
+  private readonly baseLabelBits: number;
+  /** The result of `setOffset`. */
+  private readonly offset: Decimal = { value: 0.5, mantissa: 0.5, exponent: 0 };
+
+  constructor(
+    readonly label: NumberLabel,
+    readings: Reading[],
+    private readonly model: CostModel,
+  ) {
+    this.baseLabel = `b${label}`;
+    this.labelBits = model.label(label).each;
+    this.baseLabelBits = model.label(this.baseLabel).each;
+    this.leastFieldBits = this.labelBits + model.number(decimalOf(0));
+
+    const numbers = new Float64Array(readings.length);
+    for (const { index, record } of readings) numbers[index] = record[label] ?? NaN;
+    const sorted = distinctSorted(numbers.filter((number) => !Number.isNaN(number)));
+    const otherIds = new Map<number, number>();
+    const idOf = (value: number): number => {
+      let id = indexIn(sorted, value);
+      if (id === NONE)
+        otherIds.set(value, (id = otherIds.get(value) ?? sorted.length + otherIds.size));
+      return id;
+    };
+    this.zero = idOf(0);
+    this.suggestionStarts = new Int32Array(sorted.length + 1);
+    this.suggestBases(sorted, idOf);
+    this.targets = new Int32Array(readings.length).fill(NONE);
+    this.givenBases = new Int32Array(readings.length).fill(NONE);
+    for (const { index, given } of readings) {
+      if (Number.isNaN(numbers[index])) continue;
+      this.targets[index] = idOf(numbers[index]);
+      const base = given[this.baseLabel];
+      if (base) this.givenBases[index] = idOf(base);
+    }
+
+    const count = sorted.length + otherIds.size;
+    this.values = new Float64Array(count);
+    this.values.set(sorted);
+    this.values.set([...otherIds.keys()], sorted.length);
+    this.exponents = new Int16Array(count);
+    this.baseBits = new Int16Array(count);
+    for (let id = 0; id < count; id++) {
+      const decimal = decimalOf(this.values[id]);
+      this.exponents[id] = decimal.exponent;
+      this.baseBits[id] = this.baseLabelBits + model.number(decimal);
+    }
+    const finest = this.exponents.reduce((least, exponent) => Math.min(least, exponent), 0);
+    const places = Math.min(-finest, MAX_PLACES);
+    this.unitsInOne = 10 ** places;
+    this.units = this.values.map((value, id) => {
+      const units = Math.round(value * this.unitsInOne);
+      if (this.exponents[id] < -places || Math.abs(units) > MAX_UNITS || Object.is(value, -0))
+        return NaN;
+      // No difference between a relative and an absolute time may look small.
+      return label === 't' && value >= FIRST_ABSOLUTE_TIME ? units + 10 * MAX_UNITS : units;
+    });
+    this.differences = new Int32Array(2 ** Math.min(bitWidth(count) + 3, 14));
+    this.differenceBits = new Int16Array(this.differences.length);
+    const until = new Float64Array(count).fill(NONE);
+    this.paths = { bits: new Float64Array(count), until, setAt: new Int32Array(count), live: [] };
+  }
+
+  /** What the record says for `target` under `base`; undefined for a time that is left out. */
+  written(target: number, base: number): number | undefined {
+    let value = this.values[target];
+    if (base !== NONE && this.values[base] !== 0) {
+      this.setOffset(target, base);
+      value = this.offset.value;
+    }
+    // Only a time is left out when zero: readers differ on a record without its value or sum.
+    return value === 0 && this.label === 't' ? undefined : value;
+  }
+
+  /** The cost of writing `target` while `base` is in force; Infinity if nothing gives it exactly. */
+  offsetBits(target: number, base: number): number {
+    if (base === NONE) return this.findOffsetBits(target, base);
+    const difference = this.units[target] - this.units[base];
+    const key = difference | 0;
+    if (key !== difference || key === 0) return this.findOffsetBits(target, base);
+    if (this.values[base] + key / this.unitsInOne !== this.values[target]) {
+      return this.model.hasBinaryNumbers ? this.findOffsetBits(target, base) : Infinity;
+    }
+    const slot = (key ^ (key >> 14)) & (this.differences.length - 1);
+    if (this.differences[slot] !== key) {
+      this.differences[slot] = key;
+      this.differenceBits[slot] = this.findOffsetBits(target, base);
+    }
+    return this.differenceBits[slot];
+  }
+
+  private findOffsetBits(target: number, base: number): number {
+    const value = this.values[target];
+    if (base !== NONE) {
+      if (value === 0 && Object.is(value, -0) && base !== target) return Infinity;
+      if (this.values[base] !== 0) {
+        if (!this.setOffset(target, base)) return Infinity;
+        if (base === target && this.label === 't') return 0;
+        return this.labelBits + this.model.number(this.offset);
+      }
+    }
+    if (value === 0 && this.label === 't') return 0;
+    return this.labelBits + this.baseBits[target] - this.baseLabelBits;
+  }
+
+  private setOffset(target: number, base: number): boolean {
+    const { values, exponents, offset } = this;
+    const value = values[target];
+    const baseValue = values[base];
+    if (target === base) {
+      offset.value = offset.mantissa = offset.exponent = 0;
+      return true;
+    }
+    // A reader that tests the base time alone, not the sum, must reach the same verdict.
+    const isAbsolute = value >= FIRST_ABSOLUTE_TIME;
+    if (isAbsolute !== baseValue >= FIRST_ABSOLUTE_TIME && this.label === 't') return false;
+    if (findOffset(offset, value, baseValue, Math.min(exponents[target], exponents[base])))
+      return true;
+    offset.value = value - baseValue;
+    return this.model.hasBinaryNumbers && baseValue + offset.value === value;
+  }
+
+  /** A number suggests itself, and its roundings that are coarse enough to serve another too. */
+  private suggestBases(sorted: Float64Array, idOf: (value: number) => number): void {
+    // Neighbours mostly round alike, so each power and direction keeps its latest rounding.
+    const latest = new Float64Array(4 * MAX_EXACT_POWER + 2).fill(NaN);
+    const latestIds = new Int32Array(latest.length);
+    let end = 0;
+    for (let id = 0; id < sorted.length; id++) {
+      if (end + latest.length >= this.suggestions.length) {
+        const full = this.suggestions;
+        (this.suggestions = new Int32Array(2 * (end + latest.length))).set(full);
+      }
+      const { suggestions } = this;
+      const start = end;
+      const value = sorted[id];
+      suggestions[end++] = id;
+      const below = id > 0 ? value - sorted[id - 1] : Infinity;
+      const above = id + 1 < sorted.length ? sorted[id + 1] - value : Infinity;
+      const gap = Math.floor(Math.log10(Math.min(below, above)));
+      const finest = Math.max(gap, decimalOf(value).exponent + 1, -MAX_EXACT_POWER);
+      const coarsest = Math.min(Math.log10(Math.abs(value)), MAX_EXACT_POWER);
+      for (let power = finest; power <= coarsest; power++) {
+        const steps = timesTenTo(value, -power);
+        for (let up = 0; up <= 1; up++) {
+          const slot = 2 * (power + MAX_EXACT_POWER) + up;
+          const rounded = timesTenTo(up ? Math.ceil(steps) : Math.floor(steps), power) + 0;
+          if (rounded !== latest[slot]) latestIds[slot] = idOf((latest[slot] = rounded));
+          let at = start;
+          while (at < end && suggestions[at] !== latestIds[slot]) at++;
+          if (at === end) suggestions[end++] = latestIds[slot];
+        }
+      }
+      this.suggestionStarts[id + 1] = end;
+    }
+  }
+}
 
 /** Beyond this many live bases, those that no nearby reading suggests are given up. */
 const MAX_LIVE_BASES = 256;

@@ -1,3 +1,5 @@
+/** The orders in which readings may be written, and the choice among them. */
+import { cached, sum } from '../../common/collections.js';
 import { FIRST_ABSOLUTE_TIME } from '../rules/base-fields.js';
 import { distinctSorted, indexIn, SHORT_PACK, type Order, type Reading } from './readings.js';
 
@@ -45,8 +47,7 @@ function numbersOf(readings: Reading[], numberOf: (reading: Reading) => number):
 
 /**
  * The orders worth trying, without repeats. The first is the pack's own, and without `constraints`
- * the only one. With `window`, one more
- * has the readings of each such span of seconds by name.
+ * the only one. With `window`, one more has the readings of each such span of seconds by name.
  */
 export function ordersOf(readings: Reading[], constraints?: Constraints, window?: number): Order[] {
   const given = readings.map(({ index }) => index);
@@ -78,13 +79,11 @@ function seriesRanks(readings: Reading[]): [Float64Array, Float64Array] {
   // By name, then by unit: the numbers of the series without and with a sum.
   const known = new Map<string, Map<string | undefined, number[]>>();
   const asFirstSeen = numbersOf(readings, ({ record: { n, u, s } }) => {
-    if (!known.has(n)) known.set(n, new Map());
-    const units = known.get(n)!;
-    if (!units.has(u)) units.set(u, []);
+    const units = cached(known, n, () => new Map());
+    const series = cached(units, u, () => []);
     const hasSum = Number(s !== undefined);
     // Series without a unit or sum sort first: no base unit or base sum may precede them.
-    return (units.get(u)![hasSum] ??=
-      keys.push(`${Number(u !== undefined)}${hasSum}${n} ${u}`) - 1);
+    return (series[hasSum] ??= keys.push(`${Number(u !== undefined)}${hasSum}${n} ${u}`) - 1);
   });
   const ranks = new Int32Array(keys.length);
   [...keys.keys()]
@@ -119,4 +118,59 @@ function arrange(
     latestOfMoment[moments[index]] = index;
   }
   return given.slice().sort(compare);
+}
+
+/** The share of an order that is sampled, and the fewest samples that can be trusted. */
+const SHARE = 1 / 24;
+const MIN_SAMPLES = 16;
+/** An order is passed over if it trails by so many standard errors, and by this share besides. */
+const STANDARD_ERRORS = 4;
+const MARGIN = 0.02;
+/** Multiples of the golden ratio keep the samples out of step with any period of the data. */
+const JITTER = (Math.sqrt(5) - 1) / 2;
+
+interface Contest<Result> {
+  /** About how many readings one sample takes. */
+  readonly sampleLength: number;
+  /** Gives the cost for each reading near a place, or less. The places come in order. */
+  sampler(order: Order): (start: number) => number;
+  /** `cost` is the total, in the samples' unit. */
+  run(order: Order): Result & { cost: number };
+  /** Below zero if the first is better. */
+  compare(a: Result, b: Result): number;
+}
+
+/**
+ * The best result. Of equal ones, that of the earliest order. On a long pack, samples of each order
+ * tell which ones cannot win.
+ */
+export function bestOfOrders<Result>(orders: Order[], contest: Contest<Result>): Result {
+  const entrants = orders.map((order, index) => ({
+    index,
+    least: orders.length > 1 ? leastCost(order, contest) : 0,
+  }));
+  let best: { index: number; result: Result & { cost: number } } | undefined;
+  for (const { index, least } of entrants.sort((a, b) => a.least - b.least)) {
+    if (best && least > best.result.cost * (1 + MARGIN)) break;
+    const result = contest.run(orders[index]);
+    if (!best || (contest.compare(result, best.result) || index - best.index) < 0)
+      best = { index, result };
+  }
+  return best!.result;
+}
+
+/** A total that the order is all but sure to exceed. */
+function leastCost(order: Order, contest: Contest<unknown>): number {
+  const count = Math.floor((order.length * SHARE) / contest.sampleLength);
+  if (count < MIN_SAMPLES) return 0;
+  const sample = contest.sampler(order);
+  const stride = order.length / count;
+  const costs = Array.from({ length: count }, (_, at) =>
+    sample(Math.floor(at * stride + ((at * JITTER) % 1) * (stride - contest.sampleLength))),
+  );
+  const mean = sum(costs) / count;
+  // Each sample stands for its stretch, so only the differences of neighbours are error.
+  const squares = sum(costs.map((cost, at) => (cost - (costs[at - 1] ?? cost)) ** 2));
+  const error = Math.sqrt(squares / (2 * (count - 1)) / count);
+  return (mean - STANDARD_ERRORS * error) * order.length;
 }

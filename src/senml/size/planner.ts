@@ -1,13 +1,12 @@
 import { setKey } from '../../common/javascript.js';
 import type { ProfileOptions } from '../options.js';
-import { type Pack, type SenmlRecord } from '../record.js';
-import type { CostModel } from './costs.js';
-import { NumberChannel } from './number-channel.js';
-import { NumberSearch } from './number-search.js';
+import type { Pack, SenmlRecord } from '../record.js';
+import { NumberChannel, NumberSearch } from './number-search.js';
 import type { Order, Reading } from './readings.js';
 import { stringChannels, type StringChannel } from './string-channels.js';
 import type { Cost } from './string-costs.js';
 import { StringSearch } from './string-search.js';
+import type { CostModel } from './target.js';
 
 const BASE_LABELS = ['bn', 'bt', 'bu', 'bv', 'bs', 'bct'];
 

@@ -1,7 +1,7 @@
 import { OutputMeter, resolveLimits } from '../../common/limits.js';
 import { checkPackArray } from '../checks.js';
-import { typeOfLabel, type PackInput, type SenmlRecord } from '../record.js';
-import { BaseFields, isBaseLabel } from '../rules/base-fields.js';
+import type { PackInput, SenmlRecord } from '../record.js';
+import { isBaseLabel, StandingAlone } from '../rules/base-fields.js';
 import { Resolver, type ResolvedRecord, type ResolveOptions } from '../rules/resolve.js';
 
 /** Up to this many readings, the search can afford to follow strings from label to label. */
@@ -59,17 +59,16 @@ export function readingsOf(pack: PackInput, options: ResolveOptions): Reading[] 
   meter.hold(pack.length * READING_SIZE);
   const readings: Reading[] = [];
   const names = new Map<string, string>();
-  const bases = new BaseFields(options);
+  const bases = new StandingAlone(options);
   let given: Reading['given'] = {};
-  let unknownBases: SenmlRecord | undefined;
   for (let indexInPack = 0; indexInPack < pack.length; indexInPack++) {
     const written = pack[indexInPack] as SenmlRecord;
     const record = resolver.resolve(written);
     for (const label in written) {
       if (!isBaseLabel(label) || written[label] === undefined) continue;
-      if (!typeOfLabel(label)) (unknownBases ??= {})[label] = written[label];
       bases.update(written);
       given = { bn: bases.name, bt: bases.time, bv: bases.value, bs: bases.sum };
+      break;
     }
     if (!record) continue;
     // One string for each name saves memory, and makes names quick to compare.
@@ -82,8 +81,8 @@ export function readingsOf(pack: PackInput, options: ResolveOptions): Reading[] 
     const hasValue = record.v !== undefined || bases.valueLabels(record).length > 0;
     const otherLabels = otherLabelsOf(record);
     const index = readings.length;
+    const unknownBases = bases.takeUnknownBases();
     readings.push({ index, indexInPack, record, otherLabels, hasValue, given, unknownBases });
-    unknownBases = undefined;
   }
   resolver.end();
   return readings;

@@ -1,6 +1,6 @@
 /** What a string costs, which in EXI depends on the strings before it. */
-import type { CostModel, LabelCost } from './costs.js';
 import type { Text } from './string-channels.js';
+import type { CostModel, LabelCost } from './target.js';
 
 /** A binary trie on the bits of a text's id. Adding to it copies only one branch. */
 interface Node {

@@ -1,5 +1,4 @@
 import type { Pack } from '../record.js';
-import type { CostModel } from './costs.js';
 import type { Order } from './readings.js';
 import {
   NEEDS_NO_BASE,
@@ -8,6 +7,7 @@ import {
   type Text,
 } from './string-channels.js';
 import { emptyTable, StringLabel, type Cost, type Ledger } from './string-costs.js';
+import type { CostModel } from './target.js';
 
 /** The combinations of bases that stay in the search, for each unit of its width. */
 const BASES_PER_WIDTH = 10;
@@ -33,21 +33,15 @@ interface Path extends Ledger {
   isNewEntry: boolean;
 }
 
-function copy({
-  bits,
-  amortised,
-  signature,
-  table,
-  labelsUsed,
-  changes,
-}: Ledger & { changes: Changes }): Path {
+/** Field by field, so that all paths have one shape. */
+function copy(path: Ledger & { changes: Changes }): Path {
   return {
-    bits,
-    amortised,
-    signature,
-    table,
-    labelsUsed,
-    changes,
+    bits: path.bits,
+    amortised: path.amortised,
+    signature: path.signature,
+    table: path.table,
+    labelsUsed: path.labelsUsed,
+    changes: path.changes,
     newBase: undefined,
     isNewEntry: false,
   };

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { senmlLayout } from '../../../src/senml/generated/layout.js';
-import { decimalOf, findOffset } from '../../../src/senml/size/decimal.js';
+import { decimalOf, findOffset } from '../../../src/senml/rules/decimal.js';
 import { targetOf } from '../../../src/senml/size/target.js';
 
 const RUNS = { seed: 71, numRuns: 300 };

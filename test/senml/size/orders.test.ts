@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { bestOfOrders } from '../../../src/senml/size/sampling.js';
+import { bestOfOrders } from '../../../src/senml/size/orders.js';
 
 /** Each order is a list of the costs of its readings. */
 function contest(orders) {
