@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { decode, parse, resolve } from '../src/senml/index.js';
-import { generateC } from '../src/senml/template/generate.js';
+import { generateEncoder } from '../src/senml/template/generate.js';
 import { sharedPath, type Suite } from './suite.js';
 
 const FRAME_BYTES = 80;
@@ -18,7 +18,7 @@ function framesOf(input: string): Buffer[] {
   const cwd = mkdtempSync(join(tmpdir(), 'exi-'));
   try {
     for (const name of ['humidity', 'temperature']) {
-      for (const file of generateC(readFileSync(example(`${name}.json`)), { name })) {
+      for (const file of generateEncoder(readFileSync(example(`${name}.json`)), { name })) {
         writeFileSync(join(cwd, file.name), file.text);
       }
     }

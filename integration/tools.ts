@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { generateC } from '../src/senml/template/generate.js';
+import { generateEncoder } from '../src/senml/template/generate.js';
 import { folderWith } from '../test/cli/run.js';
 
 export const STRICT = ['-std=c99', '-Wall', '-Wextra', '-pedantic', '-Werror'];
@@ -23,7 +23,7 @@ export function workspace() {
     write,
     read: (file) => readFileSync(join(folder, file)),
     generate(template, options) {
-      for (const { name, text } of generateC(template, options)) write(name, text);
+      for (const { name, text } of generateEncoder(template, options)) write(name, text);
     },
     async run(tool, ...args) {
       // The encoder has no heap to leak, and the leak checker does not run in every container.

@@ -1,18 +1,10 @@
 /** The inspector, told of SenML: the schema that a stream is most likely to have if none is given. */
 
 import { resolveOptions, type DecodeOptions } from './exi/options.js';
-import { Schema } from './exi/schema.js';
 import { inspectStream } from './inspect/inspect-stream.js';
 import type { Inspection } from './inspect/inspection.js';
 import { SENML_SCHEMA_ID } from './senml/formats/exi/options.js';
-import { senmlSchemaData } from './senml/generated/schema.js';
-
-/** Made on first use, so that a bundle without the inspector leaves it out. */
-let senml: Schema | undefined;
-
-export function senmlSchema(): Schema {
-  return (senml ??= new Schema(senmlSchemaData));
-}
+import { senmlSchema } from './senml/formats/exi/schema.js';
 
 /**
  * Decodes an EXI stream and lists its fields. It takes the options of `decode`; without a schema,

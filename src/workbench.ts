@@ -4,7 +4,6 @@ import { ExiError, ExiguousError } from './common/errors.js';
 import { encode } from './document/encode.js';
 import { COOKIE } from './exi/header/format.js';
 import type { DecodeOptions, ExiOptions } from './exi/options.js';
-import { senmlSchema } from './inspect.js';
 import { matchSchemas, type NamedSchema, type SchemaMatch } from './inspect/choose-schema.js';
 import {
   compareStreams,
@@ -19,6 +18,7 @@ import { inspectStream, type Inspected } from './inspect/inspect-stream.js';
 import { encodeJson } from './objects/index.js';
 import { detectFormat, detectPasted } from './senml/formats/detect.js';
 import { SENML_SCHEMA_ID } from './senml/formats/exi/options.js';
+import { senmlSchema } from './senml/formats/exi/schema.js';
 import { parse, type ParseOptions } from './senml/formats/parse.js';
 import { serialize } from './senml/formats/serialize.js';
 import type { Pack, SenmlRecord } from './senml/record.js';

@@ -1,8 +1,8 @@
 /** What passes between the page and its workers. Replies stay small, whatever the input's size. */
 
 import { sniffEncoding, utf8 } from '../src/common/text-encodings.js';
-import type { FieldCategory } from '../src/exi/trace.js';
 import type { Comparison } from '../src/inspect/difference.js';
+import type { FieldCategory } from '../src/exi/channel/bit-reader.js';
 import type { Field, InspectedEvent } from '../src/inspect/inspection.js';
 import type { SizeOptions } from '../src/senml/size/target.js';
 

@@ -2,7 +2,13 @@
 
 import { ExiError, quote } from '../common/errors.js';
 import { describeChanges, otherOptions } from '../exi/decoder/trial.js';
-import type { DecodeOptions, ExiOptions, Preserve } from '../exi/options.js';
+import {
+  FIDELITY_OPTIONS,
+  type DecodeOptions,
+  type ExiOptions,
+  type Preserve,
+} from '../exi/options.js';
+import { PACK_OPTIONS } from '../senml/formats/exi/options.js';
 import { camelCase, dashed, integerFlag, pairFlag, refuseFlags } from './arguments.js';
 import type { Flags, FlagValues } from './command.js';
 import { UsageError } from './failure.js';
@@ -96,20 +102,7 @@ export const PLAIN_ALIGNMENT = {
   choices: ['bit-packed', 'byte-aligned'],
 } as const;
 
-/** RFC 8428 fixes the other options. */
-const SENML_FLAGS = [
-  'strict',
-  'no-strict',
-  'alignment',
-  'compression',
-  'block-size',
-  'value-max-length',
-  'value-partition-capacity',
-  'include-options',
-  'include-cookie',
-];
-
-const FIDELITY_OPTIONS = ['comments', 'pis', 'dtd', 'prefixes', 'lexicalValues'];
+const SENML_FLAGS = [...PACK_OPTIONS.map(dashed), 'no-strict'];
 
 function preserveOf(lists: readonly string[]): Preserve {
   const items = lists.flatMap((list) => list.split(','));
@@ -187,9 +180,6 @@ export function withFlagsHint(error: unknown, stream: Uint8Array, options: Decod
   if (compression) flags.push('--compression');
   else if (alignment) flags.push(`--alignment ${alignment}`);
   if (strict !== undefined) flags.push(strict ? '--strict' : '--no-strict');
-  const reason = describeChanges(
-    error.reason.replace(/; its header has no options.*/, ''),
-    changes,
-  );
+  const reason = describeChanges(error.reason, changes);
   return new ExiError(error.code, `${reason}: use exi decode ${flags.join(' ')}`, error);
 }

@@ -58,6 +58,12 @@ export function describePosition(at: Position): string {
     .join(', ');
 }
 
+/** As `the cause (line 3, column 7)`. */
+export function withPlace(message: string, at: Position): string {
+  const place = describePosition(at);
+  return place ? `${message} (${place})` : message;
+}
+
 /** The base of every error that the package throws. */
 export class ExiguousError extends Error implements Position {
   override name = 'ExiguousError';
@@ -91,8 +97,7 @@ export class ExiguousError extends Error implements Position {
         Object.assign(this, { [field]: position[field] });
       }
     }
-    const place = describePosition(this);
-    this.message = place ? `${this.reason} (${place})` : this.reason;
+    this.message = withPlace(this.reason, this);
     return this;
   }
 }

@@ -19,8 +19,8 @@ import { MARKUP_SIZE, streamMeter, type BodyOutput } from '../exi/decoder/event-
 import { XML_NAMESPACE, type QName } from '../exi/events.js';
 import type { Name } from '../exi/grammar/names.js';
 import type { Settings } from '../exi/options.js';
-import { GLOBAL_HIT, isKept, LITERAL_OFFSET, LOCAL_HIT } from '../exi/tables/value-bounds.js';
 import { knownName, PackedText, type KnownName } from '../xml/known-names.js';
+import { GLOBAL_HIT, isKept, LITERAL_OFFSET, LOCAL_HIT } from '../exi/tables/strings.js';
 import { XMLNS_NAMESPACE } from '../xml/namespaces.js';
 import { declarationMarkup, isPlainWord, XmlOutput } from '../xml/output.js';
 import { customaryPrefix } from '../xml/prefixes.js';

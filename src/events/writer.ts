@@ -11,7 +11,7 @@ import {
   type QName,
 } from '../exi/events.js';
 import { describeName, describePath } from '../exi/grammar/describe.js';
-import { splitName } from '../exi/grammar/names.js';
+import { parseName } from '../exi/grammar/names.js';
 import type { ExiOptions } from '../exi/options.js';
 import { checkDistinctAttributes, namespaceError } from '../xml/namespaces.js';
 import { PrefixChooser } from '../xml/prefixes.js';
@@ -30,7 +30,7 @@ function checkStrings(role: string, ...values: unknown[]): void {
 }
 
 function toQName(name: string | QName): QName {
-  if (typeof name === 'string') return name[0] === '{' ? splitName(name) : { uri: '', local: name };
+  if (typeof name === 'string') return parseName(name);
   checkStrings('a name, or its uri and local,', name?.uri, name?.local, name?.prefix ?? '');
   return { uri: name.uri, local: name.local, prefix: name.prefix };
 }

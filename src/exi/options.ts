@@ -103,7 +103,13 @@ const MAX_UNSIGNED_INT = 0xffff_ffff;
 const ALIGNMENTS = ['bit-packed', 'byte-aligned', 'pre-compression'] as const;
 const EMPTY_VALUES = ['end-element', 'characters'] as const;
 const TRAILING_BYTES = ['error', 'zeros', 'ignore'] as const;
-const FIDELITY_OPTIONS = ['comments', 'pis', 'dtd', 'prefixes', 'lexicalValues'] as const;
+export const FIDELITY_OPTIONS: readonly string[] = [
+  'comments',
+  'pis',
+  'dtd',
+  'prefixes',
+  'lexicalValues',
+];
 const NOTHING: readonly never[] = [];
 const BUILTIN_TYPES_ONLY: SchemaData = {
   namespaces: [],
@@ -143,7 +149,7 @@ function resolvePreserve(preserve: Preserve = {}): Settings['preserve'] {
   if (typeof preserve !== 'object' || preserve === null)
     throw badOption('preserve', 'an object', preserve);
   for (const key in preserve) {
-    if (!FIDELITY_OPTIONS.includes(key as keyof Preserve)) {
+    if (!FIDELITY_OPTIONS.includes(key)) {
       throw badOption('preserve', `made of ${FIDELITY_OPTIONS.join(', ')}`, key);
     }
   }
@@ -182,7 +188,7 @@ function checkExclusions(settings: Settings): void {
   if (!settings.strict) return;
   if (hasSelfContained) throw conflict('strict', 'selfContained');
   for (const option of FIDELITY_OPTIONS) {
-    if (preserve[option] && option !== 'lexicalValues')
+    if (preserve[option as keyof Preserve] && option !== 'lexicalValues')
       throw conflict('strict', `preserve.${option}`);
   }
 }

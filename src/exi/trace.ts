@@ -1,8 +1,6 @@
-import type { FieldCategory, FieldTrace } from './channel/bit-reader.js';
+import type { FieldTrace } from './channel/bit-reader.js';
 import type { Name } from './grammar/names.js';
 import type { Production, State } from './grammar/state.js';
-
-export type { FieldCategory };
 
 export interface Cursor {
   /** In bits from the start of the stream. */

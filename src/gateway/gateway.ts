@@ -1,4 +1,4 @@
-import { describePosition } from '../common/errors.js';
+import { withPlace } from '../common/errors.js';
 import { resolveLimits } from '../common/limits.js';
 import type { Problem } from '../senml/warnings.js';
 import { Ingest } from './ingest.js';
@@ -85,6 +85,5 @@ export async function createGateway(options: GatewayOptions = {}): Promise<Gatew
 }
 
 function logWarning(log: Log, warning: Problem): void {
-  const place = describePosition(warning);
-  log.report(`warning: ${warning.message}${place && ` (${place})`}`, warning.code);
+  log.report(`warning: ${withPlace(warning.message, warning)}`, warning.code);
 }

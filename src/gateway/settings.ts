@@ -2,14 +2,11 @@
 
 import { badOption, checkFlag } from '../common/arguments.js';
 import type { LimitOptions } from '../common/limits.js';
+import type { OutputFormat } from '../senml/formats/serialize.js';
 import { checkOptions, type ProfileOptions } from '../senml/options.js';
 import type { WarningOptions } from '../senml/warnings.js';
 import { badSetting } from './operator.js';
 import type { Output } from './outputs/output.js';
-
-export const OUTPUT_FORMATS = ['json', 'cbor', 'xml', 'exi', 'ndjson', 'csv', 'influx'] as const;
-
-export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
 
 export interface OutputOptions {
   /** An output of your own. Without this or `forward`, records go to standard output. */

@@ -1,5 +1,5 @@
 import { concatBytes } from '../common/bytes.js';
-import { describePosition, ExiError, ExiguousError } from '../common/errors.js';
+import { ExiError, ExiguousError, withPlace } from '../common/errors.js';
 import { limitExceeded, type Limits } from '../common/limits.js';
 import { checkExiInput } from '../common/text.js';
 import { createInflater, type Inflater } from '../exi/compression/inflater.js';
@@ -120,10 +120,10 @@ export function inspectStream(stream: Uint8Array, options: DecodeOptions): Inspe
   const { code, reason } = (fault.code === 'truncated' && inflater?.fault) || fault;
   const undecoded = recorder.undecoded(bytes);
   // The decoder tells how far it had read; the field at fault starts before that.
-  const place = describePosition({ byte: undecoded.byte, bit: undecoded.bit, path: fault.path });
+  const place = { byte: undecoded.byte, bit: undecoded.bit, path: fault.path };
   const decodesWith = fault instanceof ExiError && otherOptions(stream, options);
   const error: InspectionError = decodesWith
-    ? { code, message: `${describeChanges(reason, decodesWith)} (${place})`, decodesWith }
-    : { code, message: `${reason} (${place})` };
+    ? { code, message: withPlace(describeChanges(reason, decodesWith), place), decodesWith }
+    : { code, message: withPlace(reason, place) };
   return { ...inspection, error, undecoded };
 }

@@ -1,7 +1,7 @@
 /** What `inspect` returns, and how to find the bits that it refers to. */
 
+import type { FieldCategory } from '../exi/channel/bit-reader.js';
 import type { ExiOptions } from '../exi/options.js';
-import type { FieldCategory } from '../exi/trace.js';
 
 /** A run of bits in a stream. */
 export interface Span {

@@ -1,8 +1,9 @@
 import { counted } from '../common/errors.js';
 import { OBJECT_SIZE, OutputMeter, type Limits } from '../common/limits.js';
+import type { FieldCategory } from '../exi/channel/bit-reader.js';
 import type { Name } from '../exi/grammar/names.js';
 import type { Production, State } from '../exi/grammar/state.js';
-import type { Cursor, FieldCategory, Trace } from '../exi/trace.js';
+import type { Cursor, Trace } from '../exi/trace.js';
 import { EventList } from './event-list.js';
 import {
   bitText,

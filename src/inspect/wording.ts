@@ -4,6 +4,7 @@ import { quote } from '../common/errors.js';
 import { EXI_NAMESPACE, XML_NAMESPACE, XSI_NAMESPACE } from '../exi/events.js';
 import { describeProduction } from '../exi/grammar/describe.js';
 import type { Production, State } from '../exi/grammar/state.js';
+import { FIDELITY_OPTIONS } from '../exi/options.js';
 import type { Field, InspectedEvent, Inspection, Span } from './inspection.js';
 
 /** As `0x2b`, or `0x2b.3` for bit 3 of that byte. */
@@ -32,7 +33,6 @@ export function describeCode(state: State, production: Production): string {
 }
 
 const GROUPS = ['header', 'lesscommon', 'uncommon', 'common', 'preserve', 'alignment'];
-const FIDELITY_OPTIONS = ['dtd', 'prefixes', 'lexicalValues', 'comments', 'pis'];
 
 function optionName(element: string): string {
   if (element === 'byte') return 'alignment byte-aligned';

@@ -2,8 +2,8 @@
 
 import { isBytes } from '../common/bytes.js';
 import { codePointLength } from '../exi/channel/widths.js';
-import { instantOf } from '../exi/datatype/date-time-text.js';
-import { DATE_TIME_LAYOUTS, type DateTimeType } from '../exi/datatype/description.js';
+import { exampleMoment, instantOf } from '../exi/datatype/date-time-text.js';
+import type { DateTimeType } from '../exi/datatype/description.js';
 import { floatOf } from '../exi/datatype/float.js';
 import { normalize, trim, type WhiteSpaceRule } from '../exi/datatype/whitespace.js';
 import type { BoundsData } from '../exi/grammar/schema-data.js';
@@ -207,8 +207,7 @@ export function checkDecimal(facets: DecimalFacets, value: unknown): string {
 export function checkMoment(shape: { type: DateTimeType } & OrderedFacets, value: unknown): string {
   const instant = typeof value === 'string' && instantOf(trim(value), shape.type);
   if (!instant) {
-    const parts: Record<string, string> = { Y: '2030', M: '12', D: '31', t: '23:59:00Z' };
-    const example = DATE_TIME_LAYOUTS[shape.type].replace(/[YMDt]/g, (part) => parts[part]);
+    const example = exampleMoment(shape.type, '23:59:00Z');
     throw expected(`an xs:${shape.type} in a string, such as "${example}"`, value);
   }
   return checkOrdered(shape, value, (text) => {

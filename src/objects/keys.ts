@@ -3,7 +3,7 @@
 import { ExiError, quote } from '../common/errors.js';
 import { setKey } from '../common/javascript.js';
 import { XSI_NAMESPACE, type QName } from '../exi/events.js';
-import { displayName, splitName } from '../exi/grammar/names.js';
+import { displayName, parseName } from '../exi/grammar/names.js';
 import { checkArray, checkObject, type Fields } from './checks.js';
 import { conflictingKeys, expected, withinAll, type Path } from './errors.js';
 
@@ -19,11 +19,6 @@ export function genericKey(name: QName): string {
     throw new ExiError('invalid-value', `${quote(name.local)} is not an XML name`);
   }
   return displayName(name);
-}
-
-/** `local` or `{uri}local`, unchecked. */
-export function parseName(text: string): QName {
-  return text[0] === '{' ? splitName(text) : { uri: '', local: text };
 }
 
 export function genericName(key: string): QName {

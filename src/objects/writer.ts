@@ -11,7 +11,7 @@ import {
   type NamespaceDeclaration,
   type QName,
 } from '../exi/events.js';
-import { displayName, splitName } from '../exi/grammar/names.js';
+import { displayName, parseName, splitName } from '../exi/grammar/names.js';
 import type { ExiOptions } from '../exi/options.js';
 import { asString, checkArray, checkObject, type Fields } from './checks.js';
 import {
@@ -34,7 +34,7 @@ import {
   withPath,
 } from './errors.js';
 import { fromJsonValue } from './json.js';
-import { genericName, givenKeys, isSpeltOut, parseName, XSI_NIL, XSI_TYPE } from './keys.js';
+import { genericName, givenKeys, isSpeltOut, XSI_NIL, XSI_TYPE } from './keys.js';
 import { Cursor, GENERIC_PLAN, mappingOf, type Mapping, type Plan, type Slot } from './mapping.js';
 import { PrefixScope } from './prefixes.js';
 import type { ValueShape } from './value-shapes.js';

@@ -4,8 +4,8 @@
  */
 
 import type { Limits } from '../common/limits.js';
-import type { ValueBounds } from '../exi/tables/value-bounds.js';
 import type { ValueTableReader } from '../exi/tables/value-table-reader.js';
+import type { ValueBounds } from '../exi/tables/strings.js';
 import type { MappedValueWriter } from '../exi/tables/value-table-writer.js';
 
 /** An element's object. What it holds is checked as it is written. */

@@ -363,7 +363,8 @@ export class ElementWriter extends CodeWriter implements Writer {
         casts.map(([own]) => own),
       );
     this.escape('type', 'xsi:type');
-    this.names.writeDeclared(this, cast[1]);
+    const { uri, local } = this.format.grammar.names.byId[cast[1]];
+    this.names.write(this, uri, local);
     return cast;
   }
 

@@ -2,9 +2,9 @@
 
 import { ExiError } from '../common/errors.js';
 import { OBJECT_SIZE, VALUE_SIZE } from '../common/limits.js';
+import { storedWidth } from '../exi/channel/widths.js';
 import type { QName } from '../exi/events.js';
 import { compareText } from '../exi/grammar/names.js';
-import type { ValueBounds } from '../exi/tables/value-bounds.js';
 import type {
   Complex,
   ComplexDefinition,
@@ -18,9 +18,8 @@ import type {
   Tables,
   Value,
 } from './definition.js';
+import type { ValueBounds } from '../exi/tables/strings.js';
 import { SchemaNames } from './names.js';
-
-export { OBJECT_SIZE };
 
 /** With the codes around it, a longer one might not fit the one word that is read or written. */
 const MAX_QUICK_WIDTH = 8;
@@ -261,8 +260,7 @@ export class Grammar {
     hasWorkAtEnd: boolean,
   ): State[] {
     const states = definitions.map(
-      ([width, , escapes]) =>
-        new State(width, this.byteAligned ? (width + 7) & ~7 : width, escapes),
+      ([width, , escapes]) => new State(width, storedWidth(width, this.byteAligned), escapes),
     );
     const counters = new Set<number>();
     states.forEach((state, at) => {

@@ -1,6 +1,5 @@
 /** A module's table of names, for xsi:type and undeclared attributes. */
 
-import type { BitWriter } from '../exi/channel/bit-writer.js';
 import { NameTable, type Name } from '../exi/tables/name-table.js';
 import type { SchemaDefinition } from './definition.js';
 
@@ -26,17 +25,7 @@ export class SchemaNames extends NameTable {
     const { names, partitions = [], typedAttributes } = this.schema;
     const isUnknown = typeof names![uriId]?.[1] === 'number';
     if (isUnknown || typedAttributes?.includes(id)) return -1;
-    const known = partitions.indexOf(id);
+    const known = id < this.byId.length ? partitions.indexOf(id) : -1;
     return known < 0 ? partitions.length + id : known;
-  }
-}
-
-export class Names extends NameTable {
-  declare readonly initial: SchemaNames;
-
-  /** Writes one of the schema's. */
-  writeDeclared(out: BitWriter, id: number): void {
-    const { uri, local } = this.initial.byId[id];
-    this.write(out, uri, local);
   }
 }

@@ -10,11 +10,10 @@ import {
 } from '../common/limits.js';
 import { BitReader } from '../exi/channel/bit-reader.js';
 import { cookieLength } from '../exi/header/format.js';
-import type { Name } from '../exi/tables/name-table.js';
+import { NameTable, type Name } from '../exi/tables/name-table.js';
 import type { ValueTableReader } from '../exi/tables/value-table-reader.js';
 import type { Fields, HeaderDefinition, Reader } from './definition.js';
 import { count, UNSET, unsupported, type Format, type Step, type Type } from './grammar.js';
-import { Names } from './names.js';
 
 export function refuse(what = 'undeclared or wildcard content'): ExiError {
   return unsupported(`the stream is damaged or has ${what}`, 'decodeObject');
@@ -34,7 +33,7 @@ export abstract class CodeReader extends BitReader implements Reader {
   /** The width of the end of a simple element, which is read with the next code. */
   private owed = 0;
   private readonly counters: number[][] = [];
-  private names: Names | undefined = undefined;
+  private names: NameTable | undefined = undefined;
 
   constructor() {
     super(new Uint8Array(0), DEFAULT_LIMITS);
@@ -140,7 +139,7 @@ export abstract class CodeReader extends BitReader implements Reader {
   }
 
   protected readName(uri: string | undefined): Name {
-    return (this.names ??= new Names(this.format.grammar.names, this.limits)).read(this, uri);
+    return (this.names ??= new NameTable(this.format.grammar.names, this.limits)).read(this, uri);
   }
 
   /** The value of an attribute that its type does not declare. */

@@ -9,8 +9,8 @@ import { toWhole, writeUnsignedWhole, writeWhole, type Whole } from '../exi/data
 import { readDouble, SPECIAL_EXPONENT, writeDouble } from '../exi/datatype/double.js';
 import type { WhiteSpaceRule } from '../exi/datatype/whitespace.js';
 import type { BoundsData } from '../exi/grammar/schema-data.js';
-import { readLiteral, writeLiteral } from '../exi/tables/value-bounds.js';
 import { ValueTableReader } from '../exi/tables/value-table-reader.js';
+import { readLiteral, writeLiteral } from '../exi/tables/strings.js';
 import { MappedValueWriter } from '../exi/tables/value-table-writer.js';
 import { checkFloat } from '../objects/checks.js';
 import type { Tables, Value } from './definition.js';

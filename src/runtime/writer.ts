@@ -5,10 +5,10 @@ import { createStack } from '../common/javascript.js';
 import { DEFAULT_LIMITS, limitExceeded, type Limits } from '../common/limits.js';
 import { BitWriter } from '../exi/channel/bit-writer.js';
 import { COOKIE } from '../exi/header/format.js';
+import { NameTable } from '../exi/tables/name-table.js';
 import type { MappedValueWriter } from '../exi/tables/value-table-writer.js';
 import type { Escapes, Fields, HeaderDefinition, Writer } from './definition.js';
 import { count, UNSET, unsupported, type Format, type Step, type Type } from './grammar.js';
-import { Names } from './names.js';
 
 /** Stands in until the careful way finds the cause. */
 export function misfit(): Error {
@@ -31,7 +31,7 @@ export abstract class CodeWriter extends BitWriter {
   /** The width of the end of a simple element, which goes out with the next code. */
   protected owed = 0;
   private readonly counters: number[][] = [];
-  private lazyNames: Names | undefined = undefined;
+  private lazyNames: NameTable | undefined = undefined;
 
   /** Writes a value that is not plainly valid, or throws. */
   abstract field(index: number, value: unknown): void;
@@ -147,8 +147,8 @@ export abstract class CodeWriter extends BitWriter {
     this.values.write(this, partition, text);
   }
 
-  protected get names(): Names {
-    return (this.lazyNames ??= new Names(this.format.grammar.names, this.limits));
+  protected get names(): NameTable {
+    return (this.lazyNames ??= new NameTable(this.format.grammar.names, this.limits));
   }
 
   private code(code: number): void {

@@ -1,6 +1,6 @@
 /** Errors and warnings, each with its place in the input or the stream. */
 
-import { describePosition, type ExiguousError } from '../../src/common/errors.js';
+import { withPlace, type ExiguousError } from '../../src/common/errors.js';
 import { toHex } from '../../src/common/bytes.js';
 import type { OptionChanges } from '../../src/exi/decoder/trial.js';
 import type { Inspection } from '../../src/inspect/inspection.js';
@@ -111,9 +111,7 @@ export function noticesOfReading({ inspection, match, schemaName, assumed }: Rea
 
 export function noticeOfProblem(problem: Problem, inspection: Inspection | undefined): Notice {
   const { severity, record, label } = problem;
-  const place = describePosition(problem);
-  const message = inPageTerms(place ? `${problem.message} (${place})` : problem.message);
-  const notice = { severity, message };
+  const notice = { severity, message: inPageTerms(withPlace(problem.message, problem)) };
   if (!inspection || record === undefined) return notice;
   const { fields } = inspection;
   const indexOf = (wanted: string) => fields.findIndex(({ path }) => path === wanted);

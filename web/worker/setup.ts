@@ -3,7 +3,12 @@
 import { cached } from '../../src/common/collections.js';
 import { ExiguousError, OptionError, quote } from '../../src/common/errors.js';
 import { startsAsJson } from '../../src/common/messages.js';
-import { resolveOptions, type DecodeOptions, type ExiOptions } from '../../src/exi/options.js';
+import {
+  FIDELITY_OPTIONS,
+  resolveOptions,
+  type DecodeOptions,
+  type ExiOptions,
+} from '../../src/exi/options.js';
 import { restoreSchema } from '../../src/exi/saved-schema/restore.js';
 import type { Schema } from '../../src/exi/schema.js';
 import type { NamedSchema } from '../../src/inspect/choose-schema.js';
@@ -29,8 +34,6 @@ export interface Setup {
   /** Whether the user has picked the one schema, or none. */
   isPicked: boolean;
 }
-
-const FIDELITY_OPTIONS = ['comments', 'pis', 'dtd', 'prefixes', 'lexicalValues'];
 
 function pairs(option: string, text: string | undefined): string[][] | undefined {
   return text?.split(';').flatMap((item) => {

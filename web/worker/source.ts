@@ -4,11 +4,11 @@ import { ExiguousError } from '../../src/common/errors.js';
 import { decode } from '../../src/document/decode.js';
 import { encode } from '../../src/document/encode.js';
 import type { ExiOptions } from '../../src/exi/options.js';
-import { senmlSchema } from '../../src/inspect.js';
 import { misfit } from '../../src/inspect/choose-schema.js';
 import { encodeJson } from '../../src/objects/index.js';
 import type { InputFormat } from '../../src/senml/formats/detect.js';
-import { SENML_SCHEMA_ID } from '../../src/senml/formats/exi/options.js';
+import { PACK_OPTIONS, SENML_SCHEMA_ID } from '../../src/senml/formats/exi/options.js';
+import { senmlSchema } from '../../src/senml/formats/exi/schema.js';
 import { parse } from '../../src/senml/formats/parse.js';
 import { serialize } from '../../src/senml/formats/serialize.js';
 import type { Pack } from '../../src/senml/record.js';
@@ -25,18 +25,7 @@ import {
 import { textOf, toBytes, type Content } from '../messages.js';
 import type { Setup } from './setup.js';
 
-/** RFC 8428 fixes the other options. */
-const SENML_OPTIONS = [
-  'alignment',
-  'compression',
-  'strict',
-  'blockSize',
-  'valueMaxLength',
-  'valuePartitionCapacity',
-  'includeOptions',
-  'includeCookie',
-  'trailingBytes',
-];
+const SENML_OPTIONS = [...PACK_OPTIONS, 'trailingBytes'];
 
 /** JSON whose first key is no label of SenML, so that it is not a record. */
 const OBJECT_START = /^\s*\{\s*"(?!(?:b?[nstuv]|bver|b?ct|ut|v[bds]|vlo)")/;

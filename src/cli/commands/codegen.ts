@@ -84,10 +84,17 @@ async function fromTemplate(
   const { name = cName(file, 'sensor'), alignment, lang, profile, vectors } = flags;
   const others = Object.keys(SCHEMA_ONLY_FLAGS).filter((flag) => flag !== 'lang' || lang !== 'c');
   refuseFlags(flags, others, 'needs --schema; a template always gives C');
-  const { generateC } = await import('../../senml/template/generate.js');
+  const { generateEncoder } = await import('../../senml/template/generate.js');
   const input = await readWhole(file, limits);
   return inFile(file, () =>
-    generateC(input, { name, alignment, profile, vectors, limits, onWarning: createWarner() }),
+    generateEncoder(input, {
+      name,
+      alignment,
+      profile,
+      vectors,
+      limits,
+      onWarning: createWarner(),
+    }),
   );
 }
 

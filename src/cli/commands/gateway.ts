@@ -7,11 +7,11 @@ import {
   checkNeeds,
   DEFAULTS,
   GATEWAY_LIMITS,
-  OUTPUT_FORMATS,
   RANGES,
   type GatewayOptions,
 } from '../../gateway/settings.js';
 import { camelCase, COMMON_FLAGS, dashed, integerFlag, parseInvocation } from '../arguments.js';
+import { OUTPUT_FORMATS } from '../../senml/formats/serialize.js';
 import { defineCommand, type Command, type Flag, type Invocation } from '../command.js';
 import { PROFILE_FLAG } from '../exi-flags.js';
 import { BAD_INPUT, UsageError } from '../failure.js';

@@ -1,10 +1,11 @@
 import { counted, SenmlError } from '../../common/errors.js';
+import { withPlace } from '../../common/errors.js';
 import { Validator } from '../../senml/rules/validate.js';
 import { warning, type Problem } from '../../senml/warnings.js';
 import { defineCommand } from '../command.js';
 import { BAD_INPUT, isClosedPipe } from '../failure.js';
 import { inFile } from '../io/input.js';
-import { describeNotice, say } from '../io/messages.js';
+import { say } from '../io/messages.js';
 import { OUTPUT_FLAG, withOutput } from '../io/output.js';
 import {
   createSelector,
@@ -66,7 +67,9 @@ export default defineCommand({
         for (const problem of problems) {
           counts[problem.severity]++;
           try {
-            output.text(`${problem.severity}: ${describeNotice({ ...problem, file })}\n`);
+            output.text(
+              `${problem.severity}: ${withPlace(problem.message, { ...problem, file })}\n`,
+            );
           } catch (error) {
             // With no one left to read the list, only the exit status is still of use.
             if (!isClosedPipe(error)) throw error;

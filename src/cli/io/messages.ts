@@ -1,6 +1,6 @@
 /** What goes to standard error: messages, warnings and progress. */
 
-import { describePosition, visible, type Position } from '../../common/errors.js';
+import { visible, withPlace, type Position } from '../../common/errors.js';
 import { isTerminal, STDERR, writeAll } from './descriptors.js';
 
 const ERASE_LINE = '\r\x1b[K';
@@ -42,18 +42,13 @@ export interface Notice extends Position {
   message: string;
 }
 
-export function describeNotice(notice: Notice): string {
-  const place = describePosition(notice);
-  return place ? `${notice.message} (${place})` : notice.message;
-}
-
 /** Returns an `onWarning` that prints the first few warnings of each kind. */
 export function createWarner(): (warning: Notice) => void {
   const counts = new Map<string, number>();
   return (warning) => {
     const count = (counts.get(warning.code) ?? 0) + 1;
     counts.set(warning.code, count);
-    if (count <= WARNINGS_OF_A_KIND) say(`exi: warning: ${describeNotice(warning)}`);
+    if (count <= WARNINGS_OF_A_KIND) say(`exi: warning: ${withPlace(warning.message, warning)}`);
     else if (count === WARNINGS_OF_A_KIND + 1) {
       say(`exi: warning: further warnings of the kind ${warning.code} are not shown`);
     }

@@ -1,13 +1,12 @@
 /** How commands read SenML. */
 
 import { ExiError, ExiguousError, quote, SenmlError } from '../../common/errors.js';
-import { Schema } from '../../exi/schema.js';
 import { detectPasted, INPUT_FORMATS, type InputFormat } from '../../senml/formats/detect.js';
 import type { DecodeOptions } from '../../senml/formats/exi/options.js';
+import { senmlSchema } from '../../senml/formats/exi/schema.js';
 import { parse } from '../../senml/formats/parse.js';
 import { PackCollector } from '../../senml/formats/reader.js';
 import { createRecordReader } from '../../senml/formats/streams.js';
-import { senmlSchemaData } from '../../senml/generated/schema.js';
 import type { ReadOptions } from '../../senml/options.js';
 import type { Pack, SenmlRecord } from '../../senml/record.js';
 import { DEFAULT_VERSION } from '../../senml/rules/base-fields.js';
@@ -126,8 +125,7 @@ export function readSource(
       reader.end();
     } catch (error) {
       if (!(error instanceof ExiError)) throw error;
-      const schema = new Schema(senmlSchemaData);
-      throw withFlagsHint(error, head, { schema, strict: true, ...options });
+      throw withFlagsHint(error, head, { schema: senmlSchema(), strict: true, ...options });
     }
   });
 }

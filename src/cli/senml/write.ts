@@ -1,7 +1,12 @@
 /** How commands write SenML. */
 
 import { concatBytes } from '../../common/bytes.js';
-import { serialize, type SerializeOptions } from '../../senml/formats/serialize.js';
+import {
+  OUTPUT_FORMATS,
+  serialize,
+  type OutputFormat,
+  type SerializeOptions,
+} from '../../senml/formats/serialize.js';
 import { createRecordWriter } from '../../senml/formats/streams.js';
 import type { RecordWriter } from '../../senml/formats/writer.js';
 import type { Pack, SenmlRecord } from '../../senml/record.js';
@@ -9,21 +14,15 @@ import type { Flags } from '../command.js';
 import { BATCH_LENGTH, type Output } from '../io/output.js';
 
 export const TO_FLAG = {
-  to: {
-    value: 'FORMAT',
-    choices: ['json', 'cbor', 'xml', 'exi', 'ndjson', 'csv', 'influx'],
-    help: 'the output format',
-  },
+  to: { value: 'FORMAT', choices: OUTPUT_FORMATS, help: 'the output format' },
 } as const satisfies Flags;
 
-export type Target = (typeof TO_FLAG.to.choices)[number];
-
-export type WriteOptions = SerializeOptions & { format: Target };
+export type WriteOptions = SerializeOptions & { format: OutputFormat };
 
 /** Output waits this long for more, so that a small pack that turns out bad prints nothing. */
 const HOLD_MILLISECONDS = 50;
 
-export function isBinary(format: Target): boolean {
+export function isBinary(format: OutputFormat): boolean {
   return format === 'cbor' || format === 'exi';
 }
 

@@ -1,11 +1,11 @@
 /** The worst cases that a header states. Each is Infinity where the schema sets no bound. */
 
 import { cached, sum } from '../../common/collections.js';
-import { bitWidth, codePointLength, unsignedBits } from '../../exi/channel/widths.js';
+import { bitWidth, codePointLength, storedWidth, unsignedBits } from '../../exi/channel/widths.js';
 import type { DatatypeDescription } from '../../exi/datatype/description.js';
 import type { ParticleData } from '../../exi/grammar/schema-data.js';
 import type { ValueShape } from '../../objects/value-shapes.js';
-import { storedWidth, type Code, type Field, type Model, type Type } from '../model/model.js';
+import type { Code, Field, Model, Type } from '../model/model.js';
 import { BIG_INTEGER, most, roundUp, type Content, type CType, type Struct } from './c-types.js';
 import { MAX_NESTING, type Structs } from './structs.js';
 

@@ -2,7 +2,7 @@
 
 import { ValidationError } from '../../common/errors.js';
 import { DEFAULT_LIMITS } from '../../common/limits.js';
-import { DATE_TIME_LAYOUTS } from '../../exi/datatype/description.js';
+import { exampleMoment } from '../../exi/datatype/date-time-text.js';
 import type { BoundsData, ParticleData } from '../../exi/grammar/schema-data.js';
 import type { ValueShape } from '../../objects/value-shapes.js';
 import { checkValue, formatValue, parseValue } from '../../objects/values.js';
@@ -45,8 +45,7 @@ function guesses(shape: ValueShape): unknown[] {
     case 'decimal':
       return ['12.05', '-3', ...withinBounds(shape)];
     case 'moment': {
-      const parts: Record<string, string> = { Y: '2030', M: '12', D: '31', t: '23:59:00.25' };
-      const text = DATE_TIME_LAYOUTS[shape.type].replace(/[YMDt]/g, (part) => parts[part]);
+      const text = exampleMoment(shape.type, '23:59:00.25');
       return [`${text}Z`, text, ...withinBounds(shape)];
     }
     case 'duration':

@@ -10,8 +10,8 @@ import { SchemaGrammars } from '../../exi/grammar/schema-grammars.js';
 import { Terminal, type State } from '../../exi/grammar/state.js';
 import { encodeHeader } from '../../exi/header/write-header.js';
 import { resolveOptions, type ExiOptions, type Settings } from '../../exi/options.js';
-import { isKept } from '../../exi/tables/value-bounds.js';
 import { shapesOf, type Layout, type Member, type Shapes } from '../../objects/shapes.js';
+import { isKept } from '../../exi/tables/strings.js';
 import type { Attribute, Element, Header, Model, Roots, Structure, Type, Value } from './model.js';
 import {
   AmbiguousCount,

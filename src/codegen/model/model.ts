@@ -186,11 +186,6 @@ export function codeOfBytes(bytes: Iterable<number>, bitLength = Infinity): Code
   });
 }
 
-/** The bits that a part of a code takes in the stream. */
-export function storedWidth(width: number, byteAligned: boolean): number {
-  return byteAligned ? 8 * Math.ceil(width / 8) : width;
-}
-
 /** For a comment in a generated file. */
 export function describeOptions({ settings }: Model): string {
   const { strict, alignment, valueMaxLength, valuePartitionCapacity, emptyValues } = settings;

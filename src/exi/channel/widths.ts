@@ -5,6 +5,11 @@ export function bitWidth(count: number): number {
   return 32 + bitWidth(Math.ceil(count / 2 ** 32));
 }
 
+/** The bits that an n-bit Unsigned Integer takes in the stream (section 7.1.9). */
+export function storedWidth(width: number, byteAligned: boolean): number {
+  return byteAligned ? 8 * Math.ceil(width / 8) : width;
+}
+
 /** The bits of an Unsigned Integer (section 7.1.6). */
 export function unsignedBits(value: number | bigint): number {
   if (typeof value === 'bigint') return 8 * Math.ceil(value.toString(2).length / 7);

@@ -37,6 +37,12 @@ export function formatZone(zone: number | undefined): string {
   return `${zone < 0 ? '-' : '+'}${pad(Math.floor(minutes / 60))}:${pad(minutes % 60)}`;
 }
 
+/** A valid text of the type, with this time of day if it has one. */
+export function exampleMoment(type: DateTimeType, t: string): string {
+  const parts: Record<string, string> = { Y: '2030', M: '12', D: '31', t };
+  return DATE_TIME_LAYOUTS[type].replace(/[YMDt]/g, (part) => parts[part]);
+}
+
 export function layoutPattern(layout: string): RegExp {
   // The first edition of XML Schema wrote gMonth as --MM--.
   const oldSuffix = layout === DATE_TIME_LAYOUTS.gMonth ? '(?:--)?' : '';

@@ -10,8 +10,8 @@ import { Terminal, type Production, type State } from '../grammar/state.js';
 import { StreamGrammars } from '../grammar/stream-grammars.js';
 import type { Settings } from '../options.js';
 import { PrefixBindings, withPrefix } from '../prefix-bindings.js';
-import { readString } from '../tables/value-bounds.js';
 import { ValueTableReader } from '../tables/value-table-reader.js';
+import { readString } from '../tables/strings.js';
 import type { Trace } from '../trace.js';
 import type { BodyOutput } from './event-output.js';
 

@@ -66,7 +66,7 @@ export function describeChanges(reason: string, changes: OptionChanges): string 
   else if (alignment) words.push(`with the alignment ${alignment}`);
   if (strict !== undefined) words.push(strict ? 'as strict' : 'as non-strict');
   const found = `its header has no options, and it decodes ${words.join(' and ')}`;
-  return `${reason.replace(/; if .*/, '')}; ${found}`;
+  return `${reason.replace(/; (?:if |its header has no options).*/, '')}; ${found}`;
 }
 
 /** For `throw withOtherOptions(error, stream, options)` where a whole stream did not decode. */

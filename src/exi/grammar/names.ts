@@ -17,6 +17,11 @@ export function splitName(name: ExpandedName): { uri: string; local: string } {
   return { uri: name.slice(1, Math.max(brace, 1)), local: name.slice(brace + 1) };
 }
 
+/** The reverse of `displayName`: `local` or `{uri}local`, unchecked. */
+export function parseName(text: string): { uri: string; local: string } {
+  return text[0] === '{' ? splitName(text) : { uri: '', local: text };
+}
+
 export function displayName({ uri, local }: QName): string {
   return uri === '' ? local : `{${uri}}${local}`;
 }

@@ -1,3 +1,4 @@
+import { walkDependencies } from '../../common/collections.js';
 import { quote } from '../../common/errors.js';
 import { limitExceeded, type Limits } from '../../common/limits.js';
 import { BUILTIN_TYPES } from '../grammar/builtin-types.js';
@@ -13,7 +14,6 @@ import type {
   WildcardData,
 } from '../grammar/schema-data.js';
 import { corrupt } from './check-fields.js';
-import { walkDependencies } from './dependency-order.js';
 
 /** Bases, list items, union members, heads and nested groups must come to an end, within the depth limit. */
 export function checkChains(data: SchemaData, limits: Readonly<Limits>): void {

@@ -4,7 +4,7 @@ import { limitExceeded, type Limits } from '../../common/limits.js';
 import type { BitReader } from '../channel/bit-reader.js';
 import type { BitWriter } from '../channel/bit-writer.js';
 import { bitWidth } from '../channel/widths.js';
-import { unassigned } from './value-bounds.js';
+import { unassigned } from './strings.js';
 
 /** A qname in the string table. There is one object for each, so they compare by identity. */
 export interface Name {

@@ -6,7 +6,7 @@ import type { BitWriter } from '../channel/bit-writer.js';
 import { bitWidth } from '../channel/widths.js';
 import type { NamespaceDeclaration, QName } from '../events.js';
 import { NameTable, Partition, type Name } from './name-table.js';
-import { readSpelled, readString } from './value-bounds.js';
+import { readSpelled, readString } from './strings.js';
 
 /** Appendix D.2, by the compact identifier of the URI. */
 const INITIAL_PREFIXES = ['', 'xml', 'xsi'];

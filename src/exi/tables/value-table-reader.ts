@@ -4,15 +4,15 @@ import type { BitReader } from '../channel/bit-reader.js';
 import type { CharacterSet } from '../channel/character-set.js';
 import { bitWidth } from '../channel/widths.js';
 import {
-  INITIAL_SLOTS,
   GLOBAL_HIT,
+  INITIAL_SLOTS,
   isKept,
   LITERAL_OFFSET,
   LOCAL_HIT,
   readSpelled,
   unassigned,
   type ValueBounds,
-} from './value-bounds.js';
+} from './strings.js';
 
 /** Values are replaced oldest first, so the identifiers still assigned are always one range. */
 interface LocalPartition {

@@ -4,14 +4,14 @@ import type { CharacterSet } from '../channel/character-set.js';
 import { bitWidth } from '../channel/widths.js';
 import type { AsciiSpan } from '../events.js';
 import {
-  INITIAL_SLOTS,
   GLOBAL_HIT,
+  INITIAL_SLOTS,
   isKept,
   LITERAL_OFFSET,
   LOCAL_HIT,
   writeLiteral,
   type ValueBounds,
-} from './value-bounds.js';
+} from './strings.js';
 import { ValueIndex, type ValueEntry } from './value-index.js';
 
 /** Up to this many entries, a search costs less than setting up and filling a Map. */

@@ -1,7 +1,7 @@
+import { walkDependencies } from '../../common/collections.js';
 import { SchemaError } from '../../common/errors.js';
 import { limitExceeded } from '../../common/limits.js';
 import type { SchemaData } from '../../exi/grammar/schema-data.js';
-import { walkDependencies } from '../../exi/saved-schema/dependency-order.js';
 import type { SchemaFiles } from '../documents/collect.js';
 import type { SizeBudget } from '../documents/parse.js';
 import { describe, type XsdNode } from '../documents/xsd-node.js';

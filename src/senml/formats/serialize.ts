@@ -8,7 +8,7 @@ import { encode } from './exi/codec.js';
 import type { EncodeOptions } from './exi/options.js';
 import { ExiRecordWriter } from './exi/stream.js';
 import { jsonFormat } from './json/write.js';
-import { createTableWriter, isTableFormat, TABLES, type TableFormat } from './tables/writers.js';
+import { createTableWriter, isTableFormat, type TableFormat } from './tables/writers.js';
 import {
   TextRecordWriter,
   type RecordWriter,
@@ -44,7 +44,9 @@ export const WRITERS: Record<Format, Writers> = {
   exi: { whole: encode, stream: (options) => new ExiRecordWriter(options) },
 };
 
-export const OUTPUT_FORMATS = Object.keys({ ...WRITERS, ...TABLES }) as (Format | TableFormat)[];
+export const OUTPUT_FORMATS = ['json', 'cbor', 'xml', 'exi', 'ndjson', 'csv', 'influx'] as const;
+
+export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
 
 export function checkSerializeOptions(options: SerializeOptions): void {
   checkOptions(options);

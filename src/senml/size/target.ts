@@ -2,7 +2,7 @@
 import { checkChoice, checkFlag } from '../../common/arguments.js';
 import { cached } from '../../common/collections.js';
 import { utf8 } from '../../common/text-encodings.js';
-import { bitWidth, codePointLength, unsignedBits } from '../../exi/channel/widths.js';
+import { bitWidth, codePointLength, storedWidth, unsignedBits } from '../../exi/channel/widths.js';
 import type { EncodeOptions } from '../formats/exi/options.js';
 import { isSchemaLabel } from '../formats/exi/schema.js';
 import { WRITERS } from '../formats/serialize.js';
@@ -97,10 +97,7 @@ function exiCosts(isByteAligned: boolean): ValueCosts {
       for (const character of text) bits += unsignedBits(character.codePointAt(0) ?? 0);
       return bits;
     },
-    hit(entries) {
-      const width = bitWidth(entries);
-      return 8 + (isByteAligned ? 8 * Math.ceil(width / 8) : width);
-    },
+    hit: (entries) => 8 + storedWidth(bitWidth(entries), isByteAligned),
   };
 }
 

@@ -27,7 +27,10 @@ interface GenerateOptions extends ValidateOptions, WarningOptions {
 }
 
 /** The header and the source of a C99 encoder for the packs that a JSON template stands for. */
-export function generateC(input: string | Uint8Array, options: GenerateOptions): GeneratedFile[] {
+export function generateEncoder(
+  input: string | Uint8Array,
+  options: GenerateOptions,
+): GeneratedFile[] {
   const { name, alignment = 'bit-packed', profile, onWarning } = options;
   const problem = STANDARD_HEADERS.includes(name)
     ? `${name}.h is a header of the C library; choose another name`

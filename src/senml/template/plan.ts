@@ -1,10 +1,10 @@
-import { codeOfBytes, storedWidth, type CodePart } from '../../codegen/model/model.js';
+import { codeOfBytes, type CodePart } from '../../codegen/model/model.js';
 import type { Limits } from '../../common/limits.js';
 import { BitWriter } from '../../exi/channel/bit-writer.js';
-import { bitWidth, codePointLength, unsignedBits } from '../../exi/channel/widths.js';
+import { bitWidth, codePointLength, storedWidth, unsignedBits } from '../../exi/channel/widths.js';
 import { writeDouble } from '../../exi/datatype/double.js';
-import { LITERAL_OFFSET, UNBOUNDED } from '../../exi/tables/value-bounds.js';
 import { ValueTableWriter } from '../../exi/tables/value-table-writer.js';
+import { LITERAL_OFFSET, UNBOUNDED } from '../../exi/tables/strings.js';
 import type { PlainAlignment } from '../formats/exi/layout.js';
 import { senmlLayout } from '../generated/layout.js';
 import { isBaseLabel } from '../rules/base-fields.js';

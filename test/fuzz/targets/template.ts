@@ -1,4 +1,4 @@
-import { generateC } from '../../../src/senml/template/generate.js';
+import { generateEncoder } from '../../../src/senml/template/generate.js';
 import * as corpus from '../corpus.js';
 import { mutate, outcome, pick } from '../mutate.js';
 
@@ -6,7 +6,7 @@ export default {
   template(random) {
     const alignment = pick(['bit-packed', 'byte-aligned'], random);
     outcome(() =>
-      generateC(mutate(pick(corpus.templates, random), random), { name: 'a', alignment }),
+      generateEncoder(mutate(pick(corpus.templates, random), random), { name: 'a', alignment }),
     );
   },
 };

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { generateC } from '../../../src/senml/template/generate.js';
+import { generateEncoder } from '../../../src/senml/template/generate.js';
 import { decode, encode } from '../../../src/senml/index.js';
 
 const THERMOMETER = JSON.parse(
@@ -9,7 +9,7 @@ const THERMOMETER = JSON.parse(
 );
 
 function generate(template, alignment = 'byte-aligned') {
-  const [header, source] = generateC(JSON.stringify(template), { name: 'p', alignment });
+  const [header, source] = generateEncoder(JSON.stringify(template), { name: 'p', alignment });
   const defines = [...header.text.matchAll(/^#define P_(?:PATCH_)?(\w+) \(?(-?\d+)/gm)];
   return {
     source: source.text,

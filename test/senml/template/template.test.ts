@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { generateC } from '../../../src/senml/template/generate.js';
+import { generateEncoder } from '../../../src/senml/template/generate.js';
 import { toIdentifier } from '../../../src/codegen/c/c-text.js';
 import { ExiguousError } from '../../../src/common/errors.js';
 
@@ -9,7 +9,7 @@ const STATION = readFileSync(
   new URL('../../../examples/sensor/station.json', import.meta.url),
   'utf8',
 );
-const generate = (input, options) => generateC(input, { name: 'pack', ...options });
+const generate = (input, options) => generateEncoder(input, { name: 'pack', ...options });
 const number = (settings) => ({ $field: 'x', type: 'int8', ...settings });
 const repeat = (settings) => ({ $repeat: 'r', max: 2, records: [{ v: 1 }], ...settings });
 

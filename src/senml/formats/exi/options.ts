@@ -25,6 +25,18 @@ export interface EncodeOptions extends CodingOptions, LimitOptions, WarningOptio
   includeCookie?: boolean;
 }
 
+/** The options of EXI that a pack may have. RFC 8428 fixes the others. */
+export const PACK_OPTIONS: readonly string[] = [
+  'alignment',
+  'strict',
+  'compression',
+  'blockSize',
+  'valueMaxLength',
+  'valuePartitionCapacity',
+  'includeOptions',
+  'includeCookie',
+];
+
 export const NO_OPTIONS = {};
 
 function isFlag(value: unknown): boolean {

@@ -3,8 +3,11 @@ import { Schema } from '../../../exi/schema.js';
 import { labels } from '../../generated/layout.js';
 import { senmlSchemaData } from '../../generated/schema.js';
 
+/** Made on first use, so that a bundle without the general coder leaves it out. */
+let schema: Schema | undefined;
+
 export function senmlSchema(): Schema {
-  return new Schema(senmlSchemaData);
+  return (schema ??= new Schema(senmlSchemaData));
 }
 
 /** Whether strict EXI can carry the label. */

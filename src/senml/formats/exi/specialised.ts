@@ -7,8 +7,8 @@ import { ExiError, ExiguousError, locate, SenmlError } from '../../../common/err
 import { setKey } from '../../../common/javascript.js';
 import type { Limits } from '../../../common/limits.js';
 import { compareText } from '../../../exi/grammar/names.js';
-import { UNBOUNDED } from '../../../exi/tables/value-bounds.js';
 import { checkEnd, MAX_KEPT_BYTES } from '../../../runtime/codec.js';
+import { UNBOUNDED } from '../../../exi/tables/strings.js';
 import type { Fields, HeaderDefinition } from '../../../runtime/definition.js';
 import { Grammar, linkRoots, type Format, type Step, type Type } from '../../../runtime/grammar.js';
 import { CodeReader, refuse } from '../../../runtime/reader.js';

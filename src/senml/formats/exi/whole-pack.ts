@@ -5,8 +5,8 @@
 import { AMPLIFICATION_GRACE, DEFAULT_LIMITS, OBJECT_SIZE } from '../../../common/limits.js';
 import { BitReader } from '../../../exi/channel/bit-reader.js';
 import { BitWriter } from '../../../exi/channel/bit-writer.js';
-import { UNBOUNDED } from '../../../exi/tables/value-bounds.js';
 import { ValueTableReader } from '../../../exi/tables/value-table-reader.js';
+import { UNBOUNDED } from '../../../exi/tables/strings.js';
 import { MappedValueWriter } from '../../../exi/tables/value-table-writer.js';
 import { MAX_KEPT_BYTES } from '../../../runtime/codec.js';
 import * as withFormats from '../../generated/content-format-pack.js';
