@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parse, serialize } from '../../../src/senml/index.js';
 import { errorOf } from '../../support.js';
@@ -90,4 +91,33 @@ test('arguments of the wrong kind get our own errors', () => {
   expect(errorOf(() => parse('[]', { format: 'cbor' })).code).toBe('invalid-input');
   expect(errorOf(() => parse(' \n')).code).toBe('empty-input');
   expect(errorOf(() => parse(bytesOf('n,v'))).code).toBe('unknown-format');
+});
+
+test('a short record, which goes to JSON.parse, gives what the checking parser gives', () => {
+  const label = fc.constantFrom('"n"', '"v"', '"\\u0076"', '"t"', '"x"', '"__proto__"', '"a:b"');
+  const odd = [
+    '-0',
+    '1e999',
+    '1E2',
+    '9007199254740993',
+    '01',
+    '"a:b"',
+    '"\\ud800"',
+    '{"a":1,"a":2}',
+  ];
+  const value = fc.oneof(fc.constantFrom(...odd), fc.json({ maxDepth: 1 }));
+  const outcome = (text) => {
+    const warnings = [];
+    try {
+      return [parse(text, { onWarning: (warning) => warnings.push(warning) }), warnings];
+    } catch ({ code, line, column, label }) {
+      return [{ code, line, column, label }, warnings];
+    }
+  };
+  const property = fc.property(fc.array(fc.tuple(label, value), { maxLength: 3 }), (fields) => {
+    const start = `[{${fields.map((field) => field.join(':'))}`;
+    // Longer than the limit on digits, which a number within it might then pass.
+    expect(outcome(`${start}}]`)).toEqual(outcome(`${start}${' '.repeat(10_001)}}]`));
+  });
+  fc.assert(property, { seed: 8259, numRuns: 300 });
 });

@@ -1,0 +1,125 @@
+/** Why each fast path is there: the same work through it, and through the general way beside it. */
+import assert from 'node:assert/strict';
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
+import { DocumentDecoder } from '../dist/document/decode.js';
+import { EventDecoder } from '../dist/exi/decoder/event-decoder.js';
+import { EventEncoder } from '../dist/exi/encoder/event-encoder.js';
+import { compileSchema, decode, encode } from '../dist/index.js';
+import * as portable from '../dist/senml/browser.js';
+import { RecordHandler } from '../dist/senml/formats/elements.js';
+import { ExiRecordReader } from '../dist/senml/formats/exi/general.js';
+import { senmlSchema } from '../dist/senml/formats/exi/schema.js';
+import * as senml from '../dist/senml/index.js';
+import { XmlReader } from '../dist/xml/reader.js';
+import { ledger, LEDGER_XSD } from './generated-document.js';
+import { describeRatio, spread, table } from './report.js';
+import { createWorkloads, withContentFormat } from './workloads.js';
+
+const ROUNDS = 9;
+const ROUND_MILLISECONDS = 300;
+const LEDGER_BYTES = 300_000;
+
+const options = { schema: compileSchema(LEDGER_XSD) };
+const { source, workloads } = createWorkloads();
+const shortPacks = workloads[0].packs;
+const longPacks = workloads.at(-1).packs;
+
+function readXml(xml, saxesOnly) {
+  const encoder = new EventEncoder(options);
+  const reader = new XmlReader(encoder, { saxesOnly });
+  reader.write(xml);
+  reader.end();
+  return encoder.take();
+}
+
+function writeXmlByEvents(bytes) {
+  const decoder = new DocumentDecoder(options);
+  return decoder.write(bytes) + decoder.end(new Uint8Array());
+}
+
+function recordsOf(bytes, createDecoder) {
+  const records = [];
+  createDecoder((record) => records.push(record)).end(bytes);
+  return records;
+}
+
+const byEvents = (add) => new EventDecoder({ schema: senmlSchema() }, new RecordHandler(add));
+
+/** The entry for browsers is the same codec without this fast path. */
+const wholePack = (name, packs) => ({
+  [`SenML, writing ${name}`]: { inputs: () => packs, fast: senml.encode, general: portable.encode },
+  [`SenML, reading ${name}`]: {
+    inputs: () => packs.map((pack) => senml.encode(pack)),
+    fast: senml.decode,
+    general: portable.decode,
+  },
+});
+
+const PATHS = {
+  'XML, the byte reader': {
+    inputs: () => [ledger(LEDGER_BYTES)],
+    fast: (xml) => readXml(xml, false),
+    general: (xml) => readXml(xml, true),
+  },
+  'XML, the direct output': {
+    inputs: () => [encode(ledger(LEDGER_BYTES), options)],
+    fast: (bytes) => decode(bytes, options),
+    general: writeXmlByEvents,
+  },
+  ...wholePack('1 record', shortPacks),
+  ...wholePack('1,000 readings', longPacks),
+  ...wholePack('1,000 readings with ct', withContentFormat(workloads.at(-1)).packs),
+  'SenML, the record output': {
+    inputs: () => longPacks.map((pack) => senml.encode(pack)),
+    fast: (bytes) => recordsOf(bytes, (add) => new ExiRecordReader(add)),
+    general: (bytes) => recordsOf(bytes, byEvents),
+  },
+  'SenML, a record by JSON.parse': {
+    inputs: () => longPacks.map((pack) => JSON.stringify(pack)),
+    fast: senml.parse,
+    // A record that is longer than a limit might pass it, and so goes to the checking parser.
+    general: (text) => senml.parse(text, { limits: { digits: 20 } }),
+  },
+};
+
+/** In a child process: sends its results, and then a time whenever it is asked. */
+function serve(name, way) {
+  const inputs = PATHS[name].inputs();
+  const run = () => inputs.map((input) => PATHS[name][way](input));
+  process.on('message', () => {
+    const start = performance.now();
+    let runs = 0;
+    for (; performance.now() - start < ROUND_MILLISECONDS; runs++) run();
+    process.send((performance.now() - start) / runs);
+  });
+  process.send(run());
+}
+
+/** Each way has a process of its own, so that neither shapes the code of the other. */
+async function compare(name) {
+  const children = ['fast', 'general'].map((way) =>
+    fork(new URL(import.meta.url), [name, way], { serialization: 'advanced' }).on(
+      'exit',
+      (status) => status === 0 || process.exit(1),
+    ),
+  );
+  const answer = async (child) => (await once(child, 'message'))[0];
+  assert.deepEqual(...(await Promise.all(children.map(answer))));
+  const time = (child) => (child.send('time'), answer(child));
+  const ratios = [];
+  // Round 0 only warms them up.
+  for (let round = 0; round <= ROUNDS; round++) {
+    const fast = await time(children[0]);
+    ratios.push((await time(children[1])) / fast);
+  }
+  for (const child of children) child.disconnect();
+  return [name, describeRatio(spread(ratios.slice(1)))];
+}
+
+if (process.send) serve(...process.argv.slice(2));
+else {
+  const rows = [['Fast path', 'Times as fast (range)']];
+  for (const name of Object.keys(PATHS)) rows.push(await compare(name));
+  console.log(`${table(rows)}\n\nMedian of ${ROUNDS} rounds, on a generated ledger and ${source}.`);
+}
