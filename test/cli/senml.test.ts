@@ -152,3 +152,25 @@ test('a message of another schema, or a pack in CBOR, gets the way to read it', 
   expect(exi('decode', '809a004011d0180aad17359fbc00').err).toContain('add --schema');
   expect(exi('inspect', '81a20061610201').err).toContain('looks like CBOR');
 });
+
+test('packs are joined alike from hex lines and from JSON lines, and lose no label', () => {
+  const asHex = (packs) =>
+    packs.map((pack) => Buffer.from(encode(pack)).toString('hex')).join('\n');
+  const asJson = (packs) => packs.map((pack) => JSON.stringify(pack)).join('\n');
+  const packsWith = (label, more) => [
+    [
+      { bn: 'a:', [label]: '1', ...more },
+      { n: 'x', v: 1 },
+    ],
+    [{ n: 'y', v: 2, ...more }],
+  ];
+  for (const spell of [asHex, asJson]) {
+    const refused = exi('resolve', spell(packsWith('foo_')));
+    expect(refused).toMatchObject({ status: 1, err: expect.stringContaining('foo_') });
+    expect(jsonOf('convert --to json', spell(packsWith('foo', { bver: 5 })))).toEqual([
+      { bn: '', foo: '1', bver: 5 },
+      { bver: 5, n: 'a:x', v: 1 },
+      { bver: 5, n: 'y', v: 2 },
+    ]);
+  }
+});

@@ -6,10 +6,10 @@ import type { DecodeOptions } from '../../senml/formats/exi/options.js';
 import { senmlSchema } from '../../senml/formats/exi/schema.js';
 import { parse } from '../../senml/formats/parse.js';
 import { PackCollector } from '../../senml/formats/reader.js';
-import { createRecordReader } from '../../senml/formats/streams.js';
+import { DetectingReader } from '../../senml/formats/streams.js';
 import type { ReadOptions } from '../../senml/options.js';
 import type { Pack, SenmlRecord } from '../../senml/record.js';
-import { DEFAULT_VERSION } from '../../senml/rules/base-fields.js';
+import { DEFAULT_VERSION, PackJoiner } from '../../senml/rules/base-fields.js';
 import { Selector } from '../../senml/rules/select.js';
 import type { OnWarning } from '../../senml/warnings.js';
 import type { Flags, Invocation } from '../command.js';
@@ -120,7 +120,7 @@ export function readSource(
         for (const record of parse(bytes, { ...options, format })) onRecord(record);
         return;
       }
-      const reader = createRecordReader(onRecord, { ...options, format });
+      const reader = new DetectingReader(onRecord, { ...options, format });
       for await (const chunk of chunks) reader.write(chunk);
       reader.end();
     } catch (error) {
@@ -130,11 +130,13 @@ export function readSource(
   });
 }
 
-function through(selector: Selector | undefined, onRecord: OnRecord): OnRecord {
-  if (selector === undefined) return onRecord;
+function through(
+  change: (record: SenmlRecord) => SenmlRecord | undefined,
+  onRecord: OnRecord,
+): OnRecord {
   return (record) => {
-    const selected = selector.select(record);
-    if (selected) onRecord(selected);
+    const changed = change(record);
+    if (changed) onRecord(changed);
   };
 }
 
@@ -153,10 +155,7 @@ function ofOneVersion(onRecord: OnRecord): OnRecord {
   };
 }
 
-/**
- * Passes on the selected records of the input. Several packs are read as one: each record
- * then has its base fields applied, so that none reaches into the next pack.
- */
+/** Passes on the selected records of the input. Several packs are read as one. */
 export async function readRecords(
   sources: readonly PackSource[],
   invocation: PackInvocation,
@@ -167,13 +166,16 @@ export async function readRecords(
   const selector = fragment === undefined ? undefined : createSelector(fragment, invocation);
   let count = 0;
   const emit = areSeveral(sources) && !plan.resolves ? ofOneVersion(onRecord) : onRecord;
-  const deliver = through(selector, (record) => {
+  let deliver: OnRecord = (record) => {
     count++;
     emit(record);
-  });
+  };
+  if (selector) deliver = through((record) => selector.select(record), deliver);
+  const joiner = new PackJoiner(invocation.flags);
+  if (sources.length > 1) deliver = through((record) => joiner.join(record), deliver);
   for (const source of sources) {
-    const everyRecord = sources.length > 1 ? createSelector('rec=1-*', invocation) : undefined;
-    await readSource(source, invocation, plan, through(everyRecord, deliver));
+    await readSource(source, invocation, plan, deliver);
+    joiner.nextPack();
   }
   const last = selector?.end();
   if (last) emit(last);

@@ -22,14 +22,16 @@ export interface ParseStreamOptions extends ResolveOptions, DecodeOptions {
 }
 
 /** Holds the first chunks until they tell the representation. */
-class DetectingReader implements RecordReader {
+export class DetectingReader implements RecordReader {
   private reader: RecordReader | undefined;
   private held: Uint8Array[] = [];
   private heldSize = 0;
 
   constructor(
     private readonly onRecord: (record: SenmlRecord) => void,
-    private readonly options: ReadOptions & Pick<ParseStreamOptions, 'format'>,
+    private readonly options: ReadOptions &
+      DecodeOptions &
+      Pick<ParseStreamOptions, 'format' | 'profile'>,
   ) {}
 
   write(chunk: Uint8Array): void {
@@ -60,13 +62,6 @@ class DetectingReader implements RecordReader {
   }
 }
 
-export function createRecordReader(
-  onRecord: (record: SenmlRecord) => void,
-  options: ReadOptions & DecodeOptions & Pick<ParseStreamOptions, 'format' | 'profile'>,
-): RecordReader {
-  return new DetectingReader(onRecord, options);
-}
-
 /** Bytes in, records out. A stream that is cut off gives its whole records, then fails. */
 export function createParseStream(
   options: ParseStreamOptions & { resolve: true },
@@ -90,7 +85,7 @@ export function createParseStream(options: ParseStreamOptions = {}) {
       const result = resolver ? resolver.resolve(record, (arrival ??= resolver.now())) : record;
       if (result) emit(result);
     };
-    const reader = createRecordReader(onRecord, options);
+    const reader = new DetectingReader(onRecord, options);
     return {
       write(chunk) {
         arrival = undefined;

@@ -128,6 +128,36 @@ export class StandingAlone extends BaseFields {
   }
 }
 
+/** Makes one pack of several. Base fields are applied, so that none reaches the next pack. */
+export class PackJoiner {
+  private base: StandingAlone;
+  private version = DEFAULT_VERSION;
+
+  constructor(private readonly options: ProfileOptions) {
+    this.base = new StandingAlone(options);
+  }
+
+  nextPack(): void {
+    this.base = new StandingAlone(this.options);
+  }
+
+  /** Nothing for a record that has only base fields. */
+  join(record: SenmlRecord): SenmlRecord | undefined {
+    const { base } = this;
+    base.update(record);
+    let alone = base.standAlone(record);
+    if (!alone) {
+      const others = Object.entries(record).filter(([label]) => !isBaseLabel(label));
+      if (others.length === 0) return undefined;
+      alone = { bn: '', ...Object.fromEntries(others) };
+    }
+    // Unsaid, the version would be that of the pack before.
+    if (base.version !== this.version || base.version !== DEFAULT_VERSION)
+      alone.bver = this.version = base.version;
+    return alone;
+  }
+}
+
 /** Counts what base fields add to the records of a pack, since each gets its own copy. */
 export function expansionMeter(limits: Limits): (record: SenmlRecord) => void {
   const meter = new OutputMeter(limits, 'the text of the names and units');

@@ -1,12 +1,12 @@
 import assert from 'node:assert/strict';
-import { createRecordReader } from '../../../src/senml/formats/streams.js';
+import { DetectingReader } from '../../../src/senml/formats/streams.js';
 import * as senml from '../../../src/senml/index.js';
 import * as corpus from '../corpus.js';
 import { mutate, outcome, pick } from '../mutate.js';
 
 function parseInChunks(bytes, nextSize) {
   const pack = [];
-  const reader = createRecordReader((record) => pack.push(record), {});
+  const reader = new DetectingReader((record) => pack.push(record), {});
   for (let start = 0; start < bytes.length;)
     reader.write(bytes.subarray(start, (start += nextSize())));
   reader.end();

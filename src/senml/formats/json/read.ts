@@ -4,7 +4,7 @@ import { isSpace, placeIn, TextChunkDecoder, type Place } from '../../../common/
 import { checkRecord, emptyPack } from '../../checks.js';
 import type { ProfileOptions, ReadOptions } from '../../options.js';
 import type { SenmlRecord } from '../../record.js';
-import { DEFAULT_VERSION, isBaseLabel, StandingAlone } from '../../rules/base-fields.js';
+import { PackJoiner } from '../../rules/base-fields.js';
 import { draftLayout, emptyInput, rootIsObject, trailingInput, truncated } from '../problems.js';
 import type { RecordReader } from '../reader.js';
 import { JsonParser, syntaxError } from './parser.js';
@@ -203,25 +203,16 @@ export class JsonRecordReader implements RecordReader {
   }
 }
 
-/** A pack or a record on each line. Base fields are applied, so that none reaches the next pack. */
+/** A pack or a record on each line. */
 export class JsonLinesReader extends JsonRecordReader {
   constructor(onRecord: (record: SenmlRecord) => void, options: ReadOptions & ProfileOptions = {}) {
-    let base = new StandingAlone(options);
-    let version = DEFAULT_VERSION;
+    const joiner = new PackJoiner(options);
     const onWritten = (record: SenmlRecord) => {
       // Applying or dropping a faulty record would hide the fault from validation.
-      if (options.tolerate && !hasRightTypes(record)) return onRecord(record);
-      base.update(record);
-      const alone = base.standAlone(record);
-      if (alone) {
-        // Unsaid, the version would be that of the pack before.
-        if (base.version !== version) alone.bver = version = base.version;
-        return onRecord(alone);
-      }
-      const others = Object.entries(record).filter(([label]) => !isBaseLabel(label));
-      if (others.length > 0) onRecord({ bn: '', ...Object.fromEntries(others) });
+      const joined = options.tolerate && !hasRightTypes(record) ? record : joiner.join(record);
+      if (joined !== undefined) onRecord(joined);
     };
-    super(onWritten, options, () => (base = new StandingAlone(options)));
+    super(onWritten, options, () => joiner.nextPack());
   }
 }
 
