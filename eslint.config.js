@@ -9,7 +9,7 @@ const LAYERS = {
   xml: ['common', 'exi'],
   schema: ['common', 'exi', 'xml'],
   events: ['common', 'exi', 'xml'],
-  objects: ['common', 'exi'],
+  objects: ['common', 'exi', 'xml'],
   document: ['common', 'exi', 'xml', 'objects'],
   runtime: ['common', 'exi', 'objects'],
   codegen: ['common', 'exi', 'objects'],

@@ -1,5 +1,6 @@
 /** The check for each kind of value. Each returns the value, or throws an error without a path. */
 
+import { isObject } from '../common/arguments.js';
 import { isBytes } from '../common/bytes.js';
 import { codePointLength } from '../exi/channel/widths.js';
 import { exampleMoment, instantOf } from '../exi/datatype/date-time-text.js';
@@ -46,8 +47,7 @@ export function asNumber(value: unknown): number {
 }
 
 export function checkObject(value: unknown): Fields {
-  const isObject = typeof value === 'object' && value !== null && !(Symbol.iterator in value);
-  if (isObject) return value as Fields;
+  if (isObject(value)) return value;
   throw expected('an object', value);
 }
 

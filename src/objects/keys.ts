@@ -27,6 +27,7 @@ export function genericName(key: string): QName {
   return name;
 }
 
+/** Keeps names apart from `$` keys. Past ASCII it is looser than XML, as stored streams may be. */
 function isLocal(local: string): boolean {
   return /^[A-Za-z_\xc0-\uffff][\w.\xb7\xc0-\uffff-]*$/.test(local);
 }

@@ -9,24 +9,27 @@ import {
   type StartTag,
 } from '../exi/events.js';
 import { displayName } from '../exi/grammar/names.js';
-import { PrefixBindings, withPrefix } from '../exi/prefix-bindings.js';
+import { withPrefix } from '../exi/prefix-bindings.js';
+import { PrefixChooser } from '../xml/prefixes.js';
 
 export class PrefixScope {
-  private readonly bindings = new PrefixBindings();
+  private readonly chooser = new PrefixChooser();
+  private readonly bindings = this.chooser.scope;
   /** For each namespace, the prefixes that the open elements have declared for it. */
   private readonly prefixes = new Map([[XML_NAMESPACE, ['xml']]]);
-  private readonly open: NamespaceDeclaration[][] = [];
-  private invented = 0;
+  /** The namespaces that each open element declares. */
+  private readonly open: string[][] = [];
 
+  /** For decoding, which checks nothing. */
   enter(namespaces: readonly NamespaceDeclaration[]): void {
     this.bindings.enter();
-    this.open.push([]);
-    for (const namespace of namespaces) this.declare(namespace);
+    for (const { prefix, uri } of namespaces) this.bindings.declare(prefix, uri);
+    this.note(namespaces);
   }
 
   leave(): void {
     this.bindings.leave();
-    for (const { uri } of this.open.pop()!) this.prefixes.get(uri)!.pop();
+    for (const uri of this.open.pop()!) this.prefixes.get(uri)!.pop();
   }
 
   /** What the text of an xsi:type stands for. */
@@ -49,7 +52,9 @@ export class PrefixScope {
 
   /** Enters an element, gives its names their prefixes, and declares those that are missing. */
   withPrefixes(tag: StartTag, given: ReadonlyMap<string, string>): StartTag {
-    this.enter(tag.namespaces);
+    const { chooser } = this;
+    chooser.open(tag);
+    this.note(chooser.declarations);
     const choose = (key: string, { uri }: QName, isAttribute: boolean) => {
       const prefix = given.get(key);
       const isBound = prefix !== undefined && this.bindings.uriOf(prefix) === uri;
@@ -62,7 +67,7 @@ export class PrefixScope {
       const typeName = { ...each.typeName, prefix: choose('$type', each.typeName, false) };
       return { ...attribute, typeName, value: withPrefix(typeName.prefix, typeName.local) };
     });
-    return { ...tag, prefix, attributes, namespaces: this.open.at(-1)! };
+    return { ...tag, prefix, attributes, namespaces: chooser.declarations };
   }
 
   /** The one declared last; an attribute cannot use the default namespace. */
@@ -75,16 +80,18 @@ export class PrefixScope {
   }
 
   private invent(uri: string): string {
-    let prefix: string;
-    do prefix = `ns${++this.invented}`;
-    while (this.bindings.uriOf(prefix) !== undefined);
-    this.declare({ prefix, uri });
+    const prefix = this.chooser.invent(uri);
+    this.add(uri, prefix);
     return prefix;
   }
 
-  private declare(namespace: NamespaceDeclaration): void {
-    this.open.at(-1)!.push(namespace);
-    this.bindings.declare(namespace.prefix, namespace.uri);
-    append(this.prefixes, namespace.uri, namespace.prefix);
+  private note(namespaces: readonly NamespaceDeclaration[]): void {
+    this.open.push([]);
+    for (const { prefix, uri } of namespaces) this.add(uri, prefix);
+  }
+
+  private add(uri: string, prefix: string): void {
+    this.open.at(-1)!.push(uri);
+    append(this.prefixes, uri, prefix);
   }
 }

@@ -36,6 +36,17 @@ export class PrefixChooser {
   /** Enters the element and returns its prefix; the caller leaves `scope` at its end. */
   enter(tag: StartTag): string {
     const { scope } = this;
+    const needsNoDefault = this.open(tag);
+    const mayBecomeDefault = tag.prefix === undefined ? scope.depth === 1 : tag.prefix === '';
+    if (mayBecomeDefault && tag.uri !== scope.defaultUri && tag.uri !== XML_NAMESPACE) {
+      if (!needsNoDefault && !this.declaresDefault()) this.declare('', tag.uri);
+    }
+    return this.prefixOrDefault(tag);
+  }
+
+  /** `enter`, for a caller who picks the prefixes. Returns whether no default may be declared. */
+  open(tag: StartTag): boolean {
+    const { scope } = this;
     scope.enter();
     if (this.declarations.length > 0) this.declarations = [];
     if (tag.namespaces.length > 0) this.declareAll(tag.namespaces);
@@ -46,11 +57,7 @@ export class PrefixChooser {
       }
       this.declare('', '');
     }
-    const mayBecomeDefault = tag.prefix === undefined ? scope.depth === 1 : tag.prefix === '';
-    if (mayBecomeDefault && tag.uri !== scope.defaultUri && tag.uri !== XML_NAMESPACE) {
-      if (!needsNoDefault && !this.declaresDefault()) this.declare('', tag.uri);
-    }
-    return this.prefixOrDefault(tag);
+    return needsNoDefault;
   }
 
   attributePrefix(name: QName): string {
@@ -81,12 +88,16 @@ export class PrefixChooser {
   private prefixOf({ uri, prefix }: QName): string {
     if (uri === XML_NAMESPACE) return 'xml';
     if (prefix && this.claim(prefix, uri)) return prefix;
-    let chosen = this.prefixes.get(uri) ?? customaryPrefix(uri);
-    if (chosen !== undefined && this.claim(chosen, uri)) return chosen;
-    do chosen = `ns${++this.inventedCount}`;
-    while (!this.claim(chosen, uri));
-    this.prefixes.set(uri, chosen);
-    return chosen;
+    const known = this.prefixes.get(uri) ?? customaryPrefix(uri);
+    return known !== undefined && this.claim(known, uri) ? known : this.invent(uri);
+  }
+
+  invent(uri: string): string {
+    let prefix: string;
+    do prefix = `ns${++this.inventedCount}`;
+    while (!this.claim(prefix, uri));
+    this.prefixes.set(uri, prefix);
+    return prefix;
   }
 
   /** Whether `prefix` stands for `uri`, after declaring it if it was free. */

@@ -245,6 +245,22 @@ describe('options', () => {
     );
   });
 
+  it('declarations, which are those of XML', () => {
+    const options = { preserve: { prefixes: true } };
+    const r = { $namespaces: { '': 'urn:a' }, $children: [{ c: '' }] };
+    expect(encodeObject({ '{urn:a}r': r }, options)).toEqual(
+      encode('<r xmlns="urn:a"><c xmlns=""/></r>', options),
+    );
+    const refusal = ($namespaces) => errorOf(() => encodeObject({ r: { $namespaces } }, options));
+    expect(refusal({ xmlns: 'urn:a' })).toMatchObject({ code: 'invalid-namespace', path: 'r' });
+    expect(refusal({ '': 'urn:a' })).toMatchObject({ code: 'invalid-namespace', path: 'r' });
+    expect(refusal({ 'a b': 'urn:a' })).toMatchObject({ code: 'invalid-name', path: 'r' });
+  });
+
+  it.each([new Date(), /a/, new Error('a'), Promise.resolve()])('no %s as an element', (a) => {
+    expect(errorOf(() => encodeObject({ a }))).toMatchObject({ code: 'invalid-value', path: 'a' });
+  });
+
   it.each([{ compression: true }, { selfContained: ['a'] }, { canonical: true }])(
     '%j',
     (options) => {
