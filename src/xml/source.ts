@@ -15,7 +15,7 @@ export const MAX_HEAD_LENGTH = 4096;
 const GREATER_THAN = 0x3e;
 const DECLARED_ENCODING = /^\s*<\?xml\s[^>]*?encoding\s*=\s*["']([^"']*)["']/;
 
-function declaredEncoding(bytes: Uint8Array): Encoding {
+export function declaredEncoding(bytes: Uint8Array): Encoding {
   const head = bytes.subarray(0, Math.min(bytes.indexOf(GREATER_THAN) + 1, MAX_HEAD_LENGTH));
   const label = DECLARED_ENCODING.exec(fromCodeUnits(head))?.[1];
   // A declaration that reads as ASCII is not in UTF-16, whatever it says: the file was saved again.

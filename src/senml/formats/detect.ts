@@ -1,8 +1,10 @@
 import { ExiguousError, quote, SenmlError } from '../../common/errors.js';
 import { sniffEncoding } from '../../common/text-encodings.js';
+import { withoutByteOrderMark } from '../../common/text.js';
 import { BitReader } from '../../exi/channel/bit-reader.js';
 import { readHeader } from '../../exi/header/read-header.js';
 import { resolveOptions } from '../../exi/options.js';
+import { declaredEncoding } from '../../xml/source.js';
 import type { ReadOptions } from '../options.js';
 import type { Format } from '../record.js';
 import { senmlSchema } from './exi/schema.js';
@@ -22,7 +24,7 @@ const PASTED_HEAD_LENGTH = 2 ** 20;
 
 /** The start of an input as text, with stand-ins for bytes that are none. */
 function headOf(input: string | Uint8Array): string {
-  if (typeof input === 'string') return input.slice(0, PASTED_HEAD_LENGTH).replace(/^\ufeff/, '');
+  if (typeof input === 'string') return withoutByteOrderMark(input.slice(0, PASTED_HEAD_LENGTH));
   const head = input.subarray(0, PASTED_HEAD_LENGTH);
   const { encoding = 'UTF-8' } = sniffEncoding(head) ?? {};
   return new TextDecoder(encoding).decode(head);
@@ -121,9 +123,8 @@ export function checkStart(format: InputFormat, bytes: Uint8Array, options: Read
     if (!lacksSchemaId(bytes)) return;
     nonconforming(options, 'the EXI header must hold the options, with the schemaId "a"');
   } else if (format === 'json' || format === 'ndjson' || format === 'xml') {
-    const declared = /^<\?xml[^>]*encoding\s*=\s*["']([\w-]+)/.exec(headOf(bytes.subarray(0, 200)));
-    const encoding = sniffEncoding(bytes)?.encoding ?? declared?.[1] ?? 'UTF-8';
-    if (/^(utf-?8|us-ascii)$/i.test(encoding)) return;
+    const encoding = sniffEncoding(bytes)?.encoding ?? declaredEncoding(bytes);
+    if (encoding === 'UTF-8' || encoding === 'US-ASCII') return;
     nonconforming(options, `the text must be UTF-8, not ${encoding}`);
   }
 }

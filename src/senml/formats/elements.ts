@@ -2,6 +2,7 @@
 import { locate, quote, SenmlError } from '../../common/errors.js';
 import { setKey } from '../../common/javascript.js';
 import { parseBoolean } from '../../exi/datatype/boolean.js';
+import { parseNumber } from '../../exi/datatype/float.js';
 import { isWhitespace } from '../../exi/datatype/whitespace.js';
 import {
   XSI_NAMESPACE,
@@ -66,22 +67,16 @@ export function writeRecord(
   }
 }
 
-// EXI's parsers give mantissas and big integers. SenML wants the nearest double.
-const DOUBLE = /^[ \t\r\n]*[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?[ \t\r\n]*$/;
 const INTEGER = /^[ \t\r\n]*[-+]?\d+[ \t\r\n]*$/;
 
 function typedValue(label: string, type: FieldType | undefined, text: string): unknown {
   if (type === undefined || type === 'string') return text;
-  if (type === 'boolean') {
-    const value = parseBoolean(text);
-    if (value !== undefined) return value;
-  } else if ((type === 'number' ? DOUBLE : INTEGER).test(text)) {
-    const value = Number(text);
-    if (type === 'number' ? Number.isFinite(value) : Number.isSafeInteger(value)) return value;
-    throw wrongType(label, type, value);
-  }
-  const isSpecial = /^(-?INF|NaN)$/.test(text);
-  throw wrongType(label, type, isSpecial ? Number(text.replace('INF', 'Infinity')) : text);
+  const value = type === 'boolean' ? parseBoolean(text) : parseNumber(text);
+  if (value === undefined) throw wrongType(label, type, text);
+  if (type === 'boolean' || (type === 'number' && Number.isFinite(value))) return value;
+  const isInteger = INTEGER.test(text);
+  if (isInteger && Number.isSafeInteger(value)) return value;
+  throw wrongType(label, type, isInteger || !Number.isFinite(value) ? value : text);
 }
 
 /** The fields that an element's attributes hold, with the types that `typeOf` gives them. */

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { parse, serialize } from '../../../src/senml/index.js';
+import { parse, serialize, validateInput } from '../../../src/senml/index.js';
 import { errorOf } from '../../support.js';
 import { warningsOf } from '../helpers.js';
 
@@ -21,6 +21,8 @@ test.each([
   [wrap('<senml v=""/>'), 'wrong-type', /number/],
   [wrap('<senml v="0x10"/>'), 'wrong-type', /number/],
   [wrap('<senml v="-INF"/>'), 'non-finite-number', /-Infinity/],
+  [wrap('<senml v=" INF "/>'), 'non-finite-number', /not Infinity/],
+  [wrap('<senml bver="1e1"/>'), 'wrong-type', /"1e1"/],
   [wrap('<senml vb="TRUE"/>'), 'wrong-type', /boolean/],
   [wrap('<senml>5</senml>'), 'unexpected-text', /"5"/],
   [wrap('<senml><v/></senml>'), 'unexpected-element', /"v"/],
@@ -56,3 +58,16 @@ test.each([{ vs: '\0' }, { vs: '\ud800' }, { 'a b': '' }, { xmlns: 'x' }, { 'a:b
     expect(error).toMatchObject({ name: 'XmlError', record: 1 });
   },
 );
+
+test.each([
+  ['ISO-8859-1', '', ['ISO-8859-1']],
+  ['latin1', '\n', ['ISO-8859-1']],
+  ['ascii', '', []],
+  ['utf-16', '', []],
+])('validation names the encoding in which a file labelled %s is read', (label, before, named) => {
+  const xml = `${before}<?xml version="1.0" encoding="${label}"?>${wrap('<senml n="a" v="1"/>')}`;
+  const messages = validateInput(Buffer.from(xml)).map(({ message }) => message);
+  expect(messages.flatMap((text) => /must be UTF-8, not (\S+)/.exec(text)?.[1] ?? [])).toEqual(
+    named,
+  );
+});
