@@ -3,7 +3,10 @@
 import { ExiError, quote } from '../common/errors.js';
 import { describeChanges, otherOptions } from '../exi/decoder/trial.js';
 import {
+  ALIGNMENTS,
+  EMPTY_VALUES,
   FIDELITY_OPTIONS,
+  TRAILING_BYTES,
   type DecodeOptions,
   type ExiOptions,
   type Preserve,
@@ -37,6 +40,10 @@ export const SCHEMAS_FLAGS = {
   },
 } as const satisfies Flags;
 
+export const PRIMARY_UNITS_FLAG = {
+  'primary-units': { help: 'convert secondary units, such as kWh, to primary ones' },
+} as const satisfies Flags;
+
 export const PROFILE_FLAG = {
   profile: { value: 'NAME', choices: ['lwm2m'], help: 'allow what a profile allows' },
 } as const satisfies Flags;
@@ -47,7 +54,7 @@ export const DEFAULT_TRAILING_BYTES = 'zeros';
 export const TRAILING_FLAG = {
   'trailing-bytes': {
     value: 'RULE',
-    choices: ['zeros', 'error', 'ignore'],
+    choices: TRAILING_BYTES,
     help: `what may follow the end of a stream (default ${DEFAULT_TRAILING_BYTES})`,
   },
 } as const satisfies Flags;
@@ -55,11 +62,7 @@ export const TRAILING_FLAG = {
 export const EXI_FLAGS = {
   strict: { help: 'allow only what the schema declares, for fewer bytes' },
   'no-strict': { help: 'do not use strict mode, even for a pack that allows it' },
-  alignment: {
-    value: 'NAME',
-    choices: ['bit-packed', 'byte-aligned', 'pre-compression'],
-    help: 'how values are laid out',
-  },
+  alignment: { value: 'NAME', choices: ALIGNMENTS, help: 'how values are laid out' },
   compression: { help: 'group the values and DEFLATE them' },
   fragment: { help: 'the XML has any number of top-level elements' },
   preserve: {
@@ -87,7 +90,7 @@ export const EXI_FLAGS = {
   'user-data': { value: 'NAME=TEXT', multiple: true, help: 'an element {uri}local for the header' },
   'empty-values': {
     value: 'FORM',
-    choices: ['end-element', 'characters'],
+    choices: EMPTY_VALUES,
     help: 'how an empty value is written (default end-element)',
   },
   canonical: { help: 'Canonical EXI' },

@@ -21,6 +21,27 @@ export function sum(numbers: readonly number[]): number {
   return numbers.reduce((total, number) => total + number, 0);
 }
 
+/** Up to this many items, insertion is quicker than `sort`. */
+const FEW_ITEMS = 16;
+
+/** Leaves `items` as they are, and returns them if they are few and in order. */
+export function sorted<Item>(
+  items: readonly Item[],
+  compare: (left: Item, right: Item) => number,
+): readonly Item[] {
+  if (items.length > FEW_ITEMS) return items.slice().sort(compare);
+  let result = items as Item[];
+  for (let index = 1; index < result.length; index++) {
+    const item = result[index];
+    for (let at = index; at > 0 && compare(result[at - 1], item) > 0; at--) {
+      if (result === items) result = result.slice();
+      result[at] = result[at - 1];
+      result[at - 1] = item;
+    }
+  }
+  return result;
+}
+
 /** `starts`, and all that `next` leads to from them, in the order in which they are met. */
 export function closure<Item>(
   starts: Iterable<Item>,

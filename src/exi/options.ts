@@ -100,9 +100,9 @@ export interface Settings {
 
 export const DEFAULT_BLOCK_SIZE = 1_000_000;
 const MAX_UNSIGNED_INT = 0xffff_ffff;
-const ALIGNMENTS = ['bit-packed', 'byte-aligned', 'pre-compression'] as const;
-const EMPTY_VALUES = ['end-element', 'characters'] as const;
-const TRAILING_BYTES = ['error', 'zeros', 'ignore'] as const;
+export const ALIGNMENTS = ['bit-packed', 'byte-aligned', 'pre-compression'] as const;
+export const EMPTY_VALUES = ['end-element', 'characters'] as const;
+export const TRAILING_BYTES = ['error', 'zeros', 'ignore'] as const;
 export const FIDELITY_OPTIONS: readonly string[] = [
   'comments',
   'pis',

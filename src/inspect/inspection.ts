@@ -1,5 +1,6 @@
 /** What `inspect` returns, and how to find the bits that it refers to. */
 
+import { fromCodeUnits } from '../common/text-encodings.js';
 import type { FieldCategory } from '../exi/channel/bit-reader.js';
 import type { ExiOptions } from '../exi/options.js';
 
@@ -85,16 +86,7 @@ export function bitAt(bytes: Uint8Array, position: number): number {
 }
 
 const ZERO = 0x30;
-/** One call for all the digits of a long field would overflow the stack. */
-const BATCH = 4096;
 
 export function bitText(bytes: Uint8Array, start: number, length: number): string {
-  let text = '';
-  for (let done = 0; done < length; done += BATCH) {
-    const digits: number[] = [];
-    const end = start + Math.min(length, done + BATCH);
-    for (let at = start + done; at < end; at++) digits.push(ZERO + bitAt(bytes, at));
-    text += String.fromCharCode(...digits);
-  }
-  return text;
+  return fromCodeUnits(new Uint8Array(length).map((_, at) => ZERO + bitAt(bytes, start + at)));
 }

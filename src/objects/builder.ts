@@ -12,6 +12,7 @@ import {
   type QName,
   type StartTag,
 } from '../exi/events.js';
+import { joinName } from '../exi/grammar/names.js';
 import type { Settings } from '../exi/options.js';
 import type { Fields } from './checks.js';
 import { toJsonValue } from './json.js';
@@ -201,7 +202,7 @@ export class ObjectBuilder implements DocumentHandler {
       if (attribute === cast) {
         if (type !== undefined) continue;
         const { uri, local } = typeName!;
-        text = uri === '' && local[0] !== '{' ? local : `{${uri}}${local}`;
+        text = uri === '' && local[0] !== '{' ? local : joinName(typeName!);
       } else if (uri === XSI_NAMESPACE && local === 'nil' && (frame.slot || type !== undefined)) {
         frame.isNil = parseBoolean(text) === true;
         if (text === 'true' && frame.slot?.member.declaration.nillable) {

@@ -2,7 +2,8 @@
 
 import { cached, closure, sum } from '../common/collections.js';
 import { SchemaError } from '../common/errors.js';
-import { compareNames, displayName, type Name } from '../exi/grammar/names.js';
+import { areAlike } from '../exi/grammar/element-fragment.js';
+import { compareNames, displayName, joinName, type Name } from '../exi/grammar/names.js';
 import type {
   AttributeData,
   ComplexTypeData,
@@ -103,7 +104,7 @@ function countLocals(names: readonly Name[]): Map<string, number> {
 /** Local names, and `{uri}local` for those that clash. */
 function keysOf(names: readonly Name[]): (name: Name) => string {
   const counts = countLocals(names);
-  return ({ uri, local }) => (counts.get(local)! > 1 ? `{${uri}}${local}` : local);
+  return (name) => (counts.get(name.local)! > 1 ? joinName(name) : name.local);
 }
 
 function member(declared: Declared, key: string, min = 1, max = 1): Member {
@@ -155,9 +156,9 @@ export class Shapes {
     const own = countLocals(
       named.flatMap(([name, type]) => (typeof type === 'number' ? name : [])),
     );
-    for (const [{ uri, local }, type] of named) {
-      const clashes = (own.get(local) ?? 0) > (typeof type === 'number' ? 1 : 0);
-      const key = clashes ? `{${uri}}${local}` : local;
+    for (const [name, type] of named) {
+      const clashes = (own.get(name.local) ?? 0) > (typeof type === 'number' ? 1 : 0);
+      const key = clashes ? joinName(name) : name.local;
       this.typeKeys.set(type, key);
       this.typesByKey.set(key, type);
     }
@@ -171,7 +172,7 @@ export class Shapes {
       const name = this.index.names.get(element.name);
       const first = byName.get(name)?.element;
       if (!first) byName.set(name, { name, element });
-      else if (first.type !== element.type || first.nillable !== element.nillable) {
+      else if (!areAlike(first, element)) {
         byName.set(name, {
           name,
           element: { name: element.name, type: 'anyType', nillable: true },

@@ -11,7 +11,7 @@ import {
   type QName,
   type StartTag,
 } from '../exi/events.js';
-import { displayName } from '../exi/grammar/names.js';
+import { displayName, joinName } from '../exi/grammar/names.js';
 import type { Settings } from '../exi/options.js';
 import {
   expected,
@@ -62,7 +62,7 @@ function unknownName(
   const alike = known.filter((each) => each.name.local === name.local);
   if (alike.length === 0) return unknownKey(name.local, keys);
   return unknownKey(
-    `{${name.uri}}${name.local}`,
+    joinName(name),
     alike.map((each) => displayName(each.name)),
   );
 }

@@ -35,6 +35,9 @@ export type PackInput = readonly RecordInput[];
 
 export type Format = 'json' | 'cbor' | 'xml' | 'exi';
 
+/** Those that `compact` and `fit` have the costs of. */
+export const SIZED_FORMATS = ['exi', 'cbor', 'json'] as const;
+
 export type FieldType = 'string' | 'number' | 'integer' | 'boolean';
 
 /** The type of a label of RFC 8428 or RFC 9193; undefined for any other. */

@@ -41,8 +41,11 @@ test("states with counters give the codes of the engine's unrolled grammars", ()
       throw error;
     }
     const { type, start } = model.document.elements[0].element;
-    const counters = Array(type.counters).fill(0);
-    counted += type.counters;
+    const repeats = type.states.flatMap(({ productions }) =>
+      productions.flatMap(({ repeat }) => repeat?.counter ?? []),
+    );
+    const counters = Object.fromEntries(repeats.map((counter) => [counter, 0]));
+    counted += new Set(repeats).size;
     let ours = type.states[start];
     let theirs = grammarsOf(model.settings.schema, model.settings).document.element('', 'r').start;
     for (const step of steps) {

@@ -1,6 +1,7 @@
 import { sum } from '../../common/collections.js';
 import { counted } from '../../common/errors.js';
 import { MEDIA_TYPES } from '../../senml/formats/media-types.js';
+import { SIZED_FORMATS } from '../../senml/record.js';
 import { fit } from '../../senml/size/fit.js';
 import { integerFlag, numberFlag, refuseFlags } from '../arguments.js';
 import { defineCommand } from '../command.js';
@@ -24,7 +25,7 @@ export default defineCommand({
     'by-device': { help: 'keep each device in frames of its own' },
     to: {
       value: 'FORMAT',
-      choices: ['exi', 'cbor', 'json'],
+      choices: SIZED_FORMATS,
       help: 'the format of the frames (default exi)',
     },
     alignment: { ...PLAIN_ALIGNMENT, help: 'the EXI alignment (default bit-packed)' },

@@ -13,7 +13,7 @@ import {
 import { camelCase, COMMON_FLAGS, dashed, integerFlag, parseInvocation } from '../arguments.js';
 import { OUTPUT_FORMATS } from '../../senml/formats/serialize.js';
 import { defineCommand, type Command, type Flag, type Invocation } from '../command.js';
-import { PROFILE_FLAG } from '../exi-flags.js';
+import { PRIMARY_UNITS_FLAG, PROFILE_FLAG } from '../exi-flags.js';
 import { BAD_INPUT, UsageError } from '../failure.js';
 
 const CONFIG_VERSION = 1;
@@ -33,7 +33,7 @@ const FLAGS = {
   'forward-ca': { value: 'PEM', help: "the authorities to trust for the target's certificate" },
   'forward-cert': { value: 'PEM', help: 'a certificate to show to the target' },
   'forward-key': { value: 'PEM', help: 'the key of that certificate' },
-  'primary-units': { help: 'convert secondary units, such as kWh, to primary ones' },
+  ...PRIMARY_UNITS_FLAG,
   'http-port': { value: 'N', help: 'serve POST /senml, GET /health and GET /metrics' },
   'http-host': { value: 'H', help: 'the address for that; by default 127.0.0.1 and ::1' },
   'http-token': { value: 'TOKEN', help: 'the bearer token for posting, such as {env:TOKEN}' },

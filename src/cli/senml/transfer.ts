@@ -3,12 +3,13 @@
 import type { DecodeOptions } from '../../senml/formats/exi/options.js';
 import { PackCollector } from '../../senml/formats/reader.js';
 import { isTableFormat } from '../../senml/formats/tables/writers.js';
-import type { Pack } from '../../senml/record.js';
+import { SIZED_FORMATS, type Pack } from '../../senml/record.js';
 import { Resolver, type ResolveOptions } from '../../senml/rules/resolve.js';
 import { Validator } from '../../senml/rules/validate.js';
 import type { OnWarning, Problem } from '../../senml/warnings.js';
 import { numberFlag, refuseFlags } from '../arguments.js';
 import type { Flags, Invocation } from '../command.js';
+import { PRIMARY_UNITS_FLAG } from '../exi-flags.js';
 import { ignoreClosedPipe, UsageError } from '../failure.js';
 import { inFile } from '../io/input.js';
 import { createWarner } from '../io/messages.js';
@@ -24,7 +25,7 @@ export const TRANSFER_FLAGS = {
 
 export const RESOLVE_FLAGS = {
   now: { value: 'SECONDS', help: 'what relative times count from, in seconds since 1970' },
-  'primary-units': { help: 'convert secondary units, such as kWh, to primary ones' },
+  ...PRIMARY_UNITS_FLAG,
 } as const satisfies Flags;
 
 export const COMPACT_FLAGS = {
@@ -90,9 +91,9 @@ export async function conversion(
     return { options, warnsIfInvalid: true };
   }
   refuseFlags(flags, ['stream'], 'cannot be used with --compact, which needs the whole pack');
-  const { format } = options;
-  if (format !== 'exi' && format !== 'cbor' && format !== 'json') {
-    throw new UsageError(`--compact needs exi, cbor or json as output, not ${format}`);
+  const format = SIZED_FORMATS.find((each) => each === options.format);
+  if (!format) {
+    throw new UsageError(`--compact needs exi, cbor or json as output, not ${options.format}`);
   }
   const { compact } = await import('../../senml/size/compact.js');
   const { profile, reorder } = flags;

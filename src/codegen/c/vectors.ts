@@ -1,8 +1,9 @@
 /** Test vectors: C that fills in objects, beside the bytes that the general coder gives for them. */
 
 import { utf8 } from '../../common/text-encodings.js';
-import { XSI_NAMESPACE } from '../../exi/events.js';
+import { toDecimal } from '../../exi/datatype/double.js';
 import { encodeObject } from '../../objects/index.js';
+import { XSI_NIL } from '../../objects/keys.js';
 import { formatValue } from '../../objects/values.js';
 import type { Field, Value } from '../model/model.js';
 import {
@@ -70,9 +71,8 @@ function childrenOf(object: Fields, { alternatives }: Choice, isUnordered: boole
 
 function floatParts(value: number): [mantissa: bigint, exponent: number | string] {
   if (!Number.isFinite(value)) return [BigInt(Math.sign(value) || 0), 'EXI_FLOAT_SPECIAL'];
-  const [significand, power] = value.toExponential().split('e');
-  const [integral, fraction = ''] = significand.split('.');
-  return [BigInt(integral + fraction), Number(power) - fraction.length];
+  const { digits, exponent } = toDecimal(value);
+  return [digits, exponent];
 }
 
 /** The statements that fill one document, and the arrays that it points into. */
@@ -94,7 +94,7 @@ class Filling {
     }
     const isNil = object.$value === null;
     if (isNil) this.set(`${at}.xsi_nil`, 'EXI_NIL');
-    else if (`{${XSI_NAMESPACE}}nil` in ((object.$attributes as Fields) ?? {}))
+    else if (XSI_NIL in ((object.$attributes as Fields) ?? {}))
       this.set(`${at}.xsi_nil`, 'EXI_NIL_FALSE');
     const members = struct.members.slice(0, isNil ? struct.type!.attributes.length : undefined);
     for (const member of members) this.member(at, struct, member, object, simple);

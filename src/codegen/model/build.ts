@@ -4,7 +4,7 @@ import { cached } from '../../common/collections.js';
 import { OptionError, quote } from '../../common/errors.js';
 import { bitWidth } from '../../exi/channel/widths.js';
 import { describeDatatype, type DatatypeDescription } from '../../exi/datatype/description.js';
-import { displayName, splitName, type Name } from '../../exi/grammar/names.js';
+import { displayName, joinName, splitName, type Name } from '../../exi/grammar/names.js';
 import type { ElementData, TypeReference } from '../../exi/grammar/schema-data.js';
 import { SchemaGrammars } from '../../exi/grammar/schema-grammars.js';
 import { Terminal, type State } from '../../exi/grammar/state.js';
@@ -124,8 +124,7 @@ class ModelBuilder {
   /** By key, `{uri}local`, or the name of an element that only fragments have at their top. */
   private findRoot(text: string): Member {
     const { roots, fragmentRoots } = this.shapes;
-    const isMeant = ({ key, name }: Member) =>
-      key === text || `{${name.uri}}${name.local}` === text;
+    const isMeant = ({ key, name }: Member) => key === text || joinName(name) === text;
     const found = roots.find(isMeant) ?? fragmentRoots.find(isMeant);
     if (found) return found;
     const some = roots
@@ -221,7 +220,6 @@ class ModelBuilder {
       derived: [],
       cast: undefined,
       states: [],
-      counters: 0,
     };
     this.types.set(reference, type);
     this.uses.set(type, new Map());
@@ -288,7 +286,6 @@ class ModelBuilder {
     }
     automaton.explore();
     type.states = automaton.states;
-    type.counters = automaton.counters.size;
   }
 }
 

@@ -138,8 +138,6 @@ export interface Type {
       }
     | undefined;
   readonly states: readonly State[];
-  /** How many counters its productions use. All are 0 at the start of an element. */
-  readonly counters: number;
 }
 
 export interface State {

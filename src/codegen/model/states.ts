@@ -93,7 +93,7 @@ interface Pending {
 /** Numbers the states of one type as its starts reach them. */
 export class Automaton {
   readonly states: State[] = [];
-  readonly counters = new Map<string, number>();
+  private readonly counters = new Map<string, number>();
   private readonly pending: Pending[] = [];
   private readonly ids = new Map<engine.State | string, number>();
   /** Each with the key of its `again`, which may not have an index yet. */
@@ -196,7 +196,7 @@ export class Automaton {
   }
 
   private keyOf(matched: readonly Place[]): string {
-    return matched.map((place) => this.unfolding.grammars.contentModel.continuation(place)).join();
+    return this.unfolding.grammars.contentModel.stateKey(matched);
   }
 
   /** What the step from one element to the next does to the counters. */

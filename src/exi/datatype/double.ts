@@ -105,3 +105,10 @@ function toNearestDouble(
   if (exponent !== SPECIAL_EXPONENT) return Number(`${mantissa}e${exponent}`);
   return mantissa === 1 || mantissa === -1 ? mantissa * Infinity : NaN;
 }
+
+/** A number's shortest decimal form, as `digits` times ten to the `exponent`. */
+export function toDecimal(value: number): { digits: bigint; exponent: number } {
+  const [mantissa, exponent] = value.toExponential().split('e');
+  const [whole, fraction = ''] = mantissa.split('.');
+  return { digits: BigInt(whole + fraction), exponent: Number(exponent) - fraction.length };
+}

@@ -1,3 +1,4 @@
+import { sorted } from '../../common/collections.js';
 import { limitExceeded } from '../../common/limits.js';
 import { TextBuilder } from '../../common/text.js';
 import { isWhitespace } from '../datatype/whitespace.js';
@@ -10,29 +11,12 @@ import {
   type DocumentHandler,
   type StartTag,
 } from '../events.js';
-import { compareNames, compareText } from '../grammar/names.js';
+import { compareNames, compareText, joinName } from '../grammar/names.js';
 import { Terminal } from '../grammar/state.js';
 import type { Settings } from '../options.js';
 import type { GrammarWriter } from './grammar-writer.js';
 
-/** Up to this many attributes, insertion is quicker than `sort`. */
-const FEW_ATTRIBUTES = 16;
-
 const hasNamespace = ({ uri }: Attribute) => uri.length > 0;
-
-function sorted(attributes: readonly Attribute[]): readonly Attribute[] {
-  if (attributes.length > FEW_ATTRIBUTES) return attributes.slice().sort(compareNames);
-  let result = attributes as Attribute[];
-  for (let index = 1; index < result.length; index++) {
-    const attribute = result[index];
-    for (let at = index; at > 0 && compareNames(result[at - 1], attribute) > 0; at--) {
-      if (result === attributes) result = result.slice();
-      result[at] = result[at - 1];
-      result[at - 1] = attribute;
-    }
-  }
-  return result;
-}
 
 /** Decides which of a document's events go into an EXI body, and in what order (section 4). */
 export class BodyEncoder implements DocumentHandler {
@@ -61,7 +45,7 @@ export class BodyEncoder implements DocumentHandler {
     this.flushText();
     this.hasChildElement = false;
     this.body.startElement(tag);
-    if (settings.hasSelfContained && settings.selfContained.includes(`{${tag.uri}}${tag.local}`)) {
+    if (settings.hasSelfContained && settings.selfContained.includes(joinName(tag))) {
       this.outerBodies.push(this.body);
       this.body = this.body.startSelfContained();
       this.body.startElement(tag);
@@ -172,7 +156,7 @@ export class BodyEncoder implements DocumentHandler {
     let rest = attributes;
     if (attributes.some(hasNamespace)) rest = this.writeSpecialAttributes(attributes);
     if (rest.length > 1 && (settings.schema !== undefined || settings.canonical))
-      rest = sorted(rest);
+      rest = sorted(rest, compareNames);
     for (let index = 0; index < rest.length; index++) body.attribute(rest[index]);
   }
 

@@ -74,7 +74,7 @@ export class ParticleContent implements Content {
 
   private readonly stateAfter = (matched: Place[]): State => {
     const { contentModel } = this.grammars;
-    const key = matched.map((place) => contentModel.continuation(place)).join();
+    const key = contentModel.stateKey(matched);
     const known = this.states.get(key);
     if (known) return known;
     const state = this.define(new State(), matched, contentModel.after(matched));

@@ -128,7 +128,11 @@ export class ContentModel {
   }
 
   /** The same for places that have the same choices after them, such as the members of a choice. */
-  continuation(place: Place): string {
+  stateKey(matched: readonly Place[]): string {
+    return matched.map((place) => this.continuation(place)).join();
+  }
+
+  private continuation(place: Place): string {
     for (; place.parent && place.occurrence === place.particle.max; place = place.parent) {
       const { compositor, particles } = this.groups[place.parent.particle.group!];
       if (compositor === 'sequence' && place.index < particles.length - 1) break;
@@ -182,17 +186,12 @@ export class ContentModel {
   }
 
   private canBeEmpty(group: number): boolean {
-    let empty = this.emptyGroups.get(group);
-    if (empty === undefined) {
+    return cached(this.emptyGroups, group, () => {
       const { compositor, particles } = this.groups[group];
       const optional = (particle: ParticleData) => this.isOptional(particle);
-      empty =
-        compositor === 'all' ||
-        particles.every(optional) ||
-        (compositor === 'choice' && particles.some(optional));
-      this.emptyGroups.set(group, empty);
-    }
-    return empty;
+      if (compositor === 'choice' && particles.some(optional)) return true;
+      return compositor === 'all' || particles.every(optional);
+    });
   }
 
   /** Sorts into schema order, and keeps for each particle only the readings that add something. */

@@ -9,16 +9,18 @@ import { defineStartTag, NO_XSI, type Xsi } from './undeclared.js';
 /** Each distinct name in order, with its declaration unless those of that name differ. */
 type ByName<Declaration> = [Name, Declaration | undefined][];
 
+/** Section 8.5.3: whether two declarations of one name have one grammar in a fragment. */
+export function areAlike(left: ElementData, right: ElementData): boolean {
+  return left.type === right.type && left.nillable === right.nillable;
+}
+
 /** The grammars for elements met outside their context (sections 8.5.2 and 8.5.3). */
 export class ElementFragments {
   private readonly elements: ByName<ElementData>;
   private relaxed: State | undefined;
 
   constructor(private readonly grammars: GrammarContext) {
-    this.elements = this.groupByName(
-      grammars.index.data.elements,
-      (a, b) => a.type === b.type && a.nillable === b.nillable,
-    );
+    this.elements = this.groupByName(grammars.index.data.elements, areAlike);
   }
 
   elementProductions(next: LazyState): Production[] {

@@ -17,13 +17,17 @@ export function splitName(name: ExpandedName): { uri: string; local: string } {
   return { uri: name.slice(1, Math.max(brace, 1)), local: name.slice(brace + 1) };
 }
 
+export function joinName({ uri, local }: QName): ExpandedName {
+  return `{${uri}}${local}`;
+}
+
 /** The reverse of `displayName`: `local` or `{uri}local`, unchecked. */
 export function parseName(text: string): { uri: string; local: string } {
   return text[0] === '{' ? splitName(text) : { uri: '', local: text };
 }
 
-export function displayName({ uri, local }: QName): string {
-  return uri === '' ? local : `{${uri}}${local}`;
+export function displayName(name: QName): string {
+  return name.uri === '' ? name.local : joinName(name);
 }
 
 /** Orders by code point, which UTF-16 order departs from above U+D7FF. */

@@ -1,5 +1,6 @@
 import { ExiError } from '../../common/errors.js';
 import { EXI_NAMESPACE, type DocumentHandler, type StartTag } from '../events.js';
+import { joinName } from '../grammar/names.js';
 import type { DatatypeRepresentation, ExiOptions, Preserve } from '../options.js';
 
 const MAP = 'header/lesscommon/uncommon/datatypeRepresentationMap';
@@ -26,7 +27,7 @@ export class OptionsCollector implements DocumentHandler {
       throw new ExiError('invalid-header', "the stream's header holds no options document");
     }
     const isInMap = this.foreignDepth === 0 && path.join('/') === MAP;
-    if (isInMap) this.addMapName(`{${uri}}${local}`);
+    if (isInMap) this.addMapName(joinName({ uri, local }));
     if (isInMap || this.foreignDepth > 0 || uri !== EXI_NAMESPACE) {
       this.foreignDepth++;
       return;

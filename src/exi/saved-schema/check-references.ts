@@ -2,7 +2,7 @@ import { walkDependencies } from '../../common/collections.js';
 import { quote } from '../../common/errors.js';
 import { limitExceeded, type Limits } from '../../common/limits.js';
 import { BUILTIN_TYPES } from '../grammar/builtin-types.js';
-import { splitName } from '../grammar/names.js';
+import { joinName, splitName } from '../grammar/names.js';
 import type {
   AttributeData,
   ComplexTypeData,
@@ -74,7 +74,7 @@ class ReferenceChecker {
 
   private checkName(name: ExpandedName, path: string, taken?: Set<ExpandedName | undefined>): void {
     const { uri, local } = splitName(name);
-    if (name !== `{${uri}}${local}` || !this.localNames.get(uri)?.has(local)) {
+    if (name !== joinName({ uri, local }) || !this.localNames.get(uri)?.has(local)) {
       throw corrupt(path, `the name ${quote(name)} is not listed in namespaces`);
     }
     if (taken?.has(name)) throw twice(path, name);

@@ -1,4 +1,5 @@
 import { quote, SchemaError } from '../../common/errors.js';
+import { joinName } from '../../exi/grammar/names.js';
 import type { AttributeData, ExpandedName } from '../../exi/grammar/schema-data.js';
 import {
   child,
@@ -96,7 +97,7 @@ export function inheritAttributes(
     const declaration = compilation.declarationOf(node);
     const uri = namespaceOf(declaration);
     compilation.budget.countExpansion(uri.length, node);
-    prohibited.add(`{${uri}}${requiredToken(declaration, 'name')}`);
+    prohibited.add(joinName({ uri, local: requiredToken(declaration, 'name') }));
   }
   for (const [name, use] of base.uses) {
     if (!own.uses.has(name) && !prohibited.has(name)) own.uses.set(name, use);

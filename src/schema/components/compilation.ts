@@ -1,5 +1,6 @@
 import { quote } from '../../common/errors.js';
 import { cached } from '../../common/collections.js';
+import { joinName } from '../../exi/grammar/names.js';
 import type {
   AttributeData,
   ComplexTypeData,
@@ -122,7 +123,7 @@ export class Compilation {
     const uri = namespaceOf(node);
     this.budget.countExpansion(uri.length, node);
     this.declareNamespace(uri).add(local);
-    return `{${uri}}${local}`;
+    return joinName({ uri, local });
   }
 
   /** What is built so far. */

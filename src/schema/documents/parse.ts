@@ -2,6 +2,7 @@ import { locate, quote, SchemaError, type Position } from '../../common/errors.j
 import { limitExceeded, type Limits } from '../../common/limits.js';
 import { isWhitespace, normalize } from '../../exi/datatype/whitespace.js';
 import { XSD_NAMESPACE, type DocumentHandler, type StartTag } from '../../exi/events.js';
+import { joinName } from '../../exi/grammar/names.js';
 import { XmlReader } from '../../xml/reader.js';
 import type { SchemaSource } from './imports.js';
 import { checkSyntax } from './syntax.js';
@@ -150,7 +151,7 @@ class TreeBuilder implements DocumentHandler {
 
   private checkVocabulary({ uri, local }: StartTag): void {
     if (uri === XSD_NAMESPACE && (this.root || local === 'schema')) return;
-    const name = quote(`{${uri}}${local}`);
+    const name = quote(joinName({ uri, local }));
     if (this.root) {
       const reason = `the element ${name} is not part of XSD; outside xs:annotation it is not allowed`;
       throw new SchemaError('unsupported-construct', reason);

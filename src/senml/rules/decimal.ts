@@ -1,12 +1,10 @@
 /** Numbers by their decimal digits. */
-import { MAX_EXACT_POWER, POWERS_OF_TEN, UNIQUE_MANTISSAS } from '../../exi/datatype/double.js';
-
-/** A number's shortest decimal form, as `digits` times ten to the `exponent`. */
-export function toDecimal(value: number): { digits: bigint; exponent: number } {
-  const [mantissa, exponent] = value.toExponential().split('e');
-  const [whole, fraction = ''] = mantissa.split('.');
-  return { digits: BigInt(whole + fraction), exponent: Number(exponent) - fraction.length };
-}
+import {
+  MAX_EXACT_POWER,
+  POWERS_OF_TEN,
+  toDecimal,
+  UNIQUE_MANTISSAS,
+} from '../../exi/datatype/double.js';
 
 /** Digits kept beyond the input's, so that a division rounds as if it were exact. */
 const GUARD_DIGITS = 40;

@@ -7,7 +7,7 @@ import type { EncodeOptions } from '../formats/exi/options.js';
 import { isSchemaLabel } from '../formats/exi/schema.js';
 import { WRITERS } from '../formats/serialize.js';
 import { checkOptions, type ProfileOptions } from '../options.js';
-import { typeOfLabel, type PackInput, type SenmlRecord } from '../record.js';
+import { SIZED_FORMATS, typeOfLabel, type PackInput, type SenmlRecord } from '../record.js';
 import { decimalOf, type Decimal } from '../rules/decimal.js';
 import type { OnWarning } from '../warnings.js';
 import type { Reading } from './readings.js';
@@ -22,7 +22,7 @@ export interface SizeOptions extends EncodeOptions, ProfileOptions {
 
 export function checkSizeOptions(options: SizeOptions): void {
   checkOptions(options);
-  checkChoice('format', options.format, ['exi', 'cbor', 'json']);
+  checkChoice('format', options.format, SIZED_FORMATS);
   checkFlag('reorder', options.reorder);
 }
 

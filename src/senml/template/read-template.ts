@@ -2,6 +2,7 @@ import { isObject } from '../../common/arguments.js';
 import { locate, quote } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
 import { checkPackArray, emptyPack, notARecord } from '../checks.js';
+import { isSchemaLabel } from '../formats/exi/schema.js';
 import { parseJsonValue } from '../formats/json/parser.js';
 import { labels } from '../generated/layout.js';
 import { isBaseLabel } from '../rules/base-fields.js';
@@ -130,10 +131,10 @@ function fieldsOf(scope: FieldsByName): Field[] {
 }
 
 function checkLabel(label: string): void {
-  if (labels.includes(label)) return;
+  if (isSchemaLabel(label)) return;
   if (label === '$version') throw invalidTemplate('$version must be the first entry');
   throw invalidTemplate(
-    labels.includes(label.toLowerCase())
+    isSchemaLabel(label.toLowerCase())
       ? `labels are in lower case: write ${quote(label.toLowerCase())}`
       : `the encoder writes strict EXI, whose labels are ${labels.join(', ')}`,
   );

@@ -3,6 +3,7 @@ import { isObject, mustBe } from '../../common/arguments.js';
 import { quote, type SenmlError } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
 import { checkField } from '../checks.js';
+import { hasLoneSurrogate } from '../formats/writer.js';
 import { typeOfLabel } from '../record.js';
 import {
   invalidTemplate,
@@ -173,7 +174,7 @@ function readText(kind: 'text' | 'data', marker: Marker, scope: FieldsByName): T
 }
 
 function checkText(text: string): string {
-  if (text.includes(PLACEHOLDER) || /\p{Surrogate}/u.test(text)) {
+  if (text.includes(PLACEHOLDER) || hasLoneSurrogate(text)) {
     throw invalidTemplate(`${quote(text)} holds U+0000 or half of a surrogate pair`);
   }
   return text;

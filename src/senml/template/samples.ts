@@ -1,6 +1,7 @@
 /** Values for a template, the packs that they stand for, and both as test vectors in C. */
 import { byteArray, headerFile, initialized, typedefStruct } from '../../codegen/c/c-text.js';
 import { toBase64Url } from '../../common/base64.js';
+import { fromCodeUnits } from '../../common/text-encodings.js';
 import { encode, type EncodeOptions } from '../formats/exi/codec.js';
 import type { Pack } from '../record.js';
 import { hasValues, literal } from './header.js';
@@ -54,9 +55,7 @@ function valueOf(value: Value, kind: Kind, round: number): string | number | boo
   const given = sample(field, kind, round);
   if (field.kind === 'choice') return prefix + field.choices[given as number] + suffix;
   const bytes = Uint8Array.from(given as number[]);
-  return (
-    prefix + (field.kind === 'data' ? toBase64Url(bytes) : String.fromCharCode(...bytes)) + suffix
-  );
+  return prefix + (field.kind === 'data' ? toBase64Url(bytes) : fromCodeUnits(bytes)) + suffix;
 }
 
 /** The ordinary sample has each record of the template once. */

@@ -3,6 +3,7 @@
  * beside its fields, its numbers are finite, and its faults are those of SenML.
  */
 import { isObject } from '../../../common/arguments.js';
+import { sorted } from '../../../common/collections.js';
 import { ExiError, ExiguousError, locate, SenmlError } from '../../../common/errors.js';
 import { setKey } from '../../../common/javascript.js';
 import type { Limits } from '../../../common/limits.js';
@@ -121,7 +122,7 @@ export class PackWriter extends CodeWriter {
   element(record: unknown): void {
     const { format, options, written, limits } = this;
     if (!isObject(record)) throw notARecord(record);
-    for (const label of sortedLabels(record)) {
+    for (const label of sorted(Object.keys(record), compareText)) {
       const value = record[label];
       if (value === undefined) continue;
       const field = format.record.byKey.get(label);
@@ -139,19 +140,6 @@ export class PackWriter extends CodeWriter {
     }
     this.end();
   }
-}
-
-/** By insertion, which for a few beats `sort` several times over. */
-function sortedLabels(record: object): string[] {
-  const keys = Object.keys(record);
-  if (keys.length > 16) return keys.sort(compareText);
-  for (let next = 1; next < keys.length; next++) {
-    const key = keys[next];
-    let at = next;
-    for (; at > 0 && compareText(keys[at - 1], key) > 0; at--) keys[at] = keys[at - 1];
-    keys[at] = key;
-  }
-  return keys;
 }
 
 class PackReader extends CodeReader {

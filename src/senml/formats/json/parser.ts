@@ -2,9 +2,8 @@ import { locate, quote, SenmlError, type Position } from '../../../common/errors
 import { JsonWalker } from '../../../common/json.js';
 import { limitExceeded, type Limits } from '../../../common/limits.js';
 import { decodeText, placeIn, type Place } from '../../../common/text.js';
-import { checkNesting } from '../../checks.js';
+import { checkDigits, checkNesting } from '../../checks.js';
 import type { ReadOptions } from '../../options.js';
-import { countDigits } from '../../rules/decimal.js';
 import { roundingWarning, type OnWarning } from '../../warnings.js';
 import {
   DIAGNOSTIC_HINT,
@@ -111,8 +110,10 @@ export class JsonParser extends JsonWalker {
   }
 
   protected number(text: string): number {
-    if (countDigits(text) > this.limits.digits) {
-      throw limitExceeded(this.limits, 'digits', 'the length of a number', this.position());
+    try {
+      checkDigits(text, this.limits);
+    } catch (error) {
+      throw locate(error, this.position());
     }
     const { options, record, label } = this;
     const rounded = roundingWarning(text, record, label);

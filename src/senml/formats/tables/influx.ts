@@ -1,6 +1,6 @@
 import { quote, SenmlError } from '../../../common/errors.js';
+import { toDecimal } from '../../../exi/datatype/double.js';
 import { typeOfLabel, type SenmlRecord } from '../../record.js';
-import { toDecimal } from '../../rules/decimal.js';
 import { warning, type OnWarning } from '../../warnings.js';
 import { checkUnicode, type TextFormat } from '../writer.js';
 

@@ -9,7 +9,7 @@ export type TableFormat = 'ndjson' | 'csv' | 'influx';
 /** Writers to one database share their `fieldTypes`. */
 type TableOptions = WriteOptions & { fieldTypes?: FieldTypes };
 
-export const TABLES: Record<TableFormat, (options: TableOptions) => TextFormat> = {
+const TABLES: Record<TableFormat, (options: TableOptions) => TextFormat> = {
   ndjson: ndjsonFormat,
   csv: ({ onWarning }) => csvFormat(onWarning),
   influx: ({ onWarning, fieldTypes }) => new InfluxFormat(onWarning, fieldTypes),
