@@ -1,7 +1,7 @@
 /** Checks of what a caller passes, and the words for a value that is not what was wanted. */
 
 import { isBytes } from './bytes.js';
-import { InputError, OptionError, quote } from './errors.js';
+import { InputError, OptionError, quote, shorten } from './errors.js';
 
 const tagOf = (value: unknown) => Object.prototype.toString.call(value).slice(8, -1);
 
@@ -14,15 +14,12 @@ export function isObject(value: unknown): value is Record<string, unknown> {
 /** A scalar as it is written in JavaScript, and anything else by its kind. */
 export function show(value: unknown): string {
   if (typeof value === 'string') return quote(value);
-  if (typeof value === 'bigint') return `${value}n`.slice(0, 80);
+  if (typeof value === 'bigint') return shorten(`${value}n`);
   if (typeof value === 'function' || typeof value === 'symbol') return `a ${typeof value}`;
   if (typeof value !== 'object' || value === null) return String(value);
   if (Array.isArray(value)) return 'an array';
-  return isObject(value)
-    ? 'an object'
-    : isBytes(value)
-      ? 'bytes'
-      : `a value of type ${tagOf(value)}`;
+  if (isBytes(value)) return 'bytes';
+  return isObject(value) ? 'an object' : shorten(`a value of type ${tagOf(value)}`);
 }
 
 /** As in `v must be a number, not the string "5"`. */

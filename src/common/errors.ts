@@ -46,7 +46,11 @@ export function visible(text: string): string {
 
 /** Quotes input for a message: shortened, and with control characters escaped. */
 export function quote(text: string): string {
-  return visible(JSON.stringify(text.length > 80 ? `${text.slice(0, 77)}...` : text));
+  return visible(JSON.stringify(shorten(text)));
+}
+
+export function shorten(text: string, most = 80): string {
+  return text.length > most ? `${text.slice(0, most - 3)}...` : text;
 }
 
 export function describePosition(at: Position): string {

@@ -48,6 +48,9 @@ export function asNumber(value: unknown): number {
 
 export function checkObject(value: unknown): Fields {
   if (isObject(value)) return value;
+  // A module, or an instance of a class with a `Symbol.toStringTag`. A Date has no keys.
+  const isTagged = typeof value === 'object' && value !== null && !(Symbol.iterator in value);
+  if (isTagged && Object.keys(value).length > 0) return value as Fields;
   throw expected('an object', value);
 }
 

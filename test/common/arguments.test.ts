@@ -5,6 +5,7 @@ import { errorOf } from '../support.js';
 test.each([
   ['5', 'the string "5"'],
   [5n, 'the bigint 5n'],
+  [10n ** 99n, `the bigint 1${'0'.repeat(76)}...`],
   [null, 'null'],
   [[], 'an array'],
   [Object.create(null), 'an object'],

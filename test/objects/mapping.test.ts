@@ -257,6 +257,18 @@ describe('options', () => {
     expect(refusal({ 'a b': 'urn:a' })).toMatchObject({ code: 'invalid-name', path: 'r' });
   });
 
+  it('a class with a tag of its own as an element', () => {
+    class Root {
+      a = 1;
+      get [Symbol.toStringTag]() {
+        return 'Root';
+      }
+    }
+    expect(encodeObject({ r: new Root() }, { schema })).toEqual(
+      encodeObject({ r: { a: 1 } }, { schema }),
+    );
+  });
+
   it.each([new Date(), /a/, new Error('a'), Promise.resolve()])('no %s as an element', (a) => {
     expect(errorOf(() => encodeObject({ a }))).toMatchObject({ code: 'invalid-value', path: 'a' });
   });

@@ -1,4 +1,4 @@
-import { quote } from '../../common/errors.js';
+import { quote, shorten } from '../../common/errors.js';
 import { representationName, type DatatypeDescription } from '../datatype/description.js';
 import type { QName } from '../events.js';
 import { displayName } from './names.js';
@@ -26,7 +26,7 @@ export function describeProduction({ terminal, name, uri }: Production): string 
 
 /** Names from input may hold anything, and messages reach terminals. */
 function printable(text: string): string {
-  return (text.length > 120 ? `${text.slice(0, 117)}...` : text).replace(/\p{C}/gu, '\ufffd');
+  return shorten(text, 120).replace(/\p{C}/gu, '\ufffd');
 }
 
 export function describeName(name: QName): string {

@@ -39,7 +39,7 @@ function notSavedSchema(cause: string): SchemaError {
 
 /** Going through text gives a copy that later changes to the caller's object cannot reach. */
 function toText(saved: unknown): string {
-  if (!isObject(saved))
+  if (typeof saved !== 'object' || saved === null || Array.isArray(saved))
     throw badInput('a saved schema', 'JSON text, its bytes or its object', saved);
   try {
     return JSON.stringify(saved);

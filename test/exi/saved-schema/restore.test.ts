@@ -91,6 +91,12 @@ describe('version 2', () => {
 });
 
 describe('restoreSchema', () => {
+  it('judges any object by its JSON, a module too', () => {
+    const module = Object.create(null, { [Symbol.toStringTag]: { value: 'Module' } });
+    expect(restoreSchema(Object.assign(module, JSON.parse(saved)))).toEqual(restoreSchema(saved));
+    expect(errorOf(() => restoreSchema(new Map())).code).toBe('invalid-saved-schema');
+  });
+
   it('keeps nothing of the object it is given', () => {
     const object = JSON.parse(saved);
     const schema = restoreSchema(object);
