@@ -2,9 +2,16 @@
 import assert from 'node:assert/strict';
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
+import { sorted } from '../dist/common/collections.js';
+import { DEFAULT_LIMITS } from '../dist/common/limits.js';
 import { DocumentDecoder } from '../dist/document/decode.js';
+import { BitWriter } from '../dist/exi/channel/bit-writer.js';
+import { FLOAT } from '../dist/exi/datatype/float.js';
 import { EventDecoder } from '../dist/exi/decoder/event-decoder.js';
 import { EventEncoder } from '../dist/exi/encoder/event-encoder.js';
+import { compareText } from '../dist/exi/grammar/names.js';
+import { UNBOUNDED } from '../dist/exi/tables/strings.js';
+import { MappedValueWriter, ValueTableWriter } from '../dist/exi/tables/value-table-writer.js';
 import { compileSchema, decode, encode } from '../dist/index.js';
 import * as portable from '../dist/senml/browser.js';
 import { RecordHandler } from '../dist/senml/formats/elements.js';
@@ -12,6 +19,7 @@ import { ExiRecordReader } from '../dist/senml/formats/exi/general.js';
 import { senmlSchema } from '../dist/senml/formats/exi/schema.js';
 import * as senml from '../dist/senml/index.js';
 import { XmlReader } from '../dist/xml/reader.js';
+import { CHARGING } from './charging.js';
 import { ledger, LEDGER_XSD } from './generated-document.js';
 import { describeRatio, spread, table } from './report.js';
 import { createWorkloads, withContentFormat } from './workloads.js';
@@ -24,6 +32,7 @@ const options = { schema: compileSchema(LEDGER_XSD) };
 const { source, workloads } = createWorkloads();
 const shortPacks = workloads[0].packs;
 const longPacks = workloads.at(-1).packs;
+const longRecords = longPacks[0];
 
 function readXml(xml, saxesOnly) {
   const encoder = new EventEncoder(options);
@@ -56,7 +65,43 @@ const wholePack = (name, packs) => ({
   },
 });
 
+function writeValues(Table, values) {
+  const writer = new BitWriter();
+  const table = new Table(UNBOUNDED, DEFAULT_LIMITS);
+  for (const value of values) table.write(writer, 0, value);
+  return writer.take();
+}
+
+function withKeysReversed(value) {
+  if (Array.isArray(value)) return value.map(withKeysReversed);
+  if (value?.constructor !== Object) return value;
+  const entries = Object.entries(value).map(([key, item]) => [key, withKeysReversed(item)]);
+  return Object.fromEntries(entries.reverse());
+}
+
+const charging = await CHARGING.contenders['generated module']();
+
 const PATHS = {
+  'A short float': {
+    inputs: () => longRecords.map(({ v }) => [`${v}`, `${v}E0`]),
+    fast: ([text]) => FLOAT.parse(text),
+    general: ([, withExponent]) => FLOAT.parse(withExponent),
+  },
+  'Sorting a few names': {
+    inputs: () => longRecords.map((record) => Object.keys(record)),
+    fast: (names) => sorted(names, compareText),
+    general: (names) => names.toSorted(compareText),
+  },
+  'A table of 200,000 strings': {
+    inputs: () => [Array.from({ length: 200_000 }, (_, at) => `article ${at}`).join()],
+    fast: (list) => writeValues(ValueTableWriter, list.split(',')),
+    general: (list) => writeValues(MappedValueWriter, list.split(',')),
+  },
+  "A large module, keys in the schema's order": {
+    inputs: () => charging.inputs.map((message) => [message, withKeysReversed(message)]),
+    fast: ([message]) => charging.encode(message),
+    general: ([, reversed]) => charging.encode(reversed),
+  },
   'XML, the byte reader': {
     inputs: () => [ledger(LEDGER_BYTES)],
     fast: (xml) => readXml(xml, false),
@@ -121,5 +166,7 @@ if (process.send) serve(...process.argv.slice(2));
 else {
   const rows = [['Fast path', 'Times as fast (range)']];
   for (const name of Object.keys(PATHS)) rows.push(await compare(name));
-  console.log(`${table(rows)}\n\nMedian of ${ROUNDS} rounds, on a generated ledger and ${source}.`);
+  console.log(
+    `${table(rows)}\n\nMedian of ${ROUNDS} rounds, on a generated ledger, ${source} and ${CHARGING.source}.`,
+  );
 }
