@@ -1,5 +1,6 @@
 /** What `exi inspect` and the page do with the inspector and SenML together. */
 
+import { tally } from './common/collections.js';
 import { ExiError, ExiguousError } from './common/errors.js';
 import { encode } from './document/encode.js';
 import { COOKIE } from './exi/header/format.js';
@@ -153,8 +154,7 @@ function resolvedRecords(reading: Inspected): Resolved[] {
 /** The first of `records` that `others` lack. */
 function firstUnmatched(records: Resolved[], others: Resolved[]): Resolved | undefined {
   const keyOf = ({ record }: Resolved) => JSON.stringify(record, Object.keys(record).sort());
-  const counts = new Map<string, number>();
-  for (const key of others.map(keyOf)) counts.set(key, (counts.get(key) ?? 0) + 1);
+  const counts = tally(others.map(keyOf));
   return records.find((each) => {
     const key = keyOf(each);
     const count = counts.get(key);

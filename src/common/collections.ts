@@ -92,3 +92,10 @@ export function walkDependencies<T>(roots: Iterable<T>, walk: DependencyWalk<T>)
     }
   }
 }
+
+/** How often each item is there. */
+export function tally<Item>(items: readonly (Item | undefined)[]): Map<Item, number> {
+  const counts = new Map<Item, number>();
+  for (const item of items) if (item !== undefined) counts.set(item, (counts.get(item) ?? 0) + 1);
+  return counts;
+}

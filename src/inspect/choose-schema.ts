@@ -15,6 +15,7 @@ import { resolveOptions, type DecodeOptions, type Settings } from '../exi/option
 import type { Schema } from '../exi/schema.js';
 import type { Trace } from '../exi/trace.js';
 import { inspectStream } from './inspect-stream.js';
+import { startOf } from './inspection.js';
 import { oneLine } from './wording.js';
 
 export interface NamedSchema {
@@ -112,10 +113,6 @@ function distinctReadings(stream: Uint8Array, fits: NamedSchema[], options: Deco
   return [...readings.values()];
 }
 
-function reachOf({ byte = 0, bit = 0 }: ExiguousError): number {
-  return byte * 8 + bit;
-}
-
 /** It gives neither a fit nor an error if the header is broken, or asks for no schema. */
 export function matchSchemas(
   stream: Uint8Array,
@@ -149,7 +146,7 @@ export function matchSchemas(
     return { fits, closest, decodesWith: changes, error: new ExiError('no-schema-fits', reason) };
   }
   const { candidate: closest, fault } = trials.reduce((best, each) =>
-    reachOf(each.fault!) > reachOf(best.fault!) ? each : best,
+    startOf(each.fault!) > startOf(best.fault!) ? each : best,
   );
   const cause = fault!.reason.replace(/; if .*/, '');
   const reason = `${lead}; it reads furthest under ${oneLine(closest.name)}, but ${cause}`;

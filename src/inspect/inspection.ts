@@ -77,7 +77,7 @@ export function spanAt(start: number, length: number): Span {
 }
 
 /** In bits from the start of the stream. */
-export function startOf({ byte, bit }: Pick<Span, 'byte' | 'bit'>): number {
+export function startOf({ byte = 0, bit = 0 }: Partial<Span>): number {
   return byte * 8 + bit;
 }
 

@@ -1,6 +1,6 @@
 /** How the terminal and the web page put an inspection into words. */
 
-import { quote } from '../common/errors.js';
+import { quote, shorten } from '../common/errors.js';
 import { EXI_NAMESPACE, XML_NAMESPACE, XSI_NAMESPACE } from '../exi/events.js';
 import { describeProduction } from '../exi/grammar/describe.js';
 import type { Production, State } from '../exi/grammar/state.js';
@@ -105,8 +105,7 @@ export function describeOptions(options: NonNullable<Inspection['options']>): st
 
 /** Text for one cell or line. Unlike `visible`, it also escapes line ends, tabs and what has no width. */
 export function oneLine(text: string, maxLength = Infinity): string {
-  const shown = text.length > maxLength ? `${text.slice(0, maxLength - 3)}...` : text;
-  return shown.replace(/[\p{Cc}\p{Cf}\p{Cs}\u2028\u2029]/gu, (character) => {
+  return shorten(text, maxLength).replace(/[\p{Cc}\p{Cf}\p{Cs}\u2028\u2029]/gu, (character) => {
     const code = character.codePointAt(0)!.toString(16);
     if (character === '\n') return '\\n';
     return code.length > 4 ? `\\u{${code}}` : `\\u${code.padStart(4, '0')}`;

@@ -1,5 +1,6 @@
 /** The children that an object gives an element, in document order, and the check of that order. */
 
+import { tally } from '../common/collections.js';
 import type { QName } from '../exi/events.js';
 import { checkInteger, checkObject, type Fields } from './checks.js';
 import {
@@ -14,7 +15,7 @@ import {
   type Path,
 } from './errors.js';
 import { genericName, onlyKey, readItems } from './keys.js';
-import { checkLayout, tally } from './layout.js';
+import { checkLayout } from './layout.js';
 import { GENERIC_PLAN, type Cursor, type Plan, type Slot } from './mapping.js';
 
 /** An element, or text or markup under its `$` key. */

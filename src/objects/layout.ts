@@ -43,13 +43,6 @@ export function membersBeforeWildcard(layout: KeyLayout): number | undefined {
   return undefined;
 }
 
-/** How often each item is there. */
-export function tally<Item>(items: readonly (Item | undefined)[]): Map<Item, number> {
-  const counts = new Map<Item, number>();
-  for (const item of items) if (item !== undefined) counts.set(item, (counts.get(item) ?? 0) + 1);
-  return counts;
-}
-
 /** Throws for the first key that is missing, too often there, or beside one that excludes it. */
 export function checkLayout(
   layout: KeyLayout,

@@ -239,13 +239,7 @@ export class Cursor {
 
   /** The production for an element, by its name or as a wildcard. */
   find({ uri, local }: QName): Production | undefined {
-    const { state } = this;
-    return (
-      state &&
-      (state.element(uri, local) ??
-        state.search(Terminal.ElementInNamespace, uri) ??
-        state.shortest[Terminal.AnyElement])
-    );
+    return this.state?.element(uri, local) ?? this.state?.wildcard(uri);
   }
 
   take(name: QName): Production | undefined {

@@ -1,6 +1,6 @@
 /** How a schema's types look as objects. The run-time mapping and the generators both read this. */
 
-import { cached, closure, sum } from '../common/collections.js';
+import { cached, closure, sum, tally } from '../common/collections.js';
 import { SchemaError } from '../common/errors.js';
 import { areAlike } from '../exi/grammar/element-fragment.js';
 import { compareNames, displayName, joinName, type Name } from '../exi/grammar/names.js';
@@ -16,7 +16,7 @@ import { grammarsOf, type SchemaGrammars } from '../exi/grammar/schema-grammars.
 import type { SchemaIndex } from '../exi/grammar/schema-index.js';
 import { resolveOptions } from '../exi/options.js';
 import type { Content } from './keys.js';
-import { isOptional, membersOf, tally, type Group, type KeyLayout } from './layout.js';
+import { isOptional, membersOf, type Group, type KeyLayout } from './layout.js';
 import { valueShape, type ValueShape } from './value-shapes.js';
 
 export interface AttributeShape {

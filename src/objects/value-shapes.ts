@@ -1,5 +1,6 @@
 /** What a simple type is in JavaScript, and what its facets allow. */
 
+import { parseBoolean } from '../exi/datatype/boolean.js';
 import {
   DATE_TIME_LAYOUTS,
   derivesFrom,
@@ -7,6 +8,7 @@ import {
   type DateTimeType,
 } from '../exi/datatype/description.js';
 import { floatOf } from '../exi/datatype/float.js';
+import { isInteger } from '../exi/datatype/integer.js';
 import { normalize, trim, type WhiteSpaceRule } from '../exi/datatype/whitespace.js';
 import type { BoundsData, SimpleTypeData, TypeReference } from '../exi/grammar/schema-data.js';
 import type { SchemaIndex } from '../exi/grammar/schema-index.js';
@@ -60,7 +62,7 @@ export function valueShape(
   if (is('integer'))
     return integerShape(steps, nearest('totalDigits'), texts, nearest('enumeration'));
   if (is('boolean')) {
-    const values = among((text) => /true|1/.test(text));
+    const values = among((text) => parseBoolean(text) === true);
     return { kind: 'boolean', numeric: nearest('numeric') === true, ...values };
   }
   if (is('float', 'double')) {
@@ -95,8 +97,7 @@ function integerShape(
   texts: readonly string[] | undefined,
   enumeration: readonly string[] | undefined,
 ): ValueShape {
-  const integers = (all: readonly string[]) =>
-    all.filter((text) => /^\s*[+-]?\d+\s*$/.test(text)).map(BigInt);
+  const integers = (all: readonly string[]) => all.filter(isInteger).map(BigInt);
   // The enumeration and totalDigits each count as one more restriction.
   const restrictions: Pick<SimpleTypeData, 'min' | 'max'>[] = [...steps];
   const listed = integers(enumeration ?? []).sort((a, b) => (a < b ? -1 : 1));

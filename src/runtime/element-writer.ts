@@ -3,6 +3,7 @@
  * is, so a document that fails the quick way is written again in this one alone, to place the error.
  */
 
+import { tally } from '../common/collections.js';
 import { quote } from '../common/errors.js';
 import { normalize } from '../exi/datatype/whitespace.js';
 import type { QName } from '../exi/events.js';
@@ -39,7 +40,7 @@ import {
   XSI_NIL,
   XSI_TYPE,
 } from '../objects/keys.js';
-import { checkLayout, membersOf, tally, type KeyLayout } from '../objects/layout.js';
+import { checkLayout, membersOf, type KeyLayout } from '../objects/layout.js';
 import type {
   CastDefinition,
   Fields,

@@ -4,7 +4,7 @@ import type { DecodeOptions } from '../../senml/formats/exi/options.js';
 import { PackCollector } from '../../senml/formats/reader.js';
 import { isTableFormat } from '../../senml/formats/tables/writers.js';
 import { SIZED_FORMATS, type Pack } from '../../senml/record.js';
-import { Resolver, type ResolveOptions } from '../../senml/rules/resolve.js';
+import { byTime, Resolver, type ResolveOptions } from '../../senml/rules/resolve.js';
 import { Validator } from '../../senml/rules/validate.js';
 import type { OnWarning, Problem } from '../../senml/warnings.js';
 import { numberFlag, refuseFlags } from '../arguments.js';
@@ -136,7 +136,7 @@ export function transfer(invocation: TransferInvocation, job: Job): Promise<void
     await inFile(file, () => {
       stage.end();
       if (records) return records.end();
-      if (job.resolves && !isTable) pack.sort((a, b) => (a.t ?? 0) - (b.t ?? 0));
+      if (job.resolves && !isTable) pack.sort(byTime);
       writePack(output, job.transform?.(pack) ?? pack, options);
     });
   });

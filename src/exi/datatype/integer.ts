@@ -10,11 +10,12 @@ import {
 import type { DatatypeDescription, DescriptionOf } from './description.js';
 import { trim } from './whitespace.js';
 
+export const isInteger = (text: string) => /^[+-]?\d+$/.test(trim(text));
+
 export function parseInteger(text: string, limits: Readonly<Limits>): Whole | undefined {
   const plain = shortDigits(text, 0, text.length);
   if (plain >= 0 && text !== '') return plain;
-  const digits = trim(text);
-  return /^[+-]?\d+$/.test(digits) ? toWhole(digits, limits) : undefined;
+  return isInteger(text) ? toWhole(trim(text), limits) : undefined;
 }
 
 /** Section 7.1.5. */

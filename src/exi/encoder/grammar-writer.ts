@@ -68,8 +68,7 @@ export class GrammarWriter implements ValueOutput {
 
   private startWildcardElement(tag: QName): void {
     const { state, grammars } = this;
-    const production =
-      state.search(Terminal.ElementInNamespace, tag.uri) ?? state.shortest[Terminal.AnyElement];
+    const production = state.wildcard(tag.uri);
     if (!production) throw this.notAllowed(`the element ${describeName(tag)}`);
     this.writeCode(production);
     const name = this.writeName(production, tag);

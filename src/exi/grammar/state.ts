@@ -323,6 +323,11 @@ export class State {
     return typeof key === 'string' ? named?.lookUp(key, '') : named?.find(key.uri, key.local);
   }
 
+  /** The production for an element that has none by its name. */
+  wildcard(uri: string): Production | undefined {
+    return this.search(Terminal.ElementInNamespace, uri) ?? this.shortest[Terminal.AnyElement];
+  }
+
   /** The productions in event-code order, up to a number of values in each part. */
   productions(values = Infinity): Production[] {
     const learned = this.learned.slice(-values).reverse();

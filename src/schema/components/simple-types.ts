@@ -1,5 +1,6 @@
 import { locate, quote } from '../../common/errors.js';
 import { limitExceeded, type Limits } from '../../common/limits.js';
+import { isInteger } from '../../exi/datatype/integer.js';
 import { BUILTIN_TYPES } from '../../exi/grammar/builtin-types.js';
 import type { SimpleTypeData, TypeReference } from '../../exi/grammar/schema-data.js';
 import {
@@ -135,7 +136,7 @@ function readBound(restriction: XsdNode, side: 'min' | 'max', limits: Readonly<L
   if (!facet) return undefined;
   if (second) throw invalid(second, `xs:${second.tag} cannot stand beside xs:${facet.tag}`);
   const text = valueOf(facet);
-  if (!/^[+-]?\d+$/.test(text)) {
+  if (!isInteger(text)) {
     throw invalid(facet, `xs:${facet.tag} ${quote(text)} is not an integer, as its type requires`);
   }
   if (text.length > limits.digits) {

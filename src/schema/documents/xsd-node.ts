@@ -1,4 +1,5 @@
 import { quote, SchemaError, type Position } from '../../common/errors.js';
+import { parseBoolean } from '../../exi/datatype/boolean.js';
 import { XML_NAMESPACE, type QName } from '../../exi/events.js';
 import type { Documented, ValueConstraint } from '../../exi/grammar/schema-data.js';
 
@@ -91,12 +92,12 @@ export function oneOf<const T extends string>(
 
 export function flag(node: XsdNode, attribute: string): boolean | undefined {
   const value = oneOf(node, attribute, ['true', 'false', '1', '0']);
-  return value === undefined ? undefined : value === 'true' || value === '1';
+  return value === undefined ? undefined : parseBoolean(value);
 }
 
 /** It changes no bytes, so a malformed value is ignored. */
 export function isAbstract(node: XsdNode): boolean {
-  return ['true', '1'].includes(token(node, 'abstract') ?? '');
+  return parseBoolean(token(node, 'abstract') ?? '') === true;
 }
 
 /** No document is long enough to tell a larger count from the largest safe integer. */

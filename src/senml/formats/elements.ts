@@ -3,6 +3,7 @@ import { locate, quote, SenmlError } from '../../common/errors.js';
 import { setKey } from '../../common/javascript.js';
 import { parseBoolean } from '../../exi/datatype/boolean.js';
 import { parseNumber } from '../../exi/datatype/float.js';
+import { isInteger } from '../../exi/datatype/integer.js';
 import { isWhitespace } from '../../exi/datatype/whitespace.js';
 import {
   XSI_NAMESPACE,
@@ -67,16 +68,13 @@ export function writeRecord(
   }
 }
 
-const INTEGER = /^[ \t\r\n]*[-+]?\d+[ \t\r\n]*$/;
-
 function typedValue(label: string, type: FieldType | undefined, text: string): unknown {
   if (type === undefined || type === 'string') return text;
   const value = type === 'boolean' ? parseBoolean(text) : parseNumber(text);
   if (value === undefined) throw wrongType(label, type, text);
   if (type === 'boolean' || (type === 'number' && Number.isFinite(value))) return value;
-  const isInteger = INTEGER.test(text);
-  if (isInteger && Number.isSafeInteger(value)) return value;
-  throw wrongType(label, type, isInteger || !Number.isFinite(value) ? value : text);
+  if (isInteger(text) && Number.isSafeInteger(value)) return value;
+  throw wrongType(label, type, isInteger(text) || !Number.isFinite(value) ? value : text);
 }
 
 /** The fields that an element's attributes hold, with the types that `typeOf` gives them. */

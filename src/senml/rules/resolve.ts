@@ -96,5 +96,7 @@ export function resolve(pack: PackInput, options: ResolveOptions = {}): Resolved
     records.push(resolved);
   }
   resolver.end();
-  return records.sort((a, b) => a.t - b.t);
+  return records.sort(byTime);
 }
+
+export const byTime = (a: SenmlRecord, b: SenmlRecord) => a.t! - b.t!;
