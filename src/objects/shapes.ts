@@ -299,7 +299,9 @@ export class Shapes {
       const { compositor, particles } = this.index.data.groups[particle.group];
       const items = particles.map(lay);
       if (compositor === 'choice' && items.length > 1) items.map(membersOf).forEach(setBranch);
-      return group(items.length > 1 ? compositor : 'sequence', optional, items);
+      // The grammar of xs:all lets even a lone member repeat or stay away (section 8.5.4.1.8.3).
+      const isOneBranch = compositor === 'choice' && items.length === 1;
+      return group(isOneBranch ? 'sequence' : compositor, optional, items);
     };
     const top = lay(root);
     const layout = 'items' in top ? top : group('sequence', false, [top]);

@@ -168,6 +168,7 @@ describe('structure', () => {
     [sequence(twice), { a: [1, 200] }, '<r><a>1</a><a>200</a></r>', 'r.a[1]', 'to 127'],
     [choice('', a, b), {}, '<r/>', 'r', 'one of "a", "b"'],
     [`<xs:all>${a}${b}</xs:all>`, { b: 1 }, '<r><b>1</b></r>', 'r.a', 'required'],
+    [`<xs:all>${a}</xs:all>`, {}, '<r/>', 'r.a', 'required'],
     [
       `<xs:sequence ${OPTIONAL}>${a}${b}</xs:sequence>`,
       { a: 1 },

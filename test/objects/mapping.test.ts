@@ -128,6 +128,15 @@ describe('the order of keys', () => {
     return decode(encodeObject({ r }, options), options);
   };
 
+  it('keeps a lone member of xs:all that comes again', () => {
+    const options = { schema: compile(root(`<xs:all>${a}</xs:all>`)) };
+    const xml = '<r><a>1</a><a>2</a></r>';
+    expect(decodeObject(encode(xml, options), options)).toEqual({
+      r: { a: 1, $any: [{ a: '2' }] },
+    });
+    expect(errorOf(() => encode(xml, { ...options, validate: true })).code).toBe('wrong-count');
+  });
+
   it('is free in a sequence, and is that of the document in xs:all', () => {
     expect(xml(sequence(a, b), { b: 2, a: 1 })).toBe('<r><a>1</a><b>2</b></r>');
     expect(xml(`<xs:all>${a}${b}</xs:all>`, { b: 2, a: 1 })).toBe('<r><b>2</b><a>1</a></r>');

@@ -58,15 +58,6 @@ function alternativesOf(structure: Structure): Element[] | undefined {
     : undefined;
 }
 
-/** Only the grammar of xs:all lets an element that the struct has once come again. */
-function isUnordered({ states }: Type): boolean {
-  return states.some(({ productions }) => {
-    const { field, next } = productions.find(({ field }) => field?.kind === 'element') ?? {};
-    const isSingle = field?.kind === 'element' && field.max === 1;
-    return isSingle && states[next!].productions.some((other) => other.field === field);
-  });
-}
-
 /** With gaps for wildcards and abstract elements, most states are runs of these entries alone. */
 function numberEntries({ type, members, entries }: Struct): void {
   const gaps = new Map<Content, number>();
@@ -242,7 +233,7 @@ export class Structs {
     const type = struct.type!;
     const casts = this.placedCasts(type);
     const hasChildren = type.shape.mixed || (!type.value && !type.structure);
-    const isAll = !hasChildren && isUnordered(type);
+    const isAll = !hasChildren && type.structure?.kind === 'all';
 
     const scope = new CScope();
     const own = {
