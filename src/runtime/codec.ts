@@ -6,7 +6,7 @@ import { ExiError, ExiguousError, LimitError, locate } from '../common/errors.js
 import { resolveLimits, type LimitOptions, type Limits } from '../common/limits.js';
 import { checkExiInput } from '../common/text.js';
 import type { BitWriter } from '../exi/channel/bit-writer.js';
-import { findHeader } from '../exi/header/format.js';
+import { cookieLength, readDistinguishingBits } from '../exi/header/format.js';
 import {
   checkLeftOver,
   resolveTrailingBytes,
@@ -126,8 +126,9 @@ export function codec(schema: () => SchemaDefinition, definition: FormatDefiniti
       if (!isFragment) return reader.document(roots);
       return reader.document((fragmentRoots ??= linkFragment(grammar.definition)), fragment.end);
     }
+    readDistinguishingBits(reader);
     throw unsupported('the header has other options', 'decodeObject').at({
-      byte: findHeader(bytes),
+      byte: cookieLength(bytes),
       bit: 0,
     });
   }

@@ -106,7 +106,9 @@ test('a header may have a cookie and the same options, but no others', () => {
   const read = (options) => codec.decode(encodeObject(small, { schema, ...options }));
   expect(read({ includeCookie: true, includeOptions: true })).toEqual(small);
   expect(() => read({ includeOptions: true, strict: true })).toThrow(/other options/);
-  expect(errorOf(() => codec.decode(fromHex('3c61'))).code).toBe('not-exi');
+  for (const hex of ['3c61', '244558490000', '2445580000']) {
+    expect(errorOf(() => codec.decode(fromHex(hex)))).toMatchObject({ code: 'not-exi', byte: 0 });
+  }
   expect(errorOf(() => codec.decode('80')).code).toBe('invalid-input');
 });
 

@@ -5,29 +5,11 @@ import { EventOutput } from '../decoder/event-output.js';
 import { resolveOptions, type DecodeOptions, type ExiOptions, type Settings } from '../options.js';
 import type { Schema } from '../schema.js';
 import type { Trace } from '../trace.js';
-import {
-  COOKIE,
-  DISTINGUISHING_BITS,
-  isByteAligned,
-  notExi,
-  optionsDocumentSettings,
-} from './format.js';
+import { isByteAligned, optionsDocumentSettings, readDistinguishingBits } from './format.js';
 import { OptionsCollector } from './options-collector.js';
 
 /** Section 5.3 leaves previews to the processor. The W3C suite has a stream of this one. */
 const LAST_PREVIEW = 3;
-
-function readDistinguishingBits(reader: BitReader): void {
-  let bits = reader.readBits(2);
-  if (bits === COOKIE[0] >> 6) {
-    reader.position = 0;
-    if (COOKIE.some((byte) => reader.readBits(8) !== byte)) throw notExi(0);
-    reader.trace?.field('header', 'cookie', '$EXI');
-    bits = reader.readBits(2);
-  }
-  if (bits !== DISTINGUISHING_BITS) throw notExi(0);
-  reader.trace?.field('header', 'distinguishing-bits', 'an EXI stream');
-}
 
 function readVersion(reader: BitReader): void {
   const isPreview = reader.readBoolean();
@@ -87,6 +69,7 @@ export function readHeader(
   trace?: Trace,
 ): Settings {
   readDistinguishingBits(reader);
+  reader.trace?.field('header', 'distinguishing-bits', 'an EXI stream');
   const hasOptions = reader.readBoolean();
   reader.trace?.field('header', 'options-presence', hasOptions ? 'options follow' : 'no options');
   readVersion(reader);
