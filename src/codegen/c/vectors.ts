@@ -72,7 +72,7 @@ function childrenOf(object: Fields, { alternatives }: Choice, isUnordered: boole
 function floatParts(value: number): [mantissa: bigint, exponent: number | string] {
   if (!Number.isFinite(value)) return [BigInt(Math.sign(value) || 0), 'EXI_FLOAT_SPECIAL'];
   const { digits, exponent } = toDecimal(value);
-  return [digits, exponent];
+  return [BigInt(digits), exponent];
 }
 
 /** The statements that fill one document, and the arrays that it points into. */

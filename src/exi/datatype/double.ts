@@ -39,27 +39,16 @@ export function writeDouble(writer: BitWriter, value: number): void {
   writer.writeInt32(exponent);
 }
 
-/** Finds the fewest decimal places that give the number back, without making a string. */
 function writeScaled(writer: BitWriter, value: number): void {
-  for (let places = 0; places <= MAX_EXACT_POWER; places++) {
-    const power = POWERS_OF_TEN[places];
-    let mantissa = Math.floor(value * power + 0.5);
-    if (Math.abs(mantissa) >= UNIQUE_MANTISSAS) break;
-    if (mantissa / power !== value) continue;
-
-    let exponent = 0 - places;
-    for (; places === 0 && mantissa % 10 === 0; exponent++) mantissa /= 10;
-    writer.writeInteger(mantissa);
-    writer.writeInteger(exponent);
-    return;
-  }
-  writeLongDouble(writer, value);
+  const decimal = shortDecimal(value);
+  if (decimal === undefined) return writeLongDouble(writer, value);
+  writer.writeInteger(decimal.mantissa);
+  writer.writeInteger(decimal.exponent);
 }
 
 /** The mantissa has up to 17 digits, more than a double holds, so it is kept in two parts. */
 function writeLongDouble(writer: BitWriter, value: number): void {
-  const [significand, power] = Math.abs(value).toExponential().split('e');
-  const digits = significand.replace('.', '');
+  const { digits, exponent } = toDecimal(Math.abs(value));
   const high = Number(digits.slice(0, -8));
   // The last digit is not zero, so taking 1 from a negative's magnitude never borrows.
   const low = Number(digits.slice(-8)) - (value < 0 ? 1 : 0);
@@ -68,7 +57,7 @@ function writeLongDouble(writer: BitWriter, value: number): void {
   writer.writeBoolean(value < 0);
   writer.writeBits((low & 0x7f) | (rest > 0 ? 0x80 : 0), 8);
   if (rest > 0) writer.writeUnsigned(rest);
-  writer.writeInteger(Number(power) - (digits.length - 1));
+  writer.writeInteger(exponent);
 }
 
 /** The nearest double, which may be an infinity or NaN. */
@@ -107,8 +96,29 @@ function toNearestDouble(
 }
 
 /** A number's shortest decimal form, as `digits` times ten to the `exponent`. */
-export function toDecimal(value: number): { digits: bigint; exponent: number } {
+export function toDecimal(value: number): { digits: string; exponent: number } {
   const [mantissa, exponent] = value.toExponential().split('e');
   const [whole, fraction = ''] = mantissa.split('.');
-  return { digits: BigInt(whole + fraction), exponent: Number(exponent) - fraction.length };
+  return { digits: whole + fraction, exponent: Number(exponent) - fraction.length };
+}
+
+/** A double with its shortest decimal form, `mantissa` x 10^`exponent`. */
+export interface Decimal {
+  value: number;
+  /** Without trailing zeros. Rounded above 2^53, which leaves its length as it is. */
+  mantissa: number;
+  exponent: number;
+}
+
+/** `toDecimal` without making a string, for up to 15 digits. Not for zero. */
+export function shortDecimal(value: number): Decimal | undefined {
+  for (let places = 0; places <= MAX_EXACT_POWER; places++) {
+    const power = POWERS_OF_TEN[places];
+    let mantissa = Math.floor(value * power + 0.5);
+    if (Math.abs(mantissa) >= UNIQUE_MANTISSAS) return undefined;
+    if (mantissa / power !== value) continue;
+    let exponent = 0 - places;
+    for (; places === 0 && mantissa % 10 === 0; exponent++) mantissa /= 10;
+    return { value, mantissa, exponent };
+  }
 }

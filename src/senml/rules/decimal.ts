@@ -2,8 +2,10 @@
 import {
   MAX_EXACT_POWER,
   POWERS_OF_TEN,
+  shortDecimal,
   toDecimal,
   UNIQUE_MANTISSAS,
+  type Decimal,
 } from '../../exi/datatype/double.js';
 
 /** Digits kept beyond the input's, so that a division rounds as if it were exact. */
@@ -13,7 +15,8 @@ const GUARD_DIGITS = 40;
 export function scaleDecimal(value: number, multiplier: number, divisor = 1, offset = 0): number {
   const { digits, exponent } = toDecimal(value);
   const places = Math.max(0, -exponent) + GUARD_DIGITS;
-  const scaled = (digits * BigInt(multiplier) * 10n ** BigInt(places + exponent)) / BigInt(divisor);
+  const scaled =
+    (BigInt(digits) * BigInt(multiplier) * 10n ** BigInt(places + exponent)) / BigInt(divisor);
   return Number(`${scaled + BigInt(offset) * 10n ** BigInt(places)}e-${places}`);
 }
 
@@ -21,25 +24,9 @@ export function countDigits(number: string): number {
   return number.replace(/\D+/g, '').length;
 }
 
-/** A double with its shortest decimal form, `mantissa` x 10^`exponent`. */
-export interface Decimal {
-  value: number;
-  /** Without trailing zeros. Rounded above 2^53, which leaves its length as it is. */
-  mantissa: number;
-  exponent: number;
-}
-
-/** Like `toDecimal`, for searches, which cannot afford its text and its bigint. */
 export function decimalOf(value: number): Decimal {
-  if (value === 0) return { value, mantissa: 0, exponent: 0 };
-  for (let places = 0; places <= MAX_EXACT_POWER; places++) {
-    let mantissa = Math.round(value * POWERS_OF_TEN[places]);
-    if (Math.abs(mantissa) >= UNIQUE_MANTISSAS) break;
-    if (mantissa / POWERS_OF_TEN[places] !== value) continue;
-    let exponent = 0 - places;
-    for (; isTens(mantissa); exponent++) mantissa /= 10;
-    return { value, mantissa, exponent };
-  }
+  const short = value === 0 ? { value, mantissa: 0, exponent: 0 } : shortDecimal(value);
+  if (short) return short;
   const { digits, exponent } = toDecimal(value);
   return { value, mantissa: Number(digits), exponent };
 }

@@ -1,9 +1,9 @@
 /** Finds the cheapest bases for a time, a value or a sum. */
 import { bitWidth } from '../../exi/channel/widths.js';
-import { MAX_EXACT_POWER } from '../../exi/datatype/double.js';
+import { MAX_EXACT_POWER, type Decimal } from '../../exi/datatype/double.js';
 import type { Pack } from '../record.js';
 import { FIRST_ABSOLUTE_TIME } from '../rules/base-fields.js';
-import { decimalOf, findOffset, timesTenTo, type Decimal } from '../rules/decimal.js';
+import { decimalOf, findOffset, timesTenTo } from '../rules/decimal.js';
 import { distinctSorted, indexIn, type Order, type Reading } from './readings.js';
 import type { CostModel } from './target.js';
 

@@ -3,12 +3,13 @@ import { checkChoice, checkFlag } from '../../common/arguments.js';
 import { cached } from '../../common/collections.js';
 import { utf8 } from '../../common/text-encodings.js';
 import { bitWidth, codePointLength, storedWidth, unsignedBits } from '../../exi/channel/widths.js';
+import type { Decimal } from '../../exi/datatype/double.js';
 import type { EncodeOptions } from '../formats/exi/options.js';
 import { isSchemaLabel } from '../formats/exi/schema.js';
 import { WRITERS } from '../formats/serialize.js';
 import { checkOptions, type ProfileOptions } from '../options.js';
 import { SIZED_FORMATS, typeOfLabel, type PackInput, type SenmlRecord } from '../record.js';
-import { decimalOf, type Decimal } from '../rules/decimal.js';
+import { decimalOf } from '../rules/decimal.js';
 import type { OnWarning } from '../warnings.js';
 import type { Reading } from './readings.js';
 

@@ -22,7 +22,7 @@ function name(text: string, label: string): string {
 function nanoseconds(seconds: number): bigint {
   const { digits, exponent } = toDecimal(seconds);
   const shift = BigInt(exponent + 9);
-  const time = shift < 0n ? digits / 10n ** -shift : digits * 10n ** shift;
+  const time = shift < 0n ? BigInt(digits) / 10n ** -shift : BigInt(digits) * 10n ** shift;
   if (time > LAST_NANOSECOND || time < -LAST_NANOSECOND) {
     throw cannotHold(`the time ${seconds}, which is not in the years 1678 to 2262`, 't');
   }
