@@ -1,7 +1,7 @@
 /** The options of EXI and of SenML as flags. */
 
-import { ExiError, quote } from '../common/errors.js';
-import { describeChanges, otherOptions } from '../exi/decoder/trial.js';
+import { quote } from '../common/errors.js';
+import { withOtherOptions } from '../exi/decoder/trial.js';
 import {
   ALIGNMENTS,
   EMPTY_VALUES,
@@ -175,14 +175,11 @@ export function refuseSenmlFlags(flags: object, names: readonly string[]): void 
 
 /** If a stream that failed decodes under other options, the error names their flags. */
 export function withFlagsHint(error: unknown, stream: Uint8Array, options: DecodeOptions): unknown {
-  if (!(error instanceof ExiError)) return error;
-  const changes = otherOptions(stream, options);
-  if (!changes) return error;
-  const { alignment, compression, strict } = changes;
-  const flags = [];
-  if (compression) flags.push('--compression');
-  else if (alignment) flags.push(`--alignment ${alignment}`);
-  if (strict !== undefined) flags.push(strict ? '--strict' : '--no-strict');
-  const reason = describeChanges(error.reason, changes);
-  return new ExiError(error.code, `${reason}: use exi decode ${flags.join(' ')}`, error);
+  return withOtherOptions(error, stream, options, ({ alignment, compression, strict }) => {
+    const flags = [];
+    if (compression) flags.push('--compression');
+    else if (alignment) flags.push(`--alignment ${alignment}`);
+    if (strict !== undefined) flags.push(strict ? '--strict' : '--no-strict');
+    return `: use exi decode ${flags.join(' ')}`;
+  });
 }

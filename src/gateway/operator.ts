@@ -42,9 +42,25 @@ export function readJson(file: string): unknown {
   }
 }
 
-/** The spelling under which `deviceId`, `DeviceID` and `device-id` are one field. */
-export function fieldKey(name: string): string {
-  return name.toLowerCase().replace(/[-_\s]/g, '');
+/**
+ * The fields of an object under their proper `names`, where `deviceId`, `DeviceID` and `device-id`
+ * are one. `refuse` gets an unknown field, or one that is there twice with its proper name.
+ */
+export function* namedFields<Name extends string>(
+  object: object,
+  names: readonly Name[],
+  refuse: (given: string, repeated?: Name) => Error,
+  plurals: readonly Name[] = [],
+): Generator<[Name, unknown]> {
+  const keyOf = (name: string) => name.toLowerCase().replace(/[-_\s]/g, '');
+  const taken = new Set<Name>();
+  for (const [given, value] of Object.entries(object)) {
+    const key = keyOf(given);
+    const name = names.find((it) => keyOf(it) === key) ?? plurals.find((it) => `${it}s` === key);
+    if (name === undefined || taken.has(name)) throw refuse(given, name);
+    taken.add(name);
+    yield [name, value];
+  }
 }
 
 /** Replaces `{env:NAME}` and `{file:PATH}`. `escape` also learns where in `text` each stands. */

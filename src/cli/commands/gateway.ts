@@ -2,7 +2,7 @@ import { isObject } from '../../common/arguments.js';
 import { InputError, OptionError, quote } from '../../common/errors.js';
 import { createGateway } from '../../gateway/gateway.js';
 import { standardError } from '../../gateway/log.js';
-import { fieldKey, readJson } from '../../gateway/operator.js';
+import { namedFields, readJson } from '../../gateway/operator.js';
 import {
   checkNeeds,
   DEFAULTS,
@@ -130,16 +130,17 @@ function readConfig(file: string): Record<string, unknown> {
   const json = readJson(file);
   if (!isObject(json)) throw invalid('the config must be a JSON object of flags');
   const known: Record<string, Flag> = { ...FLAGS, limit: COMMON_FLAGS.limit };
+  const names = ['version', ...Object.keys(known).filter((flag) => flag !== 'config')];
+  const refuse = (given: string, repeated?: string) =>
+    repeated
+      ? invalid(`${repeated} is given twice`)
+      : new UsageError(`unknown flag ${quote(given)}`).at({ file });
   const flags: Record<string, unknown> = {};
-  for (const [given, value] of Object.entries(json)) {
-    if (fieldKey(given) === 'version') {
+  for (const [name, value] of namedFields(json, names, refuse, ['limit', 'header'])) {
+    if (name === 'version') {
       if (`${value}` === `${CONFIG_VERSION}`) continue;
       throw invalid(`this release reads only version ${CONFIG_VERSION} of the config`);
     }
-    const key = fieldKey(given).replace(/^(limit|header)s$/, '$1');
-    const name = Object.keys(known).find((flag) => flag !== 'config' && fieldKey(flag) === key);
-    if (name === undefined) throw new UsageError(`unknown flag ${quote(given)}`).at({ file });
-    if (name in flags) throw invalid(`${name} is given twice`);
     const values = valuesOf(name, value);
     const isSwitch = known[name].value === undefined;
     const fits = (each: unknown) =>

@@ -69,9 +69,15 @@ export function describeChanges(reason: string, changes: OptionChanges): string 
   return `${reason.replace(/; (?:if |its header has no options).*/, '')}; ${found}`;
 }
 
-/** For `throw withOtherOptions(error, stream, options)` where a whole stream did not decode. */
-export function withOtherOptions(error: unknown, stream: Uint8Array, options: DecodeOptions = {}) {
-  if (!(error instanceof ExiError)) return error;
-  const changes = otherOptions(stream, options);
-  return changes ? new ExiError(error.code, describeChanges(error.reason, changes), error) : error;
+/** To throw where a whole stream did not decode. `advise` adds how to make the changes. */
+export function withOtherOptions(
+  error: unknown,
+  stream: Uint8Array,
+  options: DecodeOptions = {},
+  advise?: (changes: OptionChanges) => string,
+): unknown {
+  const changes = error instanceof ExiError && otherOptions(stream, options);
+  if (!changes) return error;
+  const reason = describeChanges(error.reason, changes) + (advise?.(changes) ?? '');
+  return new ExiError(error.code, reason, error);
 }

@@ -2,8 +2,9 @@
 
 import { isObject } from '../../../common/arguments.js';
 import { InputError, quote } from '../../../common/errors.js';
+import { NameChecker } from '../../../senml/rules/names.js';
 import type { NamePrefix } from '../../origin.js';
-import { fieldKey, readJson } from '../../operator.js';
+import { namedFields, readJson } from '../../operator.js';
 import { fullIdOf, MAX_ID_BYTES, SecurityContext } from './context.js';
 
 const VERSION = 1;
@@ -11,8 +12,7 @@ const MIN_SECRET_BYTES = 16;
 /** What the OSCORE option has room for beside the other fields. */
 const MAX_ID_CONTEXT_BYTES = 255 - 7 - MAX_ID_BYTES;
 const SENDER_FIELDS = ['name', 'secret', 'salt', 'idContext', 'deviceId', 'gatewayId'] as const;
-/** The characters of a SenML name. */
-const NAME = /^[A-Za-z\d][\w:./-]{0,254}$/;
+const MAX_NAME_LENGTH = 255;
 
 export interface Key {
   name: string;
@@ -43,23 +43,18 @@ export function readKeys(file: string, namePrefix: NamePrefix): Key[] {
 
 function fieldsOf<Name extends string>(value: unknown, names: readonly Name[], what: string) {
   if (!isObject(value)) throw invalid(`${what} must be a JSON object`);
-  const fields: Partial<Record<Name, unknown>> = {};
-  for (const [given, field] of Object.entries(value)) {
-    const name = names.find((candidate) => fieldKey(candidate) === fieldKey(given));
-    if (name === undefined) {
-      const shown = /^[\w -]{1,20}$/.test(given) ? ` ${quote(given)}` : '';
-      throw invalid(`${what} has an unknown field${shown}; use ${names.join(', ')}`);
-    }
-    if (name in fields) throw invalid(`${what} has ${name} twice`);
-    fields[name] = field;
-  }
-  return fields;
+  const fields = namedFields(value, names, (given, repeated) => {
+    if (repeated) return invalid(`${what} has ${repeated} twice`);
+    const shown = /^[\w -]{1,20}$/.test(given) ? ` ${quote(given)}` : '';
+    return invalid(`${what} has an unknown field${shown}; use ${names.join(', ')}`);
+  });
+  return Object.fromEntries(fields) as Partial<Record<Name, unknown>>;
 }
 
 function readKey(entry: unknown, index: number): Key {
   const fields = fieldsOf(entry, SENDER_FIELDS, `sender ${index + 1}`);
   const name = typeof fields.name === 'string' ? fields.name.trim() : '';
-  if (!NAME.test(name)) {
+  if (!name || name.length > MAX_NAME_LENGTH || new NameChecker(false).check(name)) {
     const rule = 'that starts with a letter or digit, and has only those and - : . / _';
     throw invalid(`sender ${index + 1} needs a name ${rule}`);
   }
