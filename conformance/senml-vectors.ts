@@ -6,9 +6,10 @@ import { encode as encodeXml } from '../src/document/encode.js';
 import type { ExiOptions } from '../src/exi/options.js';
 import { loadSchema } from '../src/node.js';
 import { decode, encode } from '../src/senml/formats/exi/codec.js';
-import { decodeGeneral, encodeGeneral } from '../src/senml/formats/exi/general.js';
+import { decodeGeneral } from '../src/senml/formats/exi/general.js';
 import { readSpecialised, writeSpecialised } from '../src/senml/formats/exi/specialised.js';
 import { typeOfLabel, type Pack } from '../src/senml/record.js';
+import { encodeGeneral } from '../test/senml/formats/exi/support.js';
 import { readJsonLines, sharedPath, type Case, type Suite } from './suite.js';
 
 interface Vector {

@@ -6,12 +6,15 @@ import type { Bytes } from '../../../common/bytes.js';
 import { DEFAULT_LIMITS, resolveLimits } from '../../../common/limits.js';
 import { checkExiInput } from '../../../common/text.js';
 import type { BitWriter } from '../../../exi/channel/bit-writer.js';
+import { encodeHeader } from '../../../exi/header/write-header.js';
+import { resolveOptions, type ExiOptions } from '../../../exi/options.js';
 import { checkRoom, checkTarget, takeInto } from '../../../runtime/codec.js';
-import { checkPackArray } from '../../checks.js';
+import { checkPack, checkPackArray } from '../../checks.js';
 import type { Pack, PackInput } from '../../record.js';
-import { decodeGeneral, encodeGeneral } from './general.js';
+import { checkWritable, decodeGeneral, encoderOptions, RecordEncoder } from './general.js';
 import { isSpecialised, NO_OPTIONS, type DecodeOptions, type EncodeOptions } from './options.js';
-import { readSpecialised, writeSpecialised } from './specialised.js';
+import { isSchemaLabel } from './schema.js';
+import { packFormat, PackWriter, readSpecialised, writeSpecialised } from './specialised.js';
 import { readWholePack, writeWholePack } from './whole-pack.js';
 
 export type { DecodeOptions, EncodeOptions };
@@ -21,7 +24,7 @@ export type { DecodeOptions, EncodeOptions };
  * otherwise. Outside Node, compression, pre-compression and bounded tables need `serialize`.
  */
 export function encode(pack: PackInput, options: EncodeOptions = NO_OPTIONS): Bytes {
-  return writeGenerated(pack, options)?.take() ?? encodeGeneral(pack, options);
+  return writeGenerated(pack, options)?.take() ?? writeByRecord(pack, options);
 }
 
 /**
@@ -36,7 +39,7 @@ export function encodeInto(
   checkTarget(target);
   const writer = writeGenerated(pack, options);
   if (writer !== undefined) return takeInto(target, writer);
-  const bytes = encodeGeneral(pack, options);
+  const bytes = writeByRecord(pack, options);
   checkRoom(bytes.length, target);
   target.set(bytes);
   return bytes.length;
@@ -63,6 +66,42 @@ function writeGenerated(pack: PackInput, options: EncodeOptions): BitWriter | un
     options.includeOptions !== false &&
     !options.includeCookie;
   return (isPlain ? writeWholePack(pack) : undefined) ?? writeSpecialised(pack, options, limits);
+}
+
+/** The generated codec, with the header and bounds of these options, unless they ask for channels. */
+export function createWriter(
+  options: EncodeOptions,
+  coding: ExiOptions,
+): PackWriter | RecordEncoder {
+  const { hasChannels, strict, alignment, valueMaxLength, valuePartitionCapacity, limits } =
+    resolveOptions(coding);
+  if (hasChannels) return new RecordEncoder(coding, options.onWarning);
+  const { bytes, bitLength } = encodeHeader({ ...coding, includeCookie: false });
+  const header = [[...bytes], bitLength] as const;
+  const usual = packFormat(strict, alignment === 'byte-aligned');
+  const writer = new PackWriter();
+  writer.startPack(
+    { ...usual, valueMaxLength, valuePartitionCapacity, headers: [header, header] },
+    options,
+    limits,
+  );
+  return writer;
+}
+
+/** For options whose header the generated codec does not hold. */
+function writeByRecord(pack: unknown, options: EncodeOptions): Bytes {
+  checkPack(pack, resolveLimits(options.limits));
+  const fitsSchema = pack.every((record) =>
+    Object.keys(record).every((key) => record[key] === undefined || isSchemaLabel(key)),
+  );
+  const coding = encoderOptions(options, fitsSchema);
+  const writer = createWriter(options, coding);
+  for (const record of pack) {
+    checkWritable(record, writer.written, coding.strict!);
+    writer.writeRecord(record);
+  }
+  writer.endPack();
+  return writer.take();
 }
 
 function readGenerated(bytes: Uint8Array, options: DecodeOptions): Pack | undefined {

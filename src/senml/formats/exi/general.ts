@@ -4,11 +4,9 @@
  */
 import type { Bytes } from '../../../common/bytes.js';
 import { ExiError } from '../../../common/errors.js';
-import { resolveLimits } from '../../../common/limits.js';
 import { EventDecoder } from '../../../exi/decoder/event-decoder.js';
 import { EventEncoder } from '../../../exi/encoder/event-encoder.js';
 import type { ExiOptions } from '../../../exi/options.js';
-import { checkPack } from '../../checks.js';
 import type { Pack, SenmlRecord } from '../../record.js';
 import { RecordHandler, startPack, writeRecord } from '../elements.js';
 import { PackCollector, type RecordReader } from '../reader.js';
@@ -22,10 +20,6 @@ import {
 import { RecordOutput } from './record-output.js';
 import { isSchemaLabel, senmlSchema } from './schema.js';
 import { notInSchema } from './specialised.js';
-
-function fitsSchema(record: SenmlRecord): boolean {
-  return Object.keys(record).every((key) => record[key] === undefined || isSchemaLabel(key));
-}
 
 /** After `checkRecord`: finds faults before any bit is written, so that a stream stays whole. */
 export function checkWritable(record: SenmlRecord, index: number, isStrict: boolean): void {
@@ -94,18 +88,6 @@ export class RecordEncoder {
     this.encoder.endElement();
     this.encoder.endDocument();
   }
-}
-
-export function encodeGeneral(pack: unknown, options: EncodeOptions): Bytes {
-  checkPack(pack, resolveLimits(options.limits));
-  const coding = encoderOptions(options, pack.every(fitsSchema));
-  const encoder = new RecordEncoder(coding, options.onWarning);
-  for (const record of pack) {
-    checkWritable(record, encoder.written, coding.strict!);
-    encoder.writeRecord(record);
-  }
-  encoder.endPack();
-  return encoder.take();
 }
 
 export class ExiRecordReader extends EventDecoder implements RecordReader {

@@ -1,14 +1,12 @@
 /** SenSML in EXI. Only the general coder can read on where a chunk ends. */
 import type { Bytes } from '../../../common/bytes.js';
 import { resolveLimits, type Limits } from '../../../common/limits.js';
-import { encodeHeader } from '../../../exi/header/write-header.js';
-import { resolveOptions, type ExiOptions } from '../../../exi/options.js';
 import { checkRecord, emptyPack } from '../../checks.js';
 import type { SenmlRecord } from '../../record.js';
 import type { RecordWriter } from '../writer.js';
-import { checkWritable, encoderOptions, RecordEncoder } from './general.js';
+import { createWriter } from './codec.js';
+import { checkWritable, encoderOptions } from './general.js';
 import type { EncodeOptions } from './options.js';
-import { packFormat, PackWriter } from './specialised.js';
 
 export { ExiRecordReader } from './general.js';
 
@@ -31,25 +29,8 @@ function withStreamDefaults(options: EncodeOptions): EncodeOptions {
   };
 }
 
-/** The generated codec, with the header and bounds of these options, unless they ask for channels. */
-function createWriter(options: EncodeOptions, coding: ExiOptions): PackWriter | RecordEncoder {
-  const { hasChannels, strict, alignment, valueMaxLength, valuePartitionCapacity, limits } =
-    resolveOptions(coding);
-  if (hasChannels) return new RecordEncoder(coding, options.onWarning);
-  const { bytes, bitLength } = encodeHeader({ ...coding, includeCookie: false });
-  const header = [[...bytes], bitLength] as const;
-  const usual = packFormat(strict, alignment === 'byte-aligned');
-  const writer = new PackWriter();
-  writer.startPack(
-    { ...usual, valueMaxLength, valuePartitionCapacity, headers: [header, header] },
-    options,
-    limits,
-  );
-  return writer;
-}
-
 export class ExiRecordWriter implements RecordWriter {
-  private readonly writer: PackWriter | RecordEncoder;
+  private readonly writer: ReturnType<typeof createWriter>;
   private readonly isStrict: boolean;
   private readonly limits: Readonly<Limits>;
 

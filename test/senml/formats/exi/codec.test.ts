@@ -3,15 +3,16 @@ import { describe, expect, test } from 'vitest';
 import { createExificient } from '../../../../bench/exificient.js';
 import { DEFAULT_LIMITS } from '../../../../src/common/limits.js';
 import { decode, encode, encodeInto } from '../../../../src/senml/formats/exi/codec.js';
-import { decodeGeneral, encodeGeneral } from '../../../../src/senml/formats/exi/general.js';
+import { decodeGeneral } from '../../../../src/senml/formats/exi/general.js';
 import {
   readSpecialised,
   writeSpecialised,
 } from '../../../../src/senml/formats/exi/specialised.js';
+import { ExiRecordWriter } from '../../../../src/senml/formats/exi/stream.js';
 import { senmlLayout } from '../../../../src/senml/generated/layout.js';
 import { parse } from '../../../../src/senml/formats/parse.js';
 import { errorOf, fromHex, hexOf } from '../../../support.js';
-import { ALIGNMENTS, example, extendedPack, strictPack } from './support.js';
+import { ALIGNMENTS, encodeGeneral, example, extendedPack, strictPack } from './support.js';
 
 const table3 = example('multiple-measurements');
 
@@ -61,6 +62,29 @@ test('the two coders write the same bytes, and read back every double and string
     expect(JSON.stringify(decodeGeneral(bytes, options))).toBe(JSON.stringify(decoded));
   });
   fc.assert(property, { seed: 8428, numRuns: 600 });
+});
+
+test('the two coders write the same bytes with bounded tables, whole or as a stream', () => {
+  const options = fc.record({
+    alignment: fc.constantFrom(...ALIGNMENTS),
+    includeCookie: fc.boolean(),
+    includeOptions: fc.boolean(),
+    valueMaxLength: fc.nat(4),
+    valuePartitionCapacity: fc.nat(4),
+  });
+  const cases = fc.oneof(
+    fc.tuple(strictPack, fc.boolean()),
+    fc.tuple(extendedPack, fc.constant(false)),
+  );
+  const property = fc.property(cases, options, ([pack, strict], bounds) => {
+    const options = { ...bounds, strict };
+    const expected = hexOf(encodeGeneral(pack, options));
+    expect(hexOf(encode(pack, options))).toBe(expected);
+    const stream = new ExiRecordWriter(options);
+    const chunks = [...pack.map((record) => stream.write(record)), stream.end()];
+    expect(hexOf(Buffer.concat(chunks))).toBe(expected);
+  });
+  fc.assert(property, { seed: 8428, numRuns: 400 });
 });
 
 describe.each(ALIGNMENTS)(

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
+import { encoderOptions, RecordEncoder } from '../../../../src/senml/formats/exi/general.js';
 
 export const ALIGNMENTS = ['bit-packed', 'byte-aligned'] as const;
 
@@ -7,6 +8,14 @@ export const example = (name) =>
   JSON.parse(
     readFileSync(new URL(`../../../../examples/rfc8428/${name}.json`, import.meta.url), 'utf8'),
   );
+
+/** By the general coder, whatever the options. */
+export function encodeGeneral(pack, options) {
+  const encoder = new RecordEncoder(encoderOptions(options, true), undefined);
+  for (const record of pack) encoder.writeRecord(record);
+  encoder.endPack();
+  return encoder.take();
+}
 
 /** Any Unicode string, with enough repeats to hit the string table. */
 const text = fc.oneof(fc.constantFrom('', 'a', 'Cel', 'é😀'), fc.string({ unit: 'binary' }));
