@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { indentChunks, indentXml } from '../../src/xml/indent.js';
 import { errorOf } from '../support.js';
@@ -33,6 +34,44 @@ test('names, declarations and escapes stay as they are, in a batch or outside', 
     '</p:a>',
   ];
   expect(indentXml(lines.map((line) => line.trim()).join(''))).toBe(lines.join('\n'));
+});
+
+test('xmlbuilder2 lays out an element as the XML writer does', () => {
+  const text = fc.string({
+    unit: fc.constantFrom(
+      'a',
+      'é😀',
+      ' ',
+      '\n',
+      '\t',
+      '&#13;',
+      '&#9;',
+      '&lt;',
+      '&gt;',
+      '&quot;',
+      "'",
+    ),
+    maxLength: 3,
+  });
+  const { element } = fc.letrec((tie) => ({
+    element: fc
+      .tuple(
+        fc.option(text),
+        fc.oneof(
+          { maxDepth: 4 },
+          text,
+          fc.array(tie('element'), { maxLength: 3 }).map((all) => all.join('\n')),
+        ),
+      )
+      .map(([value, content]) => `<e${value === null ? '' : ` b="${value}"`}>${content}</e>`),
+  }));
+  // A declaration keeps its element out of the batches.
+  const declaration = ' xmlns:p="u"';
+  const property = fc.property(element, (xml) => {
+    const byWriter = indentXml(xml.replaceAll('<e', `<e${declaration}`));
+    expect(indentXml(xml)).toBe(byWriter.replaceAll(declaration, ''));
+  });
+  fc.assert(property, { seed: 1, numRuns: 1000 });
 });
 
 test('chunks come out as they go in, and text at the very end still counts', () => {
