@@ -3,7 +3,6 @@
 import { checkFlag } from '../common/arguments.js';
 import { ExiguousError, ValidationError } from '../common/errors.js';
 import { parseBoolean } from '../exi/datatype/boolean.js';
-import { isWhitespace } from '../exi/datatype/whitespace.js';
 import { EventEncoder } from '../exi/encoder/event-encoder.js';
 import {
   XSI_NAMESPACE,
@@ -162,15 +161,7 @@ export class ObjectEncoder extends EventEncoder {
       const fields = value === null ? { $value: null } : checkObject(value);
       return this.open(this.partsOf(name, slot, plan, fields), fields);
     }
-    const spelt = this.spell(slot?.value, value);
-    if (this.scope || this.settings.hasSelfContained || isWhitespace(spelt)) {
-      return this.open(this.newParts(name, spelt), undefined);
-    }
-    const { body } = this;
-    body.startElement(name);
-    body.characters(spelt);
-    body.endElement();
-    return undefined;
+    return this.open(this.newParts(name, this.spell(slot?.value, value)), undefined);
   }
 
   private open(parts: Parts, fields: Fields | undefined): readonly Child[] | undefined {

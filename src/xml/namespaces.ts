@@ -8,9 +8,6 @@ import { checkLocalName } from './syntax.js';
 
 export const XMLNS_NAMESPACE = 'http://www.w3.org/2000/xmlns/';
 
-/** Up to this many attributes, comparing each pair is quicker than a set. */
-const FEW_ATTRIBUTES = 12;
-
 export function namespaceError(reason: string): XmlError {
   return new XmlError('invalid-namespace', reason);
 }
@@ -26,22 +23,12 @@ export function declareInXml(bindings: PrefixBindings, prefix: string, uri: stri
   bindings.declare(prefix, uri);
 }
 
-function findRepeated(names: readonly QName[]): QName | undefined {
-  if (names.length > FEW_ATTRIBUTES) {
-    const seen = new Set<string>();
-    return names.find(({ uri, local }) => seen.size === seen.add(`${local} ${uri}`).size);
-  }
-  for (let later = 1; later < names.length; later++) {
-    const name = names[later];
-    for (let earlier = 0; earlier < later; earlier++) {
-      if (names[earlier].local === name.local && names[earlier].uri === name.uri) return name;
-    }
-  }
-  return undefined;
-}
-
 export function checkDistinctAttributes(attributes: readonly QName[]): void {
-  const repeated = findRepeated(attributes);
+  if (attributes.length < 2) return;
+  const seen = new Set<string>();
+  const repeated = attributes.find(
+    ({ uri, local }) => seen.size === seen.add(`${local} ${uri}`).size,
+  );
   if (repeated === undefined) return;
   const name = displayName(repeated);
   throw new XmlError('duplicate-attribute', `the attribute ${quote(name)} appears twice`);

@@ -43,7 +43,7 @@ const EVENT_KEYS = {
 
 /**
  * Past this many fields, a module leaves out what adds most to a bundle for the least: `write`
- * functions, as the runtime's loop over the keys is about as fast, and xsi:type on built-in types.
+ * functions, which gain only where keys are out of order, and xsi:type on built-in types.
  */
 const MAX_SMALL_FIELDS = 200;
 

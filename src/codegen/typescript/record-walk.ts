@@ -1,7 +1,7 @@
 /**
  * The walk over a record: a type with only attributes, any of which may follow any earlier one, so
  * that field `f` has the code `f - s` in state `s`. It codes short floats and repeated strings with
- * the bits in local variables, which is twice as fast as through the channel. `inline.ts` and
+ * the bits in local variables, which is quicker than through the channel. `inline.ts` and
  * `whole-list.ts` declare those variables, and give the code for every other form.
  */
 
