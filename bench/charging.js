@@ -69,18 +69,21 @@ function load() {
   };
 }
 
+const generate = (options, runtime) =>
+  generateModule(buildModel(options), { name: 'codec', language: 'js', runtime })[0].text;
+const importText = (text) => import(`data:text/javascript,${encodeURIComponent(text)}`);
+
+export const importModule = (options) => importText(generate(options, RUNTIME.href));
+
 const started = performance.now();
 const { source, options, streams } = load();
-const model = buildModel(options);
-const generate = (runtime) =>
-  generateModule(model, { name: 'codec', language: 'js', runtime })[0].text;
-const text = generate(RUNTIME.href);
+const text = generate(options, RUNTIME.href);
 const milliseconds = performance.now() - started;
 
 const objects = () => streams.map((bytes) => decodeObject(bytes, options));
 
 async function generated() {
-  const codec = await import(`data:text/javascript,${encodeURIComponent(text)}`);
+  const codec = await importText(text);
   return {
     encode: codec.encode,
     decode: codec.decode,
@@ -125,7 +128,7 @@ export const CHARGING = {
 /** The module with its runtime, minified and gzipped, and the time from the XSD to its text. */
 export function measureModule() {
   const stdin = {
-    contents: generate(fileURLToPath(RUNTIME)),
+    contents: generate(options, fileURLToPath(RUNTIME)),
     resolveDir: fileURLToPath(new URL('.', RUNTIME)),
   };
   const [{ contents }] = buildSync({

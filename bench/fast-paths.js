@@ -17,15 +17,19 @@ import * as portable from '../dist/senml/browser.js';
 import { RecordHandler } from '../dist/senml/formats/elements.js';
 import { ExiRecordReader } from '../dist/senml/formats/exi/general.js';
 import { senmlSchema } from '../dist/senml/formats/exi/schema.js';
+import { ExiRecordWriter } from '../dist/senml/formats/exi/stream.js';
 import * as senml from '../dist/senml/index.js';
 import { XmlReader } from '../dist/xml/reader.js';
-import { CHARGING } from './charging.js';
+import { CHARGING, importModule } from './charging.js';
 import { ledger, LEDGER_XSD } from './generated-document.js';
 import { describeRatio, spread, table } from './report.js';
 import { createWorkloads, withContentFormat } from './workloads.js';
 
-const ROUNDS = 9;
-const ROUND_MILLISECONDS = 300;
+/** V8 compiles each process a little differently, so one pair would show its luck. */
+const PAIRS = 5;
+const WARM_UP_ROUNDS = 2;
+const ROUNDS = 3;
+const ROUND_MILLISECONDS = 200;
 const LEDGER_BYTES = 300_000;
 
 const options = { schema: compileSchema(LEDGER_XSD) };
@@ -81,7 +85,83 @@ function withKeysReversed(value) {
 
 const charging = await CHARGING.contenders['generated module']();
 
+function writeStream(pack) {
+  const writer = new ExiRecordWriter();
+  return [...pack.map((record) => writer.write(record)), writer.end()];
+}
+
+const readings = () => longPacks.map((senml) => ({ sensml: { senml } }));
+const readingsCodec = await importModule({ schema: senmlSchema(), strict: true });
+const mapping = CHARGING.contenders['run-time mapping']();
+
+const WITHOUT_FUNCTIONS = ['runtime/grammar.js', 'if (!fixed && !defaulted)', 'if (false)'];
+const doublesBy = (write) => [
+  'exi/datatype/double.js',
+  'let mantissa = value | 0;',
+  `if (value) return ${write}(writer, value); $&`,
+];
+
+/** The general way is `general`, or `fast` after the edit `without`. */
 const PATHS = {
+  'Writing a double without text': {
+    inputs: readings,
+    fast: (object) => readingsCodec.encode(object),
+    without: doublesBy('writeLongDouble'),
+  },
+  'Writing a double in 32 bits': {
+    inputs: readings,
+    fast: (object) => readingsCodec.encode(object),
+    without: doublesBy('writeScaled'),
+  },
+  'Writing ASCII': {
+    inputs: () => shortPacks,
+    fast: (pack) => portable.encode(pack),
+    without: ['exi/channel/bit-writer.js', 'writeAscii(text) {', '$& return 0;'],
+  },
+  'Reading ASCII': {
+    inputs: () => shortPacks.map((pack) => senml.encode(pack)),
+    fast: (bytes) => portable.decode(bytes),
+    without: ['exi/channel/bit-reader.js', 'readAscii(this.view, this.cursor, count)', 'undefined'],
+  },
+  'Searching a few names': {
+    inputs: () => mapping.inputs,
+    fast: mapping.encode,
+    without: ['exi/grammar/state.js', 'FEW_NAMES = 12', 'FEW_NAMES = 0'],
+  },
+  'Searching a few strings': {
+    inputs: () => shortPacks,
+    fast: (pack) => portable.encode(pack),
+    without: ['exi/tables/value-table-writer.js', 'SEARCHED_ENTRIES = 8', 'SEARCHED_ENTRIES = 0'],
+  },
+  "A small module's write functions": {
+    inputs: readings,
+    fast: (object) => readingsCodec.encode(object),
+    without: [
+      'runtime/grammar.js',
+      'write, read } = definition;',
+      'read } = definition, write = undefined;',
+    ],
+  },
+  "A module's read functions": {
+    inputs: () => charging.inputs.map((message) => charging.encode(message)),
+    fast: (bytes) => charging.decode(bytes),
+    without: WITHOUT_FUNCTIONS,
+  },
+  'SenML, writing a record inline': {
+    inputs: () => longPacks,
+    fast: (pack) => portable.encode(pack),
+    without: WITHOUT_FUNCTIONS,
+  },
+  'SenML, reading a record inline': {
+    inputs: () => longPacks.map((pack) => senml.encode(pack)),
+    fast: (bytes) => portable.decode(bytes),
+    without: WITHOUT_FUNCTIONS,
+  },
+  'SenML, writing a stream by the generated codec': {
+    inputs: () => longPacks,
+    fast: writeStream,
+    without: ['senml/formats/exi/codec.js', 'if (hasChannels)', 'if (true)'],
+  },
   'A short float': {
     inputs: () => longRecords.map(({ v }) => [`${v}`, `${v}E0`]),
     fast: ([text]) => FLOAT.parse(text),
@@ -131,7 +211,8 @@ const PATHS = {
 /** In a child process: sends its results, and then a time whenever it is asked. */
 function serve(name, way) {
   const inputs = PATHS[name].inputs();
-  const run = () => inputs.map((input) => PATHS[name][way](input));
+  const code = PATHS[name][way] ?? PATHS[name].fast;
+  const run = () => inputs.map((input) => code(input));
   process.on('message', () => {
     const start = performance.now();
     let runs = 0;
@@ -142,31 +223,42 @@ function serve(name, way) {
 }
 
 /** Each way has a process of its own, so that neither shapes the code of the other. */
-async function compare(name) {
-  const children = ['fast', 'general'].map((way) =>
-    fork(new URL(import.meta.url), [name, way], { serialization: 'advanced' }).on(
+async function ratiosOfPair(name) {
+  const { without } = PATHS[name];
+  const edited = without && {
+    execArgv: ['--import', new URL('without.js', import.meta.url).href],
+    env: { ...process.env, WITHOUT: JSON.stringify(without) },
+  };
+  const start = (way, more) =>
+    fork(new URL(import.meta.url), [name, way], { serialization: 'advanced', ...more }).on(
       'exit',
       (status) => status === 0 || process.exit(1),
-    ),
-  );
+    );
+  const children = [start('fast'), start('general', edited)];
   const answer = async (child) => (await once(child, 'message'))[0];
   assert.deepEqual(...(await Promise.all(children.map(answer))));
   const time = (child) => (child.send('time'), answer(child));
   const ratios = [];
-  // Round 0 only warms them up.
-  for (let round = 0; round <= ROUNDS; round++) {
+  for (let round = 0; round < WARM_UP_ROUNDS + ROUNDS; round++) {
     const fast = await time(children[0]);
     ratios.push((await time(children[1])) / fast);
   }
   for (const child of children) child.disconnect();
-  return [name, describeRatio(spread(ratios.slice(1)))];
+  return ratios.slice(WARM_UP_ROUNDS);
+}
+
+async function compare(name) {
+  const ratios = [];
+  for (let pair = 0; pair < PAIRS; pair++) ratios.push(...(await ratiosOfPair(name)));
+  return [name, describeRatio(spread(ratios))];
 }
 
 if (process.send) serve(...process.argv.slice(2));
 else {
   const rows = [['Fast path', 'Times as fast (range)']];
-  for (const name of Object.keys(PATHS)) rows.push(await compare(name));
+  const names = Object.keys(PATHS).filter((name) => name.includes(process.argv[2] ?? ''));
+  for (const name of names) rows.push(await compare(name));
   console.log(
-    `${table(rows)}\n\nMedian of ${ROUNDS} rounds, on a generated ledger, ${source} and ${CHARGING.source}.`,
+    `${table(rows)}\n\nMedian of ${PAIRS * ROUNDS} rounds in ${PAIRS} pairs of processes, on a generated ledger, ${source} and ${CHARGING.source}.`,
   );
 }
