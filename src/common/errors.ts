@@ -53,6 +53,12 @@ export function shorten(text: string, most = 80): string {
   return text.length > most ? `${text.slice(0, most - 3)}...` : text;
 }
 
+/** As `a, b or 3 more`. */
+export function listSome(items: readonly string[], most: number, word: 'and' | 'or'): string {
+  const more = items.length > most ? ` ${word} ${items.length - most} more` : '';
+  return items.slice(0, most).join(', ') + more;
+}
+
 export function describePosition(at: Position): string {
   return POSITION_FIELDS.filter((field) => at[field] !== undefined)
     .map((field) => {

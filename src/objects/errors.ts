@@ -4,7 +4,7 @@
  */
 
 import { show } from '../common/arguments.js';
-import { counted, ExiguousError, quote, ValidationError } from '../common/errors.js';
+import { counted, ExiguousError, listSome, quote, ValidationError } from '../common/errors.js';
 
 export type Path = readonly (string | number)[];
 
@@ -43,8 +43,7 @@ export function withPath<Thrown extends ExiguousError>(
 
 export function oneOf(items: readonly unknown[]): string {
   if (items.length === 1) return show(items[0]);
-  const rest = items.length > MAX_LISTED ? ` and ${items.length - MAX_LISTED} more` : '';
-  return `one of ${items.slice(0, MAX_LISTED).map(show).join(', ')}${rest}`;
+  return `one of ${listSome(items.map(show), MAX_LISTED, 'and')}`;
 }
 
 /** Such as "1 to 5 items". */

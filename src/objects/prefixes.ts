@@ -50,7 +50,10 @@ export class PrefixScope {
     return found;
   }
 
-  /** Enters an element, gives its names their prefixes, and declares those that are missing. */
+  /**
+   * Enters an element, gives its names their prefixes, and declares those that are missing. Unlike
+   * the XML writer it makes up no default namespace and no `xsi`, as released streams have none.
+   */
   withPrefixes(tag: StartTag, given: ReadonlyMap<string, string>): StartTag {
     const { chooser } = this;
     chooser.open(tag);

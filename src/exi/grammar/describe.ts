@@ -1,4 +1,4 @@
-import { quote, shorten } from '../../common/errors.js';
+import { listSome, quote, shorten } from '../../common/errors.js';
 import { representationName, type DatatypeDescription } from '../datatype/description.js';
 import type { QName } from '../events.js';
 import { displayName } from './names.js';
@@ -13,11 +13,6 @@ const NOTATION = (
 const MAX_LISTED = 8;
 const MAX_LISTED_VALUES = 40;
 const MAX_PATH_NAMES = 12;
-
-function listSome(items: readonly string[], most: number): string {
-  const more = items.length > most ? ` or ${items.length - most} more` : '';
-  return items.slice(0, most).join(', ') + more;
-}
 
 /** In the specification's notation. */
 export function describeProduction({ terminal, name, uri }: Production): string {
@@ -43,13 +38,13 @@ export function describeExpected(state: State): string {
     if (terminal === Terminal.Characters) return 'a value';
     return terminal === Terminal.EndElement ? 'the end of the element' : [];
   });
-  return listSome(options, MAX_LISTED);
+  return listSome(options, MAX_LISTED, 'or');
 }
 
 /** The values of a representation, to follow "is not". */
 export function describeValues(description: DatatypeDescription): string {
   if (description.kind === 'enumeration') {
-    return `one of ${listSome(description.values.map(quote), MAX_LISTED_VALUES)}`;
+    return `one of ${listSome(description.values.map(quote), MAX_LISTED_VALUES, 'or')}`;
   }
   return description.kind === 'list' && description.item.kind === 'enumeration'
     ? `a list whose items are each ${describeValues(description.item)}`

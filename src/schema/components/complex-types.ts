@@ -1,3 +1,4 @@
+import { BUILTIN_TYPES } from '../../exi/grammar/builtin-types.js';
 import type { ComplexTypeData, ParticleData } from '../../exi/grammar/schema-data.js';
 import {
   child,
@@ -88,9 +89,11 @@ function attributesOfBase(compilation: Compilation, { base, body }: Derivation):
 }
 
 function contentOfBase(compilation: Compilation, base: TypeSource): Content {
-  if (base === 'anyType') return { particle: { min: 0, max: null, wildcard: 'any' }, mixed: true };
   const reference = compilation.referenceTo(base);
-  const type = typeof reference === 'number' ? compilation.data.types[reference] : undefined;
+  const type =
+    typeof reference === 'number'
+      ? compilation.data.types[reference]
+      : BUILTIN_TYPES.get(reference);
   if (type?.kind !== 'complex') return { value: reference };
   const { value, particle, mixed } = type;
   return value === undefined ? elementContent(particle, mixed) : { value };

@@ -1,6 +1,7 @@
 /** Reads the key file. No message shows a value from it other than a sender's name. */
 
 import { isObject } from '../../../common/arguments.js';
+import { fromHex } from '../../../common/bytes.js';
 import { InputError, quote } from '../../../common/errors.js';
 import { NameChecker } from '../../../senml/rules/names.js';
 import type { NamePrefix } from '../../origin.js';
@@ -63,10 +64,10 @@ function readKey(entry: unknown, index: number): Key {
     const text = fields[field];
     if (typeof text !== 'string') throw invalid(`${what} must be given, as hex in quotes`);
     const groups = text.split(/[\s:]+/).map((group) => group.replace(/^0x/i, ''));
-    if (!groups.every((group) => /^(?:[\da-f]{2})*$/i.test(group))) {
+    const parts = groups.map(fromHex).filter((part) => part !== undefined);
+    if (parts.length < groups.length)
       throw invalid(`${what} must be hex, with two digits for each byte`);
-    }
-    const value = Buffer.from(groups.join(''), 'hex');
+    const value = Buffer.concat(parts);
     if (value.length < min) throw invalid(`${what} must have at least ${min} bytes`);
     if (value.length > max) throw invalid(`${what} may have at most ${max} bytes`);
     return value;
