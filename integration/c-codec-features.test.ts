@@ -16,6 +16,7 @@ const CODECS = {
   aligned: { schema: FEATURES, alignment: 'byte-aligned', valuePartitionCapacity: 3 },
   device: { schema: FEATURES, emptyValues: 'characters', includeOptions: true },
   typed: { schema: FEATURES },
+  named: { schema: FEATURES, schemaId: 'urn:example:features' },
 };
 const XSI =
   'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xmlns:xs="http://www.w3.org/2001/XMLSchema"';
@@ -191,6 +192,12 @@ it('applies the whiteSpace facet before it looks in the string table', async () 
   const own = newProject();
   own.add('spaces', CODECS.loose, { roots: ['words'], vectors: [words] });
   expect(await own.check('gcc -O0')).toMatchObject([{ fault: '' }]);
+});
+
+it('writes its schemaId in the header, and reads a stream without', async () => {
+  const hex = hexOf('named', '<text>a</text>');
+  expect(await recode('named', hex)).toBe(hex);
+  expect(await recode('named', hexOf('loose', '<text>a</text>'))).toBe(hex);
 });
 
 it('tells damage from another header', async () => {

@@ -2,8 +2,7 @@
 
 import { cached } from '../../common/collections.js';
 import { OptionError, quote } from '../../common/errors.js';
-import type { ExiOptions } from '../../exi/options.js';
-import { headerOf } from '../model/build.js';
+import { headersOf } from '../model/build.js';
 import { codeOfBytes, hasEvent, type Model } from '../model/model.js';
 import { fillLines, type GeneratedFile } from '../text.js';
 import { blocks, cFunction, generatedFiles, identifierProblem, initialized } from './c-text.js';
@@ -30,17 +29,6 @@ const TABLE_WIDTH = 160;
 const OWN_WORDS = `encode decode encode_fragment decode_fragment vector vectors H VECTORS_H
   VECTOR_COUNT MAX_DEPTH STACK_SIZE MAX_SIZE MAX_ARENA`.split(/\s+/);
 
-/** The header to write, and then the others that mean the same. */
-function headerLines(options: ExiOptions): Word[][] {
-  const { includeCookie = false, includeOptions = false } = options;
-  const variants = [includeOptions, !includeOptions].flatMap((hasOptions) =>
-    [includeCookie, !includeCookie].map((hasCookie) =>
-      headerOf({ ...options, includeOptions: hasOptions, includeCookie: hasCookie }),
-    ),
-  );
-  return variants.map(({ bytes, bitLength }) => constantBits(codeOfBytes(bytes, bitLength), false));
-}
-
 function settingsLines({ model, prefix }: Structs, fragment: boolean): Word[][] {
   const { byteAligned, settings, types } = model;
   const { strict, emptyValues } = settings;
@@ -50,7 +38,10 @@ function settingsLines({ model, prefix }: Structs, fragment: boolean): Word[][] 
   const states = types.flatMap((type) => type.states);
   const undeclaredEnd = states.find((state) => hasEvent(state, 'value'))?.undeclaredEnd;
   const empty = undeclaredEnd ? constantBits(undeclaredEnd.slice(1), byteAligned) : [0, 0];
-  const headers = headerLines({ ...model.options, fragment });
+  const cookies = [settings.includeCookie, !settings.includeCookie];
+  const headers = headersOf({ ...model.options, fragment }, cookies).map(({ bytes, bitLength }) =>
+    constantBits(codeOfBytes(bytes, bitLength), false),
+  );
   return [[...own, `${prefix.toUpperCase()}_MAX_DEPTH`, ...empty], ...headers, [0]];
 }
 

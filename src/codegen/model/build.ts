@@ -1,7 +1,7 @@
 /** Joins the shapes of objects to the engine's grammars, for all that the roots reach. */
 
 import { cached } from '../../common/collections.js';
-import { OptionError, quote } from '../../common/errors.js';
+import { listSome, OptionError, quote } from '../../common/errors.js';
 import { bitWidth } from '../../exi/channel/widths.js';
 import { describeDatatype, type DatatypeDescription } from '../../exi/datatype/description.js';
 import { displayName, joinName, splitName, type Name } from '../../exi/grammar/names.js';
@@ -43,6 +43,14 @@ function checkSupported(settings: Settings): void {
 export function headerOf(options: ExiOptions): Header {
   const { bytes, bitLength } = encodeHeader(options);
   return { bytes: [...bytes], bitLength };
+}
+
+/** The header to write, and then the others that mean the same, for each choice of `cookies`. */
+export function headersOf(options: ExiOptions, cookies: readonly boolean[]): Header[] {
+  const all = [options.includeOptions, false, true].flatMap((includeOptions) =>
+    cookies.map((includeCookie) => headerOf({ ...options, includeOptions, includeCookie })),
+  );
+  return [...new Map(all.map((header) => [JSON.stringify(header), header])).values()];
 }
 
 function holdsStrings(datatype: DatatypeDescription | undefined): boolean {
@@ -127,12 +135,9 @@ class ModelBuilder {
     const isMeant = ({ key, name }: Member) => key === text || joinName(name) === text;
     const found = roots.find(isMeant) ?? fragmentRoots.find(isMeant);
     if (found) return found;
-    const some = roots
-      .slice(0, 40)
-      .map(({ key }) => key)
-      .join(', ');
-    const reason = `the schema has no element ${quote(text)}; its roots are ${some}`;
-    throw new OptionError('invalid-option', roots.length > 40 ? `${reason} and more` : reason);
+    const keys = roots.map(({ key }) => key);
+    const reason = `the schema has no element ${quote(text)}; its roots are ${listSome(keys, 40, 'and')}`;
+    throw new OptionError('invalid-option', reason);
   }
 
   private roots(state: State, members: readonly Member[], omitted: readonly Member[]): Roots {

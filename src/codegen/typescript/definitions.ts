@@ -7,7 +7,7 @@ import { XML_NAMESPACE, XSI_NAMESPACE } from '../../exi/events.js';
 import type { Name } from '../../exi/grammar/names.js';
 import type { ExiOptions } from '../../exi/options.js';
 import { faultOf, parseValue } from '../../objects/values.js';
-import { headerOf } from '../model/build.js';
+import { headersOf } from '../model/build.js';
 import {
   elementsOf,
   fieldsOf,
@@ -161,11 +161,7 @@ function eventOf(
 }
 
 export function headers(options: ExiOptions): unknown[] {
-  const all = [options.includeOptions, false, true].map((includeOptions) => {
-    const { bytes, bitLength } = headerOf({ ...options, includeOptions, includeCookie: false });
-    return [bytes, bitLength];
-  });
-  return [...new Map(all.map((header) => [String(header), header])).values()];
+  return headersOf(options, [false]).map(({ bytes, bitLength }) => [bytes, bitLength]);
 }
 
 /** The second argument of `exi.codec`. */

@@ -32,6 +32,16 @@ it('writes the same coder beside every codec', () => {
   expect(first.slice(2)).toEqual(second.slice(2));
 });
 
+it.each([{ schemaId: 'a' }, { userData: [{ name: '{urn:a}b', text: 'c' }] }])(
+  'puts the options in the header for %j, unless told not to',
+  (options) => {
+    const source = (includeOptions) =>
+      filesOf(element('a', 'xs:int'), {}, { ...options, includeOptions })[1].text;
+    expect(source(undefined)).toBe(source(true));
+    expect(source(undefined)).not.toBe(source(false));
+  },
+);
+
 it.each(['exi', 'EXI_coder', '1a', 'a-b', '../a', ''])('refuses the name %j', (name) => {
   expect(() => filesOf(element('a', 'xs:int'), { name })).toThrow(
     expect.objectContaining({ code: 'invalid-option' }),
