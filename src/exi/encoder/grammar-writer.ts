@@ -44,7 +44,7 @@ export class GrammarWriter implements ValueOutput {
     /** The open elements, outermost first. */
     readonly open = createStack<Name>(),
   ) {
-    this.values = new ValueTableWriter(settings, settings.limits, true);
+    this.values = new ValueTableWriter(settings, settings.limits);
     this.hasPrefixes = settings.preserve.prefixes;
     this.state = grammars.firstState(fragment);
   }

@@ -16,8 +16,6 @@ import { ValueIndex, type ValueEntry } from './value-index.js';
 
 /** Up to this many entries, a search costs less than setting up and filling a Map. */
 const SEARCHED_ENTRIES = 8;
-/** A Map hashes a string object only once, but past this many its cache misses count for more. */
-const MAPPED_ENTRIES = 256;
 
 interface Entry extends ValueEntry {
   readonly value: string;
@@ -28,7 +26,7 @@ export class MappedValueWriter {
   /** The global partition. */
   protected readonly entries = new Array<Entry>(SEARCHED_ENTRIES);
   protected size = 0;
-  protected map: Map<string, Entry> | undefined = undefined;
+  private map: Map<string, Entry> | undefined = undefined;
   /** Identifiers given out in each local partition. Those of replaced values still count. */
   readonly localSizes = new Array<number | undefined>(INITIAL_SLOTS);
   private nextGlobalId = 0;
@@ -90,17 +88,13 @@ export class MappedValueWriter {
   }
 }
 
-/** Moves a large table to a `ValueIndex`. Generated codecs go without, for the size of a bundle. */
+/**
+ * With a `ValueIndex` in place of the Map, which is slow to hash a parser's fresh strings.
+ * Generated codecs go without, for the size of a bundle.
+ */
 export class ValueTableWriter extends MappedValueWriter {
-  /** Takes over from `entries` and `map`. */
+  /** Takes over from `entries`. */
   private index: ValueIndex | undefined = undefined;
-  private readonly mappedEntries: number;
-
-  /** `areFresh` says that each value is a new string, as a parser's are, so that a Map gains nothing. */
-  constructor(bounds: ValueBounds, limits: Readonly<Limits>, areFresh = false) {
-    super(bounds, limits);
-    this.mappedEntries = areFresh ? SEARCHED_ENTRIES : MAPPED_ENTRIES;
-  }
 
   override write(
     writer: BitWriter,
@@ -148,10 +142,7 @@ export class ValueTableWriter extends MappedValueWriter {
     globalId: number,
   ): void {
     if (this.index) return this.index.addMissed(partition, localId, globalId);
-    if (this.size <= this.mappedEntries)
-      return super.addPastSearch(value, partition, localId, globalId);
     const index = (this.index = new ValueIndex());
-    this.map = undefined;
     this.entries[globalId] = { value, partition, localId, globalId };
     for (const { value, partition, localId, globalId } of this.entries.splice(0)) {
       index.find(value);

@@ -4,17 +4,21 @@ import { DEFAULT_LIMITS } from '../../../src/common/limits.js';
 import { BitReader } from '../../../src/exi/channel/bit-reader.js';
 import { BitWriter } from '../../../src/exi/channel/bit-writer.js';
 import { ValueTableReader } from '../../../src/exi/tables/value-table-reader.js';
-import { ValueTableWriter } from '../../../src/exi/tables/value-table-writer.js';
+import { MappedValueWriter, ValueTableWriter } from '../../../src/exi/tables/value-table-writer.js';
 
 const UNBOUNDED = { valueMaxLength: Infinity, valuePartitionCapacity: Infinity };
 
-/** Byte-aligned, so that each field is a byte. */
+/** Byte-aligned, so that each field is a byte. Both tables must write the same. */
 function write(values, bounds, limits = DEFAULT_LIMITS) {
-  const writer = new BitWriter();
-  writer.byteAligned = true;
-  const table = new ValueTableWriter(bounds, limits);
-  for (const [partition, value] of values) table.write(writer, partition, value);
-  return [...writer.take()];
+  const [indexed, mapped] = [ValueTableWriter, MappedValueWriter].map((Table) => {
+    const writer = new BitWriter();
+    writer.byteAligned = true;
+    const table = new Table(bounds, limits);
+    for (const [partition, value] of values) table.write(writer, partition, value);
+    return Buffer.from(writer.take());
+  });
+  expect(indexed.toString('hex')).toBe(mapped.toString('hex'));
+  return [...indexed];
 }
 
 function read(bytes, partitions, bounds, limits = DEFAULT_LIMITS) {
