@@ -174,3 +174,12 @@ test('packs are joined alike from hex lines and from JSON lines, and lose no lab
     ]);
   }
 });
+
+test.each(['resolve --to exi', 'encode --select rec=1-*', 'fit --max-bytes 80 --select rec=1-*'])(
+  '%s counts a base name for each record that it holds',
+  (command) => {
+    const pack = JSON.stringify([{ bn: 'a'.repeat(1000) }, ...Array(100).fill({ v: 1 })]);
+    const result = exi(`${command} --limit outputSize=50000`, pack);
+    expect(result).toMatchObject({ status: 1, err: expect.stringContaining('names and units') });
+  },
+);

@@ -45,6 +45,14 @@ test('takes entities from files, and indents each line of hex', () => {
   expect(exi('decode --schemaless --indent', out + out).out).toBe('<a>\n  <b/>\n</a>\n'.repeat(2));
 });
 
+test('an entity past the limit is named by its file', () => {
+  const cwd = folderWith({ 'local.xml': 'a'.repeat(99) });
+  const result = exi('encode --schemaless --entity x=local.xml --limit inputSize=50', '<a/>', {
+    cwd,
+  });
+  expect(result).toMatchObject({ status: 1, err: expect.stringContaining('local.xml') });
+});
+
 test('an error names the file and the place, and nothing is written', () => {
   const cwd = folderWith({ 'bad.xml': '<a>\n<b></a>' });
   const result = exi('encode bad.xml --schemaless', '', { cwd });

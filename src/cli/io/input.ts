@@ -87,7 +87,7 @@ export async function readNamedFiles(
 ): Promise<Map<string, Uint8Array>> {
   const files = new Map<string, Uint8Array>();
   for (const [name, path] of pairs.map((pair) => pairFlag(flag, pair))) {
-    files.set(name, await collect(readChunks(path), limits));
+    files.set(name, await readWhole(path, limits));
   }
   return files;
 }

@@ -9,7 +9,7 @@ import { PackCollector } from '../../senml/formats/reader.js';
 import { DetectingReader } from '../../senml/formats/streams.js';
 import type { ReadOptions } from '../../senml/options.js';
 import type { Pack, SenmlRecord } from '../../senml/record.js';
-import { DEFAULT_VERSION, PackJoiner } from '../../senml/rules/base-fields.js';
+import { DEFAULT_VERSION, expansionMeter, PackJoiner } from '../../senml/rules/base-fields.js';
 import { Selector } from '../../senml/rules/select.js';
 import type { OnWarning } from '../../senml/warnings.js';
 import type { Flags, Invocation } from '../command.js';
@@ -182,8 +182,16 @@ export async function readRecords(
   else if (fragment !== undefined && count === 0) throw nothingSelected(fragment);
 }
 
-export async function readPack(invocation: PackInvocation, onWarning?: OnWarning): Promise<Pack> {
+/** Resolving and selecting repeat base fields, which count as in `resolve` and `select`. */
+export function collectPack(invocation: PackInvocation, resolves = false) {
   const { pack, add } = new PackCollector(Infinity, invocation);
+  if (!resolves && invocation.flags.select === undefined) return { pack, add };
+  const count = expansionMeter(invocation.limits);
+  return { pack, add: (record: SenmlRecord) => (count(record), add(record)) };
+}
+
+export async function readPack(invocation: PackInvocation, onWarning?: OnWarning): Promise<Pack> {
+  const { pack, add } = collectPack(invocation);
   const plan = { whole: true, onWarning };
   await readRecords(await openPacks(invocation, plan), invocation, plan, add);
   return pack;

@@ -1,7 +1,6 @@
 /** Records from the input to the output: the job that encode, decode, convert and resolve share. */
 
 import type { DecodeOptions } from '../../senml/formats/exi/options.js';
-import { PackCollector } from '../../senml/formats/reader.js';
 import { isTableFormat } from '../../senml/formats/tables/writers.js';
 import { SIZED_FORMATS, type Pack } from '../../senml/record.js';
 import { byTime, Resolver, type ResolveOptions } from '../../senml/rules/resolve.js';
@@ -14,7 +13,14 @@ import { ignoreClosedPipe, UsageError } from '../failure.js';
 import { inFile } from '../io/input.js';
 import { createWarner } from '../io/messages.js';
 import { BINARY_OUTPUT_FLAGS, withOutput } from '../io/output.js';
-import { areSeveral, openPacks, PACK_FLAGS, readRecords, type OnRecord } from './read.js';
+import {
+  areSeveral,
+  collectPack,
+  openPacks,
+  PACK_FLAGS,
+  readRecords,
+  type OnRecord,
+} from './read.js';
 import { isBinary, RecordBatcher, writePack, type WriteOptions } from './write.js';
 
 export const TRANSFER_FLAGS = {
@@ -121,7 +127,7 @@ export function transfer(invocation: TransferInvocation, job: Job): Promise<void
     const joined = resolves && areSeveral(packs);
     const rules = { ...settings, joined };
     const options = { ...rules, ...job.options };
-    const { pack, add } = new PackCollector(Infinity, invocation);
+    const { pack, add } = collectPack(invocation, job.resolves && !isTable);
     const records = whole ? undefined : new RecordBatcher(output, options);
     const stage = createStage(job, rules, (record) =>
       records ? records.write(record) : add(record),
