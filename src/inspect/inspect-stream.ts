@@ -1,5 +1,5 @@
 import { concatBytes } from '../common/bytes.js';
-import { ExiError, ExiguousError, withPlace } from '../common/errors.js';
+import { ExiError, withPlace } from '../common/errors.js';
 import { limitExceeded, type Limits } from '../common/limits.js';
 import { checkExiInput } from '../common/text.js';
 import { createInflater, type Inflater } from '../exi/compression/inflater.js';
@@ -14,12 +14,8 @@ import {
 import type { Inspection, InspectionError } from './inspection.js';
 import { Recorder } from './recorder.js';
 
-/**
- * Keeps the inflated bytes. A fault in the compressed data is held back as `fault`, so that the
- * decoder first gets through all that came before it.
- */
+/** Keeps the inflated bytes. */
 class RecordingInflater implements Inflater {
-  fault: ExiguousError | undefined = undefined;
   private readonly pieces: Uint8Array[] = [];
   private compressedLength = 0;
   private inflatedLength = 0;
@@ -35,33 +31,23 @@ class RecordingInflater implements Inflater {
   }
 
   pull(): Uint8Array | undefined {
-    if (this.fault) return undefined;
-    try {
-      const piece = this.inflater.pull();
-      if (piece) this.keep(piece);
-      return piece;
-    } catch (error) {
-      if (!(error instanceof ExiguousError)) throw error;
-      this.fault = error;
-      return undefined;
-    }
-  }
-
-  isComplete(): boolean {
-    return !this.fault && this.inflater.isComplete();
-  }
-
-  /** The stream with its body inflated. */
-  inflated(stream: Uint8Array): Uint8Array {
-    return concatBytes([stream.subarray(0, stream.length - this.compressedLength), ...this.pieces]);
-  }
-
-  private keep(piece: Uint8Array): void {
+    const piece = this.inflater.pull();
+    if (!piece) return undefined;
     this.inflatedLength += piece.length;
     if (this.inflatedLength > this.limits.inflatedSize) {
       throw limitExceeded(this.limits, 'inflatedSize', 'the inflated stream');
     }
     this.pieces.push(piece.slice());
+    return piece;
+  }
+
+  isComplete(): boolean {
+    return this.inflater.isComplete();
+  }
+
+  /** The stream with its body inflated. */
+  inflated(stream: Uint8Array): Uint8Array {
+    return concatBytes([stream.subarray(0, stream.length - this.compressedLength), ...this.pieces]);
   }
 }
 
@@ -117,7 +103,7 @@ export function inspectStream(stream: Uint8Array, options: DecodeOptions): Inspe
   if (fault === undefined) recorder.skipRest(bytes);
   const inspection: Inspection = { bytes, options: inForce, ...recorder.finish(bytes) };
   if (fault === undefined) return inspection;
-  const { code, reason } = (fault.code === 'truncated' && inflater?.fault) || fault;
+  const { code, reason } = fault;
   const undecoded = recorder.undecoded(bytes);
   // The decoder tells how far it had read; the field at fault starts before that.
   const place = { byte: undecoded.byte, bit: undecoded.bit, path: fault.path };

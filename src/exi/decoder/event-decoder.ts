@@ -59,8 +59,8 @@ export class EventDecoder {
   private inflater: Inflater | undefined = undefined;
   /** Where the last whole DEFLATE stream ends among the reader's bytes. */
   private inflatedEnd = 0;
-  /** Bad compressed data, which may yet turn out to lie after the stream. */
-  private inflateFault: ExiError | undefined = undefined;
+  /** Bad compressed data. It may lie after the stream, and a trace wants all that came before it. */
+  private inflateFault: ExiguousError | undefined = undefined;
   /** Bytes of input so far, and those before its last run of zeros. */
   private received = 0;
   private receivedBeforeZeros = 0;
@@ -199,7 +199,9 @@ export class EventDecoder {
     try {
       return this.inflateFault ? undefined : this.inflater?.pull();
     } catch (error) {
-      if (this.trailingBytes === 'error' || !(error instanceof ExiError)) throw error;
+      const mayWait =
+        this.hooks.trace || (this.trailingBytes !== 'error' && error instanceof ExiError);
+      if (!mayWait || !(error instanceof ExiguousError)) throw error;
       this.inflateFault = error;
       return undefined;
     }
