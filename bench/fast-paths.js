@@ -13,6 +13,7 @@ import { compareText } from '../dist/exi/grammar/names.js';
 import { UNBOUNDED } from '../dist/exi/tables/strings.js';
 import { MappedValueWriter, ValueTableWriter } from '../dist/exi/tables/value-table-writer.js';
 import { compileSchema, decode, encode } from '../dist/index.js';
+import { decodeObject } from '../dist/objects/index.js';
 import * as portable from '../dist/senml/browser.js';
 import { RecordHandler } from '../dist/senml/formats/elements.js';
 import { ExiRecordReader } from '../dist/senml/formats/exi/general.js';
@@ -141,6 +142,40 @@ const PATHS = {
       'write, read } = definition;',
       'read } = definition, write = undefined;',
     ],
+  },
+  'A module, keys in any order': {
+    inputs: () => charging.inputs.map(withKeysReversed),
+    fast: (message) => charging.encode(message),
+    without: ['runtime/element-writer.js', '!parent.type.isPlain ||', 'true ||'],
+  },
+  'An object, a child by its slot': {
+    inputs: () => [encode(ledger(LEDGER_BYTES), options)],
+    fast: (bytes) => decodeObject(bytes, options),
+    without: ['objects/builder.js', 'let slot = plan.slots.get(tag.local);', 'let slot;'],
+  },
+  'Reading a short integer': {
+    inputs: () => readings().map((object) => readingsCodec.encode(object)),
+    fast: (bytes) => readingsCodec.decode(bytes),
+    without: [
+      'exi/channel/bit-reader.js',
+      'readBigInteger() {',
+      '$& return this.readLongInteger();',
+    ],
+  },
+  'XML, a value from its bytes': {
+    inputs: () => [ledger(LEDGER_BYTES)],
+    fast: (xml) => encode(xml),
+    without: ['xml/byte-reader.js', '    span(start, end) {', '$& return undefined;'],
+  },
+  'XML, writing a plain value': {
+    inputs: () => longPacks,
+    fast: (pack) => senml.serialize(pack, { format: 'xml' }),
+    without: ['xml/output.js', 'length > MAX_COPIED_LENGTH', 'true'],
+  },
+  'XML, writing a plain tag': {
+    inputs: () => [encode(ledger(LEDGER_BYTES), options)],
+    fast: writeXmlByEvents,
+    without: ['xml/writer.js', 'if (isPlain && ', 'if (false && '],
   },
   "A module's read functions": {
     inputs: () => charging.inputs.map((message) => charging.encode(message)),

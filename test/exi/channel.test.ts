@@ -85,6 +85,18 @@ describe('channels', () => {
     fc.assert(property, { seed: 1, numRuns: 300 });
   });
 
+  test('write and read ASCII at once as they do code point by code point', () => {
+    const property = fc.property(text, fc.nat(7), (text, offset) => {
+      const after = (write) => written((w) => (w.writeBits(0, offset), write(w)));
+      const bytes = after((w) => [...text].forEach((c) => w.writeUnsigned(c.codePointAt(0))));
+      expect(after((w) => w.writeCharacters(text))).toEqual(bytes);
+      const reader = readerOf(bytes);
+      reader.position = offset;
+      expect(reader.readCharacters(codePointLength(text))).toBe(text);
+    });
+    fc.assert(property, { seed: 2, numRuns: 300 });
+  });
+
   test('refuse what is not a character', () => {
     for (const lone of ['abcd\ud800', '\udc00x']) {
       expect(() => written((w) => w.writeCharacters(lone))).toThrow(failure('invalid-character'));

@@ -137,3 +137,12 @@ test('a local name in many namespaces is a name in each', () => {
   const options = { preserve: { prefixes: true } };
   expect(decode(encode(`<r>${children}</r>`, options), options)).toBe(`<r>${children}</r>`);
 });
+
+test.each([12, 13])('a choice of %i names, searched or mapped, codes each by place', (count) => {
+  const names = times(count, nameOf);
+  const choices = names.map((name) => `<xs:element name="${name}" type="t"/>`);
+  const options = { schema: rootOf(`<xs:choice>${choices.join('')}</xs:choice>`), strict: true };
+  // After the header: one bit for the root, and four for the choice.
+  const codes = names.map((name) => encode(`<r><${name}/></r>`, options)[1] >> 3);
+  expect(codes).toEqual([...names.keys()]);
+});
