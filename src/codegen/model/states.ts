@@ -5,9 +5,9 @@
  * move on.
  */
 
-import { append, cached } from '../../common/collections.js';
+import { cached } from '../../common/collections.js';
 import { SchemaError } from '../../common/errors.js';
-import type { Choices, Place } from '../../exi/grammar/content-model.js';
+import type { Place } from '../../exi/grammar/content-model.js';
 import { lineage } from '../../exi/grammar/counters.js';
 import type { Name } from '../../exi/grammar/names.js';
 import type { ElementData, ParticleData, SchemaData } from '../../exi/grammar/schema-data.js';
@@ -127,7 +127,7 @@ export class Automaton {
 
   private describe(id: number): State {
     const { state, matched } = this.pending[id];
-    const { contentModel } = this.unfolding.grammars;
+    const { contentModel, nextElements } = this.unfolding.grammars;
     const all = state.productions();
     const isUnrolled = this.unfolding.spans.size === 0 && this.unrolls(matched);
     if ((this.size += all.length) > MAX_PRODUCTIONS || (isUnrolled && id > MAX_UNROLLED_STATES)) {
@@ -138,14 +138,17 @@ export class Automaton {
       matched.length > 0
         ? contentModel.after(matched)
         : this.particle && contentModel.start(this.particle);
-    const places = this.placesByTerm(choices);
+    const spans = choices?.spans ?? [];
+    const wildcards = nextElements.wildcards(spans);
+    const match = ({ name, uri }: engine.Production) =>
+      name ? nextElements.matching(spans, name) : wildcards.get(uri)!;
     const undeclared = (terminal: engine.Terminal) => {
       const found = all.find((each) => each.terminal === terminal && each.tail);
       return found && codeOf(state, found);
     };
     return {
       width: state.width,
-      productions: all.filter(({ tail }) => !tail).map((each) => this.production(each, id, places)),
+      productions: all.filter(({ tail }) => !tail).map((each) => this.production(each, id, match)),
       xsiType: undeclared(Terminal.XsiType),
       xsiNil: undeclared(Terminal.XsiNil),
       undeclaredEnd: undeclared(Terminal.EndElement),
@@ -158,25 +161,10 @@ export class Automaton {
     return lineage(matched[0]).some(({ occurrence }) => occurrence > 1);
   }
 
-  /** By the name of an element, the URI of a wildcard, or undefined for any element. */
-  private placesByTerm(choices: Choices | undefined): Map<Name | string | undefined, Place[]> {
-    const places = new Map<Name | string | undefined, Place[]>();
-    for (const place of choices?.places ?? []) {
-      const { element, wildcard } = place.particle;
-      const terms = wildcard ?? this.substitutes(element!).map(({ name }) => name);
-      for (const term of terms === 'any' ? [undefined] : terms) append(places, term, place);
-    }
-    return places;
-  }
-
-  private substitutes(element: number) {
-    return this.unfolding.grammars.index.substitutionGroup(element);
-  }
-
   private production(
     production: engine.Production,
     from: number,
-    places: Map<Name | string | undefined, Place[]>,
+    match: (production: engine.Production) => Place[],
   ): Production {
     const { name, uri } = production;
     const event = EVENTS[production.terminal]!;
@@ -187,9 +175,10 @@ export class Automaton {
       const field = name && this.fields.attribute(name);
       return { event, field, uri, next: isLoop ? from : this.add(next), resets: [] };
     }
-    const matched = places.get(name ?? uri)!;
+    const matched = match(production);
+    const { index } = this.unfolding.grammars;
     const declared =
-      name && this.substitutes(matched[0].particle.element!).find((it) => it.name === name);
+      name && index.substitutionGroup(matched[0].particle.element!).find((it) => it.name === name);
     const field = declared && this.fields.element(declared.name, declared.element);
     const id = this.idOf(this.keyOf(matched), { state: next, matched });
     return { event, field, uri, next: id, ...this.counting(this.pending[from].matched, matched) };

@@ -1,6 +1,5 @@
-import { append } from '../../common/collections.js';
 import type { Datatype } from '../datatype/datatype.js';
-import { Choices, type ContentModel, type Place } from './content-model.js';
+import type { Choices, ContentModel, Place } from './content-model.js';
 import { CountingMove, hasLargeCount, isFarIntoRepetition } from './counters.js';
 import type { Name } from './names.js';
 import type { NextElements } from './next-elements.js';
@@ -47,7 +46,7 @@ export class ParticleContent implements Content {
     private readonly mixed: boolean,
   ) {
     const model = grammars.contentModel;
-    this.first = particle ? model.start(particle) : new Choices(model, [], true);
+    this.first = particle ? model.start(particle) : { spans: [], canEnd: true };
     if (particle) this.survey(particle, new Set(), new Map());
   }
 
@@ -92,21 +91,16 @@ export class ParticleContent implements Content {
 
   /** In the order of section 8.5.4.3. Particles that match the same event share a production. */
   private productions(source: Place[], choices: Choices, self: () => State): Declared {
-    const byUri = new Map<string, Place[]>();
-    const any: Place[] = [];
-    for (const place of this.grammars.nextElements.wildcards(choices.spans)) {
-      const { wildcard } = place.particle;
-      if (wildcard === 'any') any.push(place);
-      else for (const uri of wildcard!) append(byUri, uri, place);
-    }
-
+    const byUri = this.grammars.nextElements.wildcards(choices.spans);
+    const any = byUri.get(undefined);
+    byUri.delete(undefined);
     const productions: (Production | Run)[] = [this.elements(source, choices)];
     for (const [uri, matched] of byUri) {
       productions.push(
         this.production(Terminal.ElementInNamespace, source, () => matched, { uri }),
       );
     }
-    if (any.length > 0) productions.push(this.production(Terminal.AnyElement, source, () => any));
+    if (any) productions.push(this.production(Terminal.AnyElement, source, () => any));
     if (choices.canEnd) productions.push(new Production(Terminal.EndElement));
     if (this.mixed) productions.push(new Production(Terminal.UntypedCharacters, self));
     return productions;

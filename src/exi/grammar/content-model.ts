@@ -28,19 +28,9 @@ export interface Span {
 }
 
 /** What may come next: particles, or the end. Its size does not grow with the number of choices. */
-export class Choices {
-  private expanded: Place[] | undefined = undefined;
-
-  constructor(
-    private readonly model: ContentModel,
-    readonly spans: readonly Span[],
-    readonly canEnd: boolean,
-  ) {}
-
-  /** The element and wildcard particles that the spans start with, in schema order. */
-  get places(): Place[] {
-    return (this.expanded ??= this.model.expand(this.spans, everyIndex));
-  }
+export interface Choices {
+  readonly spans: readonly Span[];
+  readonly canEnd: boolean;
 }
 
 /** Picks the indices in a span that are worth entering. */
@@ -59,10 +49,6 @@ export function checkStepSize(particles: number): void {
   if (particles > MAX_PLACES) throw tooComplex(`over ${MAX_PLACES} particles in one step`);
 }
 
-function everyIndex({ from, to }: Span): number[] {
-  return Array.from({ length: to - from }, (_, offset) => from + offset);
-}
-
 export class ContentModel {
   private readonly emptyGroups = new Map<number, boolean>();
   private readonly spanEnds = new Map<GroupData, number[]>();
@@ -71,11 +57,8 @@ export class ContentModel {
   constructor(private readonly groups: readonly GroupData[]) {}
 
   start(root: ParticleData): Choices {
-    return new Choices(
-      this,
-      [this.span(this.rootGroup(root), 0, undefined)],
-      this.isOptional(root),
-    );
+    const spans = [this.span(this.rootGroup(root), 0, undefined)];
+    return { spans, canEnd: this.isOptional(root) };
   }
 
   /** What may follow an element that matched at any of `places`. */
@@ -83,7 +66,7 @@ export class ContentModel {
     const spans: Span[] = [];
     let canEnd = false;
     for (const place of places) canEnd = this.complete(place, spans) || canEnd;
-    return new Choices(this, spans, canEnd);
+    return { spans, canEnd };
   }
 
   /** The element and wildcard particles that `filter` leads to, in schema order. */

@@ -119,8 +119,14 @@ export class NextElements {
     );
   }
 
-  wildcards(spans: readonly Span[]): Place[] {
-    return this.follow(spans, ({ wildcards }) => wildcards);
+  /** The wildcard particles by each namespace that they list, and under undefined those for any. */
+  wildcards(spans: readonly Span[]): Map<string | undefined, Place[]> {
+    const byUri = new Map<string | undefined, Place[]>();
+    for (const place of this.follow(spans, ({ wildcards }) => wildcards)) {
+      const { wildcard } = place.particle;
+      for (const uri of wildcard === 'any' ? [undefined] : wildcard!) append(byUri, uri, place);
+    }
+    return byUri;
   }
 
   private follow(spans: readonly Span[], particlesIn: (stretch: Stretch) => number[]): Place[] {

@@ -33,7 +33,10 @@ function walksAlike(root, picks) {
   let state = grammars.firstState(false).element('', 'r').start;
   let choices = model.start(particle);
   for (const pick of picks) {
-    const names = [...new Set(choices.places.map(localOf))];
+    const places = model.expand(choices.spans, ({ from, to }) =>
+      times(to - from, (at) => from + at),
+    );
+    const names = [...new Set(places.map(localOf))];
     const found = state.productions().map(({ name }) => name?.local ?? 'EE');
     if (found.join() !== [...names, ...(choices.canEnd ? ['EE'] : [])].join()) return false;
     if (names.length === 0) break;
@@ -41,7 +44,7 @@ function walksAlike(root, picks) {
     const production = state.element('', names[code]);
     if (production.code !== code) return false;
     state = grammars.afterElement(state, production, 0);
-    choices = model.after(choices.places.filter((place) => localOf(place) === names[code]));
+    choices = model.after(places.filter((place) => localOf(place) === names[code]));
   }
   return true;
 }
