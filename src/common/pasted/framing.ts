@@ -83,19 +83,32 @@ function coapPayload(bytes: Uint8Array, start: number): number | undefined {
   const code = bytes[start + 1];
   const isCode = (code > 0 && code < 8) || [2, 4, 5].includes(code >> 5);
   if (bytes[start] >> 6 !== 1 || tokenLength > 8 || !isCode) return undefined;
-  let at = start + 4 + tokenLength;
+  const end = walkCoapOptions(bytes, start + 4 + tokenLength);
+  return end < bytes.length ? end + 1 : undefined;
+}
+
+/** RFC 7252, 3.1. Returns where the options end, at a payload marker or not; NaN if one is bad. */
+export function walkCoapOptions(
+  bytes: Uint8Array,
+  start: number,
+  onOption?: (number: number, start: number, end: number) => void,
+): number {
+  let at = start;
+  // The reserved value 15, or the end of the bytes, gives NaN.
   const extended = (nibble: number) => {
     if (nibble < 13) return nibble;
-    if (nibble === 13) return bytes[at++] + 13;
-    return nibble === 14 ? uint16(bytes, (at += 2) - 2) + 269 : NaN;
+    if (nibble === 13) return 13 + bytes[at++];
+    return nibble === 14 ? 269 + bytes[at++] * 256 + bytes[at++] : NaN;
   };
-  while (at < bytes.length) {
-    const first = bytes[at++];
-    if (first === 0xff) return at;
-    const [delta, length] = [extended(first >> 4), extended(first & 15)];
-    at += Number.isNaN(delta) ? NaN : length;
+  for (let number = 0; at < bytes.length && bytes[at] !== 0xff;) {
+    const head = bytes[at++];
+    number += extended(head >> 4);
+    const length = extended(head & 15);
+    if (Number.isNaN(number + length)) return NaN;
+    onOption?.(number, at, at + length);
+    at += length;
   }
-  return undefined;
+  return at > bytes.length ? NaN : at;
 }
 
 /** Where the payload starts, if a TCP or UDP packet of IP starts at `start`. */

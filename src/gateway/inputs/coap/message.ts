@@ -3,6 +3,8 @@
  * Reading is strict: a cut-off token or option must not pass for a shorter one.
  */
 
+import { walkCoapOptions } from '../../../common/pasted/framing.js';
+
 export interface Option {
   number: number;
   value: Buffer;
@@ -32,9 +34,8 @@ export const EMPTY_CONTENT: Content = { code: '0.00', options: [], payload: EMPT
 const VERSION = 1;
 const MAX_TOKEN_BYTES = 8;
 const PAYLOAD_MARKER = 0xff;
-/** An option's delta or length from these on goes into one further byte, or two (section 3.1). */
+/** An option's delta or length from this on goes into a further byte (section 3.1). */
 const ONE_MORE = 13;
-const TWO_MORE = 269;
 
 const CODES = Array.from({ length: 256 }, (_, byte) => {
   return `${byte >> 5}.${String(byte & 0x1f).padStart(2, '0')}`;
@@ -65,23 +66,12 @@ export function readPlainRequest(plaintext: Buffer): Content | undefined {
 
 function readContent(code: number, bytes: Buffer, start: number): Content | undefined {
   if (code === 0 || code >> 5 !== 0) return undefined;
-  let offset = start;
-  // The reserved value 15, or the end of the bytes, gives NaN.
-  const extended = (nibble: number) => {
-    if (nibble < ONE_MORE) return nibble;
-    if (nibble === ONE_MORE) return ONE_MORE + bytes[offset++];
-    return nibble === ONE_MORE + 1 ? TWO_MORE + bytes[offset++] * 256 + bytes[offset++] : NaN;
-  };
   const options: Option[] = [];
-  for (let number = 0; offset < bytes.length && bytes[offset] !== PAYLOAD_MARKER;) {
-    const head = bytes[offset++];
-    number += extended(head >> 4);
-    const length = extended(head & 0x0f);
-    if (Number.isNaN(number + length)) return undefined;
-    options.push({ number, value: bytes.subarray(offset, (offset += length)) });
-  }
+  const offset = walkCoapOptions(bytes, start, (number, from, to) =>
+    options.push({ number, value: bytes.subarray(from, to) }),
+  );
   // A marker must have a payload behind it.
-  if (offset > bytes.length || offset === bytes.length - 1) return undefined;
+  if (Number.isNaN(offset) || offset === bytes.length - 1) return undefined;
   return { code: CODES[code], options, payload: bytes.subarray(offset + 1) };
 }
 
