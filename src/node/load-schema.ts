@@ -76,6 +76,10 @@ function findLocalFile(location: string): string | undefined {
   );
 }
 
+export function isOnDisk(location: string): boolean {
+  return !isUrl(location) && !namesHost(location) && findLocalFile(location) !== undefined;
+}
+
 /** A location such as `\\host\share` or `file://host/share`, which Windows fetches remotely. */
 function namesHost(location: string): boolean {
   return /^[/\\]{2}|^file:[/\\]{2}(?!localhost[/\\]|[/\\][^/\\])/i.test(location);

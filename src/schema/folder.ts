@@ -10,6 +10,9 @@ import { child, token } from './documents/xsd-node.js';
 /** Paths, with the content of each. */
 export type SchemaFolder = ReadonlyMap<string, SchemaSource>;
 
+/** Whether a location outside the folder has a file, so that no namesake within it is meant. */
+type Exists = (location: string) => boolean;
+
 /**
  * The file that a resolved `schemaLocation` means. Files that were moved or picked one by one have
  * lost their folders, so failing the very path, it is the nearest file of that name.
@@ -27,14 +30,18 @@ export function findImport(files: SchemaFolder, location: string): string | unde
 }
 
 /** A file that cannot be read refers to nothing: compiling it will say why. */
-function outlineOf(files: SchemaFolder, path: string, limits: Readonly<Limits>) {
+function outlineOf(files: SchemaFolder, path: string, limits: Readonly<Limits>, exists: Exists) {
   try {
     const { root } = parseFile(files.get(path)!, path, '', new SizeBudget(limits));
     const imports = root.children.flatMap((node) => {
       const written = token(node, 'schemaLocation');
-      return (
-        (written && findImport(files, resolveLocation(written, normalizeLocation(path)))) || []
-      );
+      if (!written) return [];
+      const location = resolveLocation(written, normalizeLocation(path));
+      const found = findImport(files, location);
+      if (found === undefined) return [];
+      return normalizeLocation(found) === normalizeLocation(location) || !exists(location)
+        ? found
+        : [];
     });
     return { imports, hasElement: child(root, 'element') !== undefined };
   } catch (error) {
@@ -47,8 +54,14 @@ function outlineOf(files: SchemaFolder, path: string, limits: Readonly<Limits>) 
  * The files that no other imports or includes, sorted. Files that import each other give the same
  * grammars; the smallest of them that declares an element, which is often the envelope, stands for all.
  */
-export function mainFiles(files: SchemaFolder, limits = DEFAULT_LIMITS): string[] {
-  const outlines = new Map([...files.keys()].map((path) => [path, outlineOf(files, path, limits)]));
+export function mainFiles(
+  files: SchemaFolder,
+  limits = DEFAULT_LIMITS,
+  exists: Exists = () => false,
+): string[] {
+  const outlines = new Map(
+    [...files.keys()].map((path) => [path, outlineOf(files, path, limits, exists)]),
+  );
   const rank = (path: string) =>
     outlines.get(path)!.hasElement ? files.get(path)!.length : 2 ** 32;
   const mains = new Set<string>();

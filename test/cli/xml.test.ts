@@ -1,3 +1,5 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { toHex } from '../../src/common/bytes.js';
 import { encode } from '../../src/document/encode.js';
@@ -132,4 +134,15 @@ test('a control character gets a stand-in and a warning', () => {
   const { status, out, err } = exi('decode --schemaless --alignment byte-aligned --indent', bytes);
   expect({ status, out }).toEqual({ status: 0, out: '<a>x\u2401y</a>\n' });
   expect(err).toMatch(/^exi: warning: .*U\+0001.*stand-in.*\n$/);
+});
+
+test('a folder keeps a schema whose namesake elsewhere is included', () => {
+  const xsd = (body) =>
+    `<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema">${body}</xs:schema>`;
+  const cwd = folderWith({ 'types.xsd': xsd('<xs:element name="a" type="xs:dateTime"/>') });
+  mkdirSync(join(cwd, 's'));
+  writeFileSync(join(cwd, 's/main.xsd'), xsd('<xs:include schemaLocation="../types.xsd"/>'));
+  writeFileSync(join(cwd, 's/types.xsd'), xsd('<xs:element name="b" type="xs:int"/>'));
+  const { out } = exi('encode --schema s/types.xsd --hex', '<b>1</b>', { cwd });
+  expect(exi('decode --schema s', out, { cwd }).out).toContain('<b>1</b>');
 });

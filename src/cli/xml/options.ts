@@ -32,6 +32,7 @@ function* filesIn(folder: string): Generator<string> {
 async function schemaFiles(path: string, limits: Readonly<Limits>): Promise<string[]> {
   if (!statsOf(path)?.isDirectory()) return [path];
   const { mainFiles } = await import('../../schema/folder.js');
+  const { isOnDisk } = await import('../../node/load-schema.js');
   const sources = new Map<string, Uint8Array>();
   const compiled = [];
   try {
@@ -43,7 +44,7 @@ async function schemaFiles(path: string, limits: Readonly<Limits>): Promise<stri
   } catch (error) {
     throw fileError(error, 'read', path);
   }
-  const files = [...mainFiles(sources, limits), ...compiled.sort()];
+  const files = [...mainFiles(sources, limits, isOnDisk), ...compiled.sort()];
   if (files.length > 0) return files;
   const reason = 'the folder holds no XSD and no compiled schema';
   throw new SchemaError('unreadable-schema', reason, { file: path });
