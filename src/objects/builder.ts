@@ -165,17 +165,8 @@ export class ObjectBuilder implements DocumentHandler {
   private slotFor(parent: Frame, tag: StartTag): Slot | undefined {
     const { plan } = parent;
     if (this.depth === 0) return this.mapping && plan.slotsByName.get(this.mapping.find(tag)!);
-    let slot = plan.slots.get(tag.local);
-    if (
-      !slot ||
-      !parent.cursor.state ||
-      slot.member.name.uri !== tag.uri ||
-      slot.member.name.local !== tag.local ||
-      !parent.cursor.takeSlot(slot)
-    ) {
-      const name = parent.cursor.take(tag)?.name;
-      slot = name && plan.slotsByName.get(name);
-    }
+    const name = parent.cursor.take(tag)?.name;
+    const slot = name && plan.slotsByName.get(name);
     if (!slot || !plan.isAll) return slot;
     for (let at = parent.first; at < this.count; at++)
       if (this.slots[at] === slot) return undefined;
