@@ -2,246 +2,13 @@
 import assert from 'node:assert/strict';
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
-import { sorted } from '../dist/common/collections.js';
-import { DEFAULT_LIMITS } from '../dist/common/limits.js';
-import { DocumentDecoder } from '../dist/document/decode.js';
-import { BitWriter } from '../dist/exi/channel/bit-writer.js';
-import { FLOAT } from '../dist/exi/datatype/float.js';
-import { EventDecoder } from '../dist/exi/decoder/event-decoder.js';
-import { EventEncoder } from '../dist/exi/encoder/event-encoder.js';
-import { compareText } from '../dist/exi/grammar/names.js';
-import { UNBOUNDED } from '../dist/exi/tables/strings.js';
-import { MappedValueWriter, ValueTableWriter } from '../dist/exi/tables/value-table-writer.js';
-import { compileSchema, decode, encode } from '../dist/index.js';
-import { decodeObject } from '../dist/objects/index.js';
-import * as portable from '../dist/senml/browser.js';
-import { RecordHandler } from '../dist/senml/formats/elements.js';
-import { ExiRecordReader } from '../dist/senml/formats/exi/general.js';
-import { senmlSchema } from '../dist/senml/formats/exi/schema.js';
-import { ExiRecordWriter } from '../dist/senml/formats/exi/stream.js';
-import * as senml from '../dist/senml/index.js';
-import { XmlReader } from '../dist/xml/reader.js';
-import { CHARGING, importModule } from './charging.js';
-import { ledger, LEDGER_XSD } from './generated-document.js';
+import { DATA, PATHS } from './fast-path-cases.js';
 import { describeRatio, spread, table } from './report.js';
-import { createWorkloads, withContentFormat } from './workloads.js';
 
 /** V8 compiles each process a little differently, so one pair would show its luck. */
 const PAIRS = 5;
-const WARM_UP_ROUNDS = 2;
-const ROUNDS = 3;
-const ROUND_MILLISECONDS = 200;
-const LEDGER_BYTES = 300_000;
-
-const options = { schema: compileSchema(LEDGER_XSD) };
-const { source, workloads } = createWorkloads();
-const shortPacks = workloads[0].packs;
-const longPacks = workloads.at(-1).packs;
-const longRecords = longPacks[0];
-
-function readXml(xml, saxesOnly) {
-  const encoder = new EventEncoder(options);
-  const reader = new XmlReader(encoder, { saxesOnly });
-  reader.write(xml);
-  reader.end();
-  return encoder.take();
-}
-
-function writeXmlByEvents(bytes) {
-  const decoder = new DocumentDecoder(options);
-  return decoder.write(bytes) + decoder.end(new Uint8Array());
-}
-
-function recordsOf(bytes, createDecoder) {
-  const records = [];
-  createDecoder((record) => records.push(record)).end(bytes);
-  return records;
-}
-
-const byEvents = (add) => new EventDecoder({ schema: senmlSchema() }, new RecordHandler(add));
-
-/** The entry for browsers is the same codec without this fast path. */
-const wholePack = (name, packs) => ({
-  [`SenML, writing ${name}`]: { inputs: () => packs, fast: senml.encode, general: portable.encode },
-  [`SenML, reading ${name}`]: {
-    inputs: () => packs.map((pack) => senml.encode(pack)),
-    fast: senml.decode,
-    general: portable.decode,
-  },
-});
-
-function writeValues(Table, values) {
-  const writer = new BitWriter();
-  const table = new Table(UNBOUNDED, DEFAULT_LIMITS);
-  for (const value of values) table.write(writer, 0, value);
-  return writer.take();
-}
-
-function withKeysReversed(value) {
-  if (Array.isArray(value)) return value.map(withKeysReversed);
-  if (value?.constructor !== Object) return value;
-  const entries = Object.entries(value).map(([key, item]) => [key, withKeysReversed(item)]);
-  return Object.fromEntries(entries.reverse());
-}
-
-const charging = await CHARGING.contenders['generated module']();
-
-function writeStream(pack) {
-  const writer = new ExiRecordWriter();
-  return [...pack.map((record) => writer.write(record)), writer.end()];
-}
-
-const readings = () => longPacks.map((senml) => ({ sensml: { senml } }));
-const readingsCodec = await importModule({ schema: senmlSchema(), strict: true });
-const mapping = CHARGING.contenders['run-time mapping']();
-
-const WITHOUT_FUNCTIONS = ['runtime/grammar.js', 'if (!fixed && !defaulted)', 'if (false)'];
-const doublesBy = (write) => [
-  'exi/datatype/double.js',
-  'let mantissa = value | 0;',
-  `if (value) return ${write}(writer, value); $&`,
-];
-
-/** The general way is `general`, or `fast` after the edit `without`. */
-const PATHS = {
-  'Writing a double without text': {
-    inputs: readings,
-    fast: (object) => readingsCodec.encode(object),
-    without: doublesBy('writeLongDouble'),
-  },
-  'Writing a double in 32 bits': {
-    inputs: readings,
-    fast: (object) => readingsCodec.encode(object),
-    without: doublesBy('writeScaled'),
-  },
-  'Writing ASCII': {
-    inputs: () => shortPacks,
-    fast: (pack) => portable.encode(pack),
-    without: ['exi/channel/bit-writer.js', 'writeAscii(text) {', '$& return 0;'],
-  },
-  'Reading ASCII': {
-    inputs: () => shortPacks.map((pack) => senml.encode(pack)),
-    fast: (bytes) => portable.decode(bytes),
-    without: ['exi/channel/bit-reader.js', 'readAscii(this.view, this.cursor, count)', 'undefined'],
-  },
-  'Searching a few names': {
-    inputs: () => mapping.inputs,
-    fast: mapping.encode,
-    without: ['exi/grammar/state.js', 'FEW_NAMES = 12', 'FEW_NAMES = 0'],
-  },
-  'Searching a few strings': {
-    inputs: () => shortPacks,
-    fast: (pack) => portable.encode(pack),
-    without: ['exi/tables/value-table-writer.js', 'SEARCHED_ENTRIES = 8', 'SEARCHED_ENTRIES = 0'],
-  },
-  "A small module's write functions": {
-    inputs: readings,
-    fast: (object) => readingsCodec.encode(object),
-    without: [
-      'runtime/grammar.js',
-      'write, read } = definition;',
-      'read } = definition, write = undefined;',
-    ],
-  },
-  'A module, keys in any order': {
-    inputs: () => charging.inputs.map(withKeysReversed),
-    fast: (message) => charging.encode(message),
-    without: ['runtime/element-writer.js', '!parent.type.isPlain ||', 'true ||'],
-  },
-  'An object, a child by its slot': {
-    inputs: () => [encode(ledger(LEDGER_BYTES), options)],
-    fast: (bytes) => decodeObject(bytes, options),
-    without: ['objects/builder.js', 'let slot = plan.slots.get(tag.local);', 'let slot;'],
-  },
-  'Reading a short integer': {
-    inputs: () => readings().map((object) => readingsCodec.encode(object)),
-    fast: (bytes) => readingsCodec.decode(bytes),
-    without: [
-      'exi/channel/bit-reader.js',
-      'readBigInteger() {',
-      '$& return this.readLongInteger();',
-    ],
-  },
-  'XML, a value from its bytes': {
-    inputs: () => [ledger(LEDGER_BYTES)],
-    fast: (xml) => encode(xml),
-    without: ['xml/byte-reader.js', '    span(start, end) {', '$& return undefined;'],
-  },
-  'XML, writing a plain value': {
-    inputs: () => longPacks,
-    fast: (pack) => senml.serialize(pack, { format: 'xml' }),
-    without: ['xml/output.js', 'length > MAX_COPIED_LENGTH', 'true'],
-  },
-  'XML, writing a plain tag': {
-    inputs: () => [encode(ledger(LEDGER_BYTES), options)],
-    fast: writeXmlByEvents,
-    without: ['xml/writer.js', 'if (isPlain && ', 'if (false && '],
-  },
-  "A module's read functions": {
-    inputs: () => charging.inputs.map((message) => charging.encode(message)),
-    fast: (bytes) => charging.decode(bytes),
-    without: WITHOUT_FUNCTIONS,
-  },
-  'SenML, writing a record inline': {
-    inputs: () => longPacks,
-    fast: (pack) => portable.encode(pack),
-    without: WITHOUT_FUNCTIONS,
-  },
-  'SenML, reading a record inline': {
-    inputs: () => longPacks.map((pack) => senml.encode(pack)),
-    fast: (bytes) => portable.decode(bytes),
-    without: WITHOUT_FUNCTIONS,
-  },
-  'SenML, writing a stream by the generated codec': {
-    inputs: () => longPacks,
-    fast: writeStream,
-    without: ['senml/formats/exi/codec.js', 'if (hasChannels)', 'if (true)'],
-  },
-  'A short float': {
-    inputs: () => longRecords.map(({ v }) => [`${v}`, `${v}E0`]),
-    fast: ([text]) => FLOAT.parse(text),
-    general: ([, withExponent]) => FLOAT.parse(withExponent),
-  },
-  'Sorting a few names': {
-    inputs: () => longRecords.map((record) => Object.keys(record)),
-    fast: (names) => sorted(names, compareText),
-    general: (names) => names.toSorted(compareText),
-  },
-  'A table of 200,000 strings': {
-    inputs: () => [Array.from({ length: 200_000 }, (_, at) => `article ${at}`).join()],
-    fast: (list) => writeValues(ValueTableWriter, list.split(',')),
-    general: (list) => writeValues(MappedValueWriter, list.split(',')),
-  },
-  "A large module, keys in the schema's order": {
-    inputs: () => charging.inputs.map((message) => [message, withKeysReversed(message)]),
-    fast: ([message]) => charging.encode(message),
-    general: ([, reversed]) => charging.encode(reversed),
-  },
-  'XML, the byte reader': {
-    inputs: () => [ledger(LEDGER_BYTES)],
-    fast: (xml) => readXml(xml, false),
-    general: (xml) => readXml(xml, true),
-  },
-  'XML, the direct output': {
-    inputs: () => [encode(ledger(LEDGER_BYTES), options)],
-    fast: (bytes) => decode(bytes, options),
-    general: writeXmlByEvents,
-  },
-  ...wholePack('1 record', shortPacks),
-  ...wholePack('1,000 readings', longPacks),
-  ...wholePack('1,000 readings with ct', withContentFormat(workloads.at(-1)).packs),
-  'SenML, the record output': {
-    inputs: () => longPacks.map((pack) => senml.encode(pack)),
-    fast: (bytes) => recordsOf(bytes, (add) => new ExiRecordReader(add)),
-    general: (bytes) => recordsOf(bytes, byEvents),
-  },
-  'SenML, a record by JSON.parse': {
-    inputs: () => longPacks.map((pack) => JSON.stringify(pack)),
-    fast: senml.parse,
-    // A record that is longer than a limit might pass it, and so goes to the checking parser.
-    general: (text) => senml.parse(text, { limits: { digits: 20 } }),
-  },
-};
+const ROUNDS = 25;
+const ROUND_MILLISECONDS = 40;
 
 /** In a child process: sends its results, and then a time whenever it is asked. */
 function serve(name, way) {
@@ -258,7 +25,7 @@ function serve(name, way) {
 }
 
 /** Each way has a process of its own, so that neither shapes the code of the other. */
-async function ratiosOfPair(name) {
+async function ratioOfPair(name) {
   const { without } = PATHS[name];
   const edited = without && {
     execArgv: ['--import', new URL('without.js', import.meta.url).href],
@@ -273,27 +40,28 @@ async function ratiosOfPair(name) {
   const answer = async (child) => (await once(child, 'message'))[0];
   assert.deepEqual(...(await Promise.all(children.map(answer))));
   const time = (child) => (child.send('time'), answer(child));
-  const ratios = [];
-  for (let round = 0; round < WARM_UP_ROUNDS + ROUNDS; round++) {
-    const fast = await time(children[0]);
-    ratios.push((await time(children[1])) / fast);
+  // Other work on the machine only ever adds time, so the quickest round tells the most.
+  let [fast, general] = [Infinity, Infinity];
+  for (let round = 0; round < ROUNDS; round++) {
+    fast = Math.min(fast, await time(children[0]));
+    general = Math.min(general, await time(children[1]));
   }
   for (const child of children) child.disconnect();
-  return ratios.slice(WARM_UP_ROUNDS);
+  return general / fast;
 }
 
 async function compare(name) {
   const ratios = [];
-  for (let pair = 0; pair < PAIRS; pair++) ratios.push(...(await ratiosOfPair(name)));
+  for (let pair = 0; pair < PAIRS; pair++) ratios.push(await ratioOfPair(name));
   return [name, describeRatio(spread(ratios))];
 }
 
 if (process.send) serve(...process.argv.slice(2));
 else {
   const rows = [['Fast path', 'Times as fast (range)']];
-  const names = Object.keys(PATHS).filter((name) => name.includes(process.argv[2] ?? ''));
+  const names = Object.keys(PATHS)
+    .filter((name) => name.includes(process.argv[2] ?? ''))
+    .sort();
   for (const name of names) rows.push(await compare(name));
-  console.log(
-    `${table(rows)}\n\nMedian of ${PAIRS * ROUNDS} rounds in ${PAIRS} pairs of processes, on a generated ledger, ${source} and ${CHARGING.source}.`,
-  );
+  console.log(`${table(rows)}\n\nMedian of ${PAIRS} pairs of processes, on ${DATA}.`);
 }
