@@ -54,7 +54,7 @@ export const DEFAULT_TRAILING_BYTES = 'zeros';
 export const TRAILING_FLAG = {
   'trailing-bytes': {
     value: 'RULE',
-    choices: TRAILING_BYTES,
+    choices: [...new Set([DEFAULT_TRAILING_BYTES, ...TRAILING_BYTES] as const)],
     help: `what may follow the end of a stream (default ${DEFAULT_TRAILING_BYTES})`,
   },
 } as const satisfies Flags;
