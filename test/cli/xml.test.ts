@@ -146,3 +146,9 @@ test('a folder keeps a schema whose namesake elsewhere is included', () => {
   const { out } = exi('encode --schema s/types.xsd --hex', '<b>1</b>', { cwd });
   expect(exi('decode --schema s', out, { cwd }).out).toContain('<b>1</b>');
 });
+
+test('a bad option is one of usage, however many objects there are', () => {
+  for (const input of ['{"a":"1"}', '{"a":"1"}\n{"a":"2"}']) {
+    expect(exi('encode --schemaless --hex --user-data x=1', input).status).toBe(2);
+  }
+});

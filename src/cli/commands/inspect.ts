@@ -4,7 +4,7 @@ import type { DecodeOptions } from '../../exi/options.js';
 import type { NamedSchema } from '../../inspect/choose-schema.js';
 import { comparisonLines, inspectionLines, jsonLines } from '../../inspect/report.js';
 import { oneLine } from '../../inspect/wording.js';
-import { detectPasted } from '../../senml/formats/detect.js';
+import { detectPasted, headOf } from '../../senml/formats/detect.js';
 import {
   compare,
   encodeLike,
@@ -45,7 +45,9 @@ type NamedReading = Reading & { name: string };
 /** For a pack or document in place of a stream, as `exi fit --to cbor` writes. */
 function otherFormatHint(bytes: Uint8Array): string {
   const isCbor = kindOf(bytes) === 'cbor' && startsAsMessage(bytes);
-  const text = /^\s*[[{<]/.exec(new TextDecoder().decode(bytes.subarray(0, 80)))?.[0];
+  // `headOf` would refuse two zero bytes as UTF-32.
+  const head = Buffer.from(bytes.subarray(0, 80));
+  const text = head.includes('\0\0') ? undefined : /^\s*[[{<]/.exec(headOf(head))?.[0];
   if (!isCbor && !text) return '';
   const format = isCbor ? 'CBOR' : text!.endsWith('<') ? 'XML' : 'JSON';
   return `; it looks like ${format}, which exi convert or exi encode reads, and inspect only after --diff`;

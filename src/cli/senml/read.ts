@@ -1,7 +1,13 @@
 /** How commands read SenML. */
 
 import { ExiError, ExiguousError, quote, SenmlError } from '../../common/errors.js';
-import { detectPasted, INPUT_FORMATS, type InputFormat } from '../../senml/formats/detect.js';
+import { startsAsJson } from '../../common/messages.js';
+import {
+  detectPasted,
+  headOf,
+  INPUT_FORMATS,
+  type InputFormat,
+} from '../../senml/formats/detect.js';
 import type { DecodeOptions } from '../../senml/formats/exi/options.js';
 import { senmlSchema } from '../../senml/formats/exi/schema.js';
 import { parse } from '../../senml/formats/parse.js';
@@ -50,7 +56,7 @@ const FIRST_LINE_LENGTH = 2 ** 18;
 
 /** How far the start of a pipe has come, if it is a JSON pack. */
 function jsonProgress(head: Uint8Array): 'first-line' | 'after-pack' | undefined {
-  const text = new TextDecoder().decode(head).trim();
+  const text = startsAsJson(head) ? headOf(head).trim() : '';
   if (!text.startsWith('[')) return undefined;
   if (text.endsWith(']')) return 'after-pack';
   return head.length < FIRST_LINE_LENGTH && !text.includes('\n') ? 'first-line' : undefined;

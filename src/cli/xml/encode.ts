@@ -1,6 +1,6 @@
 /** `exi encode` for any XML, and for its objects as JSON. */
 
-import { ExiguousError, InputError } from '../../common/errors.js';
+import { ExiguousError, InputError, OptionError } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
 import { decodeText } from '../../common/text.js';
 import { DocumentEncoder, type EncodeOptions } from '../../document/encode.js';
@@ -39,7 +39,8 @@ export async function encodeObjects(
     try {
       return encodeJson(object, options);
     } catch (error) {
-      if (objects.length === 1 || !(error instanceof ExiguousError)) throw error;
+      const isAboutObject = error instanceof ExiguousError && !(error instanceof OptionError);
+      if (objects.length === 1 || !isAboutObject) throw error;
       throw new ExiguousError(error.code, `object ${index + 1}: ${error.reason}`, {
         path: error.path,
       });

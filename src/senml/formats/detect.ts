@@ -23,7 +23,7 @@ export const INPUT_FORMATS = ['json', 'cbor', 'xml', 'exi', 'ndjson', 'csv', 'dr
 const PASTED_HEAD_LENGTH = 2 ** 20;
 
 /** The start of an input as text, with stand-ins for bytes that are none. */
-function headOf(input: string | Uint8Array): string {
+export function headOf(input: string | Uint8Array): string {
   if (typeof input === 'string') return withoutByteOrderMark(input.slice(0, PASTED_HEAD_LENGTH));
   const head = input.subarray(0, PASTED_HEAD_LENGTH);
   const { encoding = 'UTF-8' } = sniffEncoding(head) ?? {};

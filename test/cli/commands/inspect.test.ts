@@ -152,3 +152,8 @@ test('a stream without header options is told under which it decodes', () => {
     expect.stringContaining('decodes with the alignment byte-aligned'),
   ]);
 });
+
+test.each(['utf8', 'utf16le'])('says that JSON in %s is no stream', (encoding) => {
+  const { err } = exi('inspect', Buffer.from('[{"n":"a","v":1}]', encoding));
+  expect(err).toContain('looks like JSON');
+});
