@@ -27,7 +27,7 @@ export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {
 }
 
 /** `bytes` if they have that length at least, or else a longer copy. */
-export function withRoom(bytes: Uint8Array, length: number): Uint8Array {
+export function withRoom<Given extends Uint8Array>(bytes: Given, length: number): Given | Bytes {
   if (length <= bytes.length) return bytes;
   const grown = new Uint8Array(Math.max(length, 2 * bytes.length));
   grown.set(bytes);

@@ -39,7 +39,6 @@ function valuesOf(part: string, origin: Origin): string[] {
 
 /** Percent-encodes all that could mean something in a topic, a URL or a header. */
 function escapePart(value: string, part: string): string {
-  if (!/[^\w.:-]/.test(value)) return value;
   const escaped = encodeURIComponent(value).replaceAll('%3A', ':');
   return part === 'path' ? escaped.replaceAll('%2F', '/') : escaped;
 }

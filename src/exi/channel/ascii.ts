@@ -1,9 +1,6 @@
 /** From this length on, one native call beats joining pieces. */
 const NATIVE_LENGTH = 96;
 
-/** Up to this many bytes, a loop copies faster than the calls that would. */
-export const SHORT_COPY = 64;
-
 let decoder: TextDecoder | undefined;
 
 /** The 32 bits that start `shift` bits into the byte at `offset`. */

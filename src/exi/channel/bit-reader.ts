@@ -1,6 +1,6 @@
 import { counted, ExiError, InputError, type Position } from '../../common/errors.js';
 import { limitExceeded, type Limits } from '../../common/limits.js';
-import { readAscii, SHORT_COPY, wordAt } from './ascii.js';
+import { readAscii, wordAt } from './ascii.js';
 
 /** At any bit offset, one 32-bit load holds at least this many bits. */
 const WORD_BITS = 25;
@@ -144,7 +144,7 @@ export class BitReader {
     const start = this.cursor >>> 3;
     const shift = this.cursor & 7;
     this.cursor += count * 8;
-    if (shift === 0 && count > SHORT_COPY) return this.bytes.slice(start, start + count);
+    if (shift === 0) return this.bytes.slice(start, start + count);
     const { view } = this;
     const bytes = new Uint8Array(count);
     for (let index = 0; index < count; index++)

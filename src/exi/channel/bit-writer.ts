@@ -1,6 +1,5 @@
-import type { Bytes } from '../../common/bytes.js';
+import { withRoom, type Bytes } from '../../common/bytes.js';
 import { ExiError } from '../../common/errors.js';
-import { SHORT_COPY } from './ascii.js';
 import { codePointLength } from './widths.js';
 
 const WORD_BITS = 32;
@@ -148,11 +147,7 @@ export class BitWriter {
   takeInto(target: Uint8Array): number {
     this.storeWholeBytes();
     const count = this.offset;
-    const { view } = this;
-    if (count > SHORT_COPY) target.set(new Uint8Array(view.buffer, 0, count));
-    else {
-      for (let index = 0; index < count; index++) target[index] = view.getUint8(index);
-    }
+    target.set(new Uint8Array(this.view.buffer, 0, count));
     this.offset = 0;
     return count;
   }
@@ -246,9 +241,7 @@ export class BitWriter {
 
   private reserve(count: number): void {
     if (this.offset + count <= this.lastWord) return;
-    const grown = new Uint8Array(Math.max(this.bytes.length * 2, this.offset + count + WORD_BYTES));
-    grown.set(this.bytes);
-    this.bytes = grown;
+    const grown = (this.bytes = withRoom(this.bytes, this.offset + count + WORD_BYTES));
     this.view = new DataView(grown.buffer);
     this.lastWord = grown.length - WORD_BYTES;
   }

@@ -53,15 +53,9 @@ export function findOffset(offset: Decimal, target: number, base: number, finest
     isFound = true;
     // A coarser offset is another number, which only rounding could bring to the target.
     const size = Math.abs(target) + Math.abs(base);
-    if (!isTens(mantissa) && size * Math.abs(mantissa) < SAFE_UNITS * Math.abs(value)) break;
+    if (mantissa % 10 !== 0 && size * Math.abs(mantissa) < SAFE_UNITS * Math.abs(value)) break;
   }
   return isFound;
-}
-
-/** Quicker than the remainder of a double. */
-function isTens(mantissa: number): boolean {
-  const small = mantissa | 0;
-  return small === mantissa ? ((small % 10) | 0) === 0 : mantissa % 10 === 0;
 }
 
 export function timesTenTo(value: number, exponent: number): number {

@@ -294,10 +294,7 @@ export class NumberSearch {
       for (let at = first; at < end; at++) {
         const target = targets[order[this.start + at]];
         if (target === NONE) continue;
-        const value = channel.written(target, base);
-        if (label === 't') records[at].t = value;
-        else if (label === 'v') records[at].v = value;
-        else records[at].s = value;
+        records[at][label] = channel.written(target, base);
       }
     }
   }

@@ -181,9 +181,7 @@ export class StringSearch {
       let change = this.best[records.length][channel];
       for (let at = records.length - 1; at >= 0; at--) {
         const rest = restUnder(change?.base, this.field(channel, this.start + at))?.value;
-        if (label === 'n') records[at].n = rest;
-        else if (label === 'u') records[at].u = rest;
-        else records[at][label] = rest;
+        records[at][label] = rest;
         if (change?.at !== at) continue;
         records[at][baseLabel] = change.base.value;
         change = change.previous;

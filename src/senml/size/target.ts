@@ -93,7 +93,6 @@ function exiCosts(isByteAligned: boolean): ValueCosts {
     number: ({ mantissa, exponent }) =>
       2 * signBits + magnitudeBits(mantissa) + magnitudeBits(exponent),
     text(text) {
-      if (!/[^ -~]/.test(text)) return unsignedBits(text.length + 2) + 8 * text.length;
       let bits = unsignedBits(codePointLength(text) + 2);
       for (const character of text) bits += unsignedBits(character.codePointAt(0) ?? 0);
       return bits;

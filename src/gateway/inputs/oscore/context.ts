@@ -26,12 +26,6 @@ const HAS_KID_CONTEXT = 0x10;
 const PARTIAL_IV_LENGTH = 0x07;
 const RESERVED_FLAGS = 0xe0;
 
-/** The head of a CBOR byte string. Its length, below 24 here, is added to it. */
-const BYTES = 0x40;
-/** The CBOR of `["Encrypt0", h'', ` and then of `<<[1, [10], `, as in every AAD (section 5.4). */
-const ENC_STRUCTURE = [0x83, ...encode('Encrypt0'), BYTES];
-const AAD_START = Buffer.from([...ENC_STRUCTURE, BYTES, 0x85, 1, ...encode([ALGORITHM])]);
-
 interface ContextInputs {
   secret: Buffer;
   salt?: Buffer;
@@ -79,17 +73,9 @@ export function partialIvOf(sequenceNumber: number): Buffer {
   return bytes.subarray(sequenceNumber === 0 ? -1 : bytes.findIndex((byte) => byte > 0));
 }
 
+/** Section 5.4. The last field is empty, as there are no class I options. */
 export function additionalData({ kid, partialIv }: Binding): Buffer {
-  const aad = Buffer.allocUnsafe(AAD_START.length + kid.length + partialIv.length + 3);
-  let offset = AAD_START.copy(aad);
-  aad[ENC_STRUCTURE.length] += aad.length - ENC_STRUCTURE.length - 1;
-  // The last field is empty, as there are no class I options.
-  for (const field of [kid, partialIv, EMPTY]) {
-    aad[offset++] = BYTES + field.length;
-    aad.set(field, offset);
-    offset += field.length;
-  }
-  return aad;
+  return Buffer.from(encode(['Encrypt0', EMPTY, encode([1, [ALGORITHM], kid, partialIv, EMPTY])]));
 }
 
 /** Tells the keys of one gateway apart. */
