@@ -12,6 +12,8 @@ import { EventEncoder } from '../dist/exi/encoder/event-encoder.js';
 import { compareText } from '../dist/exi/grammar/names.js';
 import { UNBOUNDED } from '../dist/exi/tables/strings.js';
 import { MappedValueWriter, ValueTableWriter } from '../dist/exi/tables/value-table-writer.js';
+import { Ingest } from '../dist/gateway/ingest.js';
+import { NamePrefix } from '../dist/gateway/origin.js';
 import { compileSchema, decode, encode } from '../dist/index.js';
 import * as portable from '../dist/senml/browser.js';
 import { RecordHandler } from '../dist/senml/formats/elements.js';
@@ -86,10 +88,17 @@ function writeStream(pack) {
 }
 
 const someReadings = () => [longRecords.slice(0, 300)];
-const target = new Uint8Array(1024);
 const readings = () => longPacks.map((senml) => ({ sensml: { senml } }));
 const readingsCodec = await importModule({ schema: senmlSchema(), strict: true });
 const mapping = CHARGING.contenders['run-time mapping']();
+
+/** Packs through the gateway to an output that only calls `listen`. */
+function ingestWith(listen) {
+  const output = { write: async (records, delivery) => void listen(delivery) };
+  const settings = { limits: DEFAULT_LIMITS, namePrefix: new NamePrefix(''), templates: [] };
+  const ingest = new Ingest(output, { ...settings, maxQueue: 1000, queueTimeout: 10 });
+  return (body) => ingest.accept(body, 'exi', { address: '::1' });
+}
 
 const WITHOUT_FUNCTIONS = ['runtime/grammar.js', 'if (!fixed && !defaulted)', 'if (false)'];
 const doublesBy = (write) => [
@@ -228,10 +237,25 @@ export const PATHS = {
     fast: (bytes) => Buffer.byteLength(portable.decode(bytes)[0].vs),
     without: ['exi/channel/ascii.js', 'NATIVE_LENGTH = 96', 'NATIVE_LENGTH = Infinity'],
   },
-  'Copying a few bytes': {
-    inputs: () => shortPacks,
-    fast: (pack) => senml.encodeInto(pack, target),
-    without: ['exi/channel/ascii.js', 'SHORT_COPY = 64', 'SHORT_COPY = 0'],
+  "The gateway, an output's abort without a signal": {
+    inputs: () => shortPacks.slice(0, 100).map((pack) => senml.encode(pack)),
+    fast: ingestWith((delivery) => (delivery.onAbort = () => {})),
+    general: ingestWith((delivery) => delivery.signal.addEventListener('abort', () => {})),
+  },
+  "An object, a key's last production": {
+    inputs: () => mapping.inputs,
+    fast: mapping.encode,
+    without: ['objects/mapping.js', 'slot.state !== this.state', 'true'],
+  },
+  'SenML, a CBOR string met before': {
+    inputs: () => longPacks,
+    fast: (pack) => senml.serialize(pack, { format: 'cbor' }),
+    without: ['senml/formats/cbor/write.js', 'text.length <= MAX_CACHED_LENGTH', 'false'],
+  },
+  'XML, attributes known to differ': {
+    inputs: () => longPacks,
+    fast: (pack) => senml.serialize(pack, { format: 'xml' }),
+    without: ['xml/writer.js', 'if (mayRepeat)', ''],
   },
   'Text that is already collapsed': {
     inputs: () => ledger(LEDGER_BYTES).match(/(?<=<description>)[^<]*/g),

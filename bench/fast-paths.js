@@ -11,17 +11,20 @@ const ROUNDS = 25;
 const ROUND_MILLISECONDS = 40;
 
 /** In a child process: sends its results, and then a time whenever it is asked. */
-function serve(name, way) {
+async function serve(name, way) {
   const inputs = PATHS[name].inputs();
   const code = PATHS[name][way] ?? PATHS[name].fast;
-  const run = () => inputs.map((input) => code(input));
-  process.on('message', () => {
+  const run = () => {
+    const results = inputs.map((input) => code(input));
+    return results[0] instanceof Promise ? Promise.all(results) : results;
+  };
+  process.on('message', async () => {
     const start = performance.now();
     let runs = 0;
-    for (; performance.now() - start < ROUND_MILLISECONDS; runs++) run();
+    for (; performance.now() - start < ROUND_MILLISECONDS; runs++) await run();
     process.send((performance.now() - start) / runs);
   });
-  process.send(run());
+  process.send(await run());
 }
 
 /** Each way has a process of its own, so that neither shapes the code of the other. */
