@@ -53,10 +53,15 @@ export function shorten(text: string, most = 80): string {
   return text.length > most ? `${text.slice(0, most - 3)}...` : text;
 }
 
-/** As `a, b or 3 more`. */
-export function listSome(items: readonly string[], most: number, word: 'and' | 'or'): string {
+/** As `a, b or 3 more`. Only the items that are listed go through `show`. */
+export function listSome<Item>(
+  items: readonly Item[],
+  most: number,
+  word: 'and' | 'or',
+  show: (item: Item) => string = String,
+): string {
   const more = items.length > most ? ` ${word} ${items.length - most} more` : '';
-  return items.slice(0, most).join(', ') + more;
+  return items.slice(0, most).map(show).join(', ') + more;
 }
 
 export function describePosition(at: Position): string {

@@ -43,7 +43,7 @@ export function withPath<Thrown extends ExiguousError>(
 
 export function oneOf(items: readonly unknown[]): string {
   if (items.length === 1) return show(items[0]);
-  return `one of ${listSome(items.map(show), MAX_LISTED, 'and')}`;
+  return `one of ${listSome(items, MAX_LISTED, 'and', show)}`;
 }
 
 /** Such as "1 to 5 items". */

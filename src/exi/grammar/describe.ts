@@ -44,7 +44,7 @@ export function describeExpected(state: State): string {
 /** The values of a representation, to follow "is not". */
 export function describeValues(description: DatatypeDescription): string {
   if (description.kind === 'enumeration') {
-    return `one of ${listSome(description.values.map(quote), MAX_LISTED_VALUES, 'or')}`;
+    return `one of ${listSome(description.values, MAX_LISTED_VALUES, 'or', quote)}`;
   }
   return description.kind === 'list' && description.item.kind === 'enumeration'
     ? `a list whose items are each ${describeValues(description.item)}`
