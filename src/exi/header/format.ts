@@ -22,7 +22,6 @@ export function cookieLength(stream: Uint8Array): number {
 
 /** From the start of the stream, past any cookie. Throws if it is not EXI. */
 export function readDistinguishingBits(reader: BitReader): void {
-  reader.position = 0;
   let bits = reader.readBits(2);
   if (bits === COOKIE[0] >> 6) {
     reader.position = 0;
