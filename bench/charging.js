@@ -69,15 +69,16 @@ function load() {
   };
 }
 
-const generate = (options, runtime) =>
-  generateModule(buildModel(options), { name: 'codec', language: 'js', runtime })[0].text;
+const generate = (model, runtime) =>
+  generateModule(model, { name: 'codec', language: 'js', runtime })[0].text;
 const importText = (text) => import(`data:text/javascript,${encodeURIComponent(text)}`);
 
-export const importModule = (options) => importText(generate(options, RUNTIME.href));
+export const importModule = (options) => importText(generate(buildModel(options), RUNTIME.href));
 
 const started = performance.now();
 const { source, options, streams } = load();
-const text = generate(options, RUNTIME.href);
+const model = buildModel(options);
+const text = generate(model, RUNTIME.href);
 const milliseconds = performance.now() - started;
 
 const objects = () => streams.map((bytes) => decodeObject(bytes, options));
@@ -128,7 +129,7 @@ export const CHARGING = {
 /** The module with its runtime, minified and gzipped, and the time from the XSD to its text. */
 export function measureModule() {
   const stdin = {
-    contents: generate(options, fileURLToPath(RUNTIME)),
+    contents: generate(model, fileURLToPath(RUNTIME)),
     resolveDir: fileURLToPath(new URL('.', RUNTIME)),
   };
   const [{ contents }] = buildSync({

@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { toHex } from '../../src/common/bytes.js';
 import { encode } from '../../src/document/encode.js';
 import { compileSchema } from '../../src/schema/compile.js';
+import { xsd } from '../schema/support.js';
 import { exi, folderWith } from './run.js';
 
 const XS = 'xmlns:xs="http://www.w3.org/2001/XMLSchema"';
@@ -137,8 +138,6 @@ test('a control character gets a stand-in and a warning', () => {
 });
 
 test('a folder keeps a schema whose namesake elsewhere is included', () => {
-  const xsd = (body) =>
-    `<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema">${body}</xs:schema>`;
   const cwd = folderWith({ 'types.xsd': xsd('<xs:element name="a" type="xs:dateTime"/>') });
   mkdirSync(join(cwd, 's'));
   writeFileSync(join(cwd, 's/main.xsd'), xsd('<xs:include schemaLocation="../types.xsd"/>'));
