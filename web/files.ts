@@ -4,9 +4,10 @@ import { hexdump, toHex } from '../src/common/bytes.js';
 import { sum } from '../src/common/collections.js';
 import { ExiguousError } from '../src/common/errors.js';
 import { DEFAULT_LIMITS } from '../src/common/limits.js';
-import { fromCodeUnits } from '../src/common/text-encodings.js';
+import { looseText } from '../src/common/text-encodings.js';
 import { checkInputSize, decodeText } from '../src/common/text.js';
 import { kindOf } from '../src/workbench.js';
+import { decodeXmlText } from '../src/xml/source.js';
 import type { Content, NamedContent } from './messages.js';
 
 /** A text box with more than this makes the page slow. */
@@ -63,9 +64,9 @@ function editable(bytes: Uint8Array): Content {
   if (isBinary(bytes)) return bytes.length * 5 > MAX_EDITABLE ? bytes : hexdump(bytes);
   if (bytes.length > MAX_EDITABLE) return bytes;
   try {
-    return decodeText(bytes, DEFAULT_LIMITS);
+    return decodeXmlText(bytes);
   } catch (error) {
-    // XML may declare another encoding, which its reader knows.
+    // The worker meets the same fault, and reports it with the others.
     if (error instanceof ExiguousError) return bytes;
     throw error;
   }
@@ -77,9 +78,7 @@ async function bytesOf(file: Blob): Promise<Uint8Array> {
 
 async function isSchema({ file }: PickedFile): Promise<boolean> {
   const head = await bytesOf(file.slice(0, SNIFF_BYTES));
-  // Without its zero bytes, UTF-16 can be searched as well.
-  const text = fromCodeUnits(head).replaceAll('\0', '');
-  return !isBinary(head) && (/\.xsd$/i.test(file.name) || SCHEMA_START.test(text));
+  return !isBinary(head) && (/\.xsd$/i.test(file.name) || SCHEMA_START.test(looseText(head)));
 }
 
 /** Several files, such as the frames that `exi fit` writes, become a message on each line. */

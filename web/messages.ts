@@ -1,6 +1,6 @@
 /** What passes between the page and its workers. Replies stay small, whatever the input's size. */
 
-import { sniffEncoding, utf8 } from '../src/common/text-encodings.js';
+import { looseText, utf8 } from '../src/common/text-encodings.js';
 import type { Comparison } from '../src/inspect/difference.js';
 import type { FieldCategory } from '../src/exi/channel/bit-reader.js';
 import type { Field, InspectedEvent } from '../src/inspect/inspection.js';
@@ -14,9 +14,7 @@ export function toBytes(content: Content): Uint8Array {
 
 /** For searching and showing, so bytes that are no text do no harm. */
 export function textOf(content: Content): string {
-  return typeof content === 'string'
-    ? content
-    : new TextDecoder(sniffEncoding(content)?.encoding).decode(content);
+  return typeof content === 'string' ? content : looseText(content);
 }
 
 /** The input, and what it is compared with. */

@@ -21,8 +21,8 @@ import {
 } from './pasted/hex-lines.js';
 import { readSourceCode } from './pasted/source-code.js';
 import { blank, GAPS, isLogLine, linesOf, type Spelled, type Spelling } from './pasted/spelled.js';
-import { fromCodeUnits, sniffEncoding } from './text-encodings.js';
-import { checkInputSize, decodeText, normalizeLines } from './text.js';
+import { fromCodeUnits, looseText, markedEncoding } from './text-encodings.js';
+import { checkInputSize, normalizeLines } from './text.js';
 
 export type { Message };
 
@@ -69,17 +69,15 @@ function* xmlPacks(input: Uint8Array): Generator<Message> {
   if (offset < input.length) yield { bytes: input.subarray(offset), offset };
 }
 
-/** The start of the input as text, whatever its encoding; undefined if it is binary. */
+/** The start of the input as text; undefined if it is binary. */
 function headText(bytes: Uint8Array): string | undefined {
-  const head = fromCodeUnits(bytes.subarray(0, HEAD_LENGTH));
-  // Dropping the zero bytes makes UTF-16 readable, as far as it is ASCII.
-  const isWide = /^(?:\xff\xfe|\xfe\xff|\0[^\0]\0[^\0]|[\t-~]\0[^\0]\0)/.test(head);
-  const narrow = isWide ? head.replaceAll('\0', '') : head;
-  const text = normalizeLines(narrow.replace(/^(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)/, ''));
-  if (/^(?:\$EXI|[\x80-\xbf\xd9])/.test(text) && !isWide) return undefined;
+  const head = bytes.subarray(0, HEAD_LENGTH);
+  const text = normalizeLines(looseText(head));
+  if (markedEncoding(head)) return text;
+  if (text.startsWith('$EXI') || head[0] >> 6 === 2 || head[0] === 0xd9) return undefined;
   // A binary packet may start with a letter, but soon has a control character.
   const controls = text.slice(0, 64).replace(/\p{Cc}\[|[\s\x80-\x9f]/gu, '');
-  return !isWide && /\p{Cc}/u.test(controls) && !/^\s*[[{<]/.test(text) ? undefined : text;
+  return /\p{Cc}/u.test(controls) && !/^\s*[[{<]/.test(text) ? undefined : text;
 }
 
 /**
@@ -120,15 +118,8 @@ function isHex(clean: string, limits: Readonly<Limits>): boolean {
 }
 
 function readText(input: Uint8Array, limits: Readonly<Limits>): Spelled | undefined {
-  let whole;
-  try {
-    whole = decodeText(input, limits);
-  } catch (error) {
-    // Only a comment or a text column can hold a byte beyond ASCII, so any code page will do.
-    if (!(error instanceof InputError) || sniffEncoding(input)) throw error;
-    whole = fromCodeUnits(input);
-  }
-  const text = normalizeLines(whole)
+  // Only a comment or a text column can hold a byte beyond ASCII, so its code page does not matter.
+  const text = normalizeLines(looseText(input))
     .replace(UNSEEN, '')
     // The fences of a code block in Markdown.
     .replace(/^```\w*$/gm, blank);

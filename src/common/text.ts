@@ -2,13 +2,7 @@ import { badInput } from './arguments.js';
 import { concatBytes, isBytes } from './bytes.js';
 import { flatten } from './javascript.js';
 import { limitExceeded, type Limits } from './limits.js';
-import {
-  decodeCharacters,
-  SIGNATURE_LENGTH,
-  sniffEncoding,
-  wholeCharactersLength,
-  type Encoding,
-} from './text-encodings.js';
+import { decodeChunk, markedEncoding, type Decoder } from './text-encodings.js';
 
 export function checkTextInput(
   input: unknown,
@@ -19,41 +13,38 @@ export function checkTextInput(
   }
 }
 
-/** Turns bytes into text wherever the chunks split. A byte order mark is dropped. */
+const NO_BYTES = /* @__PURE__ */ new Uint8Array();
+
+function markedDecoder(head: Uint8Array): Decoder {
+  return new TextDecoder(markedEncoding(head), { fatal: true });
+}
+
+/** Turns bytes into text wherever the chunks split: UTF-8, unless a byte order mark says UTF-16. */
 export class TextChunkDecoder {
-  private encoding: Encoding | undefined;
-  private carried: Uint8Array | undefined;
+  private decoder: Decoder | undefined;
+  private head: Uint8Array = NO_BYTES;
   private offset = 0;
 
-  /** `fallback` applies when the first bytes show neither a byte order mark nor UTF-16. */
-  constructor(private readonly fallback: Encoding = 'UTF-8') {}
-
-  write(bytes: Uint8Array): string {
-    return this.decode(bytes, false);
-  }
-
-  end(lastBytes: Uint8Array = new Uint8Array()): string {
-    return this.decode(lastBytes, true);
-  }
-
-  private decode(chunk: Uint8Array, isLast: boolean): string {
-    let bytes = this.carried ? concatBytes([this.carried, chunk]) : chunk;
-    let length = 0;
-    if (this.encoding === undefined && (isLast || bytes.length >= SIGNATURE_LENGTH)) {
-      const signature = sniffEncoding(bytes);
-      this.encoding = signature?.encoding ?? this.fallback;
-      this.offset = signature?.markLength ?? 0;
-      if (this.offset > 0) bytes = bytes.subarray(this.offset);
-    }
-    let text = '';
-    if (this.encoding !== undefined) {
-      length = isLast ? bytes.length : wholeCharactersLength(bytes, this.encoding);
-      const whole = length === bytes.length ? bytes : bytes.subarray(0, length);
-      text = decodeCharacters(whole, this.encoding, this.offset);
-    }
-    this.offset += length;
-    this.carried = length < bytes.length ? Uint8Array.from(bytes.subarray(length)) : undefined;
+  write(chunk: Uint8Array): string {
+    const bytes = this.head.length > 0 ? concatBytes([this.head, chunk]) : chunk;
+    const isShort = !this.decoder && !this.showsEncoding(bytes);
+    this.head = isShort ? Uint8Array.from(bytes) : NO_BYTES;
+    if (isShort) return '';
+    const text = decodeChunk((this.decoder ??= this.decoderFor(bytes)), bytes, this.offset, true);
+    this.offset += bytes.length;
     return text;
+  }
+
+  end(): string {
+    return decodeChunk(this.decoder ?? markedDecoder(this.head), this.head, this.offset, false);
+  }
+
+  protected showsEncoding(head: Uint8Array): boolean {
+    return head.length >= 2;
+  }
+
+  protected decoderFor(head: Uint8Array): Decoder {
+    return markedDecoder(head);
   }
 }
 
@@ -75,7 +66,7 @@ export function decodeText(input: string | Uint8Array, limits: Readonly<Limits>)
   checkTextInput(input);
   checkInputSize(input.length, limits);
   if (typeof input === 'string') return withoutByteOrderMark(input);
-  return new TextChunkDecoder().end(input);
+  return decodeChunk(markedDecoder(input), input, 0, false);
 }
 
 const PIECE_LENGTH = 16_384;

@@ -48,7 +48,7 @@ export class DocumentEncoder {
   }
 }
 
-/** Encodes an XML document as EXI. Bytes may be UTF-8, UTF-16 or ISO-8859-1. */
+/** Encodes an XML document as EXI. Bytes are UTF-8 unless they name another encoding. */
 export function encode(xml: string | Uint8Array, options?: EncodeOptions): Bytes {
   return new DocumentEncoder(options).end(xml);
 }

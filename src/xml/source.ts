@@ -1,8 +1,7 @@
 /** From the bytes of an XML file to its characters and lines (XML 1.0 section 4.3.3 and appendix F). */
 
-import { concatBytes } from '../common/bytes.js';
 import { InputError, quote } from '../common/errors.js';
-import { fromCodeUnits, type Encoding } from '../common/text-encodings.js';
+import { fromCodeUnits, markedEncoding, type Decoder } from '../common/text-encodings.js';
 import { TextChunkDecoder, type Place } from '../common/text.js';
 import { codePointLength } from '../exi/channel/widths.js';
 
@@ -15,39 +14,43 @@ export const MAX_HEAD_LENGTH = 4096;
 const GREATER_THAN = 0x3e;
 const DECLARED_ENCODING = /^\s*<\?xml\s[^>]*?encoding\s*=\s*["']([^"']*)["']/;
 
-export function declaredEncoding(bytes: Uint8Array): Encoding {
+/** The encoding that the byte order mark names, or else the declaration. */
+export function xmlEncoding(bytes: Uint8Array): string {
   const head = bytes.subarray(0, Math.min(bytes.indexOf(GREATER_THAN) + 1, MAX_HEAD_LENGTH));
-  const label = DECLARED_ENCODING.exec(fromCodeUnits(head))?.[1];
-  // A declaration that reads as ASCII is not in UTF-16, whatever it says: the file was saved again.
-  if (label === undefined || /^utf-?(?:8|16(?:le|be)?)$/i.test(label)) return 'UTF-8';
-  if (/^(?:iso[-_]?8859[-_]1|latin-?1|l1)$/i.test(label)) return 'ISO-8859-1';
-  if (/^(?:us-)?ascii$/i.test(label)) return 'US-ASCII';
-  throw new InputError(
-    'unsupported-encoding',
-    `the encoding ${quote(label)} is not supported; use UTF-8, UTF-16 or ISO-8859-1`,
-    { line: 1 },
-  );
+  const label = DECLARED_ENCODING.exec(fromCodeUnits(head))?.[1] ?? 'UTF-8';
+  // ASCII is part of UTF-8. A declaration that reads as ASCII is not in UTF-16, whatever it says.
+  const isUtf8 = /^(?:utf-?(?:8|16(?:le|be)?)|(?:us-)?ascii)$/i.test(label);
+  return markedEncoding(bytes) ?? (isUtf8 ? 'UTF-8' : label);
 }
 
-/** A byte order mark decides the encoding; without one, the declaration does. */
-export class XmlByteDecoder {
-  private decoder: TextChunkDecoder | undefined;
-  private head: Uint8Array | undefined;
+/**
+ * It always decodes as a stream, which also keeps clear of a fault in Node 20.20: in a single call,
+ * its `TextDecoder` reads windows-1252 as ISO-8859-1.
+ */
+export class XmlByteDecoder extends TextChunkDecoder {
+  protected override showsEncoding(head: Uint8Array): boolean {
+    return head.length >= MAX_HEAD_LENGTH || head.includes(GREATER_THAN);
+  }
 
-  write(chunk: Uint8Array): string {
-    if (this.decoder) return this.decoder.write(chunk);
-    const bytes = this.head ? concatBytes([this.head, chunk]) : chunk;
-    if (bytes.length < MAX_HEAD_LENGTH && !chunk.includes(GREATER_THAN)) {
-      this.head = Uint8Array.from(bytes);
-      return '';
+  protected override decoderFor(head: Uint8Array): Decoder {
+    const encoding = xmlEncoding(head);
+    // To `TextDecoder` these names mean windows-1252, as in HTML. In XML they do not.
+    if (/^(?:iso[-_]?8859[-_]?1|latin-?1|l1)$/i.test(encoding)) {
+      return { encoding, decode: fromCodeUnits };
     }
-    this.decoder = new TextChunkDecoder(declaredEncoding(bytes));
-    return this.decoder.write(bytes);
+    try {
+      return new TextDecoder(encoding, { fatal: true });
+    } catch {
+      const reason = `the encoding ${quote(encoding)} is not supported; save the text as UTF-8`;
+      throw new InputError('unsupported-encoding', reason, { line: 1 });
+    }
   }
+}
 
-  end(): string {
-    return this.decoder ? this.decoder.end() : new TextChunkDecoder().end(this.head);
-  }
+/** A whole file as text. */
+export function decodeXmlText(bytes: Uint8Array): string {
+  const decoder = new XmlByteDecoder();
+  return decoder.write(bytes) + decoder.end();
 }
 
 /**

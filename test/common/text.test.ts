@@ -12,7 +12,7 @@ test('any text survives any encoding, split anywhere', () => {
     (rest, at, hasMark) => {
       const text = `[{${rest}`;
       const saved = hasMark ? `\ufeff${text}` : text;
-      const little = Buffer.from(saved, 'utf16le');
+      const little = Buffer.from(`\ufeff${text}`, 'utf16le');
       for (const bytes of [Buffer.from(saved), little, Buffer.from(little).swap16()]) {
         const decoder = new TextChunkDecoder();
         const split = at % bytes.length;
@@ -29,10 +29,19 @@ test.each([
   ['efbbbf61c080', 4],
   ['61eda080', 1],
   ['6162f09f98', 2],
-  ['fffe610000d86100', 4],
-  ['fffe610062', 4],
+  ['efbfbd61e9', 4],
 ])('the bytes %s are bad at %i', (hex, byte) => {
   expect(() => decodeText(Buffer.from(hex, 'hex'), DEFAULT_LIMITS)).toThrow(`(byte ${byte})`);
+});
+
+test('a bad byte in a later chunk is found, though that starts within a character', () => {
+  const decoder = new TextChunkDecoder();
+  decoder.write(Buffer.from('6162e2', 'hex'));
+  expect(() => decoder.write(Buffer.from('82ac63e964', 'hex'))).toThrow('(byte 6)');
+});
+
+test.each(['fffe610000d86100', 'fffe610062'])('the bytes %s are not UTF-16', (hex) => {
+  expect(() => decodeText(Buffer.from(hex, 'hex'), DEFAULT_LIMITS)).toThrow('not valid UTF-16LE');
 });
 
 test('a whole input is checked', () => {

@@ -17,8 +17,6 @@ describe('encodings', () => {
     ['UTF-8 that says UTF-16', Buffer.from(declared('utf-16', body))],
     ['UTF-16LE', utf16(`\ufeff${declared('UTF-16', body)}`)],
     ['UTF-16BE', utf16(`\ufeff${body}`).swap16()],
-    ['UTF-16LE without a mark', utf16(declared('UTF-8', body))],
-    ['UTF-16BE without a mark', utf16(body).swap16()],
     ['blank lines first', Buffer.from(`\r\n \n${declared('UTF-8', body)}\n\n`)],
   ])('%s', (_, bytes) => {
     expect(rewrite(bytes)).toBe('<é a="ß">😀\nx</é>');
@@ -29,16 +27,25 @@ describe('encodings', () => {
     expect(rewrite(`\ufeff\n${declared('x', body)}`.split(''))).toBe('<é a="ß">😀\nx</é>');
   });
 
-  test('ISO-8859-1 is not windows-1252', () => {
-    const bytes = Buffer.from(`\n${declared('iso-8859-1', '<a>\x80\xe9</a>')}`, 'latin1');
-    expect(rewrite(bytewise(bytes))).toBe('<a>\x80\xe9</a>');
+  test.each([
+    ['iso-8859-1', '\x80\xe9', '\x80é'],
+    ['windows-1252', '\x80\x96\xe9', '€–é'],
+    ['ISO-8859-2', '\xa3\xf3d\xbc', 'Łódź'],
+    ['ISO-8859-15', '\xa4\xbd', '€œ'],
+    ['Shift_JIS', '\x89\xb7\x93\x78', '温度'],
+  ])('%s', (label, saved, text) => {
+    const bytes = Buffer.from(`\n${declared(label, `<a>${saved}</a>`)}`, 'latin1');
+    expect(rewrite(bytes)).toBe(`<a>${text}</a>`);
+    expect(rewrite(bytewise(bytes))).toBe(`<a>${text}</a>`);
   });
 
   test.each([
-    [declared('Shift_JIS', '<a/>'), { code: 'unsupported-encoding' }],
+    [declared('EBCDIC-CP-US', '<a/>'), { code: 'unsupported-encoding' }],
+    [declared('Shift_JIS', '<a>\x89</a>'), { code: 'invalid-encoding' }],
     [declared('US-ASCII', '<a>\xe9</a>'), { code: 'invalid-encoding', byte: 44 }],
     ['<a>\xe9</a>', { code: 'invalid-encoding', byte: 3 }],
-    ['<\0\0\0a\0\0\0', { code: 'unsupported-encoding' }],
+    ['<\0a\0/\0>\0', { code: 'unsupported-encoding' }],
+    ['\xff\xfe\0\0<\0\0\0a\0\0\0', { code: 'unsupported-encoding' }],
   ])('refuses %j', (text, expected) => {
     expect(errorOf(() => read(Buffer.from(text, 'latin1')))).toMatchObject(expected);
   });

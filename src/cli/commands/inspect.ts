@@ -45,9 +45,7 @@ type NamedReading = Reading & { name: string };
 /** For a pack or document in place of a stream, as `exi fit --to cbor` writes. */
 function otherFormatHint(bytes: Uint8Array): string {
   const isCbor = kindOf(bytes) === 'cbor' && startsAsMessage(bytes);
-  // `headOf` would refuse two zero bytes as UTF-32.
-  const head = Buffer.from(bytes.subarray(0, 80));
-  const text = head.includes('\0\0') ? undefined : /^\s*[[{<]/.exec(headOf(head))?.[0];
+  const text = /^\s*[[{<]/.exec(headOf(bytes.subarray(0, 80)))?.[0];
   if (!isCbor && !text) return '';
   const format = isCbor ? 'CBOR' : text!.endsWith('<') ? 'XML' : 'JSON';
   return `; it looks like ${format}, which exi convert or exi encode reads, and inspect only after --diff`;

@@ -1,10 +1,10 @@
 import { ExiguousError, quote, SenmlError } from '../../common/errors.js';
-import { sniffEncoding } from '../../common/text-encodings.js';
+import { looseText } from '../../common/text-encodings.js';
 import { withoutByteOrderMark } from '../../common/text.js';
 import { BitReader } from '../../exi/channel/bit-reader.js';
 import { readHeader } from '../../exi/header/read-header.js';
 import { resolveOptions } from '../../exi/options.js';
-import { declaredEncoding } from '../../xml/source.js';
+import { xmlEncoding } from '../../xml/source.js';
 import type { ReadOptions } from '../options.js';
 import type { Format } from '../record.js';
 import { senmlSchema } from './exi/schema.js';
@@ -25,9 +25,7 @@ const PASTED_HEAD_LENGTH = 2 ** 20;
 /** The start of an input as text, with stand-ins for bytes that are none. */
 export function headOf(input: string | Uint8Array): string {
   if (typeof input === 'string') return withoutByteOrderMark(input.slice(0, PASTED_HEAD_LENGTH));
-  const head = input.subarray(0, PASTED_HEAD_LENGTH);
-  const { encoding = 'UTF-8' } = sniffEncoding(head) ?? {};
-  return new TextDecoder(encoding).decode(head);
+  return looseText(input.subarray(0, PASTED_HEAD_LENGTH));
 }
 
 function textFormat(code: number, bytes: Uint8Array): Format {
@@ -123,8 +121,7 @@ export function checkStart(format: InputFormat, bytes: Uint8Array, options: Read
     if (!lacksSchemaId(bytes)) return;
     nonconforming(options, 'the EXI header must hold the options, with the schemaId "a"');
   } else if (format === 'json' || format === 'ndjson' || format === 'xml') {
-    const encoding = sniffEncoding(bytes)?.encoding ?? declaredEncoding(bytes);
-    if (encoding === 'UTF-8' || encoding === 'US-ASCII') return;
-    nonconforming(options, `the text must be UTF-8, not ${encoding}`);
+    const encoding = xmlEncoding(bytes);
+    if (encoding !== 'UTF-8') nonconforming(options, `the text must be UTF-8, not ${encoding}`);
   }
 }

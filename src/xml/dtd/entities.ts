@@ -6,7 +6,7 @@ import {
   replaceInPieces,
   withoutByteOrderMark,
 } from '../../common/text.js';
-import { DECLARATION, XmlByteDecoder } from '../source.js';
+import { DECLARATION, decodeXmlText } from '../source.js';
 import { checkCharacters, isName, malformed, referencedCharacter } from '../syntax.js';
 
 /** The contents of external entities, by the system identifier as the document writes it. */
@@ -138,8 +138,7 @@ export class Entities {
       );
     }
     checkTextInput(content);
-    const decoder = new XmlByteDecoder();
-    const text = typeof content === 'string' ? content : decoder.write(content) + decoder.end();
+    const text = typeof content === 'string' ? content : decodeXmlText(content);
     checkCharacters(text);
     return normalizeLines(withoutByteOrderMark(text).replace(DECLARATION, ''));
   }

@@ -41,11 +41,8 @@ test.each([
   ['XML', '<?xml version="1.0"?>\n<sensml>\n<senml n="a" vs="kühl 🌡"/></sensml>'],
 ])('%s as people save it', async (_, clean) => {
   const text = `\r\n\r\n${clean.replaceAll('\n', '\r\n')}\r\n\r\n`;
-  const files = [text, `\ufeff${text}`].flatMap((variant) => [
-    Buffer.from(variant),
-    Buffer.from(variant, 'utf16le'),
-    Buffer.from(variant, 'utf16le').swap16(),
-  ]);
+  const wide = Buffer.from(`\ufeff${text}`, 'utf16le');
+  const files = [Buffer.from(text), Buffer.from(`\ufeff${text}`), wide, Buffer.from(wide).swap16()];
   const pack = [{ n: 'a', vs: 'kühl 🌡' }];
   expect(parse(`\ufeff${text}`)).toEqual(pack);
   for (const file of files) {

@@ -61,7 +61,7 @@ test.each([{ vs: '\0' }, { vs: '\ud800' }, { 'a b': '' }, { xmlns: 'x' }, { 'a:b
 
 test.each([
   ['ISO-8859-1', '', ['ISO-8859-1']],
-  ['latin1', '\n', ['ISO-8859-1']],
+  ['windows-1252', '\n', ['windows-1252']],
   ['ascii', '', []],
   ['utf-16', '', []],
 ])('validation names the encoding in which a file labelled %s is read', (label, before, named) => {

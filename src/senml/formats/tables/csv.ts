@@ -4,7 +4,7 @@ import { isBytes } from '../../../common/bytes.js';
 import { InputError, locate, quote } from '../../../common/errors.js';
 import { setKey } from '../../../common/javascript.js';
 import { resolveLimits, type Limits } from '../../../common/limits.js';
-import { fromCodeUnits, sniffEncoding } from '../../../common/text-encodings.js';
+import { fromCodeUnits, markedEncoding } from '../../../common/text-encodings.js';
 import { decodeText } from '../../../common/text.js';
 import { checkDigits, checkField, emptyPack } from '../../checks.js';
 import type { ReadOptions } from '../../options.js';
@@ -200,7 +200,7 @@ function csvText(input: string | Uint8Array, limits: Limits): string {
   try {
     return decodeText(input, limits);
   } catch (error) {
-    if (!(error instanceof InputError) || !isBytes(input) || sniffEncoding(input)) throw error;
+    if (!(error instanceof InputError) || !isBytes(input) || markedEncoding(input)) throw error;
     const text = fromCodeUnits(input);
     const start = findCsvHeader(text)?.offset ?? 0;
     if (!/[^\0-\x7f]/.test(text.slice(start))) return text;
