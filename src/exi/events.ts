@@ -13,20 +13,8 @@ export interface QName {
   readonly prefix?: string;
 }
 
-/**
- * Where a source holds a value as ASCII bytes, which are quicker to go through than its string.
- * They stay there until the next tag has been handled, and a word can be loaded across their end.
- */
-export interface AsciiSpan {
-  readonly view: DataView;
-  readonly start: number;
-  readonly length: number;
-}
-
 export interface Attribute extends QName {
   readonly value: string;
-  /** @internal */
-  readonly ascii?: AsciiSpan;
   /**
    * For xsi:type alone: the name that the value stands for. An unbound prefix gives an empty `uri`
    * and the whole value as `local` (EXI 1.0 section 8.4.3). Absent when `value` is to be written
@@ -60,7 +48,7 @@ export interface DocumentHandler {
   startElement(tag: StartTag): void;
   endElement(): void;
   /** One run of text may arrive in several calls. Empty text is an empty CDATA section in XML. */
-  characters(text: string, ascii?: AsciiSpan): void;
+  characters(text: string): void;
   comment(text: string): void;
   processingInstruction(target: string, data: string): void;
   doctype(doctype: Doctype): void;

@@ -118,7 +118,7 @@ export function checkChildren(
   cursor.state = plan.order;
   for (let at = 0; at < children.length && !stray; at++) {
     const { slot, name } = children[at];
-    if (slot) stray = cursor.takeSlot(slot) ? undefined : children[at];
+    if (slot) stray = cursor.takeDeclared(slot.member.name) ? undefined : children[at];
     else if (name && !cursor.take(name)) departs = true;
   }
   // After an element that has no place, a stream's own grammar loses its way too.

@@ -31,9 +31,6 @@ export interface Slot {
   /** These two are filled on first use. */
   plan: Plan | undefined;
   value: ValueShape | undefined;
-  /** Where a cursor last looked for it, and what it found. */
-  state: State | undefined;
-  production: Production | undefined;
 }
 
 /** An element without text then stands for its default or fixed value, not for an empty one. */
@@ -87,8 +84,6 @@ export class Plan {
         position,
         plan: undefined,
         value: undefined,
-        state: undefined,
-        production: undefined,
       };
       this.slots.set(member.key, slot);
       if (layout) this.targets.set(member.key, slot);
@@ -248,15 +243,11 @@ export class Cursor {
     return production;
   }
 
-  /** A slot remembers its last production, since most stand at one place. */
-  takeSlot(slot: Slot): boolean {
-    if (slot.state !== this.state) {
-      const { uri, local } = slot.member.name;
-      slot.production = this.state!.element(uri, local);
-      slot.state = this.state;
-    }
-    if (slot.production) this.follow(slot.production);
-    return slot.production !== undefined;
+  /** As `take`, but no wildcard stands in for the element. */
+  takeDeclared({ uri, local }: QName): boolean {
+    const production = this.state!.element(uri, local);
+    if (production) this.follow(production);
+    return production !== undefined;
   }
 
   follow(production: Production): void {

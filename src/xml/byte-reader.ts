@@ -8,7 +8,7 @@ import { createStack } from '../common/javascript.js';
 import { utf8Encoder } from '../common/text-encodings.js';
 import { normalizeLines, replaceInPieces, type Place } from '../common/text.js';
 import { isWhitespace } from '../exi/datatype/whitespace.js';
-import type { AsciiSpan, DocumentHandler } from '../exi/events.js';
+import type { DocumentHandler } from '../exi/events.js';
 import { PREDEFINED_ENTITIES, replaceReferences, undefinedEntity } from './dtd/entities.js';
 import { knownName, type KnownName } from './known-names.js';
 import { placeAfter } from './source.js';
@@ -178,7 +178,7 @@ export class ByteReader {
     const { bytes } = this;
     let at = 0;
     while (at < length) {
-      if (bytes[at] !== LESS) at = this.readText(at, length);
+      if (bytes[at] !== LESS) at = this.readText(at);
       else if (bytes[at + 1] === SLASH) at = this.readEndTag(at + 2);
       else if (bytes[at + 1] === BANG || bytes[at + 1] === QUESTION)
         at = this.readOther(at, length);
@@ -190,7 +190,7 @@ export class ByteReader {
     return at;
   }
 
-  private readText(start: number, length: number): number {
+  private readText(start: number): number {
     const { bytes } = this;
     if (this.open.length === 0) {
       const end = this.skip(start, SPACE);
@@ -209,10 +209,7 @@ export class ByteReader {
     if (bytes[end] === LESS) {
       const text = this.text.slice(first + this.shift, end + this.shift);
       this.reached = end + 1 + this.shift;
-      // A handler may keep the span until the next tag, so that tag must be in this window.
-      const tagEnd = end + 2 + this.open[this.open.length - 1].byteLength;
-      const isLast = tagEnd < length && bytes[end + 1] === SLASH && bytes[tagEnd] === GREATER;
-      this.handler.characters(text, isLast ? this.span(first, end) : undefined);
+      this.handler.characters(text);
     } else if ((end = this.readRichValue(first, IN_TEXT, LESS)) >= 0) {
       this.reached = end + 1 + this.shift;
       this.handler.characters(this.value);
@@ -252,7 +249,7 @@ export class ByteReader {
       let attribute;
       if (bytes[(at = this.skip(first, IN_VALUE))] === quote) {
         const value = this.text.slice(first + this.shift, at + this.shift);
-        attribute = writtenAttribute(next, value, this.span(first, at));
+        attribute = writtenAttribute(next, value);
       } else if ((at = this.readRichValue(first, IN_VALUE, quote)) >= 0) {
         attribute = writtenAttribute(next, this.value);
       } else return at;
@@ -384,9 +381,5 @@ export class ByteReader {
     let at = start;
     while ((CLASSES[bytes[at]] & byteClass) !== 0) at++;
     return at;
-  }
-
-  private span(start: number, end: number): AsciiSpan {
-    return { view: this.view, start, length: end - start };
   }
 }

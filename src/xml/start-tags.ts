@@ -3,7 +3,6 @@ import { intern } from '../common/javascript.js';
 import { limitExceeded, type Limits } from '../common/limits.js';
 import {
   XSI_NAMESPACE,
-  type AsciiSpan,
   type Attribute,
   type NamespaceDeclaration,
   type QName,
@@ -23,7 +22,6 @@ export interface PrefixedName {
 export interface WrittenAttribute extends PrefixedName {
   uri: string;
   readonly value: string;
-  readonly ascii: AsciiSpan | undefined;
   typeName: QName | undefined;
 }
 
@@ -40,12 +38,8 @@ export function splitPrefix(name: string): PrefixedName {
   throw namespaceError(`${quote(name)} is not a prefix and a name with one colon between`);
 }
 
-export function writtenAttribute(
-  { prefix, local }: PrefixedName,
-  value: string,
-  ascii?: AsciiSpan,
-): WrittenAttribute {
-  return { uri: '', local, prefix, value, ascii, typeName: undefined };
+export function writtenAttribute({ prefix, local }: PrefixedName, value: string): WrittenAttribute {
+  return { uri: '', local, prefix, value, typeName: undefined };
 }
 
 function hasPrefixOrDeclaration(written: readonly WrittenAttribute[]): boolean {

@@ -9,7 +9,6 @@ const NAME_START =
   'A-Z_a-z\\xc0-\\xd6\\xd8-\\xf6\\xf8-\\u02ff\\u0370-\\u037d\\u037f-\\u1fff\\u200c\\u200d' +
   '\\u2070-\\u218f\\u2c00-\\u2fef\\u3001-\\ud7ff\\uf900-\\ufdcf\\ufdf0-\\ufffd\\u{10000}-\\u{effff}';
 
-const ASCII_NAME = /^[A-Za-z_][\w.-]*$/;
 const STARTS_NAME = /* @__PURE__ */ new RegExp(`^[${NAME_START}]`, 'u');
 const NOT_IN_NAME = /* @__PURE__ */ new RegExp(
   `[^${NAME_START}0-9.\\xb7\\u0300-\\u036f\\u203f\\u2040-]`,
@@ -20,7 +19,7 @@ const NOT_CHARACTERS = /* @__PURE__ */ new RegExp(NOT_A_CHARACTER, 'gu');
 
 /** A name without a colon. */
 export function isLocalName(text: string): boolean {
-  return ASCII_NAME.test(text) || (STARTS_NAME.test(text) && !NOT_IN_NAME.test(text));
+  return STARTS_NAME.test(text) && !NOT_IN_NAME.test(text);
 }
 
 export function isName(text: string): boolean {

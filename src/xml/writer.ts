@@ -2,11 +2,11 @@ import { quote, XmlError } from '../common/errors.js';
 import { createStack } from '../common/javascript.js';
 import { resolveLimits, type LimitOptions, type Limits } from '../common/limits.js';
 import { isWhitespace } from '../exi/datatype/whitespace.js';
-import type { Attribute, Doctype, DocumentHandler, QName, StartTag } from '../exi/events.js';
+import type { Attribute, Doctype, DocumentHandler, StartTag } from '../exi/events.js';
 import { describePath } from '../exi/grammar/describe.js';
 import { withPrefix } from '../exi/prefix-bindings.js';
 import { createDeclarations, parseDoctype } from './dtd/doctype.js';
-import { knownName, PackedText, type KnownName } from './known-names.js';
+import { knownName, type KnownName } from './known-names.js';
 import { checkDistinctAttributes } from './namespaces.js';
 import { declarationMarkup, XmlOutput } from './output.js';
 import { PrefixChooser } from './prefixes.js';
@@ -20,9 +20,6 @@ export interface InvalidCharacterOptions {
   onInvalidCharacter?: (error: XmlError) => void;
 }
 
-/** Keeps memory bounded on a stream whose namespaces never repeat. */
-const MAX_PACKED_DECLARATIONS = 64;
-
 function unwritable(what: string): XmlError {
   return new XmlError('unwritable-event', `XML cannot hold ${what}`);
 }
@@ -31,13 +28,6 @@ function checkedName(prefix: string, local: string): KnownName {
   const name = knownName(withPrefix(prefix, local));
   if (name?.prefix !== prefix) checkLocalName(local, 'name');
   return name!;
-}
-
-function anyHasNamespace(attributes: readonly Attribute[]): boolean {
-  for (let index = 0; index < attributes.length; index++) {
-    if (attributes[index].uri !== '') return true;
-  }
-  return false;
 }
 
 function doctypeMarkup(doctype: Doctype, limits: Readonly<Limits>): string {
@@ -62,8 +52,6 @@ export class XmlWriter implements DocumentHandler {
   private readonly output: XmlOutput;
   private readonly prefixes = new PrefixChooser();
   private readonly open = createStack<KnownName>();
-  /** Without preserved prefixes, many elements may each declare the same namespace. */
-  private readonly declarations = new Map<string, { prefix: string; markup?: PackedText }>();
   private mayHaveDoctype = true;
 
   constructor(private readonly options: LimitOptions & InvalidCharacterOptions = {}) {
@@ -77,15 +65,9 @@ export class XmlWriter implements DocumentHandler {
   }
 
   startElement(tag: StartTag): void {
-    const { scope } = this.prefixes;
-    const { attributes } = tag;
     this.output.closeTag();
-    const isPlain = tag.uri === scope.defaultUri && !tag.prefix && tag.namespaces.length === 0;
-    if (isPlain && !anyHasNamespace(attributes)) {
-      scope.enter();
-      this.writeName('', tag);
-    } else this.writeNameAndDeclarations(tag);
-    if (attributes.length > 0) this.writeAttributes(attributes);
+    this.writeNameAndDeclarations(tag);
+    this.writeAttributes(tag.attributes);
     this.output.isTagOpen = true;
     this.mayHaveDoctype = false;
   }
@@ -158,52 +140,31 @@ export class XmlWriter implements DocumentHandler {
     return withStandIns(text);
   }
 
-  private writeName(prefix: string, tag: QName): void {
-    const name = checkedName(prefix, tag.local);
-    this.output.packed(name.startTag);
-    this.open.push(name);
-  }
-
   private writeNameAndDeclarations(tag: StartTag): void {
-    const { prefixes } = this;
-    this.writeName(prefixes.enter(tag), tag);
+    const { output, prefixes } = this;
+    const name = checkedName(prefixes.enter(tag), tag.local);
+    output.packed(name.startTag);
+    this.open.push(name);
     // Declarations go first, where readers expect them, but the attributes may add to them.
     for (const attribute of tag.attributes) {
       if (attribute.uri === '') continue;
       prefixes.attributePrefix(attribute);
       if (attribute.typeName) prefixes.typeValue(attribute.typeName);
     }
-    if (prefixes.declarations.length > 0) this.writeDeclarations();
-  }
-
-  private writeDeclarations(): void {
-    const { output, declarations } = this;
-    for (const { prefix, uri } of this.prefixes.declarations) {
-      const last = declarations.get(uri);
-      if (last?.prefix === prefix) {
-        output.packed((last.markup ??= new PackedText(declarationMarkup(prefix, uri))));
-        continue;
-      }
+    for (const { prefix, uri } of prefixes.declarations)
       output.markup(declarationMarkup(prefix, uri));
-      if (declarations.size < MAX_PACKED_DECLARATIONS) declarations.set(uri, { prefix });
-    }
   }
 
   private writeAttributes(attributes: readonly Attribute[]): void {
     const { output, prefixes } = this;
-    let seenBits = 0;
-    let mayRepeat = false;
-    for (let index = 0; index < attributes.length; index++) {
-      const attribute = attributes[index];
-      const { uri, typeName, value } = attribute;
+    for (const attribute of attributes) {
+      const { typeName, value } = attribute;
       const name = checkedName(prefixes.attributePrefix(attribute), attribute.local);
-      mayRepeat ||= uri !== '' || (seenBits & name.bit) !== 0;
-      seenBits |= name.bit;
       if (name.text === 'xmlns') throw unwritable('an attribute called "xmlns"');
       output.packed(name.attribute);
       output.attributeValue(typeName ? prefixes.typeValue(typeName) : value);
       output.quote();
     }
-    if (mayRepeat) checkDistinctAttributes(attributes);
+    checkDistinctAttributes(attributes);
   }
 }

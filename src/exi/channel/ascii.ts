@@ -1,8 +1,3 @@
-/** From this length on, one native call beats joining pieces. */
-const NATIVE_LENGTH = 96;
-
-let decoder: TextDecoder | undefined;
-
 /** The 32 bits that start `shift` bits into the byte at `offset`. */
 export function wordAt(view: DataView, offset: number, shift: number): number {
   return (view.getInt32(offset) << shift) | (view.getUint8(offset + 4) >> (8 - shift));
@@ -15,7 +10,6 @@ export function wordAt(view: DataView, offset: number, shift: number): number {
 export function readAscii(view: DataView, cursor: number, count: number): string | undefined {
   const shift = cursor & 7;
   let offset = cursor >>> 3;
-  if (count >= NATIVE_LENGTH) return readLongAscii(view, offset, shift, count);
   let text = '';
   let left = count;
   for (; left >= 16; left -= 16, offset += 16) {
@@ -54,19 +48,4 @@ export function readAscii(view: DataView, cursor: number, count: number): string
     else text += String.fromCharCode(word >> 24, b, c, d);
   }
   return text;
-}
-
-function readLongAscii(
-  view: DataView,
-  offset: number,
-  shift: number,
-  count: number,
-): string | undefined {
-  const octets = new Uint8Array(count);
-  for (let index = 0; index < count; index++) {
-    const octet = (view.getUint16(offset + index) >> (8 - shift)) & 0xff;
-    if (octet >= 0x80) return undefined;
-    octets[index] = octet;
-  }
-  return (decoder ??= new TextDecoder()).decode(octets);
 }

@@ -2,7 +2,6 @@ import {
   endOfDigits,
   formatFraction,
   parseFraction,
-  shortDigits,
   toWhole,
   writeUnsignedWhole,
   type Datatype,
@@ -32,8 +31,7 @@ export const DECIMAL: Datatype<Decimal> = {
     const hasPoint = point < number.length && number.charCodeAt(point) === POINT;
     const end = hasPoint ? endOfDigits(number, point + 1) : point;
     if (end < number.length || end - start === Number(hasPoint)) return undefined;
-    const short = shortDigits(number, start, point);
-    const integral = short >= 0 ? short : toWhole(number.slice(start, point), limits);
+    const integral = toWhole(number.slice(start, point), limits);
     const fraction = parseFraction(number.slice(point + 1), limits);
     return { negative: sign === MINUS && (integral !== 0 || fraction !== 0), integral, fraction };
   },

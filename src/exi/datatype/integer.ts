@@ -1,20 +1,11 @@
 import type { Limits } from '../../common/limits.js';
-import {
-  shortDigits,
-  toWhole,
-  writeUnsignedWhole,
-  writeWhole,
-  type Datatype,
-  type Whole,
-} from './datatype.js';
+import { toWhole, writeUnsignedWhole, writeWhole, type Datatype, type Whole } from './datatype.js';
 import type { DatatypeDescription, DescriptionOf } from './description.js';
 import { trim } from './whitespace.js';
 
 export const isInteger = (text: string) => /^[+-]?\d+$/.test(trim(text));
 
 export function parseInteger(text: string, limits: Readonly<Limits>): Whole | undefined {
-  const plain = shortDigits(text, 0, text.length);
-  if (plain >= 0 && text !== '') return plain;
   return isInteger(text) ? toWhole(trim(text), limits) : undefined;
 }
 

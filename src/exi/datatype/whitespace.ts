@@ -22,18 +22,8 @@ export function trim(text: string): string {
 
 /** The whiteSpace facet of XML Schema part 2, section 4.3.6. */
 export function normalize(text: string, rule: WhiteSpaceRule): string {
-  if (rule === 'preserve' || isCollapsed(text)) return text;
+  if (rule === 'preserve') return text;
   return rule === 'replace'
     ? replaceInPieces(text, /[\t\n\r]/g, space)
     : replaceInPieces(trim(text), /[\t\n\r ]{2,}|[\t\n\r]/g, space);
-}
-
-function isCollapsed(text: string): boolean {
-  let previous = 0x20;
-  for (let index = 0; index < text.length; index++) {
-    const code = text.charCodeAt(index);
-    if (code <= 0x20 && (code < 0x20 || previous === 0x20)) return false;
-    previous = code;
-  }
-  return previous !== 0x20;
 }

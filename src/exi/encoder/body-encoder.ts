@@ -5,7 +5,6 @@ import { isWhitespace } from '../datatype/whitespace.js';
 import {
   XML_NAMESPACE,
   XSI_NAMESPACE,
-  type AsciiSpan,
   type Attribute,
   type Doctype,
   type DocumentHandler,
@@ -28,7 +27,6 @@ export class BodyEncoder implements DocumentHandler {
   private readonly spaceChanges = [-1];
   /** The text so far, or its first part if there are `laterParts`. */
   private text: string | undefined = undefined;
-  private ascii: AsciiSpan | undefined = undefined;
   private laterParts: TextBuilder | undefined = undefined;
   private hasChildElement = false;
 
@@ -68,16 +66,13 @@ export class BodyEncoder implements DocumentHandler {
     }
   }
 
-  characters(text: string, ascii?: AsciiSpan): void {
+  characters(text: string): void {
     const { limits, keepsEmptyText } = this.settings;
-    let length = ascii === undefined ? text.length : ascii.length;
+    let { length } = text;
     if (this.text !== undefined) {
       (this.laterParts ??= new TextBuilder()).add(text);
       length = this.text.length + this.laterParts.length;
-    } else if (length > 0 || keepsEmptyText) {
-      this.text = text;
-      this.ascii = ascii;
-    }
+    } else if (length > 0 || keepsEmptyText) this.text = text;
     if (length > limits.stringLength) throw limitExceeded(limits, 'stringLength', 'text');
   }
 
@@ -116,11 +111,9 @@ export class BodyEncoder implements DocumentHandler {
   private writeText(first: string): void {
     const { laterParts, body } = this;
     const text = laterParts ? first + laterParts.take() : first;
-    const ascii = laterParts ? undefined : this.ascii;
     this.text = this.laterParts = undefined;
-    const isBlank = !(ascii && ascii.view.getUint8(ascii.start) > 0x20) && isWhitespace(text);
-    if (!isBlank || (text === '' ? body.depth > 0 : this.isSignificantSpace(text))) {
-      body.characters(text, ascii);
+    if (!isWhitespace(text) || (text === '' ? body.depth > 0 : this.isSignificantSpace(text))) {
+      body.characters(text);
     }
   }
 

@@ -7,7 +7,7 @@ import type { BlockWriter } from '../compression/block-writer.js';
 import { parseBoolean } from '../datatype/boolean.js';
 import type { Datatype, ValueOutput } from '../datatype/datatype.js';
 import { UNTYPED } from '../datatype/string.js';
-import type { AsciiSpan, Attribute, NamespaceDeclaration, QName } from '../events.js';
+import type { Attribute, NamespaceDeclaration, QName } from '../events.js';
 import {
   describeExpected,
   describeName,
@@ -124,14 +124,12 @@ export class GrammarWriter implements ValueOutput {
   attribute(attribute: Attribute): void {
     const production = this.state.attribute(attribute.uri, attribute.local);
     if (production === undefined) return this.undeclaredAttribute(attribute);
-    const ascii = this.usableSpan(production, attribute.ascii);
-    const value = ascii ?? this.parse(production.datatype!, attribute.value);
+    const value = this.parse(production.datatype!, attribute.value);
     if (value === undefined) return this.undeclaredAttribute(attribute, production);
     this.writeCode(production);
     if (this.hasPrefixes) this.writePrefix(attribute);
     this.state = production.next;
-    if (ascii) this.writeAscii(production.name!, production, attribute.value, ascii);
-    else this.writeValue(production.name!, production.datatype!, value);
+    this.writeValue(production.name!, production.datatype!, value);
   }
 
   /** An attribute that no production names, or whose value the `named` one cannot carry. */
@@ -196,14 +194,12 @@ export class GrammarWriter implements ValueOutput {
     if (nil) this.state = state.emptied!();
   }
 
-  characters(text: string, span?: AsciiSpan): void {
+  characters(text: string): void {
     const { state } = this;
     const name = this.open[this.open.length - 1];
     const typed = state.shortest[Terminal.Characters];
     const datatype = typed?.datatype;
-    const normal = datatype?.normalize?.(text) ?? text;
-    const isWhole = span !== undefined && normal === text;
-    const value = isWhole && typed?.holdsString ? text : datatype && this.parse(datatype, normal);
+    const value = datatype && this.parse(datatype, datatype.normalize?.(text) ?? text);
     const production = value === undefined ? state.shortest[Terminal.UntypedCharacters] : typed;
     if (!production) {
       throw typed
@@ -214,9 +210,7 @@ export class GrammarWriter implements ValueOutput {
     if (state.learns && production.tail !== undefined) this.grammars.learn(state, production);
     this.state = state.after(production);
     this.hasContent = true;
-    const ascii = isWhole ? this.usableSpan(production, span) : undefined;
-    if (ascii) this.writeAscii(name, production, text, ascii);
-    else this.writeValue(name, production.datatype ?? UNTYPED, value ?? text);
+    this.writeValue(name, production.datatype ?? UNTYPED, value ?? text);
   }
 
   /** An event whose content is plain strings, or nothing. */
@@ -237,13 +231,6 @@ export class GrammarWriter implements ValueOutput {
     return this.parse(shortest[Terminal.Characters]!.datatype!, '') !== undefined;
   }
 
-  /** `ascii`, if the value can go from there into the string table at once. */
-  private usableSpan(production: Production, ascii: AsciiSpan | undefined): AsciiSpan | undefined {
-    if (ascii === undefined || !production.holdsString || this.block !== undefined)
-      return undefined;
-    return ascii.length <= this.settings.limits.stringLength ? ascii : undefined;
-  }
-
   private parse(datatype: Datatype, text: string): unknown {
     const { limits, strict } = this.settings;
     if (text.length > limits.stringLength) throw tooLong(text, limits);
@@ -262,10 +249,6 @@ export class GrammarWriter implements ValueOutput {
   private writeValue(name: Name, datatype: Datatype, value: unknown): void {
     if (this.block) this.block.add(name, datatype, value);
     else datatype.write(value, this, name.id);
-  }
-
-  private writeAscii(name: Name, { datatype }: Production, text: string, ascii: AsciiSpan): void {
-    this.values.writeAscii(this.writer, name.id, text, ascii, datatype?.characters);
   }
 
   private writeCode({ code, tail }: Production): void {

@@ -52,8 +52,6 @@ export class Production {
   readonly name: Name | undefined;
   readonly uri: string | undefined;
   readonly datatype: Datatype | undefined;
-  /** Its value, if it has one, is untyped or a string. */
-  readonly holdsString: boolean;
   /** First part of the event code, before the shift that learned productions cause. */
   code = 0;
   /** The later parts of the event code, as value and width in turn. */
@@ -69,7 +67,6 @@ export class Production {
     this.name = details.name;
     this.uri = details.uri;
     this.datatype = details.datatype;
-    this.holdsString = this.datatype === undefined || this.datatype.isString === true;
     this.lazyStart = details.start;
     this.lazyMove = details.move;
   }

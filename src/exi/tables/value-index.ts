@@ -1,5 +1,4 @@
 import type { BitWriter } from '../channel/bit-writer.js';
-import type { AsciiSpan } from '../events.js';
 
 export interface ValueEntry {
   partition: number;
@@ -56,8 +55,8 @@ export class ValueIndex {
   private readonly found: ValueEntry = { partition: 0, localId: 0, globalId: 0 };
 
   /** The result is valid until the next call. */
-  find(value: string, ascii?: AsciiSpan): ValueEntry | undefined {
-    const size = ascii === undefined ? this.stage(value) : this.stageAscii(ascii);
+  find(value: string): ValueEntry | undefined {
+    const size = this.stage(value);
     const { words, slots, end, found } = this;
     const hash = words[end + HASH];
     const mask = slots.length - 2;
@@ -123,20 +122,6 @@ export class ValueIndex {
     words[end + HASH] = hash;
     words[end + LENGTH] = length;
     return at - end;
-  }
-
-  private stageAscii({ view, start, length }: AsciiSpan): number {
-    const size = recordSize(length);
-    if (this.end + size > this.words.length) this.makeRoom(size);
-    const { words, end } = this;
-    let hash = this.seed ^ length;
-    for (let index = 0, at = end + CHARACTERS; index < length; index += 4) {
-      const surplusBits = 8 * Math.max(index + 4 - length, 0);
-      hash = mix(hash, (words[at++] = view.getInt32(start + index) >> surplusBits));
-    }
-    words[end + HASH] = hash;
-    words[end + LENGTH] = length;
-    return size;
   }
 
   private stageWide(value: string): number {

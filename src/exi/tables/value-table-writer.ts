@@ -2,7 +2,6 @@ import { limitExceeded, type Limits } from '../../common/limits.js';
 import type { BitWriter } from '../channel/bit-writer.js';
 import type { CharacterSet } from '../channel/character-set.js';
 import { bitWidth } from '../channel/widths.js';
-import type { AsciiSpan } from '../events.js';
 import {
   GLOBAL_HIT,
   INITIAL_SLOTS,
@@ -112,23 +111,6 @@ export class ValueTableWriter extends MappedValueWriter {
       index.writeMissed(writer, LITERAL_OFFSET);
     const length = isWritten ? value.length : writeLiteral(writer, value, characters, limits);
     if (isKept(this.bounds, length)) this.add(partition, value);
-  }
-
-  /** `write`, without reading the string. The caller has checked its length. */
-  writeAscii(
-    writer: BitWriter,
-    partition: number,
-    value: string,
-    ascii: AsciiSpan,
-    characters?: CharacterSet,
-  ): void {
-    const { index } = this;
-    if (index === undefined) return this.write(writer, partition, value, characters);
-    const entry = index.find(value, ascii);
-    if (entry !== undefined) return this.writeHit(writer, partition, entry);
-    if (characters !== undefined) return this.write(writer, partition, value, characters);
-    index.writeMissed(writer, LITERAL_OFFSET);
-    if (isKept(this.bounds, ascii.length)) this.add(partition, value);
   }
 
   override find(value: string): ValueEntry | undefined {

@@ -1,5 +1,4 @@
 /** Finds the cheapest bases for a time, a value or a sum. */
-import { bitWidth } from '../../exi/channel/widths.js';
 import { MAX_EXACT_POWER, type Decimal } from '../../exi/datatype/double.js';
 import type { Pack } from '../record.js';
 import { FIRST_ABSOLUTE_TIME } from '../rules/base-fields.js';
@@ -8,10 +7,6 @@ import { distinctSorted, indexIn, type Order, type Reading } from './readings.js
 import type { CostModel } from './target.js';
 
 type NumberLabel = 't' | 'v' | 's';
-
-/** Within these, the difference of two decimals is exact as a count of units. */
-const MAX_PLACES = 3;
-const MAX_UNITS = 4e12;
 
 /** In place of a number's id. */
 const NONE = -1;
@@ -39,12 +34,6 @@ export class NumberChannel {
   readonly paths: { bits: Float64Array; until: Float64Array; setAt: Int32Array; live: number[] };
 
   private readonly exponents: Int16Array;
-  /** Each number as a count of `1 / unitsInOne`; NaN if it is no whole count, or too large. */
-  private readonly units: Float64Array;
-  private readonly unitsInOne: number;
-  /** The costs of the latest differences in units, each in the slot that it hashes to. */
-  private readonly differences: Int32Array;
-  private readonly differenceBits: Int16Array;
   private readonly labelBits: number;
   private readonly baseLabelBits: number;
   /** The result of `setOffset`. */
@@ -93,18 +82,6 @@ export class NumberChannel {
       this.exponents[id] = decimal.exponent;
       this.baseBits[id] = this.baseLabelBits + model.number(decimal);
     }
-    const finest = this.exponents.reduce((least, exponent) => Math.min(least, exponent), 0);
-    const places = Math.min(-finest, MAX_PLACES);
-    this.unitsInOne = 10 ** places;
-    this.units = this.values.map((value, id) => {
-      const units = Math.round(value * this.unitsInOne);
-      if (this.exponents[id] < -places || Math.abs(units) > MAX_UNITS || Object.is(value, -0))
-        return NaN;
-      // No difference between a relative and an absolute time may look small.
-      return label === 't' && value >= FIRST_ABSOLUTE_TIME ? units + 10 * MAX_UNITS : units;
-    });
-    this.differences = new Int32Array(2 ** Math.min(bitWidth(count) + 3, 14));
-    this.differenceBits = new Int16Array(this.differences.length);
     const until = new Float64Array(count).fill(NONE);
     this.paths = { bits: new Float64Array(count), until, setAt: new Int32Array(count), live: [] };
   }
@@ -122,22 +99,6 @@ export class NumberChannel {
 
   /** The cost of writing `target` while `base` is in force; Infinity if nothing gives it exactly. */
   offsetBits(target: number, base: number): number {
-    if (base === NONE) return this.findOffsetBits(target, base);
-    const difference = this.units[target] - this.units[base];
-    const key = difference | 0;
-    if (key !== difference || key === 0) return this.findOffsetBits(target, base);
-    if (this.values[base] + key / this.unitsInOne !== this.values[target]) {
-      return this.model.hasBinaryNumbers ? this.findOffsetBits(target, base) : Infinity;
-    }
-    const slot = (key ^ (key >> 14)) & (this.differences.length - 1);
-    if (this.differences[slot] !== key) {
-      this.differences[slot] = key;
-      this.differenceBits[slot] = this.findOffsetBits(target, base);
-    }
-    return this.differenceBits[slot];
-  }
-
-  private findOffsetBits(target: number, base: number): number {
     const value = this.values[target];
     if (base !== NONE) {
       if (value === 0 && Object.is(value, -0) && base !== target) return Infinity;

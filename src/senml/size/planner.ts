@@ -30,8 +30,6 @@ export interface Choices {
   readonly model: CostModel;
   readonly numbers: NumberChannel[];
   readonly strings: StringChannel[];
-  /** The string searches of short runs, by their fields, since such runs are often alike. */
-  readonly shortSearches: Map<string, StringSearch>;
 }
 
 export function choicesOf(readings: Reading[], model: CostModel, options: ProfileOptions): Choices {
@@ -46,7 +44,6 @@ export function choicesOf(readings: Reading[], model: CostModel, options: Profil
     model,
     numbers,
     strings: stringChannels(readings, baseLabels, model),
-    shortSearches: new Map(),
   };
 }
 
@@ -89,7 +86,7 @@ export class Planner {
 
     this.searches = [
       ...numbers.map((channel) => new NumberSearch(channel, readings, order, effort.reach)),
-      ...groups.map((channels) => stringSearch(choices, channels, order, effort.width)),
+      ...groups.map((channels) => new StringSearch(channels, order, effort.width, model)),
     ];
   }
 
@@ -130,25 +127,6 @@ export class Planner {
     this.start = this.end = start;
     for (const search of this.searches) search.restart(start);
   }
-}
-
-const SHORT_RUN = 16;
-const KEPT_SEARCHES = 1024;
-
-function stringSearch(
-  { model, shortSearches }: Choices,
-  channels: StringChannel[],
-  order: Order,
-  width: number,
-): StringSearch {
-  const create = () => new StringSearch(channels, order, width, model);
-  if (width > 1 || order.length > SHORT_RUN) return create();
-  const [{ label, fields }] = channels;
-  let key = label;
-  for (const index of order) key += ` ${fields[index].id}`;
-  const search = shortSearches.get(key) ?? create();
-  if (shortSearches.size < KEPT_SEARCHES) shortSearches.set(key, search);
-  return search;
 }
 
 /** Base fields come first, as in the RFC's examples, and one shape for all keeps this fast. */

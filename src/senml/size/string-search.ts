@@ -12,10 +12,6 @@ import type { CostModel } from './target.js';
 /** The combinations of bases that stay in the search, for each unit of its width. */
 const BASES_PER_WIDTH = 10;
 
-/** Frames often begin alike, so the first steps after a restart are kept, up to a number in all. */
-const KEPT_DEPTH = 64;
-const KEPT_STEPS = 16_384;
-
 /** Where a base is set, counted from the start of the pack, and the change before that. */
 interface Change {
   readonly at: number;
@@ -45,13 +41,6 @@ function copy(path: Ledger & { changes: Changes }): Path {
     newBase: undefined,
     isNewEntry: false,
   };
-}
-
-/** The paths after a sequence of readings, and the steps that have been taken from there. */
-interface Step {
-  readonly paths: Path[];
-  readonly best: Changes;
-  readonly next: Map<StringField, Step>;
 }
 
 /** One label of a record. */
@@ -100,11 +89,7 @@ class Shortlist {
 export class StringSearch {
   /** In the order of EXI's attributes, which is alphabetical. */
   private readonly stages: Stage[] = [];
-  private readonly firstStep: Step;
-  /** Undefined once the search has left the steps that it keeps. */
-  private step: Step | undefined;
-  private keptSteps = 0;
-  private restarts = 0;
+  private readonly emptyPath: Ledger & { changes: Changes };
   private lastWithoutBase: number | undefined;
   private start = 0;
   private paths: Path[] = [];
@@ -128,35 +113,20 @@ export class StringSearch {
     if (model.hit) for (const stage of stages) this.countChances(stage);
     const table = emptyTable(stages.length);
     const changes = channels.map(() => undefined);
-    const path = { bits: 0, amortised: 0, signature: 0, table, labelsUsed: 0, changes };
-    this.firstStep = { paths: [copy(path)], best: changes, next: new Map() };
+    this.emptyPath = { bits: 0, amortised: 0, signature: 0, table, labelsUsed: 0, changes };
   }
 
   restart(start: number): void {
-    this.restarts++;
     this.start = start;
-    this.step = this.firstStep;
+    this.paths = [copy(this.emptyPath)];
   }
 
   advance(position: number): void {
-    const { step } = this;
-    const length = position - this.start + 1;
-    this.step = step?.next.get(this.field(0, position));
-    if (this.step) {
-      this.best[length] = this.step.best;
-      return;
-    }
-    if (step) this.paths = step.paths.map(copy);
     for (const stage of this.stages) {
       if (stage.isBase) this.chooseBases(stage, position);
       else this.writeRests(stage, position);
     }
-    const best = (this.best[length] = cheapestOf(this.paths).changes);
-    const isKept = this.restarts > 1 && this.channels.length === 1 && length <= KEPT_DEPTH;
-    if (step && isKept && this.keptSteps++ < KEPT_STEPS) {
-      this.step = { paths: this.paths, best, next: new Map() };
-      step.next.set(this.field(0, position), this.step);
-    }
+    this.best[position - this.start + 1] = cheapestOf(this.paths).changes;
   }
 
   /** As part of one pack of the whole order, where a later reading may rule out any base here. */
@@ -168,9 +138,7 @@ export class StringSearch {
       this.lastWithoutBase = last;
     }
     const isBaseBarred = this.start > 0 && this.start < this.lastWithoutBase;
-    const paths = (this.step?.paths ?? this.paths).filter(
-      ({ changes }) => !(isBaseBarred && changes[0]),
-    );
+    const paths = this.paths.filter(({ changes }) => !(isBaseBarred && changes[0]));
     return Math.min(...paths.map((path) => path[cost]));
   }
 

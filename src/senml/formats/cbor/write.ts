@@ -10,9 +10,6 @@ import { CBOR_LABELS, FIRST_KEY } from './tokens.js';
 const INDEFINITE_ARRAY = 0x9f;
 const BREAK = 0xff;
 
-const MAX_CACHED_STRINGS = 1024;
-const MAX_CACHED_LENGTH = 255;
-
 /** Records encoded at once: few enough that their tokens die young. */
 const BATCH = 256;
 
@@ -26,8 +23,6 @@ function numberToken(value: number): Token {
 /** Turns records into cborg's tokens, which keep the fields in their order. */
 class TokenList {
   private tokens: Token[] = [];
-  /** A token remembers its UTF-8, so a repeated name is converted once. */
-  private readonly strings = new Map<string, Token>();
   /** Counts no more bytes than have been listed. */
   readonly meter: OutputMeter;
 
@@ -70,7 +65,8 @@ class TokenList {
       typeof value === 'string' || value instanceof Uint8Array ? value.length + 1 : 1,
     );
     if (typeof value === 'number') tokens.push(numberToken(value));
-    else if (typeof value === 'string') tokens.push(this.stringToken(value, label));
+    else if (typeof value === 'string')
+      tokens.push(new Token(Type.string, checkUnicode(value, label)));
     else if (typeof value === 'boolean')
       tokens.push(new Token(value ? Type.true : Type.false, value));
     else if (value === null) tokens.push(new Token(Type.null, null));
@@ -81,15 +77,6 @@ class TokenList {
       tokens.push(new Token(isArray ? Type.array : Type.map, items.length));
       for (const item of isArray ? items : items.flat()) this.value(item, label);
     }
-  }
-
-  private stringToken(text: string, label: string): Token {
-    let token = this.strings.get(text);
-    if (token) return token;
-    token = new Token(Type.string, checkUnicode(text, label));
-    if (this.strings.size === MAX_CACHED_STRINGS) this.strings.clear();
-    if (text.length <= MAX_CACHED_LENGTH) this.strings.set(text, token);
-    return token;
   }
 }
 
