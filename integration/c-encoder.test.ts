@@ -41,11 +41,11 @@ const LARGE = {
   ],
 };
 
-/** What the encoder gives: in version 2, nothing for a pack without a reading. */
+/** What the encoder gives: nothing for a pack without a reading. */
 function expectedHex(template, values, alignment) {
   const pack = packOf(template, values);
   const hasReading = pack.some((record) => Object.keys(record).some((label) => label[0] !== 'b'));
-  return template[0].$version === 2 && !hasReading ? '' : toHex(encode(pack, { alignment }));
+  return hasReading ? toHex(encode(pack, { alignment })) : '';
 }
 
 function randomTemplates(numRuns, seed) {

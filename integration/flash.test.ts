@@ -41,8 +41,9 @@ describe.each(['bit-packed', 'byte-aligned'])('flash on an ATmega328P, %s', (ali
   ])('%s needs at most %i bytes, and no static RAM', async (name, budget) => {
     const { generate, run } = workspace();
     generate(TEMPLATES[name], { name, alignment });
-    // Linked alone: the encoder, its constants and the libgcc routines that it calls.
-    await run('avr-gcc', AVR, STRICT, '-nostartfiles', `${name}.c`, '-o', 'encoder.elf');
+    // Linked alone: the function, its constants and the libgcc routines that it calls.
+    const alone = ['-nostartfiles', '-ffunction-sections', `-Wl,--gc-sections,-e,${name}_encode`];
+    await run('avr-gcc', AVR, STRICT, alone, `${name}.c`, '-o', 'encoder.elf');
     const { stdout } = await run('avr-size', 'encoder.elf');
     const [text, data, bss] = stdout.split('\n')[1].trim().split(/\s+/).map(Number);
     console.log(`${name}, ${alignment}: ${text} bytes of flash`);

@@ -2,7 +2,9 @@ import { execFile } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { generateEncoder } from '../src/senml/template/generate.js';
+import { DEFAULT_LIMITS } from '../src/common/limits.js';
+import { encoderFiles } from '../src/senml/template/generate.js';
+import { readTemplate } from '../src/senml/template/read-template.js';
 import { folderWith } from '../test/cli/run.js';
 
 export const STRICT = ['-std=c99', '-Wall', '-Wextra', '-pedantic', '-Werror'];
@@ -22,8 +24,10 @@ export function workspace() {
   return {
     write,
     read: (file) => readFileSync(join(folder, file)),
+    /** Also for a template of invalid packs, as most random ones are. */
     generate(template, options) {
-      for (const { name, text } of generateEncoder(template, options)) write(name, text);
+      const files = encoderFiles(readTemplate(template, DEFAULT_LIMITS), options);
+      for (const { name, text } of files) write(name, text);
     },
     async run(tool, ...args) {
       // The encoder has no heap to leak, and the leak checker does not run in every container.

@@ -2,18 +2,21 @@ import { generatedFiles, identifierProblem } from '../../codegen/c/c-text.js';
 import type { GeneratedFile } from '../../codegen/text.js';
 import { OptionError } from '../../common/errors.js';
 import { resolveLimits } from '../../common/limits.js';
+import { encode } from '../formats/exi/codec.js';
 import type { PlainAlignment } from '../formats/exi/layout.js';
-import { validate, type ValidateOptions } from '../rules/validate.js';
+import type { ValidateOptions } from '../rules/validate.js';
 import type { WarningOptions } from '../warnings.js';
+import { checkPacks } from './check-packs.js';
 import { FrameFunctions } from './frames.js';
 import { renderHeader } from './header.js';
 import { hasOneShape, renderPatch } from './patch.js';
 import { planEncoder } from './plan.js';
 import { readTemplate } from './read-template.js';
-import { renderVectors, samplePack } from './samples.js';
+import { renderVectors } from './samples.js';
 import { SourceFile } from './source.js';
 import { runTimeTableSize } from './table-size.js';
-import { repeatsOf } from './template.js';
+import type { Template } from './template.js';
+import { packOf } from './values.js';
 
 /** A header of ours with such a name would hide the standard one that it includes. */
 const STANDARD_HEADERS = ['stdbool', 'stddef', 'stdint', 'inttypes', 'features'];
@@ -31,22 +34,22 @@ export function generateEncoder(
   input: string | Uint8Array,
   options: GenerateOptions,
 ): GeneratedFile[] {
-  const { name, alignment = 'bit-packed', profile, onWarning } = options;
+  const template = readTemplate(input, resolveLimits(options.limits));
+  checkPacks(template, options);
+  return encoderFiles(template, options);
+}
+
+/** For any template, even one whose packs are invalid. */
+export function encoderFiles(template: Template, options: GenerateOptions): GeneratedFile[] {
+  const { name, alignment = 'bit-packed' } = options;
   const problem = STANDARD_HEADERS.includes(name)
     ? `${name}.h is a header of the C library; choose another name`
     : identifierProblem(name);
   if (problem !== undefined) throw new OptionError('invalid-option', problem);
   const limits = resolveLimits(options.limits);
-  const template = readTemplate(input, limits);
-  for (const found of validate(samplePack(template), { limits, profile })) {
-    onWarning?.({ ...found, severity: 'warning' });
-  }
-
   const plan = planEncoder(template, { alignment, limits, tableSize: runTimeTableSize(template) });
-  // Firmware for version 1 may be linked without removing unused functions, and must not grow.
-  const hasFrames = template.version > 1 && repeatsOf(template).length > 0;
-  const source = new SourceFile(name, template, plan, hasFrames);
-  const frames = hasFrames ? new FrameFunctions(source) : undefined;
+  const source = new SourceFile(name, template, plan);
+  const frames = source.hasFrames ? new FrameFunctions(source) : undefined;
   const declarations = frames?.declarations() ?? [];
   if (plan.byteAligned && hasOneShape(template)) {
     // A patched pack needs no table: a string that happens to be in it may still be spelt out.
@@ -58,7 +61,9 @@ export function generateEncoder(
     [`${name}.h`]: renderHeader(name, template, plan, declarations),
     [`${name}.c`]: source.render(frames?.definitions() ?? []),
     ...(options.vectors && {
-      [`${name}_vectors.h`]: renderVectors(name, template, { alignment, limits }),
+      [`${name}_vectors.h`]: renderVectors(name, template, (values) =>
+        encode(packOf(template, values), { alignment, limits }),
+      ),
     }),
   });
 }

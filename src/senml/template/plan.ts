@@ -113,12 +113,12 @@ class Planner {
     private readonly template: Template,
     private readonly options: PlanOptions,
   ) {
-    const { version, sections } = template;
+    const { sections } = template;
     this.strings = new MappedValueWriter(UNBOUNDED, options.limits);
     if (!sections[0].records[0].flag) this.recordCode = senmlLayout.firstRecord;
     const isSure = ({ records, repeat }: Section) =>
       repeat?.min !== 0 && records.some((record) => !record.flag && isReading(record));
-    this.notesReadings = version > 1 && !sections.some(isSure);
+    this.notesReadings = !sections.some(isSure);
   }
 
   plan(): Run[] {

@@ -70,7 +70,7 @@ class TemplateReader {
     }
     const clash = [...this.repeatNames].find((name) => this.scope.has(name));
     if (clash !== undefined) throw invalidTemplate(`${quote(clash)} names a field and a repeat`);
-    return { version: this.context.version, sections: this.sections, fields: fieldsOf(this.scope) };
+    return { sections: this.sections, fields: fieldsOf(this.scope) };
   }
 
   private addRecord(entry: unknown): void {

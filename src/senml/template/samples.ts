@@ -1,11 +1,8 @@
-/** Values for a template, the packs that they stand for, and both as test vectors in C. */
+/** Values for a template, and the same as test vectors in C. */
 import { byteArray, headerFile, initialized, typedefStruct } from '../../codegen/c/c-text.js';
-import { toBase64Url } from '../../common/base64.js';
-import { fromCodeUnits } from '../../common/text-encodings.js';
-import { encode, type EncodeOptions } from '../formats/exi/codec.js';
-import type { Pack } from '../record.js';
 import { hasValues, literal } from './header.js';
-import { repeatsOf, type Field, type Repeat, type Template, type Value } from './template.js';
+import { repeatsOf, type Field, type Template } from './template.js';
+import type { FieldValue, Scope, Values } from './values.js';
 
 /** Each kind of sample, in the order of the vectors. */
 const KINDS = ['ordinary', 'least', 'greatest', 'round'] as const;
@@ -14,16 +11,7 @@ type Kind = (typeof KINDS)[number];
 /** Longer repeats would make the vectors large. */
 const MAX_ROUNDS = 3;
 
-function roundsOf(repeat: Repeat | undefined, kind: Kind): number[] {
-  const most = Math.min(repeat?.max ?? 1, MAX_ROUNDS);
-  return Array.from(
-    { length: kind === 'greatest' || kind === 'round' ? most : 1 },
-    (_, round) => round,
-  );
-}
-
-/** A number or a choice's index; a boolean as 0 or 1; the bytes of text or data. */
-function sample(field: Field, kind: Kind, round: number): number | number[] {
+function sample(field: Field, kind: Kind, round: number): FieldValue {
   const byKind = (...values: number[]) => values[KINDS.indexOf(kind)];
   switch (field.kind) {
     case 'boolean':
@@ -41,41 +29,25 @@ function sample(field: Field, kind: Kind, round: number): number | number[] {
         : byKind(Math.min(3, field.length), 0, field.length, 1);
       const byteAt = (at: number) =>
         field.kind === 'data' ? (251 + 37 * at) % 256 : 0x30 + (at % 10);
-      return Array.from({ length }, (_, at) => byteAt(at + round));
+      return Uint8Array.from({ length }, (_, at) => byteAt(at + round));
     }
   }
 }
 
-function valueOf(value: Value, kind: Kind, round: number): string | number | boolean {
-  if (value.kind === 'constant') return value.value;
-  if (value.kind === 'boolean') return sample(value, kind, round) === 1;
-  if (value.kind === 'number') return Number(`${sample(value, kind, round)}e${-value.decimals}`);
-  const { prefix, field, suffix } = value;
-  if (field === undefined) return prefix + suffix;
-  const given = sample(field, kind, round);
-  if (field.kind === 'choice') return prefix + field.choices[given as number] + suffix;
-  const bytes = Uint8Array.from(given as number[]);
-  return prefix + (field.kind === 'data' ? toBase64Url(bytes) : fromCodeUnits(bytes)) + suffix;
-}
-
 /** The ordinary sample has each record of the template once. */
-export function samplePack({ sections }: Template, kind: Kind = 'ordinary'): Pack {
-  return sections.flatMap(({ records, repeat }) =>
-    roundsOf(repeat, kind).flatMap((round) =>
-      records
-        .filter(({ flag }) => !flag || sample(flag, kind, round) === 1)
-        .map(({ values }) =>
-          Object.fromEntries(
-            [...values].map(([label, value]) => [label, valueOf(value, kind, round)]),
-          ),
-        ),
-    ),
-  );
+export function sampleValues(template: Template, kind: Kind = 'ordinary'): Values {
+  const scope = (fields: Field[], round: number): Scope =>
+    new Map(fields.map((field) => [field, sample(field, kind, round)]));
+  const most = kind === 'greatest' || kind === 'round' ? MAX_ROUNDS : 1;
+  const rounds = repeatsOf(template).map((repeat) => {
+    const length = Math.min(repeat.max, most);
+    return [repeat, Array.from({ length }, (_, round) => scope(repeat.fields, round))] as const;
+  });
+  return { fields: scope(template.fields, 0), rounds: new Map(rounds) };
 }
 
-function initializers(fields: Field[], kind: Kind, round: number): string[] {
-  return fields.map((field) => {
-    const given = sample(field, kind, round);
+function initializers(scope: Scope): string[] {
+  return Array.from(scope, ([field, given]) => {
     if (field.kind === 'number') return literal(given as number, field);
     if (typeof given === 'number') return field.kind === 'boolean' ? `${given === 1}` : `${given}`;
     const array = `{${given.join(', ') || 0}}`;
@@ -83,25 +55,29 @@ function initializers(fields: Field[], kind: Kind, round: number): string[] {
   });
 }
 
-function valuesInitializer(template: Template, kind: Kind): string {
-  const repeats = repeatsOf(template).map((repeat) => {
-    const items = roundsOf(repeat, kind).map(
-      (round) => `{${initializers(repeat.fields, kind, round).join(', ')}}`,
-    );
+function valuesInitializer({ fields, rounds }: Values): string {
+  const repeats = Array.from(rounds, ([repeat, scopes]) => {
+    const items = scopes.map((scope) => `{${initializers(scope).join(', ')}}`);
     return `{${items.length}${repeat.fields.length > 0 ? `, {${items.join(', ')}}` : ''}}`;
   });
-  return `{${[...initializers(template.fields, kind, 0), ...repeats].join(', ')}}`;
+  return `{${[...initializers(fields), ...repeats].join(', ')}}`;
 }
 
-/** The expected bytes come from `senml.encode`, not from the encoder's own plan. */
-export function renderVectors(name: string, template: Template, options: EncodeOptions): string {
+/** `encode` gives the expected bytes. It is the library's coder, not the encoder's own plan. */
+export function renderVectors(
+  name: string,
+  template: Template,
+  encode: (values: Values) => Uint8Array,
+): string {
   const kinds = hasValues(template) ? KINDS : KINDS.slice(0, 1);
   const count = `${name.toUpperCase()}_VECTOR_COUNT`;
   const packs = kinds.map((kind) =>
-    byteArray(`${name}_${kind}_pack`, encode(samplePack(template, kind), options)),
+    byteArray(`${name}_${kind}_pack`, encode(sampleValues(template, kind))),
   );
   const vectors = kinds.map((kind) => {
-    const values = hasValues(template) ? `, ${valuesInitializer(template, kind)}` : '';
+    const values = hasValues(template)
+      ? `, ${valuesInitializer(sampleValues(template, kind))}`
+      : '';
     return `{${name}_${kind}_pack, sizeof ${name}_${kind}_pack${values}},`;
   });
   const members = ['const uint8_t *bytes;', 'size_t size;'];

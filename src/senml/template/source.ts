@@ -15,6 +15,7 @@ export function returnIf(conditions: (string | false)[], result: string): string
 
 /** Collects the programs that the statements which it hands out will run. */
 export class SourceFile {
+  readonly hasFrames: boolean;
   private readonly interpreter: Interpreter;
   /** The name of each program, by its instructions. */
   private readonly programs = new Map<string, string>();
@@ -26,11 +27,11 @@ export class SourceFile {
     readonly name: string,
     readonly template: Template,
     readonly plan: Plan,
-    private readonly hasFrames: boolean,
   ) {
+    this.hasFrames = repeatsOf(template).length > 0;
     const structs = [template, ...repeatsOf(template)].map((scope) => scope.fields);
     this.hasText = structs.flat().some(({ kind }) => kind === 'text');
-    this.checksTextFirst = hasFrames || plan.tableSize > 0;
+    this.checksTextFirst = this.hasFrames || plan.tableSize > 0;
     this.interpreter = new Interpreter(plan, structs, !this.checksTextFirst);
   }
 

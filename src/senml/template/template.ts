@@ -68,7 +68,6 @@ export interface Section {
 }
 
 export interface Template {
-  version: number;
   sections: Section[];
   /** The fields outside all repeats. */
   fields: Field[];

@@ -1,7 +1,9 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { generateEncoder } from '../../../src/senml/template/generate.js';
+import { DEFAULT_LIMITS } from '../../../src/common/limits.js';
+import { encoderFiles } from '../../../src/senml/template/generate.js';
+import { readTemplate } from '../../../src/senml/template/read-template.js';
 import { decode, encode } from '../../../src/senml/index.js';
 
 const THERMOMETER = JSON.parse(
@@ -9,7 +11,8 @@ const THERMOMETER = JSON.parse(
 );
 
 function generate(template, alignment = 'byte-aligned') {
-  const [header, source] = generateEncoder(JSON.stringify(template), { name: 'p', alignment });
+  const read = readTemplate(JSON.stringify(template), DEFAULT_LIMITS);
+  const [header, source] = encoderFiles(read, { name: 'p', alignment });
   const defines = [...header.text.matchAll(/^#define P_(?:PATCH_)?(\w+) \(?(-?\d+)/gm)];
   return {
     source: source.text,

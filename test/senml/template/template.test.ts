@@ -102,13 +102,44 @@ it.each([
   expect(generate(input)).toEqual(generate(STATION));
 });
 
-it('warns of a template whose packs are invalid, and of no other', () => {
-  const warnings = [];
-  const onWarning = (warning) => warnings.push(warning);
-  generate(STATION, { onWarning });
-  expect(warnings).toEqual([]);
-  generate('[{"n": "a b", "v": 1}]', { onWarning });
-  expect(warnings).toMatchObject([{ severity: 'warning', record: 0 }]);
+describe('the packs of a template', () => {
+  const warningsOf = (template, options) => {
+    const warnings = [];
+    const onWarning = ({ code }) => warnings.push(code);
+    generate(JSON.stringify(template), { ...options, onWarning });
+    return warnings;
+  };
+
+  it.each([
+    [[{ n: 'bad name', v: number() }], /"bad name" holds " ".*record 0/],
+    [[{ bn: { $field: 'id', length: 2, suffix: '#' }, v: 1 }], /holds "#"/],
+    [[{ $version: 2 }, { n: { $field: 'n', choices: ['a', 'b', 'c d'] }, v: 1 }], /"c d"/],
+    [[{ n: 'a', v: 1 }, repeat({ records: [{ n: 'b' }] })], /no value.*record 1/],
+    [[{ n: 'a', v: 1, vb: true }], /one value/],
+    [[{ bn: 'a' }], /only base fields/],
+    [[{ bver: 11, n: 'a', v: 1 }], /bver 11/],
+    [[{ n: 'a', vd: '*' }], /base64url/],
+  ])('get it refused if no gateway would take them (%#)', (template, reason) => {
+    expect(failure(template)).toMatchObject({
+      code: 'invalid-template',
+      message: expect.stringMatching(reason),
+    });
+  });
+
+  it('may leave the name, or its start, to the gateway', () => {
+    expect(warningsOf([{ v: number() }])).toEqual([]);
+    expect(warningsOf([{ n: '/3303/0/5700', v: 1 }], { profile: 'lwm2m' })).toEqual([]);
+    expect(warningsOf([{ n: '/3303/0/5700', v: 1 }])).toEqual(['invalid-name']);
+  });
+
+  it('are warned of if they are only doubtful', () => {
+    expect(warningsOf(JSON.parse(STATION))).toEqual([]);
+    expect(warningsOf([{ n: 'a', u: 'furlong', v: 1 }])).toEqual(['unregistered-unit']);
+  });
+});
+
+it('gives the same files for every version that can hold the template', () => {
+  expect(generate(STATION.replace('"$version": 1', '"$version": 2'))).toEqual(generate(STATION));
 });
 
 describe('text stays text', () => {
@@ -117,13 +148,13 @@ describe('text stays text', () => {
     (name) => {
       expect(failure([{ v: number({ $field: name }) }])?.code).toBe('invalid-template');
       expect(failure([repeat({ $repeat: name })])?.code).toBe('invalid-template');
-      expect(failure([{}], { name })?.code).toBe('invalid-option');
+      expect(failure([{ v: 1 }], { name })?.code).toBe('invalid-option');
     },
   );
 
   it('strings appear only as bytes', () => {
     const text = '*/ "evil" ??/\n#include <evil>';
-    const template = [{ vs: text, n: { $field: 'id', length: 1, prefix: text, suffix: text } }];
+    const template = [{ vs: text, u: { $field: 'id', length: 1, prefix: text, suffix: text } }];
     const files = generate(JSON.stringify(template), { alignment: 'byte-aligned' });
     expect(files.map((file) => file.text).join()).not.toContain('evil');
   });
