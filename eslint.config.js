@@ -10,6 +10,7 @@ const LAYERS = {
   schema: ['common', 'exi', 'xml'],
   events: ['common', 'exi', 'xml'],
   objects: ['common', 'exi', 'xml'],
+  json: ['common', 'exi', 'objects'],
   document: ['common', 'exi', 'xml', 'objects'],
   runtime: ['common', 'exi', 'objects'],
   codegen: ['common', 'exi', 'objects'],

@@ -1,4 +1,4 @@
-/** SenML through exificient.js, for the benchmark and the tests that cross-check with it. */
+/** SenML and JSON through exificient.js, for the benchmark and the tests that cross-check with it. */
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 
@@ -9,11 +9,16 @@ const EVENT = { SD: 0, ED: 1, SE: 2, EE: 5, AT: 8 };
 const KIND = { document: 0, docContent: 2, docEnd: 3, firstTag: 5, startTag: 6, content: 7 };
 const DATATYPE = { string: 0, double: 1, integer: 3, boolean: 4 };
 
-/** It exports neither class, and logs every step. */
+/** It exports neither coder class, and logs every step. */
 function loadCoders() {
   const path = createRequire(import.meta.url).resolve('exificient.js/dist/exificient.js');
-  const body = `${readFileSync(path, 'utf8')}\nreturn { EXIEncoder, EXIDecoder };`;
+  const body = `${readFileSync(path, 'utf8')}\nreturn { EXIEncoder, EXIDecoder, ...exports };`;
   return new Function('exports', 'console', body)({}, { log() {} });
+}
+
+export function exificientJson() {
+  const { exify, parse } = loadCoders();
+  return { encode: exify, decode: parse };
 }
 
 /** Puts each `[code, production]` at its code. SD holds the place of codes that a pack never uses. */
