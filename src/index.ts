@@ -20,6 +20,7 @@ export type {
   XmlErrorCode,
 } from './common/error-codes.js';
 export type { Limits } from './common/limits.js';
+export { createV2gtpStream, decodeV2gtp, encodeV2gtp, type V2gtpFrame } from './common/v2gtp.js';
 export { createDecodeStream, decode, type DecodeOptions } from './document/decode.js';
 export { createEncodeStream, encode, type EncodeOptions } from './document/encode.js';
 export type { ExiOptions } from './exi/options.js';

@@ -5,7 +5,7 @@ import { ExiError, ExiguousError } from './common/errors.js';
 import { encode } from './document/encode.js';
 import { COOKIE } from './exi/header/format.js';
 import type { DecodeOptions, ExiOptions } from './exi/options.js';
-import { matchSchemas, type NamedSchema, type SchemaMatch } from './inspect/choose-schema.js';
+import type { NamedSchema } from './inspect/choose-schema.js';
 import {
   compareStreams,
   documentDifference,
@@ -15,6 +15,7 @@ import {
   type Comparison,
   type ContentDifference,
 } from './inspect/difference.js';
+import { Exchange, type ExchangeMatch } from './inspect/exchange.js';
 import { inspectStream, type Inspected } from './inspect/inspect-stream.js';
 import { encodeJson } from './objects/index.js';
 import { detectFormat, detectPasted } from './senml/formats/detect.js';
@@ -31,7 +32,7 @@ export interface Reading extends Inspected {
   assumed?: 'SenML' | 'schema-less EXI';
   /** The name of the schema that it was read under, and how that was chosen among several. */
   schemaName?: string;
-  match?: SchemaMatch;
+  match?: ExchangeMatch;
 }
 
 export function readWith(stream: Uint8Array, options: DecodeOptions): Reading {
@@ -62,14 +63,17 @@ export function readUnlabelled(stream: Uint8Array, options: DecodeOptions): Read
     : { ...senml, assumed: 'SenML' };
 }
 
-/** If several schemas fit, it reads under `preferred` or the first; if none, under the closest. */
+/**
+ * `match` is the choice of an `Exchange`. If several schemas fit, it reads under `preferred` or the
+ * first; if none, under the closest.
+ */
 export function readAmong(
   stream: Uint8Array,
   schemas: readonly NamedSchema[],
   options: DecodeOptions,
   preferred?: string,
+  match = new Exchange(schemas, options).match({ bytes: stream }),
 ): Reading {
-  const match = schemas.length > 1 ? matchSchemas(stream, schemas, options) : undefined;
   const fits = match?.fits ?? schemas;
   const chosen = fits.find(({ name }) => name === preferred) ?? fits.at(0) ?? match?.closest;
   const reading = readWith(stream, { ...options, schema: chosen?.schema });

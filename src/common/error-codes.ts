@@ -96,6 +96,7 @@ export type ValidationErrorCode =
 export type InputErrorCode =
   | 'empty-input'
   | 'file-error'
+  | 'incomplete-message'
   | 'input-too-large'
   | 'invalid-config'
   | 'invalid-encoding'

@@ -2,14 +2,8 @@
 
 import { InputError } from './errors.js';
 import { DEFAULT_LIMITS, OutputMeter, type Limits } from './limits.js';
-import {
-  describeCarrier,
-  isDiscovery,
-  isV2gtpHeader,
-  startsAsV2gtp,
-  v2gtpPayloads,
-  type Message,
-} from './pasted/framing.js';
+import { faulty, readPacketComment, type Message } from './message.js';
+import { describeCarrier, startsAsMessage } from './pasted/framing.js';
 import {
   hasOnlyHex,
   holdsPayload,
@@ -23,21 +17,21 @@ import { readSourceCode } from './pasted/source-code.js';
 import { blank, GAPS, isLogLine, linesOf, type Spelled, type Spelling } from './pasted/spelled.js';
 import { fromCodeUnits, looseText, markedEncoding } from './text-encodings.js';
 import { checkInputSize, normalizeLines } from './text.js';
-
-export type { Message };
+import { isV2gtpHeader, startsAsV2gtp, V2gtpReader } from './v2gtp.js';
 
 export interface MessageOptions {
   limits?: Readonly<Limits>;
-  /** Tells a message on each line from one that is wrapped. It is asked about the first line. */
+  /** Whether bytes decode. It tells a message on each line from one that is wrapped. */
   isWhole?: (bytes: Uint8Array) => boolean;
   /** Told of each frame that is passed over. */
-  onWarning?: (warning: { code: string; message: string; byte: number }) => void;
-  /** If given, a fault after some whole messages comes here, and those are returned. */
-  onFault?: (error: InputError) => void;
+  onWarning?: (warning: { code: string; message: string }) => void;
 }
 
 /** As much of an input as is looked at to tell its kind. */
 const HEAD_LENGTH = 1024;
+
+/** As many lines as are looked at to tell whether a faulty text has a message on each. */
+const HEAD_LINES = 100;
 
 /** What a message counts for against the limit on output: three characters can ask for one. */
 const MESSAGE_SIZE = 256;
@@ -63,10 +57,10 @@ function hasXmlPackLines(head: Uint8Array): boolean {
 function* xmlPacks(input: Uint8Array): Generator<Message> {
   let offset = 0;
   for (const { 0: end, index } of fromCodeUnits(input).matchAll(/<\/(?:\w+:)?sensml>\s*/g)) {
-    yield { bytes: input.subarray(offset, index + end.length), offset };
+    yield { bytes: input.subarray(offset, index + end.length) };
     offset = index + end.length;
   }
-  if (offset < input.length) yield { bytes: input.subarray(offset), offset };
+  if (offset < input.length) yield { bytes: input.subarray(offset) };
 }
 
 /** The start of the input as text; undefined if it is binary. */
@@ -117,12 +111,14 @@ function isHex(clean: string, limits: Readonly<Limits>): boolean {
   return startsAsHex(clean.trimStart()) || linesOf(clean, limits).some(holdsPayload);
 }
 
-function readText(input: Uint8Array, limits: Readonly<Limits>): Spelled | undefined {
-  // Only a comment or a text column can hold a byte beyond ASCII, so its code page does not matter.
-  const text = normalizeLines(looseText(input))
-    .replace(UNSEEN, '')
-    // The fences of a code block in Markdown.
-    .replace(/^```\w*$/gm, blank);
+/** Only a comment or a text column can hold a byte beyond ASCII, so its code page does not matter. */
+function plainText(input: Uint8Array): string {
+  const text = normalizeLines(looseText(input)).replace(UNSEEN, '');
+  // The fences of a code block in Markdown.
+  return text.replace(/^```\w*$/gm, blank);
+}
+
+function readText(text: string, limits: Readonly<Limits>): Spelled | undefined {
   const found = readDump(text, limits) ?? readBase64(text, limits);
   if (found) return found;
   const clean = withoutComments(text);
@@ -139,10 +135,8 @@ function readText(input: Uint8Array, limits: Readonly<Limits>): Spelled | undefi
   return isHex(clean, limits) ? readHexLines(text, limits) : undefined;
 }
 
-/** Where each message starts. */
+/** Where each message starts, among bytes that have no frames. */
 function startsOf({ bytes, gaps }: Spelled, { isWhole }: MessageOptions): number[] {
-  // A frame says how long it is, so it may span any gap that no other header follows.
-  if (startsAsV2gtp(bytes)) return [0, ...gaps.line.filter((at) => isV2gtpHeader(bytes, at))];
   let starts = [0];
   for (const gap of GAPS) {
     // A row of zeros is the padding of the message before it.
@@ -155,59 +149,173 @@ function startsOf({ bytes, gaps }: Spelled, { isWhole }: MessageOptions): number
       for (; places[next] < (all[index + 1] ?? bytes.length); next++) {
         if (places[next] > start) inner.push(places[next]);
       }
+      if (gap === 'message' || inner.length === 0) return [start].concat(inner);
       const startsAlike = (at: number) =>
         bytes[at] === bytes[start] && bytes[at + 1] === bytes[start + 1];
+      const group = bytes.subarray(0, all[index + 1]);
+      const rows = inner.map((at, row) => group.subarray(at, inner[row + 1]));
       const areMessages =
-        gap === 'message' ||
-        inner.length === 0 ||
         (inner[0] - start > 2 && inner.every(startsAlike)) ||
-        isWhole?.(bytes.subarray(start, inner[0]));
+        isWhole?.(bytes.subarray(start, inner[0])) ||
+        // The first may be cut, or lack its schema.
+        ((rows.every(startsAsMessage) ||
+          rows.some((row) => startsAsMessage(row) && isWhole?.(row))) &&
+          isWhole?.(group.subarray(start)) === false);
       return areMessages ? [start].concat(inner) : start;
     });
   }
   return starts;
 }
 
-function* unwrap(bytes: Uint8Array, starts: readonly number[]): Generator<Message> {
-  for (const [index, offset] of starts.entries()) {
-    const part = { bytes: bytes.subarray(offset, starts[index + 1]), offset };
-    const carrier = describeCarrier(part.bytes);
-    if (carrier) throw new InputError('whole-packet', `the input is ${carrier}`);
-    if (startsAsV2gtp(part.bytes)) yield* v2gtpPayloads(part);
-    else yield part;
+function unframed(bytes: Uint8Array): Message {
+  const carrier = describeCarrier(bytes);
+  return carrier ? faulty(new InputError('whole-packet', `the input is ${carrier}`)) : { bytes };
+}
+
+/** A frame says how long it is, so it runs on over each line that starts with no other header. */
+function* framesAmong(bytes: Uint8Array, lineStarts: readonly number[]): Generator<Message> {
+  const starts = [0, ...lineStarts.filter((at) => at < bytes.length)];
+  const lineAt = (index: number) => bytes.subarray(starts[index], starts[index + 1]);
+  for (let index = 0; index < starts.length; index++) {
+    const line = lineAt(index);
+    if (!startsAsV2gtp(line)) {
+      if (line.some(Boolean)) yield unframed(line);
+      continue;
+    }
+    const reader = new V2gtpReader(starts[index]);
+    const runsOn = () => index + 1 < starts.length && !isV2gtpHeader(bytes, starts[index + 1]);
+    try {
+      for (; ; index++) {
+        for (const { payload, payloadType } of reader.read(lineAt(index))) {
+          yield { bytes: payload, payloadType };
+        }
+        if (!reader.isWithinFrame || !runsOn()) break;
+      }
+      reader.end();
+    } catch (error) {
+      yield faulty(error as InputError);
+    }
   }
 }
 
-/** The messages of a whole input. Without a `spelling`, the bytes are the input's own. */
+function* messagesIn(spelled: Spelled, options: MessageOptions): Generator<Message> {
+  const { bytes, gaps } = spelled;
+  if (startsAsV2gtp(bytes) || gaps.line.some((at) => isV2gtpHeader(bytes, at))) {
+    return yield* framesAmong(bytes, gaps.line);
+  }
+  const starts = startsOf(spelled, options);
+  for (const [index, start] of starts.entries()) {
+    yield unframed(bytes.subarray(start, starts[index + 1]));
+  }
+}
+
+/** The messages of a line or paragraph that starts at `line`. A title or comment has none. */
+function readPart(part: string, line: number, options: MessageOptions): Message[] {
+  const { limits = DEFAULT_LIMITS } = options;
+  if (DOCUMENT.test(part)) return [{ bytes: new TextEncoder().encode(part) }];
+  const { packet, reason } = readPacketComment(part) ?? {};
+  if (reason) return [faulty(new InputError('incomplete-message', reason), packet)];
+  try {
+    const spelled = readText(part, limits) ?? readHexLines(part, limits);
+    if (spelled.length === 0) return [];
+    return [...messagesIn(spelled, options)].map((message) => ({ ...message, packet }));
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    const place = { line: line - 1 + (error.line ?? 1), column: error.column };
+    return [faulty(new InputError(error.code, error.reason, place), packet)];
+  }
+}
+
+function* readParts(parts: readonly string[], options: MessageOptions): Generator<Message> {
+  let line = 1;
+  for (const part of parts) {
+    yield* readPart(part, line, options);
+    line += part.split('\n').length;
+  }
+}
+
+/** The lines or paragraphs of a text, if they hold more whole messages than were `found` in it. */
+function betterParts(text: string, found: readonly Message[], options: MessageOptions) {
+  const isWhole = ({ bytes, payloadType }: Message) =>
+    payloadType !== undefined || (startsAsMessage(bytes) && options.isWhole?.(bytes));
+  const countWhole = (parts: string[]) =>
+    parts.length > 1
+      ? [...readParts(parts.slice(0, HEAD_LINES), options)].filter(isWhole).length
+      : 0;
+  const lines = linesOf(text, options.limits ?? DEFAULT_LIMITS);
+  const paragraphs = text.split(/\n(?=[ \t]*\n)/);
+  const [inLines, inParagraphs] = [countWhole(lines), countWhole(paragraphs)];
+  const most = Math.max(inLines, inParagraphs);
+  if (most === 0 || most <= found.slice(0, HEAD_LINES).filter(isWhole).length) return undefined;
+  return inLines === most ? lines : paragraphs;
+}
+
+function findMessages(
+  input: Uint8Array,
+  options: MessageOptions,
+): { spelling?: Spelling; found: Iterable<Message> } {
+  const { limits = DEFAULT_LIMITS } = options;
+  if (isBare(input)) return { found: [{ bytes: input }] };
+  if (hasXmlPackLines(input)) return { found: xmlPacks(input) };
+  if (startsAsV2gtp(input)) return { found: framesAmong(input, []) };
+  if (headText(input) === undefined || describeCarrier(input)) return { found: [unframed(input)] };
+  const text = plainText(input);
+  if (readPacketComment(text)) return { found: readParts(linesOf(text, limits), options) };
+  let spelling: Spelling | undefined;
+  let found: Message[] = [{ bytes: input }];
+  try {
+    const spelled = readText(text, limits);
+    spelling = spelled?.spelling;
+    // Hex has a place for each of its lines. Code and base64 may take a stray line for their own.
+    if (spelling === 'hex') return { spelling, found: messagesIn(spelled!, options) };
+    if (spelled) found = [...messagesIn(spelled, options)];
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    found = [faulty(error)];
+  }
+  const parts = betterParts(text, found, options);
+  return parts ? { found: readParts(parts, options) } : { spelling, found };
+}
+
+/** The service discovery of ISO 15118 travels in V2GTP too, and is not EXI. */
+export function isDiscovery({ bytes, payloadType = 0 }: Message): boolean {
+  return payloadType >= 0x9000 && payloadType <= 0x9003 && !startsAsMessage(bytes);
+}
+
+function keep(found: Iterable<Message>, options: MessageOptions): Message[] {
+  const messages: Message[] = [];
+  const meter = new OutputMeter(options.limits ?? DEFAULT_LIMITS, 'the list of messages');
+  for (const message of found) {
+    meter.hold(MESSAGE_SIZE);
+    if (!isDiscovery(message)) messages.push(message);
+    else {
+      const notice = 'a V2GTP frame of service discovery (SDP) is not EXI, and is passed over';
+      options.onWarning?.({ code: 'discovery-frame', message: notice });
+    }
+  }
+  return messages;
+}
+
+/** The messages of the line with the number `line`, whatever the lines around it hold. */
+export function readLine(input: Uint8Array, line: number, options: MessageOptions): Message[] {
+  return keep(readPart(plainText(input).trimEnd(), line, options), options);
+}
+
+/**
+ * The messages of a whole input. A bad one among several keeps its place, with a `fault`; a bad one
+ * that is alone is thrown. Without a `spelling`, the bytes are the input's own, or its lines differ.
+ */
 export function readMessages(
   input: Uint8Array,
   options: MessageOptions = {},
 ): { spelling?: Spelling; messages: Message[] } {
-  const { limits = DEFAULT_LIMITS, onWarning, onFault } = options;
-  checkInputSize(input.length, limits);
-  if (isBare(input)) return { messages: [{ bytes: input, offset: 0 }] };
-  const isText = headText(input) !== undefined && describeCarrier(input) === undefined;
-  const isXml = hasXmlPackLines(input);
-  const spelled = isText && !isXml ? readText(input, limits) : undefined;
-  const found = isXml
-    ? xmlPacks(input)
-    : unwrap(spelled?.bytes ?? input, spelled ? startsOf(spelled, options) : [0]);
-  const messages: Message[] = [];
-  const meter = new OutputMeter(limits, 'the list of messages');
-  try {
-    for (const message of found) {
-      meter.hold(MESSAGE_SIZE);
-      if (!isDiscovery(message)) messages.push(message);
-      else {
-        const notice = 'a V2GTP frame of service discovery (SDP) is not EXI, and is passed over';
-        onWarning?.({ code: 'discovery-frame', message: notice, byte: message.offset });
-      }
-    }
-  } catch (error) {
-    if (!(error instanceof InputError) || !onFault || messages.length === 0) throw error;
-    onFault(error);
+  checkInputSize(input.length, options.limits ?? DEFAULT_LIMITS);
+  const { spelling, found } = findMessages(input, options);
+  const messages = keep(found, options);
+  if (messages.length === 0) {
+    const reason = 'the V2GTP payload is service discovery (SDP), which is not EXI';
+    throw new InputError('invalid-v2gtp', reason);
   }
-  if (messages.length > 0) return { spelling: spelled?.spelling, messages };
-  const reason = 'the V2GTP payload is service discovery (SDP), which is not EXI';
-  throw new InputError('invalid-v2gtp', reason);
+  if (messages.length === 1 && messages[0].fault) throw messages[0].fault;
+  return { spelling, messages };
 }

@@ -1,7 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { hexdump, toHex } from '../../src/common/bytes.js';
+import { InputError } from '../../src/common/errors.js';
 import { resolveLimits } from '../../src/common/limits.js';
+import { capturedLine, faulty } from '../../src/common/message.js';
 import { isBare, readMessages } from '../../src/common/messages.js';
 
 // The last two bytes read "00", which a text column shows as if it were more hex.
@@ -20,8 +22,8 @@ const framed = (hex, type = '8001') =>
 const unpadded = (hex) => hex.replace(/(00)+$/, '');
 const isWhole = (bytes) => [HEX, OTHER].includes(unpadded(toHex(bytes)));
 const read = (input, options = {}) =>
-  readMessages(Buffer.from(input), { isWhole, ...options }).messages.map(({ bytes }) =>
-    toHex(bytes),
+  readMessages(Buffer.from(input), { isWhole, ...options }).messages.map(({ bytes, fault }) =>
+    fault ? fault.message : toHex(bytes),
   );
 
 const ZEPHYR = `[00:00:12.408,112] <inf> app: tx {1, 2}
@@ -241,21 +243,65 @@ test('the number of lines and of messages is limited', () => {
   }
 });
 
-test('a message knows its place and its payload type', () => {
+test('a message knows its payload type', () => {
   const { spelling, messages } = readMessages(Buffer.from(framed(HEX) + framed(OTHER, '8002')));
   expect(spelling).toBe('hex');
-  expect(messages).toMatchObject([
-    { offset: 8, payloadType: 0x8001 },
-    { offset: 34, payloadType: 0x8002 },
-  ]);
+  expect(messages).toMatchObject([{ payloadType: 0x8001 }, { payloadType: 0x8002 }]);
 });
 
 test('service discovery is passed over, and a cut frame does not cost those before it', () => {
   const notices = [];
-  const note = ({ code }) => notices.push(code);
   const text = framed('1000', '9000') + framed(HEX) + framed(OTHER).slice(0, -2);
-  expect(read(text, { onWarning: note, onFault: note })).toEqual([HEX]);
-  expect(notices).toEqual(['discovery-frame', 'invalid-v2gtp']);
+  const found = read(text, { onWarning: ({ code }) => notices.push(code) });
+  expect(found).toEqual([HEX, expect.stringMatching(/cut short/)]);
+  expect(notices).toEqual(['discovery-frame']);
+});
+
+const SPELLINGS = {
+  hex: (hex) => hex,
+  base64,
+  frames: framed,
+  escapes: (hex) => `b'${escaped(hex)}'`,
+};
+
+test.each(Object.keys(SPELLINGS))('a bad line among lines of %s costs no other', (name) => {
+  const spell = SPELLINGS[name];
+  const lines = [HEX, OTHER, HEX].map((hex) => spell(hex));
+  const bad = [
+    spell('deadbeef'),
+    spell(HEX).slice(0, 22),
+    spell(HEX).slice(0, 21),
+    'Connection lost',
+  ];
+  for (const line of [...bad, 'Error: "timeout" {1, 2}', `12:30:45 ${OTHER}`]) {
+    for (let at = 0; at <= lines.length; at++) {
+      const found = read([...lines.slice(0, at), line, ...lines.slice(at)].join('\n'));
+      const good = found.filter((hex) => hex === HEX || hex === OTHER);
+      // In source code, other text is no message.
+      if (name !== 'escapes') expect(found.length).toBeGreaterThan(good.length);
+      expect(good, `${line} at ${at}`).toEqual([HEX, OTHER, HEX]);
+    }
+  }
+});
+
+test('a bad paragraph costs no other, and its fault has its line in the whole text', () => {
+  const wrapped = HEX.replace(/.{16}/g, '$&\n');
+  expect(read([wrapped, wrapped.replace('71', '7g'), wrapped].join('\n\n'))).toEqual([
+    HEX,
+    expect.stringMatching(/"g".*line 6, column 2/),
+    HEX,
+  ]);
+});
+
+test('the lines of a capture keep their packets and faults', () => {
+  const packet = { frame: 7, time: 1700000000.000125, from: '[fe80::1]:1', to: '10.0.0.1:2' };
+  const messages = [
+    { bytes: new Uint8Array(bytesOf(HEX)), payloadType: 0x8002, packet },
+    faulty(new InputError('incomplete-message', 'a block is missing'), packet),
+    { bytes: new Uint8Array(bytesOf(OTHER)), packet },
+  ];
+  const text = messages.map(capturedLine).join('\n');
+  expect(readMessages(Buffer.from(text)).messages).toEqual(messages);
 });
 
 test.each([
@@ -329,9 +375,7 @@ test.each([
   [bytesOf(`${'00'.repeat(12)} 0800 ${IPV4}`), /whole Ethernet frame.*byte 59/],
   [bytesOf('d4c3b2a1 02000400 00000000 00000000'), /packet capture/],
   [framed(HEX).slice(0, -4), /V2GTP frame is cut short.* 18 bytes.* 16/],
-  [`${framed(HEX).slice(0, -4)}\n${framed(OTHER)}`, /V2GTP frame is cut short/],
   ['01fe8001', /V2GTP header is cut short/],
-  [`${framed(HEX)}ff`, /V2GTP.*byte 26/],
   [framed('1000', '9000'), /service discovery/],
 ])('refuses %j', (input, message) => expect(() => read(input)).toThrow(message));
 

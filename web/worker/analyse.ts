@@ -2,7 +2,8 @@
 
 import { counted, ExiguousError } from '../../src/common/errors.js';
 import { toHex } from '../../src/common/bytes.js';
-import { readMessages, type Message } from '../../src/common/messages.js';
+import type { Message } from '../../src/common/message.js';
+import { readMessages } from '../../src/common/messages.js';
 import { describeVerdict, formOf } from '../../src/inspect/difference.js';
 import { describeOffset, oneLine } from '../../src/inspect/wording.js';
 import { detectPasted } from '../../src/senml/formats/detect.js';
@@ -174,18 +175,17 @@ export class Session {
       !readStream(line, setup).inspection.error || !!attempt(() => parse(line));
     const onWarning = ({ message }: { message: string }) =>
       notices.push({ severity: 'warning', message });
-    const found = attempt(
-      () => readMessages(bytes, { isWhole, onFault: report, onWarning }),
-      report,
-    )?.messages;
+    const found = attempt(() => readMessages(bytes, { isWhole, onWarning }), report)?.messages;
     if (found && found.length > MAX_MESSAGES) {
       onWarning({
         message: `only the first ${MAX_MESSAGES} of ${found.length} messages are shown; exi inspect shows all`,
       });
     }
+    for (const { fault } of found ?? []) if (fault) report(fault);
     // Text that is taken as it is must not be decoded again by the encoding that it declares.
     const messages = found
-      ?.slice(0, MAX_MESSAGES)
+      ?.filter(({ fault }) => !fault)
+      .slice(0, MAX_MESSAGES)
       .map((each) => ({ ...each, content: each.bytes === bytes ? given : each.bytes }));
     return messages && { box, given, messages };
   }

@@ -160,21 +160,19 @@ export async function openSources(
   return inFile(name, async () => {
     const input = await collect(source.chunks, limits);
     if (options.isTable?.(input)) return [sourceOf(name, input)];
-    const faults: Source[] = [];
     const { spelling, messages } = readMessages(input, {
       limits,
       isWhole: options.isWhole,
       onWarning: createWarner(),
-      onFault: (fault) => faults.push(failingSource(name, fault)),
     });
     // Any word is base64, so an error should say that it was taken for that.
     const whole = spelling === 'base64' ? `${name ?? STANDARD_INPUT} as base64` : name;
-    if (messages.length + faults.length === 1) return [sourceOf(whole, messages[0].bytes)];
+    if (messages.length === 1) return [sourceOf(whole, messages[0].bytes)];
     const prefix = whole === undefined ? '' : `${whole}, `;
-    const sources = messages.map(({ bytes }, index) =>
-      sourceOf(`${prefix}stream ${index + 1}`, bytes),
-    );
-    return [...sources, ...faults];
+    return messages.map(({ bytes, fault }, index) => {
+      const name = `${prefix}stream ${index + 1}`;
+      return fault ? failingSource(name, fault) : sourceOf(name, bytes);
+    });
   });
 }
 

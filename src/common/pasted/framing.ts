@@ -1,18 +1,7 @@
-/** What carries a message: V2GTP frames, which are opened, and packets, which are only named. */
+/** The packets that may carry a message. They are only named, so that an error can say what to give. */
 
-import { counted, InputError } from '../errors.js';
 import { fromCodeUnits } from '../text-encodings.js';
-
-export interface Message {
-  readonly bytes: Uint8Array;
-  /** Where `bytes` start among all the bytes of the input. */
-  readonly offset: number;
-  /** From the V2GTP header, if there was one. */
-  readonly payloadType?: number;
-}
-
-/** The version, its inverse, a payload type of 16 bits and a length of 32 (ISO 15118-2, 7.8.3). */
-const V2GTP_HEADER_LENGTH = 8;
+import { isV2gtpHeader, startsAsV2gtp } from '../v2gtp.js';
 
 const ETHER_TYPES: Readonly<Record<number, number>> = { 4: 0x0800, 6: 0x86dd };
 const SELF_DESCRIBED_CBOR = 0xd9d9;
@@ -25,13 +14,10 @@ const uint16 = (bytes: Uint8Array, at: number) => bytes[at] * 256 + bytes[at + 1
 const uint32 = (bytes: Uint8Array, at: number) =>
   uint16(bytes, at) * 65_536 + uint16(bytes, at + 2);
 
-export function startsAsV2gtp(bytes: Uint8Array, at = 0): boolean {
-  return uint16(bytes, at) === 0x01fe;
-}
-
-/** Sure enough to be looked for among other bytes: real frames are short, and their types high. */
-export function isV2gtpHeader(bytes: Uint8Array, at: number): boolean {
-  return startsAsV2gtp(bytes, at) && bytes[at + 2] >= 0x80 && uint16(bytes, at + 4) === 0;
+/** Whether the bytes start as a pcap or pcapng file does. */
+export function isCapture(bytes: Uint8Array): boolean {
+  // The first four bytes of pcapng are line breaks, so its mark of the byte order counts too.
+  return CAPTURE_MAGIC.includes(uint32(bytes, 0)) && (bytes[0] !== 0x0a || bytes[9] > 0x20);
 }
 
 /** Whether the bytes start as EXI, a pack in CBOR, JSON, XML or a V2GTP frame do. */
@@ -45,36 +31,6 @@ export function startsAsMessage(bytes: Uint8Array): boolean {
   if (uint16(bytes, 0) === SELF_DESCRIBED_CBOR || startsAsV2gtp(bytes)) return true;
   const start = fromCodeUnits(bytes.subarray(0, 40));
   return /^(?:\$EXI|(?:\xef\xbb\xbf)?\s*(?:\[\s*\{|\{\s*"|<[?\w!]))/.test(start);
-}
-
-/** The service discovery of ISO 15118 travels in V2GTP too, and is not EXI. */
-export function isDiscovery({ bytes, payloadType = 0 }: Message): boolean {
-  return payloadType >= 0x9000 && payloadType <= 0x9003 && !startsAsMessage(bytes);
-}
-
-/** The payloads of frames in a row. Zero bytes after a frame are padding. */
-export function* v2gtpPayloads({ bytes, offset }: Message): Generator<Message> {
-  for (let at = 0; at < bytes.length;) {
-    const fail = (reason: string) => new InputError('invalid-v2gtp', reason, { byte: offset + at });
-    const left = bytes.length - at - V2GTP_HEADER_LENGTH;
-    if (!startsAsV2gtp(bytes, at) && !(bytes[at] === 1 && at === bytes.length - 1)) {
-      throw fail(
-        'what follows a V2GTP frame is not another one; the length in its header may be wrong',
-      );
-    }
-    if (left < 0) throw fail('a V2GTP header is cut short');
-    const length = uint32(bytes, at + 4);
-    if (length === 0) throw fail('a V2GTP frame is empty');
-    if (length > left) {
-      throw fail(
-        `a V2GTP frame is cut short: its header gives ${counted(length, 'byte')} of payload, and it has ${left}`,
-      );
-    }
-    const start = at + V2GTP_HEADER_LENGTH;
-    const payloadType = uint16(bytes, at + 2);
-    yield { bytes: bytes.subarray(start, start + length), offset: offset + start, payloadType };
-    for (at = start + length; bytes[at] === 0;) at++;
-  }
 }
 
 /** Where the payload starts, if the bytes from `start` on are a CoAP message (RFC 7252, 3). */
@@ -135,8 +91,8 @@ export function describeCarrier(bytes: Uint8Array): string | undefined {
     start < bytes.length
       ? `${what}; give its payload alone, which starts at byte ${start}`
       : `${what} with no payload`;
-  if (CAPTURE_MAGIC.includes(uint32(bytes, 0)) && (bytes[0] !== 0x0a || bytes[9] > 0x20)) {
-    return 'a packet capture; give the payload alone, as "tshark -r FILE -T fields -e tcp.payload" prints it';
+  if (isCapture(bytes)) {
+    return 'a packet capture, which exi decode, exi resolve, exi inspect and exi web read from a file';
   }
   // After Ethernet's header, Linux's "cooked" one, Ethernet's with a VLAN tag, loopback's, or none.
   for (const start of startsAsMessage(bytes) ? [14, 16, 18] : [14, 16, 18, 4, 0]) {
