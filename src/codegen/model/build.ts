@@ -1,7 +1,7 @@
 /** Joins the shapes of objects to the engine's grammars, for all that the roots reach. */
 
 import { cached } from '../../common/collections.js';
-import { listSome, OptionError, quote } from '../../common/errors.js';
+import { listSome, OptionError, quote, SchemaError } from '../../common/errors.js';
 import { bitWidth } from '../../exi/channel/widths.js';
 import { describeDatatype, type DatatypeDescription } from '../../exi/datatype/description.js';
 import { displayName, joinName, splitName, type Name } from '../../exi/grammar/names.js';
@@ -75,6 +75,7 @@ class ModelBuilder {
   constructor(
     private readonly options: ExiOptions,
     private readonly settings: Settings,
+    private readonly isPartial: boolean,
   ) {
     this.shapes = shapesOf(settings.schema!);
     this.short = unfoldShort(settings.schema!, settings);
@@ -103,10 +104,9 @@ class ModelBuilder {
       if ([type, ...type.derived].some(hasText))
         for (const element of uses.keys()) element.partition = this.partitionOf(element.name);
       try {
-        this.addStates(type, this.short);
+        this.unfold(type);
       } catch (error) {
-        if (!(error instanceof AmbiguousCount)) throw error;
-        this.addStates(type, this.unrolled);
+        if (!(this.isPartial && error instanceof SchemaError)) throw error;
       }
     }
     const { index } = shapes;
@@ -189,12 +189,13 @@ class ModelBuilder {
   private element(member: Member): Element {
     const { key, name, declaration, documentation, min, max, givenWith } = member;
     const { fixed } = declaration;
-    this.hasNillables ||= declaration.nillable === true;
+    const nillable = declaration.nillable === true;
+    this.hasNillables ||= nillable;
     const type = this.type(declaration.type, name.local);
     const value = type.value && this.value(declaration.type, name.local, fixed);
     const element: Element = {
       ...{ kind: 'element', key, name, documentation, type, value, fixed, min, max, givenWith },
-      ...{ default: declaration.default, partition: -1, start: -1, nil: undefined },
+      ...{ default: declaration.default, nillable, partition: -1, start: -1, nil: undefined },
     };
     if (this.uses.get(type)!.set(element, declaration).size === 1) this.addCasts(type);
     return element;
@@ -255,6 +256,15 @@ class ModelBuilder {
     return cached(this.partitions, name, () => this.partitions.size);
   }
 
+  private unfold(type: Draft<Type>): void {
+    try {
+      this.addStates(type, this.short);
+    } catch (error) {
+      if (!(error instanceof AmbiguousCount)) throw error;
+      this.addStates(type, this.unrolled);
+    }
+  }
+
   private addStates(type: Draft<Type>, unfolding: Unfolding): void {
     const { grammars } = unfolding;
     const data = grammars.index.type(type.shape.type);
@@ -304,10 +314,19 @@ function structureOf(layout: Layout, elements: ReadonlyMap<Member, Element>): St
   return { kind: layout.kind, optional, items };
 }
 
-/** `roots` keeps only what the elements of those names need, and changes no code. */
-export function buildModel(options: ExiOptions, roots?: readonly string[]): Model {
+function modelOf(options: ExiOptions, roots: readonly string[] | undefined, isPartial: boolean) {
   const settings = resolveOptions(options);
   if (!settings.schema) throw new OptionError('invalid-option', 'a generated codec needs a schema');
   checkSupported(settings);
-  return new ModelBuilder(options, settings).build(roots);
+  return new ModelBuilder(options, settings, isPartial).build(roots);
+}
+
+/** `roots` keeps only what the elements of those names need, and changes no code. */
+export function buildModel(options: ExiOptions, roots?: readonly string[]): Model {
+  return modelOf(options, roots, false);
+}
+
+/** Where `buildModel` refuses a type, this gives it no states: a module hands such a type over. */
+export function buildPartialModel(options: ExiOptions, roots?: readonly string[]): Model {
+  return modelOf(options, roots, true);
 }

@@ -90,6 +90,7 @@ export interface Element extends FieldBase {
   readonly value: Value | undefined;
   readonly fixed: string | undefined;
   readonly default: string | undefined;
+  readonly nillable: boolean;
   /** Indexes into `type.states`: where it starts and, if nillable, where xsi:nil="true" leads. */
   readonly start: number;
   readonly nil: number | undefined;
