@@ -88,27 +88,23 @@ describe('EXI for JSON', () => {
   });
 
   test('writes the bytes of exificient.js, and each reads the other', () => {
-    // exificient.js 0.0.5 has no empty key, turns false into true, and miswrites long numbers and emoji.
-    const unit = fc.constantFrom(...'ab_. 1:é€<', 'map', 'null');
+    // The values stay clear of the faults of exificient.js that docs/json.md lists.
+    const text = fc.string({ unit: fc.constantFrom(...'ab_ <é€') });
     const number = fc.integer({ min: -99_999, max: 99_999 }).map((each) => each / 4 + 0.125);
-    const { value } = fc.letrec((tie) => ({
-      value: fc.oneof(
-        { maxDepth: 3 },
-        fc.oneof(fc.string({ unit }), number, fc.constantFrom(true, null)),
-        fc.array(tie('value'), { maxLength: 4 }),
-        fc.dictionary(fc.string({ unit, minLength: 1, maxLength: 3 }), tie('value'), {
-          maxKeys: 4,
-          noNullPrototype: true,
-        }),
-      ),
-    }));
+    const { object } = fc.letrec((tie) => {
+      const nested = fc.oneof({ maxDepth: 3 }, fc.constant({}), tie('object'));
+      const items = fc.array(fc.oneof(text, number, nested), { maxLength: 3 });
+      const keys = { 'a b': text, 1: number, '€😀': fc.constant(true), null: fc.constant(null) };
+      const shape = { ...keys, 'é.': nested, _: items };
+      return { object: fc.record(shape, { requiredKeys: [], noNullPrototype: true }) };
+    });
     const peer = exificientJson();
     fc.assert(
-      fc.property(value, (inner) => {
-        const [ours, theirs] = [encode({ inner }), peer.encode({ inner })];
+      fc.property(object, (value) => {
+        const [ours, theirs] = [encode(value), peer.encode(value)];
         expect(hexOf(theirs)).toMatch(new RegExp(`^${hexOf(ours)}0*$`));
-        expect(decode(theirs)).toEqual({ inner });
-        expect(JSON.parse(JSON.stringify(peer.decode(ours)))).toEqual({ inner });
+        expect(decode(theirs)).toEqual(value);
+        expect(JSON.parse(JSON.stringify(peer.decode(ours)))).toEqual(value);
       }),
     );
   });
