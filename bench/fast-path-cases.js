@@ -97,7 +97,8 @@ function ingestWith(listen) {
   const output = { write: async (records, delivery) => void listen(delivery) };
   const settings = { limits: DEFAULT_LIMITS, namePrefix: new NamePrefix(''), templates: [] };
   const ingest = new Ingest(output, { ...settings, maxQueue: 1000, queueTimeout: 10 });
-  return (body) => ingest.accept(body, 'exi', { address: '::1' });
+  const origin = { address: '::1', query: new URLSearchParams() };
+  return (bytes) => ingest.accept({ bytes }, senml.findMediaType(114), origin);
 }
 
 const WITHOUT_FUNCTIONS = ['runtime/grammar.js', 'if (!fixed && !defaulted)', 'if (false)'];

@@ -179,7 +179,10 @@ async function speed() {
   const broker = keep(await startMosquitto(fs.mkdtempSync(join(folder, 'broker')), port));
   const file = fs.openSync(join(folder, 'records.ndjson'), 'a');
   const plain = await startGateway([], 0, file);
-  const secure = await startGateway(secureFlags('speed', range(SENDERS), port));
+  const secure = await startGateway([
+    ...secureFlags('speed', range(SENDERS), port),
+    '--allow-no-subscribers',
+  ]);
   const ways = [
     { name: 'CoAP to standard output', gateway: plain, keyOf() {} },
     { name: 'OSCORE to MQTT', gateway: secure, keyOf },

@@ -1,6 +1,9 @@
-import { expect, it, onTestFinished } from 'vitest';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { folderWith } from '../test/cli/run.js';
-import { connect } from '../test/gateway/client.js';
+import { connect, start } from '../test/gateway/client.js';
 import { spawnGateway } from '../test/gateway/process.js';
 import { freePort, startInfluxdb } from './gateway-servers.js';
 
@@ -53,4 +56,84 @@ it('InfluxDB stores every reading, and its refusals are passed on', async () => 
   expect(await (await gateway('d', btoa('admin:wrong')))(reading)).toBe('5.02');
   await server.stop();
   expect(await post(reading)).toBe('5.03');
+});
+
+describe('without a login', () => {
+  let server, base, folder;
+  beforeAll(async () => {
+    const port = await freePort();
+    base = `http://127.0.0.1:${port}`;
+    folder = mkdtempSync(join(tmpdir(), 'exi-influxdb-'));
+    server = await startInfluxdb(folder, port, false);
+    await query('CREATE DATABASE d; CREATE DATABASE brief WITH DURATION 1h');
+  });
+  afterAll(async () => {
+    await server.stop('SIGKILL');
+    rmSync(folder, { recursive: true });
+  });
+
+  async function query(q) {
+    const answer = await fetch(`${base}/query?db=d`, {
+      method: 'POST',
+      body: new URLSearchParams({ q }),
+    });
+    return (await answer.json()).results[0].series?.[0].values.map((row) => row.slice(1));
+  }
+
+  async function gateway(search = '?db=d', to = 'influx') {
+    const { client, urls, log } = await start({
+      forward: `${base}/write${search}`,
+      to,
+      httpPort: 0,
+    });
+    const post = async (...pack) => (await client.request({ body: JSON.stringify(pack) })).code;
+    const health = async () => (await fetch(new URL('/health', urls.at(-1)))).status;
+    return { client, post, health, log };
+  }
+
+  it('stores each pack of a burst', async () => {
+    const { client } = await gateway();
+    for (let v = 0; v < 100; v++) client.send(client.message({ body: `[{"n":"burst","v":${v}}]` }));
+    for (let v = 0; v < 100; v++) expect((await client.next()).code).toBe('2.04');
+    expect((await query("SELECT v FROM senml WHERE n = 'burst'")).flat()).toEqual([
+      ...Array(100).keys(),
+    ]);
+  });
+
+  it('stores each type of a label, whichever came first since the start', async () => {
+    const values = [1, 'one', true, { a: 1 }];
+    for (const order of [values, values.toReversed()]) {
+      const { post } = await gateway();
+      for (const x of order) expect(await post({ n: 'types', v: 1, x, x_text: x })).toBe('2.04');
+    }
+    const counts = ['x', 'x_text', 'x_boolean', 'x_json', 'x_text_number'].map(
+      (key) => `count(${key})`,
+    );
+    expect(await query(`SELECT ${counts} FROM senml`)).toEqual([[2, 2, 2, 2, 2]]);
+  });
+
+  it('stores a line end and a backslash before n differently', async () => {
+    const { post } = await gateway();
+    for (const vs of ['a\nb', 'a\\nb', 'a\\b']) await post({ n: 'text', vs });
+    expect((await query("SELECT vs FROM senml WHERE n = 'text'")).flat()).toEqual([
+      'a\\nb',
+      'a\\\\nb',
+      'a\\b',
+    ]);
+  });
+
+  it.each([
+    ['', 'influx', /database is required/],
+    ['?db=d', 'json', /unable to parse/],
+    ['?db=d', 'csv', /unable to parse/],
+  ])('blames the operator for /write%s with %s', async (search, to, words) => {
+    const { post, health, log } = await gateway(search, to);
+    expect([await post({ n: 'a', v: 1 }), await health()]).toEqual(['5.02', 503]);
+    expect(log).toEqual([expect.stringMatching(words)]);
+  });
+
+  it('blames a pack that is older than the database keeps', async () => {
+    const { post, health } = await gateway('?db=brief&precision=ns');
+    expect([await post({ n: 'a', v: 1, t: 1e9 }), await health()]).toEqual(['4.00', 200]);
+  });
 });

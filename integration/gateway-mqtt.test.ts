@@ -30,6 +30,76 @@ async function subscribe(host, options) {
   return messages;
 }
 
+const UNREAD = '--allow-no-subscribers';
+
+/** A gateway that publishes under the topic that a request's path names. */
+async function publisher(host, ...flags) {
+  const { urls, output } = await spawnGateway([
+    '--forward',
+    `mqtt://${host}/{path}`,
+    '--http-port',
+    '0',
+    ...flags,
+  ]);
+  const post = async (topic, n = 'a') => {
+    const body = JSON.stringify([{ n, v: 1 }]);
+    return (await connect(urls[0]).request({ path: `senml/${topic}`, body })).code;
+  };
+  const health = async () => (await fetch(new URL('/health', urls.at(-1)))).status;
+  return { post, health, output };
+}
+
+it('does not acknowledge what the broker delivers to nobody, unless it is told to', async () => {
+  const { host } = await broker();
+  const { post, health, output } = await publisher(host);
+  expect([await post('in'), await health()]).toEqual(['5.03', 503]);
+  await until(() => expect(output.stderr).toContain('no subscriber for "in"'));
+  expect(await (await publisher(host, UNREAD)).post('in')).toBe('2.04');
+  await subscribe(host);
+  expect([await post('in'), await health()]).toEqual(['2.04', 200]);
+});
+
+it('is unhealthy while the broker denies each publish, which fails no other topic', async () => {
+  const folder = folderWith({ acl: 'topic write open\n' });
+  const { host } = await broker(['allow_anonymous true', `acl_file ${folder}/acl`], folder);
+  const { post, health } = await publisher(host, UNREAD);
+  for (let round = 0; round < 5; round++) {
+    expect([await post('shut'), await post('open'), await post('shut')]).toEqual([
+      '5.02',
+      '2.04',
+      '5.02',
+    ]);
+    await new Promise((resolve) => setTimeout(resolve, 50));
+    expect(await health()).toBe(503);
+  }
+});
+
+it('is unhealthy from the start if the broker allows only QoS 0', async () => {
+  const { host } = await broker(['allow_anonymous true', 'max_qos 0']);
+  const { post, health, output } = await publisher(host);
+  await until(() => expect(output.stderr).toContain('only QoS 0'));
+  expect([await health(), await post('in')]).toEqual([503, '5.02']);
+});
+
+it.each(['message_size_limit', 'max_packet_size'])('fails only the pack past %s', async (limit) => {
+  const { host } = await broker(['allow_anonymous true', `${limit} 300`]);
+  const { post, health } = await publisher(host, UNREAD);
+  for (let round = 0; round < 3; round++) {
+    expect([await post('in', 'a'.repeat(300)), await post('in')]).toEqual(['4.13', '2.04']);
+  }
+  expect(await health()).toBe(200);
+});
+
+it('speaks version 3.1.1 on request, with a warning', async () => {
+  const { host } = await broker();
+  const messages = await subscribe(host);
+  const { post, output } = await publisher(host, '--mqtt-version', '3.1.1');
+  expect(await post('in')).toBe('2.04');
+  await until(() =>
+    expect([messages.length, output.stderr]).toEqual([1, expect.stringContaining('3.1.1')]),
+  );
+});
+
 it('two gateways feed one broker, under the topics of their senders', async () => {
   const { host } = await broker();
   const messages = await subscribe(host);
@@ -55,7 +125,7 @@ it('waits for a broker that is down, and finds it again', async () => {
     urls,
     child: gateway,
     ended,
-  } = await spawnGateway(['--forward', `mqtt://127.0.0.1:${port}/in`, '--http-port', '0']);
+  } = await spawnGateway(['--forward', `mqtt://127.0.0.1:${port}/in`, '--http-port', '0', UNREAD]);
   const health = async () => (await fetch(new URL('/health', urls.at(-1)))).status;
   const client = connect(urls[0]);
   for (let round = 0; round < 2; round++) {
@@ -71,7 +141,7 @@ it('waits for a broker that is down, and finds it again', async () => {
 
 it('does not acknowledge while the broker is frozen', async () => {
   const { child, host } = await broker();
-  const client = connect((await spawnGateway(['--forward', `mqtt://${host}/in`])).urls[0]);
+  const client = connect((await spawnGateway(['--forward', `mqtt://${host}/in`, UNREAD])).urls[0]);
   await client.request();
   child.kill('SIGSTOP');
   client.send(client.message());
@@ -91,12 +161,12 @@ it("logs in with a secret, and passes on the broker's refusals", async () => {
     'max_packet_size 500',
   ];
   const { host } = await broker(settings, folder);
-  const forward = (secret) => ['--forward', `mqtt://gateway:${secret}@${host}/{path}`];
+  const forward = (secret) => ['--forward', `mqtt://gateway:${secret}@${host}/{path}`, UNREAD];
   const client = connect((await spawnGateway(forward(`{file:${folder}/secret}`))).urls[0]);
   const body = JSON.stringify([{ n: 'a'.repeat(500), v: 1 }]);
   expect((await client.request({ path: 'senml/open', body })).code).toBe('4.13');
   expect((await client.request({ path: 'senml/shut' })).code).toBe('5.02');
-  await until(async () => expect((await client.request({ path: 'senml/open' })).code).toBe('2.04'));
+  expect((await client.request({ path: 'senml/open' })).code).toBe('2.04');
 
   const { urls, output } = await spawnGateway(forward('{env:PASSWORD}'), {
     env: { PASSWORD: 'hunter2' },
@@ -122,7 +192,7 @@ it('speaks TLS with a certificate of its own, and only to a broker that it trust
   ];
   const codes = [];
   for (const flags of [trust, identity, [...trust, ...identity]]) {
-    const { urls } = await spawnGateway(['--forward', `mqtts://${host}/in`, ...flags]);
+    const { urls } = await spawnGateway(['--forward', `mqtts://${host}/in`, UNREAD, ...flags]);
     codes.push((await connect(urls[0]).request()).code);
   }
   expect(codes).toEqual(['5.03', '5.03', '2.04']);

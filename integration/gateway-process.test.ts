@@ -80,6 +80,25 @@ describe('while nobody reads', () => {
   });
 });
 
+it('outlives SIGHUP without keys', async () => {
+  const { child, output, urls } = await spawnGateway();
+  child.kill('SIGHUP');
+  await until(() => expect(output.stderr).toContain('reloaded'));
+  expect((await connect(urls[0]).request()).code).toBe('2.04');
+});
+
+it('acknowledges a pack in a file only if it can be synced', async () => {
+  const folder = folderWith({
+    'fail.cjs': "require('fs').fdatasync = (_, done) => done(new Error('the disk failed'));",
+  });
+  const stdout = openSync(join(folder, 'out'), 'w');
+  const env = { NODE_OPTIONS: `--require "${join(folder, 'fail.cjs')}"` };
+  const { ended, urls } = await spawnGateway([], { stdout, env });
+  closeSync(stdout);
+  expect((await connect(urls[0]).request()).code).toBe('5.03');
+  expect(await ended).toMatchObject({ status: 1, stderr: expect.stringContaining('disk failed') });
+});
+
 it('reloads its keys on SIGHUP, keeps them if the file is bad, and shows none', async () => {
   const files = keyFiles([keyOf(1)]);
   const { child, output, urls } = await spawnGateway([

@@ -1,12 +1,13 @@
-import { withPlace } from '../common/errors.js';
+import { quote, withPlace } from '../common/errors.js';
 import { resolveLimits } from '../common/limits.js';
 import type { Problem } from '../senml/warnings.js';
 import { Ingest } from './ingest.js';
-import { bind, closeAll, urlOf, type Listen } from './inputs/bind.js';
+import { bind, closeAll, isLoopback, urlOf, type Listen } from './inputs/bind.js';
 import { Endpoint } from './inputs/coap/endpoint.js';
 import { listenUdp } from './inputs/coap/sockets.js';
 import { HttpInput } from './inputs/http.js';
 import { readKeys } from './inputs/oscore/keys.js';
+import { lockKeyFile } from './inputs/oscore/locks.js';
 import { OscoreServer } from './inputs/oscore/server.js';
 import { State } from './inputs/oscore/state.js';
 import { Log, standardError } from './log.js';
@@ -18,7 +19,7 @@ import { checkSettings, DEFAULTS, GATEWAY_LIMITS, type GatewayOptions } from './
 export interface Gateway {
   /** The URL of `/senml` at each address: those of CoAP, then those of HTTP. */
   readonly urls: string[];
-  /** Reads the key file again. If that throws, the keys stay as they were. */
+  /** Reads the key file again, if there is one. If that throws, all stays as it was. */
   reload(): void;
   /** Refuses new packs, answers those under way, and closes the inputs and the output. */
   close(): Promise<void>;
@@ -50,21 +51,29 @@ export async function createGateway(options: GatewayOptions = {}): Promise<Gatew
     return listeners.map((listener) => urlOf(scheme, listener));
   };
   try {
-    const state = options.state ? await State.open(options.state) : undefined;
-    opened.push(() => state?.close());
-    const writing = { limits, onWarning, fieldTypes: new Map() };
-    const { output, templates } = await openOutput(options, writing, log);
+    if (options.oscore) opened.push(await lockKeyFile(options.oscore));
+    const { output, templates } = await openOutput(options, { limits, onWarning }, log);
     opened.push(() => output.close?.());
-    if (!state && [namePrefix, ...templates].some(({ parts }) => parts.includes('sender'))) {
+    if (
+      !options.oscore &&
+      [namePrefix, ...templates].some(({ parts }) => parts.includes('sender'))
+    ) {
       throw badSetting('{sender} is the name of a key, so it needs OSCORE');
     }
+    const state = options.state ? await State.open(options.state, log) : undefined;
+    opened.push(() => state?.close());
     const reading = { limits, profile, primaryUnits, onWarning, namePrefix };
     const ingest = new Ingest(output, { ...reading, templates, maxQueue, queueTimeout }, log);
     const oscore = state && new OscoreServer(keys, state, ingest);
     const endpoint = new Endpoint(ingest, oscore);
-    const urls = await listen('coap', options.host, port, (address, at) =>
-      listenUdp(address, at, endpoint, log),
-    );
+    const urls = await listen('coap', options.host, port, (address, at) => {
+      if (oscore || options.open || isLoopback(address))
+        return listenUdp(address, at, endpoint, log);
+      const remedy = 'protect them with --oscore, or allow that with --open';
+      throw badSetting(
+        `on ${quote(address)}, anyone who reaches the port could send packs; ${remedy}`,
+      );
+    });
     if (httpPort !== undefined) {
       const http = new HttpInput(ingest, log, token, oscore !== undefined);
       urls.push(...(await listen('http', options.httpHost, httpPort, http.listen.bind(http))));
@@ -77,7 +86,12 @@ export async function createGateway(options: GatewayOptions = {}): Promise<Gatew
       await new Promise(setImmediate);
       await release();
     };
-    return { urls, reload: () => oscore?.setKeys(loadKeys()), close: () => (closing ??= close()) };
+    // Every file is read before any takes effect, so that a bad one changes nothing.
+    const reload = () => {
+      const newKeys = loadKeys();
+      oscore?.setKeys(newKeys);
+    };
+    return { urls, reload, close: () => (closing ??= close()) };
   } catch (error) {
     await release();
     throw error;

@@ -1,19 +1,22 @@
 import { describePosition, ExiguousError, LimitError } from '../common/errors.js';
 import type { Limits } from '../common/limits.js';
-import { parse } from '../senml/formats/parse.js';
+import type { MediaType } from '../senml/formats/media-types.js';
 import type { ProfileOptions } from '../senml/options.js';
-import type { Format } from '../senml/record.js';
-import { resolve, type ResolvedRecord } from '../senml/rules/resolve.js';
+import type { ResolvedRecord } from '../senml/rules/resolve.js';
 import type { WarningOptions } from '../senml/warnings.js';
+import { readRecords, type Body } from './body.js';
+import { uniqueNow } from './clock.js';
 import type { Log } from './log.js';
 import { Metrics } from './metrics.js';
 import type { NamePrefix, Origin, Template } from './origin.js';
-import { OutputError, type Delivery, type Output } from './outputs/output.js';
+import { ConnectionError, OutputError, type Delivery, type Output } from './outputs/output.js';
 import { CAUSES, describeRefusal, internalError, type Cause, type Refusal } from './refusal.js';
 
 /** As much as CoAP's Block1 option can number. */
 const MAX_BODY_BYTES = 2 ** 30;
-const MAX_QUEUED_SIZE = 64 * 2 ** 20;
+const MAX_QUEUED_BYTES = 32 * 2 ** 20;
+/** About the memory of a waiting pack beside its data, and of an object or one of its fields. */
+const [WRITE_BYTES, FIELD_BYTES] = [4096, 32];
 const MIN_RETRY_SECONDS = 5;
 const MAX_RETRY_SECONDS = 300;
 /** A failed write counts against health only so long, as a load balancer then sends no more. */
@@ -40,11 +43,13 @@ export type Outcome = Refusal | undefined;
 class Write implements Delivery {
   readonly start = performance.now();
   onAbort: Delivery['onAbort'];
+  heldBytes: number | undefined;
+  /** What it counts for in the queue. */
+  bytes = 0;
   private controller: AbortController | undefined;
 
   constructor(
     readonly origin: Origin,
-    readonly size: number,
     readonly answer: (outcome: Outcome) => void,
   ) {}
 
@@ -70,7 +75,8 @@ export class Ingest {
   readonly takesPath: boolean;
   private readonly templates: Template[];
   private readonly writes = new Set<Write>();
-  private queuedSize = 0;
+  private queuedBytes = 0;
+  /** When writes began to fail, and when the last failed that `isReady` does not account for. */
   private outage: { start: number; latest: number } | undefined;
   private expiry: NodeJS.Timeout | undefined;
   private isClosing = false;
@@ -99,7 +105,7 @@ export class Ingest {
     if (oldest && now - oldest.start > STUCK_MS) return 'the output is blocked';
     if (this.output.isReady === false) return 'the output is not connected';
     const hasFailed = this.outage !== undefined && now - this.outage.latest < UNHEALTHY_MS;
-    return hasFailed && !this.output.isReady ? 'the last write failed' : undefined;
+    return hasFailed ? 'the last write failed' : undefined;
   }
 
   /** An input asks this before it reads a body. */
@@ -116,26 +122,31 @@ export class Ingest {
    * `hangUp` aborts if the sender stops waiting for it.
    */
   accept(
-    body: Uint8Array,
-    format: Format,
+    body: Body,
+    type: MediaType,
     origin: Origin,
     hangUp?: AbortSignal,
   ): Outcome | Promise<Outcome> {
-    const { limits, profile, onWarning, primaryUnits, namePrefix } = this.settings;
+    if (this.isClosing) return this.unavailable('shutting-down', SHUTTING_DOWN);
+    if (this.isFull) return this.unavailable('queue-full', QUEUE_FULL);
+    const { limits, profile, onWarning, primaryUnits } = this.settings;
     let records: ResolvedRecord[];
     try {
-      const pack = parse(body, { limits, profile, onWarning, format });
-      const prefix = namePrefix.fill(origin);
-      records = resolve(pack, { limits, profile, onWarning, primaryUnits, namePrefix: prefix });
+      const [namePrefix, now] = [this.settings.namePrefix.fill(origin), uniqueNow()];
+      records = readRecords(body, type, {
+        limits,
+        profile,
+        onWarning,
+        primaryUnits,
+        namePrefix,
+        now,
+      });
     } catch (error) {
       return error instanceof ExiguousError ? refusalOfPack(error) : internalError(error);
     }
-    if (this.isClosing) return this.unavailable('shutting-down', SHUTTING_DOWN);
-    if (this.isFull) return this.unavailable('queue-full', QUEUE_FULL);
     if (records.length === 0) return void this.metrics.packs++;
-    const size = records.reduce((sum, record) => sum + sizeOf(record), 0);
     return new Promise((answer) => {
-      this.begin(records, new Write(origin, size, answer), hangUp);
+      this.begin(records, new Write(origin, answer), hangUp);
     });
   }
 
@@ -166,16 +177,18 @@ export class Ingest {
   }
 
   private get isFull(): boolean {
-    return this.writes.size >= this.settings.maxQueue || this.queuedSize >= MAX_QUEUED_SIZE;
+    return this.writes.size >= this.settings.maxQueue || this.queuedBytes >= MAX_QUEUED_BYTES;
   }
 
   private begin(records: ResolvedRecord[], write: Write, hangUp?: AbortSignal): void {
     hangUp?.addEventListener('abort', () => write.abort('its sender hung up'));
     this.writes.add(write);
-    this.queuedSize += write.size;
     this.expiry ??= setTimeout(() => this.expire(), this.settings.queueTimeout * 1000).unref();
     try {
       this.follow(write, this.output.write(records, write), records.length);
+      write.bytes =
+        WRITE_BYTES + memoryOfOrigin(write.origin) + (write.heldBytes ?? memoryOf(records));
+      this.queuedBytes += write.bytes;
     } catch (error) {
       this.end(write, this.refusalOfWrite(error, write));
     }
@@ -209,7 +222,7 @@ export class Ingest {
     // A set's old tables keep its entries until a full collection, so let go of the output's data.
     write.onAbort = undefined;
     this.metrics.countWrite((performance.now() - write.start) / 1000);
-    this.queuedSize -= write.size;
+    this.queuedBytes -= write.bytes;
     this.writes.delete(write);
     if (this.writes.size === 0) this.onIdle?.();
   }
@@ -228,7 +241,8 @@ export class Ingest {
         ? { cause: known.code, reason: 'the target refuses this gateway' }
         : this.unavailable(write.isAborted ? 'expired' : 'output-failed', NOT_STORED, known);
     const now = performance.now();
-    this.outage = { start: this.outage?.start ?? now, latest: now };
+    const { start = now, latest = -Infinity } = this.outage ?? {};
+    this.outage = { start, latest: error instanceof ConnectionError ? latest : now };
     return { ...refusal, detail };
   }
 
@@ -254,11 +268,17 @@ function refusalOfPack(error: ExiguousError): Refusal {
   };
 }
 
-/** About the characters that a value takes as JSON. */
-function sizeOf(value: unknown): number {
-  if (typeof value === 'string') return value.length;
-  if (typeof value !== 'object' || value === null) return 8;
-  let size = 0;
-  for (const label in value) size += label.length + 4 + sizeOf(value[label as keyof object]);
-  return size;
+/** About the bytes that a value takes on the heap, if it shares none of its text. */
+function memoryOf(value: unknown): number {
+  let bytes = FIELD_BYTES;
+  if (typeof value === 'string') return bytes + 2 * value.length;
+  if (typeof value !== 'object') return bytes;
+  for (const label in value) bytes += 2 * label.length + memoryOf(value[label as keyof object]);
+  return bytes + FIELD_BYTES;
+}
+
+function memoryOfOrigin({ path, query }: Origin): number {
+  let bytes = memoryOf(path);
+  for (const [name, value] of query) bytes += memoryOf(name) + memoryOf(value);
+  return bytes;
 }

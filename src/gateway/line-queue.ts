@@ -20,7 +20,7 @@ interface Lines {
  */
 export class LineQueue {
   private readonly queue = new Set<Lines>();
-  private readonly isFile: boolean;
+  readonly isFile: boolean;
   private lacksLineEnd = false;
   private retry: NodeJS.Timeout | undefined;
 
@@ -41,10 +41,10 @@ export class LineQueue {
     return this.queue.size;
   }
 
-  /** Text of which nothing is written yet is withdrawn when the delivery is aborted. */
-  write(text: string, delivery?: Delivery): Promise<void> {
+  /** Lines of which nothing is written yet are withdrawn when the delivery is aborted. */
+  write(bytes: Buffer, delivery?: Delivery): Promise<void> {
     return new Promise((resolve, reject) => {
-      const lines = { bytes: Buffer.from(text), written: 0, resolve, reject };
+      const lines = { bytes, written: 0, resolve, reject };
       this.queue.add(lines);
       if (this.retry === undefined) this.flush(MIN_RETRY_MS);
       if (delivery === undefined) return;

@@ -11,7 +11,7 @@ export function standardError(): (line: string) => void {
   const queue = new LineQueue(2);
   return (line) => {
     if (queue.waiting >= MAX_WAITING_LINES) return;
-    queue.write(`${visible(line)}\n`).catch(() => {});
+    queue.write(Buffer.from(`${visible(line)}\n`)).catch(() => {});
   };
 }
 

@@ -85,9 +85,11 @@ export class Template {
   }
 }
 
-/** For the text of a template in which braces can only be a misspelt part. */
+/** A word behind a brace that is no part can only be a misspelt one. */
 export function refuseUnknownParts(text: string): string {
-  const unknown = /\{[\w-]+(?::[^{}]*)?\}/.exec(text)?.[0];
+  const unknown = /\{\s*[a-z][\w-]*(?:[^{}]*\})?/i.exec(
+    text.replace(new RegExp(PART, 'g'), ''),
+  )?.[0];
   if (unknown === undefined) return text;
   const known = '{path}, {query:NAME}, {address} or {sender}';
   throw badSetting(`${quote(unknown)} is unknown; use ${known}`);

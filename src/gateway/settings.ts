@@ -1,12 +1,14 @@
 /** What a gateway can be told, with the defaults and the checks. */
 
-import { badOption, checkFlag } from '../common/arguments.js';
+import { badOption, checkChoice, checkFlag } from '../common/arguments.js';
 import type { LimitOptions } from '../common/limits.js';
 import type { OutputFormat } from '../senml/formats/serialize.js';
 import { checkOptions, type ProfileOptions } from '../senml/options.js';
 import type { WarningOptions } from '../senml/warnings.js';
 import { badSetting } from './operator.js';
 import type { Output } from './outputs/output.js';
+
+export const MQTT_VERSIONS = ['5', '3.1.1'] as const;
 
 export interface OutputOptions {
   /** An output of your own. Without this or `forward`, records go to standard output. */
@@ -23,6 +25,10 @@ export interface OutputOptions {
   forwardCa?: string;
   forwardCert?: string;
   forwardKey?: string;
+  /** The default is `5`. Under `3.1.1`, a broker cannot say that it refuses a message. */
+  mqttVersion?: (typeof MQTT_VERSIONS)[number];
+  /** Count a pack as written although the broker has no subscriber for it. */
+  allowNoSubscribers?: boolean;
   /** @internal */
   onOutputBroken?(): void;
 }
@@ -31,6 +37,8 @@ export interface GatewayOptions
   extends OutputOptions, LimitOptions, ProfileOptions, WarningOptions {
   /** Where to take CoAP. The default is the loopback address, of IPv4 and of IPv6. */
   host?: string;
+  /** Take unprotected packs although `host` is not a loopback address. */
+  open?: boolean;
   /** 0 picks a free port. */
   port?: number;
   /** Goes in front of each name. It may hold `{path}`, `{query:NAME}`, `{address}`, `{sender}`. */
@@ -84,6 +92,8 @@ const NEEDS = [
   ['httpToken', 'httpPort'],
   ['header', 'forward'],
   ['forwardTimeout', 'forward'],
+  ['mqttVersion', 'forward'],
+  ['allowNoSubscribers', 'forward'],
   ['forwardCa', 'forward'],
   ['forwardCert', 'forwardKey'],
   ['forwardKey', 'forwardCert'],
@@ -95,7 +105,9 @@ export const GATEWAY_LIMITS = { inputSize: 2 ** 20, outputSize: 16 * 2 ** 20 };
 
 export function checkSettings(options: GatewayOptions): void {
   checkOptions(options);
-  checkFlag('primaryUnits', options.primaryUnits);
+  for (const name of ['primaryUnits', 'open', 'allowNoSubscribers'] as const)
+    checkFlag(name, options[name]);
+  checkChoice('mqttVersion', options.mqttVersion, MQTT_VERSIONS);
   for (const [name, [min, max]] of Object.entries(RANGES)) {
     const value = options[name as keyof typeof RANGES];
     if (value === undefined || (typeof value === 'number' && value >= min && value <= max))
@@ -114,7 +126,12 @@ export function checkSettings(options: GatewayOptions): void {
 /** `show` spells the name of a setting as the user does. */
 export function checkNeeds(options: GatewayOptions, show = (name: string) => name): void {
   for (const [name, needed] of NEEDS) {
-    if (options[name] === undefined || options[needed] !== undefined) continue;
+    if ((options[name] ?? false) === false || options[needed] !== undefined) continue;
     throw badSetting(`${show(name)} needs ${show(needed)}`);
+  }
+  if (options.open && options.oscore !== undefined) {
+    throw badSetting(
+      `${show('open')} excludes ${show('oscore')}, which takes only protected packs`,
+    );
   }
 }

@@ -1,5 +1,6 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { OutputError } from '../../src/gateway/index.js';
+import { serialize } from '../../src/senml/index.js';
 import { connect, controlClock, start, until } from './client.js';
 
 describe('a write', () => {
@@ -30,6 +31,54 @@ describe('a write', () => {
     client.send(client.message());
     await client.expectSilence();
     expect(writes).toHaveLength(3);
+  });
+
+  it('counts in the queue by the memory of its records, not by their bytes', async () => {
+    const { client, writes } = await start({ manual: true });
+    const records = [{ bn: 'a'.repeat(10_000), v: 1 }, ...Array(1000).fill({ v: 1 })];
+    const body = JSON.stringify(records);
+    for (let count = 0; count < 2; count++) client.send(client.message({ body }));
+    expect([(await client.request({ body })).text, writes.length]).toEqual([
+      'the queue is full',
+      2,
+    ]);
+  });
+});
+
+describe('"now"', () => {
+  const setClock = (seconds) => {
+    vi.setSystemTime(seconds * 1000);
+    onTestFinished(() => void vi.useRealTimers());
+  };
+
+  it('differs for each pack, and follows a clock that is set back far', async () => {
+    const { client, records } = await start();
+    for (const seconds of [2e9, 2e9, 2e9 - 0.5, 2e9, 1.9e9]) {
+      setClock(seconds);
+      await client.request({ body: '[{"n":"a","v":1}]' });
+    }
+    const times = [2e9, 2000000000.000001, 2000000000.000002, 2000000000.000003, 1.9e9];
+    expect(records.map(({ t }) => t)).toEqual(times);
+  });
+
+  it.each([
+    ['json', 111, true],
+    ['cbor', 113, true],
+    ['exi', 115, true],
+    ['xml', 311, true],
+    ['json', 110, false],
+  ])('in blocks of %s as Content-Format %i is per record: %s', async (to, format, isStream) => {
+    const { client, records } = await start();
+    const pack = ['a', 'b', 'c'].map((n) => ({ n, vs: n.repeat(40) }));
+    const bytes = Buffer.from(serialize(pack, { format: to }));
+    for (let number = 0; number * 16 < bytes.length; number++) {
+      setClock(2e9 + number);
+      const end = number * 16 + 16;
+      const options = { Block1: number * 16 + (end < bytes.length ? 8 : 0) };
+      await client.request({ format, body: bytes.subarray(end - 16, end), options });
+    }
+    expect(records).toMatchObject(pack);
+    expect(new Set(records.map(({ t }) => Math.round(t))).size).toBe(isStream ? 3 : 1);
   });
 });
 
@@ -172,6 +221,7 @@ it.each([
   [{ port: '1' }, /port must be a number/],
   [{ oscore: '' }, /not empty/],
   [{ oscore: 'keys.json' }, /oscore needs state/],
+  [{ oscore: 'keys.json', state: 'state', open: true }, /open excludes oscore/],
   [{ output: {} }, /write method/],
   [{ to: 'influx' }, /excludes/],
 ])('refuses the settings %j', async (settings, reason) => {

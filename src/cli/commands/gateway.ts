@@ -7,6 +7,7 @@ import {
   checkNeeds,
   DEFAULTS,
   GATEWAY_LIMITS,
+  MQTT_VERSIONS,
   RANGES,
   type GatewayOptions,
 } from '../../gateway/settings.js';
@@ -23,6 +24,7 @@ const FLAGS = {
   config: { value: 'FILE', help: 'a JSON object of flags; those given here come first' },
   host: { value: 'H', help: 'the address to listen on; by default 127.0.0.1 and ::1' },
   port: { value: 'P', help: `the UDP port; by default ${DEFAULTS.port}, and 0 picks a free one` },
+  open: { help: 'take unprotected packs on an address other than loopback' },
   'name-prefix': { value: 'TEXT', help: 'put this in front of each name' },
   oscore: { value: 'KEYS', help: 'record only what a key of this file protects' },
   state: { value: 'DIR', help: 'where OSCORE keeps what must survive a restart' },
@@ -33,6 +35,8 @@ const FLAGS = {
   'forward-ca': { value: 'PEM', help: "the authorities to trust for the target's certificate" },
   'forward-cert': { value: 'PEM', help: 'a certificate to show to the target' },
   'forward-key': { value: 'PEM', help: 'the key of that certificate' },
+  'mqtt-version': { value: 'V', choices: MQTT_VERSIONS, help: 'by default 5, in which a broker can refuse a pack' },
+  'allow-no-subscribers': { help: 'acknowledge packs that the broker delivers to nobody' },
   ...PRIMARY_UNITS_FLAG,
   'http-port': { value: 'N', help: 'serve POST /senml, GET /health and GET /metrics' },
   'http-host': { value: 'H', help: 'the address for that; by default 127.0.0.1 and ::1' },
@@ -66,16 +70,14 @@ A pack may have ${GATEWAY_LIMITS.inputSize} bytes; --limit inputSize=N changes t
     let early: string[] | undefined = [];
     const log = (line: string) => void (early ? early.push(line) : say(`exi: ${line}`));
     const starting = createGateway({ ...settings, log, onOutputBroken: () => stop(BAD_INPUT) });
-    if (settings.oscore !== undefined) {
-      process.on('SIGHUP', () => {
-        starting
-          .then((gateway) => gateway.reload())
-          .then(
-            () => log('the keys are reloaded'),
-            (error: Error) => log(`the keys stay as they were: ${error.message}`),
-          );
-      });
-    }
+    process.on('SIGHUP', () => {
+      starting
+        .then((gateway) => gateway.reload())
+        .then(
+          () => log('reloaded; a change of the flags or the config needs a restart'),
+          (error: Error) => log(`the settings stay as they were: ${error.message}`),
+        );
+    });
     const gateway = await starting;
     say(`Listening on ${gateway.urls.join(' and ')}`);
     const lines = early;

@@ -1,5 +1,5 @@
 import { lookup } from 'node:dns/promises';
-import { isIPv6 } from 'node:net';
+import { BlockList, isIPv6 } from 'node:net';
 import { OptionError, quote } from '../../common/errors.js';
 import { describeCause, systemCode } from '../../node/system.js';
 import { withoutBrackets } from '../origin.js';
@@ -10,6 +10,10 @@ const NO_SUCH_FAMILY = ['EADDRNOTAVAIL', 'EAFNOSUPPORT'];
 /** A port that the system picks for one address may be taken on the next. */
 const ATTEMPTS_AT_A_FREE_PORT = 10;
 
+const LOOPBACK = new BlockList();
+LOOPBACK.addSubnet('127.0.0.0', 8);
+LOOPBACK.addAddress('::1', 'ipv6');
+
 export interface Listener {
   readonly address: string;
   readonly port: number;
@@ -17,6 +21,10 @@ export interface Listener {
 }
 
 export type Listen = (address: string, port: number) => Promise<Listener>;
+
+export function isLoopback(address: string): boolean {
+  return LOOPBACK.check(address, isIPv6(address) ? 'ipv6' : 'ipv4');
+}
 
 export function urlOf(scheme: string, { address, port }: Listener): string {
   return `${scheme}://${isIPv6(address) ? `[${address}]` : address}:${port}/senml`;
@@ -37,6 +45,7 @@ export async function bind(
       const addresses = host === undefined ? BOTH_LOOPBACKS : await addressesOf(host);
       return await bindAll(addresses, port, listen);
     } catch (error) {
+      if (error instanceof OptionError) throw error;
       const isTaken = systemCode(error) === 'EADDRINUSE';
       if (isTaken && port === 0 && attempt < ATTEMPTS_AT_A_FREE_PORT) continue;
       const place = `port ${port} of ${host === undefined ? 'the loopback address' : quote(host)}`;

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { findMediaType } from '../../senml/formats/media-types.js';
+import { ARRIVAL_BYTES, arrivalOf, type Arrival, type Body } from '../body.js';
 import type { Ingest, Outcome } from '../ingest.js';
 import type { Log } from '../log.js';
 import { plainAddress } from '../origin.js';
@@ -15,10 +16,12 @@ import {
   tooLarge,
   type Refusal,
 } from '../refusal.js';
-import type { Listener } from './bind.js';
+import { isLoopback, type Listener } from './bind.js';
 
 const MAX_CLIENT_CONNECTIONS = 1024;
 const MAX_BUFFERED_BYTES = 64 * 2 ** 20;
+/** About the memory of a chunk beside its data. */
+const CHUNK_BYTES = 128 + ARRIVAL_BYTES;
 const TIMEOUTS = {
   headersTimeout: 10_000,
   requestTimeout: 30_000,
@@ -51,7 +54,7 @@ export class HttpInput {
   }
 
   async listen(address: string, port: number): Promise<Listener> {
-    if (!/^(127\.|::1$)/.test(address)) this.needsToken = true;
+    if (!isLoopback(address)) this.needsToken = true;
     const server = createServer(TIMEOUTS, (request, response) => this.respond(request, response));
     server.maxConnections = MAX_CLIENT_CONNECTIONS;
     await once(server.listen(port, address), 'listening');
@@ -125,8 +128,8 @@ export class HttpInput {
     };
     const refusal = this.authorize(request) ?? this.ingest.admit(origin);
     if (refusal !== undefined) return refusal;
-    const format = findMediaType(headers['content-type'] ?? '')?.format;
-    if (format === undefined) {
+    const type = findMediaType(headers['content-type'] ?? '');
+    if (type === undefined) {
       const reason = 'set Content-Type to that of SenML, such as application/senml+json';
       return { cause: 'bad-format', reason } satisfies Refusal;
     }
@@ -134,7 +137,7 @@ export class HttpInput {
       return { cause: 'bad-format', reason: 'send the pack uncompressed' } satisfies Refusal;
     }
     const body = await this.readBody(request);
-    return Buffer.isBuffer(body) ? this.ingest.accept(body, format, origin, hangUp) : body;
+    return 'bytes' in body ? this.ingest.accept(body, type, origin, hangUp) : body;
   }
 
   private authorize({ headers }: IncomingMessage): Outcome {
@@ -148,24 +151,27 @@ export class HttpInput {
     return { cause: 'unauthorized', reason: 'posting needs a token; set one with --http-token' };
   }
 
-  private async readBody(request: IncomingMessage): Promise<Buffer | Refusal> {
+  private async readBody(request: IncomingMessage): Promise<Body | Refusal> {
     const { maxBytes } = this.ingest;
     if (Number(request.headers['content-length']) > maxBytes) return tooLarge(maxBytes);
     const chunks: Buffer[] = [];
-    let size = 0;
+    const arrivals: Arrival[] = [];
+    let [size, held] = [0, 0];
     try {
       for await (const chunk of request.iterator({ destroyOnReturn: false })) {
         chunks.push(chunk);
         size += chunk.length;
-        this.bufferedBytes += chunk.length;
+        arrivals.push(arrivalOf(size));
+        held += chunk.length + CHUNK_BYTES;
+        this.bufferedBytes += chunk.length + CHUNK_BYTES;
         if (size > maxBytes) return tooLarge(maxBytes);
-        if (this.bufferedBytes - size > MAX_BUFFERED_BYTES) return BUSY;
+        if (this.bufferedBytes - held > MAX_BUFFERED_BYTES) return BUSY;
       }
-      return Buffer.concat(chunks);
+      return { bytes: Buffer.concat(chunks), arrivals };
     } catch {
       return { cause: 'invalid-pack', reason: 'the request is cut off' };
     } finally {
-      this.bufferedBytes -= size;
+      this.bufferedBytes -= held;
     }
   }
 }

@@ -4,7 +4,7 @@ import { quote } from '../../common/errors.js';
 import type { ResolvedRecord } from '../../senml/rules/resolve.js';
 import { refuseUnknownParts, Template } from '../origin.js';
 import { badSetting, expandSecrets } from '../operator.js';
-import { OutputError, type Delivery, type Output, type Target } from './output.js';
+import { hold, OutputError, type Delivery, type Output, type Target } from './output.js';
 
 const MAX_TARGET_CONNECTIONS = 64;
 /** Below the 5 seconds after which many servers drop an idle connection under a new request. */
@@ -12,9 +12,13 @@ const IDLE_MS = 2000;
 /** The client errors that pass with time. */
 const TEMPORARY = [408, 423, 425, 429];
 /** Those that blame the pack. The others blame the URL, the credentials or the format. */
-const ABOUT_THE_PACK = [400, 409, 422];
+const ABOUT_THE_PACK = [409, 422];
+/** A 400 is also what a wrong URL or format gets, so it blames the pack only in InfluxDB's words. */
+const POINTS_DROPPED =
+  /^\{"error":"(partial write: )?(field type conflict|points beyond retention policy)/;
 /** Those whose body is worth logging. The others' may repeat the credentials. */
-const EXPLAINED = [...ABOUT_THE_PACK, 404];
+const EXPLAINED = [...ABOUT_THE_PACK, 400, 404];
+const EXPLANATION_LENGTH = 300;
 
 /**
  * POSTs each pack, and counts only a 2xx status as written. It follows no redirect and never tries
@@ -47,7 +51,7 @@ export class HttpOutput implements Output {
   write(records: ResolvedRecord[], delivery: Delivery): Promise<void> {
     const { url, mediaType, encode, timeout } = this.target;
     const { origin } = delivery;
-    const body = encode(records);
+    const body = hold(encode(records), delivery);
     const given = this.headers.map(([name, value]) => [name, value.fill(origin)]);
     const headers = Object.fromEntries([['Content-Type', mediaType], ...given]);
     const options = { method: 'POST', agent: this.agent, headers, path: this.path.fill(origin) };
@@ -80,21 +84,29 @@ export class HttpOutput implements Output {
 
 async function judge(response: IncomingMessage): Promise<void> {
   const status = response.statusCode ?? 0;
-  let message = `the forward target answered ${status}`;
-  if (EXPLAINED.includes(status)) {
-    const start = await new Promise((resolve) => response.on('data', resolve).on('close', resolve));
-    if (start) message += `: ${JSON.stringify(String(start).trim().slice(0, 300))}`;
-  }
+  const explanation = EXPLAINED.includes(status) ? await startOf(response) : '';
   response.resume();
+  const message = `the forward target answered ${status}${explanation && `: ${JSON.stringify(explanation)}`}`;
   if (status >= 200 && status < 300) return;
   if (status === 413) throw new OutputError('too-large', message);
-  if (ABOUT_THE_PACK.includes(status)) throw new OutputError('pack-refused', message);
+  if (ABOUT_THE_PACK.includes(status) || (status === 400 && POINTS_DROPPED.test(explanation))) {
+    throw new OutputError('pack-refused', message);
+  }
   if (status >= 400 && status < 500 && !TEMPORARY.includes(status)) {
     throw new OutputError('gateway-refused', message);
   }
   const after = response.headers['retry-after'] ?? '';
   const seconds = /^\d+$/.test(after) ? Number(after) : (Date.parse(after) - Date.now()) / 1000;
   throw new OutputError('output-failed', message, seconds || undefined);
+}
+
+function startOf(response: IncomingMessage): Promise<string> {
+  return new Promise((resolve) => {
+    let text = '';
+    const end = () => resolve(text.slice(0, EXPLANATION_LENGTH).trim());
+    response.setEncoding('utf8').on('close', end);
+    response.on('data', (more) => (text.length < EXPLANATION_LENGTH ? (text += more) : end()));
+  });
 }
 
 /** The value is never shown, as it may be a token. */

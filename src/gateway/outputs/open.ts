@@ -2,19 +2,21 @@
 
 import { createSecureContext } from 'node:tls';
 import { checkChoice } from '../../common/arguments.js';
-import { visible } from '../../common/errors.js';
+import { quote, visible } from '../../common/errors.js';
+import { OutputMeter, type Limits } from '../../common/limits.js';
 import { describeCause } from '../../node/system.js';
 import { MEDIA_TYPES } from '../../senml/formats/media-types.js';
 import { OUTPUT_FORMATS, serialize, type OutputFormat } from '../../senml/formats/serialize.js';
 import { createTableWriter, isTableFormat } from '../../senml/formats/tables/writers.js';
-import { LineQueue } from '../line-queue.js';
+import type { WarningOptions } from '../../senml/warnings.js';
 import type { Log } from '../log.js';
 import { badSetting, expandSecrets, readText } from '../operator.js';
-import type { Template } from '../origin.js';
+import { refuseUnknownParts, type Template } from '../origin.js';
 import { DEFAULTS, type OutputOptions } from '../settings.js';
 import { HttpOutput } from './http.js';
 import { MqttOutput } from './mqtt.js';
-import type { Output, Target } from './output.js';
+import type { Encode, Output, Target } from './output.js';
+import { standardOutput } from './standard-output.js';
 
 const TABLE_TYPES = {
   ndjson: 'application/x-ndjson',
@@ -22,7 +24,10 @@ const TABLE_TYPES = {
   influx: 'text/plain; charset=utf-8',
 };
 
-type WriteOptions = Parameters<typeof createTableWriter>[1];
+/** What InfluxDB 1, 2 and 3 take for nanoseconds. */
+const NANOSECONDS = ['', 'n', 'ns', 'nanosecond', 'auto'];
+
+type WriteOptions = WarningOptions & { limits: Readonly<Limits> };
 
 export async function openOutput(
   options: OutputOptions,
@@ -38,7 +43,7 @@ export async function openOutput(
     if (output !== undefined && typeof output?.write !== 'function') {
       throw badSetting('output must have a write method');
     }
-    return { output: output ?? standardOutput(options, writing), templates: [] };
+    return { output: output ?? openLines(options, writing), templates: [] };
   }
   const url = parseUrl(forward);
   const format = to ?? 'json';
@@ -52,48 +57,63 @@ export async function openOutput(
     tls: readTls(options, url),
   };
   if (url.protocol.startsWith('http')) {
+    if (options.mqttVersion || options.allowNoSubscribers) {
+      throw badSetting('the MQTT settings are for an mqtt:// or mqtts:// URL');
+    }
+    if (format === 'influx') checkPrecision(url);
     const http = new HttpOutput(target, header);
     return { output: http, templates: http.templates };
   }
   if (header.length > 0) throw badSetting('headers are for an HTTP target, not for MQTT');
-  const mqtt = new MqttOutput(target, log);
+  const mqtt = new MqttOutput(target, options, log);
   await mqtt.open();
   return { output: mqtt, templates: mqtt.templates };
 }
 
-function encoder(format: OutputFormat, writing: WriteOptions): Target['encode'] {
+function encoder(format: OutputFormat, writing: WriteOptions): Encode {
   const options = { ...writing, format };
   return isTableFormat(format)
     ? (records) => createTableWriter(format, writing).writePack(records)
     : (records) => serialize(records, options);
 }
 
-function standardOutput(options: OutputOptions, writing: WriteOptions): Output {
+function openLines(options: OutputOptions, writing: WriteOptions): Output {
   const { to = 'ndjson', onOutputBroken } = options;
   if (to !== 'ndjson' && to !== 'influx') {
     throw badSetting(`standard output takes ndjson or influx; ${to} needs a target to forward to`);
   }
-  const queue = new LineQueue(1);
   const encode = encoder(to, writing);
-  return {
-    async write(records, delivery) {
-      const text = encode(records) as string;
-      // The escapes are JSON's own, so only a terminal sees a difference.
-      const shown = to === 'ndjson' || process.stdout.isTTY ? visible(text) : text;
-      try {
-        await queue.write(shown, delivery);
-      } catch (error) {
-        if (error !== delivery.signal.reason) onOutputBroken?.();
-        throw error;
-      }
-    },
+  // The escapes are JSON's own, so only a terminal sees a difference.
+  const encodeVisibly: Encode = (records) => {
+    const text = visible(encode(records) as string);
+    new OutputMeter(writing.limits, 'the output').hold(text.length);
+    return text;
   };
+  const isShown = to === 'ndjson' || process.stdout.isTTY;
+  return standardOutput(isShown ? encodeVisibly : encode, onOutputBroken);
+}
+
+function checkPrecision({ searchParams }: URL): void {
+  const wrong = searchParams.getAll('precision').find((unit) => !NANOSECONDS.includes(unit));
+  if (wrong === undefined) return;
+  throw badSetting(`times are written in nanoseconds, so remove the precision ${quote(wrong)}`);
 }
 
 function parseUrl(forward: string): URL {
   // A secret is escaped where it is a user, a password or a value of the query.
   const bare = forward.replace(/\{[^{}]*\}/g, (braces) => '_'.repeat(braces.length));
   const credentialsEnd = /^\w+:\/\/[^/]*@/.exec(bare)?.[0].length ?? 0;
+  const withoutSecrets = (text: string) => expandSecrets(text, () => '');
+  if (/[{}]/.test(withoutSecrets(forward.slice(0, credentialsEnd)))) {
+    throw badSetting(
+      'in a user or password, braces are for {env:NAME} and {file:PATH}; write others as %7B and %7D',
+    );
+  }
+  const afterCredentials = withoutSecrets(forward.slice(credentialsEnd));
+  refuseUnknownParts(afterCredentials);
+  if (/^(\w+:\/\/)?[^/?]*\{/.test(afterCredentials)) {
+    throw badSetting('the host of the forward target cannot depend on the sender');
+  }
   const text = expandSecrets(forward, (secret, at) =>
     at < credentialsEnd || bare.slice(0, at).includes('?') ? encodeURIComponent(secret) : secret,
   );

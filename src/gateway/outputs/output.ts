@@ -13,6 +13,11 @@ export interface Delivery {
    * @internal
    */
   onAbort?: (reason: Error) => void;
+  /**
+   * The bytes that the output keeps in place of the records, if it says so as the write begins.
+   * @internal
+   */
+  heldBytes?: number;
 }
 
 /** Where resolved records go. */
@@ -43,11 +48,23 @@ export class OutputError extends Error {
   }
 }
 
+/** A failure that counts against health only while `isReady` is false. */
+export class ConnectionError extends OutputError {}
+
+export type Encode = (records: ResolvedRecord[]) => string | Uint8Array;
+
+/** The bytes of a pack, counted for the queue. The output must keep neither records nor text. */
+export function hold(body: string | Uint8Array, delivery: Delivery): Buffer {
+  const bytes = Buffer.from(body);
+  delivery.heldBytes = bytes.buffer.byteLength;
+  return bytes;
+}
+
 /** What the outputs that forward have in common. */
 export interface Target {
   url: URL;
   mediaType: string;
-  encode(records: ResolvedRecord[]): string | Uint8Array;
+  encode: Encode;
   /** Seconds that the target has to answer. */
   timeout: number;
   tls: { ca?: string; cert?: string; key?: string };

@@ -81,6 +81,27 @@ it('answers after the write, and shows a failed or blocked one in its health', a
   expect(await get('/health')).toMatchObject({ status: 200, text: 'ok\n' });
 });
 
+it('is unhealthy when an output that is ready fails to write', async () => {
+  const output = { isReady: true, write: () => Promise.reject(new Error('denied')) };
+  const { send, get } = await startHttp({ output });
+  expect([(await send('/senml')).status, (await get('/health')).status]).toEqual([503, 503]);
+});
+
+it('times each record of a stream as it comes', async () => {
+  const { urls, records } = await startHttp();
+  const headers = { 'Content-Type': 'application/sensml+json' };
+  const sent = request(urls.at(-1), { method: 'POST', headers });
+  sent.write('[{"bn":"a","v":1},{"v"');
+  await new Promise((resolve) => setTimeout(resolve, 300));
+  const between = Date.now() / 1000;
+  const [response] = await once(sent.end(':2}]'), 'response');
+  expect([response.statusCode, ...records.map(({ t }) => t >= between)]).toEqual([
+    204,
+    false,
+    true,
+  ]);
+});
+
 it('withdraws a waiting pack when its sender hangs up, and no other', async () => {
   const { urls, send, writes } = await startHttp({ manual: true });
   const answered = send('/senml');

@@ -53,7 +53,7 @@ it('keeps what a sender supplies as text in the URL and in headers', async () =>
 });
 
 it.each([
-  [400, '4.00'],
+  [400, '5.02'],
   [422, '4.00'],
   [413, '4.13'],
   [401, '5.02'],
@@ -76,6 +76,20 @@ it.each([
     [400, 404, 422].includes(status),
     false,
   ]);
+});
+
+it.each([
+  ['4.00', ['{"error":"partial write: points beyond ', 'retention policy dropped=1"}']],
+  ['5.02', ['{"error":"partial write: max-series-per-database limit exceeded: dropped=1"}']],
+  ['5.02', [`{"error":"unable to parse 'partial write: field type conflict'"}`]],
+  ['5.02', []],
+])('answers %s to a 400 that says %j', async (code, pieces) => {
+  const { host } = await startTarget((response) => {
+    response.writeHead(400);
+    for (const piece of pieces) response.write(piece);
+    response.end();
+  });
+  expect((await (await start({ forward: `http://${host}` })).client.request()).code).toBe(code);
 });
 
 it.each([
@@ -108,6 +122,13 @@ it.each([
     { forward },
     /http:\/\/ or https:\/\//,
   ]),
+  [{ forward: 'http://127.0.0.1:1/write?db=a&precision=s', to: 'influx' }, /precision "s"/],
+  [{ forward: 'http://127.0.0.1:1/{sendr}' }, /"\{sendr\}" is unknown/],
+  [{ forward: 'http://127.0.0.1:1/?a={Query:ep}' }, /"\{Query:ep\}" is unknown/],
+  [{ forward: 'http://127.0.0.1:1/{path/a' }, /"\{path" is unknown/],
+  [{ forward: 'http://127.0.0.1:{path}/' }, /host .* cannot depend/],
+  [{ forward: 'http://a:{evn:hunter2}@127.0.0.1:1/' }, /^(?!.*hunter2).*braces/],
+  [{ mqttVersion: '5' }, /for an mqtt/],
   [{ header: ['hunter2'] }, /^a header must have the form "Name: value"$/],
   [{ header: ['A: b\r\nC: d'] }, /one line/],
   [{ header: ['A: b', 'a: c'] }, /given twice/],

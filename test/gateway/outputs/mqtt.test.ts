@@ -3,7 +3,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { expect, it, onTestFinished } from 'vitest';
-import { start, until } from '../client.js';
+import { connect, start, until } from '../client.js';
 
 const CONNECT = 1;
 const PUBLISH = 3;
@@ -23,7 +23,9 @@ async function startBroker(connack = () => CONNACK) {
         const end = 4 + rest.readUInt16BE(2);
         const id = rest.toString('hex', end, end + 2);
         const ack = (reason) => send(reason ? `4003${id}${reason}` : `4002${id}`);
-        published.push({ topic: rest.toString('utf8', 4, end), qos: (rest[0] >> 1) & 3, ack });
+        const disconnect = (reason) => socket.end(Buffer.from(`e002${reason}00`, 'hex'));
+        const [topic, qos] = [rest.toString('utf8', 4, end), (rest[0] >> 1) & 3];
+        published.push({ topic, qos, ack, disconnect });
       }
     });
   });
@@ -47,15 +49,49 @@ it('acknowledges only after the broker, and keeps to its Receive Maximum', async
   expect(await client.next()).toMatchObject({ code: '5.03', messageId: 2 });
 });
 
-it('falls back to version 3.1.1', async () => {
+it('speaks version 3.1.1 only when it is asked to', async () => {
   const broker = await startBroker((version) => (version === 4 ? '20020000' : '20020001'));
-  const { client, log } = await start({ forward: `${broker.url}/in` });
+  const unasked = await start({ forward: `${broker.url}/in` });
+  expect((await unasked.client.request()).code).toBe('5.02');
+  expect([unasked.log[0], broker.published]).toEqual([expect.stringMatching(/--mqtt-version/), []]);
+
+  const { client, log } = await start({ forward: `${broker.url}/in`, mqttVersion: '3.1.1' });
   client.send(client.message());
   (await broker.next()).ack();
-  expect([(await client.next()).code, log]).toEqual([
-    '2.04',
-    [expect.stringMatching(/lacks MQTT 5/)],
-  ]);
+  expect([(await client.next()).code, log]).toEqual(['2.04', [expect.stringMatching(/drops/)]]);
+});
+
+it.each([
+  ['95', 'Packet too large', ['2.04', '4.13']],
+  ['87', 'Not authorized', ['5.02', '2.04']],
+  ['8b', 'Server shutting down', ['5.03', '5.03']],
+])('blames the right pack for DISCONNECT %s, %s', async (reason, words, codes) => {
+  const broker = await startBroker(() => '2003000000');
+  const { urls, log } = await start({ forward: `${broker.url}/in` });
+  const answers = ['a', 'larger'].map((n) =>
+    connect(urls[0]).request({ body: JSON.stringify([{ n, t: 2e9, v: 1 }]) }),
+  );
+  await until(() => expect(broker.published).toHaveLength(2));
+  const [first] = broker.published.splice(0);
+  first.disconnect(reason);
+  if (codes.includes('2.04')) (await broker.next()).ack();
+  expect((await Promise.all(answers)).map(({ code }) => code)).toEqual(codes);
+  expect(log[0]).toContain(words);
+});
+
+it('does not blame a second pack for a DISCONNECT behind a refusal', async () => {
+  const broker = await startBroker();
+  const { client } = await start({ forward: `${broker.url}/in` });
+  for (let count = 0; count < 2; count++) client.send(client.message());
+  (await broker.next()).ack('87');
+  (await broker.next()).disconnect('87');
+  (await broker.next()).ack();
+  expect([(await client.next()).code, (await client.next()).code]).toEqual(['5.02', '2.04']);
+});
+
+it('refuses a password without a user', async () => {
+  const forward = `${(await startBroker()).url.replace('//', '//:token@')}/in`;
+  await expect(start({ forward })).rejects.toThrow(/needs a user name/);
 });
 
 it.each([

@@ -46,7 +46,7 @@ test('in line protocol, text stays text', () => {
   const fields = { u: 'a b,c=d', vs: 'x"\\\ny', 'k 1': null };
   const { result, warnings } = warningsOf((onWarning) => write('influx', fields, onWarning));
   expect(result).toBe(
-    String.raw`senml,n=a,u=a\ b\,c\=d vs="x\"\\\ny",k\ 1="null" ${NOW}000000000` + '\n',
+    String.raw`senml,n=a,u=a\ b\,c\=d vs="x\"\\\\\\ny",k\ 1_json="null" ${NOW}000000000` + '\n',
   );
   expect(warnings.map(({ code }) => code)).toContain('line-end-escaped');
 });

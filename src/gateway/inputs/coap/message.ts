@@ -55,7 +55,8 @@ export function readRequest(datagram: Buffer): CoapMessage | undefined {
   if (type === undefined || type > TYPE.nonConfirmable || tokenLength > MAX_TOKEN_BYTES) return;
   const content = readContent(datagram[1], datagram, HEADER_BYTES + tokenLength);
   if (content === undefined) return;
-  const token = datagram.subarray(HEADER_BYTES, HEADER_BYTES + tokenLength);
+  // A copy, so that a pack that waits for its answer does not hold the datagram.
+  const token = Buffer.from(datagram.subarray(HEADER_BYTES, HEADER_BYTES + tokenLength));
   return { type, messageId: datagram.readUInt16BE(2), token, ...content };
 }
 

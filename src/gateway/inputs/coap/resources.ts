@@ -40,14 +40,14 @@ export class Resources {
   }
 
   private post(request: Request, origin: Origin): Reply | Promise<Reply> {
-    const format = findMediaType(request.uint('Content-Format') ?? '')?.format;
-    if (format === undefined) {
+    const type = findMediaType(request.uint('Content-Format') ?? '');
+    if (type === undefined) {
       return refuse({ cause: 'bad-format', reason: `use Content-Format ${FORMATS.join(', ')}` });
     }
     const refusal = this.ingest.admit(origin);
     if (refusal !== undefined) return refuse(refusal);
     return this.uploads.receive<Reply>(request, (body) =>
-      whenSettled(this.ingest.accept(body, format, origin), replyTo),
+      whenSettled(this.ingest.accept(body, type, origin), replyTo),
     );
   }
 

@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache';
+import { ARRIVAL_BYTES, arrivalOf, type Arrival, type Body } from '../../body.js';
 import { tooLarge } from '../../refusal.js';
 import { digestOf, EXCHANGE_LIFETIME_MS } from './exchanges.js';
 import { EMPTY, uintOption } from './message.js';
@@ -16,11 +17,16 @@ import {
 interface Upload {
   buffer: Buffer;
   length: number;
+  arrivals: Arrival[];
   /** Those of the first block. */
   token: string;
   firstMessageId: number;
-  /** A later block had that token too. */
+  /** Its latest block, which was not the first, had that token too. */
   keepsToken: boolean;
+  /** Since it began, the client has sent a block of another upload. */
+  hasRival: boolean;
+  /** A block that may have been its next was refused, so it goes on only under its own token. */
+  isDisputed: boolean;
   /** It began with a repeated datagram, which may be a late duplicate and no restart. */
   isDoubtful: boolean;
   /** That of the latest block. */
@@ -32,6 +38,8 @@ interface Upload {
 const MAX_OPERATIONS = 4096;
 const MAX_UPLOADS_OF_AN_OPERATION = 64;
 const MAX_BUFFERED_BYTES = 64 * 2 ** 20;
+/** An upload in blocks of 16 bytes takes up to so many times its size. */
+const MAX_OVERHEAD = 2 + ARRIVAL_BYTES / 16;
 const MAX_FINISHED = 2 ** 14;
 /** These may differ between the blocks of one body. */
 const PER_BLOCK: number[] = [
@@ -58,6 +66,10 @@ function distance(upload: Upload, { source }: Request): number {
   return (source.messageId - upload.messageId) & 0xffff;
 }
 
+function memoryOf({ buffer, arrivals }: Upload): number {
+  return buffer.length + arrivals.length * ARRIVAL_BYTES;
+}
+
 function startAgain(reason: string): Reply {
   return refuse({ cause: 'missing-block', reason: `${reason}; start again` });
 }
@@ -78,24 +90,24 @@ export class Uploads {
     this.operations = new LRUCache({
       max: MAX_OPERATIONS,
       ttl: EXCHANGE_LIFETIME_MS,
-      maxSize: Math.max(MAX_BUFFERED_BYTES, 2 * maxBytes),
-      sizeCalculation: (uploads) => uploads.reduce((sum, { buffer }) => sum + buffer.length, 0),
+      maxSize: Math.max(MAX_BUFFERED_BYTES, MAX_OVERHEAD * maxBytes),
+      sizeCalculation: (uploads) => uploads.reduce((sum, upload) => sum + memoryOf(upload), 0),
     });
   }
 
   /** Gives the whole body to `serve` once it is there, and otherwise answers the block. */
   receive<Answer extends Reply | undefined>(
     request: Request,
-    serve: (body: Buffer) => Answer | Promise<Answer>,
+    serve: (body: Body) => Answer | Promise<Answer>,
   ): Reply | Answer | Promise<Reply | Answer> {
     const block = request.block('Block1');
     const end = (block ? block.number * block.size : 0) + request.payload.length;
     if (Math.max(request.uint('Size1') ?? 0, end) > this.maxBytes) {
       return refuse(tooLarge(this.maxBytes), uintOption(OPTION.Size1, this.maxBytes));
     }
-    if (block === undefined) return serve(request.payload);
+    if (block === undefined) return serve({ bytes: request.payload });
     const body = this.add(request, block);
-    if (!Buffer.isBuffer(body)) return body;
+    if ('code' in body) return body;
     const echoBlock = (reply: Answer) => reply && withOption(reply, blockOption('Block1', block));
     return whenSettled(serve(body), echoBlock);
   }
@@ -116,9 +128,10 @@ export class Uploads {
     return !this.finished.has(digestOf(`${operation} ${request.source.messageId}`, body));
   }
 
-  private add(request: Request, block: Block): Buffer | Reply {
+  private add(request: Request, block: Block): Body | Reply {
     const { payload, source } = request;
-    if (block.more ? payload.length !== block.size : payload.length > block.size) {
+    // The size does not govern the last block (RFC 7959 section 2.3).
+    if (block.more && payload.length !== block.size) {
       const reason = `a block of size ${block.size} has ${payload.length} bytes`;
       return refuse({ cause: 'bad-block', reason });
     }
@@ -134,9 +147,16 @@ export class Uploads {
       for (const other of uploads) other.sequenceNumber = Infinity;
     }
     const upload = block.number === 0 ? begin(request) : choose(uploads, request, block);
-    if (upload === undefined) return startAgain(`a block before ${block.number} is missing`);
+    if (upload === undefined) {
+      for (const other of uploads.filter(({ token }) => token !== source.token.toString('hex'))) {
+        other.hasRival = true;
+        other.isDisputed ||= other.length === block.number * block.size;
+      }
+      return startAgain(`no upload clearly leads up to block ${block.number}`);
+    }
 
     const body = this.append(upload, request, block);
+    for (const other of uploads) other.hasRival ||= other !== upload && !upload.isDoubtful;
     const others = uploads.filter((other) => !replaces(upload, other, block));
     const remaining = body === undefined ? [upload, ...others] : others;
     // An upload keeps its place, as only a first block makes it the newest.
@@ -144,15 +164,15 @@ export class Uploads {
     if (remaining.length === 0) this.operations.delete(operation);
     else this.operations.set(operation, remaining.slice(0, MAX_UPLOADS_OF_AN_OPERATION));
 
-    if (Buffer.isBuffer(body)) {
-      const digest = digestOf(`${operation} ${source.messageId}`, body);
+    if (body !== undefined && 'bytes' in body) {
+      const digest = digestOf(`${operation} ${source.messageId}`, body.bytes);
       this.finished.set(digest, true);
     }
     return body ?? { code: '2.31', options: [blockOption('Block1', block)] };
   }
 
   /** Gives the body after the last block, or a refusal. Either ends the upload. */
-  private append(upload: Upload, request: Request, block: Block): Buffer | Reply | undefined {
+  private append(upload: Upload, request: Request, block: Block): Body | Reply | undefined {
     const { payload, source } = request;
     const start = block.number * block.size;
     const end = start + payload.length;
@@ -170,10 +190,13 @@ export class Uploads {
       upload.buffer = grown;
     }
     payload.copy(upload.buffer, start);
+    if (end > upload.length) upload.arrivals.push(arrivalOf(end));
     upload.length = Math.max(upload.length, end);
     upload.messageId = source.messageId;
     upload.sequenceNumber = source.sequenceNumber ?? 0;
-    return block.more ? undefined : upload.buffer.subarray(0, end);
+    return block.more
+      ? undefined
+      : { bytes: upload.buffer.subarray(0, end), arrivals: upload.arrivals };
   }
 }
 
@@ -181,9 +204,12 @@ function begin({ source }: Request): Upload {
   return {
     buffer: EMPTY,
     length: 0,
+    arrivals: [],
     token: source.token.toString('hex'),
     firstMessageId: source.messageId,
     keepsToken: false,
+    hasRival: false,
+    isDisputed: false,
     isDoubtful: source.isRepeat,
     messageId: 0,
     sequenceNumber: 0,
@@ -198,8 +224,8 @@ function replaces(upload: Upload, other: Upload, block: Block): boolean {
 }
 
 /**
- * The upload that a later block continues. Some clients change the token with every block. Others
- * keep it, and rely on it to run several uploads from one socket.
+ * The upload that a later block continues. A client may change the token with any block (RFC 7959
+ * section 3.4), but some keep it, and rely on it to run several uploads from one socket.
  */
 function choose(uploads: Upload[], request: Request, block: Block): Upload | undefined {
   const { token, messageId, sequenceNumber = 0 } = request.source;
@@ -207,7 +233,7 @@ function choose(uploads: Upload[], request: Request, block: Block): Upload | und
   // An older upload that began with this very message ID is from before the client's restart.
   const current = uploads.filter((upload, age) => age === 0 || upload.firstMessageId !== messageId);
   const own = current.filter((upload) => upload.token === token.toString('hex'));
-  const [newest, older] = own.length > 0 ? own : current.filter(({ keepsToken }) => !keepsToken);
+  const [newest, older] = own.length > 0 ? own : openToNewToken(current, start);
   if (newest === undefined) return undefined;
   const wasLateDuplicate =
     newest.isDoubtful &&
@@ -215,4 +241,13 @@ function choose(uploads: Upload[], request: Request, block: Block): Upload | und
     (newest.length < start || distance(older, request) < distance(newest, request));
   const upload = wasLateDuplicate ? older : newest;
   return sequenceNumber >= upload.sequenceNumber && start <= upload.length ? upload : undefined;
+}
+
+/** An upload that has kept its token may go on under another only if no other can be meant. */
+function openToNewToken(uploads: Upload[], start: number): Upload[] {
+  const open = uploads.filter(({ isDisputed }) => !isDisputed);
+  const waiting = open.filter(({ length }) => length === start);
+  if (!waiting.some(({ keepsToken }) => keepsToken))
+    return open.filter(({ keepsToken }) => !keepsToken);
+  return waiting.length === 1 && !waiting[0].hasRival ? waiting : [];
 }

@@ -143,7 +143,7 @@ export class OscoreServer {
     const options = message.options.filter(({ number }) => !INNER_ONLY.includes(number));
     const outer = new Request({ code: message.code, options, payload: message.payload }, source);
     if (outer.refusal !== undefined) return serve(outer);
-    const reply = this.uploads.receive<Answer>(outer, (ciphertext) => {
+    const reply = this.uploads.receive<Answer>(outer, ({ bytes: ciphertext }) => {
       const { kid, partialIv, kidContext } = readHeader(outer.bytes('OSCORE')!) ?? {};
       if (!kid || !partialIv || ciphertext.length === 0) return reject(MALFORMED);
       const verified = this.verify(ciphertext, { kid, partialIv }, kidContext);

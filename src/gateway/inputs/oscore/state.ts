@@ -1,18 +1,21 @@
-import { once } from 'node:events';
+import { randomInt } from 'node:crypto';
 import * as fs from 'node:fs';
-import { createServer, type Server } from 'node:net';
 import { dirname, join, resolve } from 'node:path';
 import { InputError, quote } from '../../../common/errors.js';
-import { describeCause, systemCode } from '../../../node/system.js';
+import { describeCause } from '../../../node/system.js';
+import type { Log } from '../../log.js';
 import { readJson } from '../../operator.js';
+import { identityOf, lock, type Unlock } from './locks.js';
 
 const VERSION = 1;
 const FILE = 'oscore.json';
 /** K of appendix B.1.1: how many numbers one write to the disk covers. */
 const RESERVED_AT_ONCE = 2 ** 16;
 const END_OF_THE_NUMBERS = 2 ** 40;
-const CLOCK_START = Date.UTC(2025, 0);
-const MS_PER_NUMBER = 4;
+/** Where a count without state begins: clear of counts from 0, with room for 600,000 starts. */
+const FIRST_NUMBERS = [2 ** 37, 2 ** 37 + 2 ** 39] as const;
+/** Each start skips up to so many, or a folder restored from a backup would repeat its numbers. */
+const MAX_SKIPPED = 2 ** 20;
 
 /**
  * The gateway's Sender Sequence Number, which must survive a crash (RFC 8613 appendix B.1.1). One
@@ -22,24 +25,31 @@ export class State {
   private readonly file: string;
   private next = 0;
   private reservedEnd = 0;
-  private lock: Server | undefined;
+  private unlock: Unlock | undefined;
 
   private constructor(private readonly folder: string) {
     this.file = join(folder, FILE);
   }
 
-  static async open(folder: string): Promise<State> {
+  static async open(folder: string, log: Pick<Log, 'write'>): Promise<State> {
     const state = new State(folder);
     try {
       makeFolder(resolve(folder));
-      await state.takeLock();
+      state.unlock = await lock(`state-${identityOf(folder)}`);
+      const stored = state.read();
+      state.next =
+        stored === undefined ? randomInt(...FIRST_NUMBERS) : stored + randomInt(MAX_SKIPPED);
       state.reserve();
+      if (stored === undefined) {
+        log.write(
+          `${quote(folder)} has no OSCORE state, so sequence numbers start at a random point`,
+        );
+      }
       return state;
     } catch (error) {
       state.close();
       if (error instanceof InputError) throw error;
-      const isTaken = systemCode(error) === 'EADDRINUSE';
-      const cause = isTaken ? 'another gateway uses it' : describeCause(error);
+      const cause = describeCause(error);
       throw new InputError('invalid-state', `cannot keep the state in ${quote(folder)}: ${cause}`);
     }
   }
@@ -51,22 +61,11 @@ export class State {
   }
 
   close(): void {
-    this.lock?.close();
-  }
-
-  /** Linux frees the name of an abstract socket however the process ends, unlike a lock file. */
-  private async takeLock(): Promise<void> {
-    if (process.platform !== 'linux') return;
-    const { dev, ino } = fs.statSync(this.folder, { bigint: true });
-    this.lock = createServer((socket) => socket.destroy()).unref();
-    await once(this.lock.listen(`\0exiguous-state-${dev}-${ino}`), 'listening');
+    this.unlock?.();
   }
 
   private reserve(): void {
-    // The clock is a second defence, for when the folder is lost or restored from a backup.
-    const byClock = Math.floor((Date.now() - CLOCK_START) / MS_PER_NUMBER);
-    const start = Math.max(this.next, this.read(), Math.min(byClock, END_OF_THE_NUMBERS / 2));
-    const end = start + RESERVED_AT_ONCE;
+    const end = this.next + RESERVED_AT_ONCE;
     if (end > END_OF_THE_NUMBERS) throw this.invalid('has no sequence numbers left');
 
     const draft = `${this.file}.new`;
@@ -78,12 +77,11 @@ export class State {
       fs.rmSync(draft, { force: true });
     }
     syncFolder(this.folder);
-    this.next = start;
     this.reservedEnd = end;
   }
 
-  private read(): number {
-    if (fs.statSync(this.file, { throwIfNoEntry: false }) === undefined) return 0;
+  private read(): number | undefined {
+    if (fs.statSync(this.file, { throwIfNoEntry: false }) === undefined) return undefined;
     const { version, nextSequenceNumber: next } = Object(readJson(this.file));
     if (version > VERSION) throw this.invalid('was written by a later release');
     if (version === VERSION && Number.isInteger(next) && next >= 0) return next;

@@ -31,10 +31,26 @@ function nanoseconds(seconds: number): bigint {
 
 /** Readings that are remembered, to notice a second one with the same name and time. */
 const REMEMBERED_POINTS = 65_536;
-const REMEMBERED_LABELS = 4096;
 
-/** The type that each extension label had first. InfluxDB drops a point that gives it another. */
-export type FieldTypes = Map<string, string>;
+/**
+ * A field has one type in InfluxDB, so the key of an extension label ends in the type of its value.
+ * A number's needs that ending only if the label itself has one.
+ */
+function keyOf(label: string, value: unknown): string {
+  if (typeOfLabel(label) !== undefined) return label;
+  if (typeof value === 'string') return `${label}_text`;
+  if (typeof value === 'object') return `${label}_json`;
+  const isPlain = typeof value === 'number' && !/_(text|json|boolean|number)$/.test(label);
+  return isPlain ? label : `${label}_${typeof value}`;
+}
+
+/** Backslashes that could be taken for the start of such an escape are doubled. */
+function escapeLineEnds(text: string): string {
+  return text
+    .replace(/(\\+)([nr\n\r]?)/g, (all, backslashes, next) => (next ? backslashes + all : all))
+    .replaceAll('\n', '\\n')
+    .replaceAll('\r', '\\r');
+}
 
 /** InfluxDB line protocol: the measurement `senml`, with name and unit as tags. */
 export class InfluxFormat implements TextFormat {
@@ -42,10 +58,7 @@ export class InfluxFormat implements TextFormat {
   private points = new Map<string, number>();
   private olderPoints = new Map<string, number>();
 
-  constructor(
-    private readonly onWarning?: OnWarning,
-    private readonly fieldTypes: FieldTypes = new Map(),
-  ) {}
+  constructor(private readonly onWarning?: OnWarning) {}
 
   record(record: SenmlRecord, index: number): string {
     const warn = (code: string, message: string, label: string) =>
@@ -54,21 +67,21 @@ export class InfluxFormat implements TextFormat {
     for (const [label, value] of Object.entries(record)) {
       if (value === undefined || ['n', 'u', 't', 'bver'].includes(label)) continue;
       if (label === 'time') throw cannotHold('a field called time', label);
-      const isText = typeof value !== 'number' && typeof value !== 'boolean';
-      const key = this.keyOf(label, isText ? 'text' : typeof value, record);
+      const key = keyOf(label, value);
       if (key !== label) {
         const message = `a field has one type in InfluxDB, so this value is written as ${quote(key)}`;
         warn('field-renamed', message, label);
       }
       let text = typeof value === 'object' ? JSON.stringify(value) : String(value);
-      if (isText) text = `"${checkUnicode(text, label).replace(/["\\]/g, '\\$&')}"`;
-      if (/[\r\n]/.test(text)) {
-        text = text.replaceAll('\n', '\\n').replaceAll('\r', '\\r');
+      if (typeof value === 'string') {
+        text = escapeLineEnds(checkUnicode(value, label));
         const message =
-          'line protocol has no line ends in text, so they are written as \\n and \\r';
-        warn('line-end-escaped', message, label);
+          'line protocol has no line ends in text, so they are written as \\n and \\r, and a backslash that would look like one is doubled';
+        if (text !== value) warn('line-end-escaped', message, label);
       }
-      fields.push(`${name(key, label)}=${text}`);
+      if (typeof value === 'string' || typeof value === 'object')
+        text = `"${text.replace(/["\\]/g, '\\$&')}"`;
+      fields.push(`${name(label, label)}${key.slice(label.length)}=${text}`);
     }
     if (fields.length === 0) throw cannotHold('a record without a value', 'v');
     const time = nanoseconds(record.t ?? 0);
@@ -84,17 +97,6 @@ export class InfluxFormat implements TextFormat {
 
   end(): string {
     return '';
-  }
-
-  private keyOf(label: string, type: string, record: SenmlRecord): string {
-    if (typeOfLabel(label) !== undefined) return label;
-    const types = this.fieldTypes;
-    let key = label;
-    while ((types.get(key) ?? type) !== type || (key !== label && Object.hasOwn(record, key))) {
-      key += `_${type}`;
-    }
-    if (types.size < REMEMBERED_LABELS) types.set(key, type);
-    return key;
   }
 
   /** Returns how often the point was written before. */

@@ -1,18 +1,15 @@
 import { ndjsonFormat } from '../json/write.js';
 import { TextRecordWriter, type TextFormat, type WriteOptions } from '../writer.js';
 import { csvFormat } from './csv.js';
-import { InfluxFormat, type FieldTypes } from './influx.js';
+import { InfluxFormat } from './influx.js';
 
 /** The formats that hold resolved records, one a line. */
 export type TableFormat = 'ndjson' | 'csv' | 'influx';
 
-/** Writers to one database share their `fieldTypes`. */
-type TableOptions = WriteOptions & { fieldTypes?: FieldTypes };
-
-const TABLES: Record<TableFormat, (options: TableOptions) => TextFormat> = {
+const TABLES: Record<TableFormat, (options: WriteOptions) => TextFormat> = {
   ndjson: ndjsonFormat,
   csv: ({ onWarning }) => csvFormat(onWarning),
-  influx: ({ onWarning, fieldTypes }) => new InfluxFormat(onWarning, fieldTypes),
+  influx: ({ onWarning }) => new InfluxFormat(onWarning),
 };
 
 export function isTableFormat(format: unknown): format is TableFormat {
@@ -22,7 +19,7 @@ export function isTableFormat(format: unknown): format is TableFormat {
 /** The records given to it must be resolved. */
 export function createTableWriter(
   format: TableFormat,
-  options: TableOptions = {},
+  options: WriteOptions = {},
 ): TextRecordWriter {
   return new TextRecordWriter(TABLES[format](options), options);
 }

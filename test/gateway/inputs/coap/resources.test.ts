@@ -190,22 +190,32 @@ describe('addresses', () => {
 
   it.each(['0.0.0.0', '::'])('answers from the address that was asked, on %s', async (host) => {
     if (host === '::' && !hasIPv6) return;
-    const { urls, records } = await start({ host, namePrefix: 'ip:{address}:' });
+    const { urls, records } = await start({ host, open: true, namePrefix: 'ip:{address}:' });
     const { port } = new URL(urls[0]);
     for (const address of ['127.0.0.1', '127.0.0.9', '127.0.1.1']) {
       const answer = await connect(`coap://${address}:${port}`).request();
       expect(answer).toMatchObject({ code: '2.04', from: address });
     }
     expect(records.map(({ n }) => n)).toEqual(Array(3).fill('ip:127.0.0.1:a'));
-    await expect(start({ host, port: Number(port) })).rejects.toThrow(/port is in use/);
+    await expect(start({ host, open: true, port: Number(port) })).rejects.toThrow(/port is in use/);
   });
 
   it('records no confirmable request that it cannot answer from the right address', async () => {
-    const { urls, records, log } = await start({ host: '0.0.0.0' });
+    const { urls, records, log } = await start({ host: '0.0.0.0', open: true });
     const client = connect(`coap://127.1.2.3:${new URL(urls[0]).port}`);
     client.send(client.message());
     expect(await client.request({ confirmable: false })).toMatchObject({ ack: false });
     expect([records.length, log]).toEqual([1, [expect.stringContaining('no socket')]]);
+  });
+
+  it.each(['0.0.0.0', '::'])('does not open %s to strangers unasked', async (host) => {
+    await expect(start({ host })).rejects.toThrow(/anyone.*--oscore.*--open/);
+    await expect(start({ host, open: false })).rejects.toMatchObject({ code: 'invalid-option' });
+  });
+
+  it.each(['localhost', '127.0.0.9'])('takes unprotected packs on %s', async (host) => {
+    const { urls } = await start({ host });
+    expect((await connect(urls[0]).request()).code).toBe('2.04');
   });
 
   it('refuses a port that is taken', async () => {

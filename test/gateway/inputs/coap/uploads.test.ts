@@ -17,6 +17,9 @@ it.each([
   ['no token', () => ({})],
   ['one token', () => ({ token: Buffer.of(1) })],
   ['a new token for each block', (number) => ({ token: Buffer.of(number) })],
+  ['a token that changes after two blocks', (number) => ({ token: Buffer.of(number < 2 ? 1 : 2) })],
+  ['a new token for every other block', (number) => ({ token: Buffer.of(number >> 1) })],
+  ['two tokens in turn', (number) => ({ token: Buffer.of(number % 2) })],
 ])('joins blocks with %s, and echoes each Block1', async (_, fields) => {
   const { client, records } = await start();
   const blocks = blocksOf(packOf('a'), fields);
@@ -52,6 +55,32 @@ it('records once when every block is retransmitted', async () => {
     expect(await client.next()).toEqual(answer);
   }
   expect(records).toEqual(packOf('a'));
+});
+
+it('takes a last block that is larger than its size says', async () => {
+  const { client, records } = await start();
+  const text = JSON.stringify(packOf('a'));
+  await client.request({ body: text.slice(0, 16), options: { Block1: 0x08 } });
+  const { code } = await client.request({ body: text.slice(16), options: { Block1: 0x10 } });
+  expect([code, records]).toEqual(['2.04', packOf('a')]);
+});
+
+// A step names a pack, the number of a block, and a token.
+it.each([
+  ['a0A a1A b0B b1B a2C b2D', ''],
+  ['a0A b0B a1A b1B a2C a2A b2B', 'ab'],
+  ['a0A a1A b0B b1B b2B b2B a2A', 'ba'],
+  ['a0A a1A b1B b2B a2A', 'a'],
+  ['b0X b1Y a0A a1A a2B', ''],
+  ['b0B b1B a0A a1A a2C a0A a1A a2C', 'a'],
+  ['b0B a0A a1A a2C', 'a'],
+])('does not splice uploads when tokens change: %s', async (steps, stored) => {
+  const { client, records } = await start();
+  const pack = (name) => [{ n: name, t: 1700000000, vs: name.repeat(12) }];
+  for (const [name, number, token] of steps.split(' ')) {
+    await client.request({ ...blocksOf(pack(name))[number], token: Buffer.from(token) });
+  }
+  expect(records).toEqual([...stored].flatMap(pack));
 });
 
 it('takes a lone block whose option is empty', async () => {

@@ -53,7 +53,7 @@ it.each([
   stranger.device.sequenceNumber = 1000;
   const answer = await stranger.request();
   expect([answer, records]).toMatchObject([{ code, text, options: { 'Max-Age': 0 } }, []]);
-  expect([answer.nonce, log]).toEqual([undefined, [expect.stringContaining(text)]]);
+  expect([answer.nonce, log.slice(1)]).toEqual([undefined, [expect.stringContaining(text)]]);
   expect((await node.request()).code).toBe('2.04');
 });
 
@@ -205,6 +205,15 @@ describe('blocks', () => {
       const sent = node.protect(block);
       const answer = await node.exchange(sent);
       expect([answer.options, await node.exchange(sent)]).toEqual([block.options, answer]);
+    }
+    expect(records.map(({ n }) => n)).toEqual(['node-2:a']);
+  });
+
+  it('are joined when the token of the challenged one lasts for two, as in libcoap', async () => {
+    const { urls, records } = await startPair();
+    const node = connectDevice(urls[0], keyOf(2));
+    for (const [number, block] of blocksOf(READING.padEnd(60)).entries()) {
+      await node.post({ ...block, token: Buffer.of(Math.max(1, number)) });
     }
     expect(records.map(({ n }) => n)).toEqual(['node-2:a']);
   });

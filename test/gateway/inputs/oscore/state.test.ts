@@ -1,37 +1,42 @@
 import { mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, it, onTestFinished, vi } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
 import { State } from '../../../../src/gateway/inputs/oscore/state.js';
 import { folderWith } from '../../../cli/run.js';
 
-async function open(folder) {
-  const state = await State.open(folder);
+async function open(folder, log = []) {
+  const state = await State.open(folder, { write: (line) => log.push(line) });
   onTestFinished(() => state.close());
   return state;
 }
 
-function setClock(year) {
-  vi.setSystemTime(Date.UTC(year, 0));
-  onTestFinished(() => void vi.useRealTimers());
-}
-
-it('has each number on the disk before it gives it out, with no help from the clock', async () => {
-  setClock(1970);
+it('has each number on the disk before it gives it out', async () => {
   const folder = folderWith({ 'oscore.json': '{"version":1,"nextSequenceNumber":500}' });
   const state = await open(folder);
   const numbers = Array.from({ length: 2 ** 16 + 1 }, () => state.takeSequenceNumber());
-  expect(numbers.every((number, index) => number === 500 + index)).toBe(true);
+  expect(numbers.every((number, index) => number === numbers[0] + index)).toBe(true);
+  expect(numbers[0]).toBeGreaterThanOrEqual(500);
   const stored = JSON.parse(readFileSync(join(folder, 'oscore.json'), 'utf8'));
   expect(stored.nextSequenceNumber).toBeGreaterThan(numbers.at(-1));
   state.close();
-  expect((await open(folder)).takeSequenceNumber()).toBe(stored.nextSequenceNumber);
+  expect((await open(folder)).takeSequenceNumber()).toBeGreaterThanOrEqual(
+    stored.nextSequenceNumber,
+  );
 });
 
-it('goes past its old numbers by the clock when its folder is lost', async () => {
-  setClock(2030);
-  const before = (await open(folderWith())).takeSequenceNumber();
-  setClock(2031);
-  expect((await open(folderWith())).takeSequenceNumber()).toBeGreaterThan(before);
+it('starts at a random point when its folder is lost, and says so', async () => {
+  const log = [];
+  const first = async () => (await open(folderWith(), log)).takeSequenceNumber();
+  const numbers = [await first(), await first(), await first(), await first()];
+  expect(Math.max(...numbers) - Math.min(...numbers)).toBeGreaterThan(2 ** 28);
+  expect(log).toEqual(numbers.map(() => expect.stringContaining('random point')));
+});
+
+it('does not go on from the same number each time that a backup is restored', async () => {
+  const [backup, log] = [{ 'oscore.json': '{"version":1,"nextSequenceNumber":500}' }, []];
+  const first = async () => (await open(folderWith(backup), log)).takeSequenceNumber();
+  expect(new Set([await first(), await first(), await first()]).size).toBeGreaterThan(1);
+  expect(log).toEqual([]);
 });
 
 it('gives no number that it cannot store', async () => {
