@@ -108,6 +108,7 @@ export type InputErrorCode =
   | 'invalid-v2gtp'
   | 'text-around-payload'
   | 'text-too-long'
+  | 'unreadable-capture'
   | 'unsupported-encoding'
   | 'whole-packet';
 

@@ -13,6 +13,8 @@ export interface Packet {
   /** An address with its port, as `[fe80::1]:49152`. */
   readonly from: string;
   readonly to: string;
+  /** For a CoAP request, the code of an error that it was answered with, as `4.15`. */
+  refusal?: string;
 }
 
 export interface Message {
@@ -35,8 +37,9 @@ export function describeTime(time: number): string {
   return new Date(Math.floor(microseconds / 1000)).toISOString().replace('Z', `${fraction}Z`);
 }
 
-export function describePacket({ frame, time, from, to }: Packet): string {
-  return `frame ${frame}, ${describeTime(time)}, ${from} > ${to}`;
+export function describePacket({ frame, time, from, to, refusal }: Packet): string {
+  const answer = refusal ? `, answered ${refusal}` : '';
+  return `frame ${frame}, ${describeTime(time)}, ${from} > ${to}${answer}`;
 }
 
 /** Hex, with the packet and any fault in a comment that `readMessages` reads back. */
@@ -46,11 +49,14 @@ export function capturedLine({ bytes, payloadType, packet, fault }: Message): st
   return `${toHex(sent)} # ${describePacket(packet!)}`;
 }
 
-const PACKET_COMMENT = /# frame (\d+), (\d{4}-[\dT:-]{14})(\.\d+)Z, (\S+) > (\S+:\d+)(?:: (.*))?/;
+const PACKET_COMMENT =
+  /# frame (\d+), (\d{4}-[\dT:-]{14})(\.\d+)Z, (\S+) > (\S+:\d+)(?:, answered ([\d.]+))?(?:: (.*))?/;
 
 /** What `capturedLine` has put in the first such comment of a text. */
 export function readPacketComment(text: string): { packet: Packet; reason?: string } | undefined {
-  const [, frame, date, fraction, from, to, reason] = PACKET_COMMENT.exec(text) ?? [];
+  const [, frame, date, fraction, from, to, refusal, reason] = PACKET_COMMENT.exec(text) ?? [];
   const time = Date.parse(`${date}Z`) / 1000 + Number(fraction);
-  return time >= 0 ? { packet: { frame: Number(frame), time, from, to }, reason } : undefined;
+  return time >= 0
+    ? { packet: { frame: Number(frame), time, from, to, refusal }, reason }
+    : undefined;
 }

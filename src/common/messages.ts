@@ -1,5 +1,6 @@
 /** Input as people have it: tells how its bytes are spelled, and where each message lies in them. */
 
+import { xmlPackEnd } from './document-ends.js';
 import { InputError } from './errors.js';
 import { DEFAULT_LIMITS, OutputMeter, type Limits } from './limits.js';
 import { faulty, readPacketComment, type Message } from './message.js';
@@ -16,7 +17,7 @@ import {
 import { readSourceCode } from './pasted/source-code.js';
 import { blank, GAPS, isLogLine, linesOf, type Spelled, type Spelling } from './pasted/spelled.js';
 import { fromCodeUnits, looseText, markedEncoding } from './text-encodings.js';
-import { checkInputSize, normalizeLines } from './text.js';
+import { checkInputSize, isSpace, normalizeLines } from './text.js';
 import { isV2gtpHeader, startsAsV2gtp, V2gtpReader } from './v2gtp.js';
 
 export interface MessageOptions {
@@ -34,7 +35,7 @@ const HEAD_LENGTH = 1024;
 const HEAD_LINES = 100;
 
 /** What a message counts for against the limit on output: three characters can ask for one. */
-const MESSAGE_SIZE = 256;
+export const MESSAGE_SIZE = 256;
 
 /** JSON or XML, and not an array of bytes as in C or Go, an attribute of C++, Node's Buffer or Zephyr's log. */
 const DOCUMENT =
@@ -46,8 +47,9 @@ const UNSEEN = /(?!\s)\p{Cc}\[[\d;]*[A-Za-z]|[\u200b\ufeff]/gu;
 /** JSON or XML that is not within a string literal. */
 const UNQUOTED_DOCUMENT = /^[^'"\n]*(?:\{\s?"[^"\n]*"\s?:|<\?xml|<sensml)/m;
 
-/** A whole pack in XML on the first line, and another after it. */
-const XML_PACK_LINES = /^[^!\n]*<\/(?:\w+:)?sensml>[ \t\r]*\n\s*<(?:\?xml |(?:\w+:)?sensml\b)/;
+/** A pack in XML, which may be cut, and a line that starts another. */
+const XML_PACK_LINES =
+  /^(?:<\?xml [^>]*>\s*)?<(?:\w+:)?sens[^!]*?\n[ \t]*<(?:\?xml |(?:\w+:)?sensml\b)/;
 const XML_LINE_LENGTH = 65_536;
 
 function hasXmlPackLines(head: Uint8Array): boolean {
@@ -55,12 +57,20 @@ function hasXmlPackLines(head: Uint8Array): boolean {
 }
 
 function* xmlPacks(input: Uint8Array): Generator<Message> {
-  let offset = 0;
-  for (const { 0: end, index } of fromCodeUnits(input).matchAll(/<\/(?:\w+:)?sensml>\s*/g)) {
-    yield { bytes: input.subarray(offset, index + end.length) };
-    offset = index + end.length;
+  for (let start = 0; start < input.length;) {
+    const findEnd = xmlPackEnd();
+    let end = start;
+    for (let last; last === undefined && end < input.length; end += last ?? HEAD_LENGTH) {
+      last = findEnd(input.subarray(end, end + HEAD_LENGTH));
+    }
+    while (isSpace(input[end])) end++;
+    yield { bytes: input.subarray(start, end) };
+    start = end;
   }
-  if (offset < input.length) yield { bytes: input.subarray(offset) };
+}
+
+export function startsAsDocument(text: string): boolean {
+  return DOCUMENT.test(text);
 }
 
 /** The start of the input as text; undefined if it is binary. */

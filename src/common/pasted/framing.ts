@@ -7,7 +7,7 @@ const ETHER_TYPES: Readonly<Record<number, number>> = { 4: 0x0800, 6: 0x86dd };
 const SELF_DESCRIBED_CBOR = 0xd9d9;
 const HOMEPLUG = 0x88e1;
 const [TCP, UDP] = [6, 17];
-const COAP_PORT = 5683;
+export const COAP_PORT = 5683;
 const CAPTURE_MAGIC = [0xa1b2c3d4, 0xd4c3b2a1, 0xa1b23c4d, 0x4d3cb2a1, 0x0a0d0d0a];
 
 const uint16 = (bytes: Uint8Array, at: number) => bytes[at] * 256 + bytes[at + 1];
@@ -33,22 +33,24 @@ export function startsAsMessage(bytes: Uint8Array): boolean {
   return /^(?:\$EXI|(?:\xef\xbb\xbf)?\s*(?:\[\s*\{|\{\s*"|<[?\w!]))/.test(start);
 }
 
-/** Where the payload starts, if the bytes from `start` on are a CoAP message (RFC 7252, 3). */
-function coapPayload(bytes: Uint8Array, start: number): number | undefined {
+type OnOption = (number: number, start: number, end: number) => void;
+
+/** Where the options end, if the bytes from `start` on are a CoAP message (RFC 7252, 3); or NaN. */
+export function coapOptionsEnd(bytes: Uint8Array, start: number, onOption?: OnOption): number {
   const tokenLength = bytes[start] & 15;
   const code = bytes[start + 1];
   const isCode = (code > 0 && code < 8) || [2, 4, 5].includes(code >> 5);
-  if (bytes[start] >> 6 !== 1 || tokenLength > 8 || !isCode) return undefined;
-  const end = walkCoapOptions(bytes, start + 4 + tokenLength);
+  if (bytes[start] >> 6 !== 1 || tokenLength > 8 || !isCode) return NaN;
+  return walkCoapOptions(bytes, start + 4 + tokenLength, onOption);
+}
+
+function coapPayload(bytes: Uint8Array, start: number): number | undefined {
+  const end = coapOptionsEnd(bytes, start);
   return end < bytes.length ? end + 1 : undefined;
 }
 
 /** RFC 7252, 3.1. Returns where the options end, at a payload marker or not; NaN if one is bad. */
-export function walkCoapOptions(
-  bytes: Uint8Array,
-  start: number,
-  onOption?: (number: number, start: number, end: number) => void,
-): number {
+export function walkCoapOptions(bytes: Uint8Array, start: number, onOption?: OnOption): number {
   let at = start;
   // The reserved value 15, or the end of the bytes, gives NaN.
   const extended = (nibble: number) => {

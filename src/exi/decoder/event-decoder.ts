@@ -80,6 +80,14 @@ export class EventDecoder {
     this.trailingBytes = resolveTrailingBytes(options);
   }
 
+  /** The length of the EXI stream, as soon as its end has been read. */
+  get length(): number | undefined {
+    if (!this.hasEnded) return undefined;
+    return !this.inflater || this.inflatedEnd === this.reader!.position / 8
+      ? this.bytesRead
+      : undefined;
+  }
+
   /** Delivers every event whose bytes have arrived. */
   write(chunk: Uint8Array): void {
     this.process(chunk, false);

@@ -19,6 +19,8 @@ export interface RecordReader<Chunk = Uint8Array> {
   write(chunk: Chunk): void;
   /** Throws if the stream is cut off or has no record. */
   end(): void;
+  /** In CBOR and EXI, the bytes of the pack, once its end has been read. */
+  readonly length?: number;
 }
 
 export type ReaderClass<Chunk = Uint8Array> = new (

@@ -34,6 +34,10 @@ export class DetectingReader implements RecordReader {
       Pick<ParseStreamOptions, 'format' | 'profile'>,
   ) {}
 
+  get length(): number | undefined {
+    return this.reader?.length;
+  }
+
   write(chunk: Uint8Array): void {
     if (this.reader) return this.reader.write(chunk);
     if (chunk.length === 0) return;

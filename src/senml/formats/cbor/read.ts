@@ -62,6 +62,11 @@ export class CborItemReader {
     this.source = new TokenSource(this.limits, (token) => this.token(token));
   }
 
+  /** The bytes of the array, once its end has been read. */
+  get length(): number | undefined {
+    return this.count > 0 && this.frames.length === 0 ? this.source.offset : undefined;
+  }
+
   write(chunk: Uint8Array): void {
     try {
       this.source.write(chunk);
