@@ -1,16 +1,16 @@
 import { ExiguousError, locate, quote, SchemaError } from '../../common/errors.js';
-import { cached } from '../../common/collections.js';
-import { XML_NAMESPACE } from '../../exi/events.js';
+import { cached, closure } from '../../common/collections.js';
+import { XML_NAMESPACE, XSI_NAMESPACE } from '../../exi/events.js';
 import {
   isUrl,
-  isXmlNamespaceUrl,
   resolveLocation,
   XML_NAMESPACE_SCHEMA,
+  XSI_NAMESPACE_SCHEMA,
   type ImportResolver,
   type SchemaSource,
 } from './imports.js';
 import { parseFile, type SizeBudget } from './parse.js';
-import { invalid, requiredToken, token, type XsdNode } from './xsd-node.js';
+import { invalid, requiredToken, resolveQName, token, type XsdNode } from './xsd-node.js';
 
 export interface SchemaFiles {
   /** Each distinct file once, after those it refers to. */
@@ -25,6 +25,8 @@ export class FileCollector {
   /** By target namespace, since a chameleon counts once for each: locations and fingerprints. */
   private readonly seen = new Map<string, { locations: Set<string>; contents: Set<string> }>();
   private readonly stack: { root: XsdNode; next: number; isCopy: boolean }[] = [];
+  /** Editors mark every file of a schema as XSD 1.1. If the main file is read, so are the others. */
+  private skipsMarked: boolean | undefined;
 
   constructor(
     private readonly resolve: ImportResolver,
@@ -34,11 +36,17 @@ export class FileCollector {
   collect(source: SchemaSource, location: string | undefined): SchemaFiles {
     this.open(source, location, '');
     this.drain();
-    if (this.files.openImports.has(XML_NAMESPACE) && !this.seen.has(XML_NAMESPACE)) {
-      this.open(XML_NAMESPACE_SCHEMA, undefined, '');
-      this.drain();
+    if (this.lacksFile(XML_NAMESPACE)) this.open(XML_NAMESPACE_SCHEMA, undefined, '');
+    // Declarations add to EXI's tables, so a mere import must not bring these in.
+    if (this.lacksFile(XSI_NAMESPACE) && refersToXsi(this.files.roots)) {
+      this.open(XSI_NAMESPACE_SCHEMA, undefined, '');
     }
+    this.drain();
     return this.files;
+  }
+
+  private lacksFile(namespace: string): boolean {
+    return this.files.openImports.has(namespace) && !this.seen.has(namespace);
   }
 
   private drain(): void {
@@ -54,7 +62,9 @@ export class FileCollector {
   }
 
   private open(source: SchemaSource, location: string | undefined, adopted: string): XsdNode {
-    const { root, fingerprint } = parseFile(source, location, adopted, this.budget);
+    const file = parseFile(source, location, adopted, this.budget, this.skipsMarked);
+    const { root, fingerprint } = file;
+    this.skipsMarked ??= !file.isMarked;
     const namespace = root.document.targetNamespace;
     const seen = cached(this.seen, namespace, () => ({
       locations: new Set<string>(),
@@ -94,19 +104,26 @@ export class FileCollector {
 
     if (source !== undefined) {
       checkNamespace(node, namespace, this.open(source, location, isImport ? '' : namespace));
-    } else if (written === undefined || (isImport && this.isAtHand(namespace, location))) {
+    } else if (written === undefined || (isImport && this.isAtHand(namespace))) {
       this.files.openImports.set(namespace, node);
     } else {
       throw missingFile(node, written, location, failure);
     }
   }
 
-  /** The built-in xml: schema, or the main file when it was given without a location. */
-  private isAtHand(namespace: string, location: string): boolean {
-    if (namespace === XML_NAMESPACE && isXmlNamespaceUrl(location)) return true;
+  /** The built-in xml: and xsi: attributes, or the main file when it was given without a location. */
+  private isAtHand(namespace: string): boolean {
+    if (namespace === XML_NAMESPACE || namespace === XSI_NAMESPACE) return true;
     const main = this.stack[0].root.document;
     return this.stack.length > 1 && !main.location && main.targetNamespace === namespace;
   }
+}
+
+function refersToXsi(roots: readonly XsdNode[]): boolean {
+  return [...closure(roots, (node) => node.children)].some((node) => {
+    const name = token(node, 'ref');
+    return name !== undefined && resolveQName(node, name).uri === XSI_NAMESPACE;
+  });
 }
 
 function checkNamespace(node: XsdNode, expected: string, { document }: XsdNode): void {

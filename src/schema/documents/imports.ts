@@ -86,12 +86,15 @@ function unescapePercents(path: string): string {
   }
 }
 
-/** Where the W3C publishes the schema of the xml: attributes, in any of its dated versions. */
-export function isXmlNamespaceUrl(location: string): boolean {
-  return /^https?:\/\/(www\.)?w3\.org\/(\d{4}\/(\d\d\/)?xml\.xsd|XML\/1998\/namespace)$/.test(
-    location,
-  );
-}
+/** The attributes that every schema has (XSD 1.0 part 1, section 3.2.7). */
+export const XSI_NAMESPACE_SCHEMA = `
+<schema xmlns="http://www.w3.org/2001/XMLSchema"
+        targetNamespace="http://www.w3.org/2001/XMLSchema-instance">
+  <attribute name="nil" type="boolean"/>
+  <attribute name="noNamespaceSchemaLocation" type="anyURI"/>
+  <attribute name="schemaLocation"><simpleType><list itemType="anyURI"/></simpleType></attribute>
+  <attribute name="type" type="QName"/>
+</schema>`;
 
 /** The attributes that XML 1.0 (sections 2.10 and 2.12), XML Base and xml:id define. */
 export const XML_NAMESPACE_SCHEMA = `

@@ -6,6 +6,7 @@ import { joinName } from '../../exi/grammar/names.js';
 import { XmlReader } from '../../xml/reader.js';
 import type { SchemaSource } from './imports.js';
 import { checkSyntax } from './syntax.js';
+import { isForOtherVersion } from './versioning.js';
 import {
   describe,
   invalid,
@@ -52,14 +53,20 @@ export interface ParsedFile {
   root: XsdNode;
   /** Equal for two files that say the same, however they are saved or annotated. */
   fingerprint: string;
+  /** Its root says that it is not for XSD 1.0. */
+  isMarked: boolean;
 }
 
-/** Reads one schema file. Without a target namespace of its own, it takes `adoptedNamespace`. */
+/**
+ * Reads one schema file. Without a target namespace of its own, it takes `adoptedNamespace`.
+ * With `skipsMarked`, a file whose root says that it is not for XSD 1.0 counts as empty.
+ */
 export function parseFile(
   source: SchemaSource,
   location: string | undefined,
   adoptedNamespace: string,
   budget: SizeBudget,
+  skipsMarked = false,
 ): ParsedFile {
   budget.countFile(source.length + (location?.length ?? 0), { file: location });
   const document: XsdDocument = {
@@ -71,7 +78,7 @@ export function parseFile(
   };
   let file: ParsedFile;
   try {
-    file = new TreeBuilder(document, budget).read(source);
+    file = new TreeBuilder(document, budget, skipsMarked).read(source);
   } catch (error) {
     throw locate(error, { file: location });
   }
@@ -88,12 +95,16 @@ class TreeBuilder implements DocumentHandler {
   private current: XsdNode | undefined;
   private annotationDepth = 0;
   private isInDocumentation = false;
+  /** Open elements that are not for XSD 1.0, and those within them. */
+  private skippedDepth = 0;
+  private isMarked = false;
   /** NUL separates the parts: XML cannot hold it. */
   private readonly parts: string[] = [];
 
   constructor(
     private readonly document: XsdDocument,
     private readonly budget: SizeBudget,
+    private readonly skipsMarked: boolean,
   ) {
     this.reader = new XmlReader(this, { limits: budget.limits });
   }
@@ -102,21 +113,26 @@ class TreeBuilder implements DocumentHandler {
     this.reader.write(source);
     this.reader.end();
     if (!this.root) throw new SchemaError('invalid-schema', 'the schema file has no root element');
-    return { root: this.root, fingerprint: this.parts.join('\0') };
+    return { root: this.root, fingerprint: this.parts.join('\0'), isMarked: this.isMarked };
   }
 
   startElement(tag: StartTag): void {
+    if (this.skippedDepth > 0) return void this.skippedDepth++;
     if (this.annotationDepth > 0) {
       if (++this.annotationDepth === 2) this.isInDocumentation = tag.local === 'documentation';
       return;
     }
+    const node = this.createNode(tag);
+    const isMarked = isForOtherVersion(node, tag.attributes);
+    if (isMarked && this.root) return void this.skippedDepth++;
     this.checkVocabulary(tag);
     if (tag.local === 'annotation') {
       this.annotationDepth = 1;
       return;
     }
-    const node = this.createNode(tag);
-    checkSyntax(node);
+    this.isMarked ||= isMarked;
+    if (isMarked && this.skipsMarked) this.skippedDepth++;
+    else checkSyntax(node);
     this.record(node);
     this.current?.children.push(node);
     this.root ??= node;
@@ -124,7 +140,9 @@ class TreeBuilder implements DocumentHandler {
   }
 
   endElement(): void {
-    if (this.annotationDepth > 0) {
+    if (this.skippedDepth > 0) {
+      this.skippedDepth--;
+    } else if (this.annotationDepth > 0) {
       if (--this.annotationDepth !== 1) return;
       this.characters('\n\n');
       this.isInDocumentation = false;
@@ -139,7 +157,7 @@ class TreeBuilder implements DocumentHandler {
       this.budget.countExpansion(text.length, this.current);
       this.current.documentation += text;
     }
-    if (this.annotationDepth > 0 || !this.current || isWhitespace(text)) return;
+    if (this.annotationDepth + this.skippedDepth > 0 || !this.current || isWhitespace(text)) return;
     throw invalid(this.current, `${describe(this.current)} holds the text ${quote(text.trim())}`);
   }
 

@@ -64,6 +64,10 @@ const ELEMENTS_11 =
 const ATTRIBUTES_11 =
   'defaultAttributes defaultAttributesApply xpathDefaultNamespace notNamespace notQName inheritable targetNamespace';
 
+export function isFacet(tag: string): boolean {
+  return FACETS.split('|').includes(tag);
+}
+
 interface Rule {
   attributes: string[];
   slots: { tags: string[]; repeats: boolean }[];

@@ -121,7 +121,7 @@ describe('import', () => {
     }
   });
 
-  it.each([undefined, 'http://www.w3.org/2001/xml.xsd', 'https://www.w3.org/2009/01/xml.xsd'])(
+  it.each([undefined, 'http://www.w3.org/2001/xml.xsd', '../xml.xsd'])(
     'knows the xml: attributes at %s',
     (location) => {
       const schema = compile(
@@ -130,6 +130,16 @@ describe('import', () => {
       expectBits(schema, '<r xml:space="preserve"/>', '0 011 1');
     },
   );
+
+  it('needs no file for xsi:, whose import alone changes nothing', () => {
+    const uri = 'http://www.w3.org/2001/XMLSchema-instance';
+    expect(compile(importing(uri, uri) + root(''))).toEqual(compile(root('')));
+    const hint = '<xs:attribute ref="i:noNamespaceSchemaLocation"/>';
+    const schema = compileSchema(xsd(importing(uri, 'xsi.xsd') + root(hint), `xmlns:i="${uri}"`));
+    expect(schema.data.types.flatMap((type) => type.attributes ?? [])).toMatchObject([
+      { type: 'anyURI' },
+    ]);
+  });
 
   it('prefers a supplied schema of the xml: attributes', () => {
     const body = importing(XML) + include('b.xsd') + root('<xs:attribute ref="xml:id"/>');
