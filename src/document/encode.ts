@@ -1,15 +1,18 @@
 import type { Bytes } from '../common/bytes.js';
-import { badOption, checkFlag } from '../common/arguments.js';
+import { badOption, checkCallback, checkFlag } from '../common/arguments.js';
 import { codingStream } from '../common/transform.js';
 import { EventEncoder } from '../exi/encoder/event-encoder.js';
 import type { ExiOptions } from '../exi/options.js';
 import { Validator } from '../objects/validator.js';
 import type { ExternalEntities } from '../xml/dtd/entities.js';
+import type { XmlWarning } from '../xml/event-builder.js';
 import { XmlReader } from '../xml/reader.js';
 
 export interface EncodeOptions extends ExiOptions {
-  /** The contents of external entities, by system identifier. None is ever fetched. */
+  /** The contents of external entities and DTDs, by system identifier. None is ever fetched. */
   externalEntities?: ExternalEntities;
+  /** Told when the document names a DTD that `externalEntities` does not have. */
+  onWarning?: (warning: XmlWarning) => void;
   /** Check the document against `schema`, and throw a `ValidationError` at the first fault. */
   validate?: boolean;
 }
@@ -22,7 +25,8 @@ export class DocumentEncoder {
   constructor(options: EncodeOptions = {}) {
     this.encoder = new EventEncoder(options);
     const { fragment, preserve, limits } = this.encoder.settings;
-    const { externalEntities = {} } = options;
+    const { externalEntities = {}, onWarning } = options;
+    checkCallback('onWarning', onWarning);
     if (Object(externalEntities) !== externalEntities) {
       throw badOption('externalEntities', 'an object or a function', externalEntities);
     }
@@ -32,6 +36,7 @@ export class DocumentEncoder {
       fragment,
       keepEntityReferences: preserve.dtd,
       externalEntities,
+      onWarning,
       limits,
     });
   }

@@ -10,12 +10,19 @@ import { Parser, REFERENCE_MARK } from './parser.js';
 import { splitPrefix, writtenAttribute, type StartTagResolver } from './start-tags.js';
 import { checkLocalName, malformed } from './syntax.js';
 
+/** Something that the XML may mean but that could not be known. */
+export interface XmlWarning {
+  code: 'unread-dtd';
+  message: string;
+}
+
 export interface EventOptions {
   /** Allows any number of top-level elements, and no DOCTYPE. */
   fragment?: boolean;
   /** Reports references in content as events, in place of what they stand for. */
   keepEntityReferences?: boolean;
   externalEntities?: ExternalEntities;
+  onWarning?: (warning: XmlWarning) => void;
 }
 
 const MARKED_REFERENCE = /* @__PURE__ */ new RegExp(`${REFERENCE_MARK}.*?${REFERENCE_MARK}`, 'g');
@@ -50,7 +57,12 @@ export class EventBuilder {
     );
     this.parser.on('doctype', (text) => {
       const isStandalone = this.parser.xmlDecl.standalone === 'yes';
-      handler.doctype(parseDoctype(text, this.startDtd(), isStandalone));
+      const { doctype, unread } = parseDoctype(text, this.startDtd(), isStandalone);
+      // Where references are kept the DOCTYPE is too, so the next reader can still apply the DTD.
+      if (unread && !options.keepEntityReferences) {
+        options.onWarning?.({ code: 'unread-dtd', message: unread });
+      }
+      handler.doctype(doctype);
     });
     if (options.keepEntityReferences) this.startDtd();
   }

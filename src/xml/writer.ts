@@ -39,7 +39,7 @@ function doctypeMarkup(doctype: Doctype, limits: Readonly<Limits>): string {
   if (internalSubset !== '') text += ` [${internalSubset}]`;
   checkCharacters(text);
   // Reading it back shows that it is well-formed, and that no part has spilled into another.
-  const read = parseDoctype(text, createDeclarations(limits), false);
+  const { doctype: read } = parseDoctype(text, createDeclarations(limits), false);
   if (read.name !== name || read.publicId !== publicId || read.systemId !== systemId) {
     throw unwritable(`the DOCTYPE ${quote(text.trim())}`);
   }

@@ -74,6 +74,62 @@ test('external entities come only from the caller', () => {
   expect(rewrite(xml, { externalEntities: (id) => id })).toBe('<a>x.xml</a>');
 });
 
+const EXTERNAL = '<!DOCTYPE a SYSTEM "a.dtd" [<!ATTLIST a b CDATA "own">]><a/>';
+
+test.each([
+  [
+    'defaults',
+    '<?xml encoding="UTF-8"?><!ATTLIST a b CDATA "no" c CDATA "1 > 0 %p;">',
+    'c="1 > 0 %p;"',
+  ],
+  [
+    'references within declarations',
+    `<!ENTITY % t "CDATA"><!ENTITY % c "c %t; '1'"><!ENTITY % any "(#PCDATA)"><!ELEMENT a %any;><!ATTLIST a %c;>`,
+    'c="1"',
+  ],
+  [
+    'conditional sections',
+    `<!ENTITY % on "INCLUDE"><![IGNORE[ <![INCLUDE[ ]]> <!ATTLIST a c CDATA "0"> ]]>
+     <![ %on; [<!ATTLIST a c CDATA "1">]]>`,
+    'c="1"',
+  ],
+  ['another file', '<!ENTITY % more SYSTEM "more.dtd">%more;<!ATTLIST a c CDATA "&e;">', 'c="1"'],
+])('reads %s of an external DTD that is supplied', (_, dtd, attribute) => {
+  const externalEntities = { 'a.dtd': dtd, 'more.dtd': '<!ENTITY e "1">' };
+  const onWarning = ({ message }) => expect.fail(message);
+  expect(rewrite(EXTERNAL, { externalEntities, onWarning })).toBe(
+    rewrite(`<a b="own" ${attribute}/>`),
+  );
+});
+
+test('says which part of a DTD was not read', () => {
+  const warningsOf = (xml, options = {}) => {
+    const messages = [];
+    read(xml, { ...options, onWarning: ({ message }) => messages.push(message) });
+    return messages.join();
+  };
+  expect(warningsOf(EXTERNAL)).toMatch(/^the DTD "a.dtd" was not read/);
+  const dtd = '<!ENTITY % m SYSTEM "m.dtd"><![INCLUDE[%m;<!ATTLIST a %in.m;>]]>';
+  expect(warningsOf(EXTERNAL, { externalEntities: { 'a.dtd': dtd } })).toMatch(/"m.dtd" was not/);
+  expect(warningsOf(doc('%p;', '<a/>'))).toMatch(/"%p;" is not declared/);
+  expect(warningsOf(`<?xml version="1.0" standalone="yes"?>${EXTERNAL}`)).toBe('');
+  expect(warningsOf(EXTERNAL, { keepEntityReferences: true })).toBe('');
+});
+
+const doubled = (_, n) => `<!ENTITY % e${n + 1} "%e${n};%e${n};">`;
+
+test.each([
+  ['<!ATTLIST a c>', /in "a.dtd"/],
+  ['<![INCLUDE[', /closing \]\]>/],
+  ['<![IGNORE[<![IGNORE[]]>', /closing \]\]>/],
+  ['<![MAYBE[]]>', /INCLUDE or IGNORE/],
+  ['<!ENTITY % p SYSTEM "a.dtd">%p;', /refers to itself/],
+  [`<!ENTITY % e0 "x">${Array.from({ length: 40 }, doubled).join('')}`, /entityExpansion/],
+])('refuses the external DTD %#', (dtd, reason) => {
+  const options = { externalEntities: { 'a.dtd': dtd } };
+  expect(errorOf(() => read(EXTERNAL, options)).message).toMatch(reason);
+});
+
 test.each([
   ['<!ENTITY x "&y;"><!ENTITY y "&x;">', '<a>&x;</a>', 'recursive-entity'],
   ['<!ENTITY % p "&#37;p;">%p;', '<a/>', 'recursive-entity'],

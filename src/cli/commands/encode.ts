@@ -13,6 +13,7 @@ import {
 } from '../exi-flags.js';
 import { withHint } from '../failure.js';
 import { inFile, openSource, readNamedFiles } from '../io/input.js';
+import { createWarner } from '../io/messages.js';
 import { withOutput } from '../io/output.js';
 import { COMPACT_FLAGS, conversion, transfer, TRANSFER_FLAGS } from '../senml/transfer.js';
 
@@ -23,7 +24,7 @@ const FLAGS = {
   entity: {
     value: 'ID=FILE',
     multiple: true,
-    help: 'the external entity with this system identifier',
+    help: 'the external entity or DTD with this system identifier',
   },
   validate: { help: 'check XML against the schema, as JSON always is' },
   'no-validate': { help: 'do not check JSON against the schema' },
@@ -63,7 +64,7 @@ async function encodeDocument(invocation: Invocation<typeof FLAGS>): Promise<voi
       const { head, chunks } = await openSource(file);
       const isJson = flags.from ? flags.from === 'json' : startsAsJson(head);
       if (isJson) return encodeObjects(chunks, options, output);
-      return encodeXml(chunks, { ...options, externalEntities }, output);
+      return encodeXml(chunks, { ...options, externalEntities, onWarning: createWarner() }, output);
     }),
   );
 }

@@ -7,6 +7,7 @@ import { XmlWriter } from '../../xml/writer.js';
 import { checkDigits, checkLength } from '../checks.js';
 import type { ReadOptions } from '../options.js';
 import { typeOfLabel, type SenmlRecord } from '../record.js';
+import { warning } from '../warnings.js';
 import { RecordHandler, startPack, writeRecord } from './elements.js';
 import { truncated } from './problems.js';
 import type { RecordReader } from './reader.js';
@@ -35,6 +36,9 @@ class LimitedHandler extends RecordHandler {
   }
 }
 
+const UNREAD_DTD =
+  'the external DTD was not read, so any fields that it gives defaults are missing';
+
 export class XmlRecordReader implements RecordReader {
   private readonly handler: RecordHandler;
   private readonly reader: XmlReader;
@@ -42,7 +46,10 @@ export class XmlRecordReader implements RecordReader {
   constructor(onRecord: (record: SenmlRecord) => void, options: ReadOptions = {}) {
     const limits = resolveLimits(options.limits);
     this.handler = new LimitedHandler(onRecord, limits, options);
-    this.reader = new XmlReader(this.handler, { limits });
+    this.reader = new XmlReader(this.handler, {
+      limits,
+      onWarning: ({ code }) => options.onWarning?.(warning(code, UNREAD_DTD)),
+    });
   }
 
   write(chunk: string | Uint8Array): void {

@@ -6,14 +6,8 @@ import { isWhitespace } from '../../exi/datatype/whitespace.js';
 import type { Doctype } from '../../exi/events.js';
 import { malformed } from '../syntax.js';
 import { AttributeLists } from './attribute-lists.js';
-import {
-  Entities,
-  MAX_ENTITY_NESTING,
-  nestedTooDeeply,
-  replaceReferences,
-  type Entity,
-  type ExternalEntities,
-} from './entities.js';
+import { Entities, replaceReferences, type Entity, type ExternalEntities } from './entities.js';
+import { ParameterEntities } from './parameter-entities.js';
 import { DtdScanner } from './scanner.js';
 
 const ATTRIBUTE_TYPE =
@@ -48,10 +42,11 @@ function readExternalId(scanner: DtdScanner, mayLackSystemId = false) {
   return { publicId, systemId: '' };
 }
 
-function readEntityDefinition(scanner: DtdScanner): Entity {
+/** `parameters` are given outside the document itself, where a value may refer to them. */
+function readEntityDefinition(scanner: DtdScanner, parameters?: ParameterEntities): Entity {
   const systemId = readExternalId(scanner)?.systemId;
   if (systemId === undefined) {
-    const literal = scanner.literal();
+    const literal = parameters ? parameters.expandValue(scanner.literal()) : scanner.literal();
     if (literal.includes('%')) {
       throw malformed(`the entity value ${quote(literal)} holds a "%"; write it as "&#37;"`);
     }
@@ -99,53 +94,72 @@ function skipContentModel(scanner: DtdScanner): void {
   }
 }
 
-class SubsetReader {
-  private readonly parameterEntities = new Map<string, Entity>();
-  /** An unread parameter entity might have overridden the declarations that follow it. */
-  private isIgnoring = false;
+/** After `<![IGNORE[`. Such sections nest. */
+function skipIgnored(scanner: DtdScanner): void {
+  for (let open = 1; open > 0;) {
+    const passed = scanner.match(/[^]*?(?:<!\[|\]\]>)/y);
+    if (passed === undefined) throw scanner.expected('a closing ]]>');
+    open += passed.endsWith('>') ? -1 : 1;
+  }
+}
 
+class SubsetReader {
   constructor(
     private readonly into: Declarations,
-    private readonly isStandalone: boolean,
+    private readonly parameters: ParameterEntities,
   ) {}
 
-  /** Stops at a `]` or at the end of the text. */
-  read(scanner: DtdScanner, depth = 0): void {
+  /** Stops at the end of the text, or at the `]` that ends the internal subset. */
+  read(scanner: DtdScanner, isExternal: boolean, depth = 0): void {
+    const { parameters } = this;
+    let openSections = 0;
     for (scanner.skipSpace(); !scanner.atEnd; scanner.skipSpace()) {
-      if (depth === 0 && scanner.sees(']')) return;
+      if (isExternal ? parameters.unread : depth === 0 && scanner.sees(']')) return;
       if (scanner.accept('%')) {
-        this.include(scanner, depth + 1);
+        this.include(scanner, isExternal, depth + 1);
       } else if (scanner.accept('<!--')) {
         scanner.until('--');
         scanner.expect('>');
       } else if (scanner.accept('<?')) {
         if (/^xml$/i.test(scanner.name())) throw malformed('an XML declaration is in the DOCTYPE');
         scanner.until('?>');
+      } else if (!isExternal) {
+        this.readDeclaration(scanner, false);
+      } else if (scanner.accept('<![')) {
+        if (this.isIncluded(scanner)) openSections++;
+        else skipIgnored(scanner);
+      } else if (openSections > 0 && scanner.accept(']]>')) {
+        openSections--;
       } else {
-        this.readDeclaration(scanner);
+        const text = parameters.expandTokens(scanner.declaration());
+        if (!parameters.unread) this.readDeclaration(new DtdScanner(text, scanner.source), true);
       }
     }
+    if (openSections > 0) throw scanner.expected('a closing ]]>');
   }
 
-  private include(scanner: DtdScanner, depth: number): void {
+  private include(scanner: DtdScanner, isExternal: boolean, depth: number): void {
     const name = scanner.name();
     scanner.expect(';');
-    if (depth > MAX_ENTITY_NESTING) throw nestedTooDeeply(name);
-    const text = this.parameterEntities.get(name)?.text;
-    if (text === undefined) {
-      this.isIgnoring = !this.isStandalone;
-      return;
-    }
-    this.into.entities.charge(text.length);
-    this.read(new DtdScanner(text), depth);
+    const included = new DtdScanner(this.parameters.textOf(name, depth), quote(`%${name};`));
+    this.read(included, isExternal || this.parameters.isExternal(name), depth);
   }
 
-  private readDeclaration(scanner: DtdScanner): void {
+  /** Reads the keyword of a conditional section (XML 1.0 section 3.4). */
+  private isIncluded(scanner: DtdScanner): boolean {
+    const keyword = this.parameters.expandTokens(scanner.until('[')).trim();
+    if (keyword === 'INCLUDE' || keyword === 'IGNORE' || this.parameters.unread) {
+      return keyword === 'INCLUDE';
+    }
+    throw malformed(`a section of ${scanner.source} is ${quote(keyword)}, not INCLUDE or IGNORE`);
+  }
+
+  private readDeclaration(scanner: DtdScanner, isExternal: boolean): void {
     const keyword = scanner.match(/<!(?:ENTITY|ATTLIST|ELEMENT|NOTATION)/y);
     if (keyword === undefined) throw scanner.expected('a declaration');
     scanner.expectSpace();
     if (keyword === '<!ENTITY') {
-      this.readEntity(scanner);
+      this.readEntity(scanner, isExternal);
     } else if (keyword === '<!ATTLIST') {
       this.readAttributeList(scanner);
     } else {
@@ -158,15 +172,14 @@ class SubsetReader {
     scanner.expect('>');
   }
 
-  private readEntity(scanner: DtdScanner): void {
+  private readEntity(scanner: DtdScanner, isExternal: boolean): void {
     const isParameter = scanner.accept('%');
     if (isParameter) scanner.expectSpace();
     const name = scanner.name();
     scanner.expectSpace();
-    const entity = readEntityDefinition(scanner);
-    if (this.isIgnoring) return;
-    if (!isParameter) this.into.entities.declare(name, entity);
-    else if (!this.parameterEntities.has(name)) this.parameterEntities.set(name, entity);
+    const entity = readEntityDefinition(scanner, isExternal ? this.parameters : undefined);
+    if (this.parameters.unread) return;
+    (isParameter ? this.parameters : this.into.entities).declare(name, entity);
   }
 
   private readAttributeList(scanner: DtdScanner): void {
@@ -180,15 +193,24 @@ class SubsetReader {
       const hasDefault = !scanner.accept('#REQUIRED') && !scanner.accept('#IMPLIED');
       if (hasDefault && scanner.accept('#FIXED')) scanner.expectSpace();
       const literal = hasDefault ? scanner.literal() : undefined;
-      if (this.isIgnoring) continue;
+      if (this.parameters.unread) continue;
       const value = literal && this.into.entities.attributeValue(literal, false);
       this.into.attributeLists.declare(element, name, type !== 'CDATA', value);
     }
   }
 }
 
-/** `text` is what stands between `<!DOCTYPE` and the closing `>`. The external subset is not read. */
-export function parseDoctype(text: string, into: Declarations, isStandalone: boolean): Doctype {
+/**
+ * `text` is what stands between `<!DOCTYPE` and the closing `>`. `unread` says in words which part
+ * of the DTD is missing, if any.
+ */
+export function parseDoctype(
+  text: string,
+  into: Declarations,
+  isStandalone: boolean,
+): { doctype: Doctype; unread: string | undefined } {
+  const parameters = new ParameterEntities(into.entities, isStandalone);
+  const reader = new SubsetReader(into, parameters);
   const scanner = new DtdScanner(text);
   scanner.expectSpace();
   const name = scanner.name();
@@ -198,11 +220,15 @@ export function parseDoctype(text: string, into: Declarations, isStandalone: boo
   let subset = '';
   if (scanner.accept('[')) {
     const start = scanner.position;
-    new SubsetReader(into, isStandalone).read(scanner);
+    reader.read(scanner, false);
     subset = text.slice(start, scanner.position);
     scanner.expect(']');
     scanner.skipSpace();
   }
   if (!scanner.atEnd) throw scanner.expected('">"');
-  return { name, publicId, systemId, internalSubset: isWhitespace(subset) ? '' : subset };
+  if (systemId !== '') {
+    reader.read(new DtdScanner(parameters.externalText(systemId), quote(systemId)), true);
+  }
+  const internalSubset = isWhitespace(subset) ? '' : subset;
+  return { doctype: { name, publicId, systemId, internalSubset }, unread: parameters.unread };
 }

@@ -39,7 +39,7 @@ const CONTENT_REFERENCE =
   /<!--[^]*?(?:-->|$)|<!\[CDATA\[[^]*?(?:\]\]>|$)|<\?[^]*?(?:\?>|$)|&([^#&;][^&;]*);/g;
 
 export function undefinedEntity(name: string): XmlError {
-  const reason = `the entity ${quote(`&${name};`)} is not declared in the document itself`;
+  const reason = `the entity ${quote(`&${name};`)} is not declared in the document itself or in a DTD that was supplied`;
   return new XmlError('undefined-entity', reason);
 }
 
@@ -125,21 +125,26 @@ export class Entities {
     return extent;
   }
 
-  private load(name: string, systemId: string): string {
+  /** The text of an external entity or DTD, if the caller has it. */
+  supplied(systemId: string): string | undefined {
     const { external = {} } = this;
     let content;
     if (typeof external === 'function') content = external(systemId);
     else if (Object.hasOwn(external, systemId)) content = external[systemId];
-    if (content === undefined) {
-      throw new XmlError(
-        'external-entity',
-        `the entity ${quote(name)} is in ${quote(systemId)}, which is never fetched; supply it ` +
-          'with the option externalEntities or the flag --entity, or preserve the DTD',
-      );
-    }
+    if (content === undefined) return undefined;
     checkTextInput(content);
     const text = typeof content === 'string' ? content : decodeXmlText(content);
     checkCharacters(text);
     return normalizeLines(withoutByteOrderMark(text).replace(DECLARATION, ''));
+  }
+
+  private load(name: string, systemId: string): string {
+    const text = this.supplied(systemId);
+    if (text !== undefined) return text;
+    throw new XmlError(
+      'external-entity',
+      `the entity ${quote(name)} is in ${quote(systemId)}, which is never fetched; supply it ` +
+        'with the option externalEntities or the flag --entity, or preserve the DTD',
+    );
   }
 }

@@ -3,10 +3,19 @@ import { Scanner } from '../../common/text.js';
 import { isName } from '../syntax.js';
 
 const SPACE = /[ \t\r\n]+/y;
+const UNQUOTED = /[^"'>]+/y;
 const WORD = /[^ \t\r\n<>"'[\]()|,;%&?*+]+/y;
 
 /** Reads the tokens of a document type declaration. */
 export class DtdScanner extends Scanner {
+  /** `source` names the text in messages. */
+  constructor(
+    text: string,
+    readonly source = 'the DOCTYPE',
+  ) {
+    super(text);
+  }
+
   get atQuote(): boolean {
     return this.sees('"') || this.sees("'");
   }
@@ -15,7 +24,7 @@ export class DtdScanner extends Scanner {
     const found = this.atEnd
       ? 'its end'
       : quote(this.text.slice(this.position, this.position + 30));
-    return new XmlError('malformed-doctype', `expected ${what} in the DOCTYPE, found ${found}`);
+    return new XmlError('malformed-doctype', `expected ${what} in ${this.source}, found ${found}`);
   }
 
   expect(token: string): void {
@@ -45,6 +54,14 @@ export class DtdScanner extends Scanner {
     const text = this.text.slice(this.position, end);
     this.position = end + terminator.length;
     return text;
+  }
+
+  /** A whole declaration, as it is written. */
+  declaration(): string {
+    const start = this.position;
+    for (this.match(UNQUOTED); this.atQuote; this.match(UNQUOTED)) this.literal();
+    this.expect('>');
+    return this.text.slice(start, this.position);
   }
 
   literal(): string {
