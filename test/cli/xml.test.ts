@@ -129,12 +129,12 @@ test('a stream under other options is told their flags', () => {
   );
 });
 
-test('a control character gets a stand-in and a warning', () => {
+test('a control character gets a stand-in, and the status says so', () => {
   const bytes = Buffer.from(encode('<a>x_y</a>', { alignment: 'byte-aligned' }));
   bytes[bytes.indexOf('_')] = 1;
   const { status, out, err } = exi('decode --schemaless --alignment byte-aligned --indent', bytes);
-  expect({ status, out }).toEqual({ status: 0, out: '<a>x\u2401y</a>\n' });
-  expect(err).toMatch(/^exi: warning: .*U\+0001.*stand-in.*\n$/);
+  expect({ status, out }).toEqual({ status: 1, out: '<a>x\u2401y</a>\n' });
+  expect(err).toMatch(/^exi: warning: .*U\+0001.*stand-in.*\n.*--to json.*\n$/);
 });
 
 test('a folder keeps a schema whose namesake elsewhere is included', () => {

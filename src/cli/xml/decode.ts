@@ -62,16 +62,17 @@ export function jsonWriter(indent: number): Writer {
   };
 }
 
-/** Writes each message of the input. One that is bad does not cost those after it. */
+/** Writes each message of the input, and gives the status. A bad one does not cost those after it. */
 export async function decodeDocuments(
   invocation: Invocation<DecodingFlags>,
   write: Writer,
   output: Output,
-): Promise<void> {
+): Promise<number> {
   const { file, limits } = invocation;
   const { options, schemas } = await decodingOf(invocation);
   const candidates: Partial<NamedSchema>[] = schemas.length > 0 ? schemas : [{}];
   const warn = createWarner();
+  let isAltered = false;
 
   async function decodeOne({ name, head, chunks }: Source): Promise<void> {
     let { schema } = candidates[0];
@@ -81,8 +82,10 @@ export async function decodeDocuments(
       if (chosen) say(`exi: ${name ?? STANDARD_INPUT} is read with ${chosen.name}`);
       [schema, chunks] = [chosen?.schema, [bytes]];
     }
-    const onInvalidCharacter = (error: XmlError) =>
+    const onInvalidCharacter = (error: XmlError) => {
+      isAltered = true;
       warn({ ...error, file: name, message: `${error.reason}, so a stand-in is shown` });
+    };
     try {
       await write(chunks, { ...options, schema, onInvalidCharacter }, output);
     } catch (error) {
@@ -105,7 +108,8 @@ export async function decodeDocuments(
     }
   };
   await ignoreClosedPipe(decodeAll);
-  if (failures === 0) return;
+  if (isAltered) say('exi: the XML differs from the stream; --to json keeps every character');
+  if (failures === 0) return isAltered ? 1 : 0;
   const reason = `${failures} of ${counted(sources.length, 'stream')} could not be decoded`;
   throw new ExiguousError('undecodable-streams', reason);
 }
