@@ -24,9 +24,16 @@ export function readW3cCases(file: string): W3cCase[] {
   return readJsonLines<W3cCase>(sharedPath('w3c', file));
 }
 
-export function optionsOf({ schema, options }: W3cCase): ExiOptions {
+/** The suite's streams lose some data that our defaults keep, so the options ask for that. */
+export function optionsOf({ schema, options: given }: W3cCase): ExiOptions {
+  const options: ExiOptions = {
+    whiteSpace: 'drop',
+    includeOptions: false,
+    ...given,
+    preserve: { prefixes: false, ...given.preserve },
+  };
   if (schema === null) return options;
-  if (schema === '') return { includeOptions: false, ...options, schemaId: '' };
+  if (schema === '') return { ...options, schemaId: '' };
   return { ...options, schema: cachedSchema(sharedPath('w3c', schema)) };
 }
 

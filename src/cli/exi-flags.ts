@@ -7,6 +7,7 @@ import {
   EMPTY_VALUES,
   FIDELITY_OPTIONS,
   TRAILING_BYTES,
+  WHITE_SPACE,
   type DecodeOptions,
   type ExiOptions,
   type Preserve,
@@ -70,6 +71,12 @@ export const EXI_FLAGS = {
     multiple: true,
     help: 'keep any of comments,pis,dtd,prefixes,lexical-values',
   },
+  'no-prefixes': { help: 'accept that xs:QName values lose their namespaces' },
+  'white-space': {
+    value: 'RULE',
+    choices: WHITE_SPACE,
+    help: 'between elements: keep what may part words (auto, the default), or drop it all',
+  },
   'self-contained': {
     value: 'NAME',
     multiple: true,
@@ -84,6 +91,7 @@ export const EXI_FLAGS = {
     help: 'write a type as another; both are {uri}local',
   },
   'include-options': { help: 'the header carries the options' },
+  'no-include-options': { help: 'keep the options out of the header, whatever they are' },
   'include-cookie': { help: 'the stream starts with $EXI' },
   'schema-id': { value: 'ID', help: 'the schemaId; an empty one means the XSD types alone' },
   'nil-schema-id': { help: 'the header says that there is no schema' },
@@ -105,17 +113,26 @@ export const PLAIN_ALIGNMENT = {
   choices: ['bit-packed', 'byte-aligned'],
 } as const;
 
-const SENML_FLAGS = [...PACK_OPTIONS.map(dashed), 'no-strict'];
+const SENML_FLAGS = [...PACK_OPTIONS.map(dashed), 'no-strict', 'no-include-options'];
 
-function preserveOf(lists: readonly string[]): Preserve {
-  const items = lists.flatMap((list) => list.split(','));
+function preserveOf(flags: FlagValues<typeof EXI_FLAGS>): Preserve | undefined {
+  const items = (flags.preserve ?? []).flatMap((list) => list.split(','));
   const entries = items.map((item) => {
     const name = camelCase(item.trim());
     if (FIDELITY_OPTIONS.includes(name)) return [name, true];
     const known = FIDELITY_OPTIONS.map(dashed).join(', ');
     throw new UsageError(`--preserve takes any of ${known}, not ${quote(item)}`);
   });
-  return Object.fromEntries(entries);
+  const preserve: Preserve = Object.fromEntries(entries);
+  if (preserve.prefixes) refuseFlags(flags, ['no-prefixes'], 'excludes --preserve prefixes');
+  if (flags['no-prefixes']) return { ...preserve, prefixes: false };
+  return flags.preserve && preserve;
+}
+
+/** A flag that has a `--no-` twin. */
+function switchOf(flags: FlagValues<typeof EXI_FLAGS>, name: 'strict' | 'include-options') {
+  if (flags[name]) refuseFlags(flags, [`no-${name}`], `cannot be used with --${name}`);
+  return flags[`no-${name}`] ? false : flags[name];
 }
 
 export const NOT_SENML_HINT = 'for a document other than SenML, add --schema XSD or --schemaless';
@@ -129,18 +146,18 @@ export function isAnyXml(flags: FlagValues<typeof SCHEMA_FLAGS | typeof SCHEMAS_
 
 /** Holds only the options whose flags were given. */
 export function exiOptions(flags: FlagValues<typeof EXI_FLAGS>): ExiOptions {
-  if (flags.strict) refuseFlags(flags, ['no-strict'], 'cannot be used with --strict');
   if (flags['nil-schema-id']) refuseFlags(flags, ['schema-id'], 'excludes --nil-schema-id');
   const count = (name: 'block-size' | 'value-max-length' | 'value-partition-capacity') =>
     integerFlag(name, flags[name]);
   const pairs = (name: 'datatype-representation-map' | 'user-data') =>
     flags[name]?.map((pair) => pairFlag(name, pair));
   const options: ExiOptions = {
-    strict: flags['no-strict'] ? false : flags.strict,
+    strict: switchOf(flags, 'strict'),
     alignment: flags.alignment,
     compression: flags.compression,
     fragment: flags.fragment,
-    preserve: flags.preserve && preserveOf(flags.preserve),
+    preserve: preserveOf(flags),
+    whiteSpace: flags['white-space'],
     selfContained: flags['self-contained'],
     blockSize: count('block-size'),
     valueMaxLength: count('value-max-length'),
@@ -148,7 +165,7 @@ export function exiOptions(flags: FlagValues<typeof EXI_FLAGS>): ExiOptions {
     datatypeRepresentationMap: pairs('datatype-representation-map')?.map(
       ([type, representation]) => ({ type, representation }),
     ),
-    includeOptions: flags['include-options'],
+    includeOptions: switchOf(flags, 'include-options'),
     includeCookie: flags['include-cookie'],
     schemaId: flags['nil-schema-id'] ? null : flags['schema-id'],
     userData: pairs('user-data')?.map(([name, text]) => ({ name, text })),

@@ -173,16 +173,8 @@ export class EventWriter {
 
   /** Every name gets a prefix that is declared, which counts under `preserve.prefixes`. */
   private writeTag(tag: OpenTag): void {
-    const { prefixes } = this;
     checkDistinctAttributes(tag.attributes);
-    const prefix = prefixes.enter(tag);
-    const attributes = tag.attributes.map((attribute) => {
-      const named = { ...attribute, prefix: prefixes.attributePrefix(attribute) };
-      if (attribute.uri !== XSI_NAMESPACE || attribute.local !== 'type') return named;
-      const value = attribute.typeName ? prefixes.typeValue(attribute.typeName) : attribute.value;
-      return { ...named, value, typeName: prefixes.scope.typeName(value) };
-    });
-    this.encoder.startElement({ ...tag, prefix, attributes, namespaces: prefixes.declarations });
+    this.encoder.startElement(this.prefixes.complete(tag));
   }
 
   private markup(event: ExiEvent): void {

@@ -43,8 +43,11 @@ export interface Doctype {
 }
 
 export interface DocumentHandler {
-  /** While true, a source may leave out white space between two tags, but for an element's own. */
-  readonly dropsSpace?: boolean;
+  /**
+   * While true, a source may leave out white space that has a line break and stands between two
+   * tags, unless it is all that an element holds.
+   */
+  readonly dropsIndentation?: boolean;
   startElement(tag: StartTag): void;
   endElement(): void;
   /** One run of text may arrive in several calls. Empty text is an empty CDATA section in XML. */

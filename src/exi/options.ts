@@ -8,12 +8,14 @@ import { Schema } from './schema.js';
 export type Alignment = 'bit-packed' | 'byte-aligned' | 'pre-compression';
 
 export type EmptyValues = 'end-element' | 'characters';
+export type WhiteSpace = 'auto' | 'drop';
 export type TrailingBytes = 'error' | 'zeros' | 'ignore';
 
 export interface Preserve {
   comments?: boolean;
   pis?: boolean;
   dtd?: boolean;
+  /** Left out, an xs:QName value that needs its prefix is refused. `false` accepts that loss. */
   prefixes?: boolean;
   lexicalValues?: boolean;
 }
@@ -39,7 +41,10 @@ export interface ExiOptions extends LimitOptions {
   valueMaxLength?: number;
   valuePartitionCapacity?: number;
   datatypeRepresentationMap?: readonly DatatypeRepresentation[];
-  /** Write the options into the header. On by default when `schemaId` or `userData` is given. */
+  /**
+   * Write the options into the header. On by default with `schemaId`, `userData`, or a
+   * `valueMaxLength` or `valuePartitionCapacity` above 0.
+   */
   includeOptions?: boolean;
   includeCookie?: boolean;
   /** `null` says that the stream is schema-less, and `''` that it uses the built-in types alone. */
@@ -55,6 +60,11 @@ export interface ExiOptions extends LimitOptions {
    * (the default), or by characters of length 0, as charging devices do. Decoders read both.
    */
   emptyValues?: EmptyValues;
+  /**
+   * White space between elements. The default keeps what may separate words and drops indentation.
+   * `drop` drops it all, as EXIficient does.
+   */
+  whiteSpace?: WhiteSpace;
 }
 
 export interface DecodeOptions extends ExiOptions {
@@ -81,6 +91,8 @@ export interface Settings {
    * event is kept, so that decoding and encoding again gives the peer's bytes.
    */
   readonly keepsEmptyText: boolean;
+  /** Whether to refuse an xs:QName value that would lose its namespace. */
+  readonly guardsQNames: boolean;
   readonly hasSelfContained: boolean;
   readonly selfContained: readonly ExpandedName[];
   readonly blockSize: number;
@@ -95,6 +107,7 @@ export interface Settings {
   readonly canonical: boolean;
   readonly utcTime: boolean;
   readonly emptyValues: EmptyValues;
+  readonly whiteSpace: WhiteSpace;
   readonly limits: Readonly<Limits>;
 }
 
@@ -102,6 +115,7 @@ export const DEFAULT_BLOCK_SIZE = 1_000_000;
 const MAX_UNSIGNED_INT = 0xffff_ffff;
 export const ALIGNMENTS = ['bit-packed', 'byte-aligned', 'pre-compression'] as const;
 export const EMPTY_VALUES = ['end-element', 'characters'] as const;
+export const WHITE_SPACE = ['auto', 'drop'] as const;
 export const TRAILING_BYTES = ['error', 'zeros', 'ignore'] as const;
 export const FIDELITY_OPTIONS: readonly string[] = [
   'comments',
@@ -127,6 +141,14 @@ function count(option: string, value: number | undefined, min: number, fallback:
   if (value === undefined || value === fallback) return fallback;
   if (Number.isInteger(value) && value >= min && value <= MAX_UNSIGNED_INT) return value;
   throw badOption(option, `a whole number from ${min} to ${MAX_UNSIGNED_INT}`, value);
+}
+
+/**
+ * A decoder that lacks such a bound numbers the strings differently, and takes one for another.
+ * Under a bound of 0 the stream refers to no string, so any decoder reads it.
+ */
+function isBound(value: number): boolean {
+  return value > 0 && value < Infinity;
 }
 
 function list<Item, Checked>(
@@ -208,9 +230,14 @@ export function resolveOptions(options: ExiOptions = {}): Settings {
   });
   const preserve = resolvePreserve(options.preserve);
   const emptyValues = checkChoice('emptyValues', options.emptyValues, EMPTY_VALUES);
+  const valueMaxLength = count('valueMaxLength', options.valueMaxLength, 0, Infinity);
+  const capacity = count('valuePartitionCapacity', options.valuePartitionCapacity, 0, Infinity);
+  const needsHeader =
+    schemaId !== undefined || userData.length > 0 || isBound(valueMaxLength) || isBound(capacity);
   const map = 'datatypeRepresentationMap';
+  const schema = resolveSchema(options);
   const settings: Settings = {
-    schema: resolveSchema(options),
+    schema,
     strict: checkFlag('strict', options.strict),
     fragment: checkFlag('fragment', options.fragment),
     compression,
@@ -218,24 +245,17 @@ export function resolveOptions(options: ExiOptions = {}): Settings {
     hasChannels: compression || alignment === 'pre-compression',
     preserve,
     keepsEmptyText: !options.strict && !options.canonical && Object.values(preserve).includes(true),
+    guardsQNames: schema !== undefined && options.preserve?.prefixes === undefined,
     hasSelfContained: selfContained.length > 0,
     selfContained,
     blockSize: count('blockSize', options.blockSize, 1, DEFAULT_BLOCK_SIZE),
-    valueMaxLength: count('valueMaxLength', options.valueMaxLength, 0, Infinity),
-    valuePartitionCapacity: count(
-      'valuePartitionCapacity',
-      options.valuePartitionCapacity,
-      0,
-      Infinity,
-    ),
+    valueMaxLength,
+    valuePartitionCapacity: capacity,
     datatypeRepresentationMap: list(map, options[map], (entry) => ({
       type: expandedName(map, entry?.type),
       representation: expandedName(map, entry?.representation),
     })),
-    includeOptions: checkFlag(
-      'includeOptions',
-      options.includeOptions ?? (schemaId !== undefined || userData.length > 0),
-    ),
+    includeOptions: checkFlag('includeOptions', options.includeOptions ?? needsHeader),
     includeCookie: checkFlag('includeCookie', options.includeCookie),
     schemaId,
     userData,
@@ -243,6 +263,7 @@ export function resolveOptions(options: ExiOptions = {}): Settings {
     utcTime: checkFlag('utcTime', options.utcTime),
     // Canonical EXI has no empty characters that the grammar does not require.
     emptyValues: options.canonical ? 'end-element' : emptyValues,
+    whiteSpace: checkChoice('whiteSpace', options.whiteSpace, WHITE_SPACE),
     limits: resolveLimits(options.limits),
   };
   checkExclusions(settings);

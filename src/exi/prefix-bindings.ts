@@ -1,7 +1,7 @@
 /** What prefixes stand for. The rules on which may be declared are XML's, in `xml/namespaces.ts`. */
 
 import { trim } from './datatype/whitespace.js';
-import { XML_NAMESPACE, type QName } from './events.js';
+import { XML_NAMESPACE, type QName, type StartTag } from './events.js';
 
 /** Prefixes out of scope keep their entries up to here, as deleting and adding again is slow. */
 const MAX_IDLE_PREFIXES = 64;
@@ -15,6 +15,14 @@ interface Shadowed {
 /** A name as it is written. */
 export function withPrefix(prefix: string | undefined, local: string): string {
   return prefix ? `${prefix}:${local}` : local;
+}
+
+/** An element or a type in no namespace can be named only where there is no default namespace. */
+export function needsNoDefault({ uri, attributes }: StartTag): boolean {
+  for (const { typeName } of attributes) {
+    if (typeName !== undefined && typeName.uri === '' && !typeName.local.includes(':')) return true;
+  }
+  return uri === '';
 }
 
 /** The prefixes in force at the current element. */

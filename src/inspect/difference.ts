@@ -100,6 +100,9 @@ export function formOf({
   return {
     ...own,
     schema: isUnused ? undefined : schema,
+    // The stream's writer has lost those namespaces already.
+    preserve: { prefixes: false, ...own.preserve },
+    whiteSpace: options.whiteSpace,
     includeOptions,
     includeCookie: !!has('cookie'),
     // That would write pre-compression instead.
@@ -117,7 +120,7 @@ function canonicalForms(left: Inspected, right: Inspected): Inspection[] {
     schema,
     schemaId: !schema && (one.schemaId === '' || other.schemaId === '') ? '' : undefined,
     fragment: one.fragment || other.fragment,
-    preserve: { comments: both('comments'), pis: both('pis'), dtd: both('dtd') },
+    preserve: { comments: both('comments'), pis: both('pis'), dtd: both('dtd'), prefixes: false },
     canonical: true,
     limits: one.limits,
   };

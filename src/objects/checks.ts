@@ -2,6 +2,7 @@
 
 import { isObject } from '../common/arguments.js';
 import { isBytes } from '../common/bytes.js';
+import { setKey } from '../common/javascript.js';
 import { codePointLength } from '../exi/channel/widths.js';
 import { exampleMoment, instantOf } from '../exi/datatype/date-time-text.js';
 import type { DateTimeType } from '../exi/datatype/description.js';
@@ -46,12 +47,39 @@ export function asNumber(value: unknown): number {
   throw expected('a number', value);
 }
 
-export function checkObject(value: unknown): Fields {
-  if (isObject(value)) return value;
+/** Whether it is the end of a chain of prototypes, in this realm or another. */
+function isRootPrototype(prototype: object | null): boolean {
+  return (
+    prototype === Object.prototype ||
+    prototype === null ||
+    Object.hasOwn(prototype, 'isPrototypeOf')
+  );
+}
+
+/** A plain copy of an instance, with the getters and inherited values that `isKey` asks for. */
+function withInherited(instance: Fields, isKey: (name: string) => boolean): Fields {
+  const fields = { ...instance };
+  for (let owner = instance; !isRootPrototype(owner); owner = Object.getPrototypeOf(owner)) {
+    for (const name of Object.getOwnPropertyNames(owner)) {
+      const value = isKey(name) && !Object.hasOwn(fields, name) ? instance[name] : undefined;
+      if (value !== undefined && typeof value !== 'function') setKey(fields, name, value);
+    }
+  }
+  return fields;
+}
+
+/** Each value of the result is under a key of its own. */
+export function checkObject(value: unknown, isKey: (name: string) => boolean = () => true): Fields {
   // A module, or an instance of a class with a `Symbol.toStringTag`. A Date has no keys.
-  const isTagged = typeof value === 'object' && value !== null && !(Symbol.iterator in value);
-  if (isTagged && Object.keys(value).length > 0) return value as Fields;
-  throw expected('an object', value);
+  const isFields =
+    isObject(value) ||
+    (typeof value === 'object' &&
+      value !== null &&
+      !(Symbol.iterator in value) &&
+      Object.keys(value).length > 0);
+  if (!isFields) throw expected('an object', value);
+  const fields = value as Fields;
+  return isRootPrototype(Object.getPrototypeOf(fields)) ? fields : withInherited(fields, isKey);
 }
 
 /** For a repeated element: a missing array is an empty one. */
@@ -167,6 +195,9 @@ export function checkList(shape: Partial<Lengths>, value: unknown): readonly unk
 
 /** After the check of its own kind: white space would make several items of one, or none. */
 export function checkListItem(value: unknown): void {
+  if (isBytes(value) && value.length === 0) {
+    throw expected('a list item, which is not empty', value, 'zero bytes');
+  }
   if (typeof value === 'string' && !/^[^\t\n\r ]+$/.test(value)) {
     throw expected('a list item, which is not empty and has no white space', value);
   }

@@ -9,22 +9,22 @@ import {
   type StartTag,
 } from '../exi/events.js';
 import { displayName } from '../exi/grammar/names.js';
-import { withPrefix } from '../exi/prefix-bindings.js';
-import { PrefixChooser } from '../xml/prefixes.js';
+import { PrefixBindings } from '../exi/prefix-bindings.js';
 
 export class PrefixScope {
-  private readonly chooser = new PrefixChooser();
-  private readonly bindings = this.chooser.scope;
+  private readonly bindings = new PrefixBindings();
   /** For each namespace, the prefixes that the open elements have declared for it. */
   private readonly prefixes = new Map([[XML_NAMESPACE, ['xml']]]);
   /** The namespaces that each open element declares. */
   private readonly open: string[][] = [];
 
-  /** For decoding, which checks nothing. */
   enter(namespaces: readonly NamespaceDeclaration[]): void {
     this.bindings.enter();
-    for (const { prefix, uri } of namespaces) this.bindings.declare(prefix, uri);
-    this.note(namespaces);
+    this.open.push(namespaces.map(({ uri }) => uri));
+    for (const { prefix, uri } of namespaces) {
+      this.bindings.declare(prefix, uri);
+      append(this.prefixes, uri, prefix);
+    }
   }
 
   leave(): void {
@@ -50,27 +50,17 @@ export class PrefixScope {
     return found;
   }
 
-  /**
-   * Enters an element, gives its names their prefixes, and declares those that are missing. Unlike
-   * the XML writer it makes up no default namespace and no `xsi`, as released streams have none.
-   */
+  /** The reverse of `unusualPrefixes`. A name whose namespace has no prefix gets none. */
   withPrefixes(tag: StartTag, given: ReadonlyMap<string, string>): StartTag {
-    const { chooser } = this;
-    chooser.open(tag);
-    this.note(chooser.declarations);
-    const choose = (key: string, { uri }: QName, isAttribute: boolean) => {
-      const prefix = given.get(key);
-      const isBound = prefix !== undefined && this.bindings.uriOf(prefix) === uri;
-      return isBound ? prefix : (this.usualPrefix(uri, isAttribute) ?? this.invent(uri));
-    };
-    const prefix = choose('$element', tag, false);
-    const attributes = tag.attributes.map((each) => {
-      const attribute = { ...each, prefix: choose(displayName(each), each, true) };
-      if (!each.typeName) return attribute;
-      const typeName = { ...each.typeName, prefix: choose('$type', each.typeName, false) };
-      return { ...attribute, typeName, value: withPrefix(typeName.prefix, typeName.local) };
+    const named = <Name extends QName>(key: string, name: Name, isAttribute: boolean) => ({
+      ...name,
+      prefix: given.get(key) ?? this.usualPrefix(name.uri, isAttribute),
     });
-    return { ...tag, prefix, attributes, namespaces: chooser.declarations };
+    const attributes = tag.attributes.map((attribute) => ({
+      ...named(displayName(attribute), attribute, true),
+      typeName: attribute.typeName && named('$type', attribute.typeName, false),
+    }));
+    return { ...named('$element', tag, false), attributes };
   }
 
   /** The one declared last; an attribute cannot use the default namespace. */
@@ -80,21 +70,5 @@ export class PrefixScope {
     const prefix = declared.at(isAttribute && declared.at(-1) === '' ? -2 : -1);
     if (prefix === undefined || (isAttribute && prefix === '')) return undefined;
     return this.bindings.uriOf(prefix) === uri ? prefix : undefined;
-  }
-
-  private invent(uri: string): string {
-    const prefix = this.chooser.invent(uri);
-    this.add(uri, prefix);
-    return prefix;
-  }
-
-  private note(namespaces: readonly NamespaceDeclaration[]): void {
-    this.open.push([]);
-    for (const { prefix, uri } of namespaces) this.add(uri, prefix);
-  }
-
-  private add(uri: string, prefix: string): void {
-    this.open.at(-1)!.push(uri);
-    append(this.prefixes, uri, prefix);
   }
 }

@@ -12,6 +12,7 @@ import {
 } from '../exi/events.js';
 import { displayName, parseName, splitName } from '../exi/grammar/names.js';
 import type { ExiOptions } from '../exi/options.js';
+import { PrefixChooser } from '../xml/prefixes.js';
 import { asString, checkArray, checkObject, type Fields } from './checks.js';
 import {
   checkChildren,
@@ -91,7 +92,8 @@ function xsiType(typeName: QName): Attribute {
 
 export class ObjectEncoder extends EventEncoder {
   private readonly mapping: Mapping | undefined;
-  private readonly scope: PrefixScope | undefined;
+  /** Under `preserve.prefixes`: what the object declares, and the maker of what it leaves out. */
+  private readonly prefixes: { given: PrefixScope; chooser: PrefixChooser } | undefined;
   private readonly validates: boolean;
   private readonly cursor = new Cursor();
 
@@ -105,7 +107,9 @@ export class ObjectEncoder extends EventEncoder {
     const { schema, preserve } = this.settings;
     this.validates = checkFlag('validate', validate);
     this.mapping = schema && mappingOf(schema);
-    this.scope = preserve.prefixes ? new PrefixScope() : undefined;
+    this.prefixes = preserve.prefixes
+      ? { given: new PrefixScope(), chooser: new PrefixChooser() }
+      : undefined;
   }
 
   write(document: unknown): void {
@@ -158,17 +162,28 @@ export class ObjectEncoder extends EventEncoder {
   private writeElement({ slot, value }: Child, name: QName): readonly Child[] | undefined {
     const plan = slot ? this.mapping!.planOf(slot) : GENERIC_PLAN;
     if (!plan.isBare || isSpeltOut(value, plan === GENERIC_PLAN)) {
-      const fields = value === null ? { $value: null } : checkObject(value);
+      const fields = value === null ? { $value: null } : this.fieldsOf(value, plan);
       return this.open(this.partsOf(name, slot, plan, fields), fields);
     }
     return this.open(this.newParts(name, this.spell(slot?.value, value)), undefined);
   }
 
+  /** A class may have getters of its own beside those for the schema's keys. */
+  private fieldsOf(value: unknown, declared: Plan): Fields {
+    return checkObject(value, (name) => {
+      const type = this.mapping?.shapes.typesByKey.get((value as Fields).$type as string);
+      const plan = type === undefined ? declared : this.mapping!.plan(type);
+      return name[0] === '$' || plan.targets.has(name);
+    });
+  }
+
   private open(parts: Parts, fields: Fields | undefined): readonly Child[] | undefined {
-    const { scope } = this;
-    this.startElement(
-      scope ? scope.withPrefixes(parts, new Map(fields && texts(fields, '$prefixes'))) : parts,
-    );
+    if (this.prefixes) {
+      const { given, chooser } = this.prefixes;
+      given.enter(parts.namespaces);
+      const exceptions = new Map(fields && texts(fields, '$prefixes'));
+      this.startElement(chooser.complete(given.withPrefixes(parts, exceptions)));
+    } else this.startElement(parts);
     if (parts.text !== '') this.characters(parts.text);
     if (parts.children.length > 0) return parts.children;
     this.close();
@@ -177,7 +192,8 @@ export class ObjectEncoder extends EventEncoder {
 
   private close(): void {
     this.endElement();
-    this.scope?.leave();
+    this.prefixes?.given.leave();
+    this.prefixes?.chooser.scope.leave();
   }
 
   private newParts({ uri, local }: QName, text: string): Parts {

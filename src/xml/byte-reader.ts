@@ -196,7 +196,8 @@ export class ByteReader {
       const end = this.skip(start, SPACE);
       return bytes[end] === LESS ? end : ~end;
     }
-    if (this.handler.dropsSpace === true && this.followsTag) {
+    const startsLine = bytes[start] === LINE_FEED || bytes[start] === RETURN;
+    if (startsLine && this.followsTag && this.handler.dropsIndentation === true) {
       const end = this.skip(start, SPACE);
       const isBeforeTag =
         bytes[end] === LESS &&

@@ -3,25 +3,16 @@ import {
   XML_NAMESPACE,
   XSD_NAMESPACE,
   XSI_NAMESPACE,
-  type Attribute,
   type NamespaceDeclaration,
   type QName,
   type StartTag,
 } from '../exi/events.js';
-import { PrefixBindings, withPrefix } from '../exi/prefix-bindings.js';
+import { needsNoDefault, PrefixBindings, withPrefix } from '../exi/prefix-bindings.js';
 import { declareInXml, namespaceError } from './namespaces.js';
 
 export function customaryPrefix(uri: string): string | undefined {
   if (uri === XSI_NAMESPACE) return 'xsi';
   return uri === XSD_NAMESPACE ? 'xsd' : undefined;
-}
-
-/** Such a type can be named only where there is no default namespace. */
-function hasTypeWithoutNamespace(attributes: readonly Attribute[]): boolean {
-  for (const { typeName } of attributes) {
-    if (typeName !== undefined && typeName.uri === '' && !typeName.local.includes(':')) return true;
-  }
-  return false;
 }
 
 /** Gives each name a prefix that is in scope: its own if possible, or else an invented one. */
@@ -36,28 +27,27 @@ export class PrefixChooser {
   /** Enters the element and returns its prefix; the caller leaves `scope` at its end. */
   enter(tag: StartTag): string {
     const { scope } = this;
-    const needsNoDefault = this.open(tag);
+    scope.enter();
+    if (this.declarations.length > 0) this.declarations = [];
+    if (tag.namespaces.length > 0) this.declareAll(tag.namespaces);
     const mayBecomeDefault = tag.prefix === undefined ? scope.depth === 1 : tag.prefix === '';
-    if (mayBecomeDefault && tag.uri !== scope.defaultUri && tag.uri !== XML_NAMESPACE) {
-      if (!needsNoDefault && !this.declaresDefault()) this.declare('', tag.uri);
+    if (needsNoDefault(tag)) this.undeclareDefault(tag);
+    else if (mayBecomeDefault && tag.uri !== scope.defaultUri && tag.uri !== XML_NAMESPACE) {
+      if (!this.declaresDefault()) this.declare('', tag.uri);
     }
     return this.prefixOrDefault(tag);
   }
 
-  /** `enter`, for a caller who picks the prefixes. Returns whether no default may be declared. */
-  open(tag: StartTag): boolean {
-    const { scope } = this;
-    scope.enter();
-    if (this.declarations.length > 0) this.declarations = [];
-    if (tag.namespaces.length > 0) this.declareAll(tag.namespaces);
-    const needsNoDefault = tag.uri === '' || hasTypeWithoutNamespace(tag.attributes);
-    if (needsNoDefault && scope.defaultUri !== '') {
-      if (this.declaresDefault()) {
-        throw namespaceError(`${quote(tag.local)} declares a default namespace but must have none`);
-      }
-      this.declare('', '');
-    }
-    return needsNoDefault;
+  /** `enter`, for an encoder: gives the tag with every prefix and declaration that it needs. */
+  complete(tag: StartTag): StartTag {
+    const prefix = this.enter(tag);
+    const attributes = tag.attributes.map((attribute) => {
+      const named = { ...attribute, prefix: this.attributePrefix(attribute) };
+      if (attribute.uri !== XSI_NAMESPACE || attribute.local !== 'type') return named;
+      const value = attribute.typeName ? this.typeValue(attribute.typeName) : attribute.value;
+      return { ...named, value, typeName: this.scope.typeName(value) };
+    });
+    return { ...tag, prefix, attributes, namespaces: this.declarations };
   }
 
   attributePrefix(name: QName): string {
@@ -92,7 +82,7 @@ export class PrefixChooser {
     return known !== undefined && this.claim(known, uri) ? known : this.invent(uri);
   }
 
-  invent(uri: string): string {
+  private invent(uri: string): string {
     let prefix: string;
     do prefix = `ns${++this.inventedCount}`;
     while (!this.claim(prefix, uri));
@@ -106,6 +96,14 @@ export class PrefixChooser {
     if (bound !== undefined) return bound === uri;
     this.declare(prefix, uri);
     return true;
+  }
+
+  private undeclareDefault({ local }: QName): void {
+    if (this.scope.defaultUri === '') return;
+    if (this.declaresDefault()) {
+      throw namespaceError(`${quote(local)} declares a default namespace but must have none`);
+    }
+    this.declare('', '');
   }
 
   private declaresDefault(): boolean {

@@ -18,7 +18,7 @@ test('a declaration of the prefix xml is no event', () => {
 test('xml:space holds for an element and what is in it, until another sets it', () => {
   const spaced = (inner) =>
     `<a><b xml:space="preserve"> <c xml:space="default">${inner}</c> <e> <f/></e></b>${inner}</a>`;
-  expect(decode(encode(spaced(' <d/> ')))).toBe(spaced('<d/>'));
+  expect(decode(encode(spaced('\n<d/>\n')))).toBe(spaced('<d/>'));
 });
 
 test('validate leaves the bytes of a valid document as they are', () => {

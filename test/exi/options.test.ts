@@ -105,7 +105,7 @@ test.each([
 
 describe('fidelity options', () => {
   const xml =
-    '<!DOCTYPE p:a [<!ENTITY e "x">]><?go now?><p:a xmlns:p="urn:p"> <!--c--><p:b p:c="1"/> &e;</p:a>';
+    '<!DOCTYPE p:a [<!ENTITY e "x">]><?go now?><p:a xmlns:p="urn:p"> <!--c-->\n<p:b p:c="1"/> &e;</p:a>';
   const all = { comments: true, pis: true, dtd: true, prefixes: true, lexicalValues: true };
 
   test('together keep the document as it is', () => {
@@ -117,15 +117,10 @@ describe('fidelity options', () => {
     ['pis', '<?go now?>'],
     ['dtd', '&e;'],
     ['prefixes', '<p:b'],
-    ['lexicalValues', '/> &e;'],
+    ['lexicalValues', '-->\n'],
   ])('without %s, %s goes', (option, kept) => {
     const options = { preserve: { ...all, [option]: false } };
     expect(decode(encode(xml, options), options)).not.toContain(kept);
-  });
-
-  test('white space between elements goes, unless xml:space keeps it', () => {
-    const spaced = '<a> <b> </b> <c xml:space="preserve"> <d/> </c> </a>';
-    expect(decode(encode(spaced))).toBe('<a><b> </b><c xml:space="preserve"> <d/> </c></a>');
   });
 
   test("keep a peer's empty CH event, so its bytes come back", () => {
@@ -241,4 +236,17 @@ describe('a canonical header', () => {
       encode('<a/>', options),
     );
   });
+});
+
+test.each([
+  [{ valueMaxLength: 3 }, true],
+  [{ valuePartitionCapacity: 2 }, true],
+  [{ valueMaxLength: 0 }, false],
+  [{ valuePartitionCapacity: 0 }, false],
+])('a decoder need not be told of %j, which is in the header: %s', (options, isInHeader) => {
+  const xml = '<r><a>running</a><a>on</a><a>off</a><a>up</a><b>up</b><b>off</b></r>';
+  const bytes = encode(xml, options);
+  expect(decode(bytes)).toBe(xml);
+  expect(bytes[0]).toBe(isInHeader ? 0xa0 : 0x80);
+  expect(encode(xml, { ...options, includeOptions: false })[0]).toBe(0x80);
 });

@@ -7,13 +7,16 @@ import {
   compile,
   complexType,
   derive,
+  facet,
   inNamespace,
+  restriction,
   root,
   sequence,
+  simpleRoot,
   XSI,
   xsd,
 } from '../schema/support.js';
-import { errorOf, hexOf } from '../support.js';
+import { errorOf, fromHex, hexOf } from '../support.js';
 import { choice, element, expectObject, MANY, OPTIONAL } from './support.js';
 
 const [a, b] = ['a', 'b'].map((name) => element(name));
@@ -249,10 +252,63 @@ describe('options', () => {
       $children: [{ '{urn:p}a': '' }],
     };
     expectObject('<p:r xmlns:p="urn:p" xmlns:q="urn:p"><q:a/></p:r>', { '{urn:p}r': r }, options);
-    expect(decode(encodeObject({ '{urn:p}r': '' }, options), options)).toBe(
-      '<ns1:r xmlns:ns1="urn:p"/>',
-    );
+    expect(decode(encodeObject({ '{urn:p}r': '' }, options), options)).toBe('<r xmlns="urn:p"/>');
   });
+
+  it('the prefixes that commit f08af9b invented, in a stream that it wrote', () => {
+    const options = { preserve: { prefixes: true } };
+    const stream = fromHex(
+      '80015d5c9b8e9c009c94036e7331a00aeae4dc74e206dce6643409ac0ddae0130a6036e73331600833a393ab2c44098a01bc10',
+    );
+    expect(decode(stream, options)).toBe(
+      '<ns1:r xmlns:ns1="urn:p" xmlns:ns2="urn:q" ns2:k="v">' +
+        '<ns1:a xmlns:ns3="http://www.w3.org/2001/XMLSchema-instance" ns3:nil="true"/><b>x</b></ns1:r>',
+    );
+    expect(encodeObject(decodeObject(stream, options), options)).toEqual(stream);
+  });
+
+  it('the getters of a class, where the schema has their keys', () => {
+    const schema = compile(
+      root(sequence('<xs:element name="a" type="xs:int" minOccurs="0"/>') + attribute('n')),
+    );
+    class Base {
+      #n = 2;
+      get n() {
+        return this.#n;
+      }
+    }
+    class Root extends Base {
+      get a() {
+        return 1;
+      }
+      get unrelated() {
+        throw new Error('it was read');
+      }
+    }
+    const again = (object, options) => decodeObject(encodeObject(object, options), options);
+    expect(again({ r: new Root() }, { schema })).toEqual({ r: { a: 1, n: 2 } });
+    const $attributes = Object.create({ k: 'v' });
+    expect(again({ r: { $attributes } }, {})).toEqual({ r: { $attributes: { k: 'v' } } });
+  });
+
+  it('no empty item in a list of binary values', () => {
+    const schema = compile(simpleRoot('<xs:list itemType="xs:hexBinary"/>'));
+    const r = [Uint8Array.of(1), new Uint8Array()];
+    for (const validate of [true, false]) {
+      expect(errorOf(() => encodeObject({ r }, { schema, validate })).path).toBe('r[1]');
+    }
+  });
+
+  it.each([true, false])(
+    'an item spelt with more digits than a double has, strict %s',
+    (strict) => {
+      const items = facet('enumeration', '2', '0.10000000000000001');
+      const options = { schema: compile(simpleRoot(restriction('xs:double', items))), strict };
+      const stream = encode('<r>0.10000000000000001</r>', options);
+      expect(decodeObject(stream, options)).toEqual({ r: 0.1 });
+      expect(encodeObject({ r: 0.1 }, options)).toEqual(stream);
+    },
+  );
 
   it('declarations, which are those of XML', () => {
     const options = { preserve: { prefixes: true } };

@@ -21,6 +21,7 @@ const SCHEMA_ONLY_FLAGS = {
   'value-partition-capacity': EXI_FLAGS['value-partition-capacity'],
   'empty-values': EXI_FLAGS['empty-values'],
   'include-options': EXI_FLAGS['include-options'],
+  'no-include-options': EXI_FLAGS['no-include-options'],
   'include-cookie': EXI_FLAGS['include-cookie'],
   'schema-id': EXI_FLAGS['schema-id'],
   'user-data': EXI_FLAGS['user-data'],

@@ -26,6 +26,8 @@ export interface Datatype<Value = unknown> {
   readonly description: DatatypeDescription;
   /** Any text, straight through the string table: coders may go there themselves. */
   readonly isString?: true;
+  /** Its text may name things by prefixes: xs:QName, xs:NOTATION, and lists and unions of them. */
+  readonly holdsQNames?: boolean;
   /** A string's restricted character set. */
   readonly characters?: CharacterSet;
   /** The whiteSpace facet, for an element's text, where `parse` does not imply it. */

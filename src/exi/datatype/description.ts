@@ -24,7 +24,7 @@ export type DateTimeType = keyof typeof DATE_TIME_LAYOUTS;
 
 export type DatatypeDescription =
   /** `characters` is the sorted restricted set. `whiteSpace` applies to elements, not attributes. */
-  | { kind: 'string'; characters?: string; whiteSpace: WhiteSpaceRule }
+  | { kind: 'string'; characters?: string; whiteSpace: WhiteSpaceRule; holdsQNames?: true }
   /** With a pattern: two bits for `false`, `0`, `true` and `1`. */
   | { kind: 'boolean'; patterned: boolean }
   /** With and without a sign bit. The bounds are inclusive, and the coding ignores them. */
@@ -154,7 +154,27 @@ function describeLexical(
   return { kind: 'string', characters: own && `\t\n\r ${own}`, whiteSpace: 'preserve' };
 }
 
+function holdsQNames(index: SchemaIndex, reference: TypeReference): boolean {
+  const types = new Set([reference]);
+  for (const type of types) {
+    const steps = index.derivation(type);
+    if (derivesFrom(steps, 'QName', 'NOTATION')) return true;
+    for (const part of steps.flatMap((step) => step.members ?? step.list ?? [])) types.add(part);
+  }
+  return false;
+}
+
 export function describeDatatype(
+  index: SchemaIndex,
+  reference: TypeReference,
+  options: DescriptionOptions,
+): DatatypeDescription {
+  const description = describeRepresentation(index, reference, options);
+  const isNames = description.kind === 'string' && holdsQNames(index, reference);
+  return isNames ? { ...description, holdsQNames: true } : description;
+}
+
+function describeRepresentation(
   index: SchemaIndex,
   reference: TypeReference,
   options: DescriptionOptions,

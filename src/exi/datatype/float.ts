@@ -92,7 +92,8 @@ export const FLOAT: Datatype<Float> = {
   approximate(text) {
     return NUMBER.test(trim(text)) ? parseFloatText(formatNumber(Number(text))) : undefined;
   },
-  identity: ({ mantissa, exponent }) => format(mantissa, exponent),
+  // Digits past a double's do not make another value.
+  identity: ({ mantissa, exponent }) => String(floatOf(format(mantissa, exponent))),
   write({ mantissa, exponent }, { writer }) {
     writeWhole(writer, mantissa);
     writer.writeInteger(exponent);

@@ -15,6 +15,7 @@ export function listDatatype(item: Datatype): Datatype<unknown[]> {
   const leastBitsEach = 'width' in item.description ? item.description.width : 1;
   return {
     description: { kind: 'list', item: item.description },
+    holdsQNames: item.holdsQNames,
     parse(text, limits) {
       const items = splitItems(text, Math.min(limits.listLength + 1, 2 ** 31));
       if (items.length > limits.listLength) throw limitExceeded(limits, 'listLength', 'a list');

@@ -7,9 +7,11 @@ import { normalize } from './whitespace.js';
 export class StringDatatype implements Datatype<string> {
   readonly isString = true;
   readonly characters: CharacterSet | undefined;
+  readonly holdsQNames: boolean;
 
   constructor(readonly description: DescriptionOf<'string'>) {
-    const { characters } = description;
+    const { characters, holdsQNames = false } = description;
+    this.holdsQNames = holdsQNames;
     this.characters = characters === undefined ? undefined : new CharacterSet(characters);
   }
 

@@ -22,13 +22,16 @@ export class BodyEncoder implements DocumentHandler {
   /** The bodies around the self-contained element that is being written. */
   private readonly outerBodies: GrammarWriter[] = [];
   /** False under `lexicalValues`, and where xml:space="preserve" is in force. */
-  dropsSpace: boolean;
+  private dropsSpace: boolean;
   /** The depths of the open elements that changed `dropsSpace`. */
   private readonly spaceChanges = [-1];
   /** The text so far, or its first part if there are `laterParts`. */
   private text: string | undefined = undefined;
   private laterParts: TextBuilder | undefined = undefined;
   private hasChildElement = false;
+  /** Whether the innermost element has had text other than white space, and those around it. */
+  private hasWords = false;
+  private readonly outerHasWords: boolean[] = [];
 
   constructor(
     protected body: GrammarWriter,
@@ -37,11 +40,18 @@ export class BodyEncoder implements DocumentHandler {
     this.dropsSpace = !settings.preserve.lexicalValues;
   }
 
+  get dropsIndentation(): boolean {
+    return this.dropsSpace && !this.hasWords;
+  }
+
   startElement(tag: StartTag): void {
     const { settings } = this;
     this.hasChildElement = true;
     this.flushText();
     this.hasChildElement = false;
+    this.outerHasWords.push(this.hasWords);
+    this.hasWords = false;
+    this.body.qNames?.enter(tag);
     this.body.startElement(tag);
     if (settings.hasSelfContained && settings.selfContained.includes(joinName(tag))) {
       this.outerBodies.push(this.body);
@@ -59,6 +69,8 @@ export class BodyEncoder implements DocumentHandler {
       this.dropsSpace = !this.dropsSpace;
     }
     this.body.endElement();
+    this.body.qNames?.leave();
+    this.hasWords = this.outerHasWords.pop()!;
     this.hasChildElement = true;
     if (this.outerBodies.length > 0 && this.body.depth === 0) {
       this.body.endDocument();
@@ -91,6 +103,7 @@ export class BodyEncoder implements DocumentHandler {
   }
 
   entityReference(name: string): void {
+    this.hasWords ||= this.allowsText;
     this.markup(Terminal.EntityReference, name);
   }
 
@@ -112,13 +125,31 @@ export class BodyEncoder implements DocumentHandler {
     const { laterParts, body } = this;
     const text = laterParts ? first + laterParts.take() : first;
     this.text = this.laterParts = undefined;
-    if (!isWhitespace(text) || (text === '' ? body.depth > 0 : this.isSignificantSpace(text))) {
-      body.characters(text);
+    if (!isWhitespace(text)) this.hasWords = true;
+    else if (text === '' ? body.depth === 0 : !this.isSignificantSpace(text)) return;
+    body.characters(text);
+  }
+
+  /** Whether the element's type has text here, or it has no type. */
+  private get allowsText(): boolean {
+    const { learns, shortest } = this.body.state;
+    // The productions that a schema declares are those whose event code has one part.
+    const text = shortest[Terminal.Characters] ?? shortest[Terminal.UntypedCharacters];
+    return learns || (text !== undefined && text.tail === undefined);
+  }
+
+  private isLayout(space: string): boolean {
+    const { canonical, whiteSpace } = this.settings;
+    if (this.hasChildElement) {
+      if (canonical || whiteSpace === 'drop') return true;
+      return !this.hasWords && (!this.allowsText || space.includes('\n'));
     }
+    // Canonical EXI keeps all that an element without children holds, whatever its type.
+    return !canonical && !this.allowsText && !this.body.hasContent;
   }
 
   private isSignificantSpace(text: string): boolean {
-    if (this.hasChildElement && this.dropsSpace) return false;
+    if (this.dropsSpace && this.isLayout(text)) return false;
     const { shortest } = this.body.state;
     // A type that collapses white space makes the element empty.
     const typed = shortest[Terminal.Characters];

@@ -19,6 +19,7 @@ import { Terminal, type Production, type State } from '../grammar/state.js';
 import { StreamGrammars } from '../grammar/stream-grammars.js';
 import type { Settings } from '../options.js';
 import { ValueTableWriter } from '../tables/value-table-writer.js';
+import { QNameGuard } from './qname-guard.js';
 
 function tooLong(text: string, limits: Readonly<Limits>): Error {
   return limitExceeded(limits, 'stringLength', `a value of ${text.length} characters`);
@@ -33,7 +34,7 @@ export class GrammarWriter implements ValueOutput {
   /** The state to go on in after each open element. */
   private readonly resumeStates = createStack<State>();
   /** Whether the innermost open element has text or a child. */
-  private hasContent = false;
+  hasContent = false;
   private readonly hasPrefixes: boolean;
 
   constructor(
@@ -43,6 +44,7 @@ export class GrammarWriter implements ValueOutput {
     fragment = settings.fragment,
     /** The open elements, outermost first. */
     readonly open = createStack<Name>(),
+    readonly qNames = settings.guardsQNames ? new QNameGuard() : undefined,
   ) {
     this.values = new ValueTableWriter(settings, settings.limits);
     this.hasPrefixes = settings.preserve.prefixes;
@@ -90,7 +92,8 @@ export class GrammarWriter implements ValueOutput {
     this.open.pop();
     this.hasContent = true;
     this.state = this.resumeStates.pop()!;
-    return new GrammarWriter(this.writer, this.settings, this.grammars.fresh(), true, this.open);
+    const { writer, settings, grammars, open, qNames } = this;
+    return new GrammarWriter(writer, settings, grammars.fresh(), true, open, qNames);
   }
 
   endElement(): void {
@@ -234,7 +237,18 @@ export class GrammarWriter implements ValueOutput {
   private parse(datatype: Datatype, text: string): unknown {
     const { limits, strict } = this.settings;
     if (text.length > limits.stringLength) throw tooLong(text, limits);
+    if (datatype.holdsQNames) this.checkQNames(text);
     return datatype.parse(text, limits) ?? (strict ? datatype.approximate?.(text) : undefined);
+  }
+
+  private checkQNames(text: string): void {
+    const name = this.qNames?.findChanged(text);
+    if (name === undefined) return;
+    const keep = `preserve.prefixes (--preserve prefixes)${this.settings.strict ? ' in place of strict' : ''}`;
+    const reason =
+      `the xs:QName ${quote(name)} would come back without its namespace; keep that with ${keep}, ` +
+      'or accept the loss with preserve.prefixes set to false (--no-prefixes)';
+    throw this.error('prefixes-needed', reason);
   }
 
   private writeAttribute(production: Production, qname: QName, datatype: Datatype, value: unknown) {

@@ -30,7 +30,7 @@ describe('built-in grammars', () => {
 
   test('a bounded value table forgets its oldest entry', () => {
     const xml = '<a x="one" y="two" z="one"/>';
-    const size = (options) => encode(xml, options).length;
+    const size = (options) => encode(xml, { ...options, includeOptions: false }).length;
     expect(size({ valuePartitionCapacity: 1 })).toBe(size({ valuePartitionCapacity: 0 }));
     expect(size({ valueMaxLength: 2 })).toBe(size({ valuePartitionCapacity: 0 }));
     expect(size({ valuePartitionCapacity: 2 })).toBeLessThan(size({ valuePartitionCapacity: 0 }));
