@@ -22,6 +22,7 @@ import type { Flags, Invocation } from '../command.js';
 import { DEFAULT_TRAILING_BYTES, PROFILE_FLAG, withFlagsHint } from '../exi-flags.js';
 import { UsageError } from '../failure.js';
 import { collect, inFile, openSources, type Source } from '../io/input.js';
+import { CSV_FLAGS, csvOptions, givenFormat } from './csv-flags.js';
 
 export const PACK_FLAGS = {
   from: {
@@ -31,6 +32,7 @@ export const PACK_FLAGS = {
   },
   ...PROFILE_FLAG,
   select: { value: 'FRAGMENT', help: 'take only some records, such as rec=3-5,10' },
+  ...CSV_FLAGS,
 } as const satisfies Flags;
 
 export type PackInvocation = Invocation<typeof PACK_FLAGS>;
@@ -62,14 +64,15 @@ function jsonProgress(head: Uint8Array): 'first-line' | 'after-pack' | undefined
   return head.length < FIRST_LINE_LENGTH && !text.includes('\n') ? 'first-line' : undefined;
 }
 
-function readOptions({ flags: { profile }, limits }: PackInvocation, plan: ReadPlan) {
+function readOptions({ flags, limits }: PackInvocation, plan: ReadPlan) {
   const { trailingBytes = DEFAULT_TRAILING_BYTES } = plan;
-  return { ...plan, trailingBytes, profile, limits };
+  return { ...plan, ...csvOptions(flags), trailingBytes, profile: flags.profile, limits };
 }
 
 export async function openPacks(invocation: PackInvocation, plan: ReadPlan): Promise<PackSource[]> {
   const { file, flags, limits } = invocation;
-  const { from, select } = flags;
+  const { select } = flags;
+  const from = givenFormat(flags);
   const { whole, stream, resolves, tolerate } = plan;
   const isWhole = (bytes: Uint8Array) => {
     try {

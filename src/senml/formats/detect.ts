@@ -9,7 +9,7 @@ import type { ReadOptions } from '../options.js';
 import type { Format } from '../record.js';
 import { senmlSchema } from './exi/schema.js';
 import { diagnosticHint, emptyInput, formatFlag, nonconforming, prefixHint } from './problems.js';
-import { CSV_HEADER_RULE, findCsvHeader } from './tables/csv.js';
+import { CSV_HEADER_RULE, findCsvHeader } from './tables/csv/header.js';
 
 /** White space, and what byte order marks and UTF-16 put around it. */
 const LEADING_BYTES: readonly number[] = [0x20, 0x0a, 0x0d, 0x09, 0, 0xef, 0xbb, 0xbf, 0xfe, 0xff];

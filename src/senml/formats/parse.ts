@@ -13,13 +13,14 @@ import { ExiRecordReader } from './exi/general.js';
 import type { DecodeOptions } from './exi/options.js';
 import { JsonLinesReader, JsonRecordReader } from './json/read.js';
 import { readWhole, toBytes, type ReaderClass } from './reader.js';
-import { parseCsv } from './tables/csv.js';
+import type { CsvOptions } from './tables/csv/options.js';
+import { parseCsv } from './tables/csv/read.js';
 import { XmlRecordReader } from './xml.js';
 
 export type Input = string | Uint8Array | ArrayBuffer;
 
 /** EXI takes the options of `decode`. */
-export interface ParseOptions extends ReadOptions, DecodeOptions, ProfileOptions {
+export interface ParseOptions extends ReadOptions, DecodeOptions, ProfileOptions, CsvOptions {
   /**
    * The four representations are detected if this is left out. `ndjson` reads a record or a pack
    * on each line, and `draft-02` any representation of the 2015 draft.

@@ -9,6 +9,9 @@ export const DEFAULT_VERSION = 10;
 /** Times below this are relative to now (RFC 8428 section 4.5.3). */
 export const FIRST_ABSOLUTE_TIME = 2 ** 28;
 
+/** As seconds this is the year 5138, and as milliseconds 1973. */
+export const LIKELY_MILLISECONDS = 1e11;
+
 /** Every label that starts with "b" is a base label, known or not (RFC 8428 section 12.2). */
 export function isBaseLabel(label: string): boolean {
   return label.charCodeAt(0) === 0x62;

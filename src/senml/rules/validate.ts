@@ -8,7 +8,7 @@ import { parseContentFormat } from '../data/content-format.js';
 import { checkOptions, type ProfileOptions } from '../options.js';
 import { typeOfLabel, type SenmlRecord } from '../record.js';
 import { warning, type Problem } from '../warnings.js';
-import { BaseFields, DEFAULT_VERSION, isBaseLabel } from './base-fields.js';
+import { BaseFields, DEFAULT_VERSION, isBaseLabel, LIKELY_MILLISECONDS } from './base-fields.js';
 import { NameChecker } from './names.js';
 import { PRIMARY_UNITS, secondaryUnit } from './units.js';
 
@@ -24,9 +24,6 @@ export interface ValidateOptions extends ProfileOptions, LimitOptions {
    */
   joined?: boolean;
 }
-
-/** As seconds this is the year 5138, and as milliseconds 1973. */
-const LIKELY_MILLISECONDS = 1e11;
 
 /** Version 10 with the feature "Secondary Units" (RFC 9100 section 4). */
 const SECONDARY_UNITS_VERSION = 26;

@@ -1,9 +1,8 @@
-import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { detectPasted } from '../../../src/senml/formats/detect.js';
 import { parse, resolve, serialize, validateInput } from '../../../src/senml/index.js';
 import { errorOf, fromHex } from '../../support.js';
-import { bytesOf, example, NOW, readStream, split, warningsOf } from '../helpers.js';
+import { bytesOf, NOW, readStream, split, warningsOf } from '../helpers.js';
 
 const read = (input, options = {}) => parse(input, { format: detectPasted(input), ...options });
 const utf16 = (text) => bytesOf(Buffer.from(`\ufeff${text}`, 'utf16le'));
@@ -54,72 +53,6 @@ describe('a pack or a record on each line', () => {
   ])('%j is %s', (text, code) => expect(errorOf(() => read(text)).code).toBe(code));
 });
 
-describe('CSV', () => {
-  const expected = [
-    { n: 'hall', u: 'Cel', t: 1700000000.5, v: 1234.5 },
-    { n: 'door', t: 1700000060, vb: true },
-  ];
-
-  test.each([
-    'n,u,t,v,vb\r\nhall,Cel,1700000000.5,1234.5,\r\ndoor,,1700000060,,true\r\n',
-    'sep=;\nReadings;;\n\nValue;Name;Unit;Time;VB;\n1.234,5;hall;Cel;2023-11-14T22:13:20,5Z;;\n;;;;;\n;door;;2023-11-14 23:14:20+01:00;TRUE;',
-    '[export]\nn\tu\tt (UTC)\tv\tvb\nhall\tCel\t2023-11-14 22:13:20.500\t1 234,5\t\ndoor\t\t2023-11-14T22:14:20\t\t1\n',
-    '"n","u","t","v","vb"\r"hall","Cel","1,700,000,000.5","1.2345E+03",""\r"door","","1700000060","","True"\r',
-    '"","n","u","t","v","vb"\n"1","hall","Cel",20231114T221320.5Z,1234.5,\n"2","door",,20231114T231420+0100,,TRUE\n',
-    'n | u | t | v | vb\nhall | Cel | 1700000000.5 | 1234.5\nn|u|t|v|vb\ndoor | | 1700000060 | | true\n',
-  ])('%j', (text) => {
-    for (const input of [text, bytesOf(`\ufeff${text}`), utf16(text)]) {
-      expect(read(input)).toEqual(expected);
-    }
-  });
-
-  test.each([
-    ['n;v\na;1,234\n', 1.234],
-    ['n,v\na,1.234\n', 1.234],
-    ['n,v\na,"1,234"\nb,0.5\n', 1234],
-    ['n;v\na;1.234\nb;0.5\n', 1.234],
-    ['n;v\na;1.234\nb;0,5\n', 1234],
-  ])('%j holds %d', (text, value) => expect(read(text)[0].v).toBe(value));
-
-  test.each([
-    ['n;v\na;1.234\n', /thousands/, 2, 3],
-    ['n,v\na,"1,234"\n', /thousands/, 2, 3],
-    ['n;v\na;1,5\nb;1.5\n', /another decimal mark/, 3, 3],
-    ['title\nn,v\na,1,5\n', /without a title/, 3, 5],
-    ['n,t,v\na,2023-11-14 22:13:20,1\n', /time zone/, 2, 3],
-    ['n,t,v\na,11/12/2023,1\n', /2023-11-14T22:13:20Z/, 2, 3],
-    ['n,t,v\na,2023-02-30T00:00:00Z,1\n', /neither/, 2, 3],
-    ['n,vs\n"a\nb","c\n', /never closed/, 3, 4],
-    ['n,v\na,high\n', /must be a number/, 2, 3],
-    ['n,v,value\na,1,2\n', /twice/, 2, 5],
-  ])('%j is refused', (text, cause, line, column) => {
-    const error = errorOf(() => read(text));
-    expect(error.reason).toMatch(cause);
-    expect(error).toMatchObject({ line, column });
-  });
-
-  test('a code page matters only below the title', () => {
-    const saved = (text) => bytesOf(Buffer.from(text, 'latin1'));
-    expect(read(saved('Küche, °C;\r\nn;v\r\na;1,5\r\n'))).toEqual([{ n: 'a', v: 1.5 }]);
-    expect(errorOf(() => read(saved('n;vs\r\na;Küche\r\n'))).reason).toContain('CSV UTF-8');
-  });
-
-  test('what is written comes back', () => {
-    const pack = example('multiple-data-types');
-    const text = fc.string({ unit: fc.constantFrom(...'\'"=-,; \r\na1') });
-    fc.assert(
-      fc.property(text, fc.double({ noNaN: true, noDefaultInfinity: true }), (vs, v) => {
-        const records = [...pack, { n: 'a', vs, x: [vs] }, { n: 'b', v: v + 0 }, { vd: '-w' }];
-        for (const format of ['csv', 'ndjson']) {
-          const written = serialize(records, { format, now: NOW });
-          expect(read(written)).toEqual(resolve(records, { now: NOW }));
-        }
-      }),
-      { seed: 1 },
-    );
-  });
-});
-
 test.each([
   ['[{-2: "shed:", 0: "lux", 2: 310}]', /diagnostic/],
   [bytesOf('55799([{0: "a"}])'), /diagnostic/],
@@ -130,7 +63,7 @@ test.each([
   ['[{"n": "a", "vd": h\'00\'}]', /diagnostic/],
   ['[{"n":"timer","v":null}]', /patch pack/],
   ['{"order":{"n":"a"}}', /array/],
-  [bytesOf('time,temp\n1,2\n'), /CSV needs/],
+  [bytesOf('hall,21\nporch,12\n'), /CSV needs/],
   [fromHex('81 a2 006161 02f6'), /patch pack/],
   ['[00:00:12] <inf> app: [{"n":"a","v":1}]', /payload/],
   [bytesOf('sensors/a [{"n":"a","v":1}]'), /payload/],

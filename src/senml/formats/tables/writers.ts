@@ -1,6 +1,6 @@
 import { ndjsonFormat } from '../json/write.js';
 import { TextRecordWriter, type TextFormat, type WriteOptions } from '../writer.js';
-import { csvFormat } from './csv.js';
+import { csvFormat } from './csv/write.js';
 import { InfluxFormat } from './influx.js';
 
 /** The formats that hold resolved records, one a line. */

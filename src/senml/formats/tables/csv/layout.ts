@@ -1,0 +1,117 @@
+/** Gives each column of a table its job. */
+import { listSome, quote } from '../../../../common/errors.js';
+import { tally } from '../../../../common/collections.js';
+import { typeOfLabel } from '../../../record.js';
+import { FIRST_ABSOLUTE_TIME, isBaseLabel } from '../../../rules/base-fields.js';
+import type { Header } from './header.js';
+import { isNamed, isTimeHeading, nameOf, rolesOf, unitOf, type Heading } from './headings.js';
+import { flag, type CsvOptions } from './options.js';
+import { invalidCsv } from './rows.js';
+import { isClock, isDate } from './times.js';
+
+export interface Column extends Heading {
+  readonly index: number;
+}
+
+/** A column that gives a field to the records of its row. */
+export interface Field extends Column {
+  /** Or `other`, for the column that holds further fields as JSON. */
+  readonly label: string;
+  /** The label is `v`, but a word in the column gives `vs` or `vb`. */
+  readonly isState?: boolean;
+}
+
+/** A column in which each cell is a record. */
+export interface Sensor extends Column {
+  readonly name: string;
+  readonly unit: string | undefined;
+}
+
+export interface Layout {
+  readonly fields: readonly Field[];
+  /** Empty if each row is one record. */
+  readonly sensors: readonly Sensor[];
+  /** The time of day, if the column of times has only dates. */
+  readonly clock: Column | undefined;
+}
+
+const listed = (columns: readonly Column[], word: 'and' | 'or') =>
+  listSome(columns, 12, word, ({ text }) => quote(text));
+
+function named(columns: readonly Column[], name: string): Column {
+  const column = columns.find((each) => isNamed(each, name));
+  if (column) return column;
+  throw invalidCsv(
+    `no column is headed ${quote(name)}; the headings are ${listed(columns, 'and')}`,
+  );
+}
+
+type Holds = (column: Column, test: (text: string) => boolean) => boolean;
+
+/** A column of full times goes before one that is only headed as times. */
+function findTime(columns: readonly Column[], holds: Holds): Column | undefined {
+  const headed = columns.filter((column) => isTimeHeading(column));
+  const dates = columns.filter((column) => holds(column, isDate));
+  const isAbsolute = (text: string) => isDate(text) || parseFloat(text) >= FIRST_ABSOLUTE_TIME;
+  const choices = [
+    headed.filter((column) => holds(column, isAbsolute)),
+    dates,
+    headed,
+    columns.filter((column) => holds(column, isClock)),
+  ].find((found) => found.length > 0);
+  if (!choices || choices.length === 1) return choices?.[0];
+  const reason = `the time may be in the column ${listed(choices, 'or')}; say which with ${flag('timeColumn')}`;
+  throw invalidCsv(reason);
+}
+
+function sensorsOf(columns: readonly Column[]): Sensor[] {
+  const titles = tally(columns.map(({ title }) => nameOf(title)));
+  const taken = new Set<string>();
+  return columns.map((column) => {
+    // Columns that differ only in their brackets keep those in their names.
+    const name = nameOf(titles.get(nameOf(column.title))! > 1 ? column.text : column.title);
+    if (taken.has(name)) throw invalidCsv(`two columns have the name ${quote(name)}; rename one`);
+    taken.add(name);
+    return { ...column, name, unit: unitOf(column) };
+  });
+}
+
+/** RFC 8428 has a meaning for its own labels, and for all that start with b (section 12.2). */
+function extensionLabel(heading: string): string {
+  return isBaseLabel(heading) || typeOfLabel(heading) ? `x_${heading}` : heading;
+}
+
+export function layoutOf({ headings, sample }: Header, options: CsvOptions): Layout {
+  const { timeColumn, nameColumn, valueColumns = [] } = options;
+  const columns = headings.map((heading, index) => ({ ...heading, index }));
+  const holds: Holds = ({ index }, test) => sample.some((row) => test(row[index]?.text ?? ''));
+  if (nameColumn !== undefined) named(columns, nameColumn);
+  const chosen = valueColumns.map((name) => named(columns, name));
+  const { isList, roles } = rolesOf(headings, options);
+  const free = columns.filter((column) => !roles[column.index] && !chosen.includes(column));
+  const time =
+    timeColumn === undefined
+      ? (columns[roles.indexOf('t')] ?? findTime(free, holds))
+      : named(columns, timeColumn);
+  const lacksClock = time && holds(time, (text) => isDate(text) && !/[:T]\d/.test(text));
+  const clock = lacksClock ? free.find((column) => holds(column, isClock)) : undefined;
+  const fields: Field[] = [];
+  const rest: Column[] = [];
+  for (const column of columns) {
+    const label = column === time ? 't' : roles[column.index];
+    if (label === 'state') fields.push({ ...column, label: 'v', isState: true });
+    else if (label) fields.push({ ...column, label });
+    else if (column === clock || !column.text) continue;
+    else if (!isList) rest.push(column);
+    else fields.push({ ...column, label: extensionLabel(column.text) });
+  }
+  if (isList) return { fields, sensors: [], clock };
+  if (chosen.length > 0) return { fields, sensors: sensorsOf([...new Set(chosen)]), clock };
+  if (rest.length === 0) throw invalidCsv('the table has no column of readings');
+  const others = rest.filter(({ key }) => key !== 'value');
+  if (others.length > 0 && others.length < rest.length) {
+    const reason = `the values may be named by the column ${listed(others, 'or')}; say so with ${flag('nameColumn')}, or choose the columns of readings with ${flag('valueColumns')}`;
+    throw invalidCsv(reason);
+  }
+  return { fields, sensors: sensorsOf(rest), clock };
+}
