@@ -13,6 +13,7 @@ import {
   type Preserve,
 } from '../exi/options.js';
 import { PACK_OPTIONS } from '../senml/formats/exi/options.js';
+import { PROFILES } from '../senml/options.js';
 import { camelCase, dashed, integerFlag, pairFlag, refuseFlags } from './arguments.js';
 import type { Flags, FlagValues } from './command.js';
 import { UsageError } from './failure.js';
@@ -46,7 +47,11 @@ export const PRIMARY_UNITS_FLAG = {
 } as const satisfies Flags;
 
 export const PROFILE_FLAG = {
-  profile: { value: 'NAME', choices: ['lwm2m'], help: 'allow what a profile allows' },
+  profile: {
+    value: 'NAME',
+    choices: PROFILES,
+    help: 'allow the names that LwM2M or RIOT devices send',
+  },
 } as const satisfies Flags;
 
 /** Unlike a program's input, a capture is often padded. */

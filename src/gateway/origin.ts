@@ -1,6 +1,7 @@
 /** Who sent a pack, and the templates that put that into names, topics and headers. */
 
 import { quote } from '../common/errors.js';
+import type { Profile } from '../senml/options.js';
 import { NameChecker } from '../senml/rules/names.js';
 import { badSetting } from './operator.js';
 
@@ -105,9 +106,9 @@ export class NamePrefix extends Template {
       : [],
   );
 
-  constructor(text: string, profile?: 'lwm2m') {
+  constructor(text: string, profile?: Profile) {
     super(text, refuseUnknownParts);
-    const names = new NameChecker(profile === 'lwm2m');
+    const names = new NameChecker(profile);
     const problem = text && names.check(text.replace(new RegExp(PART, 'g'), 'x'));
     if (problem) {
       throw badSetting(`the name prefix spoils every name: ${problem.message}`);

@@ -2,9 +2,16 @@ import { badOption, checkCallback, checkChoice, isObject } from '../common/argum
 import type { LimitOptions } from '../common/limits.js';
 import type { Problem, WarningOptions } from './warnings.js';
 
+export const PROFILES = ['lwm2m', 'riot'] as const;
+
+export type Profile = (typeof PROFILES)[number];
+
 export interface ProfileOptions {
-  /** `lwm2m` allows names that start with `/`, the value `vlo`, and names without a value. */
-  profile?: 'lwm2m';
+  /**
+   * `lwm2m` allows names that start with `/`, the value `vlo`, and names without a value. `riot`
+   * allows spaces, brackets and other punctuation in names, as in `Button(B1 User)`.
+   */
+  profile?: Profile;
 }
 
 export interface ReadOptions extends LimitOptions, WarningOptions {
@@ -19,6 +26,6 @@ export interface ReadOptions extends LimitOptions, WarningOptions {
 /** Checks the options that most functions share. */
 export function checkOptions(options: unknown): void {
   if (!isObject(options)) throw badOption('argument', 'an object', options);
-  checkChoice('profile', options.profile, ['lwm2m']);
+  checkChoice('profile', options.profile, PROFILES);
   checkCallback('onWarning', options.onWarning);
 }

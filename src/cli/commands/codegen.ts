@@ -32,7 +32,7 @@ const FLAGS = {
   name: { value: 'NAME', help: "of the files, and the prefix of C names; by default the input's" },
   alignment: PLAIN_ALIGNMENT,
   vectors: { help: 'in C, also write sample values with their expected bytes' },
-  profile: { ...PROFILE_FLAG.profile, help: "for a template with LwM2M's names" },
+  profile: { ...PROFILE_FLAG.profile, help: 'for a template with the names of LwM2M or RIOT' },
   schema: { value: 'FILE', help: 'a codec for this XSD or compiled schema, in place of TEMPLATE' },
   ...SCHEMA_ONLY_FLAGS,
 } as const;

@@ -1,6 +1,10 @@
 import { quote } from '../../common/errors.js';
+import type { Profile } from '../options.js';
 
 const BAD_CHARACTER = /[^\w:./-]/u;
+
+/** RIOT names a record after a part of the board, as the board's own code spells it. */
+const BAD_IN_RIOT = /[^\w:./ ()[\]+#,&-]/u;
 
 /** More than `quote` shows. */
 const SHOWN_LENGTH = 100;
@@ -9,23 +13,28 @@ const SHOWN_LENGTH = 100;
 export class NameChecker {
   private base = '';
   private badInBase: string | undefined;
+  private readonly bad: RegExp;
 
-  constructor(private readonly allowsLeadingSlash: boolean) {}
+  constructor(private readonly profile?: Profile) {
+    this.bad = profile === 'riot' ? BAD_IN_RIOT : BAD_CHARACTER;
+  }
 
   setBase(base: string): void {
     this.base = base;
-    this.badInBase = BAD_CHARACTER.exec(base)?.[0];
+    this.badInBase = this.bad.exec(base)?.[0];
   }
 
   /** What is wrong with the base name followed by `own`, and the label at fault. */
   check(own: string): { message: string; label: string } | undefined {
     const first = (this.base || own).charAt(0);
-    const bad = this.badInBase ?? BAD_CHARACTER.exec(own)?.[0];
+    const bad = this.badInBase ?? this.bad.exec(own)?.[0];
     if (bad !== undefined) {
-      const rule = `holds ${quote(bad)}; a name has only letters, digits and - : . / _`;
+      const riot = this.profile === 'riot' ? ', spaces and ( ) [ ] + # , &' : '';
+      const unless = BAD_IN_RIOT.test(bad) ? '' : ', unless the profile is riot (--profile riot)';
+      const rule = `holds ${quote(bad)}; a name has only letters, digits and - : . / _${riot}${unless}`;
       return this.problem(own, rule, this.badInBase !== undefined);
     }
-    if (first === '/' ? this.allowsLeadingSlash : !/[-:._]/.test(first)) return undefined;
+    if (first === '/' ? this.profile === 'lwm2m' : !/[^a-z\d]/i.test(first)) return undefined;
     const unless = first === '/' ? ', unless the profile is lwm2m' : '';
     return this.problem(own, `must start with a letter or a digit${unless}`, this.base !== '');
   }

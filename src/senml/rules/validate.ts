@@ -70,7 +70,7 @@ export class Validator {
   ) {
     checkOptions(options);
     this.base = new BaseFields(options, options.namePrefix);
-    this.names = new NameChecker(this.base.lwm2m);
+    this.names = new NameChecker(options.profile);
     this.names.setBase(this.base.name);
     this.limits = resolveLimits(options.limits);
   }

@@ -55,7 +55,7 @@ function fieldsOf<Name extends string>(value: unknown, names: readonly Name[], w
 function readKey(entry: unknown, index: number): Key {
   const fields = fieldsOf(entry, SENDER_FIELDS, `sender ${index + 1}`);
   const name = typeof fields.name === 'string' ? fields.name.trim() : '';
-  if (!name || name.length > MAX_NAME_LENGTH || new NameChecker(false).check(name)) {
+  if (!name || name.length > MAX_NAME_LENGTH || new NameChecker().check(name)) {
     const rule = 'that starts with a letter or digit, and has only those and - : . / _';
     throw invalid(`sender ${index + 1} needs a name ${rule}`);
   }
