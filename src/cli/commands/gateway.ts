@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { isObject } from '../../common/arguments.js';
 import { InputError, OptionError, quote } from '../../common/errors.js';
 import { createGateway } from '../../gateway/gateway.js';
@@ -61,6 +62,8 @@ A pack may have ${GATEWAY_LIMITS.inputSize} bytes; --limit inputSize=N changes t
   ],
   async run(invocation) {
     const settings = settingsOf(withConfig(invocation));
+    // By default, the heap may grow to four times what a large pack needs while it is read.
+    setFlagsFromString('--heap-growing-percent=30');
     let stop: (status: number) => void;
     const stopped = new Promise<number>((resolve) => (stop = resolve));
     process.on('SIGTERM', () => stop(0)).once('SIGINT', () => stop(0));

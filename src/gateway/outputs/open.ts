@@ -3,12 +3,17 @@
 import { createSecureContext } from 'node:tls';
 import { checkChoice } from '../../common/arguments.js';
 import { quote, visible } from '../../common/errors.js';
-import { OutputMeter, type Limits } from '../../common/limits.js';
 import { describeCause } from '../../node/system.js';
+import { ndjsonFormat } from '../../senml/formats/json/write.js';
 import { MEDIA_TYPES } from '../../senml/formats/media-types.js';
 import { OUTPUT_FORMATS, serialize, type OutputFormat } from '../../senml/formats/serialize.js';
+import { InfluxFormat } from '../../senml/formats/tables/influx.js';
 import { createTableWriter, isTableFormat } from '../../senml/formats/tables/writers.js';
-import type { WarningOptions } from '../../senml/warnings.js';
+import {
+  TextRecordWriter,
+  type TextFormat,
+  type WriteOptions,
+} from '../../senml/formats/writer.js';
 import type { Log } from '../log.js';
 import { badSetting, expandSecrets, readText } from '../operator.js';
 import { refuseUnknownParts, type Template } from '../origin.js';
@@ -26,8 +31,6 @@ const TABLE_TYPES = {
 
 /** What InfluxDB 1, 2 and 3 take for nanoseconds. */
 const NANOSECONDS = ['', 'n', 'ns', 'nanosecond', 'auto'];
-
-type WriteOptions = WarningOptions & { limits: Readonly<Limits> };
 
 export async function openOutput(
   options: OutputOptions,
@@ -82,15 +85,14 @@ function openLines(options: OutputOptions, writing: WriteOptions): Output {
   if (to !== 'ndjson' && to !== 'influx') {
     throw badSetting(`standard output takes ndjson or influx; ${to} needs a target to forward to`);
   }
-  const encode = encoder(to, writing);
   // The escapes are JSON's own, so only a terminal sees a difference.
-  const encodeVisibly: Encode = (records) => {
-    const text = visible(encode(records) as string);
-    new OutputMeter(writing.limits, 'the output').hold(text.length);
-    return text;
+  const show = to === 'ndjson' || process.stdout.isTTY ? visible : String;
+  const encode: Encode = (records) => {
+    const format = to === 'ndjson' ? ndjsonFormat() : new InfluxFormat(writing.onWarning);
+    const record: TextFormat['record'] = (each, index) => show(format.record(each, index));
+    return new TextRecordWriter({ record, end: format.end }, writing).writePack(records);
   };
-  const isShown = to === 'ndjson' || process.stdout.isTTY;
-  return standardOutput(isShown ? encodeVisibly : encode, onOutputBroken);
+  return standardOutput(encode, onOutputBroken);
 }
 
 function checkPrecision({ searchParams }: URL): void {

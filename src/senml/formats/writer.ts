@@ -6,6 +6,8 @@ import { checkPackArray, checkRecord, emptyPack } from '../checks.js';
 import type { SenmlRecord } from '../record.js';
 import type { WarningOptions } from '../warnings.js';
 
+const RECORDS_JOINED = 1024;
+
 export interface WriteOptions extends LimitOptions, WarningOptions {}
 
 export interface RecordWriter {
@@ -57,10 +59,14 @@ export class TextRecordWriter implements RecordWriter {
     checkPackArray(pack);
     const meter = new OutputMeter(this.limits, 'the output');
     let text = '';
+    let pieces: string[] = [];
     for (const record of pack) {
-      text += this.text(record, meter);
+      if (pieces.push(this.text(record, meter)) < RECORDS_JOINED) continue;
+      // Joined, the texts of short records take a quarter of the memory that they do as pieces.
+      text += pieces.join('');
+      pieces = [];
     }
-    return text + this.format.end();
+    return text + pieces.join('') + this.format.end();
   }
 
   private text(record: unknown, meter?: OutputMeter): string {
