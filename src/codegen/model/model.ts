@@ -3,7 +3,7 @@
 import type { DatatypeDescription } from '../../exi/datatype/description.js';
 import type { Name } from '../../exi/grammar/names.js';
 import type { ParticleData } from '../../exi/grammar/schema-data.js';
-import type { SchemaIndex } from '../../exi/grammar/schema-index.js';
+import type { NamedElement, SchemaIndex } from '../../exi/grammar/schema-index.js';
 import type { ExiOptions, Settings } from '../../exi/options.js';
 import type { TypeShape } from '../../objects/shapes.js';
 import type { ValueShape } from '../../objects/value-shapes.js';
@@ -161,6 +161,8 @@ export interface Production {
     'attribute' | 'element' | 'value' | 'text' | 'end' | 'anyAttribute' | 'anyElement';
   /** For an attribute, and for an element that is not abstract. */
   readonly field?: Field;
+  /** For an element, abstract or not. */
+  readonly declared?: NamedElement;
   /** For a wildcard of one namespace. */
   readonly uri?: string;
   /** An index into the type's states; -1 after `end`. */

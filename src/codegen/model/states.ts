@@ -80,7 +80,7 @@ function earlier(place: Place, repeated: Place): Place {
 export class AmbiguousCount extends Error {}
 
 interface FieldFinder {
-  attribute(name: Name): Field;
+  attribute(name: Name): Field | undefined;
   element(name: Name, declaration: ElementData): Field | undefined;
 }
 
@@ -181,7 +181,8 @@ export class Automaton {
       name && index.substitutionGroup(matched[0].particle.element!).find((it) => it.name === name);
     const field = declared && this.fields.element(declared.name, declared.element);
     const id = this.idOf(this.keyOf(matched), { state: next, matched });
-    return { event, field, uri, next: id, ...this.counting(this.pending[from].matched, matched) };
+    const counting = this.counting(this.pending[from].matched, matched);
+    return { event, field, declared, uri, next: id, ...counting };
   }
 
   private keyOf(matched: readonly Place[]): string {
