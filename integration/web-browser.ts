@@ -1,10 +1,11 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { delimiter, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
+import { folderWith } from '../test/cli/run.js';
 
 export const BIN = fileURLToPath(new URL('../dist/bin/exi.js', import.meta.url));
 
@@ -68,6 +69,48 @@ export async function drop(page, files, target = 'body') {
       transfer.items.add(new File([new Uint8Array(bytes)], name));
     node.dispatchEvent(new DragEvent('drop', { dataTransfer: transfer, bubbles: true }));
   }, encoded);
+  await settled(page);
+}
+
+/** A drop as the system makes it: only that can carry a folder. */
+export async function dropFolder(page, files) {
+  const folder = join(folderWith(), 'given');
+  for (const [path, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, path)), { recursive: true });
+    writeFileSync(join(folder, path), content);
+  }
+  const before = page.url();
+  const session = await page.context().newCDPSession(page);
+  const data = { items: [], files: [folder], dragOperationsMask: 1 };
+  for (const type of ['dragEnter', 'dragOver', 'drop']) {
+    await session.send('Input.dispatchDragEvent', { type, x: 300, y: 20, data });
+  }
+  await expect.poll(() => page.url(), { timeout: 30_000 }).not.toBe(before);
+  await settled(page);
+}
+
+export async function output(page, format) {
+  await page.selectOption('#format', format);
+  await page.locator('#copy:enabled').waitFor();
+  return page.textContent('#output');
+}
+
+/** Presses a button that copies, and pastes into the input. */
+export async function copied(page, id) {
+  await page.click(id);
+  await page.locator(id, { hasText: 'Copied' }).waitFor();
+  await page.press('#input', 'ControlOrMeta+A');
+  await page.press('#input', 'ControlOrMeta+V');
+  await settled(page);
+  return page.inputValue('#input');
+}
+
+export function rows(page, part = '') {
+  return page.locator(`#messages label ${part}`).allTextContents();
+}
+
+export async function selectMessage(page, number) {
+  await page.click(`#messages label:nth-child(${number})`);
   await settled(page);
 }
 

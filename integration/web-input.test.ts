@@ -4,11 +4,11 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { toHex } from '../src/common/bytes.js';
-import { compileSchema, encode } from '../src/index.js';
+import { compileSchema, encode, inspect } from '../src/index.js';
 import { compact, serialize } from '../src/senml/index.js';
 import { folderWith } from '../test/cli/run.js';
-import { BYTE_ALIGNED, example } from '../test/inspect/support.js';
-import { BIN, drop, enter, settled, shownHex, useBrowser } from './web-browser.js';
+import { BIT_PACKED, BYTE_ALIGNED, example } from '../test/inspect/support.js';
+import { BIN, drop, enter, output, settled, shownHex, useBrowser } from './web-browser.js';
 
 const open = useBrowser();
 const PACK = JSON.parse(example('multiple-measurements.json'));
@@ -94,6 +94,27 @@ describe('input', () => {
     expect(await page.textContent('#document')).toContain('vlo="3303:4"');
     expect(await page.locator('.notice.error').count()).toBe(0);
   });
+
+  test.each(['lwm2m-1.0', 'draft-02'])(
+    'under %s, the page reads what it writes',
+    async (dialect) => {
+      const page = await open();
+      const given = '{"bn":"hall:","e":[{"n":"co2","v":612},{"n":"door","bv":true}]}';
+      await page.selectOption('[name=dialect]', dialect);
+      await enter(page, given);
+      const hex = await shownHex(page);
+      for (const format of ['xml', 'json', 'cbor', 'hex']) {
+        await enter(page, await output(page, format));
+        expect([await page.textContent('#notices'), await shownHex(page)], format).toEqual([
+          '',
+          hex,
+        ]);
+      }
+      await page.click('#compare');
+      await enter(page, given, '#other');
+      expect(await page.textContent('#verdict')).toContain('the same bytes');
+    },
+  );
 
   test('a control character costs only itself', async () => {
     const page = await open();
@@ -187,6 +208,19 @@ describe('errors appear at their place', () => {
     expect(await page.textContent('#choices')).toContain('1 AT(v)');
   });
 
+  test('in a header, in the words of exi inspect and with a hexdump', async () => {
+    const page = await open();
+    for (const first of [0xa1, 0x20, 0x81, 0x5b, 0x00, 0xff]) {
+      const bytes = BIT_PACKED.with(0, first);
+      const [fault] = inspect(bytes).error.message.split(' (byte');
+      for (const give of [() => enter(page, toHex(bytes)), () => drop(page, { 'a.exi': bytes })]) {
+        await give();
+        expect(await page.textContent('.notice.error')).toContain(fault);
+        expect(await shownHex(page)).toBe(toHex(bytes));
+      }
+    }
+  });
+
   test('with advice that names controls, and no flag', async () => {
     const page = await open();
     for (const [text, advice] of [
@@ -248,15 +282,4 @@ test('the page answers while it reads a large input, and shows it in parts', asy
   await page.press('#hexdump', 'End');
   await page.locator('#document', { hasText: 't="1700059999E0"' }).waitFor();
   expect(await page.textContent('#page')).toMatch(/^Part (\S+) of \1$/);
-});
-
-test('a paste too long for the text box is read all the same', async () => {
-  const page = await open({ permissions: ['clipboard-write'] });
-  const text = JSON.stringify([{ n: 'a', vs: 'x'.repeat(200_000) }]);
-  await page.evaluate((copied) => navigator.clipboard.writeText(copied), text);
-  await page.press('#input', 'ControlOrMeta+A');
-  await page.press('#input', 'ControlOrMeta+V');
-  await page.locator('#sizes', { hasText: '200,019 B' }).waitFor();
-  expect(await page.inputValue('#input')).toBe('');
-  expect(await page.getAttribute('#input', 'placeholder')).toContain('200,019 characters');
 });

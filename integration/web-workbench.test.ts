@@ -1,52 +1,29 @@
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { toHex } from '../src/common/bytes.js';
 import { compileSchema, encode } from '../src/index.js';
 import { decodeObject } from '../src/objects/index.js';
-import { compact, fit, serialize } from '../src/senml/index.js';
-import { folderWith } from '../test/cli/run.js';
+import { compact, serialize } from '../src/senml/index.js';
 import { BYTE_ALIGNED, example } from '../test/inspect/support.js';
-import { choose, click, drop, enter, settled, shownHex, useBrowser } from './web-browser.js';
+import {
+  choose,
+  click,
+  copied,
+  drop,
+  enter,
+  output,
+  settled,
+  shownHex,
+  useBrowser,
+} from './web-browser.js';
+import { FILES, hexOf, ORDER, PACK, pick, READING, xsd } from './web-samples.js';
 
 const open = useBrowser();
-
-const xsd = (body) => `<schema xmlns="http://www.w3.org/2001/XMLSchema">${body}</schema>`;
-const FILES = {
-  'order.xsd':
-    xsd(`<include schemaLocation="types.xsd"/><element name="order"><complexType><sequence>
-    <element name="note" type="string" maxOccurs="9"/></sequence></complexType></element>`),
-  'types.xsd': xsd('<element name="remark" type="string"/>'),
-  'lamp.xsd': xsd('<element name="lamp" type="boolean"/>'),
-  'door.xsd': xsd('<element name="door" type="boolean"/>'),
-};
-const pick = (...names) => Object.fromEntries(names.map((name) => [name, FILES[name]]));
-const hexOf = (xml, name, options) =>
-  toHex(encode(xml, { schema: compileSchema(FILES[name], FILES), ...options }));
-const ORDER = '<order><note>soon</note><note>soon</note></order>';
-const READING = '[{"n":"urn:dev:ow:10e2073a01080063","u":"Cel","v":23.1}]';
-const PACK = JSON.parse(example('multiple-measurements-resolved.json'));
-
-async function output(page, format) {
-  await page.selectOption('#format', format);
-  await page.locator('#copy:enabled').waitFor();
-  return page.textContent('#output');
-}
 
 async function downloaded(page, format) {
   await output(page, format);
   const [download] = await Promise.all([page.waitForEvent('download'), page.click('#download')]);
   return { name: download.suggestedFilename(), bytes: readFileSync(await download.path()) };
-}
-
-/** Presses a button that copies, and pastes into the input. */
-async function copied(page, id) {
-  await page.click(id);
-  await page.locator(id, { hasText: 'Copied' }).waitFor();
-  await page.press('#input', 'ControlOrMeta+A');
-  await page.press('#input', 'ControlOrMeta+V');
-  await settled(page);
-  return page.inputValue('#input');
 }
 
 test('bytes are read, and come back out by clipboard and as a file', async () => {
@@ -65,144 +42,6 @@ test('bytes are read, and come back out by clipboard and as a file', async () =>
   expect(await shownHex(page)).toBe(toHex(BYTE_ALIGNED));
 });
 
-test('a comparison gives one of three verdicts, and marks the field on both sides', async () => {
-  const page = await open();
-  await enter(page, toHex(BYTE_ALIGNED));
-  await click(page, 'Compare');
-  for (const [other, verdict] of [
-    [READING, 'the same bytes'],
-    [toHex(serialize(JSON.parse(READING), { format: 'exi' })), 'the same content'],
-    [READING.replace('23.1', '35.9'), 'different content (49 bytes), first in /sensml/senml/@v'],
-  ]) {
-    await enter(page, other, '#other');
-    expect(await page.textContent('#verdict h2')).toContain(verdict);
-  }
-  expect(await page.locator('.event.lit .number').allTextContents()).toEqual(['23.1', '35.9']);
-  const [left, right] = await Promise.all(
-    ['#hexdump', '#other-hexdump'].map((id) => page.locator(id).boundingBox()),
-  );
-  expect([right.y, right.x > left.x + left.width]).toEqual([left.y, true]);
-  expect(await output(page, 'other-hex')).toBe(toHex(BYTE_ALIGNED.with(0x2c, 2)));
-  await drop(page, { 'other.exi': BYTE_ALIGNED }, '#other');
-  expect(await page.textContent('#verdict h2')).toContain('the same bytes');
-  await click(page, 'Compare');
-  expect(await page.isVisible('#other-hexdump')).toBe(false);
-});
-
-test('a reload and a link restore input, options and schemas', async () => {
-  const page = await open();
-  await drop(page, pick('order.xsd', 'types.xsd', 'lamp.xsd'));
-  await enter(page, ORDER);
-  await choose(page, 'layout', 'byte-aligned');
-  await page.click('#more-options summary');
-  await enter(page, '0', '[name=valuePartitionCapacity]');
-  const hex = hexOf(ORDER, 'order.xsd', { alignment: 'byte-aligned', valuePartitionCapacity: 0 });
-  expect(await shownHex(page)).toBe(hex);
-  await page.reload();
-  await settled(page);
-  expect([await page.inputValue('#input'), await shownHex(page)]).toEqual([ORDER, hex]);
-  const fresh = await open({ url: await copied(page, '#link') });
-  expect([await fresh.inputValue('#input'), await shownHex(fresh)]).toEqual([ORDER, hex]);
-  expect(await fresh.textContent('#set-options')).toBe('valuePartitionCapacity 0');
-});
-
-test('an example and Clear start afresh, and can be undone', async () => {
-  const page = await open();
-  await drop(page, pick('lamp.xsd'));
-  await enter(page, '<lamp>true</lamp>');
-  await choose(page, 'layout', 'byte-aligned');
-  const hex = await shownHex(page);
-  await click(page, 'One reading');
-  expect(await shownHex(page)).toBe(toHex(serialize(JSON.parse(READING), { format: 'exi' })));
-  await click(page, 'Clear');
-  await click(page, 'Undo');
-  expect(await page.textContent('#summary')).toBe('SenML in JSON, 1 record');
-  await page.keyboard.press('ControlOrMeta+z');
-  await settled(page);
-  expect([await page.inputValue('#input'), await shownHex(page)]).toEqual([
-    '<lamp>true</lamp>',
-    hex,
-  ]);
-});
-
-test('schemas add up, and each message of an exchange finds its own', async () => {
-  const page = await open();
-  const frames = [hexOf(ORDER, 'order.xsd'), hexOf('<lamp>true</lamp>', 'lamp.xsd'), '80ffff'].map(
-    (hex) => `01fe8001${(hex.length / 2).toString(16).padStart(8, '0')}${hex}`,
-  );
-  await enter(page, frames.join(''));
-  await drop(page, pick('order.xsd'));
-  expect(await page.textContent('.notice.error')).toMatch(
-    /cannot find "types.xsd".*Drop that file/,
-  );
-  await drop(page, pick('types.xsd'));
-  await drop(page, pick('lamp.xsd'));
-  expect(await page.locator('#messages label').allTextContents()).toEqual([
-    expect.stringMatching(/^1orderorder\.xsd/),
-    expect.stringMatching(/^2lamplamp\.xsd/),
-    expect.stringMatching(/^3no schema fits/),
-  ]);
-  await page.click('#messages label:nth-child(2)');
-  await settled(page);
-  expect(await page.textContent('#summary')).toBe(
-    'EXI with lamp.xsd, in a V2GTP frame of type 0x8001',
-  );
-  await drop(page, pick('door.xsd'));
-  expect(await page.textContent('.notice')).toMatch(/door.xsd \(as door\), lamp.xsd \(as lamp\)/);
-  await click(page, 'Use lamp.xsd');
-  expect(await page.textContent('#document')).toContain('<lamp>true</lamp>');
-});
-
-/** A drop as the system makes it: only that can carry a folder. */
-async function dropFolder(page, files) {
-  const folder = join(folderWith(), 'given');
-  for (const [path, content] of Object.entries(files)) {
-    mkdirSync(dirname(join(folder, path)), { recursive: true });
-    writeFileSync(join(folder, path), content);
-  }
-  const session = await page.context().newCDPSession(page);
-  const data = { items: [], files: [folder], dragOperationsMask: 1 };
-  for (const type of ['dragEnter', 'dragOver', 'drop']) {
-    await session.send('Input.dispatchDragEvent', { type, x: 300, y: 20, data });
-  }
-  await page.locator('#undo').waitFor();
-  await settled(page);
-}
-
-test('a dropped folder of schemas; the main one is shown and can be changed', async () => {
-  const page = await open();
-  await enter(page, ORDER);
-  await dropFolder(page, {
-    'new/order.xsd': FILES['order.xsd'],
-    'new/types.xsd': FILES['types.xsd'],
-    'a/types.xsd': FILES['lamp.xsd'],
-    'README.md': 'Schemas',
-  });
-  expect(await page.textContent('#main-schema :checked')).toBe('Automatic: given/new/order.xsd');
-  expect([await shownHex(page), await page.textContent('#notices')]).toEqual([
-    hexOf(ORDER, 'order.xsd'),
-    '',
-  ]);
-  await choose(page, 'schema', { label: 'given/a/types.xsd' });
-  expect(await shownHex(page)).toBe(hexOf(ORDER, 'lamp.xsd'));
-  expect(await page.textContent('.notice.warning')).toContain('does not declare the root element');
-  await choose(page, 'schema', 'none');
-  expect(await shownHex(page)).toBe(toHex(encode(ORDER)));
-});
-
-test('a dropped folder of frames', async () => {
-  const page = await open();
-  const frames = fit(PACK, { maxBytes: 80 });
-  await dropFolder(
-    page,
-    Object.fromEntries(frames.map((frame, index) => [`frame-${index}.senmle`, frame])),
-  );
-  expect(await page.locator('#messages label').count()).toBe(frames.length);
-  await page.press('#messages :checked', 'ArrowDown');
-  await settled(page);
-  expect(await shownHex(page)).toBe(toHex(frames[1]));
-});
-
 test('schemas left from other work do not spoil a pack', async () => {
   const page = await open();
   await drop(page, pick('lamp.xsd'));
@@ -219,15 +58,21 @@ test('a pack comes out in every format', async () => {
   const page = await open();
   await enter(page, JSON.stringify(PACK));
   const exi = serialize(PACK, { format: 'exi' });
+  const compacted = serialize(compact(PACK), { format: 'exi' });
   for (const [format, expected] of Object.entries({
     hex: toHex(exi),
     base64: Buffer.from(exi).toString('base64'),
     xml: serialize(PACK, { format: 'xml' }),
     cbor: serialize(PACK, { format: 'cbor' }),
-    'compacted-exi': serialize(compact(PACK), { format: 'exi' }),
+    'compacted-exi': compacted,
+    'compacted-hex': toHex(compacted),
+    'compacted-base64': Buffer.from(compacted).toString('base64'),
+    'compacted-cbor': serialize(compact(PACK), { format: 'cbor' }),
   })) {
     expect((await downloaded(page, format)).bytes, format).toEqual(Buffer.from(expected));
   }
+  const array = await output(page, 'compacted-c');
+  expect(array.match(/0x../g).map(Number)).toEqual([...compacted]);
   expect(JSON.parse(await output(page, 'compacted-json'))).toEqual(compact(PACK));
   expect(`${(await downloaded(page, 'fields')).bytes}`).toContain('# /sensml/senml[13]/@v');
 });
@@ -325,22 +170,16 @@ test('a stream that decodes under other options is one click from them', async (
   expect(await output(page, 'xml')).toBe(ORDER);
 });
 
-test('a link of version 1 opens, and a damaged one says so', async () => {
+test('a value that is not valid is named as such, and a stray element too', async () => {
   const page = await open();
-  const [address] = page.url().split('#');
-  const link = `${address}#v1=HY1BCsIwFAXv8tZRfhtQ-VvBC7hsuojmUwNpWpq0UkLvLmY5w8AU-DivGYyuGEQDNliXyE42nr7ckLR01ZYauhFdtIEyWGt1l1BpM-BWn5ujh0J6f2S0Dx8kgbteYbYpi3tWDcY_kZx9HBK4INh9qvPXnuVkgx-iOBwKo6RkBwHT8QM`;
-  const opened = await open({ url: link });
-  expect(await shownHex(opened)).toBe(toHex(BYTE_ALIGNED));
-  await page.goto(link.slice(0, -20));
-  await page.locator('.notice', { hasText: 'link is damaged' }).waitFor();
-});
-
-test('input too large for a link still outlasts a reload', async () => {
-  const page = await open();
-  const buffer = Buffer.from(`${READING}${' '.repeat(2_100_000)}`);
-  await page.setInputFiles('#picker', { name: 'wide.json', mimeType: '', buffer });
-  await page.locator('#link:disabled').waitFor();
-  await page.reload();
-  await settled(page);
-  expect(await page.textContent('#summary')).toBe('SenML in JSON, 1 record');
+  await drop(page, pick('order.xsd', 'types.xsd', 'lamp.xsd'));
+  await enter(page, '<lamp>maybe</lamp>');
+  expect(await page.textContent('#notices')).toMatch(
+    /not valid under lamp.xsd: expected true or false, not "maybe"/,
+  );
+  await enter(page, '<order><note/><price/></order>');
+  expect(await page.textContent('#notices')).toMatch(/not valid under order.xsd: .*price/);
+  await choose(page, 'schema', { label: 'lamp.xsd' });
+  await enter(page, hexOf('<lamp>maybe</lamp>', 'lamp.xsd'));
+  expect(await page.textContent('#notices')).toMatch(/not valid under lamp.xsd: .*"maybe"/);
 });

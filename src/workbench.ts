@@ -1,11 +1,14 @@
 /** What `exi inspect` and the page do with the inspector and SenML together. */
 
+import { decode as decodeCbor } from 'cborg';
 import { tally } from './common/collections.js';
-import { ExiError, ExiguousError } from './common/errors.js';
+import { counted, ExiError, ExiguousError } from './common/errors.js';
+import { startsAsMessage } from './common/pasted/framing.js';
+import { looseText } from './common/text-encodings.js';
 import { encode } from './document/encode.js';
 import { COOKIE } from './exi/header/format.js';
 import type { DecodeOptions, ExiOptions } from './exi/options.js';
-import type { NamedSchema } from './inspect/choose-schema.js';
+import { matchSchemas, type NamedSchema } from './inspect/choose-schema.js';
 import {
   compareStreams,
   documentDifference,
@@ -26,6 +29,9 @@ import { serialize } from './senml/formats/serialize.js';
 import type { Pack, SenmlRecord } from './senml/record.js';
 import { Resolver } from './senml/rules/resolve.js';
 import { isLocalName } from './xml/syntax.js';
+
+const SNIFFED_BYTES = 64;
+const MAX_NAMED_PAIRS = 10;
 
 export interface Reading extends Inspected {
   /** What the stream was read as, if neither its header nor the user said. */
@@ -92,17 +98,35 @@ export function packOf({ stream, options }: Inspected, reading: ParseOptions = {
   return parse(transcode(stream, options, usual), { ...reading, format: 'exi', limits });
 }
 
-export function formatOf(input: string | Uint8Array) {
-  return detectPasted(input) ?? detectFormat(input);
+function isOneCborItem(bytes: Uint8Array): boolean {
+  try {
+    decodeCbor(bytes, { useMaps: true });
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 /**
- * What bytes are meant as, by the first. Unlike `formatOf`, it takes a broken header for EXI, and
- * refuses nothing. Text starts with ASCII or a byte order mark.
+ * What bytes are meant as. All that is not clearly text or CBOR is EXI, so that a stream with a
+ * broken header is shown as one.
  */
-export function kindOf([first]: Uint8Array): 'exi' | 'cbor' | 'text' {
-  if ((first > 0x80 && first < 0xa0) || first === 0xd9) return 'cbor';
-  return first === COOKIE[0] || (first >= 0x80 && first < 0xef) ? 'exi' : 'text';
+export function kindOf(bytes: Uint8Array): 'exi' | 'cbor' | 'text' {
+  const [first] = bytes;
+  if (first === 0x80 || first === 0xa0 || first === COOKIE[0]) return 'exi';
+  if (first > 0x80 && first < 0xef) {
+    const startsAsPack = (first < 0xa0 || first === 0xd9) && startsAsMessage(bytes);
+    return startsAsPack || isOneCborItem(bytes) ? 'cbor' : 'exi';
+  }
+  const head = looseText(bytes.subarray(0, SNIFFED_BYTES));
+  // The last character may be cut. A table or a document may also be in a code page.
+  const isClean = !/(?!\s)\p{Cc}|\ufffd./u.test(head);
+  return isClean || startsAsMessage(bytes) || detectPasted(bytes) ? 'text' : 'exi';
+}
+
+export function formatOf(input: string | Uint8Array) {
+  const kind = typeof input === 'string' ? 'text' : kindOf(input);
+  return kind === 'text' ? (detectPasted(input) ?? detectFormat(input)) : kind;
 }
 
 /** Whether what a stream is compared with is a pack or document, and not another stream, however broken. */
@@ -199,4 +223,74 @@ function packDifference(left: Inspected, right: Inspected): ContentDifference | 
 
 export function compare(left: Inspected, right: Inspected): Comparison {
   return compareStreams(left, right, isSenml(left) && isSenml(right) ? packDifference : undefined);
+}
+
+function fitsItsSchema({ inspection, match }: Reading): boolean {
+  return !inspection.error && match?.fits.length !== 0;
+}
+
+/** Reads a stream under the schema that `model` was read under. */
+function readLike({ options, schemaName: name }: Reading, stream: Uint8Array): Reading {
+  const { schema } = options;
+  const match = name && schema ? matchSchemas(stream, [{ name, schema }], options) : undefined;
+  return { ...readWith(stream, options), schemaName: name, match };
+}
+
+/**
+ * A stream that is damaged says little about its schema, and under two schemas even equal bits
+ * differ. So each keeps its own only if it fits that, and the right one does not fit the left's.
+ */
+function underOneSchema(left: Reading, right: Reading): [Reading, Reading] {
+  const { schema } = left.options;
+  if (schema === right.options.schema) return [left, right];
+  if (!fitsItsSchema(right) || right.match?.fits.some((each) => each.schema === schema)) {
+    return [left, readLike(left, right.stream)];
+  }
+  return [fitsItsSchema(left) ? left : readLike(right, left.stream), right];
+}
+
+export interface Pair {
+  left: Reading;
+  right: Reading;
+  /** The right one was given as a pack or document, and encoded as the left one is. */
+  isMeant: boolean;
+  comparison: Comparison;
+}
+
+/** Compares a stream with another, which `read` reads, or with the pack or document that was meant. */
+export function compareWith(
+  model: Reading,
+  other: string | Uint8Array,
+  read: (stream: Uint8Array) => Reading,
+  parsing: ParseOptions,
+): Pair {
+  const isMeant = typeof other === 'string' || isIntent(model, other);
+  const [left, right] = isMeant
+    ? [model, encodeLike(model, other, parsing)]
+    : underOneSchema(model, read(other));
+  return { left, right, isMeant, comparison: compare(left, right) };
+}
+
+/** The verdict on two lists of messages, from that on each pair. Each list is given by its name and length. */
+export function describePairs(
+  verdicts: readonly Comparison['verdict'][],
+  ...[[leftName, left], [rightName, right]]: [name: string, count: number][]
+): string {
+  const sentence = (wanted: Comparison['verdict'], what: string) => {
+    const numbers = verdicts.flatMap((each, index) => (each === wanted ? index + 1 : []));
+    if (numbers.length < 2) return numbers.map((number) => `Message ${number} has ${what}.`);
+    const rest =
+      numbers.length > MAX_NAMED_PAIRS ? ` and ${numbers.length - MAX_NAMED_PAIRS} more` : '';
+    return [`Messages ${numbers.slice(0, MAX_NAMED_PAIRS).join(', ')}${rest} have ${what}.`];
+  };
+  const equal = verdicts.filter((each) => each === 'same-bytes').length;
+  const counts = `${leftName} has ${counted(left, 'message')} and ${rightName} has ${right}`;
+  return [
+    ...(left === right ? [] : [`The counts differ: ${counts}.`]),
+    ...sentence('different-content', 'different content'),
+    ...sentence('same-content', 'the same content in another form'),
+    left === right && equal === left
+      ? `All ${left} pairs are the same bytes.`
+      : `${equal} of ${counted(verdicts.length, 'pair')} ${equal === 1 ? 'is' : 'are'} equal.`,
+  ].join(' ');
 }

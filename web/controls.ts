@@ -23,11 +23,13 @@ export class Controls {
   private readonly controls = [...this.form.querySelectorAll<Control>('[name]')];
   private readonly schema = byId<HTMLSelectElement>('main-schema');
 
-  constructor(onEdit: () => void, replace: (settings: Settings) => void) {
+  /** Typing in one text field is one `run`. */
+  constructor(onEdit: (run?: string) => void, replace: (settings: Settings) => void) {
     this.form.addEventListener('submit', (event) => event.preventDefault());
-    this.form.addEventListener('input', () => {
+    this.form.addEventListener('input', ({ target }) => {
+      const { type, name } = target as Control;
       this.mark();
-      onEdit();
+      onEdit(type === 'text' ? name : undefined);
     });
     byId('reset').addEventListener('click', () => replace({}));
     byId('charging').addEventListener('click', () =>

@@ -1,22 +1,28 @@
 /** Files and folders that are dropped or opened. */
 
-import { hexdump, toHex } from '../src/common/bytes.js';
+import { hexdump } from '../src/common/bytes.js';
 import { sum } from '../src/common/collections.js';
 import { ExiguousError } from '../src/common/errors.js';
 import { DEFAULT_LIMITS } from '../src/common/limits.js';
 import { looseText } from '../src/common/text-encodings.js';
-import { checkInputSize, decodeText } from '../src/common/text.js';
+import { checkInputSize } from '../src/common/text.js';
 import { kindOf } from '../src/workbench.js';
 import { decodeXmlText } from '../src/xml/source.js';
-import type { Content, NamedContent } from './messages.js';
+import { byId } from './dom.js';
+import type { Content, Input, Side } from './messages.js';
 
 /** A text box with more than this makes the page slow. */
 export const MAX_EDITABLE = 100_000;
 const SNIFF_BYTES = 8192;
 const MAX_FILES = 5000;
+/** The ids of buttons, and of the file pickers that they open. */
+const PICKERS = { open: 'picker', 'open-other': 'other-picker', 'open-folder': 'folder-picker' };
 /** The root of an XSD, or the start of what `exi compile` saves. */
 const SCHEMA_START =
   /<([\w.-]+:)?schema\s[^>]*http:\/\/www\.w3\.org\/2001\/XMLSchema["']|"format":\s*"exiguous-schema"/;
+
+/** What is taken for a message in a folder of schemas, which also has notes and licences. */
+const DOCUMENT_NAME = /\.(?:xml|(?:nd)?json|jsonl|csv|cbor|exi|hex|bin|b64|sens?ml[xce]?)$/i;
 
 export interface PickedFile {
   /** Within the folder that was given, and with that folder's name. */
@@ -39,7 +45,7 @@ async function* walk(entry: FileSystemEntry): AsyncGenerator<PickedFile> {
   }
 }
 
-export async function droppedFiles({ items }: DataTransfer): Promise<PickedFile[]> {
+async function droppedFiles({ items }: DataTransfer): Promise<PickedFile[]> {
   // The items are gone once the event has been handled.
   const dropped = [...items].map((item) => ({
     entry: item.webkitGetAsEntry(),
@@ -52,6 +58,38 @@ export async function droppedFiles({ items }: DataTransfer): Promise<PickedFile[
     } else if (file) files.push({ path: file.name, file });
   }
   return files;
+}
+
+/** Calls `onFiles` for each drop, and for each choice in one of the page's file pickers. */
+export function acceptFiles(onFiles: (files: Promise<PickedFile[]>, side: Side) => void): void {
+  const sideOf = ({ target }: Event): Side =>
+    (target as Element).closest('#other-section, #other-stream') ? 'other' : 'input';
+  for (const [opener, id] of Object.entries(PICKERS)) {
+    const picker = byId<HTMLInputElement>(id);
+    byId(opener).addEventListener('click', () => picker.click());
+    picker.addEventListener('change', (event) => {
+      const files = [...picker.files!].map((file) => ({
+        path: file.webkitRelativePath || file.name,
+        file,
+      }));
+      onFiles(Promise.resolve(files), sideOf(event));
+      picker.value = '';
+    });
+  }
+  const hasFiles = ({ dataTransfer }: DragEvent) => dataTransfer?.types.includes('Files');
+  const showTarget = (side: Side | '') => (document.body.dataset.dropping = side);
+  addEventListener('dragover', (event) => {
+    if (!hasFiles(event)) return;
+    event.preventDefault();
+    showTarget(sideOf(event));
+  });
+  addEventListener('dragleave', ({ relatedTarget }) => relatedTarget ?? showTarget(''));
+  addEventListener('drop', (event) => {
+    showTarget('');
+    if (!hasFiles(event)) return;
+    event.preventDefault();
+    onFiles(droppedFiles(event.dataTransfer!), sideOf(event));
+  });
 }
 
 /** EXI, CBOR, or V2GTP, which starts with its version. */
@@ -81,39 +119,36 @@ async function isSchema({ file }: PickedFile): Promise<boolean> {
   return !isBinary(head) && (/\.xsd$/i.test(file.name) || SCHEMA_START.test(looseText(head)));
 }
 
-/** Several files, such as the frames that `exi fit` writes, become a message on each line. */
-async function inputOf(files: PickedFile[]): Promise<NamedContent> {
-  const contents = await Promise.all(files.map(({ file }) => bytesOf(file)));
-  if (files.length === 1) return { name: files[0].path, content: editable(contents[0]) };
-  const lines = contents.map((bytes) =>
-    isBinary(bytes) ? toHex(bytes) : decodeText(bytes, DEFAULT_LIMITS).trim(),
+function load(files: PickedFile[]) {
+  checkInputSize(sum(files.map(({ file }) => file.size)), DEFAULT_LIMITS);
+  return Promise.all(
+    files.map(async ({ path, file }) => ({ name: path, content: await bytesOf(file) })),
   );
-  if (lines.some((line) => line.startsWith('<'))) {
-    throw new Error('give one XML document at a time; to set two side by side, use Compare');
-  }
-  return { name: `${files.length} files`, content: `${lines.join('\n')}\n` };
 }
 
-/** What a folder holds beside schemas, such as notes and samples, is passed over. */
-export async function loadFiles(picked: PickedFile[]) {
+/** One file becomes the text of a box, if it can. Several stay apart, each with its name. */
+export async function inputOf(files: PickedFile[]): Promise<Input> {
+  const parts = await load(files);
+  const text = parts.length === 1 && editable(parts[0].content);
+  return typeof text === 'string' && text !== '' ? text : parts;
+}
+
+/** `areSamples` says that the documents only came along in a folder of schemas. */
+export async function sortFiles(picked: PickedFile[]) {
   if (picked.length > MAX_FILES) throw new Error(`give at most ${MAX_FILES} files at a time`);
   const files = picked
     .filter(({ path }) => !/\/(\.|__MACOSX)/.test(path))
     .sort((a, b) => a.path.localeCompare(b.path, 'en', { numeric: true }));
+  if (files.length === 0) throw new Error('the folder is empty');
   const kinds = await Promise.all(files.map(isSchema));
   const schemas = files.filter((_, index) => kinds[index]);
-  const inputs = files.filter(
-    ({ path }, index) => !kinds[index] && !(schemas.length > 0 && path.includes('/')),
-  );
-  const all = [...schemas, ...inputs];
-  if (all.length === 0) throw new Error('the folder is empty');
-  checkInputSize(sum(all.map(({ file }) => file.size)), DEFAULT_LIMITS);
-  const load = async ({ path, file }: PickedFile) => ({
-    name: path,
-    content: editable(await bytesOf(file)),
-  });
-  return {
-    schemas: await Promise.all(schemas.map(load)),
-    input: inputs.length > 0 ? await inputOf(inputs) : undefined,
-  };
+  const others = files.filter((_, index) => !kinds[index]);
+  const given = others.filter(({ path }) => schemas.length === 0 || !path.includes('/'));
+  const areSamples = given.length === 0;
+  const documents = areSamples ? others.filter(({ path }) => DOCUMENT_NAME.test(path)) : given;
+  const loaded = (await load(schemas)).map(({ name, content }) => ({
+    name,
+    content: editable(content),
+  }));
+  return { schemas: loaded, documents, areSamples };
 }

@@ -5,19 +5,23 @@ import './styles/cards.css';
 import './styles/stream.css';
 import { Background } from './background.js';
 import { byId } from './dom.js';
-import { FIRST_SHOWN, InputPanel } from './input-panel.js';
+import { restoreFocus } from './focus.js';
+import { InputPanel } from './input-panel.js';
 import { keep, kept } from './link.js';
 import {
+  BLANK,
   NOTHING,
   type Analysis,
-  type Compacted,
-  type Content,
+  type Marks,
+  type Notice,
+  type Remedy,
   type Side,
+  type View,
   type Work,
 } from './messages.js';
 import { Charts } from './views/charts.js';
 import { showMessages, showNotices, showVerdict } from './views/notices.js';
-import { copy, OutputCard, type Format } from './views/output.js';
+import { copy, OutputCard } from './views/output.js';
 import { showSizes } from './views/sizes.js';
 import { copyStreamPanel, StreamPanel } from './views/stream-panel.js';
 
@@ -26,27 +30,33 @@ const COMPACTED = 'Compacted EXI';
 const analyst = new Background();
 /** Compaction has its own worker, so that turning pages need not wait for it. */
 const compactor = new Background();
-let compacting: Promise<Compacted | undefined> | undefined;
+/** They last until the work or the message changes. */
+let marks: Marks = {};
 
 const charts = new Charts();
-const outputCard = new OutputCard(makeOutput);
+const outputCard = new OutputCard(
+  (side, kind) =>
+    side === 'compacted'
+      ? compactor.run('compactedOutput', kind)
+      : analyst.run('output', { side, kind }),
+  remember,
+);
 copyStreamPanel('other-');
 const streamPanel = (side: Side, prefix: string) =>
-  new StreamPanel(prefix, (number) => analyst.run('page', { side, number }));
+  new StreamPanel(
+    prefix,
+    (number) => analyst.run('page', { side, number }),
+    (target) => {
+      marks[side] = target;
+      remember();
+    },
+  );
 const streamPanels = { input: streamPanel('input', ''), other: streamPanel('other', 'other-') };
 const inputPanel = new InputPanel({
   onStale: abandon,
-  onChange: (work) => void update(work).catch(showFailure),
+  onChange: (work, notices, view) => void update(work, notices, view).catch(showFailure),
   onFailure: showFailure,
 });
-
-async function makeOutput(format: Format): Promise<Content> {
-  if (format !== 'compacted-json' && format !== 'compacted-exi')
-    return analyst.run('output', format);
-  const compacted = await compacting;
-  if (!compacted) throw new Error('this pack cannot be compacted under these options');
-  return format === 'compacted-json' ? compacted.json : compacted.exi;
-}
 
 function setBusy(isBusy: boolean): void {
   byId('main').ariaBusy = String(isBusy);
@@ -61,6 +71,13 @@ function abandon(): void {
   setBusy(true);
 }
 
+function apply({ settings, schema, files }: Remedy, side: Side, message: number): void {
+  const { work } = inputPanel;
+  if (files) inputPanel.open(files, side).catch(showFailure);
+  else if (settings) inputPanel.change({ message, settings: { ...work.settings, ...settings } });
+  else inputPanel.change({ message, chosen: { ...work.chosen, [message]: schema } });
+}
+
 function showInput(analysis: Analysis): void {
   const { boxes } = inputPanel;
   byId('summary').textContent = analysis.summary;
@@ -70,9 +87,7 @@ function showInput(analysis: Analysis): void {
       if (caret) boxes[caret.box].goTo(caret.line, caret.column);
       else streamPanels[side].goTo(target!).catch(showFailure);
     },
-    apply({ settings, preferred }) {
-      inputPanel.change({ settings: { ...inputPanel.work.settings, ...settings }, preferred });
-    },
+    apply: (remedy, { side = 'input' }) => apply(remedy, side, analysis.message),
   });
   const errors = analysis.notices.filter(({ severity }) => severity === 'error');
   const atFault = errors.map(({ caret, side = 'input' }) => caret?.box ?? side);
@@ -95,16 +110,18 @@ function show(analysis: Analysis): void {
   showVerdict(analysis);
   showSizes(sizes, compaction && COMPACTED);
   byId('charts-card').hidden = !analysis.isPack;
+  byId('time-zero').textContent = analysis.isCaptured ? 'the time of capture' : 'now';
   charts.show(analysis.readings);
   showStreams(analysis);
   compactor.abandon();
-  compacting = compaction && compactor.run('compacted', compaction);
-  compacting?.then(
-    (done) => showSizes([...sizes, { label: COMPACTED, bytes: done?.exi.length }]),
-    showFailure,
-  );
-  outputCard.show(compaction ? [...outputs, 'compacted-json', 'compacted-exi'] : outputs);
+  if (compaction) {
+    compactor
+      .run('compact', compaction)
+      .then((bytes) => showSizes([...sizes, { label: COMPACTED, bytes }]), showFailure);
+  }
+  outputCard.show({ ...outputs, compacted: compaction && outputs.input });
   setBusy(false);
+  restoreFocus();
 }
 
 function showFailure(error: unknown): void {
@@ -114,45 +131,59 @@ function showFailure(error: unknown): void {
   show({ ...NOTHING, notices: [{ severity: 'error', message }] });
 }
 
-function remember(work: Work): void {
-  const isLinked = keep(work);
+function remember(): void {
+  const isLinked = keep(inputPanel.work, { marks, output: outputCard.wanted });
   byId<HTMLButtonElement>('link').disabled = !isLinked;
   byId('link').title = isLinked ? '' : 'The input is too large for a link.';
 }
 
-async function update(work: Work): Promise<void> {
+async function update(work: Work, notices: Notice[], view?: View): Promise<void> {
   abandon();
-  remember(work);
+  marks = view?.marks ?? {};
+  outputCard.wanted = view?.output ?? outputCard.wanted;
+  remember();
   byId('summary').textContent = 'Reading…';
-  const analysis = await analyst.run('analyse', work);
+  const analysis = await analyst.run('analyse', { work, marks });
   showMessages(analysis);
-  show(analysis);
+  show({ ...analysis, notices: [...notices, ...analysis.notices] });
 }
 
 /** The list stays as it is, and keeps the focus. */
 async function chooseMessage(message: number): Promise<void> {
-  inputPanel.choice = { message };
-  remember(inputPanel.work);
+  inputPanel.selectMessage(message);
+  marks = {};
+  remember();
   byId('main').ariaBusy = 'true';
-  show(await analyst.run('choose', inputPanel.choice));
+  show(await analyst.run('choose', message));
+}
+
+/** What `exi web CAPTURE` has put into the page, or else an example. */
+function firstWork(): Work {
+  const opening = document.getElementById('opening')?.textContent;
+  if (!opening) return { ...BLANK, input: EXAMPLES.find(({ isFirstShown }) => isFirstShown)!.text };
+  const { input, schemaFiles = [], settings = {} } = JSON.parse(opening);
+  return { ...BLANK, input, schemaFiles, settings };
+}
+
+function openAddress(): void {
+  try {
+    const found = kept();
+    if (found) return inputPanel.restore(found.work, found.view);
+    if (inputPanel.hasWork) return;
+    inputPanel.restore(firstWork());
+    // The bare address already stands for that.
+    history.replaceState(null, '', location.href.split('#')[0]);
+  } catch (error) {
+    showFailure(error);
+  }
 }
 
 byId('messages').addEventListener('change', ({ target }) => {
   chooseMessage(Number((target as HTMLInputElement).value)).catch(showFailure);
 });
-byId('link').addEventListener('click', () => void copy(byId('link'), location.href));
-addEventListener('hashchange', () => {
-  try {
-    inputPanel.replace(kept() ?? inputPanel.work);
-  } catch (error) {
-    showFailure(error);
-  }
+byId('link').addEventListener('click', () => {
+  remember();
+  void copy(byId('link'), location.href);
 });
-try {
-  const work = kept();
-  inputPanel.show(work ?? FIRST_SHOWN);
-  // The bare address already stands for that.
-  if (!work) history.replaceState(null, '', location.href.split('#')[0]);
-} catch (error) {
-  showFailure(error);
-}
+addEventListener('hashchange', openAddress);
+openAddress();

@@ -17,6 +17,15 @@ export function textOf(content: Content): string {
   return typeof content === 'string' ? content : looseText(content);
 }
 
+export function isBlank(content: Content): boolean {
+  return (typeof content === 'string' ? content.trim() : content).length === 0;
+}
+
+/** The target namespace of an XSD. */
+export function namespaceOf(schema: Content): string | undefined {
+  return /targetNamespace\s*=\s*["']([^"']*)/.exec(textOf(schema))?.[1];
+}
+
 /** The input, and what it is compared with. */
 export type Side = 'input' | 'other';
 export type Box = Side | 'schema';
@@ -33,20 +42,51 @@ export const PASTED_SCHEMA = 'the pasted XSD';
 /** The values of the controls that are not at their default, by name. */
 export type Settings = Readonly<Partial<Record<string, string>>>;
 
-/** Which message is shown, and under which schema if several fit. */
-export interface Choice {
-  message: number;
-  preferred?: string;
+/** A file, or else all that a text box holds. */
+export interface Part {
+  name?: string;
+  content: Content;
+}
+
+/** What a text box shows, or the parts that it stands for. */
+export type Input = Content | Part[];
+
+export function partsOf(input: Input): Part[] {
+  return Array.isArray(input) ? input : [{ content: input }];
 }
 
 /** All that the user has given. Links hold it, so a change needs a new version in link.ts. */
-export interface Work extends Choice {
-  input: Content;
-  /** Absent unless the page is comparing. */
-  other?: Content;
+export interface Work {
+  input: Input;
+  other: Input;
+  isComparing: boolean;
   schemaFiles: NamedContent[];
   pastedSchema: Content;
   settings: Settings;
+  /** The message that is shown. Without one, it is the first, or the first that differs from B's. */
+  message?: number;
+  /** The user's choice of schema for messages that several fit, by the message's index. */
+  chosen: Readonly<Partial<Record<number, string>>>;
+}
+
+export const BLANK: Readonly<Work> = {
+  input: '',
+  other: '',
+  isComparing: false,
+  schemaFiles: [],
+  pastedSchema: '',
+  settings: {},
+  message: undefined,
+  chosen: {},
+};
+
+/** The fields that the user has selected. */
+export type Marks = Partial<Record<Side, Target>>;
+
+/** How the user looks at the work. Links hold this too. */
+export interface View {
+  marks: Marks;
+  output: string;
 }
 
 /** A field, by the page that it starts on and its index in the whole stream. */
@@ -66,8 +106,16 @@ export interface Notice {
   side?: Side;
   target?: Target;
   event?: number;
-  /** Buttons that change the controls, or the choice among schemas that fit. */
-  remedies?: { label: string; settings?: Settings; preferred?: string }[];
+  remedies?: Remedy[];
+}
+
+/** A button that changes the controls, chooses among the schemas that fit, or opens files. */
+export interface Remedy {
+  label: string;
+  settings?: Settings;
+  schema?: string;
+  isInForce?: boolean;
+  files?: { path: string; file: File }[];
 }
 
 export interface Size {
@@ -125,21 +173,17 @@ export interface MessageRow {
   bytes: number;
   title: string;
   schema: string;
-  problem?: string;
+  /** The file, or the place in a capture. */
+  origin: string;
+  problems: string[];
 }
 
-/** What the analysis gives; the compacted pack comes later, from the other worker. */
 export type OutputKind =
-  'hex' | 'c' | 'base64' | 'exi' | 'xml' | 'json' | 'object' | 'cbor' | 'fields' | 'other-hex';
+  'hex' | 'c' | 'base64' | 'exi' | 'xml' | 'json' | 'object' | 'cbor' | 'fields';
 
 export interface Compaction {
   stream: Uint8Array;
   options: SizeOptions;
-}
-
-export interface Compacted {
-  json: string;
-  exi: Uint8Array;
 }
 
 export interface Analysis {
@@ -152,11 +196,14 @@ export interface Analysis {
   schemaName?: string;
   /** Empty unless the input holds several. The rest is about the one at `message`. */
   messages: MessageRow[];
+  /** Each connection of a capture, in the direction of its first message. */
+  connections: string[];
   message: number;
+  isCaptured?: boolean;
   sizes: Size[];
   isPack: boolean;
   readings?: Readings;
-  outputs: OutputKind[];
+  outputs: Partial<Record<Side, OutputKind[]>>;
   compaction?: Compaction;
   stream?: StreamView;
   otherStream?: StreamView;
@@ -169,19 +216,23 @@ export const NOTHING: Readonly<Analysis> = {
   omittedNotices: 0,
   mains: [],
   messages: [],
+  connections: [],
   message: 0,
   sizes: [],
   isPack: false,
-  outputs: [],
+  outputs: {},
 };
 
-/** All but `analyse` and `compacted` are about the work that was analysed last. */
+/** The page's two workers each keep what the first task of their group was given. */
 export interface Tasks {
-  analyse(work: Work): Analysis;
-  choose(choice: Choice): Analysis;
+  analyse(request: { work: Work; marks: Marks }): Analysis;
+  choose(message: number): Analysis;
   page(place: { side: Side; number: number }): Page;
-  output(kind: OutputKind): Content;
-  compacted(compaction: Compaction): Compacted | undefined;
+  output(request: { side: Side; kind: OutputKind }): Content;
+
+  /** Gives the size as EXI, unless the pack cannot be compacted. */
+  compact(compaction: Compaction): number | undefined;
+  compactedOutput(kind: OutputKind): Content;
 }
 
 export type Reply = { result: unknown } | { failure: string };

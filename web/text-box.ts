@@ -1,48 +1,64 @@
 import { sum } from '../src/common/collections.js';
 import { byId, formatCount } from './dom.js';
 import { MAX_EDITABLE } from './files.js';
-import type { Content } from './messages.js';
+import type { Input } from './messages.js';
 
-/** A text area that can also stand for content that is too long to edit. */
+function describe(held: Input): string {
+  if (!Array.isArray(held)) {
+    return `${formatCount(held.length)} ${typeof held === 'string' ? 'characters' : 'bytes'}`;
+  }
+  if (held.length > 1) return `${formatCount(held.length)} files`;
+  return `${held[0].name}: ${describe(held[0].content)}`;
+}
+
+/** How many characters two texts have in common at their ends. */
+function commonEnd(one: string, other: string): number {
+  let length = 0;
+  while (length < one.length && one.at(-1 - length) === other.at(-1 - length)) length++;
+  return length;
+}
+
+/** A text area that can also stand for files, and for content that is too long to edit. */
 export class TextBox {
   private readonly area: HTMLTextAreaElement;
   private readonly placeholder: string;
-  private held: Content | undefined;
+  private held: Input | undefined;
+  private length = 0;
 
-  constructor(id: string, onEdit: () => void) {
+  /** Keys that each add a character are one `run`, and so are keys that each delete one. */
+  constructor(id: string, onEdit: (run?: string) => void) {
     const area = (this.area = byId<HTMLTextAreaElement>(id));
     this.placeholder = area.placeholder;
     area.addEventListener('input', () => {
-      this.hold(undefined, this.placeholder);
-      onEdit();
+      const growth = area.value.length - this.length;
+      this.hold(undefined);
+      onEdit(Math.abs(growth) === 1 ? `${id} ${growth}` : undefined);
     });
     area.addEventListener('paste', (event) => {
       const text = event.clipboardData?.getData('text/plain') ?? '';
       if (text.length <= MAX_EDITABLE) return;
       event.preventDefault();
       const { value, selectionStart, selectionEnd } = area;
-      this.set(value.slice(0, selectionStart) + text + value.slice(selectionEnd), 'Pasted text');
+      this.set(value.slice(0, selectionStart) + text + value.slice(selectionEnd));
       onEdit();
     });
   }
 
-  /** White space alone counts as nothing. */
-  get content(): Content {
-    return this.held ?? (this.area.value.trim() === '' ? '' : this.area.value);
+  get content(): Input {
+    return this.held ?? this.area.value;
   }
 
-  set(content: Content, name = 'The input'): void {
+  set(content: Input): void {
     if (content === this.content) return;
-    const isText = typeof content === 'string';
-    const isEditable = isText && content.length <= MAX_EDITABLE;
-    this.area.value = isEditable ? content : '';
-    this.area.scrollTop = 0;
-    if (isEditable) return this.hold(undefined, this.placeholder);
-    const size = `${formatCount(content.length)} ${isText ? 'characters' : 'bytes'}`;
-    this.hold(
-      content,
-      `${name}: ${size}, loaded but not shown here.\nType or paste to replace it.`,
-    );
+    const { area } = this;
+    const before = area.value;
+    const isEditable = typeof content === 'string' && content.length <= MAX_EDITABLE;
+    area.value = isEditable ? content : '';
+    this.hold(isEditable ? undefined : content);
+    // After an undo from the keyboard, typing goes on where the text changed.
+    const caret = area.matches(':focus') ? this.length - commonEnd(area.value, before) : 0;
+    area.setSelectionRange(caret, caret);
+    if (caret === 0) area.scrollTop = 0;
   }
 
   setInvalid(isInvalid: boolean): void {
@@ -61,8 +77,12 @@ export class TextBox {
     area.setSelectionRange(offset, offset + 1);
   }
 
-  private hold(content: Content | undefined, placeholder: string): void {
+  private hold(content: Input | undefined): void {
     this.held = content;
-    this.area.placeholder = placeholder;
+    this.length = this.area.value.length;
+    this.area.placeholder =
+      content === undefined
+        ? this.placeholder
+        : `${describe(content)}, loaded but not shown here.\nTyping or pasting replaces that, and Undo brings it back.`;
   }
 }

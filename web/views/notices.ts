@@ -1,11 +1,11 @@
 /** What the page has to say in words: errors and warnings, the list of messages, and the verdict. */
 
 import { button, byId, element, formatCount, reveal } from '../dom.js';
-import type { Analysis, Notice } from '../messages.js';
+import type { Analysis, Notice, Remedy } from '../messages.js';
 
 interface NoticeActions {
   goTo(notice: Notice): void;
-  apply(remedy: NonNullable<Notice['remedies']>[number]): void;
+  apply(remedy: Remedy, notice: Notice): void;
 }
 
 function noticeItem(notice: Notice, actions: NoticeActions): HTMLElement {
@@ -17,7 +17,11 @@ function noticeItem(notice: Notice, actions: NoticeActions): HTMLElement {
   if (excerpt) {
     item.append(element('pre', '', excerpt.before, element('mark', '', excerpt.at), excerpt.after));
   }
-  const buttons = remedies.map((each) => button(each.label, '', () => actions.apply(each)));
+  const buttons = remedies.map((remedy) => {
+    const made = button(remedy.label, '', () => actions.apply(remedy, notice));
+    if (remedy.isInForce !== undefined) made.ariaPressed = String(remedy.isInForce);
+    return made;
+  });
   if (buttons.length > 0) item.append(element('div', 'remedies', ...buttons));
   return item;
 }
@@ -40,13 +44,16 @@ export function showVerdict({ verdict }: Analysis): void {
 }
 
 /** They are radio buttons, so that the arrow keys step through an exchange. */
-export function showMessages({ messages, message }: Analysis): void {
+export function showMessages({ messages, connections, message }: Analysis): void {
   byId('messages-card').hidden = messages.length === 0;
-  const troubled = messages.filter(({ problem }) => problem).length;
+  const troubled = messages.filter(({ problems }) => problems.length > 0).length;
   byId('messages-note').textContent =
     formatCount(messages.length) +
     (troubled > 0 ? `, ${formatCount(troubled)} with a problem` : '');
-  const rows = messages.map(({ bytes, title, schema, problem }, index) => {
+  byId('connections').replaceChildren(
+    ...connections.map((text, index) => element('li', '', `Connection ${index + 1}: ${text}`)),
+  );
+  const rows = messages.map(({ bytes, title, schema, origin, problems }, index) => {
     const radio = Object.assign(element('input', 'unseen'), {
       type: 'radio',
       name: 'message',
@@ -58,9 +65,10 @@ export function showMessages({ messages, message }: Analysis): void {
       '',
       radio,
       element('span', 'hint', `${index + 1}`),
-      element('span', problem ? 'problem' : '', problem ?? title),
-      element('span', 'hint', schema),
-      element('span', 'hint', `${formatCount(bytes)} B`),
+      element('span', 'title', title, element('span', 'problem', problems.join(', '))),
+      element('span', 'hint schema', schema),
+      element('span', 'hint size', `${formatCount(bytes)} B`),
+      element('span', 'hint origin', origin),
     );
   });
   byId('messages').replaceChildren(...rows);

@@ -1,23 +1,35 @@
 import { hexdump, toHex } from '../../src/common/bytes.js';
 import { byId } from '../dom.js';
-import type { Content, OutputKind } from '../messages.js';
+import type { Content, OutputKind, Side } from '../messages.js';
 
-export type Format = OutputKind | 'compacted-json' | 'compacted-exi';
+export type Subject = Side | 'compacted';
 
-const FORMATS: Readonly<Record<Format, { label: string; file: string }>> = {
-  hex: { label: 'EXI as hex', file: 'message.hex' },
-  c: { label: 'EXI as a C array', file: 'message.h' },
-  base64: { label: 'EXI as base64', file: 'message.txt' },
-  exi: { label: 'EXI file', file: 'message.exi' },
-  xml: { label: 'XML', file: 'message.xml' },
-  json: { label: 'JSON', file: 'message.json' },
-  object: { label: 'JavaScript object', file: 'message.js' },
-  cbor: { label: 'CBOR', file: 'message.cbor' },
-  'compacted-json': { label: 'Compacted pack, JSON', file: 'compacted.json' },
-  'compacted-exi': { label: 'Compacted pack, EXI', file: 'compacted.exi' },
-  fields: { label: 'List of fields', file: 'fields.txt' },
-  'other-hex': { label: 'EXI of B as hex', file: 'other.hex' },
+/** What comes before the label, the option's value and the file's name. */
+const SUBJECTS: Readonly<Record<Subject, { label: string; value: string; file: string }>> = {
+  input: { label: '', value: '', file: 'message' },
+  compacted: { label: 'Compacted pack: ', value: 'compacted-', file: 'compacted' },
+  other: { label: 'B: ', value: 'other-', file: 'other' },
 };
+const KINDS: Readonly<Record<OutputKind, { label: string; suffix: string }>> = {
+  hex: { label: 'EXI as hex', suffix: '.hex' },
+  c: { label: 'EXI as a C array', suffix: '.h' },
+  base64: { label: 'EXI as base64', suffix: '.txt' },
+  exi: { label: 'EXI file', suffix: '.exi' },
+  xml: { label: 'XML', suffix: '.xml' },
+  json: { label: 'JSON', suffix: '.json' },
+  object: { label: 'JavaScript object', suffix: '.js' },
+  cbor: { label: 'CBOR', suffix: '.cbor' },
+  fields: { label: 'List of fields', suffix: '-fields.txt' },
+};
+const FORMATS = (Object.keys(SUBJECTS) as Subject[]).flatMap((subject) =>
+  (Object.keys(KINDS) as OutputKind[]).map((kind) => ({
+    subject,
+    kind,
+    value: SUBJECTS[subject].value + kind,
+    label: SUBJECTS[subject].label + KINDS[kind].label,
+    file: SUBJECTS[subject].file + KINDS[kind].suffix,
+  })),
+);
 const PREVIEW_LENGTH = 20_000;
 const CONFIRMATION_MS = 1500;
 
@@ -50,43 +62,47 @@ function previewOf(content: Content): string {
 export class OutputCard {
   private readonly select = byId<HTMLSelectElement>('format');
   /** The user's choice outlasts an input that lacks that format. */
-  private wanted = 'hex';
+  wanted = 'hex';
   private content: Content | undefined;
   private requests = 0;
 
-  constructor(private readonly make: (format: Format) => Promise<Content>) {
+  constructor(
+    private readonly make: (subject: Subject, kind: OutputKind) => Promise<Content>,
+    onChoice: () => void,
+  ) {
     this.select.addEventListener('change', () => {
       this.wanted = this.select.value;
+      onChoice();
       void this.refresh();
     });
     byId('copy').addEventListener('click', () => {
       const content = this.content!;
       void copy(byId('copy'), typeof content === 'string' ? content : toHex(content));
     });
-    byId('download').addEventListener('click', () =>
-      download(this.content!, FORMATS[this.select.value as Format].file),
-    );
+    byId('download').addEventListener('click', () => download(this.content!, this.format!.file));
   }
 
-  show(formats: readonly Format[]): void {
-    const listed = Object.entries(FORMATS).filter(([format]) => formats.includes(format as Format));
+  private get format() {
+    return FORMATS.find(({ value }) => value === this.select.value);
+  }
+
+  show(kinds: Partial<Record<Subject, readonly OutputKind[]>>): void {
+    const listed = FORMATS.filter(({ subject, kind }) => kinds[subject]?.includes(kind));
     this.select.replaceChildren(
-      ...listed.map(
-        ([format, { label }]) => new Option(label, format, false, format === this.wanted),
-      ),
+      ...listed.map(({ label, value }) => new Option(label, value, false, value === this.wanted)),
     );
-    byId('output-controls').hidden = formats.length === 0;
+    byId('output-controls').hidden = listed.length === 0;
     void this.refresh();
   }
 
   private async refresh(): Promise<void> {
     const request = ++this.requests;
-    const format = this.select.value as Format | '';
+    const { format } = this;
     if (!format)
       return this.set(undefined, 'Hex, C, XML and more appear here, to copy or download.');
     this.set(undefined, '…');
     try {
-      const content = await this.make(format);
+      const content = await this.make(format.subject, format.kind);
       if (request === this.requests) this.set(content, previewOf(content));
     } catch (error) {
       if (request === this.requests)

@@ -36,11 +36,13 @@ export class StreamPanel {
   private lit: HTMLElement[] = [];
   /** A place in `page.fields`. Pointing shows another field for a moment. */
   private selected = 0;
+  private isKeyHeld = false;
 
   /** `prefix` starts the ids of its elements. */
   constructor(
     prefix: string,
     private readonly fetchPage: (number: number) => Promise<Page>,
+    private readonly onSelect: (target: Target) => void,
   ) {
     this.part = (id) => byId(prefix + id);
     this.hexPane = this.part('hexdump');
@@ -54,6 +56,11 @@ export class StreamPanel {
       onField('click', (place) => this.select(place));
       onField('pointerover', (place) => this.point(place, pane));
       pane.addEventListener('keydown', (event) => this.onKey(event, pane));
+      pane.addEventListener('keyup', () => {
+        if (!this.isKeyHeld) return;
+        this.isKeyHeld = false;
+        this.select(this.selected);
+      });
     }
     this.hexPane.parentElement!.addEventListener('pointerleave', () => this.point(this.selected));
     this.part('previous').addEventListener('click', () => this.turn(this.page.number - 1, 0));
@@ -70,12 +77,12 @@ export class StreamPanel {
     this.flagged = notices.flatMap(({ event }) => event ?? []);
     showTotals(this.part, view.totals);
     this.draw(view.page);
-    this.selectField(view.field);
+    this.mark(this.placeOf(view.field));
   }
 
   async goTo({ page, field }: Target): Promise<void> {
     if (page !== this.page.number) this.draw(await this.fetchPage(page));
-    this.selectField(field);
+    this.select(this.placeOf(field));
     this.hexPane.focus({ preventScroll: true });
     this.hexPane.scrollIntoView({ block: 'nearest' });
   }
@@ -99,12 +106,21 @@ export class StreamPanel {
     this.select(end === 0 ? 0 : this.page.fields.length - 1);
   }
 
-  private selectField(index: number): void {
-    const place = this.page.fields.findIndex((field) => field.index === index);
-    this.select(Math.max(0, place));
+  private placeOf(index: number): number {
+    return Math.max(
+      0,
+      this.page.fields.findIndex((field) => field.index === index),
+    );
   }
 
   private select(place: number): void {
+    this.mark(place);
+    // The selection goes into the address, which browsers let change only so often.
+    if (this.isKeyHeld) return;
+    this.onSelect({ page: this.page.number, field: this.page.fields[place].index });
+  }
+
+  private mark(place: number): void {
     this.selected = place;
     this.point(place);
     announce(this.part, this.page.fields[place]);
@@ -135,6 +151,7 @@ export class StreamPanel {
 
   private onKey(event: KeyboardEvent, pane: HTMLElement): void {
     const { key } = event;
+    this.isKeyHeld = event.repeat;
     const { number, count } = this.page;
     if (event.altKey || event.ctrlKey || event.metaKey) return;
     if (Object.hasOwn(STEPS, key)) {

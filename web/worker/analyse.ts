@@ -1,26 +1,28 @@
 /** From the user's work to all that the page shows of it. */
 
-import { counted, ExiguousError } from '../../src/common/errors.js';
 import { toHex } from '../../src/common/bytes.js';
-import type { Message } from '../../src/common/message.js';
-import { readMessages } from '../../src/common/messages.js';
-import { describeVerdict, formOf } from '../../src/inspect/difference.js';
+import { counted, type ExiguousError } from '../../src/common/errors.js';
+import { describePacket } from '../../src/common/message.js';
+import { describeVerdict, type Comparison } from '../../src/inspect/difference.js';
+import { Timeline } from '../../src/inspect/timeline.js';
 import { describeOffset, oneLine } from '../../src/inspect/wording.js';
-import { detectPasted } from '../../src/senml/formats/detect.js';
 import { parse } from '../../src/senml/formats/parse.js';
 import { serialize } from '../../src/senml/formats/serialize.js';
 import { resolve } from '../../src/senml/rules/resolve.js';
 import { validate } from '../../src/senml/rules/validate.js';
-import { compact } from '../../src/senml/size/compact.js';
-import { compare, encodeLike, isIntent, type Reading } from '../../src/workbench.js';
+import {
+  compareWith,
+  describePairs,
+  isSenml,
+  packOf,
+  type Pair,
+  type Reading,
+} from '../../src/workbench.js';
 import {
   NOTHING,
   toBytes,
   type Analysis,
-  type Box,
-  type Compacted,
-  type Compaction,
-  type Content,
+  type Marks,
   type MessageRow,
   type Notice,
   type OutputKind,
@@ -28,29 +30,25 @@ import {
   type Size,
   type Work,
 } from '../messages.js';
-import { noticeOfError, noticeOfProblem, noticesOfReading } from './notices.js';
-import { outputsOf } from './outputs.js';
+import { compactionOf } from './compaction.js';
+import { messagesOf, type Item } from './message-list.js';
+import { attempt, noticeOfError, noticeOfProblem, noticesOfReading } from './notices.js';
+import { outputsOf, type Outputs } from './outputs.js';
 import { viewOf } from './pages.js';
 import { readingsOf } from './readings.js';
+import { rowOf } from './rows.js';
 import { setupOf, type SchemaShelf, type Setup } from './setup.js';
-import { readStream, senmlOptionsOf, Source } from './source.js';
+import { formatUnder, readStream, Source } from './source.js';
 
 const MAX_NOTICES = 8;
-const MAX_MESSAGES = 2000;
+const MAX_ROWS = 2000;
 
-/** Gives undefined where the library refuses. */
-function attempt<Result>(
-  work: () => Result,
-  onError?: (error: ExiguousError) => void,
-): Result | undefined {
-  try {
-    return work();
-  } catch (error) {
-    if (!(error instanceof ExiguousError)) throw error;
-    onError?.(error);
-    return undefined;
-  }
-}
+type Verdict = Comparison['verdict'];
+
+const DIFFERENCES: Readonly<Partial<Record<Verdict, string>>> = {
+  'different-content': 'differs from B',
+  'same-content': 'B has another form',
+};
 
 function summaryOf({ format, pack, reading, xml }: Source, { schemas }: Setup): string {
   const name = format === 'draft-02' ? 'the 2015 layout' : (format?.toUpperCase() ?? '');
@@ -71,59 +69,92 @@ function sizesOf({ pack, xml, reading }: Source): Size[] {
   return [...others, exi];
 }
 
-/** An envelope's root says nothing, so the element in its body stands for it. */
-function titleOf({ pack, reading }: Source): string {
-  if (pack) return counted(pack.length, 'record');
-  const starts = reading?.inspection.events.filter(({ type }) => type === 'SE') ?? [];
-  const body = starts.findIndex(({ depth, name }) => depth === 1 && name === 'Body');
-  return oneLine(starts.at(body + 1)?.name ?? '', 80);
+/** What stands under the verdict on two streams. */
+function linesOf({ left, right, isMeant, comparison: { content, difference } }: Pair): string[] {
+  const schemas = [left, right].map(({ schemaName }) => schemaName ?? 'no schema file');
+  const notes = [
+    isMeant && 'B is encoded with the options of A.',
+    !isMeant &&
+      schemas[0] !== schemas[1] &&
+      `A is read with ${schemas[0]}, and B with ${schemas[1]}.`,
+    difference && `The bits part at ${describeOffset(difference)}.`,
+  ];
+  const said = content ? [`A: ${content.left.says}`, `B: ${content.right.says}`] : [];
+  return [...said, notes.filter(Boolean).join(' ')].map((line) => oneLine(line, 400));
 }
 
-/** What a text box holds, as messages. */
-interface Pasted {
-  box: Box;
-  given: Content;
-  messages: (Partial<Message> & { content: Content })[];
+/** What the summary adds about the frame and the packet that a message came in. */
+function carrierOf({ payloadType, packet }: Item): string {
+  const frame =
+    payloadType === undefined ? '' : `, in a V2GTP frame of type 0x${payloadType.toString(16)}`;
+  return frame + (packet ? `; ${describePacket(packet)}` : '');
+}
+
+/** Only an error in text that a box shows as it is can have a place there. */
+function noticeIn({ name, content, whole, fault }: Item, side: Side, error: ExiguousError): Notice {
+  const text = fault ? whole : content;
+  const box = name === undefined && text === whole ? side : undefined;
+  return noticeOfError(error.at({ file: name }), box, text);
 }
 
 /** The work as it was last sent, with what has been read of it. */
 export class Session {
   /** For the stream that each side shows. */
   readings: Partial<Record<Side, Reading>> = {};
-  private outputs: ReturnType<typeof outputsOf> = {};
+  outputs: Partial<Record<Side, Outputs>> = {};
   /** Those that hold for every message. */
   private readonly notices: Notice[] = [];
-  private readonly setup: Setup | undefined;
-  private readonly input: Pasted | undefined;
-  private readonly other: Pasted | undefined;
-  private rows: MessageRow[] | undefined;
+  private readonly setup!: Setup;
+  private readonly items: Item[] = [];
+  private readonly others: Item[] = [];
+  /** For each pair, if either side has several messages. */
+  private readonly verdicts: Verdict[] = [];
+  private readonly rows: MessageRow[] = [];
+  private readonly timeline = new Timeline();
 
   constructor(
-    work: Work,
+    private readonly work: Work,
     private readonly shelf: SchemaShelf,
   ) {
     const { notices } = this;
-    this.setup = attempt(
+    const setup = attempt(
       () => setupOf(work.settings, shelf, notices),
       (error) => notices.push(noticeOfError(error, undefined, '')),
     );
-    this.input = this.split('input', work.input);
-    this.other = this.split('other', work.other ?? '');
+    if (!setup) return;
+    this.setup = setup;
+    const items = (this.items = messagesOf(work.input, setup, notices));
+    if (work.isComparing) this.others = messagesOf(work.other, setup, notices);
+    if (items.length < 2 && this.others.length < 2) return;
+    this.verdicts = items.slice(0, this.others.length).map((_, index) => this.verdictOn(index));
+    this.rows = items.slice(0, MAX_ROWS).map((_, index) => this.rowOf(index));
+    if (items.length > MAX_ROWS) {
+      const message = `only the first ${MAX_ROWS} of ${items.length} messages are listed; exi inspect lists all`;
+      notices.push({ severity: 'warning', message });
+    }
   }
 
-  analyse(index: number, preferred: string | undefined): Analysis {
-    const { setup, input } = this;
+  analyse(wanted: number | undefined, marks: Marks): Analysis {
+    const { setup, items } = this;
     const notices = [...this.notices];
     const analysis = { ...NOTHING, notices, mains: this.shelf.mains };
-    if (!setup || !input) return analysis;
-    const message = Math.min(index, input.messages.length - 1);
-    const { content, payloadType } = input.messages[message];
-    const source = new Source(content, setup);
-    const report = (error: ExiguousError) => notices.push(this.noticeIn(input, content, error));
-    attempt(() => source.read(preferred), report);
-    const { pack, reading, format } = source;
+    if (items.length === 0) return analysis;
+    const message = Math.min(wanted ?? this.firstDifferent(), items.length - 1);
+    const item = items[message];
+    const report = (error: ExiguousError) => notices.push(noticeIn(item, 'input', error));
+    const source = this.read(message);
+    if (source.error) report(source.error);
+    const { pack, format, invalidity } = source;
+    const pair =
+      source.reading && this.others[message] && this.pairOf(message, source.reading, notices);
+    const reading = (source.reading = pair?.left ?? source.reading);
     if (reading) notices.push(...noticesOfReading(reading));
     notices.push(...source.remarks.map((text): Notice => ({ severity: 'warning', message: text })));
+    if (invalidity) {
+      const notice = noticeIn({ ...item, content: source.xml! }, 'input', invalidity);
+      const message = `it is not valid under ${reading!.schemaName}: ${notice.message}`;
+      notices.push({ ...notice, severity: 'warning', message });
+    }
 
     const rules = { profile: setup.profile, joined: format === 'ndjson' };
     const problems = [...source.warnings, ...(pack ? validate(pack, rules) : [])];
@@ -133,135 +164,117 @@ export class Session {
     notices.push(...listed.map((problem) => noticeOfProblem(problem, reading?.inspection)));
     const plots =
       pack && errors.length === 0
-        ? attempt(() => readingsOf(resolve(pack, rules)), report)
+        ? attempt(() => readingsOf(resolve(pack, { ...rules, now: item.packet?.time })), report)
         : undefined;
 
-    this.readings = { input: reading };
-    this.outputs = outputsOf(source);
-    const comparison =
-      reading && this.other && this.comparison(reading, message, preferred, notices);
-    const frame =
-      payloadType === undefined ? '' : `, in a V2GTP frame of type 0x${payloadType.toString(16)}`;
+    const { right, comparison: { content, difference } = {} } = pair ?? {};
+    const otherPack = right && isSenml(right) ? attempt(() => packOf(right, rules)) : undefined;
+    this.readings = { input: reading, other: right };
+    this.outputs = {
+      input: outputsOf(source),
+      other: outputsOf({ reading: right, pack: otherPack }),
+    };
+    const kindsOf = (side: Side) => Object.keys(this.outputs[side]!) as OutputKind[];
     return {
       ...analysis,
-      summary: oneLine(summaryOf(source, setup) + frame, 200),
+      summary: oneLine(summaryOf(source, setup) + carrierOf(item), 300),
       schemaName: reading?.schemaName,
       omittedNotices: ordered.length - listed.length,
-      messages: (this.rows ??=
-        input.messages.length > 1 ? input.messages.map((each) => this.rowOf(each.content)) : []),
+      messages: items.length > 1 ? this.rows : [],
+      connections: this.timeline.connections.map(({ from, to }) => `${from} → ${to}`),
       message,
+      isCaptured: item.packet !== undefined,
       sizes: sizesOf(source),
       isPack: pack !== undefined,
       readings: plots,
-      compaction: plots && reading && attempt(() => compactionOf(source, reading, setup)),
-      stream: reading && viewOf(reading),
-      ...comparison,
-      outputs: Object.keys(this.outputs) as OutputKind[],
+      compaction: plots && reading && attempt(() => compactionOf(pack!, reading, setup)),
+      stream: reading && viewOf(reading, marks.input, content?.left.field ?? difference?.index),
+      otherStream: right && viewOf(right, marks.other, content?.right.field ?? difference?.index),
+      verdict: this.verdictAt(message, pair),
+      outputs: { input: kindsOf('input'), other: kindsOf('other') },
     };
   }
 
-  /** Throws if the format cannot hold the input. */
-  output(kind: OutputKind): Content {
-    return this.outputs[kind]!();
-  }
-
-  private split(box: Box, given: Content): Pasted | undefined {
-    const { setup, notices } = this;
-    if (!setup || given.length === 0) return undefined;
-    if (detectPasted(given)) return { box, given, messages: [{ content: given }] };
-    const report = (error: ExiguousError) => notices.push(noticeOfError(error, box, given));
-    const bytes = toBytes(given);
-    const isWhole = (line: Uint8Array) =>
-      !readStream(line, setup).inspection.error || !!attempt(() => parse(line));
-    const onWarning = ({ message }: { message: string }) =>
-      notices.push({ severity: 'warning', message });
-    const found = attempt(() => readMessages(bytes, { isWhole, onWarning }), report)?.messages;
-    if (found && found.length > MAX_MESSAGES) {
-      onWarning({
-        message: `only the first ${MAX_MESSAGES} of ${found.length} messages are shown; exi inspect shows all`,
-      });
-    }
-    for (const { fault } of found ?? []) if (fault) report(fault);
-    // Text that is taken as it is must not be decoded again by the encoding that it declares.
-    const messages = found
-      ?.filter(({ fault }) => !fault)
-      .slice(0, MAX_MESSAGES)
-      .map((each) => ({ ...each, content: each.bytes === bytes ? given : each.bytes }));
-    return messages && { box, given, messages };
-  }
-
-  private noticeIn({ box, given }: Pasted, content: Content, error: ExiguousError): Notice {
-    return noticeOfError(error, content === given ? box : undefined, content);
-  }
-
-  private rowOf(content: Content): MessageRow {
-    const source = new Source(content, this.setup!);
-    let problem: string | undefined;
-    attempt(
-      () => source.read(undefined),
-      () => (problem = 'cannot be read'),
-    );
-    const { match, inspection, schemaName = '' } = source.reading ?? {};
-    if (match?.error) problem = match.fits.length > 1 ? 'several schemas fit' : 'no schema fits';
-    else if (inspection?.error) problem = 'broken';
-    return {
-      bytes: content.length,
-      title: titleOf(source),
-      schema: match?.error ? '' : schemaName,
-      problem,
-    };
-  }
-
-  /** With as many messages on both sides they go in pairs; otherwise the other's last stands in. */
-  private comparison(
-    left: Reading,
-    index: number,
-    preferred: string | undefined,
-    notices: Notice[],
-  ) {
-    const { other, setup } = this;
-    const { content } = other!.messages[Math.min(index, other!.messages.length - 1)];
-    const compareTo = (): Partial<Analysis> => {
-      const isMeant = isIntent(left, toBytes(content));
-      const right = isMeant
-        ? encodeLike(left, content, { profile: setup!.profile })
-        : readStream(toBytes(content), setup!, left.schemaName ?? preferred);
-      this.readings.other = right;
-      this.outputs['other-hex'] = () => toHex(right.stream);
-      notices.push(
-        ...noticesOfReading(right).map((notice): Notice => ({ ...notice, side: 'other' })),
+  private read(index: number): Source {
+    const { content, match, fault } = this.items[index];
+    const source = new Source(content, this.setup, match);
+    if (fault) source.error = fault;
+    else
+      attempt(
+        () => source.read(this.work.chosen[index]),
+        (error) => (source.error = error),
       );
-      const comparison = compare(left, right);
-      const { verdict, content: said, difference } = comparison;
-      const lines = said ? [`A: ${said.left.says}`, `B: ${said.right.says}`] : [];
-      const notes = [
-        isMeant && 'B is encoded with the options of A.',
-        difference && `The bits part at ${describeOffset(difference)}.`,
-      ];
-      lines.push(notes.filter(Boolean).join(' '));
-      const text = describeVerdict(comparison, left.stream.length, right.stream.length);
-      return {
-        verdict: { kind: verdict, text, lines: lines.map((line) => oneLine(line, 400)) },
-        stream: viewOf(left, said?.left.field ?? difference?.index),
-        otherStream: viewOf(right, said?.right.field ?? difference?.index),
-      };
+    return source;
+  }
+
+  private rowOf(index: number): MessageRow {
+    const item = this.items[index];
+    const step = item.packet && this.timeline.add(item.packet);
+    const row = rowOf(item, this.read(index), this.work.chosen[index], step);
+    const isUnpaired = this.others.length > 0 && index >= this.others.length;
+    const difference = isUnpaired ? 'not in B' : DIFFERENCES[this.verdicts[index]];
+    if (difference) row.problems.push(difference);
+    return row;
+  }
+
+  private pairOf(index: number, left: Reading, notices: Notice[] = []): Pair | undefined {
+    const { setup } = this;
+    const item = this.others[index];
+    const compare = () => {
+      if (item.fault) throw item.fault;
+      const isDraft = formatUnder(item.content, setup) === 'draft-02';
+      const other = isDraft ? serialize(parse(item.content, { format: 'draft-02' })) : item.content;
+      return compareWith(
+        left,
+        other,
+        (stream) => readStream(stream, setup, undefined, item.match),
+        {
+          profile: setup.profile,
+        },
+      );
     };
-    return attempt(compareTo, (error) =>
-      notices.push({ ...this.noticeIn(other!, content, error), side: 'other' }),
+    const own: Notice[] = [];
+    const pair = attempt(compare, (error) => own.push(noticeIn(item, 'other', error)));
+    if (pair) own.push(...noticesOfReading(pair.right));
+    notices.push(...own.map((notice): Notice => ({ ...notice, side: 'other' })));
+    return pair;
+  }
+
+  private verdictOn(index: number): Verdict {
+    const [one, other] = [this.items, this.others].map((list) =>
+      toHex(toBytes(list[index].content)),
+    );
+    if (one === other) return 'same-bytes';
+    const { reading } = this.read(index);
+    return (reading && this.pairOf(index, reading)?.comparison.verdict) ?? 'different-content';
+  }
+
+  private firstDifferent(): number {
+    const { verdicts, items } = this;
+    const places = [verdicts.indexOf('different-content'), verdicts.indexOf('same-content')];
+    return (
+      places.find((place) => place >= 0) ?? (verdicts.length < items.length ? verdicts.length : 0)
     );
   }
-}
 
-/** A stream's header wins over the controls, and the two sizes are to be of one form. */
-function compactionOf({ pack }: Source, reading: Reading, { options, profile }: Setup): Compaction {
-  const form = { ...senmlOptionsOf(formOf(reading)), strict: options.strict, profile };
-  return { stream: serialize(pack!, { format: 'exi' }), options: form };
-}
-
-/** It is a search, and may take much longer than the analysis. */
-export function compacted({ stream, options }: Compaction): Compacted | undefined {
-  return attempt(() => {
-    const pack = compact(parse(stream), options);
-    return { json: serialize(pack), exi: serialize(pack, { ...options, format: 'exi' }) };
-  });
+  /** Where there are lists, the verdict is on all their pairs, and that on the one shown comes under it. */
+  private verdictAt(index: number, pair: Pair | undefined): Analysis['verdict'] {
+    const { verdicts, items, others } = this;
+    const text =
+      pair && describeVerdict(pair.comparison, pair.left.stream.length, pair.right.stream.length);
+    if (verdicts.length === 0)
+      return pair && { kind: pair.comparison.verdict, text: text!, lines: linesOf(pair) };
+    const isEqual = pair?.comparison.verdict === 'same-bytes';
+    const said =
+      index >= others.length
+        ? 'B has none.'
+        : isEqual
+          ? 'A and B are equal.'
+          : (text ?? 'One side cannot be read.');
+    return {
+      kind: items.length === others.length ? verdicts[this.firstDifferent()] : 'different-content',
+      text: describePairs(verdicts, ['A', items.length], ['B', others.length]),
+      lines: [`Message ${index + 1}: ${said}`, ...(pair ? linesOf(pair) : [])],
+    };
+  }
 }

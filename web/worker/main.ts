@@ -1,25 +1,28 @@
 import { ExiguousError } from '../../src/common/errors.js';
 import type { Reply, Tasks } from '../messages.js';
-import { compacted, Session } from './analyse.js';
+import { Session } from './analyse.js';
+import { CompactedPack } from './compaction.js';
 import { inPageTerms } from './notices.js';
 import { pageOf } from './pages.js';
 import { SchemaShelf } from './setup.js';
 
 let shelf: SchemaShelf | undefined;
 let session: Session | undefined;
+let compacted: CompactedPack | undefined;
 
 const tasks: Tasks = {
-  analyse(work) {
+  analyse({ work, marks }) {
     // What the last session holds is let go first.
     session = undefined;
     shelf = SchemaShelf.of(work, shelf);
     session = new Session(work, shelf);
-    return tasks.choose(work);
+    return session.analyse(work.message, marks);
   },
-  choose: ({ message, preferred }) => session!.analyse(message, preferred),
+  choose: (message) => session!.analyse(message, {}),
   page: ({ side, number }) => pageOf(session!.readings[side]!.inspection, number),
-  output: (kind) => session!.output(kind),
-  compacted,
+  output: ({ side, kind }) => session!.outputs[side]![kind]!(),
+  compact: (compaction) => (compacted = new CompactedPack(compaction)).size,
+  compactedOutput: (kind) => compacted!.output(kind),
 };
 
 addEventListener('message', ({ data }: MessageEvent<{ task: keyof Tasks; argument: never }>) => {

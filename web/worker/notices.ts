@@ -1,6 +1,6 @@
 /** Errors and warnings, each with its place in the input or the stream. */
 
-import { withPlace, type ExiguousError } from '../../src/common/errors.js';
+import { ExiguousError, withPlace } from '../../src/common/errors.js';
 import { toHex } from '../../src/common/bytes.js';
 import type { OptionChanges } from '../../src/exi/decoder/trial.js';
 import type { Inspection } from '../../src/inspect/inspection.js';
@@ -29,6 +29,20 @@ const PAGE_TERMS: [RegExp, string][] = [
   ],
   [/^the option (\S+)/, '$1, under More options,'],
 ];
+
+/** Gives undefined where the library refuses. */
+export function attempt<Result>(
+  work: () => Result,
+  onError?: (error: ExiguousError) => void,
+): Result | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof ExiguousError)) throw error;
+    onError?.(error);
+    return undefined;
+  }
+}
 
 /** Offsets become those of the hexdump. */
 export function inPageTerms(message: string): string {
@@ -91,17 +105,20 @@ function remediesOf(changes: OptionChanges | undefined): Notice['remedies'] {
 /** Where a stream broke, and what stood in the way of choosing its schema. */
 export function noticesOfReading({ inspection, match, schemaName, assumed }: Reading): Notice[] {
   const { error } = inspection;
-  const others = match?.fits.filter(({ name }) => name !== schemaName) ?? [];
-  if (others.length > 0) {
-    const names = match!.fits.map(({ name }) => name).join(', ');
-    const cause = match!.error?.message ?? `several schemas fit: ${names}`;
-    const remedies = others.map(({ name }) => ({ label: `Use ${name}`, preferred: name }));
+  if (match && match.fits.length > 1) {
+    const names = match.fits.map(({ name }) => name);
+    const cause = match.error?.message ?? `several schemas fit: ${names.join(', ')}`;
+    const remedies = names.map((schema) => ({
+      label: `Use ${schema}`,
+      schema,
+      isInForce: schema === schemaName,
+    }));
     return [
       { severity: 'warning', message: `${cause}. It is shown under ${schemaName}.`, remedies },
     ];
   }
   const fault = match?.error ?? error;
-  if (!fault) return [];
+  if (!fault) return match?.warning ? [{ severity: 'warning', message: match.warning }] : [];
   const remedies = remediesOf(match?.decodesWith ?? error?.decodesWith);
   const needsSchema = (assumed && !remedies) || fault.code === 'unknown-schema-id';
   const advice = needsSchema ? '. For XML other than SenML, drop its XSD here.' : '';

@@ -6,9 +6,9 @@ import { decode } from '../../src/document/decode.js';
 import { inspectionLines } from '../../src/inspect/report.js';
 import { decodeJson, decodeObject } from '../../src/objects/index.js';
 import { serialize } from '../../src/senml/formats/serialize.js';
+import type { Pack } from '../../src/senml/record.js';
 import type { Reading } from '../../src/workbench.js';
 import type { Content, OutputKind } from '../messages.js';
-import type { Source } from './source.js';
 
 const ARRAY_WIDTH = 12;
 
@@ -39,7 +39,8 @@ function literal(value: unknown, indent = ''): string {
   return isList ? `[${body}]` : `{${body}}`;
 }
 
-type Outputs = Partial<Record<OutputKind, () => Content>>;
+/** Each throws if its format cannot hold the message. */
+export type Outputs = Partial<Record<OutputKind, () => Content>>;
 
 function streamOutputs(reading: Reading): Outputs {
   const { stream, options, inspection } = reading;
@@ -60,7 +61,7 @@ function streamOutputs(reading: Reading): Outputs {
 }
 
 /** A way to make each output that the source has. A pack's XML and JSON are those of RFC 8428. */
-export function outputsOf({ reading, pack }: Source): Outputs {
+export function outputsOf({ reading, pack }: { reading?: Reading; pack?: Pack }): Outputs {
   return {
     ...(reading && streamOutputs(reading)),
     ...(pack && {

@@ -101,10 +101,15 @@ export function pageOf(inspection: Inspection, number: number): Page {
   return { number, count, start, bytes, fields, events };
 }
 
-/** It opens at the field with the index `at`, if that is given. */
-export function viewOf({ stream, inspection }: Inspected, at?: number): StreamView {
+/** It opens at the user's mark, or else at the field with the index `at`. */
+export function viewOf({ stream, inspection }: Inspected, mark?: Target, at?: number): StreamView {
   const { bytes, options, totals, undecoded } = inspection;
-  const { page, field } = at === undefined ? firstTarget(inspection) : targetOf(inspection, at);
+  const { page, field } =
+    mark && mark.page < pageCount(inspection)
+      ? mark
+      : at === undefined
+        ? firstTarget(inspection)
+        : targetOf(inspection, at);
   const inflated = options?.compression ? `, shown inflated to ${bytes.length}` : '';
   return {
     description: counted(stream.length, 'byte') + inflated,

@@ -15,6 +15,8 @@ import type { NamedSchema } from '../../src/inspect/choose-schema.js';
 import { compileSchema } from '../../src/schema/compile.js';
 import { findImport, mainFiles, type SchemaFolder } from '../../src/schema/folder.js';
 import {
+  isBlank,
+  namespaceOf,
   PASTED_SCHEMA,
   textOf,
   toBytes,
@@ -28,7 +30,8 @@ export interface Setup {
   /** Holds only the options that are set. */
   options: DecodeOptions;
   profile: 'lwm2m' | undefined;
-  isDraft: boolean;
+  /** Where the layout of the 2015 draft is expected. LwM2M 1.0 has it in JSON alone. */
+  draft: 'json' | 'any' | undefined;
   /** The schemas to choose from; undefined if the user has said nothing of schemas. */
   schemas: NamedSchema[] | undefined;
   /** Whether the user has picked the one schema, or none. */
@@ -83,9 +86,7 @@ function compileFile(files: SchemaFolder, location: string): Schema {
   const source = files.get(location)!;
   if (startsAsJson(toBytes(source))) return restoreSchema(source);
   const ofNamespace = (uri: string | undefined) =>
-    [...files.values()].find(
-      (each) => /targetNamespace\s*=\s*["']([^"']*)/.exec(textOf(each))?.[1] === uri,
-    );
+    [...files.values()].find((each) => namespaceOf(each) === uri);
   return compileSchema(
     source,
     (wanted, { schemaLocation, namespace }) =>
@@ -105,7 +106,7 @@ export class SchemaShelf {
 
   static of({ schemaFiles, pastedSchema }: Work, last: SchemaShelf | undefined): SchemaShelf {
     const files = new Map(schemaFiles.map(({ name, content }) => [name, content]));
-    if (pastedSchema.length > 0) files.set(PASTED_SCHEMA, pastedSchema);
+    if (!isBlank(pastedSchema)) files.set(PASTED_SCHEMA, pastedSchema);
     const isKnown = ([name, content]: [string, string | Uint8Array]) =>
       last!.files.has(name) && textOf(last!.files.get(name)!) === textOf(content);
     return last?.files.size === files.size && [...files].every(isKnown)
@@ -160,8 +161,7 @@ export function setupOf(
   return {
     options: optionsOf(settings),
     profile: dialect?.startsWith('lwm2m') ? 'lwm2m' : undefined,
-    // LwM2M 1.0 has the layout of the 2015 draft.
-    isDraft: dialect === 'draft-02' || dialect === 'lwm2m-1.0',
+    draft: dialect === 'draft-02' ? 'any' : dialect === 'lwm2m-1.0' ? 'json' : undefined,
     schemas: picked === undefined && names.length === 0 ? undefined : schemas,
     isPicked: picked !== undefined,
   };

@@ -5,6 +5,7 @@ import { decode } from '../../src/document/decode.js';
 import { encode } from '../../src/document/encode.js';
 import type { ExiOptions } from '../../src/exi/options.js';
 import { misfit } from '../../src/inspect/choose-schema.js';
+import type { ExchangeMatch } from '../../src/inspect/exchange.js';
 import { encodeJson } from '../../src/objects/index.js';
 import type { InputFormat } from '../../src/senml/formats/detect.js';
 import { PACK_OPTIONS, SENML_SCHEMA_ID } from '../../src/senml/formats/exi/options.js';
@@ -23,6 +24,7 @@ import {
   type Reading,
 } from '../../src/workbench.js';
 import { textOf, toBytes, type Content } from '../messages.js';
+import { attempt } from './notices.js';
 import type { Setup } from './setup.js';
 
 const SENML_OPTIONS = [...PACK_OPTIONS, 'trailingBytes'];
@@ -32,14 +34,37 @@ const OBJECT_START = /^\s*\{\s*"(?!(?:b?[nstuv]|bver|b?ct|ut|v[bds]|vlo)")/;
 
 export function senmlOptionsOf(options: object) {
   return Object.fromEntries(
-    Object.entries(options).filter(([name]) => SENML_OPTIONS.includes(name)),
+    Object.entries(options).filter(
+      ([name, value]) => SENML_OPTIONS.includes(name) && value !== undefined,
+    ),
   );
 }
 
-export function readStream(stream: Uint8Array, setup: Setup, preferred?: string): Reading {
+/** A stream that the page has made of a pack. */
+export function readOwnStream(stream: Uint8Array, options: object): Reading {
+  return readWith(stream, { strict: true, ...senmlOptionsOf(options), schema: senmlSchema() });
+}
+
+/** The page writes the layout of RFC 8428, and so reads that even where the draft's is expected. */
+export function formatUnder(content: Content, { draft }: Setup): InputFormat {
+  const format = formatOf(content);
+  // The draft's one object looks like a record on a line.
+  const isJson = format === 'json' || format === 'ndjson';
+  if (draft === undefined || (draft === 'json' && !isJson)) return format;
+  const readsAs = (each: InputFormat) =>
+    attempt(() => parse(content, { format: each, trailingBytes: 'zeros' }));
+  return !readsAs('draft-02') && readsAs(format) ? format : 'draft-02';
+}
+
+export function readStream(
+  stream: Uint8Array,
+  setup: Setup,
+  preferred?: string,
+  match?: ExchangeMatch,
+): Reading {
   const { schemas, options, isPicked } = setup;
   if (!schemas) return readUnlabelled(stream, options);
-  const reading = readAmong(stream, schemas, options, preferred);
+  const reading = readAmong(stream, schemas, options, preferred, match);
   const { error, options: inForce } = reading.inspection;
   if (isPicked || inForce?.schemaId !== SENML_SCHEMA_ID || reading.match?.fits.length)
     return reading;
@@ -58,16 +83,21 @@ export class Source {
   readonly warnings: Problem[] = [];
   /** About the options and schemas, rather than the content. */
   readonly remarks: string[] = [];
+  /** What stopped the reading. */
+  error?: ExiguousError;
+  /** Why a document that can be encoded is not valid under its schema. */
+  invalidity?: ExiguousError;
   private readonly onWarning = (warning: Problem) => void this.warnings.push(warning);
 
   constructor(
     readonly content: Content,
     private readonly setup: Setup,
+    private readonly match?: ExchangeMatch,
   ) {}
 
   read(preferred: string | undefined): void {
-    const { isDraft, schemas } = this.setup;
-    const format = (this.format = isDraft && !schemas ? 'draft-02' : formatOf(this.content));
+    const { schemas } = this.setup;
+    const format = (this.format = formatUnder(this.content, this.setup));
     if (format === 'exi') this.readExi(preferred);
     else if (format === 'xml') this.readXml(preferred);
     else if (schemas?.length && OBJECT_START.test(textOf(this.content))) this.readObject(preferred);
@@ -79,11 +109,7 @@ export class Source {
     const options = { ...senmlOptionsOf(all), profile, onWarning: this.onWarning };
     this.pack = parse(this.content, { ...options, format });
     const stream = serialize(this.pack, { ...options, format: 'exi' });
-    this.reading = readWith(stream, {
-      strict: true,
-      ...senmlOptionsOf(all),
-      schema: senmlSchema(),
-    });
+    this.reading = readOwnStream(stream, all);
     const unused = Object.keys(all).filter((name) => !SENML_OPTIONS.includes(name));
     if (unused.length > 0)
       this.remarks.push(`RFC 8428 leaves a pack no use for ${unused.join(', ')}`);
@@ -91,12 +117,17 @@ export class Source {
 
   private readExi(preferred: string | undefined): void {
     const { onWarning, setup } = this;
-    const reading = (this.reading = readStream(toBytes(this.content), setup, preferred));
+    const reading = (this.reading = readStream(
+      toBytes(this.content),
+      setup,
+      preferred,
+      this.match,
+    ));
     const { inspection, schemaName, match } = reading;
     if (inspection.error) return;
-    if (schemaName !== undefined && !match) this.checkFit(reading);
     if (isSenml(reading)) this.pack = packOf(reading, { profile: setup.profile, onWarning });
     else this.decodeXml(reading);
+    if (schemaName !== undefined && !match) this.checkFit(reading, this.xml);
   }
 
   private readObject(preferred: string | undefined): void {
@@ -157,13 +188,22 @@ export class Source {
       trials.sort((a, b) => a.stream.length - b.stream.length)[0];
     const match = { fits: fitting.map((each) => each.candidate) };
     this.reading = { ...readWith(stream, options), schemaName: candidate.name, match };
-    if (fitting.length === 0) this.checkFit(this.reading);
+    if (fitting.length === 0)
+      this.checkFit(this.reading, this.format === 'xml' ? this.content : undefined);
     return true;
   }
 
-  private checkFit({ stream, options, schemaName }: Reading): void {
+  /** The words are those of `exi encode --validate`, which tell a bad value from a stray element. */
+  private checkFit({ stream, options, schemaName }: Reading, xml: Content | undefined): void {
     const fault = misfit(stream, options);
     if (!fault) return;
+    if (fault.path !== undefined && xml !== undefined) {
+      attempt(
+        () => encode(xml, { ...options, validate: true }),
+        (error) => (this.invalidity = error),
+      );
+    }
+    if (this.invalidity) return;
     const what = fault.path === undefined ? 'the root element' : `all that ${fault.path} holds`;
     this.remarks.push(
       `${schemaName} does not declare ${what}; if another schema was meant, choose it under Schema`,
