@@ -80,7 +80,7 @@ export const EXI_FLAGS = {
   'white-space': {
     value: 'RULE',
     choices: WHITE_SPACE,
-    help: 'between elements: keep what may part words (auto, the default), or drop it all',
+    help: 'what to do with white space between elements (default auto, which keeps words apart)',
   },
   'self-contained': {
     value: 'NAME',

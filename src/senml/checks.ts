@@ -83,6 +83,19 @@ export function notARecord(value: unknown, index?: number): SenmlError {
   return new SenmlError('not-a-record', reason, { record: index });
 }
 
+/** The error for a field behind a getter of the record's class, which no writer would see. */
+export function getterFault(record: object, index: number | undefined): SenmlError | undefined {
+  if (record.constructor === Object) return undefined;
+  for (let owner = record; (owner = Object.getPrototypeOf(owner)) !== null;) {
+    for (const label of Object.getOwnPropertyNames(owner)) {
+      if (!typeOfLabel(label) || !Object.getOwnPropertyDescriptor(owner, label)!.get) continue;
+      const reason = `${label} is behind a getter; copy the fields into a plain object`;
+      return new SenmlError('not-a-record', reason, { record: index, label });
+    }
+  }
+  return undefined;
+}
+
 /** Checks structure and types, but none of the rules that `validate` applies. */
 export function checkRecord(
   record: unknown,
@@ -90,6 +103,8 @@ export function checkRecord(
   limits: Limits = DEFAULT_LIMITS,
 ): asserts record is SenmlRecord {
   if (!isObject(record)) throw notARecord(record, index);
+  const fault = getterFault(record, index);
+  if (fault) throw fault;
   for (const label in record) {
     try {
       checkField(label, record[label], limits);

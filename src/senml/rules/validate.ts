@@ -3,7 +3,7 @@ import { toBase64Url } from '../../common/base64.js';
 import { ExiguousError, LimitError, quote } from '../../common/errors.js';
 import { setKey } from '../../common/javascript.js';
 import { resolveLimits, type LimitOptions, type Limits } from '../../common/limits.js';
-import { checkField, checkPackArray, dataBytes, notARecord } from '../checks.js';
+import { checkField, checkPackArray, dataBytes, getterFault, notARecord } from '../checks.js';
 import { parseContentFormat } from '../data/content-format.js';
 import { checkOptions, type ProfileOptions } from '../options.js';
 import { typeOfLabel, type SenmlRecord } from '../record.js';
@@ -83,6 +83,8 @@ export class Validator {
       this.report(problemOf(notARecord(input, this.index), this.index));
       return undefined;
     }
+    const fault = getterFault(input, this.index);
+    if (fault) this.report(problemOf(fault, this.index, fault.label));
     const record = this.checkFields(input);
     if (this.options.joined) this.base.version = record.bver ?? DEFAULT_VERSION;
     this.checkVersion(record.bver);
