@@ -77,6 +77,7 @@ export type SenmlErrorCode =
   | 'not-a-pack'
   | 'not-a-record'
   | 'not-representable'
+  | 'precision-lost'
   | 'record-too-large'
   | 'several-values'
   | 'time-too-early'

@@ -4,12 +4,12 @@ import { xmlPackEnd } from './document-ends.js';
 import { InputError } from './errors.js';
 import { DEFAULT_LIMITS, OutputMeter, type Limits } from './limits.js';
 import { faulty, readPacketComment, type Message } from './message.js';
+import { readDump } from './pasted/dumps.js';
 import { describeCarrier, startsAsMessage } from './pasted/framing.js';
 import {
   hasOnlyHex,
   holdsPayload,
   readBase64,
-  readDump,
   readHexLines,
   startsAsHex,
   withoutComments,

@@ -21,6 +21,10 @@ export function warning(code: string, message: string, record?: number, label?: 
   return { severity: 'warning', code, message, record, label };
 }
 
+export function significantDigits(number: string): string | undefined {
+  return /[1-9](\d*[1-9])?/.exec(number.replace('.', ''))?.[0];
+}
+
 /**
  * The warning for a number that a double cannot hold, given as decimal text; undefined if it is
  * below 2^53, or the double has the same value or is written with the same digits.
@@ -32,9 +36,9 @@ export function roundingWarning(
 ): Problem | undefined {
   const value = Number(text);
   if (!Number.isFinite(value) || Math.abs(value) <= Number.MAX_SAFE_INTEGER) return undefined;
-  const digitsOf = (number: string) => /[1-9](\d*[1-9])?/.exec(number.replace('.', ''))?.[0];
-  const digits = digitsOf(text);
-  if (digits === digitsOf(`${value}`) || digits === digitsOf(`${BigInt(value)}`)) return undefined;
+  const digits = significantDigits(text);
+  if ([value, BigInt(value)].some((own) => significantDigits(`${own}`) === digits))
+    return undefined;
   const message = `a large integer is rounded to ${value}, the nearest double`;
   return warning('precision-lost', message, record, label);
 }

@@ -1,11 +1,10 @@
-/** Reads bytes that are written line by line: hex, dumps and base64. Lines end with `\n` alone. */
+/** Reads bytes that are written line by line: hex and base64. Lines end with `\n` alone. */
 
 import { fromBase64 } from '../base64.js';
 import { fromHex } from '../bytes.js';
-import { sum } from '../collections.js';
 import { quote } from '../errors.js';
-import { OutputMeter, type Limits } from '../limits.js';
-import { checkInputSize, placeIn, TextBuilder } from '../text.js';
+import type { Limits } from '../limits.js';
+import { placeIn, TextBuilder } from '../text.js';
 import { describeCarrier, startsAsMessage } from './framing.js';
 import {
   anyOf,
@@ -39,18 +38,16 @@ const MISTYPED = /^\s*(?:0x|[0-9a-f]{4}|[0-9a-f]?\d)\w*\s*$/i;
 /** A command after a shell's prompt, or a heading. */
 const TITLE = /^\s*\$ |:\s*$/;
 
-/** As debuggers write it too: `0x2000 <buffer+8>:` and `2000 = `. */
-const OFFSET = /^\s*(?:0x)?([0-9a-f]{4,16})(?: <[^>]*>)?(?::|h?(?=\s)|$)\s*(?:[=|-] )?/i;
-
-/** Several tools leave a wider gap after the eighth byte, which is not the text column's. */
-const MIDDLE_GAP = /^((?:[0-9a-f]{2} ){8}) (?=[0-9a-f]{2}(?:\s|$))/i;
-
-/** A row as Zephyr logs it: no offset, and a text column after a bar. */
-const BARRED_ROW = /^\s*(?:[DIWE]: )?((?:[0-9a-f]{2} {1,2}){1,64})\s*\|(?!(?: [0-9a-f]{2} \|){2})/i;
-const ENDS_AS_BARRED = / [0-9a-f]{2} +\|/i;
-
-/** The column numbers above the dump of a hex editor or PowerShell. */
-const RULER = /^\D*00 01 02 03 04 05 06 07 +08 09 0A 0B 0C 0D 0E 0F\D*$/i;
+const UNCLEAR: readonly [RegExp, string][] = [
+  [
+    /0x[\da-f]{4,16}[\s,;]+0x/i,
+    'these numbers are wider than a byte, so the order of their bytes is unknown; print them as single bytes',
+  ],
+  [
+    /\\x[\da-f]{2}(?:[\da-f][^\\]*\\x|\s+[\da-f]|\\x[\da-f]{2}[^\\\s])|\s\\x[\da-f]{2}\\x/i,
+    "what follows an escape may be hex or text; put a literal back between b' and '",
+  ],
+];
 
 export function withoutComments(text: string): string {
   return text.replace(COMMENT, blank);
@@ -65,7 +62,7 @@ export function holdsPayload(line: string): boolean {
 }
 
 /** `indent` is the number of characters before `text` on its line. */
-function hexBytes(text: string, line: number, indent = 0): Uint8Array {
+export function hexBytes(text: string, line: number, indent = 0): Uint8Array {
   const pairs = new TextBuilder();
   for (const { 0: word, index } of text.matchAll(WORD)) {
     const column = indent + index + 1;
@@ -94,7 +91,7 @@ export function startsAsHex(line: string): boolean {
 }
 
 /** Throws if the line has a payload after other text. */
-function refusePrefix(text: string, line: number): void {
+export function refusePrefix(text: string, line: number): void {
   const start = PAYLOAD.exec(text)?.index;
   if (start) throw textBeforePayload(text.slice(0, start), line);
 }
@@ -125,117 +122,14 @@ export function readHexLines(text: string, limits: Readonly<Limits>): Spelled {
       const reason = `${number[0]} stands among numbers with 0x, so it may be decimal or hex; write 0x before each, or a comma after each to have it read as decimal`;
       throw badText(reason, line, number.index + 1);
     }
+    for (const [pattern, reason] of UNCLEAR) {
+      const at = row.search(pattern);
+      if (at >= 0) throw badText(reason, line, at + 1);
+    }
     spelled.append(hexBytes(row, line));
     spelled.mark('line');
   }
   return spelled;
-}
-
-/** An offset shows by its colon, or by being wider than the bytes after it and no message's start. */
-function startsDump(row: string): boolean {
-  const match = OFFSET.exec(row);
-  if (!match || isLogLine(row)) return false;
-  const [start, digits] = match;
-  const rest = row.slice(start.length);
-  if (/:\s/.test(start) || /^0+$/.test(digits)) return /^(?:0x)?[0-9a-f]{2}/i.test(rest);
-  const isMessage = /^(?:[89ab]|01fe|2445)/i.test(digits);
-  return !isMessage && /^[0-9a-f]{2}\s[0-9a-f]{2}\b/i.test(rest) && /[08]$/.test(digits);
-}
-
-function rowBytes(afterOffset: string, line: number, indent: number): Uint8Array {
-  const row = afterOffset.trimEnd().replace(MIDDLE_GAP, '$1');
-  const gap = row.search(/\s[|>#]|\s\s|\t/);
-  if (gap < 0) return hexBytes(row, line, indent);
-  const bytes = hexBytes(row.slice(0, gap), line, indent);
-  const textColumn = row.slice(gap).trim();
-  // A text column has a character for each byte, and at most two bars or a gap of its own.
-  const isText = /^(?:[|>#;]|\/\/)/.test(textColumn) || textColumn.length <= bytes.length + 1;
-  return isText ? bytes : hexBytes(row, line, indent);
-}
-
-/** The lines that a `*` stands for. */
-function repeatRow(row: Uint8Array, length: number): Uint8Array {
-  const rows = new Uint8Array(length);
-  rows.set(row);
-  for (let filled = row.length; filled < length; filled *= 2) rows.copyWithin(filled, 0, filled);
-  return rows;
-}
-
-/** Each dump is a message. The offsets show a missing row, so other lines can be passed over. */
-function readOffsetRows(lines: readonly string[], first: number, limits: Readonly<Limits>) {
-  const spelled = new Spelled('a hexdump');
-  const textLength = sum(lines.map((text) => text.length));
-  const meter = new OutputMeter(limits, 'what "*" stands for', () => textLength);
-  let origin: number | undefined;
-  let length = 0;
-  let row: Uint8Array = new Uint8Array();
-  let isRepeated = false;
-  for (let line = first + 1; line <= lines.length; line++) {
-    const text = lines[line - 1];
-    const match = isLogLine(text) ? null : OFFSET.exec(text);
-    if (!match) {
-      if (text.trim() === '*') isRepeated = true;
-      else if (startsAsHex(text) && !RULER.test(text)) {
-        throw badText(`${quote(text.trim())} does not start with an offset`, line);
-      }
-      continue;
-    }
-    const [start, digits] = match;
-    // Seven digits mark `od`, which counts in octal, and `hexdump` without -C.
-    const isOd = digits.length === 7 && !start.includes(':');
-    if (isOd && /^\w{3}/.test(text.slice(start.length))) {
-      const reason = 'this dump shows 16-bit words, whose bytes are swapped, or is not in hex';
-      throw badText(`${reason}; use hexdump -C`, line);
-    }
-    const offset = Number((isOd ? '0o' : '0x') + digits);
-    if (origin === undefined || (offset === origin && !isRepeated)) {
-      spelled.mark('message');
-      [origin, length] = [offset, 0];
-    }
-    const isDecimal = !isRepeated && origin === 0 && /^\d+$/.test(digits) && +digits === length;
-    const missing = isDecimal ? 0 : offset - origin - length;
-    if (isRepeated && missing > 0 && missing % row.length === 0) {
-      checkInputSize(spelled.length + missing, limits);
-      meter.pass(missing);
-      spelled.append(repeatRow(row, missing));
-    } else if (missing !== 0) {
-      throw badText(`the offset ${digits} does not match the ${length} bytes before it`, line);
-    }
-    isRepeated = false;
-    row = rowBytes(text.slice(start.length), line, start.length);
-    spelled.append(row);
-    length += missing + row.length;
-  }
-  if (isRepeated) throw badText('the dump ends with "*" and lacks its last offset', lines.length);
-  return spelled;
-}
-
-/** Rows without offsets. Any other line is a title, and starts another message. */
-function readBarredRows(lines: readonly string[], first: number): Spelled {
-  const spelled = new Spelled('a hexdump');
-  for (let line = first + 1; line <= lines.length; line++) {
-    const text = lines[line - 1];
-    const hex = BARRED_ROW.exec(text)?.[1] ?? (startsAsHex(text) ? text : undefined);
-    if (hex !== undefined) spelled.append(hexBytes(hex, line));
-    else if (text.trim() !== '') {
-      if (ENDS_AS_BARRED.test(text)) refusePrefix(text, line);
-      spelled.mark('message');
-    }
-  }
-  return spelled;
-}
-
-/** Undefined unless the first line that has bytes is a row of a dump. */
-export function readDump(text: string, limits: Readonly<Limits>): Spelled | undefined {
-  const lines = linesOf(text.replace(/^[ \t]*\/\*[^]*?(?:\*\/|$(?![^]))/gm, blank), limits);
-  for (const [index, row] of lines.entries()) {
-    if (RULER.test(row)) continue;
-    if (startsDump(row)) return readOffsetRows(lines, index, limits);
-    if (BARRED_ROW.test(row)) return readBarredRows(lines, index);
-    if (startsAsHex(row)) break;
-    if (ENDS_AS_BARRED.test(row) && !/^\s*(?:#|\/\/)/.test(row)) refusePrefix(row, index + 1);
-  }
-  return undefined;
 }
 
 /** Most words are valid base64, so it counts only where it gives the start of a message. */

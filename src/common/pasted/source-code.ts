@@ -210,6 +210,9 @@ class SourceReader {
         }
         bytes.push(parseInt(hex, 16));
       } else if (octal !== undefined) {
+        if (/^0./.test(octal) && !mayBeC && this.text[first - 1] === '"') {
+          throw refuse('is one byte in Python, but a zero and digits in Rust; write \\x escapes');
+        }
         if (parseInt(octal, 8) > 255) throw refuse('is more than a byte');
         bytes.push(parseInt(octal, 8));
       } else if (letter === undefined) {
@@ -248,6 +251,8 @@ class SourceReader {
   }
 
   private respell(content: string, start: number): Spelled | undefined {
+    // To a pattern, the byte 0xa0 that starts EXI is a space.
+    if (/[^\t\n\r -~]/.test(content)) return undefined;
     try {
       const isHex =
         hasOnlyHex(content) && /^\W*(?:0?x)?(?:[89ab]\w|01|24|5b)[\w\s:,-]{2}/i.test(content);

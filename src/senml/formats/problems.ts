@@ -1,12 +1,32 @@
-import { counted, quote, SenmlError, type Position } from '../../common/errors.js';
+import { counted, quote, SenmlError, shorten, type Position } from '../../common/errors.js';
 import type { ReadOptions } from '../options.js';
-import { warning } from '../warnings.js';
+import { typeOfLabel } from '../record.js';
+import { roundingWarning, significantDigits, warning } from '../warnings.js';
 
 export function duplicateLabel(label: string, position: Position, options: ReadOptions): void {
   const message = `the label ${quote(label)} appears twice`;
   const code = 'duplicate-label';
   if (!options.tolerate) throw new SenmlError(code, message, { ...position, label });
   options.tolerate({ severity: 'error', code, message, record: position.record, label });
+}
+
+/**
+ * For a number given as decimal text. A measurement is a double by RFC 8428, and may be rounded.
+ * An extension label may hold an identifier, which must come out with the digits that went in.
+ */
+export function checkPrecision(text: string, position: Position, options: ReadOptions): void {
+  const value = Number(text);
+  if (!Number.isFinite(value) || Math.abs(value) <= Number.MAX_SAFE_INTEGER) return;
+  const { record, label } = position;
+  if (label === undefined || typeOfLabel(label) !== undefined) {
+    const rounded = roundingWarning(text, record, label);
+    if (rounded) options.onWarning?.(rounded);
+  } else if (significantDigits(text) !== significantDigits(`${value}`)) {
+    const message = `${shorten(text)} under ${quote(label)} is above 2^53, and would become ${value}; send it as a string`;
+    const code = 'precision-lost';
+    if (!options.tolerate) throw new SenmlError(code, message, position);
+    options.tolerate({ severity: 'error', code, message, record, label });
+  }
 }
 
 export function truncated(records: number, position: Position): SenmlError {

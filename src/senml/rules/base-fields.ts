@@ -124,10 +124,27 @@ export class StandingAlone extends BaseFields {
     return unknownBases;
   }
 
-  /** The record with its base fields applied; nothing if it only sets base fields. */
+  /**
+   * The record with its base fields applied. Of one that only sets base fields, there stay the
+   * labels that resolving would warn of or refuse; nothing if it has none.
+   */
   standAlone(record: SenmlRecord): SenmlRecord | undefined {
-    if (this.isBaseOnly(record)) return undefined;
-    return Object.assign(this.apply(record), this.takeUnknownBases());
+    if (!this.isBaseOnly(record)) return Object.assign(this.apply(record), this.takeUnknownBases());
+    const others = Object.entries(record).filter(
+      ([label, value]) => value !== undefined && (!isBaseLabel(label) || label.endsWith('_')),
+    );
+    if (others.length === 0) return undefined;
+    const version = this.version === DEFAULT_VERSION ? {} : { bver: this.version };
+    return { ...version, bn: '', ...Object.fromEntries(others), ...this.takeUnknownBases() };
+  }
+
+  /** A label that must be understood may change what the base fields beside it mean. */
+  passOver(record: SenmlRecord): void {
+    const labels = Object.keys(record).filter((label) => record[label] !== undefined);
+    if (!labels.some(isBaseLabel)) return;
+    for (const label of labels.filter((each) => each.endsWith('_'))) {
+      setKey((this.unknownBases ??= {}), label, record[label]);
+    }
   }
 }
 
@@ -148,12 +165,8 @@ export class PackJoiner {
   join(record: SenmlRecord): SenmlRecord | undefined {
     const { base } = this;
     base.update(record);
-    let alone = base.standAlone(record);
-    if (!alone) {
-      const others = Object.entries(record).filter(([label]) => !isBaseLabel(label));
-      if (others.length === 0) return undefined;
-      alone = { bn: '', ...Object.fromEntries(others) };
-    }
+    const alone = base.standAlone(record);
+    if (!alone) return undefined;
     // Unsaid, the version would be that of the pack before.
     if (base.version !== this.version || base.version !== DEFAULT_VERSION)
       alone.bver = this.version = base.version;

@@ -34,7 +34,9 @@ export class Selector {
     }
     const selected = this.position <= this.selectedUntil;
     this.skipped = selected ? undefined : record;
-    return selected ? this.base.standAlone(record) : undefined;
+    if (selected) return this.base.standAlone(record);
+    this.base.passOver(record);
+    return undefined;
   }
 
   /** Returns the last record if only a lone `*` selects it. */

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { detectPasted } from '../../../src/senml/formats/detect.js';
-import { parse, resolve, serialize, validateInput } from '../../../src/senml/index.js';
+import { parse, resolve, select, serialize, validateInput } from '../../../src/senml/index.js';
 import { errorOf, fromHex } from '../../support.js';
 import { bytesOf, NOW, readStream, split, warningsOf } from '../helpers.js';
 
@@ -75,7 +75,6 @@ describe('nothing changes in silence', () => {
   const warningsFor = (input) => warningsOf((onWarning) => read(input, { onWarning })).warnings;
   const forms = [
     (v) => `[{"n":"a","v":${v}}]`,
-    (v) => `[{"n":"a","v":1,"x":[${v}]}]`,
     (v) => `<sensml><senml n="a" v="${v}"/></sensml>`,
     (v) => `n,v\na,${v}\n`,
   ];
@@ -95,6 +94,42 @@ describe('nothing changes in silence', () => {
     '%s is not',
     (number) => expect(forms.flatMap((form) => warningsFor(form(number)))).toEqual([]),
   );
+
+  test.each([
+    ['json', '[{"n":"a","v":1,"id":12345678901234567891}]'],
+    ['json', '[{"n":"a","v":1,"id":{"v":[1152921504606846976]}}]'],
+    ['ndjson', '{"n":"a","v":1,"id":-9007199254740993}'],
+    ['csv', 'n,v,other\na,1,"{""id"":9007199254740993}"'],
+    ['cbor', fromHex('81 a3 006161 0201 626964 1b0020000000000001')],
+    ['cbor', fromHex('81 a3 006161 0201 626964 c249010000000000000001')],
+    ['draft-02', '{"e":[{"n":"a","v":1,"id":9007199254740993}]}'],
+  ])('in %s, an extension label is not rounded', (format, input) => {
+    const refusal = { code: 'precision-lost', label: 'id' };
+    expect(errorOf(() => parse(input, { format }))).toMatchObject(refusal);
+    if (format !== 'draft-02') expect(validateInput(input, { format })).toMatchObject([refusal]);
+  });
+
+  test('a large integer that keeps its digits keeps them in CBOR too', () => {
+    const json = '[{"id":36028797018963970}]';
+    const cbor = serialize(parse(json), { format: 'cbor' });
+    expect(cbor).toEqual(fromHex('81 a1 626964 1b0080000000000002'));
+    expect(serialize(parse(cbor))).toBe(json);
+  });
+
+  test('selecting hides no label of a record that only sets base fields', () => {
+    const pack = (extra) => [
+      { bn: 'd:', bver: 26, ...extra },
+      { n: 'a', v: 1 },
+    ];
+    for (const fragment of ['rec=1-*', 'rec=1', 'rec=2', 'rec=*']) {
+      expect(errorOf(() => resolve(select(pack({ enc_: 1 }), fragment))).label).toBe('enc_');
+    }
+    expect(errorOf(() => resolve(select([...pack({}), { bx_: 1 }], 'rec=2-3'))).label).toBe('bx_');
+    expect(select(pack({ site: 'x' }), 'rec=1-*')).toEqual([
+      { bver: 26, bn: '', site: 'x' },
+      { bver: 26, n: 'd:a', v: 1 },
+    ]);
+  });
 
   test('CSV warns of a row of totals', () => {
     expect(warningsFor('n,v\na,1\nTotal,1\n')).toMatchObject([{ code: 'total-row', record: 1 }]);
@@ -151,6 +186,15 @@ test.each([
 test('an object link of LwM2M 1.0 becomes vlo', () => {
   const text = '{"bn":"/4/0/","e":[{"n":"1","ov":"3303:4"}]}';
   expect(parse(text, { format: 'draft-02' })).toEqual([{ bn: '/4/0/', n: '1', vlo: '3303:4' }]);
+});
+
+test("the profile riot allows the names of a board's parts", () => {
+  const pack = [{ n: 'Button(B1 User)', vb: true }];
+  expect(errorOf(() => resolve(pack)).reason).toContain('--profile riot');
+  expect(resolve(pack, { profile: 'riot', now: NOW })).toEqual([{ ...pack[0], t: NOW }]);
+  for (const n of [' LED', '(LED)', 'LED\n', '/3/0']) {
+    expect(errorOf(() => resolve([{ n, v: 1 }], { profile: 'riot' })).code).toBe('invalid-name');
+  }
 });
 
 test('a name prefix goes in front before names are checked', () => {

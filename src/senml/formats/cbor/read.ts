@@ -8,8 +8,9 @@ import { limitExceeded, resolveLimits, type Limits } from '../../../common/limit
 import { checkNesting, checkRecord, emptyPack } from '../../checks.js';
 import type { ReadOptions } from '../../options.js';
 import { typeOfLabel, type SenmlRecord } from '../../record.js';
-import { roundingWarning, warning } from '../../warnings.js';
+import { warning } from '../../warnings.js';
 import {
+  checkPrecision,
   draftLayout,
   duplicateLabel,
   emptyInput,
@@ -164,7 +165,7 @@ export class CborItemReader {
     const value = untag(frame.tag, frame.items[0], this.limits);
     if (frame.tag === DECIMAL_FRACTION) {
       const [exponent, mantissa] = frame.items[0] as bigint[];
-      if (exponent >= 0) this.warnIfRounded(`${mantissa}e${exponent}`);
+      this.checkPrecision(`${mantissa}e${exponent}`);
     }
     if (value !== undefined) return value;
     const label = this.record?.key;
@@ -207,13 +208,12 @@ export class CborItemReader {
       return toBase64Url(value);
     }
     if (typeof value !== 'bigint') return value;
-    this.warnIfRounded(`${value}`);
+    this.checkPrecision(`${value}`);
     return Number(value);
   }
 
-  private warnIfRounded(number: string): void {
-    const rounded = roundingWarning(number, this.count, this.record?.key);
-    if (rounded) this.options.onWarning?.(rounded);
+  private checkPrecision(number: string): void {
+    checkPrecision(number, { record: this.count, label: this.record?.key }, this.options);
   }
 
   private notConforming(message: string): void {

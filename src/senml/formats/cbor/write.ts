@@ -3,7 +3,7 @@ import { concatBytes } from '../../../common/bytes.js';
 import { locate } from '../../../common/errors.js';
 import { OutputMeter, resolveLimits, type Limits } from '../../../common/limits.js';
 import { checkPackArray, checkRecord, dataBytes, emptyPack } from '../../checks.js';
-import type { PackInput, SenmlRecord } from '../../record.js';
+import { typeOfLabel, type PackInput, type SenmlRecord } from '../../record.js';
 import { checkUnicode, type RecordWriter, type WriteOptions } from '../writer.js';
 import { CBOR_LABELS, FIRST_KEY } from './tokens.js';
 
@@ -13,7 +13,13 @@ const BREAK = 0xff;
 /** Records encoded at once: few enough that their tokens die young. */
 const BATCH = 256;
 
-function numberToken(value: number): Token {
+function numberToken(value: number, label: string): Token {
+  const size = Math.abs(value);
+  if (size > Number.MAX_SAFE_INTEGER && size < 2 ** 64 && !typeOfLabel(label)) {
+    // It may be an identifier that was read with these digits, which the float does not have.
+    const integer = BigInt(`${value}`);
+    if (integer !== BigInt(value)) return new Token(value < 0 ? Type.negint : Type.uint, integer);
+  }
   // Past 32 bits an integer takes nine bytes, and a single float five.
   const floatIsShorter = (value >= 2 ** 32 || value < -(2 ** 32)) && Math.fround(value) === value;
   if (!Number.isSafeInteger(value) || floatIsShorter) return new Token(Type.float, value);
@@ -64,7 +70,7 @@ class TokenList {
     this.meter.hold(
       typeof value === 'string' || value instanceof Uint8Array ? value.length + 1 : 1,
     );
-    if (typeof value === 'number') tokens.push(numberToken(value));
+    if (typeof value === 'number') tokens.push(numberToken(value, label));
     else if (typeof value === 'string')
       tokens.push(new Token(Type.string, checkUnicode(value, label)));
     else if (typeof value === 'boolean')

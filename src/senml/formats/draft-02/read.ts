@@ -1,4 +1,5 @@
 import { limitExceeded, resolveLimits, type Limits } from '../../../common/limits.js';
+import { decodeText, placeIn } from '../../../common/text.js';
 import { EventDecoder } from '../../../exi/decoder/event-decoder.js';
 import type { StartTag } from '../../../exi/events.js';
 import { Schema } from '../../../exi/schema.js';
@@ -10,7 +11,7 @@ import type { OnWarning } from '../../warnings.js';
 import { CborItemReader } from '../cbor/read.js';
 import { detectFormat } from '../detect.js';
 import { ElementsOnly, expectElement, fieldsOf } from '../elements.js';
-import { parseJsonValue } from '../json/parser.js';
+import { JsonParser } from '../json/parser.js';
 import { readWhole, toBytes } from '../reader.js';
 import { upgrade } from './upgrade.js';
 
@@ -24,6 +25,19 @@ const CBOR_LABELS = [
 class DraftCborReader extends CborItemReader {
   constructor(onItem: (item: SenmlRecord) => void, options: ReadOptions) {
     super(CBOR_LABELS, (item) => onItem(item as SenmlRecord), options);
+  }
+}
+
+/** Its records lie at several depths, so a number belongs to the last key before it. */
+class DraftJsonParser extends JsonParser {
+  private lastKey: string | undefined;
+
+  protected override key(object: object, depth: number): string {
+    return (this.lastKey = super.key(object, depth));
+  }
+
+  protected override labelOfNumber(): string | undefined {
+    return this.lastKey;
   }
 }
 
@@ -61,7 +75,10 @@ class DraftHandler extends ElementsOnly {
 
 function readRoot(input: string | Uint8Array, limits: Limits, onWarning?: OnWarning): unknown {
   const format = detectFormat(input);
-  if (format === 'json') return parseJsonValue(input, limits, onWarning);
+  if (format === 'json') {
+    const text = decodeText(input, limits);
+    return new DraftJsonParser(text, (at) => placeIn(text, at), limits, { onWarning }).parse();
+  }
   if (format === 'cbor') return readWhole(DraftCborReader, toBytes(input), { limits, onWarning });
   const handler = new DraftHandler(limits, onWarning);
   if (format === 'xml') {

@@ -4,8 +4,8 @@ import { limitExceeded, type Limits } from '../../../common/limits.js';
 import { decodeText, placeIn, type Place } from '../../../common/text.js';
 import { checkDigits, checkNesting } from '../../checks.js';
 import type { ReadOptions } from '../../options.js';
-import { roundingWarning, type OnWarning } from '../../warnings.js';
 import {
+  checkPrecision,
   DIAGNOSTIC_HINT,
   diagnosticHint,
   duplicateLabel,
@@ -109,15 +109,19 @@ export class JsonParser extends JsonWalker {
     return label;
   }
 
+  /** Undefined if the text is no record. */
+  protected labelOfNumber(): string | undefined {
+    return this.record === undefined ? undefined : this.label;
+  }
+
   protected number(text: string): number {
+    const { options, record, label } = this;
     try {
       checkDigits(text, this.limits);
+      checkPrecision(text, { record, label: this.labelOfNumber() }, options);
     } catch (error) {
       throw locate(error, this.position());
     }
-    const { options, record, label } = this;
-    const rounded = roundingWarning(text, record, label);
-    if (rounded) options.onWarning?.(rounded);
     if (text.includes('E')) {
       nonconforming(options, 'the "e" of an exponent must be in lower case', record, label);
     }
@@ -129,12 +133,8 @@ export class JsonParser extends JsonWalker {
 }
 
 /** A whole input as one JSON value, of any shape. */
-export function parseJsonValue(
-  input: string | Uint8Array,
-  limits: Limits,
-  onWarning?: OnWarning,
-): unknown {
+export function parseJsonValue(input: string | Uint8Array, limits: Limits): unknown {
   const text = decodeText(input, limits);
   const placeOf = (offset: number) => placeIn(text, offset);
-  return new JsonParser(text, placeOf, limits, { onWarning }).parse();
+  return new JsonParser(text, placeOf, limits, {}).parse();
 }

@@ -13,9 +13,9 @@ import { decodeText } from '../../../../common/text.js';
 import { checkDigits, checkField, emptyPack } from '../../../checks.js';
 import type { ReadOptions } from '../../../options.js';
 import { typeOfLabel, type Pack, type SenmlRecord } from '../../../record.js';
-import { roundingWarning, warning } from '../../../warnings.js';
+import { warning } from '../../../warnings.js';
 import { JsonParser } from '../../json/parser.js';
-import { duplicateLabel } from '../../problems.js';
+import { checkPrecision, duplicateLabel } from '../../problems.js';
 import { PackCollector } from '../../reader.js';
 import { CSV_HEADER_RULE, findCsvHeader, type Header } from './header.js';
 import { unitOf, VALUE_LABELS } from './headings.js';
@@ -248,8 +248,7 @@ class TableReader {
     const number = this.numbers.normalise(text);
     if (number === undefined) return undefined;
     checkDigits(number, this.limits);
-    const rounded = roundingWarning(number, this.records.pack.length, label);
-    if (rounded) this.options.onWarning?.(rounded);
+    checkPrecision(number, { record: this.records.pack.length, label }, this.options);
     return Number(number);
   }
 }
