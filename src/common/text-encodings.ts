@@ -68,7 +68,7 @@ export function decodeChunk(
       throw new InputError('text-too-long', 'the text does not fit in one string; use a stream');
     }
     const name = decoder.encoding.toUpperCase();
-    const reason = `the text is not valid ${name}; it is cut short, binary or in another encoding`;
+    const reason = `the text is not valid ${name}; it is cut short, binary, or needs to be saved as UTF-8`;
     const position = name === 'UTF-8' ? { byte: badByte(chunk, offset) } : {};
     throw new InputError('invalid-encoding', reason, position);
   }

@@ -35,10 +35,29 @@ export function checkNesting(depth: number, limits: Limits): void {
   }
 }
 
+/** The names of the getters of an object's class, which no writer would see. */
+function inheritedGetters(object: object): string[] {
+  const names: string[] = [];
+  for (let owner = object; (owner = Object.getPrototypeOf(owner)) !== null;) {
+    // The last prototype has only the getter `__proto__`.
+    if (Array.isArray(owner) || Object.getPrototypeOf(owner) === null) break;
+    for (const [name, { get }] of Object.entries(Object.getOwnPropertyDescriptors(owner))) {
+      if (get) names.push(name);
+    }
+  }
+  return names;
+}
+
+function behindGetter(name: string): string {
+  return `${name} is behind a getter; copy the fields into a plain object`;
+}
+
 function checkExtension(value: unknown, limits: Limits, depth: number): void {
   if (typeof value === 'string') checkLength(value, limits);
   else if (Array.isArray(value) || isObject(value)) {
     checkNesting(depth, limits);
+    const [hidden] = inheritedGetters(value);
+    if (hidden !== undefined) throw new SenmlError('wrong-type', behindGetter(hidden));
     for (const item of Array.isArray(value) ? value : Object.values(value)) {
       checkExtension(item, limits, depth + 1);
     }
@@ -83,17 +102,12 @@ export function notARecord(value: unknown, index?: number): SenmlError {
   return new SenmlError('not-a-record', reason, { record: index });
 }
 
-/** The error for a field behind a getter of the record's class, which no writer would see. */
+/** Only a getter that has the name of a label is a field. */
 export function getterFault(record: object, index: number | undefined): SenmlError | undefined {
   if (record.constructor === Object) return undefined;
-  for (let owner = record; (owner = Object.getPrototypeOf(owner)) !== null;) {
-    for (const label of Object.getOwnPropertyNames(owner)) {
-      if (!typeOfLabel(label) || !Object.getOwnPropertyDescriptor(owner, label)!.get) continue;
-      const reason = `${label} is behind a getter; copy the fields into a plain object`;
-      return new SenmlError('not-a-record', reason, { record: index, label });
-    }
-  }
-  return undefined;
+  const label = inheritedGetters(record).find((name) => typeOfLabel(name));
+  if (label === undefined) return undefined;
+  return new SenmlError('not-a-record', behindGetter(label), { record: index, label });
 }
 
 /** Checks structure and types, but none of the rules that `validate` applies. */

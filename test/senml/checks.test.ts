@@ -28,3 +28,8 @@ test('validate reports a field behind a getter, but no other getter', () => {
   }
   expect(validate([new Named(), new Reading()])).toMatchObject([{ record: 1, label: 'v' }]);
 });
+
+test.each(['json', 'cbor', 'exi'])('%s refuses a getter within an extension value', (format) => {
+  const pack = [{ n: 'a', v: 1, x: [new Reading()] }];
+  expect(errorOf(() => serialize(pack, { format }))).toMatchObject({ record: 0, label: 'x' });
+});

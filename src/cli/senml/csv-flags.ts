@@ -7,7 +7,7 @@ import { refuseFlags } from '../arguments.js';
 import type { Flags, FlagValues } from '../command.js';
 
 export const CSV_FLAGS = {
-  'time-column': { value: 'HEADING', help: 'CSV: the column of times' },
+  'time-column': { value: 'HEADING', help: 'CSV: the column of times, or "" for none' },
   'name-column': { value: 'HEADING', help: "CSV: the column that names each row's sensor" },
   'value-column': { value: 'HEADING', multiple: true, help: 'CSV: a column of readings' },
   'time-zone': { value: 'ZONE', help: 'CSV: for times without one, as UTC, +01:00 or Europe/Oslo' },

@@ -13,12 +13,13 @@ export function duplicateLabel(label: string, position: Position, options: ReadO
 /**
  * For a number given as decimal text. A measurement is a double by RFC 8428, and may be rounded.
  * An extension label may hold an identifier, which must come out with the digits that went in.
+ * No identifier is written as `6.0221407599999999e+23`.
  */
 export function checkPrecision(text: string, position: Position, options: ReadOptions): void {
   const value = Number(text);
   if (!Number.isFinite(value) || Math.abs(value) <= Number.MAX_SAFE_INTEGER) return;
   const { record, label } = position;
-  if (label === undefined || typeOfLabel(label) !== undefined) {
+  if (label === undefined || typeOfLabel(label) !== undefined || /\.\d*e/i.test(text)) {
     const rounded = roundingWarning(text, record, label);
     if (rounded) options.onWarning?.(rounded);
   } else if (significantDigits(text) !== significantDigits(`${value}`)) {

@@ -53,6 +53,8 @@ describe('a reading on each row', () => {
     ['n,t,v\ra,1700000000,1\rb,,2\r', /no time/, 3, 3],
     ['name,time,value\na,45244.5,1\n', /"45244.5".*--time-format days/, 2, 3],
     ['name,time,value\na,1700000000000,1\n', /--time-format ms/, 2, 3],
+    ['when,name,value\n1714978800,a,1\n', /"1714978800".*--time-column/, 1, 1],
+    ['name,value,am\na,1,6. Mai 2024 um 07:00\n', /"am".*--time-column/, 1, 1],
     ['n,v\na,high\n', /must be a number/, 2, 3],
     ['n,v,value\na,1,2\n', /twice/, 2, 5],
   ])('%j is refused', (text, cause, line, column) => {
@@ -68,6 +70,19 @@ describe('a reading on each row', () => {
       { n: 's.power', t: T, v: 212.5 },
       { n: 's.power', t: T, vs: 'unavailable' },
       { n: 's.version', t: T, vs: '1.2.3' },
+    ]);
+  });
+
+  test('addresses and identifiers among states stay text, and change no number', () => {
+    const states = ['192.168.100.200', '1.234', '007', '89490200001234567891'];
+    const text = `entity_id,state,last_changed\n${states.map((state) => `a,${state},${ISO}\n`).join('')}`;
+    expect(read(text).map(({ v, vs }) => v ?? vs)).toEqual(states.with(1, 1.234));
+    expect(csv('name,state\na,"1,5"\n', { decimalMark: 'point' })).toEqual([{ n: 'a', vs: '1,5' }]);
+  });
+
+  test('a table may be said to have no times', () => {
+    expect(csv('name,value,serial\na,1,1714978800\n', { timeColumn: '' })).toEqual([
+      { n: 'a', v: 1, serial: '1714978800' },
     ]);
   });
 
@@ -108,6 +123,7 @@ describe('a column for each sensor', () => {
     `Hall, "east\n,Air temp (degC),V\n${ISO},21.5,\n,Air temp (degC),V\n2024-05-16T07:01:00Z,,3.3\n`,
     `"date","Air temp\n(Cel)","V"\n"7","${ISO}",21.5,NA\n"8","2024-05-16T07:01:00Z",NA,3.3\n`,
     `\tinside\tsupply\nDate (GMT+2)\tAir temp (Cel)\tV\tTime\n5/16/2024\t21.5\t\t9:00 AM\n5/16/2024\t\t3.3\t9:01 AM\n`,
+    `# time,Air temp (C),V\n${T},21.5,\n${T + 60},,3.3\n`,
     `timestamp_ms,Air temp (Cel),V\n${T}000,21.5,\n${T + 60}000,,3.3\n`,
   ])('%j', (text) => {
     expect(read(text)).toEqual([
@@ -141,6 +157,10 @@ describe('a column for each sensor', () => {
   test.each([
     [`from,to,a\n${ISO},${ISO},1\n`, /"from", "to".*--time-column/],
     [`time,sensor,value\n${ISO},7,1\n`, /"sensor".*--name-column/],
+    [`time,device,a\n${ISO},hall,1\n${ISO},shed,2\n`, /"device".*--name-column/],
+    [`time,a,node_id\n${ISO},1,7\n${ISO},2,8\n`, /"node_id".*--name-column/],
+    ['date (UTC),time,a\n2024-05-16,0700,1\n', /"2024-05-16 0700"/],
+    ['date (UTC),time,a\n2024-05-16,07:00,1\n2024-05-16,,1\n', /no time/],
     [`time,a,a\n${ISO},1,2\n`, /two columns/],
     [`time,a\n${ISO},1\n${ISO},2 V\n`, /"2 V"/],
     [`time,a\n,Cel\n${ISO},1\n`, /no time/],
@@ -169,6 +189,12 @@ describe('times', () => {
     ['Thu, 16 May 2024 07:00:00 GMT', {}, T],
     ['May 16, 2024 12:00 AM -0700', {}, T],
     ['06/05/2024 07:00Z', { timeFormat: 'dmy' }, T - 10 * 86400],
+    ['Thu May 16 07:00:00 UTC 2024', {}, T],
+    ['Mon May  6 09:00:00 2024', oslo, T - 10 * 86400],
+    ['5/16/24 9:00', oslo, T],
+    ['16-May-24 09:00', oslo, T],
+    ['16.05.24 09:00', { ...oslo, timeFormat: 'dmy' }, T],
+    ['2024-05-15T24:00Z', {}, T - 7 * 3600],
     ['45428,375', { ...oslo, timeFormat: 'days' }, T],
     [`${T}000000000`, { timeFormat: 'ns' }, T],
     ['45244', { timeFormat: 's' }, 45244],
@@ -178,6 +204,9 @@ describe('times', () => {
     ['2024-10-27 02:30', oslo, /twice/],
     ['2024-03-31 02:30', oslo, /skipped/],
     ['2024-05-16 09:00 CEST', oslo, /neither/],
+    ['16/05/24 09:00', oslo, /day or the year/],
+    ['2024-05-16 24:30', oslo, /neither/],
+    ['2024-05-16 13:30 AM', oslo, /neither/],
     ['1970-01-01T00:00:05Z', {}, /1978/],
     [ISO, { timeZone: 'Mars' }, /timeZone/],
   ])('%s with %j is refused', (cell, options, cause) => {

@@ -109,6 +109,10 @@ describe('nothing changes in silence', () => {
     if (format !== 'draft-02') expect(validateInput(input, { format })).toMatchObject([refusal]);
   });
 
+  test("a double under an extension label is read as C's %.17g prints it", () => {
+    expect(parse('[{"x":6.0221407599999999e+23}]')).toEqual([{ x: 6.02214076e23 }]);
+  });
+
   test('a large integer that keeps its digits keeps them in CBOR too', () => {
     const json = '[{"id":36028797018963970}]';
     const cbor = serialize(parse(json), { format: 'cbor' });

@@ -14,7 +14,8 @@ export interface Heading {
 }
 
 export function headingOf(cell: string): Heading {
-  const text = cell.trim();
+  // Loggers write their header as a comment.
+  const text = cell.trim().replace(/^#\s*(?=\p{L})/u, '');
   const note =
     /[([]([^()[\]]*)[)\]]$/.exec(text) ??
     /(?<=^t|time|stamp|date)[_, ]{0,2}(utc|(?:utc|gmt)[-+][\d:]+|(?<=_)[mun]?s)$/i.exec(text);
@@ -32,7 +33,7 @@ const TIME_KEY = /^(?:(?:unix ?|epoch ?)?time(?: ?stamp)?|epoch|date(?: ?time)?|
 
 /** A capital `T` is a temperature. */
 export function isTimeHeading(heading: Heading, { timeColumn }: CsvOptions = {}): boolean {
-  if (timeColumn !== undefined && isNamed(heading, timeColumn)) return true;
+  if (timeColumn && isNamed(heading, timeColumn)) return true;
   return TIME_KEY.test(heading.key) || /^ts?$/.test(heading.title);
 }
 
@@ -96,7 +97,9 @@ const UNIT_SYMBOLS = new Map([
 ]);
 
 /** The note in SenML's spelling, if that is a registered unit. */
-export function unitOf({ note }: Heading): string | undefined {
+export function unitOf({ key, note }: Heading): string | undefined {
+  // In SenML, C and F are the coulomb and the farad.
+  if (key.includes('temp') && /^[CF]$/.test(note)) return note === 'C' ? 'Cel' : '°F';
   const plain = note.normalize('NFKC').replace('\u03bc', 'u');
   const unit = UNIT_SYMBOLS.get(plain) ?? plain;
   return PRIMARY_UNITS.includes(unit) || secondaryUnit(unit) ? unit : note || undefined;

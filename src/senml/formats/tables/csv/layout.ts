@@ -5,9 +5,10 @@ import { typeOfLabel } from '../../../record.js';
 import { FIRST_ABSOLUTE_TIME, isBaseLabel } from '../../../rules/base-fields.js';
 import type { Header } from './header.js';
 import { isNamed, isTimeHeading, nameOf, rolesOf, unitOf, type Heading } from './headings.js';
+import { isNumber } from './numbers.js';
 import { flag, type CsvOptions } from './options.js';
-import { invalidCsv } from './rows.js';
-import { isClock, isDate } from './times.js';
+import { invalidCsv, type Cell } from './rows.js';
+import { isClock, isDate, mayBeTime } from './times.js';
 
 export interface Column extends Heading {
   readonly index: number;
@@ -46,7 +47,8 @@ function named(columns: readonly Column[], name: string): Column {
   );
 }
 
-type Holds = (column: Column, test: (text: string) => boolean) => boolean;
+/** The first cell of a column that passes the test. */
+type Holds = (column: Column, test: (text: string) => boolean) => string | undefined;
 
 /** A column of full times goes before one that is only headed as times. */
 function findTime(columns: readonly Column[], holds: Holds): Column | undefined {
@@ -59,9 +61,34 @@ function findTime(columns: readonly Column[], holds: Holds): Column | undefined 
     headed,
     columns.filter((column) => holds(column, isClock)),
   ].find((found) => found.length > 0);
-  if (!choices || choices.length === 1) return choices?.[0];
-  const reason = `the time may be in the column ${listed(choices, 'or')}; say which with ${flag('timeColumn')}`;
+  if (choices?.length === 1) return choices[0];
+  if (choices) {
+    const reason = `the time may be in any of the columns ${listed(choices, 'or')}; say which with ${flag('timeColumn')}`;
+    throw invalidCsv(reason);
+  }
+  const doubtful = columns.find((column) => holds(column, mayBeTime));
+  if (!doubtful) return undefined;
+  const reason = `${quote(holds(doubtful, mayBeTime)!)} in the column ${quote(doubtful.text)} may be the time; name that column with ${flag('timeColumn')}, or give that option as "" if the table has no times`;
   throw invalidCsv(reason);
+}
+
+/** The time of day beside a column of dates. Of several, such as sunrise and sunset, none is. */
+function findClock(columns: readonly Column[], holds: Holds): Column | undefined {
+  const clocks = columns.filter((column) => holds(column, isClock));
+  const headed = columns.find((column) => isTimeHeading(column) && !holds(column, isDate));
+  return headed ?? (clocks.length === 1 ? clocks[0] : undefined);
+}
+
+/** A column of words or identifiers that tells two rows of one time apart. */
+function findSource(columns: readonly Column[], times: Column[], sample: readonly Cell[][]) {
+  const timeOf = (row: Cell[]) => times.map(({ index }) => row[index]?.text).join();
+  const earlier = sample.map((row) => sample.find((each) => timeOf(each) === timeOf(row))!);
+  return columns.find(({ index, key }) => {
+    const cellOf = (row: Cell[]) => row[index]?.text ?? '';
+    const mayName =
+      /\bid$/.test(key) || sample.every((row) => cellOf(row) && !isNumber(cellOf(row)));
+    return mayName && sample.some((row, at) => cellOf(row) !== cellOf(earlier[at]));
+  });
 }
 
 function sensorsOf(columns: readonly Column[]): Sensor[] {
@@ -84,17 +111,15 @@ function extensionLabel(heading: string): string {
 export function layoutOf({ headings, sample }: Header, options: CsvOptions): Layout {
   const { timeColumn, nameColumn, valueColumns = [] } = options;
   const columns = headings.map((heading, index) => ({ ...heading, index }));
-  const holds: Holds = ({ index }, test) => sample.some((row) => test(row[index]?.text ?? ''));
+  const holds: Holds = ({ index }, test) => sample.map((row) => row[index]?.text ?? '').find(test);
   if (nameColumn !== undefined) named(columns, nameColumn);
   const chosen = valueColumns.map((name) => named(columns, name));
   const { isList, roles } = rolesOf(headings, options);
   const free = columns.filter((column) => !roles[column.index] && !chosen.includes(column));
-  const time =
-    timeColumn === undefined
-      ? (columns[roles.indexOf('t')] ?? findTime(free, holds))
-      : named(columns, timeColumn);
+  let time: Column | undefined = timeColumn ? named(columns, timeColumn) : undefined;
+  if (timeColumn === undefined) time = columns[roles.indexOf('t')] ?? findTime(free, holds);
   const lacksClock = time && holds(time, (text) => isDate(text) && !/[:T]\d/.test(text));
-  const clock = lacksClock ? free.find((column) => holds(column, isClock)) : undefined;
+  const clock = lacksClock ? findClock(free, holds) : undefined;
   const fields: Field[] = [];
   const rest: Column[] = [];
   for (const column of columns) {
@@ -109,8 +134,9 @@ export function layoutOf({ headings, sample }: Header, options: CsvOptions): Lay
   if (chosen.length > 0) return { fields, sensors: sensorsOf([...new Set(chosen)]), clock };
   if (rest.length === 0) throw invalidCsv('the table has no column of readings');
   const others = rest.filter(({ key }) => key !== 'value');
-  if (others.length > 0 && others.length < rest.length) {
-    const reason = `the values may be named by the column ${listed(others, 'or')}; say so with ${flag('nameColumn')}, or choose the columns of readings with ${flag('valueColumns')}`;
+  const source = time && !roles.includes('n') && findSource(rest, [time, clock ?? time], sample);
+  if (source || (others.length > 0 && others.length < rest.length)) {
+    const reason = `the readings may be named by the column ${listed(source ? [source] : others, 'or')}; say so with ${flag('nameColumn')}, or choose the columns of readings with ${flag('valueColumns')}`;
     throw invalidCsv(reason);
   }
   return { fields, sensors: sensorsOf(rest), clock };

@@ -22,18 +22,26 @@ export function isNumber(text: string): boolean {
 export class NumberSpelling {
   /** Whether the other mark is known to part thousands. Until then, `1,234` might be either. */
   private groupsThousands: boolean;
+  private mark: Mark | undefined;
 
   constructor(
     private readonly separator: string,
-    private mark?: Mark,
+    private readonly given?: Mark,
   ) {
-    this.groupsThousands = mark !== undefined;
+    this.mark = given;
+    this.groupsThousands = given !== undefined;
+  }
+
+  /** Beside a comma that parts cells, `10.100.200.254` is an address unless the user says otherwise. */
+  private isDotted(text: string): boolean {
+    return this.separator === ',' && !this.given && /^\d+(?:\.\d+){2,100}$/.test(text);
   }
 
   /** To be called for every cell that may be a number, before any is read. Tells if it is one. */
   learn(text: string): boolean {
     const fitsPoint = FORMS.point.test(text);
     if (fitsPoint === FORMS.comma.test(text)) return fitsPoint;
+    if (this.isDotted(text)) return false;
     const mark = fitsPoint ? 'point' : 'comma';
     if ((this.mark ??= mark) === mark) this.groupsThousands ||= text.includes(THOUSANDS[mark]);
     return true;
@@ -41,10 +49,11 @@ export class NumberSpelling {
 
   /** The number as JavaScript spells it; undefined if the text is none. */
   normalise(text: string): string | undefined {
+    if (this.isDotted(text)) return undefined;
     const mark = this.mark ?? (this.separator === ';' ? 'comma' : 'point');
     if (!FORMS[mark].test(text)) {
-      if (!isNumber(text)) return undefined;
-      const reason = `${quote(text)} has another decimal mark than the ${mark}, which other numbers or ${flag('decimalMark')} give; write all numbers with one mark`;
+      if (this.given || !isNumber(text)) return undefined;
+      const reason = `${quote(text)} has another decimal mark than the ${mark} of other numbers; write all numbers with one mark, or name it with ${flag('decimalMark', 'point|comma')} if this cell is text`;
       throw invalidCsv(reason);
     }
     if (!/[^-.\d]/.test(text) && mark === 'point') return text;

@@ -6,6 +6,7 @@ export const DECIMAL_MARKS = ['point', 'comma'] as const;
 
 /** What a CSV file may leave open. A column is named by its heading, in any letter case. */
 export interface CsvOptions {
+  /** `''` says that no column holds times. */
   timeColumn?: string;
   /** The column that names the sensor or the device of each row. */
   nameColumn?: string;

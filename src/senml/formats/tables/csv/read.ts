@@ -29,6 +29,9 @@ import { FORMULA } from './write.js';
 /** What R, pandas, databases and people write for an empty cell among numbers. */
 const NO_NUMBER = /^(?:#?n\/?a|nan|null|-+)$/i;
 
+/** A state with a leading zero, or with more digits than a double holds, such as a SIM card's number. */
+const IDENTIFIER = /^(?:0\d+|\d{16,})$/;
+
 const unguarded = (text: string) => (text[0] === "'" && FORMULA.test(text) ? text.slice(1) : text);
 
 class TableReader {
@@ -82,7 +85,7 @@ class TableReader {
     this.eachRow((row) => (sensors.length ? this.readSensors(row) : this.readRecord(row)));
     const { pack } = this.records;
     if (pack.length === 0) throw emptyPack();
-    if (this.times.size > 0) return;
+    if (this.times.size > 0 || this.options.timeColumn === '') return;
     if (sensors.length > 0) {
       const message = `the table has no column of times, so its readings count as taken now; name one with ${flag('timeColumn')}`;
       this.warn('no-time', message);
@@ -195,6 +198,8 @@ class TableReader {
       if (this.times.has(field.index)) this.setTime(record, field, row);
       else if (!text) {
         if (isQuoted && type === 'string' && !this.quotesAll) this.set(record, label, '');
+      } else if (field.isState && field.key === 'state' && IDENTIFIER.test(text)) {
+        this.set(record, 'vs', text);
       } else if (field.isState) this.setState(record, text);
       else if (label === 'other') this.setOthers(record, text);
       // Text that is no number or boolean stays text, which the check of types refuses.
@@ -220,9 +225,9 @@ class TableReader {
     const times = this.times.get(index)!;
     const { clock } = this.layout;
     const text = row[index]?.text;
-    if (text) {
+    if (text && (!clock || row[clock.index]?.text)) {
       checkDigits(text, this.limits);
-      this.set(record, label, times.read(clock ? `${text} ${row[clock.index]?.text ?? ''}` : text));
+      this.set(record, label, times.read(clock ? `${text} ${row[clock.index].text}` : text));
     } else if (label === 't' && (key !== 't' || times.hasAbsoluteTimes)) {
       throw invalidCsv('the row has no time; give it one, or remove a row of units or totals');
     }

@@ -13,15 +13,19 @@ const CLOCK = String.raw`(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?(?:\s?([AP])M)?
 
 /** A weekday, three parts of a date, the clock, and a zone. */
 const DATE = new RegExp(
-  String.raw`^(?:[a-z]{3}, )?${PART}([-/. ])${PART}(?:\2|, )${PART}(?:(?:T|,?\s{1,3})${CLOCK})? ?([-+:\da-z]{1,9})??$`,
+  String.raw`^(?:(?:mon|tue|wed|thu|fri|sat|sun),? )?${PART}([-/. ])${PART}(?:\2|, )${PART}(?:(?:T|,?\s{1,3})${CLOCK})? ?([-+:\da-z]{1,9})??$`,
   'i',
 );
 
 const CLOCK_ALONE = new RegExp(`^${CLOCK}`, 'i');
 
+/** As `date` and `ctime` print it, with the year last. */
+const UNIX_FORM = /^[a-z]{3} ([a-z]{3}) {1,2}(\d\d?) (\d\d:.{2,20}) (\d{4})$/i;
+
 const BASIC_FORM = /^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(?=\d\d)/i;
 
-const matchDate = (text: string) => DATE.exec(text.replace(BASIC_FORM, '$1-$2-$3T$4:$5:'));
+const matchDate = (text: string) =>
+  DATE.exec(text.replace(BASIC_FORM, '$1-$2-$3T$4:$5:').replace(UNIX_FORM, '$1 $2 $4 $3'));
 
 /** With a year in full or a clock, unlike the version number 1.2.3. */
 export function isDate(text: string): boolean {
@@ -31,6 +35,11 @@ export function isDate(text: string): boolean {
 }
 
 export const isClock = (text: string) => CLOCK_ALONE.test(text);
+
+/** Seconds or a finer unit since 1970, between 2001 and 2033; or a time in an unknown spelling. */
+export function mayBeTime(text: string): boolean {
+  return /^1\d{9}(?:\d{3}){0,3}(?:[.,]\d+)?$|\b(?:19|20)\d\d\b.{0,30}\d:\d\d/.test(text);
+}
 
 const PER_SECOND = new Map(Object.entries({ s: 1, sec: 1, seconds: 1, ms: 1e3, us: 1e6, ns: 1e9 }));
 const SECONDS = new Map(Object.entries({ min: 60, h: 3600 }));
@@ -43,6 +52,7 @@ export class TimeColumn {
   /** What numbers count, as the options or the heading say. */
   private readonly unit: string | undefined;
   private order: 'dmy' | 'mdy' | undefined;
+  private readonly isOrderGiven: boolean;
   private least = Infinity;
   hasAbsoluteTimes = false;
 
@@ -57,6 +67,7 @@ export class TimeColumn {
     if (timeFormat === 'dmy' || timeFormat === 'mdy') this.order = timeFormat;
     else if (timeFormat) this.unit = timeFormat;
     else if (note && !isZone) this.unit = note.toLowerCase().replace('days', 'elapsed days');
+    this.isOrderGiven = this.order !== undefined;
   }
 
   /** To be called for every cell before any is read. */
@@ -103,9 +114,11 @@ export class TimeColumn {
     const offset = zone === undefined ? 0 : offsetOf(zone);
     // Date.UTC turns February 30 into March.
     const exists = midnight.getUTCMonth() === month - 1 && midnight.getUTCDate() === day;
-    const isOfDay = hours <= 24 && Number(minute) < 60 && Number(second) <= 60;
+    const seconds = hours * 3600 + Number(minute) * 60 + Number(second);
+    const isOfDay =
+      seconds <= DAY && Number(minute) < 60 && Number(second) <= 60 && !(half && Number(hour) > 12);
     if (!exists || !isOfDay || year < 1000 || offset === undefined) throw notATime(text);
-    const local = midnight.getTime() / 1000 + hours * 3600 + Number(minute) * 60 + Number(second);
+    const local = midnight.getTime() / 1000 + seconds;
     const time = zone ? absolute(local - offset, text) : this.inZone(local, text);
     return fraction ? Number(`${time}.${fraction}`) : time;
   }
@@ -116,11 +129,14 @@ export class TimeColumn {
     const [a, b, c] = parts.map(
       (part) => MONTHS.indexOf(part.slice(0, 3).toLowerCase()) + 1 || Number(part),
     );
-    if (a > 31) return [a, b, c];
+    if (a > 99) return [a, b, c];
     const shown = named === 0 ? 'mdy' : named === 1 ? 'dmy' : undefined;
     const order = shown ?? this.order ?? (separator === '.' || a === b ? 'dmy' : undefined);
-    if (order) return order === 'dmy' ? [c, b, a] : [c, a, b];
-    const reason = `the date ${quote(text)} may start with the day or the month; say which with ${flag('timeFormat', 'dmy|mdy')}`;
+    // 16/05/24 may also be of the year 2016.
+    const mayStartWithYear = c < 100 && order === 'dmy' && !shown && !this.isOrderGiven;
+    const year = c < 100 ? c + (c < 78 ? 2000 : 1900) : c;
+    if (order && !mayStartWithYear) return order === 'dmy' ? [year, b, a] : [year, a, b];
+    const reason = `the date ${quote(text)} may start with the day or the ${mayStartWithYear ? 'year' : 'month'}; give the order with ${flag('timeFormat', 'dmy|mdy')}`;
     throw invalidCsv(reason);
   }
 
