@@ -329,3 +329,18 @@ export function readMessages(
   if (messages.length === 1 && messages[0].fault) throw messages[0].fault;
   return { spelling, messages };
 }
+
+/** Whether the lines that an input starts with must be read together, as those of a dump must. */
+export function spansLines(head: Uint8Array, { limits, isWhole }: MessageOptions): boolean {
+  // In UTF-16, a line cannot be found among the bytes.
+  if (head[0] >= 0xfe) return true;
+  if (isBare(head) || startsAsV2gtp(head)) return false;
+  if (headText(head) === undefined) return true;
+  const options = { limits, isWhole };
+  const lines = head.subarray(0, head.lastIndexOf(0x0a) + 1 || head.length);
+  const text = plainText(lines.subarray(0, XML_LINE_LENGTH));
+  const [alone] = readParts(text.split('\n', HEAD_LINES), options);
+  if (alone && !alone.fault && isWhole?.(alone.bytes)) return false;
+  const [first] = findMessages(lines, options).found;
+  return !!first && startsAsMessage(first.bytes) && first.bytes.length > (alone?.bytes.length ?? 0);
+}

@@ -1,7 +1,7 @@
 /** The few words that stand for a message in a list of many. */
 
 import { counted } from '../common/errors.js';
-import type { Packet } from '../common/message.js';
+import { describeTime, type Packet } from '../common/message.js';
 import type { Inspection } from './inspection.js';
 import { oneLine } from './wording.js';
 
@@ -68,5 +68,47 @@ export class Timeline {
   /** An answer has none. A sender that goes on alone has the gap that it had last. */
   private usualGap(last: Step, isForward: boolean): number {
     return last.isForward === isForward ? (last.gap ?? Infinity) : 0;
+  }
+}
+
+/** A line of the timeline. */
+export interface Entry extends Partial<Summary> {
+  packet?: Packet;
+  /** Why the message cannot be read. */
+  problem?: string;
+}
+
+/** The connections, and a line for each message. A `!` marks each that needs a look. */
+export function* timelineLines(entries: readonly Entry[]): Generator<string> {
+  const timeline = new Timeline();
+  const start = entries[0].packet?.time ?? 0;
+  const seconds = (value: number | undefined) => value?.toFixed(3) ?? '';
+  const rows = entries.map(({ packet, title, responseCode, isFailure, problem }, index) => {
+    const step = packet && timeline.add(packet);
+    const refusal = packet?.refusal && `answered ${packet.refusal}`;
+    const gap = step?.isLongGap && `after a gap of ${step.gap!.toFixed(1)} s`;
+    const words = [title, responseCode, refusal, problem, gap].filter(Boolean).join(', ');
+    const cells = step
+      ? [
+          `${packet.frame}`,
+          seconds(packet.time - start),
+          seconds(step.gap),
+          `${step.connection} ${step.isForward ? '->' : '<-'}`,
+        ]
+      : [`${index + 1}`];
+    return { mark: isFailure || refusal || problem || gap ? '!' : ' ', cells, words };
+  });
+  const { connections } = timeline;
+  for (const [index, { from, to, time }] of connections.entries()) {
+    yield `Connection ${index + 1}: ${from} -> ${to}, from ${describeTime(time)}`;
+  }
+  if (connections.length > 0) yield '';
+  const cells = connections.length > 0 ? ['frame', 'time/s', 'gap/s', 'direction'] : ['stream'];
+  rows.unshift({ mark: ' ', cells, words: 'message' });
+  const widths = cells.map((_, at) =>
+    rows.reduce((most, row) => Math.max(most, row.cells[at]?.length ?? 0), 0),
+  );
+  for (const { mark, cells, words } of rows) {
+    yield `${mark} ${widths.map((width, at) => (cells[at] ?? '').padStart(width)).join('  ')}  ${words}`;
   }
 }

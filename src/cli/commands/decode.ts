@@ -9,12 +9,12 @@ import {
   senmlExiOptions,
   TRAILING_FLAG,
 } from '../exi-flags.js';
-import { UsageError, withHint } from '../failure.js';
+import { UsageError } from '../failure.js';
 import { withOutput } from '../io/output.js';
 import { RESOLVE_FLAGS, transfer, TRANSFER_FLAGS } from '../senml/transfer.js';
 import { TO_FLAG } from '../senml/write.js';
 
-const SENML_ONLY = ['hex', 'from', 'profile', 'select', 'stream', 'now', 'primary-units'];
+const SENML_ONLY = ['hex', 'from', 'profile', 'select', 'now', 'primary-units'];
 
 /** A stream that fails before its root element is SenML's most likely needs another flag or command. */
 function hintFor({ code, path, reason }: ExiguousError): string | undefined {
@@ -44,17 +44,17 @@ export default defineCommand({
   examples: [
     'exi decode pack.exi --to csv',
     'exi decode order.exi --schema order.xsd --to json --indent',
-    'exi decode session.hex --schema schemas/ --value-partition-capacity 0',
+    'exi decode session.pcapng --schema schemas/ --value-partition-capacity 0 --to json',
+    'mosquitto_sub -t sensors/# -F %x | exi decode --stream --to ndjson',
     'exi decode order.exi --schema order.xsd --strict',
   ],
   async run(invocation) {
     const { flags } = invocation;
     if (!isAnyXml(flags)) {
       const trailingBytes = flags['trailing-bytes'];
-      const coding = { ...senmlExiOptions(flags, ['indent']), trailingBytes };
-      const job = { options: { format: flags.to ?? 'json' }, coding };
-      const fromExi = { ...invocation, flags: { from: 'exi', ...flags } } as const;
-      return transfer(fromExi, job).catch(withHint(hintFor));
+      const options = senmlExiOptions(flags, ['indent']);
+      const coding = { ...options, trailingBytes, defaultFormat: 'exi', hintFor } as const;
+      return transfer(invocation, { options: { format: flags.to ?? 'json' }, coding });
     }
     refuseSenmlFlags(flags, SENML_ONLY);
     const { to = 'xml', indent } = flags;

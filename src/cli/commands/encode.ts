@@ -11,10 +11,10 @@ import {
   SCHEMA_FLAGS,
   senmlExiOptions,
 } from '../exi-flags.js';
-import { withHint } from '../failure.js';
-import { inFile, openSource, readNamedFiles } from '../io/input.js';
+import { collect, inFile, openSource, readNamedFiles, type Source } from '../io/input.js';
 import { createWarner } from '../io/messages.js';
 import { withOutput } from '../io/output.js';
+import { forEachSource, type Sources } from '../io/sources.js';
 import { COMPACT_FLAGS, conversion, transfer, TRANSFER_FLAGS } from '../senml/transfer.js';
 
 const FLAGS = {
@@ -36,7 +36,7 @@ async function encodeSenml(invocation: Invocation<typeof FLAGS>): Promise<void> 
     ...senmlExiOptions(invocation.flags, ['entity', 'validate', 'no-validate']),
     format: 'exi',
   } as const;
-  return transfer(invocation, await conversion(invocation, options));
+  return transfer(invocation, { ...(await conversion(invocation, options)), coding: { hintFor } });
 }
 
 /** XML or JSON that is not SenML most likely lacks a flag. */
@@ -47,26 +47,35 @@ function hintFor(error: ExiguousError): string | undefined {
 
 async function encodeDocument(invocation: Invocation<typeof FLAGS>): Promise<void> {
   const { flags, file, limits } = invocation;
-  refuseSenmlFlags(flags, ['profile', 'select', 'stream', 'compact', 'reorder']);
+  refuseSenmlFlags(flags, ['profile', 'select', 'key-log', 'compact', 'reorder']);
   if (flags.from !== 'xml' && flags.from !== 'json') refuseSenmlFlags(flags, ['from']);
   if (flags.validate)
     refuseFlags(flags, ['no-validate', 'schemaless'], 'cannot be used with --validate');
   const { documentOptions } = await import('../xml/options.js');
-  const { encodeObjects, encodeXml } = await import('../xml/encode.js');
+  const { encodeObject, encodeXml, objectSources } = await import('../xml/encode.js');
   const validate = flags['no-validate'] ? false : flags.validate;
   const options = { ...(await documentOptions(invocation)), validate, limits };
   // Bad options are reported before any input is waited for.
   resolveOptions(options);
   const entities = await readNamedFiles('entity', flags.entity, limits);
   const externalEntities = (id: string) => entities.get(id);
-  return withOutput(flags, (output) =>
-    inFile(file, async () => {
-      const { head, chunks } = await openSource(file);
-      const isJson = flags.from ? flags.from === 'json' : startsAsJson(head);
-      if (isJson) return encodeObjects(chunks, options, output);
-      return encodeXml(chunks, { ...options, externalEntities, onWarning: createWarner() }, output);
-    }),
-  );
+  const onWarning = createWarner();
+  const isJson = ({ head }: Source) => (flags.from ? flags.from === 'json' : startsAsJson(head));
+  // Nothing would part one binary stream from the next.
+  return withOutput({ ...flags, hex: flags.hex ?? flags.stream }, async (output) => {
+    const input = await openSource(file);
+    let sources: Sources = [input];
+    if (flags.stream) sources = (await import('../io/sequence.js')).readLines(input, limits);
+    else if (isJson(input))
+      sources = await inFile(file, () => objectSources(input, limits, output.isHex));
+    const failure = await forEachSource(sources, async (source) => {
+      if (isJson(source)) return encodeObject(source.chunks, options, output);
+      // A bad line must not leave the start of its stream behind.
+      const chunks = flags.stream ? [await collect(source.chunks, limits)] : source.chunks;
+      return encodeXml(chunks, { ...options, externalEntities, onWarning }, output);
+    });
+    if (failure) throw failure;
+  });
 }
 
 export default defineCommand({
@@ -81,7 +90,5 @@ export default defineCommand({
     'exi encode message.xml --schema message.xsd --validate --empty-values characters --hex',
   ],
   run: (invocation) =>
-    isAnyXml(invocation.flags)
-      ? encodeDocument(invocation)
-      : encodeSenml(invocation).catch(withHint(hintFor)),
+    isAnyXml(invocation.flags) ? encodeDocument(invocation) : encodeSenml(invocation),
 });

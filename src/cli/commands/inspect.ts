@@ -1,10 +1,15 @@
 import { counted, ExiguousError } from '../../common/errors.js';
+import { describePacket, type Message } from '../../common/message.js';
 import { startsAsMessage } from '../../common/pasted/framing.js';
 import type { DecodeOptions } from '../../exi/options.js';
 import type { NamedSchema } from '../../inspect/choose-schema.js';
+import { Exchange, type ExchangeMatch } from '../../inspect/exchange.js';
 import { comparisonLines, inspectionLines, jsonLines } from '../../inspect/report.js';
+import { summaryOf, timelineLines, type Entry } from '../../inspect/timeline.js';
 import { oneLine } from '../../inspect/wording.js';
 import { detectPasted, headOf } from '../../senml/formats/detect.js';
+import { parse } from '../../senml/formats/parse.js';
+import type { Pack } from '../../senml/record.js';
 import {
   compare,
   encodeLike,
@@ -18,9 +23,10 @@ import {
 import { defineCommand, type Invocation } from '../command.js';
 import { EXI_FLAGS, isAnyXml, SCHEMAS_FLAGS, TRAILING_FLAG } from '../exi-flags.js';
 import { BAD_INPUT, ignoreClosedPipe, STANDARD_INPUT, UsageError } from '../failure.js';
-import { collect, inFile, openSources, pathOf } from '../io/input.js';
+import { collect, inFile, pathOf } from '../io/input.js';
 import { createWarner, say } from '../io/messages.js';
 import { OUTPUT_FLAG, withOutput } from '../io/output.js';
+import { CAPTURE_FLAGS, openSources } from '../io/sources.js';
 import { decodingOf } from '../xml/options.js';
 
 const FLAGS = {
@@ -31,13 +37,16 @@ const FLAGS = {
   json: { help: 'write JSON, for programs' },
   ...OUTPUT_FLAG,
   ...SCHEMAS_FLAGS,
+  ...CAPTURE_FLAGS,
   ...TRAILING_FLAG,
   ...EXI_FLAGS,
 } as const;
 
-interface NamedMessage {
+interface NamedMessage extends Message {
   name: string;
-  bytes: Uint8Array;
+  match?: ExchangeMatch;
+  /** It came in CoAP beside V2GTP frames, which the schemas are for. */
+  isBystander?: boolean;
 }
 
 type NamedReading = Reading & { name: string };
@@ -49,6 +58,16 @@ function otherFormatHint(bytes: Uint8Array): string {
   if (!isCbor && !text) return '';
   const format = isCbor ? 'CBOR' : text!.endsWith('<') ? 'XML' : 'JSON';
   return `; it looks like ${format}, which exi convert or exi encode reads, and inspect only after --diff`;
+}
+
+/** A pack of a capture that is not EXI, and so has no fields to list. */
+function isPlainPack({ packet, payloadType, bytes }: Message): boolean {
+  return packet !== undefined && payloadType === undefined && kindOf(bytes) !== 'exi';
+}
+
+function problemOf({ match, inspection }: Reading): string | undefined {
+  if (match?.error) return match.fits.length > 1 ? 'several schemas fit' : 'no schema fits';
+  return inspection.error && 'broken';
 }
 
 /** What JSON says of the choice among several schemas. */
@@ -89,29 +108,58 @@ class Inspector {
     private readonly asJson: boolean,
   ) {}
 
-  async messagesOf(file: string | undefined, { limits }: Invocation): Promise<NamedMessage[]> {
-    const isWhole = (bytes: Uint8Array) => !this.decode(bytes).inspection.error;
+  async messagesOf(invocation: Invocation<typeof CAPTURE_FLAGS>): Promise<NamedMessage[]> {
+    const isWhole = (bytes: Uint8Array) => !this.decode({ bytes }).inspection.error;
     const isTable = (input: Uint8Array) => detectPasted(input) !== undefined;
     const messages: NamedMessage[] = [];
-    for (const { name, chunks } of await openSources(file, limits, { isWhole, isTable })) {
-      try {
-        const bytes = await inFile(name, () => collect(chunks, limits));
-        messages.push({ name: name ?? STANDARD_INPUT, bytes });
-      } catch (error) {
-        // A last frame that is cut off does not cost those before it.
-        if (messages.length === 0 || !(error instanceof ExiguousError)) throw error;
-        this.faults.push(`exi: ${error.message}`);
-      }
+    for await (const { name, chunks, message } of await openSources(invocation, {
+      isWhole,
+      isTable,
+    })) {
+      const bytes = await inFile(name, () => collect(chunks, invocation.limits));
+      messages.push({ ...message, name: name ?? STANDARD_INPUT, bytes });
+    }
+    const hasFrames = messages.some(({ payloadType }) => payloadType !== undefined);
+    const exchange = new Exchange(this.schemas ?? [], this.options);
+    for (const message of messages) {
+      message.isBystander = hasFrames && !!message.packet && message.payloadType === undefined;
+      if (!message.isBystander) message.match = exchange.match(message);
     }
     return messages;
   }
 
+  entry(message: NamedMessage): Entry {
+    const { packet, fault } = message;
+    if (fault) return { packet, problem: fault.reason };
+    if (isPlainPack(message)) {
+      const { pack, error } = this.readPack(message);
+      return { packet, title: pack && counted(pack.length, 'record'), problem: error && 'broken' };
+    }
+    const reading = this.decode(message);
+    const problem = problemOf(reading);
+    // Under a schema that does not fit, the names would mislead.
+    return { packet, problem, ...(!reading.match?.error && summaryOf(reading.inspection)) };
+  }
+
   listing(message: NamedMessage): Iterable<string> {
-    const reading = this.read(message);
-    return this.asJson ? jsonLines(reading.inspection, choiceOf(reading)) : listingLines(reading);
+    const { packet, payloadType, fault } = message;
+    if (!fault && !isPlainPack(message)) {
+      const reading = this.read(message);
+      const extras = { packet, payloadType, ...choiceOf(reading) };
+      return this.asJson ? jsonLines(reading.inspection, extras) : listingLines(reading);
+    }
+    const { pack, error } = fault ? { error: fault } : this.readPack(message);
+    if (error) return this.failure(message, error);
+    return [
+      this.asJson
+        ? JSON.stringify({ packet, pack })
+        : `SenML that is not EXI: ${JSON.stringify(pack)}`,
+    ];
   }
 
   async comparison(message: NamedMessage, other: NamedMessage): Promise<Iterable<string>> {
+    const broken = [message, other].find(({ fault }) => fault);
+    if (broken) return this.failure(broken, broken.fault!);
     const left = this.read(message);
     const reading = { limits: this.options.limits, onWarning: this.onWarning };
     const right = isIntent(left, other.bytes)
@@ -132,19 +180,41 @@ class Inspector {
     return [JSON.stringify({ ...choiceOf(left), verdict, difference, content, ...errors })];
   }
 
-  private decode(stream: Uint8Array): Reading {
-    const { schemas, options } = this;
-    return schemas ? readAmong(stream, schemas, options) : readUnlabelled(stream, options);
+  private failure({ name, packet }: NamedMessage, { code, message }: ExiguousError): string[] {
+    this.faults.push(`exi: ${name}: ${message}`);
+    return [
+      this.asJson
+        ? JSON.stringify({ packet, error: { code, message } })
+        : `It cannot be read: ${message}`,
+    ];
   }
 
-  private read({ name, bytes }: NamedMessage): NamedReading {
-    const reading = this.decode(bytes);
+  private readPack({ bytes }: Message): { pack?: Pack; error?: ExiguousError } {
+    try {
+      return { pack: parse(bytes, { limits: this.options.limits }) };
+    } catch (error) {
+      if (error instanceof ExiguousError) return { error };
+      throw error;
+    }
+  }
+
+  private decode({ bytes, match, isBystander }: Omit<NamedMessage, 'name'>): Reading {
+    const { schemas, options } = this;
+    if (!schemas || isBystander) return readUnlabelled(bytes, options);
+    return readAmong(bytes, schemas, options, undefined, match);
+  }
+
+  private read(message: NamedMessage): NamedReading {
+    const { name, bytes } = message;
+    const reading = this.decode(message);
     const { assumed, inspection, match } = reading;
     if (assumed && !this.assumptions.has(assumed)) {
       this.assumptions.add(assumed);
       const advice = inspection.error ? '; for other XML, give --schema or --schemaless' : '';
       say(`exi: the header of ${name} names no schema, so it is read as ${assumed}${advice}`);
     }
+    if (match?.warning)
+      this.onWarning({ code: 'other-protocol', message: match.warning, file: name });
     const fault = match?.error ?? inspection.error;
     if (fault) this.faults.push(`exi: ${name}: ${fault.message}${otherFormatHint(bytes)}`);
     return { name, ...reading };
@@ -160,7 +230,8 @@ function checkPairs(messages: NamedMessage[], others: NamedMessage[]): void {
 export default defineCommand({
   operand: '[FILE]',
   details:
-    'FILE may hold many messages: lines of hex, V2GTP frames, or a folder as exi fit -o writes it.\n' +
+    'FILE may hold many messages: a pcap or pcapng file, lines of hex, V2GTP frames, or a folder\n' +
+    'as exi fit -o writes it. The listing of a capture starts with a timeline.\n' +
     'Offsets are a byte in hex, then the bit within it. Options in the header win over the flags.\n' +
     'A broken stream is shown up to the place where it broke, and the exit status is 1.',
   flags: FLAGS,
@@ -168,7 +239,7 @@ export default defineCommand({
     'exi inspect pack.exi',
     'exi inspect mine.hex --diff reference.hex',
     'exi inspect mine.hex --diff pack.json',
-    'exi inspect exchange.hex --schema schemas/ --value-partition-capacity 0',
+    'exi inspect session.pcapng --schema schemas/ --value-partition-capacity 0',
   ],
   async run(invocation) {
     const { file, flags } = invocation;
@@ -178,18 +249,26 @@ export default defineCommand({
     const isLabelled = isAnyXml(flags);
     const { options, schemas } = await decodingOf(invocation);
     const inspector = new Inspector(isLabelled ? schemas : undefined, options, !!flags.json);
-    const messages = await inspector.messagesOf(file, invocation);
+    const messages = await inspector.messagesOf(invocation);
     const others =
-      flags.diff === undefined ? undefined : await inspector.messagesOf(flags.diff, invocation);
+      flags.diff === undefined
+        ? undefined
+        : await inspector.messagesOf({ ...invocation, file: flags.diff });
     if (others) checkPairs(messages, others);
 
     await withOutput(flags, async (output) => {
-      const isList = messages.length > 1;
+      const isList = messages.length > 1 || messages[0].packet !== undefined;
+      const isExchange = messages.some(({ packet, payloadType }) => packet ?? payloadType);
+      if (isList && isExchange && !others && !flags.json) {
+        const entries = messages.map((message) => inspector.entry(message));
+        await ignoreClosedPipe(() => output.lines([...timelineLines(entries), '']));
+      }
       for (const [index, message] of messages.entries()) {
         const lines = others
           ? await inspector.comparison(message, others[index])
           : inspector.listing(message);
-        const title = `${index > 0 ? '\n' : ''}== ${oneLine(message.name)} ==\n`;
+        const heading = message.packet ? describePacket(message.packet) : message.name;
+        const title = `${index > 0 ? '\n' : ''}== ${oneLine(heading)} ==\n`;
         // Every message counts for the exit status, even once nobody reads on.
         await ignoreClosedPipe(() => {
           if (isList) output.text(flags.json ? (index > 0 ? ',' : '[') : title);

@@ -4,17 +4,18 @@ import { Validator } from '../../senml/rules/validate.js';
 import { warning, type Problem } from '../../senml/warnings.js';
 import { defineCommand } from '../command.js';
 import { BAD_INPUT, isClosedPipe } from '../failure.js';
-import { inFile } from '../io/input.js';
+import type { Source } from '../io/input.js';
 import { say } from '../io/messages.js';
 import { OUTPUT_FLAG, withOutput } from '../io/output.js';
+import { forEachSource } from '../io/sources.js';
 import {
   createSelector,
+  formatOf,
   nothingSelected,
   openPacks,
   PACK_FLAGS,
   readSource,
   type PackInvocation,
-  type PackSource,
 } from '../senml/read.js';
 
 /** A selector refuses bad records, so it is shown a good one in the place of each. */
@@ -22,14 +23,14 @@ const ANY_RECORD = { n: 'any', v: 0 };
 
 /** Calls `onRecord` with the problems of each record, and returns those of the pack as a whole. */
 async function findProblems(
-  source: PackSource,
+  source: Source,
   invocation: PackInvocation,
   onRecord: (problems: Problem[]) => void,
 ): Promise<Problem[]> {
   let found: Problem[] = [];
   const report = (problem: Problem) => void found.push(problem);
   const { flags, limits } = invocation;
-  const joined = source.format === 'ndjson';
+  const joined = formatOf(source, invocation, { tolerate: report }) === 'ndjson';
   const validator = new Validator({ profile: flags.profile, limits, joined }, report);
   let size = 0;
   async function* chunks() {
@@ -49,7 +50,7 @@ async function findProblems(
     onRecord(found);
     found = [];
   });
-  await inFile(source.name, () => validator.end());
+  validator.end();
   return found;
 }
 
@@ -63,6 +64,7 @@ export default defineCommand({
       const fragment = invocation.flags.select ?? 'rec=1-*';
       const selector = createSelector(fragment, invocation);
       const counts = { record: 0, error: 0, warning: 0 };
+      let isUnread = false;
       const list = (problems: readonly Problem[], file: string | undefined) => {
         for (const problem of problems) {
           counts[problem.severity]++;
@@ -73,15 +75,16 @@ export default defineCommand({
           } catch (error) {
             // With no one left to read the list, only the exit status is still of use.
             if (!isClosedPipe(error)) throw error;
+            isUnread = true;
             if (counts.error > 0) throw new SenmlError(problem.code, 'the pack is invalid');
           }
         }
       };
-      const sources = await openPacks(invocation, { tolerate() {} });
+      const { sources, areSeveral } = await openPacks(invocation, { tolerate() {} });
       let latest: Problem[] = [];
       let name: string | undefined;
-      for (const source of sources) {
-        name = sources.length > 1 ? source.name : undefined;
+      const check = async (source: Source) => {
+        name = areSeveral ? source.name : undefined;
         const ofPack = await findProblems(source, invocation, (problems) => {
           latest = problems;
           if (!selector.select(ANY_RECORD)) return;
@@ -89,7 +92,9 @@ export default defineCommand({
           list(problems, name);
         });
         list(ofPack, name);
-      }
+      };
+      const failure = await forEachSource(sources, check, () => isUnread && counts.error > 0);
+      if (failure) throw failure;
       if (selector.end()) {
         counts.record++;
         list(latest, name);

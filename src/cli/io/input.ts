@@ -1,15 +1,14 @@
 import { closeSync, fstatSync, openSync, statSync, type Stats } from 'node:fs';
 import { concatBytes } from '../../common/bytes.js';
-import { ExiguousError, InputError, locate } from '../../common/errors.js';
+import { ExiguousError, locate } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
-import { isBare, readMessages } from '../../common/messages.js';
-import { checkInputSize } from '../../common/text.js';
+import type { Message } from '../../common/message.js';
+import { checkInputSize, type Place } from '../../common/text.js';
 import { CHUNK_LENGTH } from '../../node/system.js';
 import { pairFlag } from '../arguments.js';
-import { fileError, STANDARD_INPUT } from '../failure.js';
+import { fileError } from '../failure.js';
 import { isTerminal, readSome, STDIN } from './descriptors.js';
-import { listFrameFiles } from './frame-files.js';
-import { clearProgress, createWarner, Progress, say } from './messages.js';
+import { clearProgress, Progress, say } from './messages.js';
 
 export type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
@@ -22,15 +21,14 @@ export interface Source {
   readonly chunks: Chunks;
   /** The end of the input has not been seen. */
   readonly mayGoOn?: boolean;
-}
-
-interface SourceOptions {
-  /** Whether the first line of hex or the like is a whole message, and not a wrapped one. */
-  isWhole?: (bytes: Uint8Array) => boolean;
-  /** Whether text that is neither JSON nor XML is to be taken as it is. */
-  isTable?: (bytes: Uint8Array) => boolean;
-  /** Whether to wait for a pipe to give more of `head`. */
-  needsMore?: (head: Uint8Array) => boolean;
+  /** Set if it was spelled, framed or captured. */
+  readonly message?: Message;
+  /** Where it starts, if it is text among other messages. */
+  readonly place?: Place;
+  /** It is a JSON object among other messages. */
+  readonly isRecord?: boolean;
+  /** Set if other messages may follow within `chunks`. The reader says how many bytes it took. */
+  endAt?(length: number): void;
 }
 
 const HEAD_LENGTH = 2 ** 20;
@@ -104,13 +102,18 @@ export function statsOf(path: string | undefined): Stats | undefined {
 /** The input as it is. It reads no further ahead than it must, since a pipe may be a live source. */
 export async function openSource(
   file: string | undefined,
-  needsMore?: SourceOptions['needsMore'],
+  needsMore?: (head: Uint8Array) => boolean,
 ): Promise<Source> {
   const name = pathOf(file);
   const rest = readChunks(name);
   const isFile = statsOf(name)?.isFile();
   let head: Uint8Array = new Uint8Array();
-  const isTelling = () => head.subarray(0, 4096).filter((b) => b > 0x20).length >= TELLING_BYTES;
+  const isTelling = () => {
+    const start = head.subarray(0, 4096);
+    const count = start.filter((byte) => byte > 0x20).length;
+    // A short line or a short pack in CBOR must not wait for the next.
+    return count >= TELLING_BYTES || (count > 0 && (start.at(-1) === 0x0a || start[0] >> 6 === 2));
+  };
   while (head.length < HEAD_LENGTH && (isFile || !isTelling() || needsMore?.(head))) {
     const { done, value } = await rest.next();
     if (done) return sourceOf(name, head);
@@ -128,52 +131,12 @@ function* slices(bytes: Uint8Array): Generator<Uint8Array> {
     yield bytes.subarray(at, at + CHUNK_LENGTH);
 }
 
-function sourceOf(name: string | undefined, bytes: Uint8Array): Source {
+export function sourceOf(name: string | undefined, bytes: Uint8Array): Source {
   return { name, head: bytes, chunks: bytes.length > CHUNK_LENGTH ? slices(bytes) : [bytes] };
 }
 
-/** Stands last, so that the whole messages before a fault are not lost. */
-function failingSource(name: string | undefined, fault: Error): Source {
-  const next = () => Promise.reject(fault);
-  return { name, head: new Uint8Array(), chunks: { [Symbol.asyncIterator]: () => ({ next }) } };
-}
-
-/** The messages of the input, as bytes, however they are spelled and framed. There is at least one. */
-export async function openSources(
-  file: string | undefined,
-  limits: Readonly<Limits>,
-  options: SourceOptions = {},
-): Promise<Source[]> {
-  const name = pathOf(file);
-  if (name !== undefined && statsOf(name)?.isDirectory()) {
-    const frames = [];
-    for (const path of listFrameFiles(name)) {
-      frames.push(sourceOf(path, await readWhole(path, limits)));
-    }
-    return frames;
-  }
-  const source = await openSource(name, options.needsMore);
-  if (source.head.length === 0) {
-    throw new InputError('empty-input', 'the input is empty', { file: name });
-  }
-  if (isBare(source.head)) return [source];
-  return inFile(name, async () => {
-    const input = await collect(source.chunks, limits);
-    if (options.isTable?.(input)) return [sourceOf(name, input)];
-    const { spelling, messages } = readMessages(input, {
-      limits,
-      isWhole: options.isWhole,
-      onWarning: createWarner(),
-    });
-    // Any word is base64, so an error should say that it was taken for that.
-    const whole = spelling === 'base64' ? `${name ?? STANDARD_INPUT} as base64` : name;
-    if (messages.length === 1) return [sourceOf(whole, messages[0].bytes)];
-    const prefix = whole === undefined ? '' : `${whole}, `;
-    return messages.map(({ bytes, fault }, index) => {
-      const name = `${prefix}stream ${index + 1}`;
-      return fault ? failingSource(name, fault) : sourceOf(name, bytes);
-    });
-  });
+export function messageSource(name: string | undefined, message: Message): Source {
+  return { ...sourceOf(name, message.bytes), message };
 }
 
 /** Adds the name of the input to the errors of `work`. */

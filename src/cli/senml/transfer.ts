@@ -1,6 +1,7 @@
 /** Records from the input to the output: the job that encode, decode, convert and resolve share. */
 
-import type { DecodeOptions } from '../../senml/formats/exi/options.js';
+import type { ExiguousError } from '../../common/errors.js';
+import { describePacket } from '../../common/message.js';
 import { isTableFormat } from '../../senml/formats/tables/writers.js';
 import { SIZED_FORMATS, type Pack } from '../../senml/record.js';
 import { byTime, Resolver, type ResolveOptions } from '../../senml/rules/resolve.js';
@@ -11,22 +12,25 @@ import type { Flags, Invocation } from '../command.js';
 import { PRIMARY_UNITS_FLAG } from '../exi-flags.js';
 import { ignoreClosedPipe, UsageError } from '../failure.js';
 import { inFile } from '../io/input.js';
-import { createWarner } from '../io/messages.js';
-import { BINARY_OUTPUT_FLAGS, withOutput } from '../io/output.js';
+import { createWarner, say } from '../io/messages.js';
+import { BINARY_OUTPUT_FLAGS, withOutput, type Output } from '../io/output.js';
+import { forEachSource } from '../io/sources.js';
 import {
-  areSeveral,
   collectPack,
   openPacks,
   PACK_FLAGS,
   readRecords,
+  readSource,
   type OnRecord,
+  type Packs,
+  type ReadPlan,
 } from './read.js';
 import { isBinary, RecordBatcher, writePack, type WriteOptions } from './write.js';
 
 export const TRANSFER_FLAGS = {
   ...BINARY_OUTPUT_FLAGS,
   ...PACK_FLAGS,
-  stream: { help: 'SenSML: write each record as it arrives, which is then "now"' },
+  stream: { help: 'answer each line, pack or record as it arrives' },
 } as const satisfies Flags;
 
 export const RESOLVE_FLAGS = {
@@ -44,8 +48,8 @@ type TransferInvocation = Invocation<typeof TRANSFER_FLAGS & typeof RESOLVE_FLAG
 interface Job {
   /** What the writer is to do, beyond what the flags above say. */
   readonly options: WriteOptions;
-  /** The options of EXI input whose header has none. */
-  readonly coding?: DecodeOptions;
+  /** What the reader is to do, such as the options of EXI input whose header has none. */
+  readonly coding?: ReadPlan;
   readonly resolves?: boolean;
   readonly warnsIfInvalid?: boolean;
   /** Changes the pack before it is written. It cannot be used with `--stream`. */
@@ -107,6 +111,77 @@ export async function conversion(
   return { options, transform };
 }
 
+/** One pack of the output. */
+class PackOutput {
+  readonly add: OnRecord;
+  private readonly stage: Stage;
+  private readonly batcher: RecordBatcher | undefined;
+  private readonly held: Pack;
+  private readonly options: WriteOptions;
+
+  /** If `isWhole`, nothing is written before `end`. */
+  constructor(
+    invocation: TransferInvocation,
+    private readonly job: Job,
+    private readonly output: Output,
+    rules: ResolveOptions,
+    isWhole: boolean,
+  ) {
+    this.options = { ...rules, ...job.options };
+    const { pack, add } = collectPack(invocation, this.isSorted);
+    const batcher = (this.batcher = isWhole ? undefined : new RecordBatcher(output, this.options));
+    this.held = pack;
+    this.stage = createStage(job, rules, batcher ? (record) => batcher.write(record) : add);
+    this.add = this.stage.add;
+  }
+
+  /** The writers of the tables sort by themselves. */
+  private get isSorted(): boolean {
+    return !!this.job.resolves && !isTableFormat(this.options.format);
+  }
+
+  /** The whole records of a stream that is cut off are still of use. */
+  flush(): Promise<void> {
+    return ignoreClosedPipe(() => this.batcher?.flush());
+  }
+
+  /** Closes what a failure has left open, so that another pack can follow. */
+  abandon(): void {
+    if (this.batcher?.hasRecords) this.batcher.end();
+  }
+
+  end(): void {
+    const { held, job } = this;
+    this.stage.end();
+    if (this.batcher) return this.batcher.end();
+    if (this.isSorted) held.sort(byTime);
+    writePack(this.output, job.transform?.(held) ?? held, this.options);
+  }
+}
+
+/** Writes a pack for each pack of the input. */
+function answerEach(
+  { sources }: Packs,
+  invocation: TransferInvocation,
+  plan: ReadPlan,
+  open: (isAtHand: boolean) => PackOutput,
+): Promise<ExiguousError | undefined> {
+  let failed: PackOutput | undefined;
+  return forEachSource(sources, async (source) => {
+    failed?.abandon();
+    failed = undefined;
+    const pack = open(!source.mayGoOn);
+    if (source.message?.packet) say(`exi: ${describePacket(source.message.packet)}`);
+    try {
+      await readSource(source, invocation, plan, pack.add);
+      pack.end();
+    } catch (error) {
+      await (failed = pack).flush();
+      throw error;
+    }
+  });
+}
+
 export function transfer(invocation: TransferInvocation, job: Job): Promise<void> {
   const { flags, file } = invocation;
   const { format } = job.options;
@@ -123,27 +198,28 @@ export function transfer(invocation: TransferInvocation, job: Job): Promise<void
   return withOutput(flags, async (output) => {
     const plan = { ...job.coding, whole, stream: flags.stream, resolves, onWarning };
     const packs = await openPacks(invocation, plan);
-    // Packs of different versions can be resolved together, but do not make one valid pack.
-    const joined = resolves && areSeveral(packs);
-    const rules = { ...settings, joined };
-    const options = { ...rules, ...job.options };
-    const { pack, add } = collectPack(invocation, job.resolves && !isTable);
-    const records = whole ? undefined : new RecordBatcher(output, options);
-    const stage = createStage(job, rules, (record) =>
-      records ? records.write(record) : add(record),
-    );
-    try {
-      await readRecords(packs, invocation, plan, stage.add);
-    } catch (error) {
-      // The whole records of a stream that is cut off are still of use.
-      if (flags.stream || isTable) await ignoreClosedPipe(() => records?.flush());
-      throw error;
+    const isAnswered = packs.areCaptured || (flags.stream && !packs.areRecords);
+    if (isAnswered && !resolves && flags.select === undefined) {
+      // Text that is written whole takes one line.
+      const open = (isAtHand: boolean) =>
+        new PackOutput(invocation, job, output, settings, whole || (isAtHand && !isBinary(format)));
+      const failure = await answerEach(packs, invocation, plan, open);
+      if (failure) throw failure;
+      return;
     }
-    await inFile(file, () => {
-      stage.end();
-      if (records) return records.end();
-      if (job.resolves && !isTable) pack.sort(byTime);
-      writePack(output, job.transform?.(pack) ?? pack, options);
-    });
+    // Packs of different versions can be resolved together, but do not make one valid pack.
+    const joined = resolves && packs.areSeveral;
+    // Captured records come with their times made absolute, by a clock that may not have been set.
+    const rules = { ...settings, joined, ...(packs.areCaptured && { now: 0 }) };
+    const pack = new PackOutput(invocation, job, output, rules, whole);
+    const now = numberFlag('now', flags.now);
+    const failure = await readRecords(packs, invocation, { ...plan, now }, pack.add).catch(
+      async (error) => {
+        if (flags.stream || isTable) await pack.flush();
+        throw error;
+      },
+    );
+    await inFile(file, () => pack.end()).catch((error) => Promise.reject(failure ?? error));
+    if (failure) throw failure;
   });
 }

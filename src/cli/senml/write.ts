@@ -34,6 +34,7 @@ export function writePack(output: Output, pack: Pack, options: WriteOptions): vo
 
 /** Writes records as they come, in batches. */
 export class RecordBatcher {
+  hasRecords = false;
   private readonly writer: RecordWriter;
   private readonly isBinary: boolean;
   private held: Uint8Array[] = [];
@@ -50,6 +51,7 @@ export class RecordBatcher {
 
   write(record: SenmlRecord): void {
     const bytes = this.writer.write(record);
+    this.hasRecords = true;
     this.held.push(bytes);
     this.heldLength += bytes.length;
     if (this.heldLength >= BATCH_LENGTH) this.flush();

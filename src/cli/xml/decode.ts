@@ -1,16 +1,21 @@
 /** `exi decode` for any XML. */
 
-import { counted, ExiguousError, type XmlError } from '../../common/errors.js';
+import type { XmlError } from '../../common/errors.js';
+import { describePacket, type Message } from '../../common/message.js';
+import { fromCodeUnits } from '../../common/text-encodings.js';
+
 import { DocumentDecoder, type DecodeOptions } from '../../document/decode.js';
 import { faultOf } from '../../exi/decoder/trial.js';
 import { resolveOptions } from '../../exi/options.js';
-import { chooseSchema, type NamedSchema } from '../../inspect/choose-schema.js';
+import type { NamedSchema } from '../../inspect/choose-schema.js';
+import { Exchange } from '../../inspect/exchange.js';
 import type { Invocation } from '../command.js';
 import { withFlagsHint, type DecodingFlags } from '../exi-flags.js';
-import { ignoreClosedPipe, STANDARD_INPUT } from '../failure.js';
-import { collect, inFile, openSources, type Chunks, type Source } from '../io/input.js';
+import { STANDARD_INPUT } from '../failure.js';
+import { collect, type Chunks, type Source } from '../io/input.js';
 import { createWarner, say } from '../io/messages.js';
 import type { Output } from '../io/output.js';
+import { forEachSource, openSources, type CAPTURE_FLAGS } from '../io/sources.js';
 import { decodingOf } from './options.js';
 
 /** Writes one message, which has `chunks` as its bytes. */
@@ -18,6 +23,8 @@ type Writer = (chunks: Chunks, options: DecodeOptions, output: Output) => Promis
 
 /** EXI expands many times over, so it is fed in small slices to keep the held text small. */
 const SLICE_LENGTH = 8192;
+
+const EXI_START = /^(?:[\x80-\xbf]|\$EXI)/;
 
 function* textOf(chunk: Uint8Array, decoder: DocumentDecoder): Generator<string> {
   for (let start = 0; start < chunk.length; start += SLICE_LENGTH) {
@@ -62,26 +69,44 @@ export function jsonWriter(indent: number): Writer {
   };
 }
 
+/** Beside V2GTP frames, the packs of a capture are other traffic. */
+function preferFrames(messages: Message[]): Message[] {
+  if (messages.every(({ payloadType }) => payloadType === undefined)) return messages;
+  const frames = messages.filter(({ payloadType, fault }) => payloadType !== undefined || fault);
+  if (frames.length < messages.length) {
+    say('exi: warning: the capture also has SenML in CoAP, which is read without --schema');
+  }
+  return frames;
+}
+
 /** Writes each message of the input, and gives the status. A bad one does not cost those after it. */
 export async function decodeDocuments(
-  invocation: Invocation<DecodingFlags>,
+  invocation: Invocation<DecodingFlags & typeof CAPTURE_FLAGS> & { flags: { stream?: true } },
   write: Writer,
   output: Output,
 ): Promise<number> {
-  const { file, limits } = invocation;
+  const { flags, limits } = invocation;
   const { options, schemas } = await decodingOf(invocation);
   const candidates: Partial<NamedSchema>[] = schemas.length > 0 ? schemas : [{}];
   const warn = createWarner();
   let isAltered = false;
 
-  async function decodeOne({ name, head, chunks }: Source): Promise<void> {
-    let { schema } = candidates[0];
+  const exchange = new Exchange(schemas, options);
+
+  async function decodeOne({ name, head, chunks, message }: Source): Promise<void> {
+    let [{ schema }] = candidates;
+    let chosen: NamedSchema | undefined;
     if (schemas.length > 1) {
       const bytes = await collect(chunks, limits);
-      const chosen = chooseSchema(bytes, schemas, options);
-      if (chosen) say(`exi: ${name ?? STANDARD_INPUT} is read with ${chosen.name}`);
+      const { fits, error, warning } = exchange.match({ ...message, bytes })!;
+      if (error) throw error;
+      if (warning) warn({ code: 'other-protocol', message: warning, file: name });
+      [chosen] = fits;
       [schema, chunks] = [chosen?.schema, [bytes]];
     }
+    const subject = message?.packet ? describePacket(message.packet) : (name ?? STANDARD_INPUT);
+    if (chosen) say(`exi: ${subject} is read with ${chosen.name}`);
+    else if (message?.packet) say(`exi: ${subject}`);
     const onInvalidCharacter = (error: XmlError) => {
       isAltered = true;
       warn({ ...error, file: name, message: `${error.reason}, so a stand-in is shown` });
@@ -95,21 +120,12 @@ export async function decodeDocuments(
 
   const isWhole = (bytes: Uint8Array) =>
     candidates.some(({ schema }) => !faultOf(bytes, { ...options, schema }));
-  const sources = await openSources(file, limits, { isWhole });
-  let failures = 0;
-  const decodeAll = async () => {
-    for (const source of sources) {
-      await inFile(source.name, () => decodeOne(source)).catch((error) => {
-        const isOfInput = error instanceof ExiguousError && error.code !== 'file-error';
-        if (sources.length === 1 || !isOfInput) throw error;
-        say(`exi: ${error.message}`);
-        failures++;
-      });
-    }
-  };
-  await ignoreClosedPipe(decodeAll);
+  // Under any schema, only lines and frames tell where a message ends.
+  const isSequence = (head: Uint8Array) =>
+    !!flags.stream && !EXI_START.test(fromCodeUnits(head.subarray(0, 4)));
+  const sources = await openSources(invocation, { isWhole, isSequence, pick: preferFrames });
+  const failure = await forEachSource(sources, decodeOne);
   if (isAltered) say('exi: the XML differs from the stream; --to json keeps every character');
-  if (failures === 0) return isAltered ? 1 : 0;
-  const reason = `${failures} of ${counted(sources.length, 'stream')} could not be decoded`;
-  throw new ExiguousError('undecodable-streams', reason);
+  if (failure) throw failure;
+  return isAltered ? 1 : 0;
 }

@@ -1,12 +1,13 @@
 /** `exi encode` for any XML, and for its objects as JSON. */
 
-import { ExiguousError, InputError, OptionError } from '../../common/errors.js';
+import { InputError } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
-import { decodeText } from '../../common/text.js';
+import { decodeText, placeIn } from '../../common/text.js';
 import { DocumentEncoder, type EncodeOptions } from '../../document/encode.js';
 import type { EncodeObjectOptions } from '../../objects/index.js';
-import { collect, type Chunks } from '../io/input.js';
+import { collect, sourceOf, type Chunks, type Source } from '../io/input.js';
 import type { Output } from '../io/output.js';
+import { partName } from '../io/sources.js';
 
 export async function encodeXml(chunks: Chunks, options: EncodeOptions, output: Output) {
   const encoder = new DocumentEncoder(options);
@@ -21,30 +22,54 @@ export async function encodeXml(chunks: Chunks, options: EncodeOptions, output: 
   output.endStream(rest);
 }
 
-/** Takes one object, or one on each line, as `decode` writes several messages. */
-export async function encodeObjects(
+function isJsonObject(text: string): boolean {
+  try {
+    return text.startsWith('{') && !!JSON.parse(text);
+  } catch {
+    return false;
+  }
+}
+
+/** One object, or several in a row as `decode` writes them, of which some may be broken. */
+function objectsIn(text: string): string[] {
+  // Within one object, no line starts with a brace after a line that ends with one.
+  return text.split(/(?<=\}[ \t\r]*\n)(?=\s*\{)/).flatMap((part) => {
+    const lines = part.split(/(?<=\n)(?=\S)/);
+    return lines.length > 1 && lines.some(isJsonObject) && !isJsonObject(part.trim())
+      ? lines
+      : part;
+  });
+}
+
+export async function encodeObject(
   chunks: Chunks,
   options: EncodeObjectOptions & { limits: Readonly<Limits> },
   output: Output,
 ) {
   const { encodeJson } = await import('../../objects/index.js');
-  const text = decodeText(await collect(chunks, options.limits), options.limits);
-  // Within one object, no line starts with a brace after a line that ends with one.
-  const objects = text.split(/(?<=\})[ \t\r]*(?=\n\s*\{)/);
-  if (objects.length > 1 && !output.isHex) {
+  output.endStream(encodeJson(await collect(chunks, options.limits), options));
+}
+
+/** A source for each object of a whole input. */
+export async function objectSources(
+  { name, chunks }: Source,
+  limits: Readonly<Limits>,
+  isHex: boolean,
+): Promise<Source[]> {
+  const bytes = await collect(chunks, limits);
+  const objects = objectsIn(decodeText(bytes, limits));
+  if (objects.length === 1) return [sourceOf(name, bytes)];
+  if (!isHex) {
     const reason = `the input holds ${objects.length} objects; --hex gives a line for each`;
     throw new InputError('invalid-json', reason);
   }
-  const streams = objects.map((object, index) => {
-    try {
-      return encodeJson(object, options);
-    } catch (error) {
-      const isAboutObject = error instanceof ExiguousError && !(error instanceof OptionError);
-      if (objects.length === 1 || !isAboutObject) throw error;
-      throw new ExiguousError(error.code, `object ${index + 1}: ${error.reason}`, {
-        path: error.path,
-      });
-    }
+  let place = { line: 1, column: 1 };
+  return objects.map((object, index) => {
+    const source = {
+      ...sourceOf(partName(name, `object ${index + 1}`), Buffer.from(object)),
+      place,
+    };
+    place = placeIn(object, object.length, place);
+    return source;
   });
-  for (const stream of streams) output.endStream(stream);
 }
