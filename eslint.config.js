@@ -15,7 +15,7 @@ const LAYERS = {
   runtime: ['common', 'exi', 'objects'],
   codegen: ['common', 'exi', 'objects'],
   inspect: ['common', 'exi', 'document'],
-  senml: ['common', 'exi', 'xml', 'runtime', 'codegen'],
+  senml: ['common', 'exi', 'xml', 'schema', 'runtime', 'codegen'],
   node: ['common', 'exi', 'schema'],
   gateway: ['common', 'senml', 'node'],
 };

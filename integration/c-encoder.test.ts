@@ -3,11 +3,20 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { toHex } from '../src/common/bytes.js';
 import { encode } from '../src/senml/index.js';
-import { avrDriver, frameDriver, hostDriver } from './drivers.js';
-import { anyTemplate, anyTemplate2, anyValues, packOf } from './templates.js';
+import { frameOf } from '../test/senml/device/support.js';
+import {
+  anyTemplate,
+  anyTemplate2,
+  anyTemplate3,
+  anyValidTemplate,
+  anyValues,
+  hasReading,
+  packOf,
+} from '../test/senml/template/arbitraries.js';
+import { avrDriver, frameDriver, hostDriver, vectorDriver } from './drivers.js';
 import { AVR, example, SANITIZERS, STRICT, workspace } from './tools.js';
 
-const ALIGNMENTS = ['bit-packed', 'byte-aligned'];
+const CODINGS = ['bit-packed', 'byte-aligned', 'device schema'];
 const id = { $field: 'id', length: 2 };
 const v = { $field: 'v', type: 'int32', decimals: 2 };
 
@@ -15,6 +24,14 @@ const NAMED = {
   thermometer: JSON.parse(example('thermometer.json')),
   station: JSON.parse(example('station.json')),
   valve: JSON.parse(example('valve.json')),
+  room: JSON.parse(example('room.json')),
+  'changes across the whole range of each type': ['int16', 'uint16', 'int32', 'uint32'].reduce(
+    (entries, type) => [
+      ...entries,
+      { $repeat: type + 's', max: 4, records: [{ v: { $field: 'v', type, change: [-2, 1] } }] },
+    ],
+    [{ $version: 3 }],
+  ),
   'an id that may equal a constant': [
     { n: 'ab', v },
     { n: id, u: 'ba' },
@@ -41,30 +58,42 @@ const LARGE = {
   ],
 };
 
-/** What the encoder gives: nothing for a pack without a reading. */
-function expectedHex(template, values, alignment) {
+/** What the library writes. */
+function bytesOf(template, values, coding) {
+  if (coding === 'device schema') return frameOf(template, values);
   const pack = packOf(template, values);
-  const hasReading = pack.some((record) => Object.keys(record).some((label) => label[0] !== 'b'));
-  return hasReading ? toHex(encode(pack, { alignment })) : '';
+  return pack.length > 0 ? encode(pack, { alignment: coding }) : [];
 }
 
-function randomTemplates(numRuns, seed) {
-  const templates = [anyTemplate, anyTemplate2].flatMap((any) => fc.sample(any, { seed, numRuns }));
+/** What the encoder gives: nothing for a pack without a reading. */
+function expectedHex(template, values, coding) {
+  return hasReading(packOf(template, values)) ? toHex(bytesOf(template, values, coding)) : '';
+}
+
+const optionsOf = (coding) => ({
+  name: 'pack',
+  ...(coding === 'device schema' ? { deviceSchema: true } : { alignment: coding }),
+});
+const kindsOf = (coding) =>
+  coding === 'device schema' ? [anyValidTemplate, anyTemplate3] : [anyTemplate, anyTemplate2];
+
+function randomTemplates(coding, numRuns, seed) {
+  const templates = kindsOf(coding).flatMap((any) => fc.sample(any, { seed, numRuns }));
   return Object.fromEntries(templates.map((template, index) => [`template ${index}`, template]));
 }
 
-async function runOnHost(template, alignment, cases) {
+async function runOnHost(template, coding, cases) {
   const { generate, write, run } = workspace();
-  generate(JSON.stringify(template), { name: 'pack', alignment });
+  generate(JSON.stringify(template), optionsOf(coding));
   write('main.c', hostDriver(cases));
   await run('gcc', STRICT, '-Wconversion', '-Wshadow', '-O2', '-c', 'pack.c');
   await run('gcc', SANITIZERS, 'main.c', 'pack.c', '-o', 'main');
   return (await run('./main')).stdout.split(';').slice(0, -1);
 }
 
-async function runOnAvr(template, alignment, cases) {
+async function runOnAvr(template, coding, cases) {
   const { generate, write, run } = workspace();
-  generate(JSON.stringify(template), { name: 'pack', alignment });
+  generate(JSON.stringify(template), optionsOf(coding));
   write('main.c', avrDriver(cases));
   await run('avr-gcc', AVR, STRICT, '-c', 'pack.c');
   await run('avr-gcc', AVR, '-std=gnu99', 'main.c', 'pack.o', '-o', 'main.elf');
@@ -74,19 +103,19 @@ async function runOnAvr(template, alignment, cases) {
 }
 
 describe.each([
-  ['gcc with sanitizers', runOnHost, { ...NAMED, ...LARGE, ...randomTemplates(20, 1) }, 150],
-  ['an ATmega328P under simavr', runOnAvr, { ...NAMED, ...randomTemplates(7, 2) }, 50],
-])('on %s', (_, run, templates, numRuns) => {
-  describe.each(ALIGNMENTS)('%s', (alignment) => {
-    it.each(Object.entries(templates))(
-      'gives the bytes of senml.encode for %s',
+  ['gcc with sanitizers', runOnHost, { ...NAMED, ...LARGE }, [20, 1], 150],
+  ['an ATmega328P under simavr', runOnAvr, NAMED, [7, 2], 50],
+])('on %s', (_, run, named, random, numRuns) => {
+  describe.each(CODINGS)('%s', (coding) => {
+    it.each(Object.entries({ ...named, ...randomTemplates(coding, ...random) }))(
+      'gives the bytes of the library for %s',
       async (name, template) => {
         const cases = fc.sample(anyValues(template), {
           seed: 3,
           numRuns: name in LARGE ? 12 : numRuns,
         });
-        const expected = cases.map((values) => expectedHex(template, values, alignment));
-        expect(await run(template, alignment, cases)).toEqual(expected);
+        const expected = cases.map((values) => expectedHex(template, values, coding));
+        expect(await run(template, coding, cases)).toEqual(expected);
       },
     );
 
@@ -107,30 +136,29 @@ describe.each([
         { id: 'éa' },
         { y: 10 ** 15 },
       ];
-      const results = await run(template, alignment, [
+      const results = await run(template, coding, [
         good,
         ...faults.map((fault) => ({ ...good, ...fault })),
       ]);
-      expect(results).toEqual([
-        toHex(encode(packOf(template, good), { alignment })),
-        ...faults.map(() => ''),
-      ]);
+      expect(results).toEqual([expectedHex(template, good, coding), ...faults.map(() => '')]);
     });
   });
 });
 
-describe.each(ALIGNMENTS)('a frame that is filled, %s', (alignment) => {
+describe.each(CODINGS)('a frame that is filled, %s', (coding) => {
   async function fill(template, cases, capacities) {
     const { generate, write, run } = workspace();
-    generate(JSON.stringify(template), { name: 'pack', alignment });
+    generate(JSON.stringify(template), optionsOf(coding));
     write('main.c', frameDriver(template, cases, capacities));
     await run('gcc', SANITIZERS, 'main.c', 'pack.c', '-o', 'main');
     return (await run('./main')).stdout.split(';').slice(0, -1);
   }
 
-  const templates = [NAMED.valve, ...fc.sample(anyTemplate2, { seed: 4, numRuns: 14 })].filter(
-    (template) => template.some((entry) => entry.$repeat),
-  );
+  const templates = [
+    NAMED.valve,
+    NAMED.room,
+    ...fc.sample(kindsOf(coding)[1], { seed: 4, numRuns: 14 }),
+  ].filter((template) => template.some((entry) => entry.$repeat));
   it.each(templates.map((template, index) => [index, template]))(
     'holds as many rounds as fit for template %i',
     async (_, template) => {
@@ -143,16 +171,13 @@ describe.each(ALIGNMENTS)('a frame that is filled, %s', (alignment) => {
         ]);
         return { ...values, ...Object.fromEntries(cut) };
       };
-      const sizeOf = (values) => {
-        const pack = packOf(template, values);
-        return pack.length > 0 ? encode(pack, { alignment }).length : 0;
-      };
+      const sizeOf = (values) => bytesOf(template, values, coding).length;
       const capacities = cases.map((values, at) => Math.max(0, sizeOf(values) - (at % 20)));
       (await fill(template, cases, capacities)).forEach((result, at) => {
         const [rounds, status, hex] = result.split(/[ :]/);
         const taken = firstRounds(cases[at], Number(rounds));
-        if (hex !== '') expect(hex).toBe(expectedHex(template, taken, alignment));
-        if (status === '0') expect(hex).toBe(expectedHex(template, cases[at], alignment));
+        if (hex !== '') expect(hex).toBe(expectedHex(template, taken, coding));
+        if (status === '0') expect(hex).toBe(expectedHex(template, cases[at], coding));
         else if (sizeOf(taken) > 0 && sizeOf(taken) <= capacities[at]) {
           expect(status).toBe('1');
           expect(sizeOf(firstRounds(cases[at], Number(rounds) + 1))).toBeGreaterThan(
@@ -173,7 +198,7 @@ describe.each(ALIGNMENTS)('a frame that is filled, %s', (alignment) => {
     const good = { n: 'a', u: 0, v: 1 };
     const seconds = [{}, { n: 'abc' }, { n: '\n' }, { u: 1 }, { v: 6 }];
     const cases = seconds.map((second) => ({ r: [good, { ...good, ...second }] }));
-    const hex = expectedHex(template, { r: [good] }, alignment);
+    const hex = expectedHex(template, { r: [good] }, coding);
     const results = await fill(
       template,
       cases,
@@ -183,24 +208,14 @@ describe.each(ALIGNMENTS)('a frame that is filled, %s', (alignment) => {
   });
 });
 
-describe.each(['thermometer', 'station', 'valve', 'humidity'])('the example %s', (name) => {
+describe.each([
+  ...['thermometer', 'station', 'valve', 'humidity'].map((name) => [name, 'bit-packed']),
+  ...['thermometer', 'valve', 'room'].map((name) => [name, 'device schema']),
+])('the example %s, %s', (name, coding) => {
   it('passes its test vectors, in C and in C++', async () => {
     const { generate, write, run } = workspace();
-    generate(example(`${name}.json`), { name: 'pack', vectors: true });
-    write(
-      'main.c',
-      `#include <string.h>
-#include "pack_vectors.h"
-int main(void) {
-    int passed = 0;
-    for (int i = 0; i < PACK_VECTOR_COUNT; i++) {
-        uint8_t out[PACK_MAX_SIZE];
-        size_t size = pack_encode(out, sizeof out, &pack_vectors[i].values);
-        passed += size == pack_vectors[i].size && memcmp(out, pack_vectors[i].bytes, size) == 0;
-    }
-    return passed != 4;
-}`,
-    );
+    generate(example(`${name}.json`), { ...optionsOf(coding), vectors: true });
+    write('main.c', vectorDriver('pack'));
     for (const [compiler, ...flags] of [
       ['gcc', ...STRICT],
       ['g++', '-xc++', ...STRICT.slice(1)],
@@ -214,7 +229,7 @@ int main(void) {
     'links on a Cortex-M0 without a C library, with %s',
     async (level) => {
       const { generate, run } = workspace();
-      generate(example(`${name}.json`), { name: 'pack' });
+      generate(example(`${name}.json`), optionsOf(coding));
       const target = ['-mcpu=cortex-m0', '-mthumb', '-nostdlib', '-Wl,-e,pack_encode'];
       await expect(
         run('arm-none-eabi-gcc', target, level, STRICT, 'pack.c', '-lgcc'),
@@ -228,8 +243,21 @@ it('serves firmware that was compiled against a header of template version 1', a
   write('station.h', readFileSync(new URL('fixtures/station.v1.h', import.meta.url)));
   write('main.c', example('station-main.c'));
   await run('gcc', STRICT, '-c', 'main.c');
-  generate(example('station.json'), { name: 'station' });
+  generate(
+    readFileSync(new URL('../test/senml/template/fixtures/station.v1.json', import.meta.url)),
+    { name: 'station' },
+  );
   await run('gcc', STRICT, 'main.o', 'station.c', '-o', 'main');
   const written = readFileSync(new URL('fixtures/station.v1.hex', import.meta.url), 'utf8').trim();
   expect(Buffer.from((await run('./main')).stdout, 'latin1').toString('hex')).toBe(written);
+});
+
+it('writes the test vectors that commit f08af9b gave for a template of version 2', async () => {
+  const { generate, write, run } = workspace();
+  const read = (path) => readFileSync(new URL(path, import.meta.url));
+  generate(read('../test/senml/template/fixtures/valve.v2.json'), { name: 'valve' });
+  write('valve_vectors.h', read('fixtures/valve_vectors.v2.h'));
+  write('main.c', vectorDriver('valve'));
+  await run('gcc', STRICT, 'main.c', 'valve.c', '-o', 'main');
+  await expect(run('./main')).resolves.toBeDefined();
 });

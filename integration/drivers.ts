@@ -114,3 +114,19 @@ int main(void) {
     return 0;
 }`;
 }
+
+/** Ends with the status 0 if the encoder gives the bytes of all four test vectors. */
+export function vectorDriver(name) {
+  const NAME = name.toUpperCase();
+  return `#include <string.h>
+#include "${name}_vectors.h"
+int main(void) {
+    int passed = 0;
+    for (int i = 0; i < ${NAME}_VECTOR_COUNT; i++) {
+        uint8_t out[${NAME}_MAX_SIZE];
+        size_t size = ${name}_encode(out, sizeof out, &${name}_vectors[i].values);
+        passed += size == ${name}_vectors[i].size && memcmp(out, ${name}_vectors[i].bytes, size) == 0;
+    }
+    return passed != 4;
+}`;
+}

@@ -3,6 +3,8 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { DEFAULT_LIMITS } from '../src/common/limits.js';
+import { DeviceSchema } from '../src/senml/device/device-schema.js';
+import { deviceFiles } from '../src/senml/device/generate.js';
 import { encoderFiles } from '../src/senml/template/generate.js';
 import { readTemplate } from '../src/senml/template/read-template.js';
 import { folderWith } from '../test/cli/run.js';
@@ -11,7 +13,8 @@ export const STRICT = ['-std=c99', '-Wall', '-Wextra', '-pedantic', '-Werror'];
 export const SANITIZERS = ['-fsanitize=address,undefined', '-fno-sanitize-recover=all'];
 export const AVR = ['-mmcu=atmega328p', '-Os'];
 
-const PACKAGES = 'gcc g++ gcc-arm-none-eabi gcc-avr avr-libc simavr libcoap3-bin';
+const PACKAGES =
+  'gcc g++ gcc-arm-none-eabi gcc-avr avr-libc simavr libcoap3-bin duktape libxml2-utils';
 
 export function example(file) {
   return readFileSync(new URL(`../examples/sensor/${file}`, import.meta.url), 'utf8');
@@ -26,7 +29,10 @@ export function workspace() {
     read: (file) => readFileSync(join(folder, file)),
     /** Also for a template of invalid packs, as most random ones are. */
     generate(template, options) {
-      const files = encoderFiles(readTemplate(template, DEFAULT_LIMITS), options);
+      const read = readTemplate(template, DEFAULT_LIMITS);
+      const files = options.deviceSchema
+        ? deviceFiles(new DeviceSchema(read, options.name), options)
+        : encoderFiles(read, options);
       for (const { name, text } of files) write(name, text);
     },
     async run(tool, ...args) {

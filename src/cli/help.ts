@@ -18,6 +18,7 @@ export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
   validate: { summary: 'List every problem of a SenML pack', load: () => import('./commands/validate.js') },
   fit: { summary: 'Split a SenML pack into frames of a given size', load: () => import('./commands/fit.js') },
   inspect: { summary: 'Each field of an EXI stream, bit by bit', load: () => import('./commands/inspect.js') },
+  template: { summary: 'Learn a template from sample readings, for the smallest frames', load: () => import('./commands/template.js') },
   codegen: { summary: 'A codec for any XSD in TypeScript, JavaScript or C; or a C encoder for a sensor', load: () => import('./commands/codegen.js') },
   gateway: { summary: 'Receive SenML over CoAP, and hand on resolved records', load: () => import('./commands/gateway.js') },
   compile: { summary: 'Save a compiled schema, which --schema also accepts', load: () => import('./commands/compile.js') },

@@ -76,6 +76,7 @@ export type SenmlErrorCode =
   | 'non-finite-number'
   | 'not-a-pack'
   | 'not-a-record'
+  | 'not-in-template'
   | 'not-representable'
   | 'precision-lost'
   | 'record-too-large'

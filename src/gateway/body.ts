@@ -1,6 +1,7 @@
 /** The body of a request, and the resolved records in it. */
 
 import type { Limits } from '../common/limits.js';
+import type { Templates } from '../senml/device/templates.js';
 import type { MediaType } from '../senml/formats/media-types.js';
 import { parse } from '../senml/formats/parse.js';
 import { PackCollector } from '../senml/formats/reader.js';
@@ -31,16 +32,21 @@ export interface Body {
   arrivals?: Arrival[];
 }
 
+/** A media type of SenML, or the templates under which to read a frame. */
+export type BodyType = Pick<MediaType, 'format' | 'stream'> | Templates;
+
 export type Reading = ResolveOptions & { limits: Readonly<Limits> };
 
 /** `options.now` is the time of a whole pack. */
 export function readRecords(
   { bytes, arrivals }: Body,
-  { format, stream }: Pick<MediaType, 'format' | 'stream'>,
+  type: BodyType,
   options: Reading,
 ): ResolvedRecord[] {
-  if (stream && arrivals) return readStream(bytes, arrivals, format, options);
   const { limits, profile, onWarning } = options;
+  if ('decode' in type) return resolve(type.decode(bytes, { limits, onWarning }), options);
+  const { format, stream } = type;
+  if (stream && arrivals) return readStream(bytes, arrivals, format, options);
   return resolve(parse(bytes, { limits, profile, onWarning, format }), options);
 }
 

@@ -1,5 +1,7 @@
 import { quote, withPlace } from '../common/errors.js';
-import { resolveLimits } from '../common/limits.js';
+import { DEFAULT_LIMITS, resolveLimits } from '../common/limits.js';
+import { readTemplateFiles } from '../node/template-files.js';
+import { Templates } from '../senml/device/templates.js';
 import type { Problem } from '../senml/warnings.js';
 import { Ingest } from './ingest.js';
 import { bind, closeAll, isLoopback, urlOf, type Listen } from './inputs/bind.js';
@@ -19,7 +21,7 @@ import { checkSettings, DEFAULTS, GATEWAY_LIMITS, type GatewayOptions } from './
 export interface Gateway {
   /** The URL of `/senml` at each address: those of CoAP, then those of HTTP. */
   readonly urls: string[];
-  /** Reads the key file again, if there is one. If that throws, all stays as it was. */
+  /** Reads the key file and the templates again. If that throws, all stays as it was. */
   reload(): void;
   /** Refuses new packs, answers those under way, and closes the inputs and the output. */
   close(): Promise<void>;
@@ -37,7 +39,11 @@ export async function createGateway(options: GatewayOptions = {}): Promise<Gatew
   const namePrefix = new NamePrefix(options.namePrefix ?? '', profile);
   const token = options.httpToken && expandSecrets(options.httpToken);
   const loadKeys = () => (options.oscore ? readKeys(options.oscore, namePrefix) : []);
-  const keys = loadKeys();
+  const loadDevices = () =>
+    options.template?.length
+      ? new Templates(readTemplateFiles(options.template, DEFAULT_LIMITS))
+      : undefined;
+  const [keys, devices] = [loadKeys(), loadDevices()];
   const log = new Log(options.log ?? standardError());
   const onWarning = options.onWarning ?? ((warning) => logWarning(log, warning));
 
@@ -64,6 +70,7 @@ export async function createGateway(options: GatewayOptions = {}): Promise<Gatew
     opened.push(() => state?.close());
     const reading = { limits, profile, primaryUnits, onWarning, namePrefix };
     const ingest = new Ingest(output, { ...reading, templates, maxQueue, queueTimeout }, log);
+    ingest.devices = devices;
     const oscore = state && new OscoreServer(keys, state, ingest);
     const endpoint = new Endpoint(ingest, oscore);
     const urls = await listen('coap', options.host, port, (address, at) => {
@@ -88,8 +95,9 @@ export async function createGateway(options: GatewayOptions = {}): Promise<Gatew
     };
     // Every file is read before any takes effect, so that a bad one changes nothing.
     const reload = () => {
-      const newKeys = loadKeys();
+      const [newKeys, newDevices] = [loadKeys(), loadDevices()];
       oscore?.setKeys(newKeys);
+      ingest.devices = newDevices;
     };
     return { urls, reload, close: () => (closing ??= close()) };
   } catch (error) {

@@ -1,10 +1,16 @@
 import { describePosition, ExiguousError, LimitError } from '../common/errors.js';
 import type { Limits } from '../common/limits.js';
-import type { MediaType } from '../senml/formats/media-types.js';
+import type { Templates } from '../senml/device/templates.js';
+import {
+  DEVICE_FRAME,
+  findMediaType,
+  isDeviceFrame,
+  MEDIA_TYPES,
+} from '../senml/formats/media-types.js';
 import type { ProfileOptions } from '../senml/options.js';
 import type { ResolvedRecord } from '../senml/rules/resolve.js';
 import type { WarningOptions } from '../senml/warnings.js';
-import { readRecords, type Body } from './body.js';
+import { readRecords, type Body, type BodyType } from './body.js';
 import { uniqueNow } from './clock.js';
 import type { Log } from './log.js';
 import { Metrics } from './metrics.js';
@@ -73,6 +79,8 @@ export class Ingest {
   readonly maxBytes: number;
   /** Whether there are resources below `/senml`. */
   readonly takesPath: boolean;
+  /** The templates of the devices that send frames. A reload replaces them. */
+  devices: Templates | undefined;
   private readonly templates: Template[];
   private readonly writes = new Set<Write>();
   private queuedBytes = 0;
@@ -96,6 +104,10 @@ export class Ingest {
     return this.writes.size;
   }
 
+  get contentFormats(): number[] {
+    return [...(this.devices ? [DEVICE_FRAME] : []), ...MEDIA_TYPES].map((it) => it.contentFormat);
+  }
+
   /** Why packs are not getting through. */
   get trouble(): string | undefined {
     if (this.isClosing) return SHUTTING_DOWN;
@@ -106,6 +118,11 @@ export class Ingest {
     if (this.output.isReady === false) return 'the output is not connected';
     const hasFailed = this.outage !== undefined && now - this.outage.latest < UNHEALTHY_MS;
     return hasFailed ? 'the last write failed' : undefined;
+  }
+
+  /** How to read a body of this Content-Format or Content-Type; undefined if it is not taken. */
+  typeOf(key: number | string): BodyType | undefined {
+    return isDeviceFrame(key) ? this.devices : findMediaType(key);
   }
 
   /** An input asks this before it reads a body. */
@@ -123,7 +140,7 @@ export class Ingest {
    */
   accept(
     body: Body,
-    type: MediaType,
+    type: BodyType,
     origin: Origin,
     hangUp?: AbortSignal,
   ): Outcome | Promise<Outcome> {

@@ -43,6 +43,8 @@ export interface GatewayOptions
   port?: number;
   /** Goes in front of each name. It may hold `{path}`, `{query:NAME}`, `{address}`, `{sender}`. */
   namePrefix?: string;
+  /** The paths of templates, or of folders of them, whose devices send `application/exi`. */
+  template?: readonly string[];
   /** Convert the secondary units of RFC 8798, such as kWh, to primary ones. */
   primaryUnits?: boolean;
   /** The path of the key file. Only requests that one of its keys protects are recorded. */
@@ -119,6 +121,10 @@ export function checkSettings(options: GatewayOptions): void {
     const value = options[name];
     if (value === undefined || (typeof value === 'string' && value !== '')) continue;
     throw badSetting(`${name} must be text, and not empty`);
+  }
+  const { template = [] } = options;
+  if (!Array.isArray(template) || !template.every((path) => typeof path === 'string')) {
+    throw badOption('template', 'an array of paths', template);
   }
   checkNeeds(options);
 }

@@ -27,6 +27,7 @@ const FLAGS = {
   port: { value: 'P', help: `the UDP port; by default ${DEFAULTS.port}, and 0 picks a free one` },
   open: { help: 'take unprotected packs on an address other than loopback' },
   'name-prefix': { value: 'TEXT', help: 'put this in front of each name' },
+  template: { value: 'FILE|DIR', multiple: true, help: 'also take the frames of these templates, as Content-Format 47' },
   oscore: { value: 'KEYS', help: 'record only what a key of this file protects' },
   state: { value: 'DIR', help: 'where OSCORE keeps what must survive a restart' },
   forward: { value: 'URL', help: 'send each pack to an http, https, mqtt or mqtts URL' },
@@ -51,7 +52,8 @@ const FLAGS = {
 const command: Command<typeof FLAGS> = defineCommand({
   details: `Takes POST and PUT to /senml, and writes one resolved record a line.
 {path}, {query:NAME}, {address} and {sender} in a prefix, URL or header stand for who sent the pack.
-{env:NAME} and {file:PATH} in a URL, header or token stand for a secret. SIGHUP reloads the keys.
+{env:NAME} and {file:PATH} in a URL, header or token stand for a secret.
+SIGHUP reloads the keys and the templates.
 A pack may have ${GATEWAY_LIMITS.inputSize} bytes; --limit inputSize=N changes that.`,
   limits: GATEWAY_LIMITS,
   flags: FLAGS,
@@ -141,7 +143,7 @@ function readConfig(file: string): Record<string, unknown> {
       ? invalid(`${repeated} is given twice`)
       : new UsageError(`unknown flag ${quote(given)}`).at({ file });
   const flags: Record<string, unknown> = {};
-  for (const [name, value] of namedFields(json, names, refuse, ['limit', 'header'])) {
+  for (const [name, value] of namedFields(json, names, refuse, ['limit', 'header', 'template'])) {
     if (name === 'version') {
       if (`${value}` === `${CONFIG_VERSION}`) continue;
       throw invalid(`this release reads only version ${CONFIG_VERSION} of the config`);

@@ -2,7 +2,6 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { findMediaType } from '../../senml/formats/media-types.js';
 import { ARRIVAL_BYTES, arrivalOf, type Arrival, type Body } from '../body.js';
 import type { Ingest, Outcome } from '../ingest.js';
 import type { Log } from '../log.js';
@@ -128,7 +127,7 @@ export class HttpInput {
     };
     const refusal = this.authorize(request) ?? this.ingest.admit(origin);
     if (refusal !== undefined) return refusal;
-    const type = findMediaType(headers['content-type'] ?? '');
+    const type = this.ingest.typeOf(headers['content-type'] ?? '');
     if (type === undefined) {
       const reason = 'set Content-Type to that of SenML, such as application/senml+json';
       return { cause: 'bad-format', reason } satisfies Refusal;

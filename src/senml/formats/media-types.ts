@@ -24,17 +24,26 @@ export const MEDIA_TYPES: readonly MediaType[] = [
   { name: 'application/sensml+xml', format: 'xml', stream: true, contentFormat: 311, extension: '.sensmlx' },
 ];
 
+/** The frames of a device schema are plain EXI, and no type of SenML. */
+export const DEVICE_FRAME = { name: 'application/exi', contentFormat: 47, extension: '.exi' };
+
+export function isDeviceFrame(key: string | number): boolean {
+  return typeof key === 'string'
+    ? bareName(key) === DEVICE_FRAME.name
+    : key === DEVICE_FRAME.contentFormat;
+}
+
+function bareName(type: string): string {
+  return type.split(';', 1)[0].trim().toLowerCase();
+}
+
 /**
  * Finds a media type by its name, its Content-Format number or its extension. Letter case and
  * parameters are ignored, and the drafts' `+exi` stands for `-exi`.
  */
 export function findMediaType(key: string | number): MediaType | undefined {
   if (typeof key !== 'string') return MEDIA_TYPES.find((type) => type.contentFormat === key);
-  const name = key
-    .split(';', 1)[0]
-    .trim()
-    .toLowerCase()
-    .replace(/\+exi$/, '-exi');
+  const name = bareName(key).replace(/\+exi$/, '-exi');
   return MEDIA_TYPES.find(
     (type) => type.name === name || type.extension === name || `${type.contentFormat}` === name,
   );

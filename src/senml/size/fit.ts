@@ -9,7 +9,7 @@ import { choicesOf } from './planner.js';
 import { readingsOf, type Reading } from './readings.js';
 import { checkSizeOptions, targetOf, type SizeOptions, type Target } from './target.js';
 
-export interface FitOptions extends SizeOptions {
+export interface FrameOptions {
   /** The most bytes in one frame. */
   maxBytes: number;
   /** The most seconds between the first and the last reading of a frame. */
@@ -18,12 +18,28 @@ export interface FitOptions extends SizeOptions {
   byDevice?: boolean | ((name: string) => unknown);
 }
 
+export interface FitOptions extends SizeOptions, FrameOptions {}
+
 /**
  * Splits a pack into as few frames as the search can find. Each is a whole, compacted pack, and
  * each record is in exactly one. Throws if the pack is invalid or a record is too large alone.
  */
 export function fit(pack: PackInput, options: FitOptions): Bytes[] {
   checkSizeOptions(options);
+  const deviceOf = checkFrameOptions(options);
+  const readings = readingsOf(pack, options);
+  const target = targetOf(readings, options);
+  // Encoding the pack once as it is gives errors and warnings the user's own record numbers.
+  const bytes = target.encode(pack, options.onWarning);
+  if (!deviceOf) return framesOf(readings, target, options, { pack, bytes }) as Bytes[];
+  const devices = splitByDevice(readings, deviceOf);
+  return devices.flatMap((device) =>
+    framesOf(device, targetOf(device, options), options),
+  ) as Bytes[];
+}
+
+/** Returns what tells the device from a name, if devices are to be kept apart. */
+export function checkFrameOptions(options: FrameOptions): ((name: string) => unknown) | false {
   const { maxBytes, maxWait = 0, byDevice = false } = options;
   if (!Number.isSafeInteger(maxBytes) || maxBytes < 1) {
     throw badOption('maxBytes', 'a whole number above 0', maxBytes);
@@ -34,15 +50,7 @@ export function fit(pack: PackInput, options: FitOptions): Bytes[] {
   if (typeof byDevice !== 'boolean' && typeof byDevice !== 'function') {
     throw badOption('byDevice', 'true, false or a function', byDevice);
   }
-  const readings = readingsOf(pack, options);
-  const target = targetOf(readings, options);
-  // Encoding the pack once as it is gives errors and warnings the user's own record numbers.
-  const bytes = target.encode(pack, options.onWarning);
-  if (!byDevice) return framesOf(readings, target, options, { pack, bytes }) as Bytes[];
-  const devices = splitByDevice(readings, byDevice === true ? deviceOf : byDevice);
-  return devices.flatMap((device) =>
-    framesOf(device, targetOf(device, options), options),
-  ) as Bytes[];
+  return byDevice === true ? usualDevice : byDevice;
 }
 
 function framesOf(
@@ -68,7 +76,7 @@ function framesOf(
 }
 
 /** A device URN (RFC 9039), an LwM2M path with what precedes it, or else all but the last part. */
-function deviceOf(name: string): string {
+export function usualDevice(name: string): string {
   const device = /^urn:dev:\w+:[^:/_]+|^[^/]*(?=(?:\/\d+){3,4}$)/i.exec(name);
   if (device) return device[0];
   const endAfter = (marks: string) => Math.max(...[...marks].map((mark) => name.lastIndexOf(mark)));

@@ -11,7 +11,7 @@ export const TINY_PACK = 8;
 export const SHORT_PACK = 512;
 
 /** What a reading and a distinct name count for toward `outputSize`: about a third of their memory. */
-const READING_SIZE = 160;
+export const READING_SIZE = 160;
 const NAME_SIZE = 640;
 
 /** A record that stands for a measurement, apart from how the pack happened to write it. */

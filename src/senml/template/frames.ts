@@ -11,7 +11,7 @@ import {
 } from '../../codegen/c/c-text.js';
 import { declaration, itemType, maxCountMacro, member } from './header.js';
 import { stepsOf, type Run } from './plan.js';
-import { writerState, writerType } from './runtime/output.js';
+import { writerType } from './runtime/writer.js';
 import { returnIf, type SourceFile } from './source.js';
 import type { Repeat } from './template.js';
 
@@ -21,6 +21,14 @@ const ADD =
   "/* Adds a round, if the end of the pack still fits after it. Repeats come in the template's order. */";
 const FINISH =
   '/* Ends the pack, and returns its size: 0 if it has no reading or did not begin. */';
+
+const COPY = `/* volatile keeps compilers from calling memcpy. */
+static void copy(void *to, const void *from, size_t size)
+{
+    volatile uint8_t *target = (uint8_t *)to;
+    const uint8_t *source = (const uint8_t *)from;
+    do *target++ = *source++; while (--size != 0);
+}`;
 
 export class FrameFunctions {
   private readonly name: string;
@@ -72,20 +80,16 @@ export class FrameFunctions {
 
   definitions(): Lines[] {
     const { name, file } = this;
-    const state = Object.entries({ next: 'uint8_t *', ...writerState(file.plan) });
     const clearBits = 'if (w->mask != 0) w->next[-1] &= (uint8_t)~(2 * w->mask - 1);';
     const end = this.fixed.length;
     return [
-      typedefStruct(
-        'mark',
-        state.map(([member, type]) => `${type} ${member};`.replace('* ', '*')),
-      ),
-      cFunction(
-        'static void set_mark(mark *place, const writer *w)',
-        state.map(([member]) => `place->${member} = w->${member};`),
-      ),
-      cFunction('static void go_back(writer *w, const mark *place)', [
-        state.map(([member]) => `w->${member} = place->${member};`),
+      COPY,
+      [
+        '/* The state of a writer, to which it can go back. */',
+        `typedef uint8_t mark[${file.plan.tableSize > 0 ? 'offsetof(writer, table)' : 'sizeof(writer)'}];`,
+      ],
+      cFunction('static void go_back(writer *w, const mark place)', [
+        'copy(w, place, sizeof(mark));',
         !file.plan.byteAligned && clearBits,
       ]),
       '/* Stage N lies after the Nth of the stretches that the repeats leave between them. */\n' +
@@ -104,9 +108,9 @@ export class FrameFunctions {
       cFunction(`static bool end_fits(${name}_frame *frame, uint16_t stage)`, [
         'mark before;',
         'bool fits;',
-        'set_mark(&before, &frame->writer);',
+        'copy(before, &frame->writer, sizeof before);',
         `fits = go_to_stage(frame, stage, ${end});`,
-        'go_back(&frame->writer, &before);',
+        'go_back(&frame->writer, before);',
         'return fits;',
       ]),
       this.begin(),
@@ -123,22 +127,15 @@ export class FrameFunctions {
 
   private begin(): string {
     const { file } = this;
-    const copy = [
-      '/* volatile keeps compilers from calling memcpy. */',
-      'for (at = 0; at < sizeof *fields; at++) {',
-      '    ((volatile uint8_t *)&frame->fields)[at] = ((const uint8_t *)fields)[at];',
-      '}',
-    ];
     const failures = file.failures(this.fixed[0], this.hasFields ? 'fields' : 'frame');
     return cFunction(this.beginHead(), [
       'writer *w = &frame->writer;',
-      this.keepsFields && 'size_t at;',
       '',
       'frame->out = out;',
       'frame->stage = frame->count = 0;',
       returnIf(file.faults(file.template.fields, 'fields'), this.status('INVALID')),
-      this.keepsFields && copy,
-      file.start(),
+      this.keepsFields && 'copy(&frame->fields, fields, sizeof *fields);',
+      'start(w, out, capacity);',
       returnIf([...failures, '!end_fits(frame, 1)'], this.status('FULL')),
       'frame->stage = 1;',
       `return ${this.status('OK')};`,
@@ -167,9 +164,9 @@ export class FrameFunctions {
       '',
       returnIf(faults, this.status('INVALID')),
       returnIf([`i == ${maxCountMacro(this.name, repeat)}`], this.status('FULL')),
-      'set_mark(&before, w);',
+      'copy(before, w, sizeof before);',
       braces(`if (${failures.join(' ||\n    ')})`, [
-        'go_back(w, &before);',
+        'go_back(w, before);',
         `return ${this.status('FULL')};`,
       ]),
       `frame->stage = ${stage};`,

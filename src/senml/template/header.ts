@@ -1,6 +1,7 @@
 /** What a template's header declares. */
 import {
   braces,
+  comment,
   CScope,
   enumeration,
   headerFile,
@@ -16,15 +17,13 @@ const MUST_USE = `#if defined(__GNUC__)
 __attribute__((warn_unused_result))
 #endif`;
 
-const CONTRACT = `/*
- * Writes a SenML pack in EXI (CoAP Content-Format 114) to out, and returns its size. Returns 0 if
- * it does not fit in capacity, or if a number, text or count is outside what the template allows.
- * Nothing is written past capacity. The function keeps no state.
- */`;
+const CONTRACT = `to out, and returns its size. Returns 0 if it does not fit in capacity, if it has no
+reading, or if a number, text or count is outside what the template allows. Nothing is written past
+capacity. The function keeps no state.`;
 
 /** Of a function whose result the caller must check. */
-export function declaration(comment: string, head: string): string {
-  return lines(comment, MUST_USE, `${head};`);
+export function declaration(about: Lines, head: string): string {
+  return lines(about, MUST_USE, `${head};`);
 }
 
 export function hasValues(template: Template): boolean {
@@ -69,7 +68,7 @@ export function renderHeader(name: string, template: Template, plan: Plan, more:
       .filter(({ fields }) => fields.length > 0)
       .map((repeat) => typedefStruct(itemType(name, repeat), repeat.fields.map(member))),
     hasValues(template) && typedefStruct(`${name}_values`, members),
-    declaration(CONTRACT, signature(name, template)),
+    declaration(comment('Writes', plan.writes, CONTRACT), signature(name, template)),
   ];
   const includes = '#include <stdbool.h>\n#include <stddef.h>\n#include <stdint.h>';
   return headerFile(`${name.toUpperCase()}_ENCODER_H`, includes, ...body, ...more);

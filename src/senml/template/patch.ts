@@ -4,6 +4,7 @@ import { BitWriter } from '../../exi/channel/bit-writer.js';
 import { literal } from './header.js';
 import { stepsOf, type Plan } from './plan.js';
 import {
+  clamp,
   isPlain,
   mantissaBytes,
   type BooleanField,
@@ -62,7 +63,7 @@ export function renderPatch(name: string, plan: Plan): string {
 
 /** Writes the valid value nearest to zero, padded to the room that every other needs. */
 function writeFullWidthNumber(writer: BitWriter, field: NumberField): void {
-  const value = Math.min(Math.max(0, field.min), field.max);
+  const value = clamp(0, field);
   writer.writeBoolean(value < 0);
   let rest = value < 0 ? -value - 1 : value;
   for (let left = mantissaBytes(field); left > 0; left--, rest = Math.floor(rest / 128)) {

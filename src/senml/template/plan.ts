@@ -7,12 +7,13 @@ import { MappedValueWriter } from '../../exi/tables/value-table-writer.js';
 import { LITERAL_OFFSET, UNBOUNDED } from '../../exi/tables/strings.js';
 import type { PlainAlignment } from '../formats/exi/layout.js';
 import { senmlLayout } from '../generated/layout.js';
-import { isBaseLabel } from '../rules/base-fields.js';
 import {
   fieldLength,
+  isReading,
   mantissaBytes,
   spell,
   type BooleanField,
+  type ChangingField,
   type NumberField,
   type Repeat,
   type Section,
@@ -44,9 +45,21 @@ interface Lookup {
   field: Text['field'];
 }
 
+/** What only the encoder of a device schema writes. Event codes are spelt in the digits 0 and 1. */
+export type DeviceWrite =
+  /** Without `width`, it takes as many groups of 7 bits as it needs. */
+  | { kind: 'integer'; field: NumberField; width?: number; hasSign: boolean }
+  /** `last` is the index of the field's last value, and `width` the bits of a usual change. */
+  | { kind: 'change'; field: ChangingField; width: number; last: number }
+  | { kind: 'list'; field: TextField }
+  /** In a repeat that has changes: one code before any round, one for a step and one for another. */
+  | { kind: 'mode'; codes: string[] }
+  /** Readies the encoder for another such repeat. */
+  | { kind: 'restart' };
+
 /** `record` starts a record that may be the first. `reading` notes that the pack has one. */
 export type Write =
-  NumberField | BooleanField | TextField | Lookup | { kind: 'record' | 'reading' };
+  NumberField | BooleanField | TextField | Lookup | DeviceWrite | { kind: 'record' | 'reading' };
 
 /** Constant bits, and then something that varies. */
 export interface Step {
@@ -57,7 +70,7 @@ export interface Step {
 }
 
 /** Steps that are taken together, and with a flag only if that is true. */
-interface Part {
+export interface Part {
   steps: Step[];
   flag?: BooleanField;
 }
@@ -74,14 +87,28 @@ export function stepsOf(runs: Run[]): Step[] {
 
 /** All that an encoder writes, with everything that is known in advance already encoded. */
 export interface Plan {
+  /** What the encoder writes, for the header's comment. */
+  writes: string;
   byteAligned: boolean;
   /** The entries of the encoder's string table. With 0, it has none. */
   tableSize: number;
   runs: Run[];
 }
 
-export function hasWrite({ runs }: Plan, kind: Write['kind']): boolean {
-  return stepsOf(runs).some(({ write }) => write?.kind === kind);
+/** Whether it depends on the values that the pack has a reading. */
+export function mayLackReading({ sections }: Template): boolean {
+  const isSure = ({ records, repeat }: Section) =>
+    repeat?.min !== 0 && records.some((record) => !record.flag && isReading(record));
+  return !sections.some(isSure);
+}
+
+export function writesOf<Kind extends Write['kind']>({ runs }: Pick<Plan, 'runs'>, kind: Kind) {
+  const writes = stepsOf(runs).map(({ write }) => write);
+  return writes.filter((write): write is Extract<Write, { kind: Kind }> => write?.kind === kind);
+}
+
+export function hasWrite(plan: Pick<Plan, 'runs'>, kind: Write['kind']): boolean {
+  return writesOf(plan, kind).length > 0;
 }
 
 interface PlanOptions {
@@ -93,7 +120,8 @@ interface PlanOptions {
 export function planEncoder(template: Template, options: PlanOptions): Plan {
   const { alignment, tableSize } = options;
   const runs = new Planner(template, options).plan();
-  return { byteAligned: alignment === 'byte-aligned', tableSize, runs };
+  const writes = 'a SenML pack in EXI (CoAP Content-Format 114)';
+  return { writes, byteAligned: alignment === 'byte-aligned', tableSize, runs };
 }
 
 /** Encodes the template like a pack, and cuts the bits wherever a value varies. */
@@ -106,7 +134,6 @@ class Planner {
   private readonly parts: Part[] = [];
   /** Undefined if it depends on the values which record is the first. */
   private recordCode: CodePart | undefined;
-  /** Whether it depends on the values that the pack has a reading. */
   private readonly notesReadings: boolean;
 
   constructor(
@@ -116,9 +143,7 @@ class Planner {
     const { sections } = template;
     this.strings = new MappedValueWriter(UNBOUNDED, options.limits);
     if (!sections[0].records[0].flag) this.recordCode = senmlLayout.firstRecord;
-    const isSure = ({ records, repeat }: Section) =>
-      repeat?.min !== 0 && records.some((record) => !record.flag && isReading(record));
-    this.notesReadings = !sections.some(isSure);
+    this.notesReadings = mayLackReading(template);
   }
 
   plan(): Run[] {
@@ -229,10 +254,6 @@ class Planner {
   }
 }
 
-function isReading({ values }: TemplateRecord): boolean {
-  return ![...values.keys()].every(isBaseLabel);
-}
-
 function spelt(text: string): Uint8Array {
   const writer = new BitWriter();
   writer.writeCharacters(text);
@@ -248,6 +269,7 @@ export function maxSize({ runs, byteAligned, tableSize }: Plan): number {
     switch (write?.kind) {
       case undefined:
       case 'reading':
+      case 'restart':
         return 0;
       case 'record':
       case 'boolean':
@@ -258,6 +280,19 @@ export function maxSize({ runs, byteAligned, tableSize }: Plan): number {
       case 'number':
         // Two signs, the mantissa and an exponent of one byte.
         return 2 * booleanBits + 8 * mantissaBytes(write) + 8;
+      case 'integer':
+        return write.width ?? Number(write.hasSign) + 8 * mantissaBytes(write.field);
+      case 'change': {
+        // Whether it is usual, and then a sign and the greatest change, which may be from 0.
+        const { min, max } = write.field;
+        return 1 + Math.max(write.width, 1 + unsignedBits(Math.max(max, 0) - Math.min(min, 0)));
+      }
+      case 'mode':
+        return Math.max(...write.codes.map(({ length }) => length));
+      case 'list': {
+        const { kind, length } = write.field;
+        return unsignedBits(length) + length * (kind === 'data' ? 8 : 7);
+      }
       case 'lookup': {
         const sizes = write.spellings.map(({ before, after, characters }) => {
           const length = fieldLength(write.field);

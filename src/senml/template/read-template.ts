@@ -9,22 +9,27 @@ import { isBaseLabel } from '../rules/base-fields.js';
 import {
   declare,
   Marker,
-  needVersion2,
+  needVersion,
   readValue,
   type Context,
   type FieldsByName,
 } from './read-value.js';
 import {
   invalidTemplate,
+  isChanging,
+  isReading,
+  repeatsOf,
   type Field,
   type Section,
   type Template,
   type TemplateRecord,
 } from './template.js';
 
-/** Version 2 only adds settings, so the entries of version 1 are read as they are. */
-const VERSIONS: unknown[] = [1, 2];
+/** Each version only adds settings, so the entries of an earlier one are read as they are. */
+const VERSIONS: unknown[] = [1, 2, 3];
 const MAX_ROUNDS = 65_535;
+/** The C encoder numbers the fields that have `change` with one byte. */
+export const MAX_CHANGING = 255;
 
 /** In errors, `record` counts the records as they stand in the file, those in repeats included. */
 export function readTemplate(input: string | Uint8Array, limits: Limits): Template {
@@ -44,7 +49,7 @@ function splitVersion(entries: unknown[]): [number, unknown[]] {
   // The version comes first: a later one may have settings that this one does not know.
   if (!VERSIONS.includes(first.$version)) {
     const marker = new Marker({ $version: first.$version }, '$version', []);
-    throw marker.refuse('$version', '1 or 2, the versions that this release reads');
+    throw marker.refuse('$version', '1, 2 or 3, the versions that this release reads');
   }
   if (Object.keys(first).length > 1) throw invalidTemplate('$version must be an entry of its own');
   if (rest.length === 0) throw emptyPack();
@@ -70,7 +75,12 @@ class TemplateReader {
     }
     const clash = [...this.repeatNames].find((name) => this.scope.has(name));
     if (clash !== undefined) throw invalidTemplate(`${quote(clash)} names a field and a repeat`);
-    return { sections: this.sections, fields: fieldsOf(this.scope) };
+    const template = { sections: this.sections, fields: fieldsOf(this.scope) };
+    checkChanges(template);
+    const [only, another] = repeatsOf(template);
+    const hasOwnReading = ({ repeat, records }: Section) => !repeat && records.some(isReading);
+    if (only && !another && !this.sections.some(hasOwnReading)) only.min = 1;
+    return template;
   }
 
   private addRecord(entry: unknown): void {
@@ -101,7 +111,7 @@ class TemplateReader {
     const { $if, ...fields } = entry as Record<string, unknown>;
     const record: TemplateRecord = { values: new Map() };
     if ($if !== undefined) {
-      needVersion2(this.context, '$if');
+      needVersion(2, this.context, '$if');
       record.flag = declare(
         { kind: 'boolean', name: new Marker({ $if }, '$if', []).name() },
         scope,
@@ -122,6 +132,18 @@ class TemplateReader {
     }
     this.index++;
     return record;
+  }
+}
+
+function checkChanges(template: Template): void {
+  const outside = template.fields.find(isChanging);
+  if (outside) {
+    throw invalidTemplate(`${quote(outside.name)} is in no repeat, so it cannot have "change"`);
+  }
+  if (
+    repeatsOf(template).flatMap(({ fields }) => fields.filter(isChanging)).length > MAX_CHANGING
+  ) {
+    throw invalidTemplate(`more than ${MAX_CHANGING} fields have "change"`);
   }
 }
 

@@ -7,9 +7,11 @@ import { hasLoneSurrogate } from '../formats/writer.js';
 import { typeOfLabel } from '../record.js';
 import {
   invalidTemplate,
+  MAX_USUAL_CHANGES,
   PLACEHOLDER,
   type Field,
   type NumberField,
+  type Range,
   type Text,
   type Value,
 } from './template.js';
@@ -54,6 +56,17 @@ export class Marker {
     throw this.refuse(setting, `a whole number from ${min} to ${max}`);
   }
 
+  /** One integer or two, each no further from 0 than `most`. */
+  range(setting: string, most: number): Range {
+    const value = this.get(setting, undefined);
+    const bounds = Array.isArray(value) ? value : [value, value];
+    const [min, max] = bounds;
+    const isValid = bounds.every((each) => Number.isInteger(each) && Math.abs(each) <= most);
+    if (isValid && bounds.length === 2 && min <= max) return { min: min + 0, max: max + 0 };
+    const numbers = `a whole number from ${-most} to ${most}`;
+    throw this.refuse(setting, `${numbers}, or the least and the greatest as in [-8, 7]`);
+  }
+
   strings(setting: string, most: number): string[] {
     const value = this.get(setting, undefined);
     const isList = Array.isArray(value) && value.length > 0 && value.length <= most;
@@ -78,11 +91,11 @@ export class Marker {
 export type FieldsByName = Map<string, Field>;
 
 /** A decimal of up to 15 digits is the shortest form of its double, which is what SenML carries. */
-const MAX_MAGNITUDE = 10 ** 15 - 1;
-const MAX_DECIMALS = 18;
-const MAX_TEXT_LENGTH = 255;
-const MAX_CHOICES = 255;
-const NUMBER_SETTINGS = ['type', 'decimals', 'min', 'max'];
+export const MAX_MAGNITUDE = 10 ** 15 - 1;
+export const MAX_DECIMALS = 18;
+export const MAX_TEXT_LENGTH = 255;
+export const MAX_CHOICES = 255;
+const NUMBER_SETTINGS = ['type', 'decimals', 'min', 'max', 'change'];
 /** Text has one of these settings. */
 const TEXT_KINDS = ['length', 'maxLength', 'choices'];
 
@@ -91,8 +104,9 @@ export interface Context {
   readonly limits: Limits;
 }
 
-export function needVersion2({ version }: Context, what: string): void {
-  if (version < 2) throw invalidTemplate(`${what} needs {"$version": 2} as the first entry`);
+export function needVersion(least: number, { version }: Context, what: string): void {
+  if (version >= least) return;
+  throw invalidTemplate(`${what} needs {"$version": ${least}} as the first entry`);
 }
 
 export function readValue(
@@ -111,12 +125,13 @@ export function readValue(
   }
   const marker = (settings: string[]) => new Marker(value, '$field', settings);
   if (label === 'vd') {
-    needVersion2(context, 'a vd that varies');
+    needVersion(2, context, 'a vd that varies');
     return readText('data', marker(['length', 'maxLength']), scope);
   }
   for (const setting of ['maxLength', 'choices']) {
-    if (Object.hasOwn(value, setting)) needVersion2(context, quote(setting));
+    if (Object.hasOwn(value, setting)) needVersion(2, context, quote(setting));
   }
+  if (Object.hasOwn(value, 'change')) needVersion(3, context, quote('change'));
   switch (typeOfLabel(label)) {
     case 'number':
       return readNumber(marker(NUMBER_SETTINGS), scope);
@@ -144,7 +159,13 @@ function readNumber(marker: Marker, scope: FieldsByName): NumberField {
   const decimals = marker.integer('decimals', -MAX_DECIMALS, MAX_DECIMALS, 0);
   const min = marker.integer('min', lowest, highest, lowest);
   const max = marker.integer('max', min, highest, highest);
-  return declare({ kind: 'number', name, bits, signed, decimals, min, max }, scope);
+  const change = marker.has('change') ? marker.range('change', highest - lowest) : undefined;
+  if (change && change.max - change.min >= MAX_USUAL_CHANGES) {
+    throw invalidTemplate(
+      `change may span ${MAX_USUAL_CHANGES} numbers; any other change is still sent`,
+    );
+  }
+  return declare({ kind: 'number', name, bits, signed, decimals, min, max, change }, scope);
 }
 
 function readText(kind: 'text' | 'data', marker: Marker, scope: FieldsByName): Text {

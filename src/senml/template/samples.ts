@@ -1,7 +1,7 @@
 /** Values for a template, and the same as test vectors in C. */
 import { byteArray, headerFile, initialized, typedefStruct } from '../../codegen/c/c-text.js';
 import { hasValues, literal } from './header.js';
-import { repeatsOf, type Field, type Template } from './template.js';
+import { clamp, repeatsOf, type Field, type Template } from './template.js';
 import type { FieldValue, Scope, Values } from './values.js';
 
 /** Each kind of sample, in the order of the vectors. */
@@ -21,7 +21,7 @@ function sample(field: Field, kind: Kind, round: number): FieldValue {
       return (byKind(0, 0, field.choices.length - 1, 1) + round) % field.choices.length;
     case 'number': {
       const wanted = byKind(231, field.min, field.max - round, -100 * round);
-      return Math.min(Math.max(wanted, field.min), field.max) + 0;
+      return clamp(wanted, field);
     }
     default: {
       const length = field.isFixed

@@ -3,10 +3,12 @@ import { blocks, braces, cFunction, initialized, type Lines } from '../../codege
 import { cached } from '../../common/collections.js';
 import { countBits, hasValues, itemType, literal, maxCountMacro, signature } from './header.js';
 import { hasWrite, type Plan, type Run, type Step } from './plan.js';
+import { inPasses, PUT_LIST } from './runtime/device.js';
 import { Interpreter } from './runtime/interpreter.js';
 import { putString } from './runtime/lookup.js';
-import { arithmeticBits, dropZero } from './runtime/numbers.js';
-import { FLASH_ACCESS, IS_PRINTABLE, IS_TEXT, writerState, writerType } from './runtime/output.js';
+import { dropZero } from './runtime/numbers.js';
+import { FLASH_ACCESS, IS_PRINTABLE, IS_TEXT } from './runtime/output.js';
+import { startWriter, writerType } from './runtime/writer.js';
 import { repeatsOf, type Field, type Repeat, type Template } from './template.js';
 
 export function returnIf(conditions: (string | false)[], result: string): string[] {
@@ -19,6 +21,8 @@ export class SourceFile {
   private readonly interpreter: Interpreter;
   /** The name of each program, by its instructions. */
   private readonly programs = new Map<string, string>();
+  /** For each repeat that has changes, the function that writes a round. */
+  private readonly roundFunctions = new Map<Run, string>();
   /** It is smaller to check text while writing it, but that does not tell why the writing failed. */
   private readonly checksTextFirst: boolean;
   private readonly hasText: boolean;
@@ -31,7 +35,7 @@ export class SourceFile {
     this.hasFrames = repeatsOf(template).length > 0;
     const structs = [template, ...repeatsOf(template)].map((scope) => scope.fields);
     this.hasText = structs.flat().some(({ kind }) => kind === 'text');
-    this.checksTextFirst = this.hasFrames || plan.tableSize > 0;
+    this.checksTextFirst = this.hasFrames || !hasWrite(plan, 'text');
     this.interpreter = new Interpreter(plan, structs, !this.checksTextFirst);
   }
 
@@ -52,18 +56,15 @@ export class SourceFile {
       interpreter.output.functions,
       this.hasText && IS_PRINTABLE,
       this.hasText && this.checksTextFirst && IS_TEXT,
-      sources.length > 0 && putString(plan.byteAligned, `${writer}_string`, sources),
-      numbers.length > 0 && dropZero(arithmeticBits(numbers)),
+      hasWrite(plan, 'list') && PUT_LIST,
+      hasWrite(plan, 'lookup') && putString(plan.byteAligned, `${writer}_string`, sources),
+      numbers.length > 0 && dropZero(interpreter.digitBits!),
       interpreter.source(),
+      startWriter(plan),
+      ...this.roundFunctions.values(),
       encode,
       ...more,
     );
-  }
-
-  /** Sets up the writer `w`. */
-  start(): string[] {
-    const state = Object.keys(writerState(this.plan)).map((member) => `w->${member} = 0;`);
-    return ['w->next = out;', 'w->end = out + capacity;', ...state];
   }
 
   /** Conditions of which one holds if the fields of `owner` are not what the template allows. */
@@ -95,7 +96,17 @@ export class SourceFile {
    * Conditions that write a run from the fields of `owner`, of which one holds if that fails. A
    * repeat's round is numbered `i`.
    */
-  failures({ parts, repeat }: Run, owner: string): string[] {
+  failures(run: Run, owner: string): string[] {
+    const { repeat } = run;
+    if (!repeat || !hasWrite({ runs: [run] }, 'change')) return this.programFailures(run, owner);
+    const name = `round_${this.plan.runs.indexOf(run)}`;
+    const head = `static bool ${name}(writer *w, const ${itemType(this.name, repeat)} *item)`;
+    const attempt = returnIf(this.programFailures(run, 'item'), 'false');
+    this.roundFunctions.set(run, cFunction(head, inPasses(attempt)));
+    return [`!${name}(w, ${owner})`];
+  }
+
+  private programFailures({ parts, repeat }: Run, owner: string): string[] {
     const struct = repeat ? itemType(this.name, repeat) : `${this.name}_values`;
     return parts.flatMap(({ steps, flag }) => {
       const laterSteps = steps.map(({ lead, laterLead = lead, write }) => ({
@@ -131,7 +142,7 @@ export class SourceFile {
       repeats.length > 0 && `uint${counterBits}_t i;`,
       '',
       returnIf(faults, '0'),
-      this.start(),
+      'start(w, out, capacity);',
       '',
       this.plan.runs.map((run) =>
         run.repeat ? this.loop(run, run.repeat) : returnIf(this.failures(run, values), '0'),

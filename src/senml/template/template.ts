@@ -1,17 +1,29 @@
 /** A template as the generator sees it. docs/constrained-links.md describes the JSON it comes from. */
 import { SenmlError } from '../../common/errors.js';
 import { unsignedBits } from '../../exi/channel/widths.js';
+import { isBaseLabel } from '../rules/base-fields.js';
 
-export interface NumberField {
+/** Both bounds are included. */
+export interface Range {
+  min: number;
+  max: number;
+}
+
+export interface NumberField extends Range {
   kind: 'number';
   name: string;
   bits: number;
   signed: boolean;
   /** The SenML value is the C integer divided by 10 to this power. */
   decimals: number;
-  min: number;
-  max: number;
+  /** The usual changes from one round of its repeat to the next. Only a device schema uses them. */
+  change?: Range;
 }
+
+export type ChangingField = Required<NumberField>;
+
+/** The most usual changes of a field: EXI gives no wider integer a fixed width (section 7.1.5). */
+export const MAX_USUAL_CHANGES = 4096;
 
 export interface BooleanField {
   kind: 'boolean';
@@ -27,7 +39,7 @@ export interface TextField {
   isFixed: boolean;
 }
 
-interface ChoiceField {
+export interface ChoiceField {
   kind: 'choice';
   name: string;
   choices: string[];
@@ -54,7 +66,7 @@ export interface TemplateRecord {
 
 export interface Repeat {
   name: string;
-  /** 1 if the repeat opens the pack, which may not be empty, and otherwise 0. */
+  /** 1 if the repeat opens the pack or has all its readings, and otherwise 0. */
   min: number;
   max: number;
   /** The fields that each round has for itself. */
@@ -94,6 +106,27 @@ export function isPlain(field: Text['field']): boolean {
 
 export function repeatsOf(template: Template): Repeat[] {
   return template.sections.flatMap(({ repeat }) => repeat ?? []);
+}
+
+/** Whether the record is more than base fields. */
+export function isReading({ values }: TemplateRecord): boolean {
+  return ![...values.keys()].every(isBaseLabel);
+}
+
+export function fieldOf(value: Value): Field | undefined {
+  return value.kind === 'string' ? value.field : value.kind === 'constant' ? undefined : value;
+}
+
+export function isChanging(field: Field): field is ChangingField {
+  return field.kind === 'number' && field.change !== undefined;
+}
+
+export function isWithin(value: number, { min, max }: Range): boolean {
+  return value >= min && value <= max;
+}
+
+export function clamp(value: number, { min, max }: Range): number {
+  return Math.min(Math.max(value, min), max) + 0;
 }
 
 /** The bytes of 7 bits that the field's longest mantissa takes. A negative one is stored less 1. */

@@ -1,4 +1,3 @@
-import { findMediaType, MEDIA_TYPES } from '../../../senml/formats/media-types.js';
 import type { Ingest, Outcome } from '../../ingest.js';
 import type { Origin } from '../../origin.js';
 import { NOT_FOUND, NOT_POST } from '../../refusal.js';
@@ -8,7 +7,6 @@ import { Uploads } from './uploads.js';
 
 const [GET, POST, PUT] = ['0.01', '0.02', '0.03'];
 const LINK_FORMAT = 40;
-const FORMATS = MEDIA_TYPES.map(({ contentFormat }) => contentFormat);
 const CHANGED: Reply = { code: '2.04' };
 
 /** `/senml` and `/.well-known/core`. */
@@ -40,9 +38,10 @@ export class Resources {
   }
 
   private post(request: Request, origin: Origin): Reply | Promise<Reply> {
-    const type = findMediaType(request.uint('Content-Format') ?? '');
+    const type = this.ingest.typeOf(request.uint('Content-Format') ?? '');
     if (type === undefined) {
-      return refuse({ cause: 'bad-format', reason: `use Content-Format ${FORMATS.join(', ')}` });
+      const reason = `use Content-Format ${this.ingest.contentFormats.join(', ')}`;
+      return refuse({ cause: 'bad-format', reason });
     }
     const refusal = this.ingest.admit(origin);
     if (refusal !== undefined) return refuse(refusal);
@@ -58,7 +57,7 @@ export class Resources {
       return refuse({ cause: 'not-acceptable', reason: 'accept application/link-format' });
     }
     const links = Buffer.from(
-      `</senml>;ct="${FORMATS.join(' ')}"${this.needsOscore ? ';osc' : ''}`,
+      `</senml>;ct="${this.ingest.contentFormats.join(' ')}"${this.needsOscore ? ';osc' : ''}`,
     );
     const options = [uintOption(OPTION['Content-Format'], LINK_FORMAT)];
     const block = request.block('Block2');

@@ -14,21 +14,23 @@ import {
 import { roundUp } from '../../../codegen/c/c-types.js';
 import { sum } from '../../../common/collections.js';
 import { senmlLayout } from '../../generated/layout.js';
-import { hasWrite, stepsOf, type Bits, type Plan, type Step, type Write } from '../plan.js';
+import { hasWrite, writesOf, type Bits, type Plan, type Step, type Write } from '../plan.js';
 import { fieldLength, invalidTemplate, type Field, type NumberField } from '../template.js';
-import { sourceOf, type TextSource } from './lookup.js';
+import { afterLoad, byMode, deviceBranches, integerBits, integersOf, MODES } from './device.js';
+import { LIST_SOURCES, sourceOf, type TextSource } from './lookup.js';
 import {
   arithmeticBits,
+  load,
   loadedType,
   loadedTypes,
   loadInstruction,
   restOfNumber,
   startNumber,
 } from './numbers.js';
-import { BIT_PACKED, BYTE_ALIGNED, type Output } from './output.js';
+import { bitPacked, BYTE_ALIGNED, type Output } from './output.js';
 
-/** Instructions up to this one are lengths of constants. The 15 others fit above it. */
-const MAX_CONSTANT_LENGTH = 240;
+/** Instructions up to this one are lengths of constants. The others fit above it. */
+const MAX_CONSTANT_LENGTH = 232;
 /** What the two bytes of an offset or a size hold. */
 const MAX_UINT16 = 0xffff;
 const MAX_ALIGNMENT = 8;
@@ -51,6 +53,11 @@ export class Interpreter {
   readonly output: Output;
   readonly numbers: NumberField[];
   readonly sources: TextSource[];
+  /** The bits of the arithmetic, if there is any. */
+  readonly digitBits: number | undefined;
+  /** A plan has either these or `numbers`. */
+  private readonly integers: NumberField[];
+  private readonly loads: string[];
   private readonly hasLongOffsets: boolean;
   /** A field's offset. It shares the registers of a number where they are of its size. */
   private readonly at: string;
@@ -61,19 +68,23 @@ export class Interpreter {
     structs: Field[][],
     private readonly checksText: boolean,
   ) {
-    this.output = plan.byteAligned ? BYTE_ALIGNED : BIT_PACKED;
-    const writes = stepsOf(plan.runs).flatMap(({ write }) => write ?? []);
-    this.numbers = writes.filter((write) => write.kind === 'number');
-    const lookups = writes.filter((write) => write.kind === 'lookup');
-    this.sources = [...new Set(lookups.map(({ field }) => sourceOf(field)))];
+    this.output = plan.byteAligned ? BYTE_ALIGNED : bitPacked(hasWrite(plan, 'change'));
+    this.numbers = writesOf(plan, 'number');
+    this.integers = integersOf(plan);
+    if (this.numbers.length > 0) this.digitBits = arithmeticBits(this.numbers);
+    if (this.integers.length > 0) this.digitBits = integerBits(plan);
+    this.loads = loadedTypes([...this.numbers, ...this.integers]).map(loadInstruction);
+    const sources = writesOf(plan, 'lookup').map(({ field }) => sourceOf(field));
+    this.sources = hasWrite(plan, 'list') ? LIST_SOURCES : [...new Set(sources)];
     this.hasLongOffsets = structs.map(offsetBytes).includes(2);
-    this.at = this.numbers.length > 0 && arithmeticBits(this.numbers) === 16 ? 'value' : 'at';
+    this.at = this.digitBits === 16 ? 'value' : 'at';
   }
 
   /** The names and macros in which programs are written. */
   instructionSet(): Lines {
-    const loads = loadedTypes(this.numbers).map(loadInstruction);
-    const names = [this.plainBranches(), this.fieldBranches()].flatMap(Object.keys).concat(loads);
+    const names = [this.plainBranches(), this.fieldBranches()]
+      .flatMap(Object.keys)
+      .concat(this.loads);
     const offset = 'offsetof(type, member)';
     return [
       '/*',
@@ -82,8 +93,10 @@ export class Interpreter {
       ' */',
       enumeration(['OP_END,', `OP_LONGEST = ${MAX_CONSTANT_LENGTH},`, names.map((op) => `${op},`)]),
       this.sources.length > 0 && `enum { ${this.sources.join(', ')} };`,
+      hasWrite(this.plan, 'change') && MODES,
       `#define AT(type, member) ${this.hasLongOffsets ? `${offset} & 0xff, ${offset} >> 8` : offset}`,
-      '#define TIMES_TEN_TO(power) (uint8_t)(power)',
+      this.numbers.length > 0 && '#define TIMES_TEN_TO(power) (uint8_t)(power)',
+      this.digitBits !== undefined && `typedef uint${this.digitBits}_t digits;`,
     ];
   }
 
@@ -97,11 +110,13 @@ export class Interpreter {
   }
 
   source(): Lines {
-    const { output, numbers, at } = this;
+    const { output, numbers, integers, at } = this;
     const fieldBranches = conditions(this.fieldBranches());
-    const firstWithField =
-      Object.keys(this.fieldBranches())[0] ?? loadedTypes(numbers).map(loadInstruction)[0];
+    const firstWithField = Object.keys(this.fieldBranches())[0] ?? this.loads[0];
     if (numbers.length > 0) fieldBranches.push(['', startNumber(numbers, output, this.address())]);
+    if (integers.length > 0) {
+      fieldBranches.push(['', `${load(integers, this.address())}\nop = OP_END;\ncontinue;`]);
+    }
     const fetch = [
       `${at} = NEXT(program);`,
       this.hasLongOffsets && `${at} = (uint16_t)(${at} | (unsigned)NEXT(program) << 8);`,
@@ -111,7 +126,7 @@ export class Interpreter {
     return [
       '/* Each turn writes up to 8 bits. An instruction sets op to OP_END when it is done. */',
       cFunction('static bool run(writer *w, const uint8_t *program, const void *values)', [
-        numbers.length > 0 && 'digits value = 0;',
+        this.digitBits !== undefined && 'digits value = 0;',
         firstWithField && at === 'at' && `uint${this.hasLongOffsets ? 16 : 8}_t at = 0;`,
         'uint8_t op = OP_END, operand = 0;',
         '(void)operand;',
@@ -145,6 +160,7 @@ if (!w->has_record) {
 ${nextRecord}`;
     return {
       ...(this.numbers.length > 0 && restOfNumber(this.output)),
+      ...deviceBranches(this.plan),
       ...(hasWrite(this.plan, 'record') && { OP_RECORD: record }),
       ...(hasWrite(this.plan, 'reading') && {
         OP_READING: 'op = OP_END;\nw->has_reading = true;\ncontinue;',
@@ -160,9 +176,13 @@ op = OP_END;
 continue;`;
     const text = `bits = ((const uint8_t *)values)[${this.at}++];
 ${this.checksText ? 'if (!IS_PRINTABLE(bits)) return false;\n' : ''}if (--operand == 0) op = OP_END;`;
+    const list = `if (!put_list(w, NEXT(program), ${this.address()}, operand)) return false;
+op = OP_END;
+continue;`;
     const boolean = this.output.putTopBit(`*(const bool *)(${this.address()}) ? 0x80 : 0`);
     return {
       ...(hasWrite(this.plan, 'lookup') && { OP_STRING: string }),
+      ...(hasWrite(this.plan, 'list') && { OP_LIST: list }),
       ...(hasWrite(this.plan, 'text') && { OP_TEXT: text }),
       ...(hasWrite(this.plan, 'boolean') && { OP_BOOLEAN: `${boolean}\nop = OP_END;` }),
     };
@@ -185,6 +205,7 @@ ${this.checksText ? 'if (!IS_PRINTABLE(bits)) return false;\n' : ''}if (--operan
     switch (write.kind) {
       case 'record':
       case 'reading':
+      case 'restart':
         return `OP_${write.kind.toUpperCase()},`;
       case 'boolean':
         return `OP_BOOLEAN, ${at(write)}, 0,`;
@@ -195,6 +216,16 @@ ${this.checksText ? 'if (!IS_PRINTABLE(bits)) return false;\n' : ''}if (--operan
         const load = loadInstruction(loadedType(write));
         return `${load}, ${at(write)}, TIMES_TEN_TO(${0 - write.decimals}),`;
       }
+      case 'integer':
+      case 'change': {
+        const { field } = write;
+        const start = `${loadInstruction(loadedType(field))}, ${at(field)}, ${field.min < 0 ? '0x80' : 0},`;
+        return [start, indent(afterLoad(write, this.digitBits!))];
+      }
+      case 'mode':
+        return byMode(write.codes);
+      case 'list':
+        return `OP_LIST, ${at(write.field)}, ${write.field.length}, ${sourceOf(write.field)},`;
       case 'lookup': {
         const { field, label, spellings } = write;
         const offset = field ? at(field) : this.hasLongOffsets ? '0, 0' : '0';

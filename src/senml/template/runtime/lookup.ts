@@ -13,6 +13,13 @@ const SOURCES = {
 
 export type TextSource = keyof typeof SOURCES;
 
+export const LIST_SOURCES: TextSource[] = [
+  'FROM_TEXT',
+  'FROM_ENDED_TEXT',
+  'FROM_BYTES',
+  'FROM_COUNTED_BYTES',
+];
+
 export function sourceOf(field: Text['field']): TextSource {
   if (field?.kind === 'choice') return 'FROM_CHOICE';
   if (field?.kind === 'data') return field.isFixed ? 'FROM_BYTES' : 'FROM_COUNTED_BYTES';

@@ -1,5 +1,5 @@
 /** The C that writes a scaled integer as a Float (EXI 1.0 section 7.1.4). */
-import type { NumberField } from '../template.js';
+import type { NumberField, Range } from '../template.js';
 import type { Output } from './output.js';
 
 const WIDTHS = [16, 32, 64];
@@ -19,16 +19,14 @@ export function loadedTypes(fields: NumberField[]): string[] {
 }
 
 /** The narrowest arithmetic that holds every allowed value. */
-export function arithmeticBits(fields: NumberField[]): number {
-  const fits = (bits: number, { min, max }: NumberField) =>
+export function arithmeticBits(ranges: Range[]): number {
+  const fits = (bits: number, { min, max }: Range) =>
     min < 0 ? min >= -(2 ** (bits - 1)) && max < 2 ** (bits - 1) : max < 2 ** bits;
-  return WIDTHS.find((bits) => fields.every((field) => fits(bits, field)))!;
+  return WIDTHS.find((bits) => ranges.every((range) => fits(bits, range)))!;
 }
 
 export function dropZero(bits: number): string {
-  return `typedef uint${bits}_t digits;
-
-/* Divides by 10 if that leaves no remainder. Long division is smaller than the compiler's routine. */
+  return `/* Divides by 10 if that leaves no remainder. Long division is smaller than the compiler's routine. */
 static bool drop_zero(digits *value)
 {
     digits quotient = *value;
@@ -48,20 +46,25 @@ static bool drop_zero(digits *value)
 }`;
 }
 
-/** Loads the field and writes its sign. `operand` is the exponent. */
-export function startNumber(fields: NumberField[], output: Output, address: string): string {
+/** Loads the field at `address` into `value`. */
+export function load(fields: NumberField[], address: string): string {
   const types = loadedTypes(fields);
   const loads = types.map((type, index) => {
     const condition = index < types.length - 1 ? `if (op == ${loadInstruction(type)}) ` : '';
     return `${index > 0 ? 'else ' : ''}${condition}value = (digits)*(const ${type}_t *)field;`;
   });
+  return `const void *field = ${address};\n${loads.join('\n')}`;
+}
+
+/** Loads the field and writes its sign. `operand` is the exponent. */
+export function startNumber(fields: NumberField[], output: Output, address: string): string {
+  const types = loadedTypes(fields);
   const firstSigned = types.find((type) => !type.startsWith('u'));
   let sign = `(uint8_t)(value >> ${arithmeticBits(fields) - 8})`;
   if (firstSigned === undefined) sign = '0';
   else if (firstSigned !== types[0]) sign = `op < ${loadInstruction(firstSigned)} ? 0 : ${sign}`;
 
-  return `const void *field = ${address};
-${loads.join('\n')}
+  return `${load(fields, address)}
 ${output.putTopBit(sign)}
 if (${output.wasSet}) value = (digits)(0u - value);
 /* Zero is 0E0, trailing zeros move to the exponent, and a negative is stored less 1. */

@@ -1,6 +1,4 @@
 /** The C through which an encoder reads its flash and writes its output. */
-import { blocks, typedefStruct } from '../../../codegen/c/c-text.js';
-import { hasWrite, type Plan } from '../plan.js';
 
 export const FLASH_ACCESS = `#if defined(__AVR__)
 #include <avr/pgmspace.h>
@@ -18,33 +16,11 @@ export const FLASH_ACCESS = `#if defined(__AVR__)
 #define NEXT(pointer) READ_FLASH(pointer++)
 #endif`;
 
-/** What a writer keeps besides `next` and `end`, all of which starts as 0: by name, its type. */
-export function writerState(plan: Plan): Record<string, string> {
-  return {
-    ...(!plan.byteAligned && { mask: 'uint8_t' }),
-    ...(hasWrite(plan, 'record') && { has_record: 'bool' }),
-    ...(hasWrite(plan, 'reading') && { has_reading: 'bool' }),
-    ...(plan.tableSize > 0 && { strings: 'size_t' }),
-  };
-}
-
-export function writerType(plan: Plan, name: string): string {
-  const entry = `${name}_string`;
-  const mask = !plan.byteAligned && 'uint8_t mask;';
-  const members = Object.entries(writerState(plan)).map(([member, type]) => `${type} ${member};`);
-  if (plan.tableSize > 0) members.push(`${entry} table[${plan.tableSize}];`);
-  return blocks(
-    plan.tableSize > 0 && [
-      '/* Where the characters of a string stand in the output. */',
-      typedefStruct(entry, ['const uint8_t *next;', 'size_t size;', mask, 'uint8_t label;']),
-    ],
-    typedefStruct(name, ['uint8_t *next;', 'uint8_t *end;', members]),
-  );
-}
-
-const PUT_BITS = `/* Writes the top count bits, if there is room. mask is the first free bit of next[-1], or 0. */
+const putBits = (
+  first: string,
+) => `/* Writes the top count bits, if there is room. mask is the first free bit of next[-1], or 0. */
 static bool put_bits(writer *w, uint8_t bits, uint8_t count)
-{
+{${first}
     do {
         if (w->mask == 0) {
             if (w->next == w->end) return false;
@@ -84,8 +60,8 @@ export interface Output {
   unit: number;
 }
 
-export const BIT_PACKED: Output = {
-  functions: PUT_BITS,
+export const bitPacked = (hasQuietMode: boolean): Output => ({
+  functions: putBits(hasQuietMode ? '\n    if (w->mode > MODE_QUIET) return true;' : ''),
   variables: 'bits, count = 8',
   put: 'put_bits(w, bits, count)',
   putTopBit: (byte) => `bits = ${byte};\ncount = 1;`,
@@ -94,7 +70,7 @@ export const BIT_PACKED: Output = {
 if (op < 8) count = op;
 op = (uint8_t)(op - count);`,
   unit: 1,
-};
+});
 
 export const BYTE_ALIGNED: Output = {
   functions: PUT_BYTE,

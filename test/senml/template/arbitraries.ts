@@ -47,6 +47,23 @@ function fieldValue(field) {
   return fc.oneof(any, edge, rounded, short).map((n) => Math.min(Math.max(n, min), max) + 0);
 }
 
+/** Makes most changes usual ones, and some the nearest that are not. */
+function withChanges(anyItems, fields) {
+  return fc.tuple(anyItems, fc.infiniteStream(fc.nat(9))).map(([items, dice]) => {
+    items.slice(1).forEach((item, before) => {
+      for (const field of fields) {
+        const [least, most = least] = [field.change].flat();
+        const middle = Math.floor((least + most) / 2);
+        const changes = [least, least, most, most, middle, middle, middle, least - 1, most + 1];
+        const value = items[before][field.$field] + changes[dice.next().value];
+        const [min, max] = rangeOf(field);
+        if (value >= min && value <= max) item[field.$field] = value;
+      }
+    });
+    return items;
+  });
+}
+
 export function anyValues(template) {
   const entries = template.filter((entry) => !entry.$version);
   const scope = (records) => fieldsOf(records).map((field) => [field.$field, fieldValue(field)]);
@@ -55,7 +72,9 @@ export function anyValues(template) {
     .map((repeat) => {
       const item = fc.record(Object.fromEntries(scope(repeat.records)));
       const minLength = repeat === entries[0] ? 1 : 0;
-      return [repeat.$repeat, fc.array(item, { minLength, maxLength: repeat.max, size: 'max' })];
+      const items = fc.array(item, { minLength, maxLength: repeat.max, size: 'max' });
+      const changing = fieldsOf(repeat.records).filter(({ change }) => change !== undefined);
+      return [repeat.$repeat, changing.length > 0 ? withChanges(items, changing) : items];
     });
   return fc.record(Object.fromEntries([...scope(entries), ...repeats]));
 }
@@ -170,3 +189,97 @@ export const anyTemplate2 = fc
     { $version: 2 },
     ...entries.map((entry, index) => (entry.records ? { $repeat: `r${index}`, ...entry } : entry)),
   ]);
+
+const CHANGES = [undefined, 0, 5, -200, [-8, 7], [-1, 1], [3, 200], [-255, 255]];
+const WIDE_CHANGES = [...CHANGES, [-2048, 2047], [60_000, 60_002], -65_535];
+const BOUNDS = [{}, {}, {}, { min: 7, max: 7 }, { min: 100, max: 127 }, { max: 100 }];
+const WIDE_BOUNDS = [...BOUNDS, { min: 5, max: 4100 }, { min: 5, max: 4101 }];
+
+/** Gives the numbers other bounds, and most of those in a repeat a usual change. */
+function upgrade([[, ...entries], dice]) {
+  const pick = (list) => list[dice.next().value % list.length];
+  const upgraded = (records, isInRepeat, known) =>
+    records.map((record) => {
+      if (record.$repeat) {
+        return { ...record, max: 2 * record.max, records: upgraded(record.records, true, {}) };
+      }
+      const settings = (field) => {
+        const isWide = !field.type.endsWith('8');
+        const change = isInRepeat ? pick(isWide ? WIDE_CHANGES : CHANGES) : undefined;
+        const bounds = 'min' in field ? {} : pick(isWide ? WIDE_BOUNDS : BOUNDS);
+        return { ...field, ...bounds, ...(change !== undefined && { change }) };
+      };
+      const labels = Object.entries(record).map(([label, value]) => [
+        label,
+        value.type ? (known[value.$field] ??= settings(value)) : value,
+      ]);
+      return Object.fromEntries(labels);
+    });
+  return [{ $version: 3 }, ...upgraded(entries, false, {})];
+}
+
+const inVersion3 = (any) => fc.tuple(any, fc.infiniteStream(fc.nat())).map(upgrade);
+
+export const anyTemplate3 = inVersion3(anyTemplate2);
+
+const name = fc.constantFrom(
+  'a',
+  'b',
+  'c/1',
+  { $field: 'place', choices: ['in', 'out', 'up'] },
+  { $field: 'kind', choices: ['x', 'y'], prefix: 'k', suffix: '.1' },
+);
+const reading = fc
+  .tuple(
+    fc.record(
+      {
+        $if: fc.constantFrom('has_a', 'has_b'),
+        n: name,
+        u: fc.constantFrom('Cel', { $field: 'unit', choices: ['V', 'A'] }),
+        t: fc.oneof(varyingNumber, fc.constant(-5)),
+        ut: varyingNumber,
+      },
+      { requiredKeys: ['n'], noNullPrototype: true },
+    ),
+    fc.oneof(
+      { weight: 4, arbitrary: fc.record({ v: varyingNumber }) },
+      fc.record({ v: varyingNumber, s: varyingNumber }),
+      fc.record({ s: varyingNumber }),
+      fc.record({ vb: fc.constantFrom(true, { $field: 'flag' }) }),
+      fc.record({ vs: realText }),
+      fc.record({ vd: realData }),
+    ),
+  )
+  .map(([labels, value]) => ({ ...labels, ...value }));
+const bases = fc.record(
+  {
+    bn: fc.constantFrom('dev:', { $field: 'site', choices: ['p', 'q'], suffix: ':' }),
+    bu: fc.constant('K'),
+    bt: varyingNumber,
+    bv: varyingNumber,
+  },
+  { requiredKeys: ['bn'], noNullPrototype: true },
+);
+const rounds = fc.record({
+  max: fc.integer({ min: 1, max: 4 }),
+  records: fc
+    .tuple(fc.array(bases, { maxLength: 1 }), fc.array(reading, { minLength: 1, maxLength: 3 }))
+    .map((lists) => lists.flat()),
+});
+
+/** Its packs are valid SenML, if they have a reading. */
+export const anyValidTemplate = inVersion3(
+  fc
+    .tuple(
+      fc.array(bases, { maxLength: 1 }),
+      fc.array(fc.oneof(reading, rounds, rounds), { minLength: 1, maxLength: 3 }),
+    )
+    .map((lists) => [
+      { $version: 2 },
+      ...lists.flat().map((entry, at) => (entry.records ? { $repeat: `r${at}`, ...entry } : entry)),
+    ]),
+);
+
+export function hasReading(pack) {
+  return pack.some((record) => Object.keys(record).some((label) => label[0] !== 'b'));
+}
