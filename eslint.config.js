@@ -13,7 +13,7 @@ const LAYERS = {
   json: ['common', 'exi', 'objects'],
   document: ['common', 'exi', 'xml', 'objects'],
   runtime: ['common', 'exi', 'objects'],
-  codegen: ['common', 'exi', 'objects'],
+  codegen: ['common', 'exi', 'objects', 'runtime'],
   inspect: ['common', 'exi', 'document'],
   senml: ['common', 'exi', 'xml', 'schema', 'runtime', 'codegen'],
   node: ['common', 'exi', 'schema'],

@@ -1,39 +1,42 @@
 /** Takes the charging messages and the W3C cases through objects. */
-import { deepStrictEqual, equal } from 'node:assert/strict';
+import { deepStrictEqual, equal, ok } from 'node:assert/strict';
 import { createHash } from 'node:crypto';
-import { ExiError, ExiguousError, OptionError } from '../src/common/errors.js';
-import { toHex } from '../src/common/bytes.js';
+import { readFileSync } from 'node:fs';
+import { isDeepStrictEqual } from 'node:util';
+import { cached } from '../src/common/collections.js';
 import { decode } from '../src/document/decode.js';
 import { encode } from '../src/document/encode.js';
-import type { ExiOptions } from '../src/exi/options.js';
+import { resolveOptions, type ExiOptions } from '../src/exi/options.js';
 import type { Schema } from '../src/exi/schema.js';
 import { decodeJson, decodeObject, encodeJson, encodeObject } from '../src/objects/index.js';
-import { loadCodec } from '../test/codegen/load.js';
-import { sharedPath, type Case, type Suite } from './suite.js';
+import { judgedCodec, loadCodec } from '../test/codegen/load.js';
+import { readJsonLines, sharedPath, type Case, type Suite } from './suite.js';
 import { assertSameBytes, cachedSchema } from './support/checks.js';
 import { readChargingMessages } from './support/v2g.js';
 import { optionsOf, readW3cCases } from './support/w3c.js';
 
-interface Codec {
-  encode(document: object): Uint8Array;
-  decode(bytes: Uint8Array): object;
-}
+type Codec = ReturnType<typeof judgedCodec>;
 
-const codecs = new Map<Schema, Map<string, Codec>>();
+const modules = new Map<Schema, Map<string, ReturnType<typeof loadCodec>>>();
 
+/** Options that no module is generated for go with each call, to the general coder. */
 function generatedCodec(options: ExiOptions): Codec {
-  const { schema, fragment, ...rest } = options;
-  const byOptions = codecs.get(schema!) ?? new Map<string, Codec>();
-  codecs.set(schema!, byOptions);
-  const key = JSON.stringify([fragment, rest]);
-  if (!byOptions.has(key)) {
-    const codec = loadCodec({ ...rest, schema });
-    byOptions.set(
-      key,
-      fragment ? { encode: codec.encodeFragment, decode: codec.decodeFragment } : codec,
-    );
-  }
-  return byOptions.get(key)!;
+  const { schema, strict, alignment, valueMaxLength, valuePartitionCapacity, emptyValues } =
+    options;
+  const { includeOptions, includeCookie, schemaId, userData } = options;
+  const coding = {
+    ...{ strict, valueMaxLength, valuePartitionCapacity, emptyValues },
+    ...{ includeOptions, includeCookie, schemaId, userData },
+    alignment: alignment === 'pre-compression' ? undefined : alignment,
+  };
+  const byCoding = cached(modules, schema!, () => new Map());
+  const module = cached(byCoding, JSON.stringify(coding), () => loadCodec({ ...coding, schema }));
+  const { encode, decode } = judgedCodec(options, module);
+  const [wanted, fixed] = [options, { ...coding, schema, fragment: options.fragment }].map((each) =>
+    resolveOptions(each),
+  );
+  const more = isDeepStrictEqual(wanted, fixed) ? undefined : options;
+  return { encode: (object) => encode(object, more), decode: (bytes) => decode(bytes, more) };
 }
 
 function chargingCases(): Case[] {
@@ -55,8 +58,11 @@ function chargingCases(): Case[] {
       group: 'charging, generated',
       run() {
         const codec = generatedCodec(options);
-        deepStrictEqual(codec.decode(bytes), decodeObject(bytes, options));
-        assertSameBytes(codec.encode(codec.decode(bytes)), bytes, 'the object');
+        const decoded = codec.decode(bytes);
+        const encoded = codec.encode(decoded.value);
+        assertSameBytes(encoded.value, bytes, 'the object');
+        if (/"\$(any|attributes)"/.test(decodeJson(bytes, options))) return;
+        ok(decoded.isStraight && encoded.isStraight, 'the module handed the message over');
       },
     },
   ]);
@@ -107,35 +113,27 @@ function throughObjects(stream: Uint8Array, options: ExiOptions): void {
   equal(documentOf(again, options), documentOf(stream, options));
 }
 
-/** The result, or the error of our own. */
-function attempt<Result>(action: () => Result): Result | ExiguousError {
-  try {
-    return action();
-  } catch (error) {
-    if (error instanceof ExiguousError) return error;
-    throw error;
-  }
+function throughGenerated(stream: Uint8Array, options: ExiOptions): void {
+  const codec = generatedCodec(options);
+  const { value, error } = codec.decode(stream);
+  equal(error, undefined);
+  codec.encode(value);
 }
 
-function throughGenerated(codec: Codec, stream: Uint8Array, options: ExiOptions): void {
-  const object = decodeObject(stream, options);
-  const expected = attempt(() => encodeObject(object, options));
-  const shown = (result: Uint8Array | Error) =>
-    result instanceof Error ? result.message : toHex(result);
-  // Only a stream that is invalid, unusually coded or in need of the generic form may be refused.
-  const hasAnyType = options.schema!.data.elements.some(({ type }) => type === 'anyType');
-  const generic = hasAnyType ? /"\$(any|attributes|text|children)"/ : /"\$(any|attributes|text)"/;
-  const isPlain = shown(expected) === toHex(stream) && !generic.test(decodeJson(stream, options));
-  const isRefusal = (result: unknown) =>
-    !isPlain &&
-    result instanceof ExiError &&
-    result.code === 'unsupported-stream' &&
-    /(de|en)codeObject/.test(result.message);
-
-  const decoded = attempt(() => codec.decode(stream));
-  if (!isRefusal(decoded)) deepStrictEqual(decoded, object);
-  const encoded = attempt(() => codec.encode(object));
-  if (!isRefusal(encoded)) equal(shown(encoded), shown(expected));
+/** Real documents, most of them with wildcard content. */
+function validCases(): Case[] {
+  const documents = readJsonLines<{ xml: string; schema: string }>(
+    sharedPath('w3c', 'valid.jsonl'),
+  );
+  return documents.map(({ xml, schema }) => ({
+    id: `${xml}/generated`,
+    group: 'real documents, generated',
+    run() {
+      const options = { schema: cachedSchema(sharedPath('w3c', schema)) };
+      const stream = encode(readFileSync(sharedPath('w3c', xml)), options);
+      throughGenerated(stream, options);
+    },
+  }));
 }
 
 function* w3cCases(): Iterable<Case> {
@@ -150,15 +148,10 @@ function* w3cCases(): Iterable<Case> {
       run: () => streams.forEach((stream) => take(stream, options)),
     };
     if (!options.schema) continue;
-    const codec = attempt(() => generatedCodec(options));
-    if (codec instanceof OptionError) continue;
     yield {
       id: `${id}/generated`,
       group: 'W3C, generated',
-      run() {
-        if (codec instanceof Error) throw codec;
-        for (const stream of streams) throughGenerated(codec, stream, options);
-      },
+      run: () => streams.forEach((stream) => throughGenerated(stream, options)),
     };
   }
 }
@@ -168,6 +161,7 @@ export default {
   cases: () => [
     ...chargingCases(),
     { id: 'iso2-annex-j', group: 'signed fragments', run: signatureExample },
+    ...validCases(),
     ...w3cCases(),
   ],
 } satisfies Suite;

@@ -1,15 +1,13 @@
 import assert from 'node:assert/strict';
-import { resolveLimits } from '../src/common/limits.js';
 import { toHex } from '../src/common/bytes.js';
 import { decode as decodeXml } from '../src/document/decode.js';
 import { encode as encodeXml } from '../src/document/encode.js';
 import type { ExiOptions } from '../src/exi/options.js';
 import { loadSchema } from '../src/node.js';
 import { decode, encode } from '../src/senml/formats/exi/codec.js';
-import { decodeGeneral } from '../src/senml/formats/exi/general.js';
-import { readSpecialised, writeSpecialised } from '../src/senml/formats/exi/specialised.js';
+import { readStraight, writeStraight } from '../src/senml/formats/exi/straight.js';
 import { typeOfLabel, type Pack } from '../src/senml/record.js';
-import { encodeGeneral } from '../test/senml/formats/exi/support.js';
+import { decodeGeneral, encodeGeneral } from '../test/senml/formats/exi/support.js';
 import { readJsonLines, sharedPath, type Case, type Suite } from './suite.js';
 
 interface Vector {
@@ -38,10 +36,13 @@ function asDecoded(pack: Pack): Pack {
 
 function checkVector({ pack, options, hex }: Vector): void {
   const bytes = Buffer.from(hex, 'hex');
-  const limits = resolveLimits(undefined);
-  const specialised = writeSpecialised(pack, options, limits).take();
-  const encoded = [encode(pack, options), specialised, encodeGeneral(pack, options)];
-  const decoded = [decode(bytes), readSpecialised(bytes, {}, limits), decodeGeneral(bytes, {})];
+  // The straight path takes a label outside the schema only with a string.
+  const straight = writeStraight(asDecoded(pack), options)!.take();
+  const encoded = [encode(pack, options), straight, encodeGeneral(pack, options)];
+  const decoded = [decode(bytes), decodeGeneral(bytes, {})];
+  // It leaves numbers that may have been rounded to the general coder, which warns of them.
+  const isLarge = (value: unknown) => typeof value === 'number' && Math.abs(value) >= 2 ** 53;
+  if (!pack.flatMap(Object.values).some(isLarge)) decoded.push(readStraight(bytes, {})!);
   for (const each of encoded) assert.equal(toHex(each), hex);
   for (const each of decoded) assert.deepEqual(each, asDecoded(pack));
 }

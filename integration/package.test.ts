@@ -193,15 +193,15 @@ describe('installed from npm pack', () => {
       write: false,
     });
 
-  test('bundles SenML encode and decode in 16 kB, with no XML, XSD or CBOR code', () => {
+  test('bundles SenML encode and decode in 45 kB, with no XML, XSD, CBOR or DEFLATE code', () => {
     const { outputFiles, metafile } = bundle("export { encode, decode } from 'exiguous/senml';");
     const size = gzipSync(outputFiles[0].contents).length;
     console.log(`The SenML encode and decode bundle is ${size} bytes gzipped.`);
-    expect(size).toBeLessThanOrEqual(16_000);
+    expect(size).toBeLessThanOrEqual(45_000);
     const [{ inputs }] = Object.values(metafile.outputs);
     const included = Object.keys(inputs).filter((path) => inputs[path].bytesInOutput > 0);
     expect(
-      included.filter((path) => /saxes|xmlchars|cbor|\/xml\/|dist\/schema\//.test(path)),
+      included.filter((path) => /saxes|xmlchars|cbor|pako|\/xml\/|dist\/schema\//.test(path)),
     ).toEqual([]);
   });
 

@@ -1,9 +1,9 @@
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { buildModel, headerOf } from '../src/codegen/model/build.js';
 import type { Model, State } from '../src/codegen/model/model.js';
-import { definitionsSource, headers } from '../src/codegen/typescript/definitions.js';
+import { Contents } from '../src/codegen/typescript/contents.js';
 import { code, type Source } from '../src/codegen/typescript/source.js';
-import { wholeListSource } from '../src/codegen/typescript/whole-list.js';
+import { bodySource, functionsSource } from '../src/codegen/typescript/straight.js';
 import { withoutDocumentation } from '../src/exi/grammar/schema-data.js';
 import type { Schema } from '../src/exi/schema.js';
 import { compileSchema } from '../src/schema/compile.js';
@@ -11,10 +11,6 @@ import type { PackLayout } from '../src/senml/formats/exi/layout.js';
 import { SENML_SCHEMA_ID } from '../src/senml/formats/exi/options.js';
 
 const FOLDER = new URL('../src/senml/generated/', import.meta.url);
-/** Those of an ordinary reading. The non-strict codec borrows their functions. */
-const FREQUENT_LABELS = ['n', 't', 'u', 'v'];
-/** Those of RFC 9193, which the schema lacks. */
-const CONTENT_FORMAT_LABELS = ['bct', 'ct'];
 const ALIGNMENTS = ['bit-packed', 'byte-aligned'] as const;
 const DATATYPES = {
   string: 'string',
@@ -37,22 +33,6 @@ function schemaModule(name: Source, { data }: Schema): Source {
   return code`import type { SchemaData } from '../../exi/grammar/schema-data.js';
 
 export const ${name}: SchemaData = ${withoutDocumentation(data)};`;
-}
-
-/** What `exi codegen` writes, less its types and exports. Only the header tells the alignments apart. */
-function codecModule(model: Model): Source {
-  return code`import { POWERS_OF_TEN } from '../../exi/datatype/double.js';
-import type { ValueTableReader } from '../../exi/tables/value-table-reader.js';
-import type { MappedValueWriter } from '../../exi/tables/value-table-writer.js';
-import type { HeaderDefinition } from '../../runtime/definition.js';
-import * as exi from '../../runtime/index.js';
-import type { CodeReader } from '../../runtime/reader.js';
-import type { CodeWriter } from '../../runtime/writer.js';
-
-${definitionsSource(model, 'ts', model.settings.strict ? FREQUENT_LABELS : [])}
-
-export { schema };
-export const headers: HeaderDefinition[][] = ${ALIGNMENTS.map((alignment) => headers({ ...model.options, alignment }))};`;
 }
 
 function packOf({ document }: Model) {
@@ -94,30 +74,33 @@ function layoutOf(model: Model): PackLayout {
   };
 }
 
-function wholePackModule(model: Model, extras: string[]): Source {
-  const layout = layoutOf(model);
-  return code`import type { BitReader } from '../../exi/channel/bit-reader.js';
-import type { BitWriter } from '../../exi/channel/bit-writer.js';
-import { POWERS_OF_TEN, readDouble, writeDouble } from '../../exi/datatype/double.js';
-import type { ValueTableReader } from '../../exi/tables/value-table-reader.js';
-import type { MappedValueWriter } from '../../exi/tables/value-table-writer.js';
+/** The straight functions that `exi codegen` writes, with records open to other labels. */
+function codecModule(model: Model): Source {
+  const [record] = packOf(model).element.type.elements;
+  // SenML takes any safe integer where its schema has xs:int, and EXI codes both alike.
+  for (const { value } of record.type.attributes) {
+    const bounds = { min: Number.MIN_SAFE_INTEGER, max: Number.MAX_SAFE_INTEGER };
+    if (value.shape.kind === 'integer')
+      Object.assign(value, { shape: { ...value.shape, ...bounds } });
+  }
+  const contents = new Contents(model, { language: 'ts', hasOpenRecords: true }, 'codec');
+  const body = bodySource(contents, contents.roots('document', model.document));
+  const writeRecord = contents.contentOf(record)!.write;
+  const { startPack, firstRecord, nextRecord, endPack } = layoutOf(model);
+  return code`import * as exi from '../formats/exi/runtime.js';
 
-${wholeListSource({
-  model,
-  extras,
-  start: [layout.startPack, layout.firstRecord],
-  next: layout.nextRecord,
-  end: layout.endPack,
-  record: packOf(model).element.type.elements[0].type,
-  frequent: FREQUENT_LABELS,
-})}`;
+export const codec: exi.PackCodec = ${{ body, writeRecord, startPack, firstRecord, nextRecord, endPack }};
+
+${functionsSource(contents)}`;
 }
 
 const schema = compile('schemas/senml.xsd');
-const [strict, nonStrict] = [true, false].map((strict) =>
-  buildModel({ schema, strict, schemaId: SENML_SCHEMA_ID }),
+const models = [true, false].flatMap((strict) =>
+  ALIGNMENTS.map((alignment) =>
+    buildModel({ schema, strict, alignment, schemaId: SENML_SCHEMA_ID }, ['sensml']),
+  ),
 );
-const layout = layoutOf(strict);
+const layout = layoutOf(models[0]);
 rmSync(FOLDER, { recursive: true, force: true });
 mkdirSync(FOLDER);
 write('schema.ts', schemaModule(code`senmlSchemaData`, schema));
@@ -125,10 +108,10 @@ write(
   'draft-02-schema.ts',
   schemaModule(code`draft02SchemaData`, compile('schemas/senml-draft-02.xsd')),
 );
-write('strict-codec.ts', codecModule(strict));
-write('strict-pack.ts', wholePackModule(strict, []));
-write('content-format-pack.ts', wholePackModule(nonStrict, CONTENT_FORMAT_LABELS));
-write('non-strict-codec.ts', codecModule(nonStrict));
+for (const model of models) {
+  const { strict, alignment } = model.settings;
+  write(`${strict ? 'strict' : 'non-strict'}-${alignment}.ts`, codecModule(model));
+}
 write(
   'layout.ts',
   code`import type { PackLayout } from '../formats/exi/layout.js';

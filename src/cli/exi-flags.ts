@@ -1,6 +1,7 @@
 /** The options of EXI and of SenML as flags. */
 
 import { quote } from '../common/errors.js';
+import { DEFLATE } from '../exi/compression/deflate.js';
 import { withOtherOptions } from '../exi/decoder/trial.js';
 import {
   ALIGNMENTS,
@@ -197,7 +198,7 @@ export function refuseSenmlFlags(flags: object, names: readonly string[]): void 
 
 /** If a stream that failed decodes under other options, the error names their flags. */
 export function withFlagsHint(error: unknown, stream: Uint8Array, options: DecodeOptions): unknown {
-  return withOtherOptions(error, stream, options, ({ alignment, compression, strict }) => {
+  return withOtherOptions(error, stream, options, DEFLATE, ({ alignment, compression, strict }) => {
     const flags = [];
     if (compression) flags.push('--compression');
     else if (alignment) flags.push(`--alignment ${alignment}`);

@@ -2,6 +2,7 @@ import { resolveLimits, type Limits } from '../common/limits.js';
 import { checkCallback } from '../common/arguments.js';
 import { checkExiInput } from '../common/text.js';
 import { codingStream } from '../common/transform.js';
+import { DEFLATE } from '../exi/compression/deflate.js';
 import { EventDecoder } from '../exi/decoder/event-decoder.js';
 import { withOtherOptions } from '../exi/decoder/trial.js';
 import type { DecodeOptions as EventOptions } from '../exi/options.js';
@@ -23,6 +24,7 @@ export class DocumentDecoder {
     checkCallback('onInvalidCharacter', onInvalidCharacter);
     this.writer = new XmlWriter({ limits: this.limits, onInvalidCharacter });
     this.decoder = new EventDecoder(options, this.writer, {
+      ...DEFLATE,
       readBody: (reader, settings) => (this.whole = decodeDirectly(reader, settings)) !== undefined,
     });
   }
@@ -45,7 +47,7 @@ export function decode(bytes: Uint8Array, options?: DecodeOptions): string {
   try {
     return new DocumentDecoder(options).end(bytes);
   } catch (error) {
-    throw withOtherOptions(error, bytes, options);
+    throw withOtherOptions(error, bytes, options, DEFLATE);
   }
 }
 

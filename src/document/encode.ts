@@ -1,6 +1,7 @@
 import type { Bytes } from '../common/bytes.js';
 import { badOption, checkCallback, checkFlag } from '../common/arguments.js';
 import { codingStream } from '../common/transform.js';
+import { DEFLATE } from '../exi/compression/deflate.js';
 import { EventEncoder } from '../exi/encoder/event-encoder.js';
 import type { ExiOptions } from '../exi/options.js';
 import { Validator } from '../objects/validator.js';
@@ -23,7 +24,7 @@ export class DocumentEncoder {
   private readonly reader: XmlReader;
 
   constructor(options: EncodeOptions = {}) {
-    this.encoder = new EventEncoder(options);
+    this.encoder = new EventEncoder(options, DEFLATE);
     const { fragment, preserve, limits } = this.encoder.settings;
     const { externalEntities = {}, onWarning } = options;
     checkCallback('onWarning', onWarning);

@@ -2,6 +2,7 @@ import { OutputMeter, resolveLimits } from '../common/limits.js';
 import { NODE_SIZE } from '../common/limits.js';
 import { checkExiInput } from '../common/text.js';
 import { LosslessTransform } from '../common/transform.js';
+import { DEFLATE } from '../exi/compression/deflate.js';
 import { EventDecoder } from '../exi/decoder/event-decoder.js';
 import type {
   Attribute,
@@ -56,7 +57,7 @@ function reader(options: DecodeOptions, emit: (event: ExiEvent) => void) {
     meter.hold(NODE_SIZE + text.length);
     emit(event);
   });
-  const decoder = new EventDecoder(options, handler);
+  const decoder = new EventDecoder(options, handler, DEFLATE);
   return (chunk: Uint8Array, method: 'write' | 'end') => {
     checkExiInput(chunk, limits);
     meter.release();

@@ -1,6 +1,7 @@
 import type { Bytes } from '../common/bytes.js';
 import { badInput } from '../common/arguments.js';
 import { ExiError, InputError, quote } from '../common/errors.js';
+import { DEFLATE } from '../exi/compression/deflate.js';
 import { EventEncoder } from '../exi/encoder/event-encoder.js';
 import {
   XML_NAMESPACE,
@@ -46,7 +47,7 @@ export class EventWriter {
   private failure: unknown = undefined;
 
   constructor(options: ExiOptions = {}) {
-    this.encoder = new EventEncoder(options);
+    this.encoder = new EventEncoder(options, DEFLATE);
   }
 
   startElement(name: string | QName): this {

@@ -2,6 +2,7 @@
 
 import { ExiError, InputError, type ExiguousError } from '../common/errors.js';
 import { checkExiInput } from '../common/text.js';
+import { DEFLATE } from '../exi/compression/deflate.js';
 import {
   describeChanges,
   faultOf,
@@ -91,7 +92,7 @@ class DeclaredOnly implements Trace {
 function trySchema(stream: Uint8Array, options: DecodeOptions) {
   const trace = new DeclaredOnly();
   const onHeader = (settings: Settings) => void (trace.settings = settings);
-  const fault = faultOf(stream, options, { trace, onHeader });
+  const fault = faultOf(stream, options, { ...DEFLATE, trace, onHeader });
   return { fault, isUnused: trace.settings?.schema !== options.schema?.data };
 }
 

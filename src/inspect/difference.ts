@@ -4,6 +4,7 @@ import { isBytes } from '../common/bytes.js';
 import { counted, ExiguousError, InputError } from '../common/errors.js';
 import { decode } from '../document/decode.js';
 import { encode } from '../document/encode.js';
+import { DEFLATE } from '../exi/compression/deflate.js';
 import { EventDecoder } from '../exi/decoder/event-decoder.js';
 import { EventEncoder } from '../exi/encoder/event-encoder.js';
 import type { DecodeOptions, ExiOptions } from '../exi/options.js';
@@ -82,8 +83,8 @@ export function firstDifference(left: Inspection, right: Inspection): Difference
 
 /** The same document under other options. */
 export function transcode(stream: Uint8Array, from: DecodeOptions, to: ExiOptions): Uint8Array {
-  const encoder = new EventEncoder(to);
-  new EventDecoder(from, encoder).end(stream);
+  const encoder = new EventEncoder(to, DEFLATE);
+  new EventDecoder(from, encoder, DEFLATE).end(stream);
   return encoder.take();
 }
 

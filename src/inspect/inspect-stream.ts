@@ -2,6 +2,7 @@ import { concatBytes } from '../common/bytes.js';
 import { ExiError, withPlace } from '../common/errors.js';
 import { limitExceeded, type Limits } from '../common/limits.js';
 import { checkExiInput } from '../common/text.js';
+import { DEFLATE } from '../exi/compression/deflate.js';
 import { createInflater, type Inflater } from '../exi/compression/inflater.js';
 import { describeChanges, faultOf, otherOptions } from '../exi/decoder/trial.js';
 import {
@@ -107,7 +108,7 @@ export function inspectStream(stream: Uint8Array, options: DecodeOptions): Inspe
   const undecoded = recorder.undecoded(bytes);
   // The decoder tells how far it had read; the field at fault starts before that.
   const place = { byte: undecoded.byte, bit: undecoded.bit, path: fault.path };
-  const decodesWith = fault instanceof ExiError && otherOptions(stream, options);
+  const decodesWith = fault instanceof ExiError && otherOptions(stream, options, DEFLATE);
   const error: InspectionError = decodesWith
     ? { code, message: withPlace(describeChanges(reason, decodesWith), place), decodesWith }
     : { code, message: withPlace(reason, place) };

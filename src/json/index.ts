@@ -3,6 +3,7 @@
 import type { Bytes } from '../common/bytes.js';
 import { resolveLimits } from '../common/limits.js';
 import { checkExiInput } from '../common/text.js';
+import { DEFLATE } from '../exi/compression/deflate.js';
 import { EventDecoder } from '../exi/decoder/event-decoder.js';
 import { EventEncoder } from '../exi/encoder/event-encoder.js';
 import type { DecodeOptions, ExiOptions } from '../exi/options.js';
@@ -32,7 +33,7 @@ const CODING = { schema: new Schema(jsonSchemaData), strict: true };
 
 /** Encodes a JSON value. An object's key whose value is undefined is left out. */
 export function encode(value: unknown, options: EncodeValueOptions = {}): Bytes {
-  const encoder = new EventEncoder({ ...options, ...CODING });
+  const encoder = new EventEncoder({ ...options, ...CODING }, DEFLATE);
   writeValue(value, encoder);
   return encoder.take();
 }
@@ -43,6 +44,6 @@ export function decode(bytes: Uint8Array, options: DecodeValueOptions = {}): Jso
   checkExiInput(bytes, limits);
   const builder = new ValueBuilder(limits);
   const trailingBytes = options?.trailingBytes ?? 'zeros';
-  new EventDecoder({ ...options, ...CODING, trailingBytes }, builder).end(bytes);
+  new EventDecoder({ ...options, ...CODING, trailingBytes }, builder, DEFLATE).end(bytes);
   return builder.value;
 }

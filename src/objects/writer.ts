@@ -2,6 +2,7 @@
 
 import { checkFlag } from '../common/arguments.js';
 import { ExiguousError, ValidationError } from '../common/errors.js';
+import type { Deflate } from '../exi/compression/no-deflate.js';
 import { parseBoolean } from '../exi/datatype/boolean.js';
 import { EventEncoder } from '../exi/encoder/event-encoder.js';
 import {
@@ -101,8 +102,9 @@ export class ObjectEncoder extends EventEncoder {
   constructor(
     options: EncodeObjectOptions,
     private readonly asJson: boolean,
+    deflate: Deflate,
   ) {
-    super(options);
+    super(options, deflate);
     const { validate = true } = options;
     const { schema, preserve } = this.settings;
     this.validates = checkFlag('validate', validate);

@@ -1,178 +1,96 @@
-/** The functions that a generated module exports. */
+/** The functions that a generated module exports: the straight path, and else the general coder. */
 
-import { badInput } from '../common/arguments.js';
-import { isBytes, type Bytes } from '../common/bytes.js';
-import { ExiError, ExiguousError, LimitError, locate } from '../common/errors.js';
-import { resolveLimits, type LimitOptions, type Limits } from '../common/limits.js';
-import { checkExiInput } from '../common/text.js';
-import type { BitWriter } from '../exi/channel/bit-writer.js';
-import { cookieLength, readDistinguishingBits } from '../exi/header/format.js';
-import {
-  checkLeftOver,
-  resolveTrailingBytes,
-  type DecodeOptions as GeneralOptions,
-} from '../exi/options.js';
-import { withinAll } from '../objects/errors.js';
-import type { FormatDefinition, SchemaDefinition } from './definition.js';
-import { CarefulReader, ElementReader } from './element-reader.js';
-import { CarefulWriter, ElementWriter } from './element-writer.js';
-import { Grammar, linkFragment, linkRoots, unsupported, type Roots } from './grammar.js';
-import type { CodeReader } from './reader.js';
-import { NO_TABLES } from './values.js';
+import type { Bytes } from '../common/bytes.js';
+import { SchemaError } from '../common/errors.js';
+import type { LimitOptions } from '../common/limits.js';
+import type { Deflate } from '../exi/compression/no-deflate.js';
+import type { ExiOptions } from '../exi/options.js';
+import { restoreSchema } from '../exi/saved-schema/restore.js';
+import type { Schema } from '../exi/schema.js';
+import { ObjectCoder } from '../objects/coder.js';
+import { StraightPath, type Body, type CallOptions } from './straight.js';
+import { checkTarget, copyInto } from './target.js';
+import type { Unchecked } from './types.js';
+import { RUNTIME_VERSION } from './version.js';
 
-export type EncodeOptions = LimitOptions;
-export type DecodeOptions = Pick<GeneralOptions, 'limits' | 'trailingBytes' | 'onEnd'>;
+export interface EncodeOptions extends LimitOptions {
+  /** `false` lets values outside their facets, and missing or surplus elements, reach the coder. */
+  validate?: boolean;
+}
+
+export type DecodeOptions = CallOptions;
+
+export interface JsonOptions {
+  /** For the JSON of a fragment. */
+  fragment?: boolean;
+}
+
+export interface Module {
+  /** The options that it was generated with. */
+  readonly coding: ExiOptions;
+  readonly body: Body;
+  /** In the saved format. */
+  readonly schema: () => object;
+}
 
 export interface Codec {
-  encode(document: unknown, options?: EncodeOptions): Bytes;
-  encodeInto(document: unknown, target: Uint8Array, options?: EncodeOptions): number;
-  encodeFragment(fragment: unknown, options?: EncodeOptions): Bytes;
-  decode(bytes: Uint8Array, options?: DecodeOptions): unknown;
-  decodeFragment(bytes: Uint8Array, options?: DecodeOptions): unknown;
+  encode(value: object, options?: EncodeOptions): Bytes;
+  encodeInto(value: object, target: Uint8Array, options?: EncodeOptions): number;
+  decode(bytes: Uint8Array, options?: DecodeOptions): Unchecked;
+  encodeJson(json: string | Uint8Array, options?: EncodeOptions): Bytes;
+  decodeJson(bytes: Uint8Array, options?: DecodeOptions): string;
 }
 
-/** A channel that held more than this is let go, so that one large document pins no memory. */
-export const MAX_KEPT_BYTES = 2 ** 20;
+/** The schema passed its limits when it was compiled. */
+const UNLIMITED = { limits: { depth: Infinity, schemaSize: Infinity, inputSize: Infinity } };
 
-export function checkTarget(target: Uint8Array): Uint8Array {
-  if (isBytes(target)) return target;
-  throw badInput('the target', 'a Uint8Array', target);
+/** A module's documents and fragments share its schema. */
+const schemas = /* @__PURE__ */ new WeakMap<Module['schema'], Schema>();
+
+/** Any other option is for the general coder, so a new one there needs no change here. */
+function areStraight(options: Unchecked): boolean {
+  if (options === undefined) return true;
+  for (const key in options) {
+    const isKnown = key === 'limits' || key === 'trailingBytes' || key === 'onEnd';
+    if (!isKnown && options[key] !== undefined) return false;
+  }
+  return true;
 }
 
-export function checkRoom(size: number, target: Uint8Array): void {
-  if (size <= target.length) return;
-  const reason = `the stream takes ${size} bytes, but the target holds ${target.length}`;
-  throw new ExiError('target-too-small', reason);
-}
-
-export function takeInto(target: Uint8Array, writer: BitWriter): number {
-  checkRoom(writer.bitLength / 8, target);
-  return writer.takeInto(target);
-}
-
-/** Holds what follows a whole body to the options. */
-export function checkEnd(
-  reader: CodeReader,
-  bytes: Uint8Array,
-  options: DecodeOptions | undefined,
-  what?: string,
-): void {
-  reader.align();
-  const size = reader.cursor >>> 3;
-  const allowed = options ? resolveTrailingBytes(options) : 'error';
-  if (size < bytes.length) {
-    checkLeftOver(reader, allowed, bytes.length - size, !bytes.subarray(size).some(Boolean), what);
+/** `version` is that of the runtime which the module was generated for. */
+export function createCodec(version: number, module: Module, deflate: Deflate): Codec {
+  if (version !== RUNTIME_VERSION) {
+    const reason =
+      `the module needs version ${version} of exiguous/runtime, and this is version ` +
+      `${RUNTIME_VERSION}; generate it again with exi codegen`;
+    throw new SchemaError('unsupported-version', reason);
   }
-  options?.onEnd?.(size);
-}
+  const { coding, body, schema } = module;
+  const coder = new ObjectCoder(deflate);
+  const path = new StraightPath(body, coding);
 
-/** After a quick attempt has failed: the result of a careful one, or its error with the path. */
-function retry(
-  error: unknown,
-  careful: { path: (string | number)[] },
-  again: () => unknown,
-  position = {},
-): unknown {
-  try {
-    if (error instanceof ExiguousError) return again();
-    throw error;
-  } catch (last) {
-    // Elements are coded by recursion, so the stack may end before a raised `limits.depth` does.
-    if (last instanceof Error && /^(Range|Internal)Error.*(stack|recursion)/.test(`${last}`)) {
-      throw new LimitError('depth', 'element nesting exceeds the call stack');
-    }
-    throw locate(withinAll(last, careful.path), position);
-  }
-}
-
-export function codec(schema: () => SchemaDefinition, definition: FormatDefinition): Codec {
-  const grammar = new Grammar(schema, definition.byteAligned ?? false);
-  const format = {
-    valueMaxLength: Infinity,
-    valuePartitionCapacity: Infinity,
-    tables: NO_TABLES,
-    ...definition,
-    grammar,
-  };
-  const { fragment } = grammar.definition;
-  const roots = linkRoots(grammar.definition.document);
-  let fragmentRoots: Roots | undefined;
-  // A call takes the spare away while it works, so one that fails or is re-entered shares nothing.
-  let spareWriter: ElementWriter | undefined;
-  let spareReader: ElementReader | undefined;
-
-  function write(writer: ElementWriter, value: unknown, isFragment: boolean, limits: Limits): void {
-    writer.begin(
-      format,
-      (isFragment ? definition.fragmentHeaders : definition.headers)[0],
-      limits,
-      definition.includeCookie,
-    );
-    if (!isFragment) return writer.document(value, roots);
-    writer.document(value, (fragmentRoots ??= linkFragment(grammar.definition)), fragment);
+  function general(options: Unchecked): ExiOptions {
+    if (!schemas.has(schema)) schemas.set(schema, restoreSchema(schema(), UNLIMITED));
+    const all: Unchecked = { ...coding };
+    for (const key in options) if (options[key] !== undefined) all[key] = options[key];
+    all.schema = schemas.get(schema);
+    return all;
   }
 
-  function read(
-    reader: ElementReader,
-    bytes: Uint8Array,
-    isFragment: boolean,
-    limits: Limits,
-  ): unknown {
-    const headers = isFragment ? definition.fragmentHeaders : definition.headers;
-    reader.reset(bytes, limits);
-    for (const header of headers) {
-      if (!reader.skipHeader(bytes, header)) continue;
-      reader.begin(format);
-      if (!isFragment) return reader.document(roots);
-      return reader.document((fragmentRoots ??= linkFragment(grammar.definition)), fragment.end);
-    }
-    readDistinguishingBits(reader);
-    throw unsupported('the header has other options', 'decodeObject').at({
-      byte: cookieLength(bytes),
-      bit: 0,
-    });
-  }
-
-  /** Returns a writer that holds the stream until the next call. */
-  function written(value: unknown, isFragment: boolean, options?: EncodeOptions): ElementWriter {
-    const limits = resolveLimits(options?.limits);
-    const writer = spareWriter ?? new ElementWriter();
-    spareWriter = undefined;
-    try {
-      write(writer, value, isFragment, limits);
-    } catch (error) {
-      const careful = new CarefulWriter();
-      retry(error, careful, write.bind(undefined, careful, value, isFragment, limits));
-      return careful;
-    }
-    if (writer.bitLength <= MAX_KEPT_BYTES * 8) spareWriter = writer;
-    return writer;
-  }
-
-  function decoded(bytes: Uint8Array, isFragment: boolean, options?: DecodeOptions): unknown {
-    const limits = resolveLimits(options?.limits);
-    checkExiInput(bytes, limits);
-    const reader = spareReader ?? new ElementReader();
-    spareReader = undefined;
-    let value;
-    try {
-      value = read(reader, bytes, isFragment, limits);
-    } catch (error) {
-      const careful = new CarefulReader();
-      const again = read.bind(undefined, careful, bytes, isFragment, limits);
-      return retry(error, careful, again, reader.location);
-    }
-    checkEnd(reader, bytes, options);
-    if (bytes.length <= MAX_KEPT_BYTES) spareReader = reader;
-    return value;
-  }
+  const write = (value: object, options?: EncodeOptions) =>
+    areStraight(options) ? path.write(value, options) : undefined;
 
   return {
-    encode: (document, options) => written(document, false, options).take(),
-    encodeInto: (document, target, options) =>
-      takeInto(checkTarget(target), written(document, false, options)),
-    encodeFragment: (fragment, options) => written(fragment, true, options).take(),
-    decode: (bytes, options) => decoded(bytes, false, options),
-    decodeFragment: (bytes, options) => decoded(bytes, true, options),
+    encode: (value, options) =>
+      write(value, options)?.take() ?? coder.encode(value, general(options)),
+    encodeInto(value, target, options) {
+      checkTarget(target);
+      return copyInto(target, write(value, options) ?? coder.encode(value, general(options)));
+    },
+    decode: (bytes, options) =>
+      (areStraight(options) ? path.read(bytes, options) : undefined) ??
+      coder.decode(bytes, general(options)),
+    encodeJson: (json, options) => coder.encodeJson(json, general(options)),
+    decodeJson: (bytes, options) => coder.decodeJson(bytes, general(options)),
   };
 }

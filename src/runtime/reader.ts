@@ -1,167 +1,111 @@
-/** Bits to objects: what generated functions call. They take the common case, and keep no path. */
+/** What the straight functions read from. A method throws where the general coder must take over. */
 
-import type { ExiError } from '../common/errors.js';
-import { createStack } from '../common/javascript.js';
-import {
-  AMPLIFICATION_GRACE,
-  DEFAULT_LIMITS,
-  limitExceeded,
-  OutputMeter,
-} from '../common/limits.js';
+import { AMPLIFICATION_GRACE, DEFAULT_LIMITS, VALUE_SIZE } from '../common/limits.js';
+import { wordAt } from '../exi/channel/ascii.js';
 import { BitReader } from '../exi/channel/bit-reader.js';
-import { cookieLength } from '../exi/header/format.js';
-import { NameTable, type Name } from '../exi/tables/name-table.js';
-import type { ValueTableReader } from '../exi/tables/value-table-reader.js';
-import type { Fields, HeaderDefinition, Reader } from './definition.js';
-import { count, UNSET, unsupported, type Format, type Step, type Type } from './grammar.js';
+import type { CharacterSet } from '../exi/channel/character-set.js';
+import { readDouble } from '../exi/datatype/double.js';
+import type { NameTable } from '../exi/tables/name-table.js';
+import { isKept, type ValueBounds } from '../exi/tables/strings.js';
+import { ValueTableReader } from '../exi/tables/value-table-reader.js';
+import { parseValue } from '../objects/values.js';
+import { giveUp, type Lexical } from './values.js';
 
-export function refuse(what = 'undeclared or wildcard content'): ExiError {
-  return unsupported(`the stream is damaged or has ${what}`, 'decodeObject');
-}
+/** It stays empty, so all streams without a string table share it. */
+const NO_VALUES = /* @__PURE__ */ new ValueTableReader(
+  { valueMaxLength: 0, valuePartitionCapacity: 0 },
+  DEFAULT_LIMITS,
+);
 
-export abstract class CodeReader extends BitReader implements Reader {
-  values: Pick<ValueTableReader, 'read'> = UNSET;
-  step: Step = UNSET;
-  /** Output that the meter has not seen. It is shown when that passes `unmetered`. */
-  size = 0;
-  protected format: Format = UNSET;
-  /** The step that started each open element. */
-  protected readonly opened = createStack<Step>();
-  protected depth = 0;
-  private unmetered = 0;
-  private meter: OutputMeter | undefined = undefined;
-  /** The width of the end of a simple element, which is read with the next code. */
-  private owed = 0;
-  private readonly counters: number[][] = [];
-  private names: NameTable | undefined = undefined;
+/** Larger integers are rare, and the limits on digits and on output apply to them. */
+const LARGEST_INTEGER = 2n ** 64n;
+
+export class Reader extends BitReader {
+  values = NO_VALUES;
+  /** For open records, from the first undeclared attribute on. */
+  names: NameTable | undefined = undefined;
+  /** A float of greater magnitude is left to the general coder. */
+  largestFloat = Infinity;
+  /** At least what the general coder would count toward the limits on output. */
+  private size = 0;
+  /** `size` need not be set against the limits before it passes this. */
+  private allowed = 0;
 
   constructor() {
     super(new Uint8Array(0), DEFAULT_LIMITS);
   }
 
-  /** Goes on from wherever `next` stopped, to the end of the element. Returns its value. */
-  protected abstract rest(value: Fields): unknown;
-
-  /** Of the innermost open element. */
-  get type(): Type {
-    return this.opened[this.depth - 1].type!;
+  /** Starts a body, after `reset`. */
+  begin(bounds: ValueBounds): void {
+    const { limits } = this;
+    this.values = isKept(bounds, 1) ? new ValueTableReader(bounds, limits) : NO_VALUES;
+    this.names = undefined;
+    this.size = 0;
+    this.allowed = Math.min(limits.outputSize, AMPLIFICATION_GRACE);
   }
 
-  get partition(): number {
-    const { partition } = this.step;
-    return partition >= 0 ? partition : this.opened[this.depth - 1].partition;
+  /** Counts output, in the units of `OutputMeter`. */
+  hold(size: number): void {
+    if ((this.size += size) > this.allowed) this.checkSize();
   }
 
-  /** Moves past the header, and any cookie, if `input` starts with it. */
-  skipHeader(input: Uint8Array, [bytes, bitLength]: HeaderDefinition): boolean {
-    const start = cookieLength(input);
-    for (let at = 0; at < bytes.length; at++) {
-      if (start + at >= input.length) throw this.truncated();
-      const padding = Math.max(8 * at + 8 - bitLength, 0);
-      if ((input[start + at] ^ bytes[at]) >> padding !== 0) return false;
-    }
-    this.cursor = start * 8 + bitLength;
+  /** From 1 to 25 bits, whatever the alignment. The end of the input is tested once, afterwards. */
+  bits(width: number): number {
+    const { cursor } = this;
+    this.cursor = cursor + width;
+    return (this.view.getInt32(cursor >>> 3) << (cursor & 7)) >>> (32 - width);
+  }
+
+  /** Whether these bits, from 1 to 32, come next. If so, moves past them. */
+  takes(bits: number, width: number): boolean {
+    const { cursor } = this;
+    if (wordAt(this.view, cursor >>> 3, cursor & 7) >>> (32 - width) !== bits) return false;
+    this.cursor = cursor + width;
     return true;
   }
 
-  /** Starts a body. One that was left unfinished may have left its counters. */
-  begin(format: Format): void {
-    const { limits } = this;
-    this.values = format.tables.reader(format, limits);
-    this.format = format;
-    this.byteAligned = format.grammar.byteAligned;
-    this.names = this.meter = undefined;
-    this.size = this.depth = this.owed = 0;
-    this.unmetered = Math.min(limits.outputSize, AMPLIFICATION_GRACE);
-  }
-
-  next(): number {
-    const { cursor, step: last } = this;
-    const width = last.nextWidth + this.owed;
-    const word = this.view.getInt32(cursor >>> 3) << (cursor & 7);
-    // Two shifts, because one of 32 bits would be none. An end that is not zeros gives no step.
-    let step = last.quickSteps[(word >>> 1) >> (31 - width)];
-    if (step === undefined) return -1;
-    const after = cursor + width + step.lead;
-    if (((word << width) >>> 1) >> (31 - step.lead) !== 0 || after > this.end) return -1;
-    this.cursor = after;
-    if (step.counts !== false) step = this.count(step);
-    if ((this.size += step.size) > this.unmetered) this.showMeter();
-    this.owed = step.trail;
-    this.step = step;
-    return step.index;
-  }
-
-  child(): unknown {
-    const { read } = this.enter();
-    return read === undefined ? this.close({}) : read(this);
-  }
-
-  close(value: Fields): unknown {
-    const result = this.step.key === '$end' ? value : this.rest(value);
-    this.leave();
-    return result;
-  }
-
-  leave(): void {
-    this.step = this.opened[--this.depth];
-  }
-
-  /** Sees each Float that is past the safe integers, or not a number. It began at the bit `start`. */
-  large?(value: number, start: number): void;
-
-  /** Opens the element that the last step started, and returns that step. */
-  protected enter(): Step {
-    const { depth, limits, step } = this;
-    if (depth >= limits.depth) throw limitExceeded(limits, 'depth', 'element nesting');
-    this.step = step.inner ?? this.format.grammar.enter(step);
-    this.depth = depth + 1;
-    return (this.opened[depth] = step);
-  }
-
-  /** Reads a code of any width, and nothing else. */
-  protected readEvent(): Step {
-    if (this.readBits(this.owed) !== 0) throw refuse();
-    this.owed = 0;
-    const { steps, width, escapeSteps, escapeWidth, entry } = this.step.next;
-    this.step = entry;
-    const code = this.readBits(width);
-    if (code < steps.length) {
-      this.measure(steps[code].size);
-      return (this.step = steps[code].counts ? this.count(steps[code]) : steps[code]);
-    }
-    if (code > steps.length || (escapeWidth < 0 && this.format.grammar.definition.strict)) {
-      throw this.error('invalid-event-code', `no event has the code ${code}`);
-    }
-    const step = escapeWidth >= 0 && escapeSteps[this.readBits(escapeWidth)];
-    if (!step) throw refuse();
-    return step;
-  }
-
-  protected readName(uri: string | undefined): Name {
-    return (this.names ??= new NameTable(this.format.grammar.names, this.limits)).read(this, uri);
-  }
-
-  /** The value of an attribute that its type does not declare. */
-  protected readUndeclared(name: Name): string {
-    const partition = this.format.grammar.names.partitionOf(name);
-    if (partition < 0) throw refuse();
-    const text = this.values.read(this, partition);
-    this.size += name.local.length + name.uri.length + text.length;
+  string(partition: number, characters?: CharacterSet): string {
+    const text = this.values.read(this, partition, characters);
+    this.hold(text.length);
     return text;
   }
 
-  protected measure(size: number): void {
-    if ((this.size += size) > this.unmetered) this.showMeter();
+  binary(): Uint8Array {
+    const bytes = this.readBytes(this.readUnsigned());
+    this.hold(2 * bytes.length);
+    return bytes;
   }
 
-  private count(step: Step): Step {
-    return count(step, (this.counters[this.depth] ??= []));
+  float(): number {
+    const value = readDouble(this);
+    return Math.abs(value) <= this.largestFloat ? value : giveUp();
   }
 
-  private showMeter(): void {
-    this.meter ??= new OutputMeter(this.limits, 'the decoded document', () => this.end / 8);
-    this.meter.hold(this.size);
-    this.size = this.unmetered = 0;
+  /** A signed one, in the safe range. */
+  integer(): number {
+    const value = this.readBigInteger();
+    return typeof value === 'number' ? value : giveUp();
+  }
+
+  bigInteger(isSigned: boolean): bigint {
+    const value = isSigned ? this.readBigInteger() : this.readBigUnsigned();
+    if (typeof value === 'number') return BigInt(value);
+    return value < LARGEST_INTEGER && value > -LARGEST_INTEGER ? value : giveUp();
+  }
+
+  /** An element without text may stand for its default. */
+  lexical({ shape, datatype }: Lexical, partition: number, isElement: boolean): unknown {
+    const source = { reader: this, values: this.values, partialList: undefined };
+    const text = datatype.read(source, partition);
+    if (isElement && text === '') giveUp();
+    const value = parseValue(shape, text, this.limits) ?? giveUp();
+    this.hold(text.length + (Array.isArray(value) ? VALUE_SIZE * value.length : 0));
+    return value;
+  }
+
+  private checkSize(): void {
+    const { outputSize, amplification } = this.limits;
+    this.allowed = Math.min(outputSize, amplification * (this.cursor >>> 3));
+    if (!(this.size <= this.allowed) || this.cursor > this.end) giveUp();
   }
 }

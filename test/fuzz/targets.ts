@@ -11,7 +11,7 @@ for (const file of readdirSync(new URL('targets', import.meta.url)).sort()) {
 /** A seed names one input, so a finding can be run again alone. */
 export async function runSeed(target, seed) {
   try {
-    await TARGETS[target](createRandom(seed));
+    await TARGETS[target](createRandom(seed), seed);
   } catch (error) {
     throw new Error(`fuzz target ${target}, seed ${seed}: ${error}`, { cause: error });
   }

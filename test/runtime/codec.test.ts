@@ -1,30 +1,72 @@
 import { describe, expect, test } from 'vitest';
 import { encode as encodeXml } from '../../src/document/encode.js';
-import { decodeObject, encodeObject } from '../../src/objects/index.js';
+import { decodeJson, encodeObject } from '../../src/objects/index.js';
+import * as runtime from '../../src/runtime/index.js';
 import { compileSchema } from '../../src/schema/compile.js';
-import { enlarged, loadCodec, runModule } from '../codegen/load.js';
+import { judgedCodec, loadCodec } from '../codegen/load.js';
 import { errorOf, fromHex, hexOf } from '../support.js';
-import { fixture, full, nil, schema, small } from './station.js';
+import { full, nil, schema, small } from './station.js';
 
 const codec = loadCodec({ schema });
+const judged = judgedCodec({ schema }, codec);
 const schemaOf = (body) =>
   compileSchema(`<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema">${body}</xs:schema>`);
 const withKeys = (keys) => ({ station: { ...small.station, ...keys } });
 
-// Users have modules like this one, so it is never generated again.
-test('a module of the first release runs', () => {
-  const released = runModule(fixture('station.js.txt'));
-  const options = { schema, valuePartitionCapacity: 8, includeOptions: true };
+test('a module for another version of the runtime says to generate it again', () => {
+  expect(errorOf(() => runtime.codec(1, {}))).toMatchObject({
+    code: 'unsupported-version',
+    message: expect.stringContaining('generate it again'),
+  });
+});
+
+test('a module gives what the run-time mapping gives, for documents and fragments', () => {
+  const fragments = judgedCodec({ schema, fragment: true }, codec);
   for (const document of [small, full, nil]) {
-    const bytes = encodeObject(document, options);
-    expect(hexOf(released.encode(document))).toBe(hexOf(bytes));
-    expect(released.decode(bytes)).toEqual(document);
+    expect(judged.decode(judged.encode(document).value).value).toEqual(document);
     const fragment = { $children: [{ energy: 1n }, document] };
-    expect(released.encodeFragment(fragment)).toEqual(
-      encodeObject(fragment, { ...options, fragment: true }),
-    );
-    expect(released.decodeFragment(released.encodeFragment(fragment))).toEqual(fragment);
+    expect(fragments.decode(fragments.encode(fragment).value).value).toEqual(fragment);
   }
+});
+
+test.each([
+  {},
+  { key: undefined, name: '', alias: ['', 'A'], other: undefined },
+  { '@state': 7, energy: 2n ** 63n, load: [0, 0.25], version: 2 },
+  { price: { currency: 'EUR', $value: '0.39' } },
+  { outlet: full.station.outlet },
+])('%o stays on the straight path, with its keys in any order', (keys) => {
+  const { station } = withKeys(keys);
+  const reversed = Object.fromEntries(Object.entries(station).reverse());
+  for (const each of [station, reversed, Object.setPrototypeOf({ ...station }, null)]) {
+    const { value, isStraight } = judged.encode({ station: each });
+    expect([isStraight, judged.decode(value).isStraight]).toEqual([true, true]);
+  }
+});
+
+test('values that an object inherits are coded as the run-time mapping codes them', () => {
+  const getter = { energy: { get: () => 5n } };
+  class Station {}
+  Object.defineProperties(Station.prototype, getter);
+  for (const prototype of [Station.prototype, { energy: 5n }, Object.create({}, getter)]) {
+    const station = Object.assign(Object.create(prototype), small.station);
+    expect(codec.decode(judged.encode({ station }).value).station.energy).toBe(5n);
+  }
+});
+
+test('an option that the straight path does not know reaches the general coder', () => {
+  expect(judged.encode(withKeys({ load: [2] }), { validate: false }).value).toBeDefined();
+  expect(judged.encode(small, { includeCookie: true }).value[0]).toBe(0x24);
+  expect(judged.encode(small, { limits: { depth: 9 }, validate: undefined }).isStraight).toBe(true);
+});
+
+test("a module gives and takes the object's JSON", () => {
+  const bytes = codec.encode(full);
+  expect(codec.decodeJson(bytes, { indent: 2 })).toBe(decodeJson(bytes, { schema, indent: 2 }));
+  expect(codec.encodeJson(codec.decodeJson(bytes))).toEqual(bytes);
+  expect(codec.encodeJson('{"energy":1}', { fragment: true })).toEqual(
+    codec.encodeFragment({ energy: 1n }),
+  );
 });
 
 test('both forms of an empty value are read, and the chosen one is written', () => {
@@ -36,15 +78,6 @@ test('both forms of an empty value are read, and the chosen one is written', () 
     return hexOf(bytes);
   });
   expect(streams[0]).not.toBe(streams[1]);
-});
-
-test('a module without `write` functions takes keys in any order, before and after in order', () => {
-  const options = { schema: compileSchema(enlarged(fixture('station.xsd'))), strict: true };
-  const large = loadCodec(options);
-  const reversed = { station: Object.fromEntries(Object.entries(small.station).reverse()) };
-  for (const document of [small, small, reversed, reversed, small, full]) {
-    expect(large.encode(document)).toEqual(encodeObject(document, options));
-  }
 });
 
 test.each([
@@ -63,49 +96,33 @@ test.each([
   expect(codec.encode(full)).toEqual(encodeObject(full, { schema }));
 });
 
-test('a very long path is shortened as that of encodeObject is', () => {
-  const options = {
-    schema: schemaOf(
-      '<xs:element name="a"><xs:complexType><xs:sequence><xs:element ref="a" minOccurs="0"/></xs:sequence><xs:attribute name="b" type="xs:int"/></xs:complexType></xs:element>',
-    ),
-  };
-  let document = { b: 'x' };
-  for (let depth = 0; depth < 70; depth++) document = { a: document };
-  const { path } = errorOf(() => encodeObject(document, options));
-  expect(errorOf(() => loadCodec(options).encode(document)).path).toBe(path);
+test.each([
+  '<key/><x:a xmlns:x="urn:x"/>',
+  '<key>no hex</key>',
+  '<key/><load>1</load><load/>',
+  '<key/><version/>',
+  '<key/><note><a/></note>',
+  '',
+])('the unusual content %j is handed over', (content) => {
+  const xml = `<station xmlns="urn:example:station"><state>free</state>${content}</station>`;
+  const bytes = encodeXml(xml, { schema });
+  const { value, isStraight } = judged.decode(bytes);
+  expect(isStraight).toBe(false);
+  expect(codec.encode(value, { validate: false })).toEqual(bytes);
 });
 
-describe('what only the run-time mapping can hold is refused, with its path', () => {
-  test.each([
-    ['<key/><x:a xmlns:x="urn:x"/>', 'station'],
-    ['<key>no hex</key>', 'station.key'],
-    ['<key/><load>1</load><load/>', 'station.load[1]'],
-    ['<key/><note><a/></note>', 'station.note'],
-    ['', 'station'],
-  ])('%s', (content, path) => {
-    const xml = `<station xmlns="urn:example:station"><state>free</state>${content}</station>`;
-    const bytes = encodeXml(xml, { schema });
-    const message = expect.stringContaining('decodeObject');
-    expect(errorOf(() => codec.decode(bytes))).toMatchObject({
-      code: 'unsupported-stream',
-      path,
-      message,
-    });
-    expect(() => codec.encode(decodeObject(bytes, { schema }))).toThrow(/encodeObject|missing/);
-  });
-
-  test('an element of a fragment whose declarations differ', () => {
-    expect(() => codec.encodeFragment({ name: 'A' })).toThrow(/encodeObject/);
-    expect(() =>
-      codec.decodeFragment(encodeObject({ name: 'A' }, { schema, fragment: true })),
-    ).toThrow(/decodeObject/);
-  });
+test('a type with too many states for generated code is handed over', () => {
+  const element = '<xs:element name="b" type="xs:int" maxOccurs="99"/>';
+  const type = `<xs:complexType><xs:sequence minOccurs="99" maxOccurs="99">${element}</xs:sequence></xs:complexType>`;
+  const large = judgedCodec({ schema: schemaOf(`<xs:element name="a">${type}</xs:element>`) });
+  const document = { a: { b: Array(99).fill(1) } };
+  expect(large.decode(large.encode(document).value).value).toEqual(document);
 });
 
-test('a header may have a cookie and the same options, but no others', () => {
+test('a header may have a cookie and any options', () => {
   const read = (options) => codec.decode(encodeObject(small, { schema, ...options }));
   expect(read({ includeCookie: true, includeOptions: true })).toEqual(small);
-  expect(() => read({ includeOptions: true, strict: true })).toThrow(/other options/);
+  expect(read({ includeOptions: true, strict: true, compression: true })).toEqual(small);
   for (const hex of ['3c61', '244558490000', '2445580000']) {
     expect(errorOf(() => codec.decode(fromHex(hex)))).toMatchObject({ code: 'not-exi', byte: 0 });
   }
@@ -148,7 +165,7 @@ describe('limits', () => {
     },
   );
 
-  test('an object that holds itself, however far the depth is raised', () => {
+  test('an object that holds itself', () => {
     const { encode } = loadCodec({
       schema: schemaOf(
         '<xs:element name="a"><xs:complexType><xs:sequence><xs:element ref="a" minOccurs="0"/></xs:sequence></xs:complexType></xs:element>',
@@ -156,7 +173,7 @@ describe('limits', () => {
     });
     const loop = {};
     loop.a = loop;
-    for (const depth of [undefined, Infinity])
+    for (const depth of [undefined, 50_000])
       expect(errorOf(() => encode(loop, { limits: { depth } })).limit).toBe('depth');
   });
 

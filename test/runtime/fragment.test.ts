@@ -18,6 +18,7 @@ test('names that clash do not shift the codes of a fragment', () => {
     expect(codec.encodeFragment(fragment)).toEqual(bytes);
     expect(codec.decodeFragment(bytes)).toEqual(fragment);
   }
+  expect(codec.handOvers()).toBe(0);
   // Its two declarations differ, so it has the relaxed grammar.
-  expect(() => codec.encodeFragment({ '{u}a': 1 })).toThrow(/encodeObject/);
+  expect(codec.decodeFragment(codec.encodeFragment({ '{u}a': '1' }))).toEqual({ '{u}a': '1' });
 });

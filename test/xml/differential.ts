@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { ExiguousError } from '../../src/common/errors.js';
 import { DocumentDecoder } from '../../src/document/decode.js';
+import { DEFLATE } from '../../src/exi/compression/deflate.js';
 import { EventEncoder } from '../../src/exi/encoder/event-encoder.js';
 import { XmlReader } from '../../src/xml/reader.js';
 import { outcome } from '../fuzz/mutate.js';
@@ -35,7 +36,7 @@ function transcript(chunks, options) {
 
 /** The EXI bytes as text, which also depend on the spans and white space that the reader gives. */
 function encoded(chunks, { saxesOnly, externalEntities, ...options }) {
-  const encoder = new EventEncoder(options);
+  const encoder = new EventEncoder(options, DEFLATE);
   const { fragment, limits, preserve } = encoder.settings;
   const reader = new XmlReader(encoder, {
     ...{ fragment, limits, saxesOnly, externalEntities },

@@ -109,9 +109,10 @@ async function fromSchema(file: string, invocation: Invocation<typeof FLAGS>): P
     throw new UsageError(`--name must be the name of a file, not ${quote(name)}`);
   }
   const { documentOptions } = await import('../xml/options.js');
-  const { buildModel } = await import('../../codegen/model/build.js');
+  const { buildModel, buildPartialModel } = await import('../../codegen/model/build.js');
   const options = await documentOptions(invocation);
-  const model = await inFile(file, () => buildModel(options, root));
+  const build = lang === 'c' ? buildModel : buildPartialModel;
+  const model = await inFile(file, () => build(options, root));
   if (lang === 'c') {
     const { generateC } = await import('../../codegen/c/generate.js');
     const own = cName(file, 'codec').replace(/^exi(?=_|$)/i, 'codec');

@@ -5,6 +5,7 @@ import { describePacket, type Message } from '../../common/message.js';
 import { fromCodeUnits } from '../../common/text-encodings.js';
 
 import { DocumentDecoder, type DecodeOptions } from '../../document/decode.js';
+import { DEFLATE } from '../../exi/compression/deflate.js';
 import { faultOf } from '../../exi/decoder/trial.js';
 import { resolveOptions } from '../../exi/options.js';
 import type { NamedSchema } from '../../inspect/choose-schema.js';
@@ -119,7 +120,7 @@ export async function decodeDocuments(
   }
 
   const isWhole = (bytes: Uint8Array) =>
-    candidates.some(({ schema }) => !faultOf(bytes, { ...options, schema }));
+    candidates.some(({ schema }) => !faultOf(bytes, { ...options, schema }, DEFLATE));
   // Under any schema, only lines and frames tell where a message ends.
   const isSequence = (head: Uint8Array) =>
     !!flags.stream && !EXI_START.test(fromCodeUnits(head.subarray(0, 4)));

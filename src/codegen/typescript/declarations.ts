@@ -7,12 +7,13 @@ import { cached, sum } from '../../common/collections.js';
 import type { ValueShape } from '../../objects/value-shapes.js';
 import {
   elementsOf,
-  hasAnyAttribute,
+  hasEvent,
   mayBeAbsent,
   type Element,
   type Field,
   type Model,
   type Roots,
+  type State,
   type Structure,
   type Type,
   type Value,
@@ -54,7 +55,8 @@ function propertySource({ key, type, optional }: Property): Source {
   // An object that lacks such a key still has its prototype's.
   const inherited =
     optional && key !== '__proto__' && key in Object.prototype && code`exi.Inherited`;
-  return code`${propertyKey(key)}${optional ? code`?` : code``}: ${join([type, inherited], ' | ')}`;
+  const types = join([type, inherited, optional && code`undefined`], ' | ');
+  return code`${propertyKey(key)}${optional ? code`?` : code``}: ${types}`;
 }
 
 function block(properties: readonly Property[]): Source {
@@ -164,7 +166,8 @@ export function wordsFor({ name, shape }: Type): string {
 class Declarations {
   private readonly sources: Source[] = [];
   private readonly scope = new Scope(
-    'Document DocumentInput Fragment FragmentInput FragmentRoot FragmentRootInput',
+    'Document DocumentInput Fragment FragmentInput FragmentRoot FragmentRootInput ' +
+      'LooseDocument LooseFragment',
   );
   private readonly names = new Map<unknown, readonly [output: Source, input: Source]>();
   private readonly withInput = new Set<Type>();
@@ -188,12 +191,18 @@ class Declarations {
         'What `decode` gives: one key, the name of the root.',
       ),
       alias(code`DocumentInput`, this.roots(document, true), 'What `encode` takes.'),
+      alias(
+        code`LooseDocument`,
+        code`exi.Loose<DocumentInput>`,
+        'A document in which any value may be `{ $text }`, as one from a careless peer may have.',
+      ),
     );
     const last = [
       alias(code`FragmentRoot`, this.roots(fragment, false)),
       alias(code`FragmentRootInput`, this.roots(fragment, true)),
       code`export type Fragment = exi.OneOf<FragmentRoot | { $children: FragmentRoot[] }>;`,
       code`export type FragmentInput = exi.OneOf<\n  FragmentRootInput | { $children: readonly FragmentRootInput[] }\n>;`,
+      code`export type LooseFragment = exi.Loose<FragmentInput>;`,
     ];
     for (const declare of this.pending) declare();
     return join([...this.sources, ...last], '\n\n');
@@ -213,6 +222,7 @@ class Declarations {
 
   private roots(roots: Roots, isInput: boolean): Source {
     const forms = elementsOf(roots).map((element) => formOf(this.property(element, isInput)));
+    for (const key of roots.omitted) forms.push(formOf(needed(key, code`exi.Generic`)));
     return forms.length === 0 ? code`never` : formSource(oneOf(forms, false));
   }
 
@@ -266,13 +276,13 @@ class Declarations {
     return { key, documentation, type: arrayOf(item, isInput), optional, element: field };
   }
 
-  private element({ type, value, nil }: Element, isInput: boolean): Source {
+  private element({ type, value, nillable }: Element, isInput: boolean): Source {
     const own = hasUnion(type)
       ? this.union(type, isInput)
       : type.isSimple
         ? this.value(value!, isInput)
         : this.type(type, isInput);
-    if (nil === undefined) return own;
+    if (!nillable) return own;
     const nils = [type, ...shownCasts(type).filter((other) => other !== type)]
       .filter((each) => each !== type || each.attributes.length > 0)
       .map((each) => {
@@ -313,7 +323,7 @@ class Declarations {
         formOf(...cast, ...this.attributes(type, isInput)),
         this.content(type, isInput),
       ]);
-      const isOpen = !this.model.settings.strict || hasAnyAttribute(type);
+      const isOpen = this.isOpen(type);
       if (form.unions.length > 0 || form.properties.length === 0) {
         const parts = [isOpen && code`exi.Open`, (!isOpen || isFilled(form)) && formSource(form)];
         return alias(name, join(parts, ' & '), documentation);
@@ -326,16 +336,25 @@ class Declarations {
     });
   }
 
+  /** A type without states is taken to have a wildcard. */
+  private isOpen({ states }: Type): boolean {
+    const hasWildcard = (state: State) =>
+      hasEvent(state, 'anyAttribute') || hasEvent(state, 'anyElement');
+    return !this.model.settings.strict || states.length === 0 || states.some(hasWildcard);
+  }
+
   private attributes({ attributes }: Type, isInput: boolean): Property[] {
     return attributes.map((attribute) => this.property(attribute, isInput));
   }
 
-  private content({ value, elements, structure, shape }: Type, isInput: boolean): Form {
+  private content(owner: Type, isInput: boolean): Form {
+    const { value, elements, structure, shape } = owner;
     if (value) return formOf(needed('$value', this.value(value, isInput)));
     const keys = structure && this.structure(structure, isInput, MAX_FORMS);
     if (keys && !shape.mixed) return keys;
     const items = elements.map((element) => formOf(this.property(element, isInput, true)));
     if (shape.mixed) items.push(formOf(needed('$text', code`string`)));
+    if (this.isOpen(owner)) items.push(formOf(needed('$any', code`exi.Node`)));
     const type = arrayOf(formSource(oneOf(items, false)), isInput);
     const listed = formOf({ key: '$children', type, optional: isInput && !keys });
     return keys ? oneOf([keys, listed], false) : listed;

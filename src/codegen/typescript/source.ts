@@ -24,14 +24,14 @@ export function code(template: TemplateStringsArray, ...parts: unknown[]): Sourc
   return new Source(text);
 }
 
-type Separator = '\n' | '\n\n' | ' ' | ', ' | ' | ' | ' & ';
+type Separator = '\n' | '\n\n' | ' ' | ', ' | ' | ' | ' & ' | ' || ' | ' && ' | ' + ';
 
-/** Leaves out the parts that are false or undefined. */
+/** Leaves out the parts that are false, undefined or empty. */
 export function join(
   parts: readonly (Source | false | undefined)[],
   separator: Separator = '\n',
 ): Source {
-  return new Source(parts.flatMap((part) => (part ? part.text : [])).join(separator));
+  return new Source(parts.flatMap((part) => (part && part.text) || []).join(separator));
 }
 
 function quoted(text: string): string {
@@ -50,6 +50,29 @@ function isPlainKey(key: string): boolean {
 /** As the key of a property in a type. */
 export function propertyKey(key: string): Source {
   return new Source(isPlainKey(key) ? key : quoted(key));
+}
+
+/** As the key in an object literal, where a plain `__proto__` would set the prototype. */
+export function literalKey(key: string): Source {
+  return key === '__proto__' ? code`[${key}]` : propertyKey(key);
+}
+
+/** An object literal of these properties. */
+export function objectOf(properties: readonly Source[]): Source {
+  return new Source(
+    bracket(
+      '{ ',
+      properties.map(({ text }) => text),
+      ' }',
+      false,
+    ),
+  );
+}
+
+/** With commas, on as few lines as will do. */
+export function listOf(items: readonly Source[]): Source {
+  const words = items.map(({ text }, at) => (at < items.length - 1 ? `${text},` : text));
+  return new Source(fillLines(words, LINE_WIDTH).join('\n  '));
 }
 
 /** `.key` or `['key']`. */
@@ -73,6 +96,7 @@ function literal(value: unknown): string {
   if (typeof value === 'string') return quoted(value);
   if (typeof value === 'bigint') return `${value}n`;
   if (typeof value !== 'object' || value === null) return String(value);
+  if (value instanceof RegExp) return `new RegExp(${quoted(value.source)}, ${quoted(value.flags)})`;
   if (Array.isArray(value)) {
     const items = value.map(literal);
     return bracket(
@@ -110,11 +134,13 @@ const RESERVED = `abstract any arguments as asserts async await bigint boolean b
   implements import in infer instanceof interface keyof let never new null number object package private
   protected public readonly require return static string super switch symbol this throw true try type
   typeof undefined unique unknown var void while with yield exports module globalThis
-  Array BigInt Boolean Function Infinity NaN Number Object Promise Record String Symbol Uint8Array`;
+  Array BigInt Boolean Function Infinity NaN Number Object Promise Record RegExp String Symbol Uint8Array`;
 
 /** Gives out identifiers, each once. */
 export class Scope {
   private readonly taken: Set<string>;
+  /** The names of inner scopes, which would hide one of this scope. */
+  private readonly hidden = new Set<string>();
 
   /** `own` are the names that the code around spells out. */
   constructor(
@@ -133,8 +159,9 @@ export class Scope {
     const lowered = joined.replace(/^[A-Z]+?(?=[A-Z][a-z]|[^A-Z]|$)/, (head) => head.toLowerCase());
     const base = (isType ? joined : lowered).replace(/^(?![\p{ID_Start}_])/u, '_');
     let name = base;
-    for (let count = 2; this.has(name); count++) name = `${base}${count}`;
+    for (let count = 2; this.has(name) || this.hidden.has(name); count++) name = `${base}${count}`;
     this.taken.add(name);
+    this.outer?.hidden.add(name);
     return new Source(name);
   }
 

@@ -1,19 +1,19 @@
 import { concatBytes, type Bytes } from '../../common/bytes.js';
-import { deflateRaw } from 'pako';
 import type { Datatype, ValueOutput } from '../datatype/datatype.js';
 import type { Name } from '../grammar/names.js';
 import { Channels } from './channels.js';
+import type { Deflate } from './no-deflate.js';
 
 /** Holds values back while a block's structure is written, then writes them by name (section 9). */
 export class BlockWriter {
   private readonly channels: Channels<unknown>;
   private readonly finished: Uint8Array[] = [];
 
-  /** Without `compression`, the result is pre-compression. */
+  /** Without `deflate`, the result is pre-compression. */
   constructor(
     private readonly output: ValueOutput,
     blockSize: number,
-    private readonly compression: boolean,
+    private readonly deflate: Deflate['deflate'] | undefined,
   ) {
     this.channels = new Channels(blockSize);
     const header = output.writer.take();
@@ -30,7 +30,7 @@ export class BlockWriter {
         datatypes.forEach((datatype, index) => datatype.write(items[index], this.output, name.id));
       }
       const bytes = this.output.writer.take();
-      if (bytes.length > 0) this.finished.push(this.compression ? deflateRaw(bytes) : bytes);
+      if (bytes.length > 0) this.finished.push(this.deflate?.(bytes) ?? bytes);
     }
   }
 

@@ -1,7 +1,8 @@
 import { ExiError, ExiguousError, locate } from '../../common/errors.js';
 import { limitExceeded } from '../../common/limits.js';
 import { ChunkReader, type BitReader } from '../channel/bit-reader.js';
-import { createInflater, type Inflater, type StreamEndListener } from '../compression/inflater.js';
+import type { Inflater } from '../compression/inflater.js';
+import type { Deflate } from '../compression/no-deflate.js';
 import type { DocumentHandler } from '../events.js';
 import { describePath } from '../grammar/describe.js';
 import { readHeader } from '../header/read-header.js';
@@ -17,9 +18,7 @@ import type { Trace } from '../trace.js';
 import { BodyDecoder } from './body-decoder.js';
 import { EventOutput } from './event-output.js';
 
-export interface DecoderHooks {
-  /** Replaces `createInflater`. */
-  inflater?: (onStreamEnd: StreamEndListener) => Inflater;
+export interface DecoderHooks extends Pick<Deflate, 'inflater'> {
   trace?: Trace;
   /** For input given whole: may read the body in place of the handler, and says if it has. */
   readBody?(reader: ChunkReader, settings: Settings): boolean;
@@ -74,7 +73,7 @@ export class EventDecoder {
   constructor(
     private readonly options: DecodeOptions,
     private readonly handler: DocumentHandler,
-    private readonly hooks: DecoderHooks = {},
+    private readonly hooks: DecoderHooks,
   ) {
     this.settings = resolveOptions(options);
     this.trailingBytes = resolveTrailingBytes(options);
@@ -182,7 +181,7 @@ export class EventDecoder {
     if (settings.compression) {
       // From here on the reader holds inflated bytes, and positions count those.
       this.bytesRead = this.inflatedEnd = reader.position / 8;
-      this.inflater = (this.hooks.inflater ?? createInflater)((compressed, inflated) => {
+      this.inflater = this.hooks.inflater((compressed, inflated) => {
         this.bytesRead += compressed;
         this.inflatedEnd += inflated;
       });

@@ -1,6 +1,7 @@
 /** Decoding only to learn whether a stream decodes. */
 
 import { ExiError, ExiguousError } from '../../common/errors.js';
+import type { Deflate } from '../compression/no-deflate.js';
 import type { DocumentHandler } from '../events.js';
 import { BARE_HEADER, cookieLength } from '../header/format.js';
 import { resolveOptions, type DecodeOptions, type ExiOptions } from '../options.js';
@@ -24,7 +25,7 @@ const NO_HANDLER: DocumentHandler = {
 export function faultOf(
   stream: Uint8Array,
   options: DecodeOptions,
-  hooks?: DecoderHooks,
+  hooks: DecoderHooks,
 ): ExiguousError | undefined {
   try {
     new EventDecoder(options, NO_HANDLER, hooks).end(stream);
@@ -52,9 +53,10 @@ export function possibleChanges(stream: Uint8Array, options: DecodeOptions): Opt
 export function otherOptions(
   stream: Uint8Array,
   options: DecodeOptions,
+  deflate: Deflate,
 ): OptionChanges | undefined {
   return possibleChanges(stream, options).find(
-    (changes) => !faultOf(stream, { ...options, ...changes, onEnd: undefined }),
+    (changes) => !faultOf(stream, { ...options, ...changes, onEnd: undefined }, deflate),
   );
 }
 
@@ -74,9 +76,10 @@ export function withOtherOptions(
   error: unknown,
   stream: Uint8Array,
   options: DecodeOptions = {},
+  deflate: Deflate,
   advise?: (changes: OptionChanges) => string,
 ): unknown {
-  const changes = error instanceof ExiError && otherOptions(stream, options);
+  const changes = error instanceof ExiError && otherOptions(stream, options, deflate);
   if (!changes) return error;
   const reason = describeChanges(error.reason, changes) + (advise?.(changes) ?? '');
   return new ExiError(error.code, reason, error);

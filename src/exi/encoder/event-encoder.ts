@@ -1,6 +1,7 @@
 import type { Bytes } from '../../common/bytes.js';
 import { BitWriter } from '../channel/bit-writer.js';
 import { BlockWriter } from '../compression/block-writer.js';
+import type { Deflate } from '../compression/no-deflate.js';
 import { resolveEncoderOptions, writeHeader } from '../header/write-header.js';
 import type { ExiOptions } from '../options.js';
 import { BodyEncoder } from './body-encoder.js';
@@ -8,13 +9,17 @@ import { GrammarWriter } from './grammar-writer.js';
 
 /** Events to a whole EXI stream: header, then body. */
 export class EventEncoder extends BodyEncoder {
-  constructor(options: ExiOptions) {
+  constructor(options: ExiOptions, given: Deflate) {
     const settings = resolveEncoderOptions(options);
     const writer = new BitWriter();
     writeHeader(writer, settings);
     const body = new GrammarWriter(writer, settings);
     if (settings.hasChannels) {
-      body.block = new BlockWriter(body, settings.blockSize, settings.compression);
+      body.block = new BlockWriter(
+        body,
+        settings.blockSize,
+        settings.compression ? given.deflate : undefined,
+      );
     }
     super(body, settings);
   }

@@ -1,6 +1,7 @@
 /** A frame to a template's values, through the general coder. */
 import { fromHex } from '../../common/bytes.js';
 import { ExiError, quote } from '../../common/errors.js';
+import { DEFLATE } from '../../exi/compression/deflate.js';
 import { splitItems } from '../../exi/datatype/list.js';
 import { EventDecoder } from '../../exi/decoder/event-decoder.js';
 import type { StartTag } from '../../exi/events.js';
@@ -22,7 +23,9 @@ export function readFrame(
 ): Values {
   const { limits, trailingBytes, onEnd } = options;
   const reader = new FrameReader(device.shape);
-  new EventDecoder({ ...device.exiOptions(), limits, trailingBytes, onEnd }, reader).end(bytes);
+  new EventDecoder({ ...device.exiOptions(), limits, trailingBytes, onEnd }, reader, DEFLATE).end(
+    bytes,
+  );
   return reader.values;
 }
 

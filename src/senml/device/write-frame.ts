@@ -1,5 +1,6 @@
 /** A template's values to a frame, through the general coder. */
 import { toHex, type Bytes } from '../../common/bytes.js';
+import { DEFLATE } from '../../exi/compression/deflate.js';
 import { EventEncoder } from '../../exi/encoder/event-encoder.js';
 import type { Attribute } from '../../exi/events.js';
 import { isWithin, type ChangingField, type Field } from '../template/template.js';
@@ -9,7 +10,7 @@ import { ELEMENTS, NAMES, type Form, type RepeatShape } from './shape.js';
 import { enumerationOf } from './xsd.js';
 
 export function writeFrame(device: DeviceSchema, values: Values, includeOptions?: boolean): Bytes {
-  const writer = new FrameWriter(device.exiOptions(includeOptions));
+  const writer = new FrameWriter(device.exiOptions(includeOptions), DEFLATE);
   writer.startForm(ELEMENTS.frame, device.shape.form, values.fields);
   for (const shape of device.shape.repeats) writer.repeat(shape, values.rounds.get(shape.repeat)!);
   writer.endElement();

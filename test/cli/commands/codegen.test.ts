@@ -25,11 +25,13 @@ it('writes a module that has the options and roots of its flags', () => {
     'station',
   );
   expect([status, ...readdirSync(join(cwd, 'out'))]).toEqual([0, 'station.d.ts', 'station.js']);
-  const { encode } = runModule(readFileSync(join(cwd, 'out', 'station.js'), 'utf8'));
+  const { encode, handOvers } = runModule(readFileSync(join(cwd, 'out', 'station.js'), 'utf8'));
   expect(encode(small)).toEqual(
     encodeObject(small, { schema, strict: true, alignment: 'byte-aligned' }),
   );
-  expect(() => encode({ start: '2030-01-01T00:00:00Z' })).toThrow(/"start"/);
+  expect(handOvers()).toBe(0);
+  encode({ start: '2030-01-01T00:00:00Z' });
+  expect(handOvers()).toBe(1);
 });
 
 it.each([

@@ -10,14 +10,20 @@ const FOLDER = fileURLToPath(new URL('../../../src/', import.meta.url)).replaceA
 const generate = (name, language) =>
   generateModule(buildModel({ schema }), { name, language, runtime: './runtime/index.js' });
 
-const usage = (name) => `import { decode, encode, encodeFragment } from './${name}.js';
+const usage = (
+  name,
+) => `import { decode, encode, encodeFragment, type LooseDocument } from './${name}.js';
 const key = new Uint8Array(1);
 const { station } = decode(encode({ station: { state: 'free', key, energy: 1 } }));
-export const read: [number, bigint?, string?] = [station!.load.length, station?.energy, station?.name];
+export const read: [number, bigint | undefined, string | undefined] = [station!.load.length, station?.energy, station?.name];
 encode(decode(key));
 encode({ station: { state: 'busy', name: 'a', price: { currency: 'A', $value: null }, log: { $children: [{ $text: 'a' }] } } });
 encode({ station: { state: 'busy', key, outlet: { $type: 'socket', ['__proto__']: true }, note: 'a' } });
 encodeFragment({ $children: [{ energy: 1n }] });
+encode({ station: { state: 'free', key, name: undefined, energy: undefined, $any: [{ x: 'a', $at: 1 }] } });
+encode({ station: { state: { $text: 'idle' }, key, price: { currency: 'A', $text: '' }, note: { $children: [{ a: 'b' }] } } });
+encodeFragment({ name: { $attributes: { a: 'b' }, $value: 'c' } });
+export const loose: LooseDocument = decode(key);
 export const blob = new Blob([encode({ start: '2030-01-01T00:00:00Z' })]);
 // @ts-expect-error a misspelt key
 encode({ station: { state: 'free', key, enrgy: 1 } });
@@ -43,6 +49,10 @@ test('both languages pass tsc --strict, and what the schema forbids is a compile
     ...{
       strict: true,
       noUnusedLocals: true,
+      noUnusedParameters: true,
+      noUncheckedIndexedAccess: true,
+      exactOptionalPropertyTypes: true,
+      allowUnreachableCode: false,
       noImplicitReturns: true,
       noFallthroughCasesInSwitch: true,
       types: [],

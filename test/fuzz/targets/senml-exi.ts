@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { decodeGeneral } from '../../../src/senml/formats/exi/general.js';
 import * as senml from '../../../src/senml/index.js';
+import { decodeGeneral } from '../../senml/formats/exi/support.js';
 import * as corpus from '../corpus.js';
 import { mutate, outcome, pick } from '../mutate.js';
 

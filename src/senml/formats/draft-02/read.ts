@@ -1,5 +1,6 @@
 import { limitExceeded, resolveLimits, type Limits } from '../../../common/limits.js';
 import { decodeText, placeIn } from '../../../common/text.js';
+import { DEFLATE } from '../../../exi/compression/deflate.js';
 import { EventDecoder } from '../../../exi/decoder/event-decoder.js';
 import type { StartTag } from '../../../exi/events.js';
 import { Schema } from '../../../exi/schema.js';
@@ -88,7 +89,7 @@ function readRoot(input: string | Uint8Array, limits: Limits, onWarning?: OnWarn
   } else {
     const schema = new Schema(draft02SchemaData);
     const options = { schema, schemas: { a: schema }, strict: true, limits };
-    new EventDecoder(options, handler).end(toBytes(input));
+    new EventDecoder(options, handler, DEFLATE).end(toBytes(input));
   }
   return [handler.base, handler.entries];
 }

@@ -43,8 +43,8 @@ function isFlag(value: unknown): boolean {
   return value === undefined || typeof value === 'boolean';
 }
 
-/** Whether the generated codec covers these options. The general coder reports bad EXI options. */
-export function isSpecialised(options: EncodeOptions): boolean {
+/** Whether the straight path takes these options. The general coder reports bad EXI options. */
+export function isStraight(options: EncodeOptions): boolean {
   if (options === NO_OPTIONS) return true;
   checkOptions(options);
   const { alignment } = options;

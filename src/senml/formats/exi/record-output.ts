@@ -1,3 +1,4 @@
+import { locate } from '../../../common/errors.js';
 import type { BitReader } from '../../../exi/channel/bit-reader.js';
 import type { Datatype, ValueInput } from '../../../exi/datatype/datatype.js';
 import { readDouble } from '../../../exi/datatype/double.js';
@@ -43,19 +44,27 @@ export class RecordOutput extends EventOutput {
   }
 
   override readAttribute(input: ValueInput, type: Datatype, name: Name, prefix?: string): void {
+    try {
+      this.readField(input, type, name, prefix);
+    } catch (error) {
+      throw locate(error, { record: this.records.count, label: name.local });
+    }
+  }
+
+  private readField(input: ValueInput, type: Datatype, name: Name, prefix?: string): void {
     const { record } = this;
     const wanted = record && name.uri === '' ? typeOfLabel(name.local) : undefined;
     if (wanted === 'string') {
       const text = type.read(input, name.id);
       this.meter.pass(text.length + MARKUP_SIZE);
-      return store(record!, name.local, text);
+      return void (record![name.local] = text);
     }
     if (wanted === 'number' && type.description.kind === 'float') {
       const { position } = input.reader;
       const value = readDouble(input.reader);
       if (Math.abs(value) <= Number.MAX_SAFE_INTEGER) {
         this.meter.pass(NUMBER_SIZE);
-        return store(record!, name.local, value);
+        return void (record![name.local] = value);
       }
       input.reader.position = position;
     }
@@ -114,13 +123,4 @@ export class RecordOutput extends EventOutput {
       );
     }
   }
-}
-
-/** A store by name is several times as fast as one by key. */
-function store(record: Record<string, unknown>, label: string, value: unknown): void {
-  if (label === 'n') record.n = value;
-  else if (label === 't') record.t = value;
-  else if (label === 'u') record.u = value;
-  else if (label === 'v') record.v = value;
-  else record[label] = value;
 }

@@ -1,14 +1,13 @@
 /** SenSML in EXI. Only the general coder can read on where a chunk ends. */
 import type { Bytes } from '../../../common/bytes.js';
 import { resolveLimits, type Limits } from '../../../common/limits.js';
+import { DEFLATE } from '../../../exi/compression/deflate.js';
 import { checkRecord, emptyPack } from '../../checks.js';
 import type { SenmlRecord } from '../../record.js';
 import type { RecordWriter } from '../writer.js';
-import { createWriter } from './codec.js';
-import { checkWritable, encoderOptions } from './general.js';
-import type { EncodeOptions } from './options.js';
-
-export { ExiRecordReader } from './general.js';
+import { checkWritable, encoderOptions, RecordDecoder, RecordEncoder } from './general.js';
+import type { DecodeOptions, EncodeOptions } from './options.js';
+import { StraightEncoder } from './straight.js';
 
 /** Together these hold the string table at both ends to about a megabyte. */
 const STREAM_TABLE_CAPACITY = 4096;
@@ -29,8 +28,14 @@ function withStreamDefaults(options: EncodeOptions): EncodeOptions {
   };
 }
 
+export class ExiRecordReader extends RecordDecoder {
+  constructor(onRecord: (record: SenmlRecord) => void, options: DecodeOptions = {}) {
+    super(onRecord, options, DEFLATE);
+  }
+}
+
 export class ExiRecordWriter implements RecordWriter {
-  private readonly writer: ReturnType<typeof createWriter>;
+  private readonly writer: StraightEncoder | RecordEncoder;
   private readonly isStrict: boolean;
   private readonly limits: Readonly<Limits>;
 
@@ -38,7 +43,9 @@ export class ExiRecordWriter implements RecordWriter {
     const coding = encoderOptions(withStreamDefaults(options), false);
     this.limits = resolveLimits(options.limits);
     this.isStrict = coding.strict!;
-    this.writer = createWriter(options, coding);
+    this.writer =
+      StraightEncoder.create(coding, options.onWarning) ??
+      new RecordEncoder(coding, options.onWarning, DEFLATE);
   }
 
   write(record: SenmlRecord): Bytes {

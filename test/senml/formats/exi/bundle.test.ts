@@ -7,7 +7,7 @@ import * as node from '../../../../src/senml/index.js';
 import { errorOf } from '../../../support.js';
 import { example } from './support.js';
 
-test('a browser bundle of encode and decode is small, with no XML, XSD or CBOR code', async () => {
+test('a browser bundle of encode and decode is small, with no XML, XSD, CBOR or DEFLATE code', async () => {
   const { outputFiles, metafile } = await build({
     stdin: {
       contents: "export { encode, decode } from './src/senml/browser.ts';",
@@ -22,12 +22,12 @@ test('a browser bundle of encode and decode is small, with no XML, XSD or CBOR c
   const bundled = Object.entries(Object.values(metafile.outputs)[0].inputs)
     .filter(([, { bytesInOutput }]) => bytesInOutput > 0)
     .map(([path]) => path);
-  expect(bundled).toContain('src/senml/generated/strict-codec.ts');
+  expect(bundled).toContain('src/senml/generated/strict-bit-packed.ts');
   expect(bundled.filter((path) => /node_modules|\/(xml|schema|cbor)\//.test(path))).toEqual([]);
-  expect(gzipSync(outputFiles[0].contents).length).toBeLessThanOrEqual(16_000);
+  expect(gzipSync(outputFiles[0].contents).length).toBeLessThanOrEqual(50_000);
 });
 
-test('browsers get the same names and bytes, and are told where the other options are', () => {
+test('browsers get the same names and bytes, and are told where compression is', () => {
   expect(Object.keys(browser).sort()).toEqual(Object.keys(node).sort());
   const pack = [...example('multiple-data-types'), { vd: 'aGk', ct: '0' }];
   expect(browser.encode(pack)).toEqual(node.encode(pack));

@@ -4,10 +4,9 @@ import { ExiguousError } from '../../../../src/common/errors.js';
 import { encode as encodeXml } from '../../../../src/document/encode.js';
 import { Schema } from '../../../../src/exi/schema.js';
 import { decode, encode, encodeInto } from '../../../../src/senml/formats/exi/codec.js';
-import { decodeGeneral } from '../../../../src/senml/formats/exi/general.js';
 import { senmlSchemaData } from '../../../../src/senml/generated/schema.js';
 import { errorOf } from '../../../support.js';
-import { ALIGNMENTS, example, extendedPack, strictPack } from './support.js';
+import { ALIGNMENTS, decodeGeneral, example, extendedPack, strictPack } from './support.js';
 
 const table3 = example('multiple-measurements');
 const STREAM_KINDS = ALIGNMENTS.flatMap((alignment) =>
@@ -152,7 +151,7 @@ describe('decode', () => {
         return read();
       } catch (error) {
         if (!(error instanceof ExiguousError)) throw error;
-        return 'refused';
+        return error.message;
       }
     };
     const flips = fc.array(fc.nat(), { minLength: 1, maxLength: 3 });

@@ -1,10 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { DEFLATE } from '../../../../src/exi/compression/deflate.js';
 import { EventDecoder } from '../../../../src/exi/decoder/event-decoder.js';
 import { Schema } from '../../../../src/exi/schema.js';
 import { RecordHandler } from '../../../../src/senml/formats/elements.js';
 import { encode } from '../../../../src/senml/formats/exi/codec.js';
-import { ExiRecordReader } from '../../../../src/senml/formats/exi/general.js';
+import { ExiRecordReader } from '../../../../src/senml/formats/exi/stream.js';
 import { senmlSchemaData } from '../../../../src/senml/generated/schema.js';
 import { extendedPack, strictPack } from './support.js';
 
@@ -16,7 +17,7 @@ function outcome(create, bytes, step) {
     for (let at = 0; at < bytes.length; at += step) decoder.write(bytes.subarray(at, at + step));
     decoder.end();
   } catch (error) {
-    seen.push(error.message);
+    seen.push([error.code, error.byte, error.bit]);
   }
   return seen;
 }
@@ -25,7 +26,7 @@ test('records that are filled directly are those of the events, in any stream', 
   const schema = new Schema(senmlSchemaData);
   const options = { schema, schemaId: 'a', strict: true };
   const direct = (note) => new ExiRecordReader(note, { onWarning: note });
-  const byEvents = (note) => new EventDecoder(options, new RecordHandler(note, note));
+  const byEvents = (note) => new EventDecoder(options, new RecordHandler(note, note), DEFLATE);
   const packs = fc.oneof(strictPack, extendedPack);
   const property = fc.property(
     packs,

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
-import { encoderOptions, RecordEncoder } from '../../../../src/senml/formats/exi/general.js';
+import { DEFLATE } from '../../../../src/exi/compression/deflate.js';
+import * as general from '../../../../src/senml/formats/exi/general.js';
 
 export const ALIGNMENTS = ['bit-packed', 'byte-aligned'] as const;
 
@@ -10,12 +11,8 @@ export const example = (name) =>
   );
 
 /** By the general coder, whatever the options. */
-export function encodeGeneral(pack, options) {
-  const encoder = new RecordEncoder(encoderOptions(options, true), undefined);
-  for (const record of pack) encoder.writeRecord(record);
-  encoder.endPack();
-  return encoder.take();
-}
+export const encodeGeneral = (pack, options) => general.encodeGeneral(pack, options, DEFLATE);
+export const decodeGeneral = (bytes, options) => general.decodeGeneral(bytes, options, DEFLATE);
 
 /** Any Unicode string, with enough repeats to hit the string table. */
 const text = fc.oneof(fc.constantFrom('', 'a', 'Cel', 'é😀'), fc.string({ unit: 'binary' }));

@@ -1,0 +1,74 @@
+/**
+ * What SenML's generated functions import: the runtime of any module, and the coding of the labels
+ * that the schema lacks, which are undeclared attributes in no namespace.
+ */
+import type { CodePart } from '../../../codegen/model/model.js';
+import { setKey } from '../../../common/javascript.js';
+import { VALUE_SIZE } from '../../../common/limits.js';
+import { compareText, DeclaredNames } from '../../../exi/grammar/names.js';
+import { NameTable } from '../../../exi/tables/name-table.js';
+import type { Reader } from '../../../runtime/reader.js';
+import type { Body } from '../../../runtime/straight.js';
+import type { Unchecked } from '../../../runtime/types.js';
+import { giveUp } from '../../../runtime/values.js';
+import type { Writer } from '../../../runtime/writer.js';
+import { labels } from '../../generated/layout.js';
+import { senmlSchemaData } from '../../generated/schema.js';
+import { typeOfLabel } from '../../record.js';
+import type { PackLayout } from './layout.js';
+
+export { giveUp, isPlain, NONE, onlyKey } from '../../../runtime/values.js';
+export type { Reader, Unchecked, Writer };
+
+/** The generated functions for one strictness and alignment, and the codes around a record. */
+export interface PackCodec extends Pick<
+  PackLayout,
+  'startPack' | 'firstRecord' | 'nextRecord' | 'endPack'
+> {
+  readonly body: Body;
+  /** With a record of the right types, it gives up before it writes anything, or not at all. */
+  writeRecord(out: Writer, record: unknown): boolean;
+}
+
+let initialNames: NameTable | undefined;
+
+function namesOf(channel: Reader | Writer): NameTable {
+  initialNames ??= new DeclaredNames(senmlSchemaData).table;
+  return (channel.names ??= new NameTable(initialNames, channel.limits));
+}
+
+const holdsText = (label: string) => (typeOfLabel(label) ?? 'string') === 'string';
+
+/** Sorts the labels so that the first to be written stands last. */
+export function sortOthers(others: string[]): void {
+  if (!others.every(holdsText)) giveUp();
+  if (others.length > 1) others.sort((a, b) => compareText(b, a));
+}
+
+/** Writes those of `others` that sort before `next`, each after the event code `start`. */
+export function writeOthers(
+  out: Writer,
+  record: Unchecked,
+  others: string[],
+  start: CodePart,
+  next: string | undefined,
+): void {
+  while (others.length > 0) {
+    const label = others[others.length - 1];
+    if (next !== undefined && compareText(label, next) > 0) return;
+    others.pop();
+    out.put(start.code, start.width);
+    // The schema's labels come first among the names, so this is no partition of theirs.
+    const { localId } = namesOf(out).write(out, '', label);
+    out.string(localId, record[label]);
+  }
+}
+
+/** Reads what follows the event code. */
+export function readOther(input: Reader, record: Unchecked): void {
+  const { uri, local: label, localId } = namesOf(input).read(input, undefined);
+  const isOther = uri === '' && localId >= labels.length && localId < input.limits.listLength;
+  if (!isOther || !holdsText(label) || Object.hasOwn(record, label)) giveUp();
+  input.hold(label.length + VALUE_SIZE);
+  setKey(record, label, input.string(localId));
+}
