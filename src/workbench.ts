@@ -2,7 +2,7 @@
 
 import { decode as decodeCbor } from 'cborg';
 import { tally } from './common/collections.js';
-import { counted, ExiError, ExiguousError } from './common/errors.js';
+import { ExiError, ExiguousError } from './common/errors.js';
 import { startsAsMessage } from './common/pasted/framing.js';
 import { looseText } from './common/text-encodings.js';
 import { encode } from './document/encode.js';
@@ -31,7 +31,6 @@ import { Resolver } from './senml/rules/resolve.js';
 import { isLocalName } from './xml/syntax.js';
 
 const SNIFFED_BYTES = 64;
-const MAX_NAMED_PAIRS = 10;
 
 export interface Reading extends Inspected {
   /** What the stream was read as, if neither its header nor the user said. */
@@ -269,28 +268,4 @@ export function compareWith(
     ? [model, encodeLike(model, other, parsing)]
     : underOneSchema(model, read(other));
   return { left, right, isMeant, comparison: compare(left, right) };
-}
-
-/** The verdict on two lists of messages, from that on each pair. Each list is given by its name and length. */
-export function describePairs(
-  verdicts: readonly Comparison['verdict'][],
-  ...[[leftName, left], [rightName, right]]: [name: string, count: number][]
-): string {
-  const sentence = (wanted: Comparison['verdict'], what: string) => {
-    const numbers = verdicts.flatMap((each, index) => (each === wanted ? index + 1 : []));
-    if (numbers.length < 2) return numbers.map((number) => `Message ${number} has ${what}.`);
-    const rest =
-      numbers.length > MAX_NAMED_PAIRS ? ` and ${numbers.length - MAX_NAMED_PAIRS} more` : '';
-    return [`Messages ${numbers.slice(0, MAX_NAMED_PAIRS).join(', ')}${rest} have ${what}.`];
-  };
-  const equal = verdicts.filter((each) => each === 'same-bytes').length;
-  const counts = `${leftName} has ${counted(left, 'message')} and ${rightName} has ${right}`;
-  return [
-    ...(left === right ? [] : [`The counts differ: ${counts}.`]),
-    ...sentence('different-content', 'different content'),
-    ...sentence('same-content', 'the same content in another form'),
-    left === right && equal === left
-      ? `All ${left} pairs are the same bytes.`
-      : `${equal} of ${counted(verdicts.length, 'pair')} ${equal === 1 ? 'is' : 'are'} equal.`,
-  ].join(' ');
 }

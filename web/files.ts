@@ -53,9 +53,19 @@ async function droppedFiles({ items }: DataTransfer): Promise<PickedFile[]> {
   }));
   const files: PickedFile[] = [];
   for (const { entry, file } of dropped) {
-    if (entry?.isDirectory) {
+    if (!entry?.isDirectory) {
+      if (file) files.push({ path: file.name, file });
+      continue;
+    }
+    try {
       for await (const each of walk(entry)) if (files.push(each) > MAX_FILES) break;
-    } else if (file) files.push({ path: file.name, file });
+    } catch (cause) {
+      // Chromium refuses it to a page that was opened from a file.
+      const advice = 'choose it with "Open a folder", under XML Schemas';
+      throw new Error(`the browser cannot read the dropped folder ${entry.name}; ${advice}`, {
+        cause,
+      });
+    }
   }
   return files;
 }

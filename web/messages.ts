@@ -1,9 +1,9 @@
 /** What passes between the page and its workers. Replies stay small, whatever the input's size. */
 
 import { looseText, utf8 } from '../src/common/text-encodings.js';
-import type { Comparison } from '../src/inspect/difference.js';
 import type { FieldCategory } from '../src/exi/channel/bit-reader.js';
 import type { Field, InspectedEvent } from '../src/inspect/inspection.js';
+import type { PairVerdict } from '../src/inspect/pairs.js';
 import type { SizeOptions } from '../src/senml/size/target.js';
 
 export type Content = string | Uint8Array;
@@ -207,7 +207,7 @@ export interface Analysis {
   compaction?: Compaction;
   stream?: StreamView;
   otherStream?: StreamView;
-  verdict?: { kind: Comparison['verdict']; text: string; lines: string[] };
+  verdict?: { kind: PairVerdict; text: string; lines: string[] };
 }
 
 export const NOTHING: Readonly<Analysis> = {

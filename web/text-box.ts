@@ -29,10 +29,11 @@ export class TextBox {
   constructor(id: string, onEdit: (run?: string) => void) {
     const area = (this.area = byId<HTMLTextAreaElement>(id));
     this.placeholder = area.placeholder;
-    area.addEventListener('input', () => {
+    area.addEventListener('input', (event) => {
       const growth = area.value.length - this.length;
+      const isKey = Math.abs(growth) === 1 && !/From|By/.test((event as InputEvent).inputType);
       this.hold(undefined);
-      onEdit(Math.abs(growth) === 1 ? `${id} ${growth}` : undefined);
+      onEdit(isKey ? `${id} ${growth}` : undefined);
     });
     area.addEventListener('paste', (event) => {
       const text = event.clipboardData?.getData('text/plain') ?? '';

@@ -3,21 +3,20 @@
 import { toHex } from '../../src/common/bytes.js';
 import { counted, type ExiguousError } from '../../src/common/errors.js';
 import { describePacket } from '../../src/common/message.js';
-import { describeVerdict, type Comparison } from '../../src/inspect/difference.js';
+import { describeVerdict } from '../../src/inspect/difference.js';
+import {
+  describePairs,
+  describePayloadTypes,
+  gravestPair,
+  pairVerdict,
+  type PairVerdict,
+} from '../../src/inspect/pairs.js';
 import { Timeline } from '../../src/inspect/timeline.js';
 import { describeOffset, oneLine } from '../../src/inspect/wording.js';
 import { parse } from '../../src/senml/formats/parse.js';
 import { serialize } from '../../src/senml/formats/serialize.js';
 import { resolve } from '../../src/senml/rules/resolve.js';
-import { validate } from '../../src/senml/rules/validate.js';
-import {
-  compareWith,
-  describePairs,
-  isSenml,
-  packOf,
-  type Pair,
-  type Reading,
-} from '../../src/workbench.js';
+import { compareWith, isSenml, packOf, type Pair, type Reading } from '../../src/workbench.js';
 import {
   NOTHING,
   toBytes,
@@ -43,10 +42,10 @@ import { formatUnder, readStream, Source } from './source.js';
 const MAX_NOTICES = 8;
 const MAX_ROWS = 2000;
 
-type Verdict = Comparison['verdict'];
-
-const DIFFERENCES: Readonly<Partial<Record<Verdict, string>>> = {
+const DIFFERENCES: Readonly<Partial<Record<PairVerdict, string>>> = {
   'different-content': 'differs from B',
+  unreadable: 'cannot be compared',
+  'other-payload-type': 'B has another payload type',
   'same-content': 'B has another form',
 };
 
@@ -80,7 +79,9 @@ function linesOf({ left, right, isMeant, comparison: { content, difference } }: 
     difference && `The bits part at ${describeOffset(difference)}.`,
   ];
   const said = content ? [`A: ${content.left.says}`, `B: ${content.right.says}`] : [];
-  return [...said, notes.filter(Boolean).join(' ')].map((line) => oneLine(line, 400));
+  return [...said, notes.filter(Boolean).join(' ')]
+    .filter(Boolean)
+    .map((line) => oneLine(line, 400));
 }
 
 /** What the summary adds about the frame and the packet that a message came in. */
@@ -108,7 +109,7 @@ export class Session {
   private readonly items: Item[] = [];
   private readonly others: Item[] = [];
   /** For each pair, if either side has several messages. */
-  private readonly verdicts: Verdict[] = [];
+  private readonly verdicts: PairVerdict[] = [];
   private readonly rows: MessageRow[] = [];
   private readonly timeline = new Timeline();
 
@@ -144,9 +145,10 @@ export class Session {
     const report = (error: ExiguousError) => notices.push(noticeIn(item, 'input', error));
     const source = this.read(message);
     if (source.error) report(source.error);
-    const { pack, format, invalidity } = source;
+    const { pack, invalidity } = source;
+    const aboutB: Notice[] = [];
     const pair =
-      source.reading && this.others[message] && this.pairOf(message, source.reading, notices);
+      source.reading && this.others[message] && this.pairOf(message, source.reading, aboutB);
     const reading = (source.reading = pair?.left ?? source.reading);
     if (reading) notices.push(...noticesOfReading(reading));
     notices.push(...source.remarks.map((text): Notice => ({ severity: 'warning', message: text })));
@@ -156,12 +158,14 @@ export class Session {
       notices.push({ ...notice, severity: 'warning', message });
     }
 
-    const rules = { profile: setup.profile, joined: format === 'ndjson' };
-    const problems = [...source.warnings, ...(pack ? validate(pack, rules) : [])];
+    const { rules, problems } = source;
     const errors = problems.filter(({ severity }) => severity === 'error');
     const ordered = [...errors, ...problems.filter(({ severity }) => severity !== 'error')];
     const listed = ordered.slice(0, MAX_NOTICES);
-    notices.push(...listed.map((problem) => noticeOfProblem(problem, reading?.inspection)));
+    notices.push(
+      ...listed.map((problem) => noticeOfProblem(problem, reading?.inspection)),
+      ...aboutB,
+    );
     const plots =
       pack && errors.length === 0
         ? attempt(() => readingsOf(resolve(pack, { ...rules, now: item.packet?.time })), report)
@@ -240,21 +244,18 @@ export class Session {
     return pair;
   }
 
-  private verdictOn(index: number): Verdict {
-    const [one, other] = [this.items, this.others].map((list) =>
-      toHex(toBytes(list[index].content)),
-    );
-    if (one === other) return 'same-bytes';
+  private verdictOn(index: number): PairVerdict {
+    const [one, other] = [this.items[index], this.others[index]];
+    if (one.fault || other.fault) return 'unreadable';
+    const isEqual = toHex(toBytes(one.content)) === toHex(toBytes(other.content));
+    if (isEqual) return pairVerdict(one, other, 'same-bytes');
     const { reading } = this.read(index);
-    return (reading && this.pairOf(index, reading)?.comparison.verdict) ?? 'different-content';
+    return pairVerdict(one, other, reading && this.pairOf(index, reading)?.comparison.verdict);
   }
 
   private firstDifferent(): number {
     const { verdicts, items } = this;
-    const places = [verdicts.indexOf('different-content'), verdicts.indexOf('same-content')];
-    return (
-      places.find((place) => place >= 0) ?? (verdicts.length < items.length ? verdicts.length : 0)
-    );
+    return gravestPair(verdicts) ?? (verdicts.length < items.length ? verdicts.length : 0);
   }
 
   /** Where there are lists, the verdict is on all their pairs, and that on the one shown comes under it. */
@@ -262,19 +263,18 @@ export class Session {
     const { verdicts, items, others } = this;
     const text =
       pair && describeVerdict(pair.comparison, pair.left.stream.length, pair.right.stream.length);
-    if (verdicts.length === 0)
-      return pair && { kind: pair.comparison.verdict, text: text!, lines: linesOf(pair) };
-    const isEqual = pair?.comparison.verdict === 'same-bytes';
-    const said =
-      index >= others.length
-        ? 'B has none.'
-        : isEqual
-          ? 'A and B are equal.'
-          : (text ?? 'One side cannot be read.');
+    const [one, other] = [items[index], others[index]];
+    const said = [other && describePayloadTypes(one, other), text].filter(Boolean).join(' ');
+    const lines = pair ? linesOf(pair) : [];
+    if (verdicts.length === 0) {
+      return pair && { kind: pairVerdict(one, other, pair.comparison.verdict), text: said, lines };
+    }
+    const isEqual = verdicts[index] === 'same-bytes';
+    const lack = other ? `${this.readings.input ? 'B' : 'A'} cannot be read.` : 'B has none.';
     return {
       kind: items.length === others.length ? verdicts[this.firstDifferent()] : 'different-content',
       text: describePairs(verdicts, ['A', items.length], ['B', others.length]),
-      lines: [`Message ${index + 1}: ${said}`, ...(pair ? linesOf(pair) : [])],
+      lines: [`Message ${index + 1}: ${isEqual ? 'A and B are equal.' : said || lack}`, ...lines],
     };
   }
 }

@@ -22,11 +22,13 @@ const PAGE_TERMS: [RegExp, string][] = [
   [/with --from draft-02 \(.*?\)/, 'by choosing "LwM2M 1.0" or "2015 draft" under SenML'],
   [/[,;] read [\w ]+ with --from \w+ \(.*?\)/, ''],
   [/unless the profile is lwm2m/, 'unless LwM2M is chosen under SenML'],
+  [/unless the profile is riot \(.*?\)/, 'unless RIOT is chosen under SenML'],
   [/with the profile lwm2m/, 'if LwM2M is chosen under SenML'],
   [
     /with the option externalEntities or the flag --entity, or preserve the DTD/,
     'to the exi command, or preserve the DTD under More options',
   ],
+  [/(?<=a packet capture), which .*/, '; the command exi web FILE opens this page on its messages'],
   [/^the option (\S+)/, '$1, under More options,'],
 ];
 

@@ -21,9 +21,11 @@ export function rowOf(item: Item, source: Source, chosen?: string, step?: Step):
     (source.error && 'cannot be read') || schemaFault || (inspection?.error && 'broken');
   const { title, responseCode, isFailure } = (!fault && inspection && summaryOf(inspection)) || {};
   const arrow = step && (step.isForward ? '→' : '←');
+  const isInvalid = source.isMisfit || source.problems.some(({ severity }) => severity === 'error');
   const problems = [
-    fault,
+    fault || (isInvalid && 'not valid'),
     isFailure && responseCode,
+    item.packet?.refusal && `answered ${item.packet.refusal}`,
     match?.warning && 'another protocol',
     step?.isLongGap && `after ${step.gap!.toFixed(1)} s`,
   ];

@@ -14,6 +14,7 @@ import type { Schema } from '../../src/exi/schema.js';
 import type { NamedSchema } from '../../src/inspect/choose-schema.js';
 import { compileSchema } from '../../src/schema/compile.js';
 import { findImport, mainFiles, type SchemaFolder } from '../../src/schema/folder.js';
+import { PROFILES, type Profile } from '../../src/senml/options.js';
 import {
   isBlank,
   namespaceOf,
@@ -29,7 +30,7 @@ import { noticeOfError } from './notices.js';
 export interface Setup {
   /** Holds only the options that are set. */
   options: DecodeOptions;
-  profile: 'lwm2m' | undefined;
+  profile: Profile | undefined;
   /** Where the layout of the 2015 draft is expected. LwM2M 1.0 has it in JSON alone. */
   draft: 'json' | 'any' | undefined;
   /** The schemas to choose from; undefined if the user has said nothing of schemas. */
@@ -160,7 +161,7 @@ export function setupOf(
   if (names.length > 0 && schemas.length === 0) return undefined;
   return {
     options: optionsOf(settings),
-    profile: dialect?.startsWith('lwm2m') ? 'lwm2m' : undefined,
+    profile: PROFILES.find((name) => dialect?.startsWith(name)),
     draft: dialect === 'draft-02' ? 'any' : dialect === 'lwm2m-1.0' ? 'json' : undefined,
     schemas: picked === undefined && names.length === 0 ? undefined : schemas,
     isPicked: picked !== undefined,

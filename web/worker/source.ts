@@ -13,6 +13,7 @@ import { senmlSchema } from '../../src/senml/formats/exi/schema.js';
 import { parse } from '../../src/senml/formats/parse.js';
 import { serialize } from '../../src/senml/formats/serialize.js';
 import type { Pack } from '../../src/senml/record.js';
+import { validate } from '../../src/senml/rules/validate.js';
 import type { Problem } from '../../src/senml/warnings.js';
 import {
   formatOf,
@@ -80,13 +81,15 @@ export class Source {
   reading?: Reading;
   /** A document that is not a pack, as it was given or decoded. */
   xml?: Content;
-  readonly warnings: Problem[] = [];
+  private readonly warnings: Problem[] = [];
   /** About the options and schemas, rather than the content. */
   readonly remarks: string[] = [];
   /** What stopped the reading. */
   error?: ExiguousError;
   /** Why a document that can be encoded is not valid under its schema. */
   invalidity?: ExiguousError;
+  /** Whether it has content that its schema does not declare, or does not allow. */
+  isMisfit = false;
   private readonly onWarning = (warning: Problem) => void this.warnings.push(warning);
 
   constructor(
@@ -94,6 +97,15 @@ export class Source {
     private readonly setup: Setup,
     private readonly match?: ExchangeMatch,
   ) {}
+
+  get rules() {
+    return { profile: this.setup.profile, joined: this.format === 'ndjson' };
+  }
+
+  /** The warnings of the reading, and the rules of SenML that a pack breaks. */
+  get problems(): Problem[] {
+    return [...this.warnings, ...(this.pack ? validate(this.pack, this.rules) : [])];
+  }
 
   read(preferred: string | undefined): void {
     const { schemas } = this.setup;
@@ -197,6 +209,7 @@ export class Source {
   private checkFit({ stream, options, schemaName }: Reading, xml: Content | undefined): void {
     const fault = misfit(stream, options);
     if (!fault) return;
+    this.isMisfit = true;
     if (fault.path !== undefined && xml !== undefined) {
       attempt(
         () => encode(xml, { ...options, validate: true }),

@@ -30,7 +30,7 @@ export function startsAsMessage(bytes: Uint8Array): boolean {
   if (first >> 5 === 4) return bytes[1 + lengthBytes] >> 5 === 5;
   if (uint16(bytes, 0) === SELF_DESCRIBED_CBOR || startsAsV2gtp(bytes)) return true;
   const start = fromCodeUnits(bytes.subarray(0, 40));
-  return /^(?:\$EXI|(?:\xef\xbb\xbf)?\s*(?:\[\s*\{|\{\s*"|<[?\w!]))/.test(start);
+  return /^(?:\$EXI|(?:\xef\xbb\xbf)?\s*(?:\[\s*\{|\{\s*"|<[?!A-Z_a-z]))/.test(start);
 }
 
 type OnOption = (number: number, start: number, end: number) => void;
