@@ -20,6 +20,8 @@ import {
 } from './inspect/difference.js';
 import { Exchange, type ExchangeMatch } from './inspect/exchange.js';
 import { inspectStream, type Inspected } from './inspect/inspect-stream.js';
+import { JSON_CODING } from './json/schema.js';
+import { encodeValueText } from './json/text.js';
 import { encodeJson } from './objects/index.js';
 import { detectFormat, detectPasted } from './senml/formats/detect.js';
 import { SENML_SCHEMA_ID } from './senml/formats/exi/options.js';
@@ -143,6 +145,7 @@ export function encodeLike(
   const format = formatOf(input);
   const write = (form: ExiOptions) => {
     if (format === 'xml') return encode(input, form);
+    if (form.schema === JSON_CODING.schema) return encodeValueText(input, form);
     if (!isSenml(model)) return encodeJson(input, { ...form, validate: false });
     const pack = parse(input, { ...reading, format });
     const stream = serialize(pack, { ...reading, format: 'exi' });

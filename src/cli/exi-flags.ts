@@ -30,6 +30,7 @@ export const IMPORT_FLAG = {
 export const SCHEMA_FLAGS = {
   schema: { value: 'FILE', help: 'any XML, with this XSD or compiled schema' },
   schemaless: { help: 'any XML, without a schema' },
+  exi4json: { help: "any JSON, under the W3C's schema of EXI for JSON" },
   ...IMPORT_FLAG,
 } as const satisfies Flags;
 
@@ -121,6 +122,13 @@ export const PLAIN_ALIGNMENT = {
 
 const SENML_FLAGS = [...PACK_OPTIONS.map(dashed), 'no-strict', 'no-include-options'];
 
+/** EXI for JSON fixes the other options. */
+const EXI4JSON_FLAGS = [
+  ...['strict', 'alignment', 'compression', 'block-size', 'schema-id'],
+  ...['value-max-length', 'value-partition-capacity'],
+  ...['include-options', 'no-include-options', 'include-cookie'],
+];
+
 function preserveOf(flags: FlagValues<typeof EXI_FLAGS>): Preserve | undefined {
   const items = (flags.preserve ?? []).flatMap((list) => list.split(','));
   const entries = items.map((item) => {
@@ -143,11 +151,16 @@ function switchOf(flags: FlagValues<typeof EXI_FLAGS>, name: 'strict' | 'include
 
 export const NOT_SENML_HINT = 'for a document other than SenML, add --schema XSD or --schemaless';
 
-/** Whether the command is about any XML, rather than SenML. */
+/** Whether the command is about any XML or JSON, rather than SenML. */
 export function isAnyXml(flags: FlagValues<typeof SCHEMA_FLAGS | typeof SCHEMAS_FLAGS>): boolean {
   if (flags.schemaless) refuseFlags(flags, ['schema'], 'cannot be used with --schemaless');
   if (flags.schema === undefined) refuseFlags(flags, ['import'], 'needs --schema');
-  return flags.schemaless ?? flags.schema !== undefined;
+  if (flags.exi4json) {
+    const fixed = Object.keys(EXI_FLAGS).filter((name) => !EXI4JSON_FLAGS.includes(name));
+    const others = ['schema', 'schemaless', 'entity', 'validate', 'no-validate', ...fixed];
+    refuseFlags(flags, others, 'cannot be used with --exi4json');
+  }
+  return flags.exi4json ?? flags.schemaless ?? flags.schema !== undefined;
 }
 
 /** Holds only the options whose flags were given. */
@@ -193,7 +206,7 @@ export function senmlExiOptions(
 }
 
 export function refuseSenmlFlags(flags: object, names: readonly string[]): void {
-  refuseFlags(flags, names, 'is for SenML, not for --schema or --schemaless');
+  refuseFlags(flags, names, 'is for SenML, not for --schema, --schemaless or --exi4json');
 }
 
 /** If a stream that failed decodes under other options, the error names their flags. */

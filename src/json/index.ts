@@ -7,9 +7,8 @@ import { DEFLATE } from '../exi/compression/deflate.js';
 import { EventDecoder } from '../exi/decoder/event-decoder.js';
 import { EventEncoder } from '../exi/encoder/event-encoder.js';
 import type { DecodeOptions, ExiOptions } from '../exi/options.js';
-import { Schema } from '../exi/schema.js';
 import { ValueBuilder, type JsonValue } from './builder.js';
-import { jsonSchemaData } from './generated/json-schema.js';
+import { JSON_CODING } from './schema.js';
 import { writeValue } from './writer.js';
 
 export type { JsonValue };
@@ -29,11 +28,9 @@ export type EncodeValueOptions = Pick<
 
 export type DecodeValueOptions = EncodeValueOptions & Pick<DecodeOptions, 'trailingBytes'>;
 
-const CODING = { schema: new Schema(jsonSchemaData), strict: true };
-
 /** Encodes a JSON value. An object's key whose value is undefined is left out. */
 export function encode(value: unknown, options: EncodeValueOptions = {}): Bytes {
-  const encoder = new EventEncoder({ ...options, ...CODING }, DEFLATE);
+  const encoder = new EventEncoder({ ...options, ...JSON_CODING }, DEFLATE);
   writeValue(value, encoder);
   return encoder.take();
 }
@@ -44,6 +41,6 @@ export function decode(bytes: Uint8Array, options: DecodeValueOptions = {}): Jso
   checkExiInput(bytes, limits);
   const builder = new ValueBuilder(limits);
   const trailingBytes = options?.trailingBytes ?? 'zeros';
-  new EventDecoder({ ...options, ...CODING, trailingBytes }, builder, DEFLATE).end(bytes);
+  new EventDecoder({ ...options, ...JSON_CODING, trailingBytes }, builder, DEFLATE).end(bytes);
   return builder.value;
 }

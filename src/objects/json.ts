@@ -55,7 +55,7 @@ export function fromJsonValue(
 }
 
 /** As `JSON.stringify`, but for any depth, and within the limit on output. */
-export function writeJson(document: object, indent: number, limits: Readonly<Limits>): string {
+export function writeJson(document: unknown, indent: number, limits: Readonly<Limits>): string {
   const meter = new OutputMeter(limits, 'the JSON text');
   const output = new TextBuilder();
   const write = (text: string) => {
@@ -65,6 +65,8 @@ export function writeJson(document: object, indent: number, limits: Readonly<Lim
   const open: { keys: string[] | undefined; values: unknown[]; next: number }[] = [];
   const newLine = () => (indent > 0 ? `\n${' '.repeat(indent * open.length)}` : '');
   const start = (value: unknown) => {
+    if (typeof value === 'bigint') return write(`${value}`);
+    if (Object.is(value, -0)) return write('-0');
     if (typeof value !== 'object' || value === null) return write(JSON.stringify(value));
     const keys = Array.isArray(value) ? undefined : Object.keys(value);
     write(keys ? '{' : '[');
@@ -85,13 +87,10 @@ export function writeJson(document: object, indent: number, limits: Readonly<Lim
   return output.take();
 }
 
-const HINTS = [
-  [/^\//, '; JSON has no comments'],
-  [/^-?(?:NaN|Infinity)$/, '; write "NaN", "INF" or "-INF"'],
-] as const;
-
 /** JSON that holds an object of the mapping. A large integer is a bigint. */
 export class JsonReader extends JsonWalker {
+  /** Whether errors may advise on the mapping. */
+  protected readonly isMapped: boolean = true;
   private readonly meter: OutputMeter;
 
   constructor(
@@ -103,7 +102,7 @@ export class JsonReader extends JsonWalker {
   }
 
   read(): unknown {
-    return this.walk('the end of the input, after one object');
+    return this.walk('the end of the input, after one value');
   }
 
   protected value(depth: number): unknown {
@@ -128,7 +127,8 @@ export class JsonReader extends JsonWalker {
     const key = this.string();
     if (Object.hasOwn(object, key)) {
       this.offset = start;
-      throw this.error(`the key ${quote(key)} appears twice; a repeated element is an array`);
+      const hint = this.isMapped ? '; a repeated element is an array' : '';
+      throw this.error(`the key ${quote(key)} appears twice${hint}`);
     }
     if (!this.accept(':')) throw this.expected('a colon');
     return key;
@@ -151,7 +151,9 @@ export class JsonReader extends JsonWalker {
   protected expected(what: string): InputError {
     if (this.peek() === undefined) return this.error(`the JSON is cut off: expected ${what}`);
     const found = this.nextWord() || String.fromCodePoint(this.text.codePointAt(this.offset)!);
-    const hint = HINTS.find(([pattern]) => pattern.test(found))?.[1] ?? '';
+    let hint = found === '/' ? '; JSON has no comments' : '';
+    if (this.isMapped && /^-?(?:NaN|Infinity)$/.test(found))
+      hint = '; write "NaN", "INF" or "-INF"';
     return this.error(`expected ${what} in the JSON, found ${quote(found)}${hint}`);
   }
 

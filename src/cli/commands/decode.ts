@@ -38,7 +38,7 @@ export default defineCommand({
     ...RESOLVE_FLAGS,
     ...SCHEMAS_FLAGS,
     ...TRAILING_FLAG,
-    indent: { help: 'indent the XML or JSON, with --schema or --schemaless' },
+    indent: { help: 'indent the XML or JSON of a document other than SenML' },
     ...EXI_FLAGS,
   },
   examples: [
@@ -46,7 +46,7 @@ export default defineCommand({
     'exi decode order.exi --schema order.xsd --to json --indent',
     'exi decode session.pcapng --schema schemas/ --value-partition-capacity 0 --to json',
     'mosquitto_sub -t sensors/# -F %x | exi decode --stream --to ndjson',
-    'exi decode order.exi --schema order.xsd --strict',
+    'exi decode value.exi --exi4json',
   ],
   async run(invocation) {
     const { flags } = invocation;
@@ -57,13 +57,14 @@ export default defineCommand({
       return transfer(invocation, { options: { format: flags.to ?? 'json' }, coding });
     }
     refuseSenmlFlags(flags, SENML_ONLY);
-    const { to = 'xml', indent } = flags;
+    const { exi4json, to = exi4json ? 'json' : 'xml', indent } = flags;
     if (to !== 'xml' && to !== 'json') {
       throw new UsageError(`--to ${to} is for SenML; any other XML is written as xml or json`);
     }
     const { decodeDocuments, jsonWriter, writeIndented, writeXml } =
       await import('../xml/decode.js');
-    const write = to === 'json' ? jsonWriter(indent ? 2 : 0) : indent ? writeIndented : writeXml;
+    const write =
+      to === 'json' ? jsonWriter(indent ? 2 : 0, exi4json) : indent ? writeIndented : writeXml;
     return withOutput(flags, (output) => decodeDocuments(invocation, write, output));
   },
 });

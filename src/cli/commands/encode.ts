@@ -49,6 +49,7 @@ async function encodeDocument(invocation: Invocation<typeof FLAGS>): Promise<voi
   const { flags, file, limits } = invocation;
   refuseSenmlFlags(flags, ['profile', 'select', 'key-log', 'compact', 'reorder']);
   if (flags.from !== 'xml' && flags.from !== 'json') refuseSenmlFlags(flags, ['from']);
+  if (flags.exi4json) refuseFlags(flags, ['from'], 'cannot be used with --exi4json');
   if (flags.validate)
     refuseFlags(flags, ['no-validate', 'schemaless'], 'cannot be used with --validate');
   const { documentOptions } = await import('../xml/options.js');
@@ -60,7 +61,8 @@ async function encodeDocument(invocation: Invocation<typeof FLAGS>): Promise<voi
   const entities = await readNamedFiles('entity', flags.entity, limits);
   const externalEntities = (id: string) => entities.get(id);
   const onWarning = createWarner();
-  const isJson = ({ head }: Source) => (flags.from ? flags.from === 'json' : startsAsJson(head));
+  const isJson = ({ head }: Source) =>
+    flags.exi4json ?? (flags.from ? flags.from === 'json' : startsAsJson(head));
   // Nothing would part one binary stream from the next.
   return withOutput({ ...flags, hex: flags.hex ?? flags.stream }, async (output) => {
     const input = await openSource(file);
@@ -69,7 +71,7 @@ async function encodeDocument(invocation: Invocation<typeof FLAGS>): Promise<voi
     else if (isJson(input))
       sources = await inFile(file, () => objectSources(input, limits, output.isHex));
     const failure = await forEachSource(sources, async (source) => {
-      if (isJson(source)) return encodeObject(source.chunks, options, output);
+      if (isJson(source)) return encodeObject(source.chunks, options, output, flags.exi4json);
       // A bad line must not leave the start of its stream behind.
       const chunks = flags.stream ? [await collect(source.chunks, limits)] : source.chunks;
       return encodeXml(chunks, { ...options, externalEntities, onWarning }, output);
@@ -87,6 +89,7 @@ export default defineCommand({
   examples: [
     'exi encode pack.json --compact --hex',
     'exi encode order.xml --schema order.xsd --strict -o order.exi',
+    'exi encode value.json --exi4json -o value.exi',
     'exi encode message.xml --schema message.xsd --validate --empty-values characters --hex',
   ],
   run: (invocation) =>

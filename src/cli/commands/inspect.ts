@@ -4,6 +4,12 @@ import { startsAsMessage } from '../../common/pasted/framing.js';
 import type { DecodeOptions } from '../../exi/options.js';
 import type { NamedSchema } from '../../inspect/choose-schema.js';
 import { Exchange, type ExchangeMatch } from '../../inspect/exchange.js';
+import {
+  describePairs,
+  describePayloadTypes,
+  pairVerdict,
+  type PairVerdict,
+} from '../../inspect/pairs.js';
 import { comparisonLines, inspectionLines, jsonLines } from '../../inspect/report.js';
 import { summaryOf, timelineLines, type Entry } from '../../inspect/timeline.js';
 import { oneLine } from '../../inspect/wording.js';
@@ -11,9 +17,7 @@ import { detectPasted, headOf } from '../../senml/formats/detect.js';
 import { parse } from '../../senml/formats/parse.js';
 import type { Pack } from '../../senml/record.js';
 import {
-  compare,
-  encodeLike,
-  isIntent,
+  compareWith,
   kindOf,
   readAmong,
   readUnlabelled,
@@ -98,6 +102,8 @@ function* listingLines(reading: Reading): Generator<string> {
 class Inspector {
   /** For standard error, after the listing. */
   readonly faults: string[] = [];
+  /** For each pair that has been compared. */
+  readonly verdicts: PairVerdict[] = [];
   private readonly assumptions = new Set<string>();
   private readonly onWarning = createWarner();
 
@@ -108,14 +114,13 @@ class Inspector {
     private readonly asJson: boolean,
   ) {}
 
-  async messagesOf(invocation: Invocation<typeof CAPTURE_FLAGS>): Promise<NamedMessage[]> {
+  async messagesOf(invocation: Invocation<typeof FLAGS>): Promise<NamedMessage[]> {
     const isWhole = (bytes: Uint8Array) => !this.decode({ bytes }).inspection.error;
     const isTable = (input: Uint8Array) => detectPasted(input) !== undefined;
     const messages: NamedMessage[] = [];
-    for await (const { name, chunks, message } of await openSources(invocation, {
-      isWhole,
-      isTable,
-    })) {
+    const sharesKeyLog = invocation.flags.diff !== undefined;
+    const sources = await openSources(invocation, { isWhole, isTable, sharesKeyLog });
+    for await (const { name, chunks, message } of sources) {
       const bytes = await inFile(name, () => collect(chunks, invocation.limits));
       messages.push({ ...message, name: name ?? STANDARD_INPUT, bytes });
     }
@@ -144,7 +149,7 @@ class Inspector {
   listing(message: NamedMessage): Iterable<string> {
     const { packet, payloadType, fault } = message;
     if (!fault && !isPlainPack(message)) {
-      const reading = this.read(message);
+      const reading = this.reported(message.name, this.decode(message));
       const extras = { packet, payloadType, ...choiceOf(reading) };
       return this.asJson ? jsonLines(reading.inspection, extras) : listingLines(reading);
     }
@@ -159,25 +164,30 @@ class Inspector {
 
   async comparison(message: NamedMessage, other: NamedMessage): Promise<Iterable<string>> {
     const broken = [message, other].find(({ fault }) => fault);
-    if (broken) return this.failure(broken, broken.fault!);
-    const left = this.read(message);
-    const reading = { limits: this.options.limits, onWarning: this.onWarning };
-    const right = isIntent(left, other.bytes)
-      ? {
-          name: other.name,
-          ...(await inFile(other.name, () => encodeLike(left, other.bytes, reading))),
-        }
-      : this.read(other);
-    const comparison = compare(left, right);
+    if (broken) {
+      this.verdicts.push('unreadable');
+      return this.failure(broken, broken.fault!);
+    }
+    const parsing = { limits: this.options.limits, onWarning: this.onWarning };
+    const pair = await inFile(other.name, () =>
+      compareWith(this.decode(message), other.bytes, () => this.decode(other), parsing),
+    );
+    const left = this.reported(message.name, pair.left);
+    const right = this.reported(other.name, pair.right);
+    const { comparison } = pair;
+    this.verdicts.push(pairVerdict(message, other, comparison.verdict));
+    const framing = describePayloadTypes(message, other);
     if (!this.asJson) {
       const chosen = [left, right].filter(({ match, schemaName }) => match && schemaName);
       const schemas = chosen.map(({ name, schemaName }) => `Schema of ${name}: ${schemaName}`);
-      const lines = comparisonLines(left, right, comparison);
-      return [...schemas.map((line) => oneLine(line)), ...lines];
+      const notes = framing ? [...schemas, framing] : schemas;
+      return [...notes.map((line) => oneLine(line)), ...comparisonLines(left, right, comparison)];
     }
     const { verdict, difference = null, content } = comparison;
+    const payloadTypes = framing && [message.payloadType, other.payloadType];
     const errors = { leftError: left.inspection.error, rightError: right.inspection.error };
-    return [JSON.stringify({ ...choiceOf(left), verdict, difference, content, ...errors })];
+    const result = { verdict, difference, content, payloadTypes, ...errors };
+    return [JSON.stringify({ ...choiceOf(left), ...result })];
   }
 
   private failure({ name, packet }: NamedMessage, { code, message }: ExiguousError): string[] {
@@ -204,10 +214,9 @@ class Inspector {
     return readAmong(bytes, schemas, options, undefined, match);
   }
 
-  private read(message: NamedMessage): NamedReading {
-    const { name, bytes } = message;
-    const reading = this.decode(message);
-    const { assumed, inspection, match } = reading;
+  /** Says what was assumed, and keeps any fault for the end. */
+  private reported(name: string, reading: Reading): NamedReading {
+    const { assumed, inspection, match, stream } = reading;
     if (assumed && !this.assumptions.has(assumed)) {
       this.assumptions.add(assumed);
       const advice = inspection.error ? '; for other XML, give --schema or --schemaless' : '';
@@ -216,15 +225,9 @@ class Inspector {
     if (match?.warning)
       this.onWarning({ code: 'other-protocol', message: match.warning, file: name });
     const fault = match?.error ?? inspection.error;
-    if (fault) this.faults.push(`exi: ${name}: ${fault.message}${otherFormatHint(bytes)}`);
+    if (fault) this.faults.push(`exi: ${name}: ${fault.message}${otherFormatHint(stream)}`);
     return { name, ...reading };
   }
-}
-
-function checkPairs(messages: NamedMessage[], others: NamedMessage[]): void {
-  if (messages.length === others.length) return;
-  const counts = `FILE has ${counted(messages.length, 'message')} and OTHER has ${others.length}`;
-  throw new ExiguousError('invalid-input', `--diff compares messages in pairs, but ${counts}`);
 }
 
 export default defineCommand({
@@ -254,16 +257,17 @@ export default defineCommand({
       flags.diff === undefined
         ? undefined
         : await inspector.messagesOf({ ...invocation, file: flags.diff });
-    if (others) checkPairs(messages, others);
+    const shown = messages.slice(0, others?.length);
 
     await withOutput(flags, async (output) => {
-      const isList = messages.length > 1 || messages[0].packet !== undefined;
+      const isList =
+        Math.max(messages.length, others?.length ?? 0) > 1 || messages[0].packet !== undefined;
       const isExchange = messages.some(({ packet, payloadType }) => packet ?? payloadType);
       if (isList && isExchange && !others && !flags.json) {
         const entries = messages.map((message) => inspector.entry(message));
         await ignoreClosedPipe(() => output.lines([...timelineLines(entries), '']));
       }
-      for (const [index, message] of messages.entries()) {
+      for (const [index, message] of shown.entries()) {
         const lines = others
           ? await inspector.comparison(message, others[index])
           : inspector.listing(message);
@@ -273,10 +277,20 @@ export default defineCommand({
         await ignoreClosedPipe(() => {
           if (isList) output.text(flags.json ? (index > 0 ? ',' : '[') : title);
           output.lines(lines);
-          if (isList && flags.json && index === messages.length - 1) output.text(']\n');
+          if (isList && flags.json && index === shown.length - 1) output.text(']\n');
         });
       }
+      if (!others || !isList || flags.json) return;
+      const sides = [
+        ['FILE', messages.length],
+        ['OTHER', others.length],
+      ] satisfies [string, number][];
+      await ignoreClosedPipe(() => output.lines(['', describePairs(inspector.verdicts, ...sides)]));
     });
+    if (others && others.length !== messages.length) {
+      const counts = `FILE has ${counted(messages.length, 'message')} and OTHER has ${others.length}`;
+      inspector.faults.push(`exi: --diff compares messages in pairs, but ${counts}`);
+    }
     for (const fault of inspector.faults) say(fault);
     return inspector.faults.length > 0 ? BAD_INPUT : undefined;
   },

@@ -39,6 +39,8 @@ interface SourceOptions extends Pick<MessageOptions, 'isWhole'> {
   needsMore?: (head: Uint8Array) => boolean;
   /** Whether an input that starts so is to be read as a sequence. */
   isSequence?: (head: Uint8Array) => boolean;
+  /** The key log may be meant for another input of the command. */
+  sharesKeyLog?: boolean;
   /** Picks the messages of a capture that the command has a use for. */
   pick?: (messages: Message[]) => Message[];
 }
@@ -80,7 +82,8 @@ export async function openSources(
       const messages = await readCapture(source, { limits, keyLog: flags['key-log'] });
       return listSources(name, messages, options);
     }
-    refuseFlags(flags, Object.keys(CAPTURE_FLAGS), 'needs a pcap or pcapng file as input');
+    if (!options.sharesKeyLog)
+      refuseFlags(flags, ['key-log'], 'needs a pcap or pcapng file as input');
     const reading = { limits, isWhole: options.isWhole, onWarning: createWarner() };
     const isTable = (bytes: Uint8Array) =>
       options.isTable?.(bytes) &&

@@ -62,11 +62,13 @@ export const writeIndented: Writer = async (chunks, options, output) => {
 };
 
 /** As one line, unless `indent` is above 0. */
-export function jsonWriter(indent: number): Writer {
+export function jsonWriter(indent: number, isExi4json?: boolean): Writer {
   return async (chunks, options, output) => {
-    const { decodeJson } = await import('../../objects/index.js');
+    const decode = isExi4json
+      ? (await import('../../json/text.js')).decodeValueText
+      : (await import('../../objects/index.js')).decodeJson;
     const bytes = await collect(chunks, resolveOptions(options).limits);
-    output.text(`${decodeJson(bytes, { ...options, indent })}\n`);
+    output.text(`${decode(bytes, { ...options, indent })}\n`);
   };
 }
 

@@ -22,9 +22,10 @@ export async function encodeXml(chunks: Chunks, options: EncodeOptions, output: 
   output.endStream(rest);
 }
 
-function isJsonObject(text: string): boolean {
+function isJson(text: string): boolean {
   try {
-    return text.startsWith('{') && !!JSON.parse(text);
+    JSON.parse(text);
+    return true;
   } catch {
     return false;
   }
@@ -35,9 +36,7 @@ function objectsIn(text: string): string[] {
   // Within one object, no line starts with a brace after a line that ends with one.
   return text.split(/(?<=\}[ \t\r]*\n)(?=\s*\{)/).flatMap((part) => {
     const lines = part.split(/(?<=\n)(?=\S)/);
-    return lines.length > 1 && lines.some(isJsonObject) && !isJsonObject(part.trim())
-      ? lines
-      : part;
+    return lines.length > 1 && lines.some(isJson) && !isJson(part) ? lines : part;
   });
 }
 
@@ -45,9 +44,12 @@ export async function encodeObject(
   chunks: Chunks,
   options: EncodeObjectOptions & { limits: Readonly<Limits> },
   output: Output,
+  isExi4json?: boolean,
 ) {
-  const { encodeJson } = await import('../../objects/index.js');
-  output.endStream(encodeJson(await collect(chunks, options.limits), options));
+  const encode = isExi4json
+    ? (await import('../../json/text.js')).encodeValueText
+    : (await import('../../objects/index.js')).encodeJson;
+  output.endStream(encode(await collect(chunks, options.limits), options));
 }
 
 /** A source for each object of a whole input. */

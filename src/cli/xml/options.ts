@@ -72,6 +72,11 @@ export async function decodingOf({
 }: Invocation<DecodingFlags>): Promise<{ options: DecodeOptions; schemas: NamedSchema[] }> {
   const trailingBytes = flags['trailing-bytes'] ?? DEFAULT_TRAILING_BYTES;
   const options = { ...exiOptions(flags), trailingBytes, limits };
+  if (flags.exi4json) {
+    const { schema, strict } = (await import('../../json/schema.js')).JSON_CODING;
+    resolveOptions({ ...options, schema, strict });
+    return { options: { ...options, strict }, schemas: [{ name: 'EXI for JSON', schema }] };
+  }
   const names = [];
   for (const path of flags.schema ?? []) names.push(...(await schemaFiles(path, limits)));
   const schemas = [];
@@ -89,6 +94,7 @@ export async function documentOptions({
   limits,
 }: Invocation<typeof EXI_FLAGS & typeof SCHEMA_FLAGS>): Promise<ExiOptions> {
   const options = { ...exiOptions(flags), limits };
+  if (flags.exi4json) return { ...options, ...(await import('../../json/schema.js')).JSON_CODING };
   if (flags.schema === undefined) return options;
   return { ...options, schema: await openSchema(flags.schema, flags.import, limits) };
 }

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { toHex } from '../../../src/common/bytes.js';
-import { compileSchema, encode, inspect } from '../../../src/index.js';
+import { compileSchema, encode, encodeV2gtp, inspect } from '../../../src/index.js';
 import * as senml from '../../../src/senml/index.js';
 import { exi, folderWith } from '../run.js';
 import { BIT_PACKED, BYTE_ALIGNED, example, expectCoverage } from '../../inspect/support.js';
@@ -105,6 +105,20 @@ test('many messages: what fit writes, as lines or as a folder', () => {
   const listed = JSON.parse(exi('inspect . --json', '', { cwd }).out);
   expect(listed.map(({ bytes }) => bytes)).toEqual(frames.map(toHex));
   expect(exi('inspect . --diff -', frames[0], { cwd }).err).toContain('in pairs');
+});
+
+test('--diff sums up lists, and tells frames of another payload type', () => {
+  const frame = (v, payloadType = 0x8001) =>
+    toHex(encodeV2gtp({ payloadType, payload: senml.encode([{ n: 'a', v }]) }));
+  const cwd = folderWith({ a: [1, 2, 3, 4].map((v) => frame(v)).join('\n') });
+  const other = [frame(1), frame(7), frame(3, 0x8002)].join('\n');
+  const { out, status } = exi('inspect a --diff -', other, { cwd });
+  expect(out).toContain('The V2GTP payload types differ: 0x8001 and 0x8002.');
+  expect([status, out.trim().split('\n').at(-1)]).toEqual([
+    1,
+    'The counts differ: FILE has 4 messages and OTHER has 3. Message 2 has different content. ' +
+      'Message 3 has another V2GTP payload type. 1 of 3 pairs is equal.',
+  ]);
 });
 
 test('many schemas: each V2GTP frame is listed under its own, or the trouble is said', () => {
