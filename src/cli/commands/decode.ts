@@ -11,10 +11,11 @@ import {
 } from '../exi-flags.js';
 import { UsageError } from '../failure.js';
 import { withOutput } from '../io/output.js';
+import { openTemplates, TEMPLATE_FLAG, TEMPLATE_HINT } from '../senml/templates.js';
 import { RESOLVE_FLAGS, transfer, TRANSFER_FLAGS } from '../senml/transfer.js';
 import { TO_FLAG } from '../senml/write.js';
 
-const SENML_ONLY = ['hex', 'from', 'profile', 'select', 'now', 'primary-units'];
+const SENML_ONLY = ['hex', 'from', 'profile', 'select', 'now', 'primary-units', 'template'];
 
 /** A stream that fails before its root element is SenML's most likely needs another flag or command. */
 function hintFor({ code, path, reason }: ExiguousError): string | undefined {
@@ -24,7 +25,8 @@ function hintFor({ code, path, reason }: ExiguousError): string | undefined {
   }
   const isBeforeRoot = code !== 'trailing-bytes' && reason.includes('another schema');
   const isOutsideSenml = path === undefined ? isBeforeRoot : !/^\/sensml(\/|$)/.test(path);
-  return code === 'unknown-schema-id' || isOutsideSenml ? NOT_SENML_HINT : undefined;
+  if (code === 'unknown-schema-id') return `${TEMPLATE_HINT}; ${NOT_SENML_HINT}`;
+  return isOutsideSenml ? NOT_SENML_HINT : undefined;
 }
 
 export default defineCommand({
@@ -36,6 +38,7 @@ export default defineCommand({
     ...TO_FLAG,
     ...TRANSFER_FLAGS,
     ...RESOLVE_FLAGS,
+    ...TEMPLATE_FLAG,
     ...SCHEMAS_FLAGS,
     ...TRAILING_FLAG,
     indent: { help: 'indent the XML or JSON of a document other than SenML' },
@@ -43,6 +46,7 @@ export default defineCommand({
   },
   examples: [
     'exi decode pack.exi --to csv',
+    'exi decode frames.hex --template room.json',
     'exi decode order.exi --schema order.xsd --to json --indent',
     'exi decode session.pcapng --schema schemas/ --value-partition-capacity 0 --to json',
     'mosquitto_sub -t sensors/# -F %x | exi decode --stream --to ndjson',
@@ -52,7 +56,8 @@ export default defineCommand({
     const { flags } = invocation;
     if (!isAnyXml(flags)) {
       const trailingBytes = flags['trailing-bytes'];
-      const options = senmlExiOptions(flags, ['indent']);
+      const templates = await openTemplates(invocation);
+      const options = { ...senmlExiOptions(flags, ['indent']), templates };
       const coding = { ...options, trailingBytes, defaultFormat: 'exi', hintFor } as const;
       return transfer(invocation, { options: { format: flags.to ?? 'json' }, coding });
     }

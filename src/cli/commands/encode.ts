@@ -1,6 +1,7 @@
 import { SenmlError, type ExiguousError } from '../../common/errors.js';
 import { startsAsJson } from '../../common/messages.js';
 import { resolveOptions } from '../../exi/options.js';
+import type { Pack } from '../../senml/record.js';
 import { refuseFlags } from '../arguments.js';
 import { defineCommand, type Flags, type Invocation } from '../command.js';
 import {
@@ -15,11 +16,13 @@ import { collect, inFile, openSource, readNamedFiles, type Source } from '../io/
 import { createWarner } from '../io/messages.js';
 import { withOutput } from '../io/output.js';
 import { forEachSource, type Sources } from '../io/sources.js';
+import { openTemplates, TEMPLATE_FLAG } from '../senml/templates.js';
 import { COMPACT_FLAGS, conversion, transfer, TRANSFER_FLAGS } from '../senml/transfer.js';
 
 const FLAGS = {
   ...TRANSFER_FLAGS,
   ...COMPACT_FLAGS,
+  ...TEMPLATE_FLAG,
   ...SCHEMA_FLAGS,
   entity: {
     value: 'ID=FILE',
@@ -32,11 +35,18 @@ const FLAGS = {
 } as const satisfies Flags;
 
 async function encodeSenml(invocation: Invocation<typeof FLAGS>): Promise<void> {
+  const { flags, limits } = invocation;
+  const templates = await openTemplates(invocation);
   const options = {
-    ...senmlExiOptions(invocation.flags, ['entity', 'validate', 'no-validate']),
+    ...senmlExiOptions(flags, ['entity', 'validate', 'no-validate']),
     format: 'exi',
   } as const;
-  return transfer(invocation, { ...(await conversion(invocation, options)), coding: { hintFor } });
+  const job = { ...(await conversion(invocation, options)), coding: { hintFor } };
+  if (!templates) return transfer(invocation, job);
+  const framing = { includeOptions: options.includeOptions, profile: flags.profile, limits };
+  const toFrame = (pack: Pack) => templates.encode(pack, framing);
+  // A template may leave the names to a gateway.
+  return transfer(invocation, { ...job, toFrame, warnsIfInvalid: false });
 }
 
 /** XML or JSON that is not SenML most likely lacks a flag. */
@@ -47,7 +57,7 @@ function hintFor(error: ExiguousError): string | undefined {
 
 async function encodeDocument(invocation: Invocation<typeof FLAGS>): Promise<void> {
   const { flags, file, limits } = invocation;
-  refuseSenmlFlags(flags, ['profile', 'select', 'key-log', 'compact', 'reorder']);
+  refuseSenmlFlags(flags, ['profile', 'select', 'key-log', 'compact', 'reorder', 'template']);
   if (flags.from !== 'xml' && flags.from !== 'json') refuseSenmlFlags(flags, ['from']);
   if (flags.exi4json) refuseFlags(flags, ['from'], 'cannot be used with --exi4json');
   if (flags.validate)
@@ -88,6 +98,7 @@ export default defineCommand({
   flags: FLAGS,
   examples: [
     'exi encode pack.json --compact --hex',
+    'exi encode readings.csv --template room.json --hex',
     'exi encode order.xml --schema order.xsd --strict -o order.exi',
     'exi encode value.json --exi4json -o value.exi',
     'exi encode message.xml --schema message.xsd --validate --empty-values characters --hex',

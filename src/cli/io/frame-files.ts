@@ -7,7 +7,7 @@ import { cannot, tryTo } from '../failure.js';
 import { writeFiles } from './destination.js';
 import { say } from './messages.js';
 
-const FRAME_FILE = /^frame-(\d{3,})\.senml[ce]?$/;
+const FRAME_FILE = /^frame-(\d{3,})\.(?:senml[ce]?|exi)$/;
 
 /**
  * Writes frame-001 and so on, numbered so that they sort. Frames of an earlier run are then

@@ -11,6 +11,7 @@ import {
 } from '../../common/errors.js';
 import type { Message } from '../../common/message.js';
 import { isBare, startsAsJson } from '../../common/messages.js';
+import type { Templates } from '../../senml/device/templates.js';
 import {
   detectPasted,
   headOf,
@@ -40,6 +41,7 @@ import { collect, type Source } from '../io/input.js';
 import { asList, CAPTURE_FLAGS, forEachSource, openSources, type Sources } from '../io/sources.js';
 import { say } from '../io/messages.js';
 import { CSV_FLAGS, csvOptions, givenFormat } from './csv-flags.js';
+import { isFrame, readFrame } from './templates.js';
 
 export const PACK_FLAGS = {
   from: {
@@ -66,6 +68,8 @@ export interface ReadPlan extends ReadOptions, DecodeOptions {
   resolves?: boolean;
   /** The format of input that is no capture, unless a flag names another. */
   defaultFormat?: InputFormat;
+  /** EXI that does not name SenML's own schema is a frame of one of these. */
+  templates?: Templates;
   /** What to add to the error of a pack. */
   hintFor?: (error: ExiguousError) => string | undefined;
 }
@@ -124,15 +128,12 @@ function withoutFrames(messages: Message[]): Message[] {
 
 export async function openPacks(invocation: PackInvocation, plan: ReadPlan): Promise<Packs> {
   const from = formatGiven(invocation, plan);
-  const { whole, stream, resolves, tolerate } = plan;
+  const { whole, stream, resolves, tolerate, templates } = plan;
   const isWhole = (bytes: Uint8Array) => {
     try {
-      parse(bytes, {
-        ...readOptions(invocation, plan),
-        format: from,
-        onWarning() {},
-        tolerate() {},
-      });
+      const options = { ...readOptions(invocation, plan), onWarning() {}, tolerate() {} };
+      if (templates && isFrame(bytes, templates)) templates.decode(bytes, options);
+      else parse(bytes, { ...options, format: from });
       return true;
     } catch (error) {
       if (error instanceof ExiguousError) return false;
@@ -212,6 +213,11 @@ export async function readSource(
 ): Promise<void> {
   const format = formatOf(source, invocation, plan);
   const options = readOptions(invocation, plan);
+  const { templates } = plan;
+  if (templates && (format ?? 'exi') === 'exi' && isFrame(source.head, templates)) {
+    for (const record of await readFrame(source, templates, options)) onRecord(record);
+    return;
+  }
   const isRecord = source.isRecord && format === 'ndjson';
   const readWhole = async () => {
     const bytes = await collect(source.chunks, options.limits);

@@ -54,6 +54,8 @@ interface Job {
   readonly warnsIfInvalid?: boolean;
   /** Changes the pack before it is written. It cannot be used with `--stream`. */
   readonly transform?: (pack: Pack) => Pack;
+  /** Makes one binary message of a whole pack, in place of the format's writer. */
+  readonly toFrame?: (pack: Pack) => Uint8Array;
 }
 
 /** What happens to each record between reading and writing. */
@@ -129,7 +131,8 @@ class PackOutput {
   ) {
     this.options = { ...rules, ...job.options };
     const { pack, add } = collectPack(invocation, this.isSorted);
-    const batcher = (this.batcher = isWhole ? undefined : new RecordBatcher(output, this.options));
+    if (!isWhole && !job.toFrame) this.batcher = new RecordBatcher(output, this.options);
+    const { batcher } = this;
     this.held = pack;
     this.stage = createStage(job, rules, batcher ? (record) => batcher.write(record) : add);
     this.add = this.stage.add;
@@ -154,6 +157,7 @@ class PackOutput {
     const { held, job } = this;
     this.stage.end();
     if (this.batcher) return this.batcher.end();
+    if (job.toFrame) return this.output.endStream(job.toFrame(held));
     if (this.isSorted) held.sort(byTime);
     writePack(this.output, job.transform?.(held) ?? held, this.options);
   }
