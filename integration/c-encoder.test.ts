@@ -2,7 +2,10 @@ import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { toHex } from '../src/common/bytes.js';
+import { DEFAULT_LIMITS } from '../src/common/limits.js';
 import { encode } from '../src/senml/index.js';
+import { readTemplate } from '../src/senml/template/read-template.js';
+import { isReading } from '../src/senml/template/template.js';
 import { frameOf } from '../test/senml/device/support.js';
 import {
   anyTemplate,
@@ -77,8 +80,16 @@ const optionsOf = (coding) => ({
 const kindsOf = (coding) =>
   coding === 'device schema' ? [anyValidTemplate, anyTemplate3] : [anyTemplate, anyTemplate2];
 
+/** The command refuses a template that has only base fields. */
+const givesReadings = (template) =>
+  readTemplate(JSON.stringify(template), DEFAULT_LIMITS).sections.some(({ records }) =>
+    records.some(isReading),
+  );
+
 function randomTemplates(coding, numRuns, seed) {
-  const templates = kindsOf(coding).flatMap((any) => fc.sample(any, { seed, numRuns }));
+  const templates = kindsOf(coding).flatMap((any) =>
+    fc.sample(any.filter(givesReadings), { seed, numRuns }),
+  );
   return Object.fromEntries(templates.map((template, index) => [`template ${index}`, template]));
 }
 

@@ -32,6 +32,21 @@ const TEMPLATES = {
   ]),
 };
 
+/** Linked alone: the functions, their constants and the libgcc routines that they call. */
+async function flashOf(template, options, [entry, ...others]) {
+  const { generate, run } = workspace();
+  const { name } = options;
+  generate(template, options);
+  const roots = [`-e,${name}_${entry}`, ...others.map((other) => `-u,${name}_${other}`)];
+  const alone = ['-nostartfiles', '-ffunction-sections', `-Wl,--gc-sections,${roots}`];
+  await run('avr-gcc', AVR, STRICT, alone, `${name}.c`, '-o', 'encoder.elf');
+  const { stdout } = await run('avr-size', 'encoder.elf');
+  const [text, data, bss] = stdout.split('\n')[1].trim().split(/\s+/).map(Number);
+  console.log(`${Object.values(options).join(', ')}, ${entry}: ${text} bytes of flash`);
+  expect([data, bss]).toEqual([0, 0]);
+  return text;
+}
+
 describe.each(['bit-packed', 'byte-aligned'])('flash on an ATmega328P, %s', (alignment) => {
   it.each([
     ['thermometer', 424],
@@ -39,15 +54,15 @@ describe.each(['bit-packed', 'byte-aligned'])('flash on an ATmega328P, %s', (ali
     ['station', 1024],
     ['table_3', 1024],
   ])('%s needs at most %i bytes, and no static RAM', async (name, budget) => {
-    const { generate, run } = workspace();
-    generate(TEMPLATES[name], { name, alignment });
-    // Linked alone: the function, its constants and the libgcc routines that it calls.
-    const alone = ['-nostartfiles', '-ffunction-sections', `-Wl,--gc-sections,-e,${name}_encode`];
-    await run('avr-gcc', AVR, STRICT, alone, `${name}.c`, '-o', 'encoder.elf');
-    const { stdout } = await run('avr-size', 'encoder.elf');
-    const [text, data, bss] = stdout.split('\n')[1].trim().split(/\s+/).map(Number);
-    console.log(`${name}, ${alignment}: ${text} bytes of flash`);
-    expect(text).toBeLessThanOrEqual(budget);
-    expect([data, bss]).toEqual([0, 0]);
+    const flash = await flashOf(TEMPLATES[name], { name, alignment }, ['encode']);
+    expect(flash).toBeLessThanOrEqual(budget);
   });
+});
+
+it.each([
+  [['encode'], 1024],
+  [['begin', 'add_readings', 'finish'], 1280],
+])("the mote's device schema takes for %j at most %i bytes", async (functions, budget) => {
+  const options = { name: 'mote', deviceSchema: true };
+  expect(await flashOf(example('mote.json'), options, functions)).toBeLessThanOrEqual(budget);
 });

@@ -7,6 +7,9 @@ import { example, workspace } from './tools.js';
 
 const fixture = (path) => readFileSync(new URL(`../test/senml/${path}`, import.meta.url), 'utf8');
 
+/** The script takes one spelling of the header, and the library any that EXI allows. */
+const FLIPS_IN_HEADER = 40;
+
 async function decodeUplinks(template, frames, options = {}) {
   const { generate, read, write, run } = workspace();
   generate(JSON.stringify(template), {
@@ -50,7 +53,10 @@ describe('a script', () => {
   it.each(validCases(5, 60, 40).map((each, index) => [index, each]))(
     "gives the library's records and refusals for template %i",
     async (_, { template, cases }) => {
-      const broken = cases.slice(0, 2).flatMap(({ frame }) => Object.values(damaged(frame)).flat());
+      const broken = cases.slice(0, 2).flatMap(({ frame }) => {
+        const { cut, longer, flipped } = damaged(frame);
+        return [...cut, longer, ...flipped.slice(FLIPS_IN_HEADER)];
+      });
       const frames = [...cases.map(({ frame }) => frame), ...broken];
       const results = await decodeUplinks(template, frames);
       expect(results).toEqual(frames.map((frame) => resultOf(template, frame)));
@@ -80,6 +86,11 @@ describe('a script', () => {
         errors: [expect.stringMatching(it)],
       })),
     );
+  });
+
+  it('refuses a frame with any bit of its header flipped', async () => {
+    const frames = damaged(frameOf(room, values)).flipped.slice(0, FLIPS_IN_HEADER);
+    expect((await decodeUplinks(room, frames)).filter(({ errors }) => !errors)).toEqual([]);
   });
 
   it('reads frames without an id', async () => {

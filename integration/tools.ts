@@ -38,7 +38,13 @@ export function workspace() {
     async run(tool, ...args) {
       // The encoder has no heap to leak, and the leak checker does not run in every container.
       const env = { ...process.env, ASAN_OPTIONS: 'detect_leaks=0' };
-      const options = { cwd: folder, env, encoding: 'latin1', timeout: 120_000 };
+      const options = {
+        cwd: folder,
+        env,
+        encoding: 'latin1',
+        timeout: 120_000,
+        maxBuffer: 2 ** 26,
+      };
       try {
         return await promisify(execFile)(tool, args.flat(), options);
       } catch (error) {

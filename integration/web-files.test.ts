@@ -1,6 +1,8 @@
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { toHex } from '../src/common/bytes.js';
 import { encode } from '../src/index.js';
+import { Templates } from '../src/senml/device/index.js';
 import { fit } from '../src/senml/index.js';
 import { BYTE_ALIGNED, example } from '../test/inspect/support.js';
 import {
@@ -149,4 +151,25 @@ test('a file can be opened for B, which outlasts closing Compare', async () => {
   ]);
   await drop(page, { 'b.json': '[{"n":"a","v":1}]' }, '#other-hexdump');
   expect(await page.inputValue('#other')).toBe('[{"n":"a","v":1}]');
+});
+
+test('a dropped template gives the records of its frames, and the size of a pack as one', async () => {
+  const page = await open();
+  const template = readFileSync(new URL('../examples/sensor/room.json', import.meta.url), 'utf8');
+  const pack = [
+    { n: 'temperature', u: 'Cel', t: 1700000000, v: 21.5 },
+    { n: 'humidity', u: '%RH', t: 1700000000, v: 40 },
+  ];
+  const frameOf = (json) => toHex(new Templates({ json }).encode(pack));
+  await enter(page, frameOf(template));
+  expect(await page.textContent('#notices')).toContain('its template');
+  await drop(page, { 'room.json': template });
+  expect([JSON.parse(await output(page, 'json')), await page.textContent('#notices')]).toEqual([
+    pack,
+    '',
+  ]);
+  await enter(page, frameOf(template.replace('12', '13')));
+  expect(await page.textContent('#notices')).toContain('unknown or edited template');
+  await enter(page, JSON.stringify(pack));
+  expect(await page.textContent('#sizes')).toContain(`Device EXI${frameOf(template).length / 2} B`);
 });

@@ -23,6 +23,7 @@ import { inspectStream, type Inspected } from './inspect/inspect-stream.js';
 import { JSON_CODING } from './json/schema.js';
 import { encodeValueText } from './json/text.js';
 import { encodeJson } from './objects/index.js';
+import type { Templates } from './senml/device/templates.js';
 import { detectFormat, detectPasted } from './senml/formats/detect.js';
 import { SENML_SCHEMA_ID } from './senml/formats/exi/options.js';
 import { senmlSchema } from './senml/formats/exi/schema.js';
@@ -40,6 +41,8 @@ export interface Reading extends Inspected {
   /** The name of the schema that it was read under, and how that was chosen among several. */
   schemaName?: string;
   match?: ExchangeMatch;
+  /** Set if it was read as the frame of a device schema. A broken one has no `pack`. */
+  frame?: { templates: Templates; pack?: Pack };
 }
 
 export function readWith(stream: Uint8Array, options: DecodeOptions): Reading {
@@ -87,6 +90,27 @@ export function readAmong(
   return { ...reading, schemaName: chosen?.name, match };
 }
 
+/** Reads a frame under the template that it names. Undefined for a stream of SenML's own schema. */
+export function readFrame(
+  stream: Uint8Array,
+  templates: Templates,
+  { limits, trailingBytes }: DecodeOptions,
+): Reading | undefined {
+  let device, pack, error;
+  try {
+    device = templates.schemaOf(stream, { limits });
+    if (!device) return undefined;
+    pack = templates.decode(stream, { limits, trailingBytes });
+  } catch (cause) {
+    if (!(cause instanceof ExiguousError)) throw cause;
+    error = { code: cause.code, message: cause.message };
+  }
+  const reading = readWith(stream, { ...device?.exiOptions(), limits, trailingBytes });
+  // The template allows less than its schema, so its verdict counts.
+  const inspection = { ...reading.inspection, error };
+  return { ...reading, inspection, schemaName: device?.name, frame: { templates, pack } };
+}
+
 export function isSenml({ options, inspection: { events } }: Inspected): boolean {
   const root = events.find(({ type }) => type === 'SE');
   return root ? root.name === 'sensml' : options.schema === senmlSchema();
@@ -131,18 +155,25 @@ export function formatOf(input: string | Uint8Array) {
 }
 
 /** Whether what a stream is compared with is a pack or document, and not another stream, however broken. */
-export function isIntent(model: Inspected, input: Uint8Array): boolean {
+export function isIntent(model: Reading, input: Uint8Array): boolean {
   const kind = kindOf(input);
-  return kind === 'text' || (kind === 'cbor' && isSenml(model));
+  return kind === 'text' || (kind === 'cbor' && (isSenml(model) || !!model.frame));
 }
 
 /** Encodes the pack, document or JSON object that a stream was meant to be, in the form that the stream has. */
 export function encodeLike(
-  model: Inspected,
+  model: Reading,
   input: string | Uint8Array,
   reading: ParseOptions,
 ): Reading {
   const format = formatOf(input);
+  const form = formOf(model);
+  if (model.frame) {
+    const { templates } = model.frame;
+    const framing = { ...reading, includeOptions: form.includeOptions };
+    const frame = templates.encode(parse(input, { ...reading, format }), framing);
+    return readFrame(frame, templates, model.options)!;
+  }
   const write = (form: ExiOptions) => {
     if (format === 'xml') return encode(input, form);
     if (form.schema === JSON_CODING.schema) return encodeValueText(input, form);
@@ -151,7 +182,6 @@ export function encodeLike(
     const stream = serialize(pack, { ...reading, format: 'exi' });
     return transcode(stream, { schema: senmlSchema(), limits: form.limits }, form);
   };
-  const form = formOf(model);
   try {
     return readWith(write(form), form);
   } catch (error) {
@@ -244,7 +274,7 @@ function readLike({ options, schemaName: name }: Reading, stream: Uint8Array): R
  */
 function underOneSchema(left: Reading, right: Reading): [Reading, Reading] {
   const { schema } = left.options;
-  if (schema === right.options.schema) return [left, right];
+  if (schema === right.options.schema || left.frame || right.frame) return [left, right];
   if (!fitsItsSchema(right) || right.match?.fits.some((each) => each.schema === schema)) {
     return [left, readLike(left, right.stream)];
   }

@@ -20,6 +20,8 @@ const PICKERS = { open: 'picker', 'open-other': 'other-picker', 'open-folder': '
 /** The root of an XSD, or the start of what `exi compile` saves. */
 const SCHEMA_START =
   /<([\w.-]+:)?schema\s[^>]*http:\/\/www\.w3\.org\/2001\/XMLSchema["']|"format":\s*"exiguous-schema"/;
+/** A pack in which a key is one of a template's marks. */
+const TEMPLATE_START = /^\s*\[[^]*"\$(?:version|field|repeat)"\s*:/;
 
 /** What is taken for a message in a folder of schemas, which also has notes and licences. */
 const DOCUMENT_NAME = /\.(?:xml|(?:nd)?json|jsonl|csv|cbor|exi|hex|bin|b64|sens?ml[xce]?)$/i;
@@ -126,7 +128,9 @@ async function bytesOf(file: Blob): Promise<Uint8Array> {
 
 async function isSchema({ file }: PickedFile): Promise<boolean> {
   const head = await bytesOf(file.slice(0, SNIFF_BYTES));
-  return !isBinary(head) && (/\.xsd$/i.test(file.name) || SCHEMA_START.test(looseText(head)));
+  if (isBinary(head)) return false;
+  const text = looseText(head);
+  return /\.xsd$/i.test(file.name) || SCHEMA_START.test(text) || TEMPLATE_START.test(text);
 }
 
 function load(files: PickedFile[]) {

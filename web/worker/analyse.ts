@@ -21,6 +21,7 @@ import {
   NOTHING,
   toBytes,
   type Analysis,
+  type Content,
   type Marks,
   type MessageRow,
   type Notice,
@@ -51,6 +52,9 @@ const DIFFERENCES: Readonly<Partial<Record<PairVerdict, string>>> = {
 
 function summaryOf({ format, pack, reading, xml }: Source, { schemas }: Setup): string {
   const name = format === 'draft-02' ? 'the 2015 layout' : (format?.toUpperCase() ?? '');
+  if (reading?.frame && pack) {
+    return `A frame of the template ${reading.schemaName}, ${counted(pack.length, 'record')}`;
+  }
   if (reading?.schemaName !== undefined) return `${name} with ${reading.schemaName}`;
   const unused = schemas?.length ? '; the XSD is not used' : '';
   if (pack) return `SenML in ${name}, ${counted(pack.length, 'record')}${unused}`;
@@ -58,14 +62,19 @@ function summaryOf({ format, pack, reading, xml }: Source, { schemas }: Setup): 
   return xml ? `${name} without a schema` : name;
 }
 
-function sizesOf({ pack, xml, reading }: Source): Size[] {
+function sizesOf({ pack, xml, reading, rules }: Source, { templates }: Setup): Size[] {
   const exi = { label: 'EXI', bytes: reading?.stream.length };
   if (!pack) return xml === undefined ? [] : [{ label: 'XML', bytes: toBytes(xml).length }, exi];
   const others = (['xml', 'json', 'cbor'] as const).map((format) => ({
     label: format.toUpperCase(),
     bytes: attempt(() => toBytes(serialize(pack, { format })).length),
   }));
-  return [...others, exi];
+  if (!templates) return [...others, exi];
+  const sizeOf = (write: () => Content) => attempt(() => write().length);
+  const [plain, frame] = reading?.frame
+    ? [sizeOf(() => serialize(pack, { format: 'exi' })), exi.bytes]
+    : [exi.bytes, sizeOf(() => templates.encode(pack, rules))];
+  return [...others, { ...exi, bytes: plain }, { label: 'Device EXI', bytes: frame }];
 }
 
 /** What stands under the verdict on two streams. */
@@ -172,7 +181,8 @@ export class Session {
         : undefined;
 
     const { right, comparison: { content, difference } = {} } = pair ?? {};
-    const otherPack = right && isSenml(right) ? attempt(() => packOf(right, rules)) : undefined;
+    const otherPack =
+      right && isSenml(right) ? attempt(() => packOf(right, rules)) : right?.frame?.pack;
     this.readings = { input: reading, other: right };
     this.outputs = {
       input: outputsOf(source),
@@ -188,10 +198,13 @@ export class Session {
       connections: this.timeline.connections.map(({ from, to }) => `${from} → ${to}`),
       message,
       isCaptured: item.packet !== undefined,
-      sizes: sizesOf(source),
+      sizes: sizesOf(source, setup),
       isPack: pack !== undefined,
       readings: plots,
-      compaction: plots && reading && attempt(() => compactionOf(pack!, reading, setup)),
+      compaction:
+        plots && reading && !reading.frame
+          ? attempt(() => compactionOf(pack!, reading, setup))
+          : undefined,
       stream: reading && viewOf(reading, marks.input, content?.left.field ?? difference?.index),
       otherStream: right && viewOf(right, marks.other, content?.right.field ?? difference?.index),
       verdict: this.verdictAt(message, pair),

@@ -105,7 +105,13 @@ function remediesOf(changes: OptionChanges | undefined): Notice['remedies'] {
 }
 
 /** Where a stream broke, and what stood in the way of choosing its schema. */
-export function noticesOfReading({ inspection, match, schemaName, assumed }: Reading): Notice[] {
+export function noticesOfReading({
+  inspection,
+  match,
+  schemaName,
+  assumed,
+  frame,
+}: Reading): Notice[] {
   const { error } = inspection;
   if (match && match.fits.length > 1) {
     const names = match.fits.map(({ name }) => name);
@@ -123,7 +129,8 @@ export function noticesOfReading({ inspection, match, schemaName, assumed }: Rea
   if (!fault) return match?.warning ? [{ severity: 'warning', message: match.warning }] : [];
   const remedies = remediesOf(match?.decodesWith ?? error?.decodesWith);
   const needsSchema = (assumed && !remedies) || fault.code === 'unknown-schema-id';
-  const advice = needsSchema ? '. For XML other than SenML, drop its XSD here.' : '';
+  const wanted = fault.code === 'unknown-schema-id' ? 'its XSD, or its template,' : 'its XSD';
+  const advice = needsSchema && !frame ? `. For XML other than SenML, drop ${wanted} here.` : '';
   const target = error && firstTarget(inspection);
   return [{ severity: 'error', message: inPageTerms(fault.message) + advice, target, remedies }];
 }

@@ -14,6 +14,7 @@ import type { Schema } from '../../src/exi/schema.js';
 import type { NamedSchema } from '../../src/inspect/choose-schema.js';
 import { compileSchema } from '../../src/schema/compile.js';
 import { findImport, mainFiles, type SchemaFolder } from '../../src/schema/folder.js';
+import { Templates } from '../../src/senml/device/templates.js';
 import { PROFILES, type Profile } from '../../src/senml/options.js';
 import {
   isBlank,
@@ -21,6 +22,7 @@ import {
   PASTED_SCHEMA,
   textOf,
   toBytes,
+  type Content,
   type Notice,
   type Settings,
   type Work,
@@ -35,6 +37,8 @@ export interface Setup {
   draft: 'json' | 'any' | undefined;
   /** The schemas to choose from; undefined if the user has said nothing of schemas. */
   schemas: NamedSchema[] | undefined;
+  /** For the frames of device schemas. */
+  templates: Templates | undefined;
   /** Whether the user has picked the one schema, or none. */
   isPicked: boolean;
 }
@@ -96,13 +100,25 @@ function compileFile(files: SchemaFolder, location: string): Schema {
   );
 }
 
+/** A saved schema is an object of JSON, and a template an array. */
+const isTemplate = ([, content]: [string, Content]) => /^\s*\[/.test(textOf(content));
+
 /** The files, and what has been compiled of them. It lasts for as long as they stay the same. */
 export class SchemaShelf {
   readonly mains: string[];
   private readonly compiled = new Map<string, Schema | ExiguousError>();
+  private loaded: Templates | undefined;
 
   private constructor(private readonly files: SchemaFolder) {
-    this.mains = mainFiles(files);
+    this.mains = mainFiles(new Map([...files].filter((file) => !isTemplate(file))));
+  }
+
+  /** Throws if one is bad, or two have one fingerprint. */
+  get templates(): Templates | undefined {
+    const files = [...this.files].filter(isTemplate);
+    return files.length > 0
+      ? (this.loaded ??= new Templates(Object.fromEntries(files)))
+      : undefined;
   }
 
   static of({ schemaFiles, pastedSchema }: Work, last: SchemaShelf | undefined): SchemaShelf {
@@ -164,6 +180,7 @@ export function setupOf(
     profile: PROFILES.find((name) => dialect?.startsWith(name)),
     draft: dialect === 'draft-02' ? 'any' : dialect === 'lwm2m-1.0' ? 'json' : undefined,
     schemas: picked === undefined && names.length === 0 ? undefined : schemas,
+    templates: shelf.templates,
     isPicked: picked !== undefined,
   };
 }

@@ -20,6 +20,7 @@ import {
   isSenml,
   packOf,
   readAmong,
+  readFrame,
   readUnlabelled,
   readWith,
   type Reading,
@@ -63,7 +64,13 @@ export function readStream(
   preferred?: string,
   match?: ExchangeMatch,
 ): Reading {
-  const { schemas, options, isPicked } = setup;
+  const { schemas, templates, options, isPicked } = setup;
+  const asFrame = templates && !isPicked ? readFrame(stream, templates, options) : undefined;
+  // Templates that are left over from other work must not keep other streams from being read.
+  const isNamed = asFrame?.inspection.options?.schemaId !== undefined;
+  const isUnknown = !schemas && asFrame?.inspection.error?.code === 'unknown-schema-id';
+  if (asFrame && (asFrame.frame!.pack || (isNamed && asFrame.schemaName) || isUnknown))
+    return asFrame;
   if (!schemas) return readUnlabelled(stream, options);
   const reading = readAmong(stream, schemas, options, preferred, match);
   const { error, options: inForce } = reading.inspection;
@@ -137,6 +144,7 @@ export class Source {
     ));
     const { inspection, schemaName, match } = reading;
     if (inspection.error) return;
+    if (reading.frame) return void (this.pack = reading.frame.pack);
     if (isSenml(reading)) this.pack = packOf(reading, { profile: setup.profile, onWarning });
     else this.decodeXml(reading);
     if (schemaName !== undefined && !match) this.checkFit(reading, this.xml);

@@ -13,13 +13,16 @@ import {
 import { comparisonLines, inspectionLines, jsonLines } from '../../inspect/report.js';
 import { summaryOf, timelineLines, type Entry } from '../../inspect/timeline.js';
 import { oneLine } from '../../inspect/wording.js';
+import type { Templates } from '../../senml/device/templates.js';
 import { detectPasted, headOf } from '../../senml/formats/detect.js';
 import { parse } from '../../senml/formats/parse.js';
+import { serialize } from '../../senml/formats/serialize.js';
 import type { Pack } from '../../senml/record.js';
 import {
   compareWith,
   kindOf,
   readAmong,
+  readFrame,
   readUnlabelled,
   readWith,
   type Reading,
@@ -31,6 +34,7 @@ import { collect, inFile, pathOf } from '../io/input.js';
 import { createWarner, say } from '../io/messages.js';
 import { OUTPUT_FLAG, withOutput } from '../io/output.js';
 import { CAPTURE_FLAGS, openSources } from '../io/sources.js';
+import { openTemplates, TEMPLATE_FLAG } from '../senml/templates.js';
 import { decodingOf } from '../xml/options.js';
 
 const FLAGS = {
@@ -41,6 +45,7 @@ const FLAGS = {
   json: { help: 'write JSON, for programs' },
   ...OUTPUT_FLAG,
   ...SCHEMAS_FLAGS,
+  ...TEMPLATE_FLAG,
   ...CAPTURE_FLAGS,
   ...TRAILING_FLAG,
   ...EXI_FLAGS,
@@ -75,7 +80,8 @@ function problemOf({ match, inspection }: Reading): string | undefined {
 }
 
 /** What JSON says of the choice among several schemas. */
-function choiceOf({ match, schemaName }: Reading): object {
+function choiceOf({ match, schemaName, frame }: Reading): object {
+  if (frame) return { template: schemaName, pack: frame.pack };
   if (!match) return {};
   const { error, fits } = match;
   const schemaError = error && { code: error.code, message: error.message };
@@ -92,6 +98,10 @@ function* listingLines(reading: Reading): Generator<string> {
     yield `${lead}: ${oneLine(schemaName)}`;
   }
   yield* inspectionLines(reading);
+  if (reading.frame?.pack) {
+    yield* ['', `The pack that it stands for under ${oneLine(schemaName!)}:`];
+    yield serialize(reading.frame.pack, { format: 'json' });
+  }
   for (const { name, schema } of fits.slice(1)) {
     yield* ['', `Another schema that fits: ${oneLine(name)}`];
     yield* inspectionLines(readWith(stream, { ...options, schema }));
@@ -112,6 +122,7 @@ class Inspector {
     private readonly schemas: readonly NamedSchema[] | undefined,
     private readonly options: DecodeOptions,
     private readonly asJson: boolean,
+    private readonly templates: Templates | undefined,
   ) {}
 
   async messagesOf(invocation: Invocation<typeof FLAGS>): Promise<NamedMessage[]> {
@@ -209,7 +220,9 @@ class Inspector {
   }
 
   private decode({ bytes, match, isBystander }: Omit<NamedMessage, 'name'>): Reading {
-    const { schemas, options } = this;
+    const { schemas, options, templates } = this;
+    const asFrame = templates && readFrame(bytes, templates, options);
+    if (asFrame) return asFrame;
     if (!schemas || isBystander) return readUnlabelled(bytes, options);
     return readAmong(bytes, schemas, options, undefined, match);
   }
@@ -250,8 +263,14 @@ export default defineCommand({
       throw new UsageError('only one of the two streams can come from standard input');
     }
     const isLabelled = isAnyXml(flags);
+    const templates = await openTemplates(invocation);
     const { options, schemas } = await decodingOf(invocation);
-    const inspector = new Inspector(isLabelled ? schemas : undefined, options, !!flags.json);
+    const inspector = new Inspector(
+      isLabelled ? schemas : undefined,
+      options,
+      !!flags.json,
+      templates,
+    );
     const messages = await inspector.messagesOf(invocation);
     const others =
       flags.diff === undefined

@@ -94,8 +94,8 @@ Frame.prototype.data = function (name, min, max) {
   return text;
 };`;
 
-/** `badName` is a regular expression that finds a name which is not allowed. */
-export function resolver(badName: string | undefined): string {
+/** `badName` finds a name that is not allowed. */
+export function resolver(badName: RegExp | undefined): string {
   const check = `
     if (${badName}.test(record.n)) throw new Error(JSON.stringify(record.n) + ' is no SenML name');`;
   return `function add(base, own) {

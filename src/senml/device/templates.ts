@@ -90,7 +90,8 @@ export class Templates {
     const bare = resolveOptions({ strict: true });
     const settings = readHeader(new BitReader(bytes, limits), { schemas, limits }, bare);
     if (settings.schemaId === SENML_SCHEMA_ID) return undefined;
-    if (!isPlainStrict(settings)) {
+    // Options without an id are most likely a damaged header, after which the id would pass for values.
+    if (settings !== bare && !(settings.schemaId && isPlainStrict(settings))) {
       throw new ExiError('unsupported-stream', 'the header is not that of a frame of a template');
     }
     if (settings.schemaId) return this.find(settings.schemaId);
@@ -131,7 +132,6 @@ export class Templates {
 
 /** Whether the grammars and datatypes are those of the schema itself, with nothing added. */
 function isPlainStrict(settings: Settings): boolean {
-  const { strict, fragment, preserve, datatypeRepresentationMap: map, schemaId } = settings;
-  const namesSchema = schemaId !== null && schemaId !== '';
-  return strict && namesSchema && !fragment && !preserve.lexicalValues && map.length === 0;
+  const { strict, fragment, preserve, datatypeRepresentationMap: map } = settings;
+  return strict && !fragment && !preserve.lexicalValues && map.length === 0;
 }

@@ -6,6 +6,12 @@ const BAD_CHARACTER = /[^\w:./-]/u;
 /** RIOT names a record after a part of the board, as the board's own code spells it. */
 const BAD_IN_RIOT = /[^\w:./ ()[\]+#,&-]/u;
 
+/** The rules below as one pattern of ECMAScript 5, for generated scripts. */
+export function badNames(profile?: Profile): RegExp {
+  const { source } = profile === 'riot' ? BAD_IN_RIOT : BAD_CHARACTER;
+  return new RegExp(`^(?![a-z\\d${profile === 'lwm2m' ? '/' : ''}])|${source}`, 'i');
+}
+
 /** More than `quote` shows. */
 const SHOWN_LENGTH = 100;
 

@@ -114,6 +114,12 @@ describe('the fingerprint', () => {
     expect(() => both.encode(rounds(2), { includeOptions: false })).toThrow(/one template/);
   });
 
+  it('may be missing only from a header without options', () => {
+    const options = { ...room.schemas[0].exiOptions(), schemaId: undefined };
+    const unnamed = exi.encode(exi.decode(frame, room.schemas[0].exiOptions()), options);
+    expect(() => room.decode(unnamed)).toThrow(failing('unsupported-stream'));
+  });
+
   it('may not be that of two templates', () => {
     const seen = new Map();
     for (let index = 0; ; index++) {
