@@ -6,8 +6,12 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 /* Changes whenever tables written for one coder would mislead another. */
-#define EXI_CODER_VERSION 1
+#define EXI_CODER_VERSION 2
 
 #ifdef __GNUC__
 #define EXI_MUST_CHECK __attribute__((warn_unused_result))
@@ -28,15 +32,35 @@ typedef enum {
      * Encoding: the schema does not allow the document. Decoding: a member cannot hold its value.
      */
     EXI_INVALID_VALUE = 5,
-    /* Wildcard or undeclared content, or anything else that the structs have no place for. */
+    /* The structs have no place for something that the decoder cannot pass over. */
     EXI_UNSUPPORTED = 6,
-    /* Elements nest more deeply than the codec's MAX_DEPTH. */
+    /* Elements nest more deeply than the codec's MAX_DEPTH or MAX_SKIPPED_DEPTH. */
     EXI_TOO_DEEP = 7,
     /* The header names another version, schema or options than the codec was generated for. */
     EXI_OTHER_HEADER = 8,
     /* Bytes follow the stream. The document is complete all the same. */
-    EXI_TRAILING_BYTES = 9
+    EXI_TRAILING_BYTES = 9,
+    /* The document is complete, but for content that has no member. */
+    EXI_SKIPPED_CONTENT = 10
 } exi_status;
+
+/* Such as "EXI_TRUNCATED". */
+const char *exi_status_name(exi_status status);
+
+#define EXI_FAULT_STEPS 12
+
+/* Where a call got its status. */
+typedef struct {
+    /* Decoding: the offset of the byte that was being read, or of the first that is not EXI's. */
+    size_t byte;
+    /* Encoding and checking: the way out from the member at fault, for NAME_fault_member. */
+    struct {
+        uint16_t table, entry;
+        size_t item;
+    } steps[EXI_FAULT_STEPS];
+    uint8_t step_count;
+    bool has_more_steps, is_missing;
+} exi_fault;
 
 /* Memory of the caller's, at any alignment. Decoding adds to `used`; set it to 0 to start over. */
 typedef struct {
@@ -83,6 +107,14 @@ typedef struct {
 /* With this exponent, the mantissa 1 is infinity, -1 its negative, and any other not a number. */
 #define EXI_FLOAT_SPECIAL (-16384)
 
+/*
+ * Gives `number` plus `base` as an integer with that many decimals, so 23.1 with two is 2310. Either
+ * may be NULL for 0. The sum is exact before it is rounded, and a half rounds upward. The status is
+ * EXI_INVALID_VALUE if either is not finite, or would have over 18 digits as such an integer.
+ */
+EXI_MUST_CHECK exi_status exi_fixed_point(const exi_float *number, const exi_float *base,
+                                          int8_t decimals, int64_t *result);
+
 /* All of XSD's dates and times. Each uses the parts that it has. */
 typedef struct {
     int32_t year;
@@ -107,6 +139,13 @@ enum { EXI_NIL_ABSENT, EXI_NIL, EXI_NIL_FALSE };
 #define EXI_STACK_SIZE(depth) (128 + 120 * sizeof(void *) + (depth) * (48 + 64 * sizeof(void *)))
 #else
 #define EXI_STACK_SIZE(depth) (256 + 240 * sizeof(void *) + (depth) * (96 + 128 * sizeof(void *)))
+#endif
+
+/* What the code that passes over content adds to that. */
+#define EXI_SKIPPING_STACK_SIZE (EXI_STACK_SIZE(0) / 2)
+
+#ifdef __cplusplus
+}
 #endif
 
 #endif

@@ -9,6 +9,7 @@ extern inline size_t exi_get_size(const exi_word *words);
 extern inline exi_small exi_width(size_t count);
 extern inline const exi_word *exi_entry(const exi_word *type, size_t index);
 extern inline void exi_enter(exi_walk *walk, const exi_word *state);
+extern inline void exi_step(exi_walk *walk, const exi_word *entry);
 
 typedef size_t EXI_ALIASES any_size;
 

@@ -1,8 +1,7 @@
 /* Bits to structs: the primitive representations, and the walk through a type's grammar. */
 #include "exi_coder.h"
 
-extern inline void exi_read_fails(exi_reader *reader, uint8_t status);
-
+extern inline const uint8_t *exi_position(const exi_reader *reader);
 extern inline exi_small exi_take(exi_reader *reader, exi_small width);
 extern inline size_t exi_read_index(exi_reader *reader, size_t count);
 extern inline void exi_append(exi_reader *reader, uint8_t byte);
@@ -19,7 +18,6 @@ extern inline void exi_read_value(exi_reader *reader, const exi_word *type, void
 /* A struct that is being read. */
 typedef struct {
     exi_walk walk;
-    uint8_t *holder;
     /* The list that is unfinished: its newest item, and where its first one ends. */
     exi_list *list;
     uint8_t *item, *top;
@@ -27,6 +25,13 @@ typedef struct {
 } read_frame;
 
 /* ---- Bits ---- */
+
+void exi_read_fails(exi_reader *reader, uint8_t status)
+{
+    if (reader->status) return;
+    reader->status = status;
+    reader->failed_at = exi_position(reader);
+}
 
 void exi_refill(exi_reader *reader)
 {
@@ -174,18 +179,62 @@ void exi_read_inner(exi_reader *reader, const exi_word *type, void *value)
 }
 
 /*
- * After the first part of an undeclared event's code. The only way on is the EE of an empty value.
+ * An element with a default. EMPTY tells an empty value: EXI_NONE for one with a length, else as in
+ * an enumeration. PLAIN is the type without the string table, which reads the bit-packed BYTES.
  */
-static void read_empty(exi_reader *reader, const exi_word *entry, void *value)
+enum { DEFAULT_EMPTY = EXI_INNER_REST, DEFAULT_PLAIN, DEFAULT_SIZE, DEFAULT_BYTES };
+
+void exi_read_defaulted(exi_reader *reader, const exi_word *type, void *value)
 {
-    const exi_word *bits = EXI_GET(reader->decoder->settings) + EXI_SETTINGS_EMPTY_BITS;
-    if (!(EXI_GET(entry[EXI_ENTRY_FORM]) & EXI_EMPTY) || !match(reader, bits)) {
-        exi_read_fails(reader, EXI_UNSUPPORTED);
-        return;
+    size_t size = EXI_GET(type[EXI_TYPE_SIZE]), empty = EXI_GET(type[DEFAULT_EMPTY]), at;
+    exi_reader own;
+    uint8_t *bytes;
+    if (!reader->head) {
+        exi_read_inner(reader, type, value);
+        if (empty == EXI_NONE ? ((exi_list *)value)->count != 0
+                              : empty == 0 || exi_load(value, size) != empty - 1)
+            return;
+        exi_zero(value, size);
     }
+    /* On AVR, a reader cannot read from the tables. */
+    size = EXI_GET(type[DEFAULT_SIZE]);
+    bytes = (uint8_t *)exi_read_allocate(reader, size);
+    if (!bytes) return;
+    for (at = 0; at < size; at++) bytes[at] = (uint8_t)EXI_GET(type[DEFAULT_BYTES + at]);
+    exi_zero(&own, sizeof own);
+    own.input.next = bytes;
+    own.input.end = bytes + size;
+    own.bit_width = 1;
+    own.types = reader->types;
+    own.functions = reader->functions;
+    own.room.bottom = reader->room.bottom;
+    own.room.top = reader->room.top;
+    exi_read_value(&own, exi_read_type(reader, type + DEFAULT_PLAIN), value);
+    reader->room.bottom = own.room.bottom;
+    if (own.status) exi_read_fails(reader, own.status);
+}
+
+void exi_read_empty(exi_reader *reader, const exi_word *entry, void *value)
+{
     reader->head = EXI_LITERAL;
     exi_read_value(reader, exi_read_type(reader, entry), value);
     reader->head = 0;
+}
+
+/* Without skipping, the only way on after an escape is the EE of an empty value. */
+static void read_escaped(exi_reader *reader, const exi_word *entry, void *value)
+{
+    const exi_word *bits = EXI_GET(reader->decoder->settings) + EXI_SETTINGS_EMPTY_BITS;
+    if ((EXI_GET(entry[EXI_ENTRY_FORM]) & EXI_EMPTY) && match(reader, bits))
+        exi_read_empty(reader, entry, value);
+    else exi_read_fails(reader, EXI_UNSUPPORTED);
+}
+
+static void read_rare_simple(exi_reader *reader, void *value, bool has_value)
+{
+    if (reader->skipper) EXI_GET(reader->skipper->skip_simple)(reader, value, has_value);
+    else if (has_value) exi_read_fails(reader, EXI_UNSUPPORTED);
+    else read_escaped(reader, reader->walk->entry, value);
 }
 
 /*
@@ -205,11 +254,11 @@ static EXI_HOT bool escapes(exi_reader *reader, exi_small width)
 static EXI_HOT void read_simple(exi_reader *reader, const exi_word *entry, void *value)
 {
     if ((EXI_GET(entry[EXI_ENTRY_FORM]) & EXI_ESCAPES) && escapes(reader, reader->bit_width)) {
-        read_empty(reader, entry, value);
+        read_rare_simple(reader, value, false);
         return;
     }
     exi_read_value(reader, exi_read_type(reader, entry), value);
-    if (escapes(reader, reader->end_width)) exi_read_fails(reader, EXI_UNSUPPORTED);
+    if (escapes(reader, reader->end_width)) read_rare_simple(reader, value, true);
 }
 
 /* Sets the tag that `at` points to, and gives the place of the entry's value. NULL on failure. */
@@ -233,15 +282,14 @@ SPECIALISED void read_member(exi_reader *reader, read_frame *frame, const exi_wo
 {
     exi_word form = EXI_GET(entry[EXI_ENTRY_FORM]);
     uint8_t *at;
-    if (!(form & (is_basic ? EXI_UNKNOWN : EXI_UNKNOWN | EXI_COUNTED))) {
+    if (is_basic) {
         exi_enter(&frame->walk, entry + EXI_ENTRY_NEXT);
-    } else if (form & EXI_UNKNOWN) {
-        exi_read_fails(reader, EXI_UNSUPPORTED);
-        return;
     } else {
-        exi_count(&frame->walk, entry);
+        exi_step(&frame->walk, entry);
+        frame->walk.entry = entry;
+        reader->walk = &frame->walk;
     }
-    at = frame->holder + EXI_GET(entry[EXI_ENTRY_OFFSET]);
+    at = frame->walk.at.holder + EXI_GET(entry[EXI_ENTRY_OFFSET]);
     if (is_basic || (form & EXI_PLACED)) {
         if (form & EXI_LISTED) {
             bool is_child = !is_basic && (form & EXI_HAS_TAG);
@@ -255,41 +303,43 @@ SPECIALISED void read_member(exi_reader *reader, read_frame *frame, const exi_wo
     else exi_read_value(reader, exi_read_type(reader, entry), at);
 }
 
-/* For a code `excess` beyond the state's run: the entry of mixed text, or NULL as at the end. */
-static const exi_word *read_rare(exi_reader *reader, read_frame *frame, size_t excess)
+/* For a code that is neither EE nor a member's in the run. Returns as read_production does. */
+static const exi_word *read_rare(exi_reader *reader, exi_walk *walk, size_t code)
 {
-    const exi_walk *walk = &frame->walk;
     size_t count = walk->codes >> 3;
     const exi_word *entry = exi_entry(walk->type, (walk->run >> 3) + count);
-    excess -= walk->run & EXI_END;
-    if ((walk->run & EXI_TEXT) && excess-- == 0) return entry;
-    if (excess != 0 || !(walk->run & EXI_ESCAPE)) {
+    if ((walk->run & EXI_TEXT) && code == count + (walk->run & EXI_END)) return entry;
+    if (code >= exi_code_count(walk)) {
         exi_read_fails(reader, EXI_DAMAGED);
         return NULL;
     }
+    /* Without its root, nothing would be left of a document. */
+    if (reader->skipper && walk->outer) return EXI_GET(reader->skipper->skip)(reader, walk, code);
     /* Simple content is the last production. A child's EMPTY is about its own grammar. */
     if (count != 0) entry -= EXI_ENTRY_WORDS;
-    if (count != 0 && (EXI_GET(entry[EXI_ENTRY_FORM]) & (EXI_EMPTY | EXI_SIMPLE)) == EXI_EMPTY) {
-        read_empty(reader, entry, frame->holder + EXI_GET(entry[EXI_ENTRY_OFFSET]));
-    } else {
-        exi_read_fails(reader, EXI_UNSUPPORTED);
-    }
+    if (code >= count && count != 0 &&
+        (EXI_GET(entry[EXI_ENTRY_FORM]) & (EXI_EMPTY | EXI_SIMPLE)) == EXI_EMPTY)
+        read_escaped(reader, entry, walk->at.holder + EXI_GET(entry[EXI_ENTRY_OFFSET]));
+    else exi_read_fails(reader, EXI_UNSUPPORTED);
     return NULL;
 }
 
-/* Reads an event code. NULL at the element's end, or on failure. */
-SPECIALISED const exi_word *read_production(exi_reader *reader, read_frame *frame, bool is_basic)
+/* Reads an event code, and gives its member's entry. NULL at the element's end, or on failure. */
+SPECIALISED const exi_word *read_production(exi_reader *reader, exi_walk *walk, bool is_basic)
 {
-    const exi_walk *walk = &frame->walk;
     exi_small width = walk->codes & 7u;
     size_t code = !is_basic && width == EXI_WIDE ? exi_read_index(reader, exi_code_count(walk))
                                                  : exi_take(reader, width);
     size_t count = walk->codes >> 3;
     if (reader->status) return NULL;
-    if (code < count) return exi_entry(walk->type, (walk->run >> 3) + code);
-    if (code == count && (walk->run & EXI_END)) return NULL;
-    if (!is_basic) return read_rare(reader, frame, code - count);
-    exi_read_fails(reader, EXI_DAMAGED);
+    if (code < count) {
+        const exi_word *entry = exi_entry(walk->type, (walk->run >> 3) + code);
+        if (!(EXI_GET(entry[EXI_ENTRY_FORM]) & EXI_UNKNOWN)) return entry;
+    } else if (code == count && (walk->run & EXI_END)) {
+        return NULL;
+    }
+    if (!is_basic) return read_rare(reader, walk, code);
+    exi_read_fails(reader, code < count ? EXI_UNSUPPORTED : EXI_DAMAGED);
     return NULL;
 }
 
@@ -298,10 +348,14 @@ SPECIALISED void open_frame(exi_reader *reader, read_frame *frame, const exi_wor
 {
     frame->walk.type = type;
     frame->walk.is_counting = false;
-    frame->holder = (uint8_t *)value;
+    frame->walk.at.holder = (uint8_t *)value;
     frame->list = NULL;
     exi_enter(&frame->walk, !is_basic && reader->start ? reader->start : type + EXI_STRUCT_START);
-    if (!is_basic) reader->start = NULL;
+    if (!is_basic) {
+        reader->start = NULL;
+        frame->walk.outer = reader->walk;
+        frame->walk.entry = NULL;
+    }
     if (reader->depth_left-- == 0) exi_read_fails(reader, EXI_TOO_DEEP);
 }
 
@@ -310,9 +364,10 @@ SPECIALISED void read_struct(exi_reader *reader, const exi_word *type, void *val
     const exi_word *entry;
     read_frame frame;
     open_frame(reader, &frame, type, value, is_basic);
-    while ((entry = read_production(reader, &frame, is_basic)) != NULL)
+    while ((entry = read_production(reader, &frame.walk, is_basic)) != NULL)
         read_member(reader, &frame, entry, is_basic);
     if (frame.list) close_list(reader, &frame);
+    if (!is_basic) reader->walk = frame.walk.outer;
     reader->depth_left++;
 }
 
@@ -339,10 +394,11 @@ void exi_read_all(exi_reader *reader, const exi_word *type, void *value)
     size_t seen = 0, index;
     read_frame frame;
     open_frame(reader, &frame, type, value, false);
-    while ((entry = read_production(reader, &frame, false)) != NULL) {
+    frame.walk.is_void = false;
+    while ((entry = read_production(reader, &frame.walk, false)) != NULL) {
         exi_word offset = EXI_GET(entry[EXI_ENTRY_OFFSET]);
         for (index = 0; EXI_GET(exi_entry(type, index)[EXI_ENTRY_OFFSET]) != offset;) index++;
-        if (offset != EXI_NONE && index >= EXI_GET(all[EXI_ALL_ATTRIBUTES])) {
+        if (index >= EXI_GET(all[EXI_ALL_ATTRIBUTES])) {
             if (exi_is_ordered(order, seen, index)) {
                 exi_read_fails(reader, EXI_INVALID_VALUE);
                 break;
@@ -351,42 +407,64 @@ void exi_read_all(exi_reader *reader, const exi_word *type, void *value)
         }
         read_member(reader, &frame, entry, false);
     }
-    if (seen == 0 && EXI_GET(all[EXI_ALL_OPTIONAL])) members = 0;
-    for (index = 0; index < members; index++) {
+    if (frame.walk.is_void || (seen == 0 && EXI_GET(all[EXI_ALL_OPTIONAL]))) members = 0;
+    for (index = EXI_GET(all[EXI_ALL_ATTRIBUTES]); index < members; index++) {
         bool is_needed = EXI_GET(exi_entry(type, index)[EXI_ENTRY_FORM]) & EXI_NEEDED;
         if (is_needed && !exi_is_ordered(order, seen, index))
             exi_read_fails(reader, EXI_INVALID_VALUE);
     }
+    reader->walk = frame.walk.outer;
     reader->depth_left++;
 }
 
-/* Reads constant bits if they come next. */
-static bool skip(exi_reader *reader, const exi_word *bits)
+/* Member by member, since an assignment may become a call to memcpy. */
+static void copy_input(exi_input *to, const exi_input *from)
 {
-    exi_input *input = &reader->input;
-    const uint8_t *next = input->next;
-    size_t window = input->window;
-    exi_small held = input->held;
+    to->next = from->next;
+    to->window = from->window;
+    to->held = from->held;
+}
+
+/* Reads constant bits if they come next. */
+static bool accept(exi_reader *reader, const exi_word *bits)
+{
+    exi_input before;
+    copy_input(&before, &reader->input);
     if (match(reader, bits)) return true;
-    input->next = next;
-    input->window = window;
-    input->held = held;
+    copy_input(&reader->input, &before);
     return false;
+}
+
+/* Reads an xsi:type if one comes next that has an entry, and returns that. */
+static const exi_word *accept_cast(exi_reader *reader, const exi_word *type)
+{
+    const exi_word *entry = type + EXI_XSI_ENTRIES;
+    exi_word casts = EXI_GET(type[EXI_XSI_CASTS]), name = EXI_NONE;
+    /* The constant bits of a name hold only until skipped content adds to the table of names. */
+    bool is_constant = reader->skipping.added_names == 0;
+    exi_input before;
+    copy_input(&before, &reader->input);
+    if (casts != 0 && !is_constant && match(reader, type + EXI_GET(type[EXI_XSI_TYPE_BITS])))
+        name = EXI_GET(reader->skipper->skip_name)(reader, 0, false);
+    for (; casts != 0; casts--, entry += EXI_ENTRY_WORDS) {
+        if (is_constant ? accept(reader, type + EXI_GET(entry[EXI_ENTRY_NEXT]))
+                        : name == EXI_GET(entry[EXI_ENTRY_NEXT + 1]))
+            return entry;
+    }
+    copy_input(&reader->input, &before);
+    return NULL;
 }
 
 void exi_read_xsi(exi_reader *reader, const exi_word *type, void *value)
 {
-    const exi_word *entry = type + EXI_XSI_ENTRIES, *start = type + EXI_XSI_START;
-    exi_word casts = EXI_GET(type[EXI_XSI_CASTS]), nil_bits = EXI_GET(type[EXI_XSI_NIL_BITS]);
-    for (; casts != 0; casts--, entry += EXI_ENTRY_WORDS) {
-        if (skip(reader, type + EXI_GET(entry[EXI_ENTRY_NEXT]))) {
-            value = follow_tag(reader, entry, (uint8_t *)value + EXI_GET(entry[EXI_ENTRY_OFFSET]),
-                               false);
-            if (value) exi_read_value(reader, exi_read_type(reader, entry), value);
-            return;
-        }
+    const exi_word *entry = accept_cast(reader, type), *start = type + EXI_XSI_START;
+    exi_word nil_bits = EXI_GET(type[EXI_XSI_NIL_BITS]);
+    if (entry) {
+        value = follow_tag(reader, entry, (uint8_t *)value + EXI_GET(entry[EXI_ENTRY_OFFSET]), false);
+        if (value) exi_read_value(reader, exi_read_type(reader, entry), value);
+        return;
     }
-    if (nil_bits != 0 && skip(reader, type + nil_bits)) {
+    if (nil_bits != 0 && accept(reader, type + nil_bits)) {
         bool is_nil = exi_read_index(reader, 2) != 0;
         ((exi_nil *)value)[EXI_GET(type[EXI_XSI_NIL])] = is_nil ? EXI_NIL : EXI_NIL_FALSE;
         if (is_nil) start = type + EXI_XSI_NIL_START;
@@ -405,20 +483,29 @@ static void read_header(exi_reader *reader, const exi_word *header, const uint8_
         header++;
     } while (EXI_GET(*header) != 0);
     /* Section 5: the cookie "$EXI", or the bits 10. */
-    reader->status = *in == 0x24 || (*in & 0xc0) == 0x80 ? EXI_OTHER_HEADER : EXI_DAMAGED;
+    exi_read_fails(reader, *in == 0x24 || (*in & 0xc0) == 0x80 ? EXI_OTHER_HEADER : EXI_DAMAGED);
+}
+
+static size_t byte_of(const exi_reader *reader, const uint8_t *in, uint8_t status)
+{
+    if (status == EXI_TRUNCATED) return (size_t)(reader->input.end - in);
+    if (status == EXI_SKIPPED_CONTENT) return (size_t)(reader->skipping.first - in) - 1;
+    return reader->status ? (size_t)(reader->failed_at - in) - 1
+                          : (size_t)(exi_position(reader) - in);
 }
 
 exi_status exi_decode(void *document, const uint8_t *in, size_t size, exi_arena *arena,
-                      const exi_decoder *decoder)
+                      exi_fault *fault, const exi_decoder *decoder)
 {
     const exi_word *settings, *root;
     exi_reader reader;
-    uint8_t *first;
+    uint8_t *first, status;
     exi_zero(&reader, sizeof reader);
     reader.input.end = size ? in + size : in;
     reader.decoder = decoder;
     reader.types = EXI_GET(decoder->types);
     reader.functions = EXI_GET(decoder->functions);
+    reader.skipper = EXI_GET(decoder->skipper);
     settings = EXI_GET(decoder->settings);
     reader.bit_width = (exi_small)EXI_GET(settings[EXI_SETTINGS_BIT_WIDTH]);
     reader.end_width = (exi_small)EXI_GET(settings[EXI_SETTINGS_END_WIDTH]);
@@ -426,16 +513,22 @@ exi_status exi_decode(void *document, const uint8_t *in, size_t size, exi_arena 
     read_header(&reader, settings + EXI_SETTINGS_HEADERS, in);
     first = exi_open_room(&reader.room, arena);
 
-    root = EXI_GET(reader.types[0]);
+    root = exi_read_type(&reader, settings + EXI_SETTINGS_ROOT);
     size = EXI_GET(root[EXI_TYPE_SIZE]);
     exi_zero(document, size);
     exi_read_value(&reader, root, document);
-    if (reader.status) {
+    status = reader.status;
+    if (status) {
         exi_zero(document, size);
-        return (exi_status)reader.status;
+    } else {
+        if (reader.room.bottom != first)
+            arena->used = (size_t)(reader.room.bottom - (uint8_t *)arena->bytes);
+        if (reader.skipping.first) status = EXI_SKIPPED_CONTENT;
+        else if (exi_position(&reader) != reader.input.end) status = EXI_TRAILING_BYTES;
     }
-    if (reader.room.bottom != first)
-        arena->used = (size_t)(reader.room.bottom - (uint8_t *)arena->bytes);
-    return reader.input.next == reader.input.end && reader.input.held < 8 ? EXI_OK
-                                                                          : EXI_TRAILING_BYTES;
+    if (fault) {
+        exi_zero(fault, sizeof *fault);
+        fault->byte = byte_of(&reader, in, status);
+    }
+    return (exi_status)status;
 }

@@ -8,12 +8,28 @@ extern inline void exi_write_unsigned(exi_writer *writer, uint64_t value);
 extern inline const exi_word *exi_write_type(const exi_writer *writer, const exi_word *index);
 extern inline void exi_write_value(exi_writer *writer, const exi_word *type, const void *value);
 
-/* ---- Bits ---- */
-
 void exi_write_fails(exi_writer *writer, uint8_t status)
 {
-    if (writer->status == EXI_OK) writer->status = status;
+    exi_fault *fault = writer->fault;
+    const exi_walk *walk;
+    if (writer->status) return;
+    writer->status = status;
+    for (walk = writer->walk; fault && walk; walk = walk->outer) {
+        uint8_t at = fault->step_count;
+        exi_word table = 0;
+        if (!walk->entry) continue;
+        fault->has_more_steps = at == EXI_FAULT_STEPS;
+        if (fault->has_more_steps) return;
+        while (EXI_GET(writer->types[table]) != walk->type) table++;
+        fault->steps[at].table = table;
+        fault->steps[at].entry = (uint16_t)(walk->entry - exi_entry(walk->type, 0));
+        fault->steps[at].item =
+            EXI_GET(walk->entry[EXI_ENTRY_FORM]) & EXI_LISTED ? walk->at.item + 1 : 0;
+        fault->step_count++;
+    }
 }
+
+/* ---- Bits ---- */
 
 /* Past the buffer's end it counts on, which gives the size that is needed. */
 static void overflow(exi_writer *writer, uint8_t byte)
@@ -115,6 +131,13 @@ void exi_write_among(exi_writer *writer, const exi_word *type, const void *value
     if (exi_require(writer, is_among)) exi_write_value(writer, inner, value);
 }
 
+void exi_write_defaulted(exi_writer *writer, const exi_word *type, const void *value)
+{
+    /* The entry is EMPTY, even if the type has no empty value and so never sets this. */
+    writer->was_empty = false;
+    exi_write_value(writer, exi_write_type(writer, type + EXI_INNER_TYPE), value);
+}
+
 /*
  * Writes the code of CH, which is the last of `codes` but for the escape, and a value that may be
  * empty. True if an undeclared EE took the place of both.
@@ -151,10 +174,36 @@ static EXI_HOT void write_code(exi_writer *writer, const exi_walk *walk, size_t 
     exi_put(writer, (unsigned)code << zeros, (exi_small)(width + zeros));
 }
 
-static EXI_HOT void step(exi_walk *walk, const exi_word *entry)
+/* Fails for the walk's member as a whole, which is absent or names no alternative. Gives false. */
+static bool lack(exi_writer *writer)
 {
-    if (EXI_GET(entry[EXI_ENTRY_FORM]) & EXI_COUNTED) exi_count(walk, entry);
-    else exi_enter(walk, entry + EXI_ENTRY_NEXT);
+    if (writer->fault && !writer->status) writer->fault->is_missing = true;
+    return exi_require(writer, false);
+}
+
+/*
+ * The state has no production for the member at `offset`, or for the end. That is the fault of an
+ * earlier member if the state still waits for one. A check passes a state that waits for a wildcard,
+ * whose element decoding has skipped.
+ */
+static void refuse(exi_writer *writer, exi_walk *walk, size_t offset)
+{
+    const exi_word *entry = exi_entry(walk->type, walk->run >> 3), *missing = NULL;
+    size_t left = walk->run & EXI_END ? 0u : walk->codes >> 3;
+    if (writer->status) return;
+    for (; left != 0; left--, entry += EXI_ENTRY_WORDS) {
+        exi_word form = EXI_GET(entry[EXI_ENTRY_FORM]) & (EXI_UNKNOWN | EXI_ATTRIBUTE);
+        if (form == EXI_UNKNOWN && writer->is_check && walk->outer &&
+            EXI_GET(entry[EXI_ENTRY_TYPE]) == 0)
+            return;
+        if (!(form & EXI_UNKNOWN)) missing = entry;
+    }
+    if (missing && EXI_GET(missing[EXI_ENTRY_OFFSET]) < offset) {
+        walk->entry = missing;
+        walk->at.item = (size_t)-1; /* none */
+        lack(writer);
+    }
+    exi_write_fails(writer, EXI_INVALID_VALUE);
 }
 
 /* Which of the state's own entries has the member of `entry`. EXI_NONE if it cannot come now. */
@@ -178,7 +227,7 @@ static void write_emptiable(exi_writer *writer, exi_walk *walk, const exi_word *
     exi_word form = EXI_GET(entry[EXI_ENTRY_FORM]);
     size_t codes = form & EXI_SIMPLE ? 2 : exi_code_count(walk);
     if (form & EXI_SIMPLE) write_code(writer, walk, code, 0);
-    step(walk, entry);
+    exi_step(walk, entry);
     if (!write_characters(writer, entry, value, codes)) {
         if (form & EXI_SIMPLE) exi_put(writer, 0, writer->end_width);
     } else if (!(form & EXI_SIMPLE)) {
@@ -194,9 +243,14 @@ static EXI_HOT void write_member(exi_writer *writer, exi_walk *walk, const exi_w
 {
     size_t code = index - (walk->run >> 3);
     exi_word form;
+    walk->entry = entry;
     if (code >= (size_t)(walk->codes >> 3)) {
         code = find_production(walk, entry);
-        if (!exi_require(writer, code != EXI_NONE)) return;
+        if (code == EXI_NONE) {
+            refuse(writer, walk, EXI_GET(entry[EXI_ENTRY_OFFSET]));
+            if (!writer->status) exi_write_value(writer, exi_write_type(writer, entry), value);
+            return;
+        }
         entry = exi_entry(walk->type, (walk->run >> 3) + code);
         /* Mixed text comes after EE. */
         if (code == (size_t)(walk->codes >> 3)) code += walk->run & EXI_END;
@@ -207,7 +261,7 @@ static EXI_HOT void write_member(exi_writer *writer, exi_walk *walk, const exi_w
         return;
     }
     write_code(writer, walk, code, form & EXI_ESCAPES ? writer->bit_width : 0);
-    step(walk, entry);
+    exi_step(walk, entry);
     exi_write_value(writer, exi_write_type(writer, entry), value);
     if (form & EXI_SIMPLE) exi_put(writer, 0, writer->end_width);
 }
@@ -226,16 +280,19 @@ static EXI_HOT bool write_present(exi_writer *writer, exi_walk *walk, size_t ind
     exi_word form = EXI_GET(entry[EXI_ENTRY_FORM]);
     if (form & EXI_FIRST) {
         size_t tag = exi_load(at, EXI_TAG_SIZE(form));
-        if (tag == 0 || !exi_require(writer, tag <= EXI_GET(entry[EXI_ENTRY_TAG]))) return false;
+        if (tag == 0) return false;
+        walk->entry = entry;
+        if (tag > EXI_GET(entry[EXI_ENTRY_TAG])) return lack(writer);
         index += tag - 1;
         entry += (tag - 1) * EXI_ENTRY_WORDS;
         form = EXI_GET(entry[EXI_ENTRY_FORM]);
-        if (!exi_require(writer, !(form & EXI_UNKNOWN))) return false;
+        if (form & EXI_UNKNOWN) return lack(writer);
         at += EXI_DISTANCE(form);
     }
     if (form & EXI_POINTER) {
         at = (const uint8_t *)((const exi_pointer *)(const void *)at)->to;
         if (!at) {
+            walk->entry = entry;
             exi_require(writer, EXI_TAG_SIZE(form) == 0);
             return false;
         }
@@ -251,10 +308,12 @@ static void write_items(exi_writer *writer, exi_walk *walk, size_t index, const 
     size_t size = EXI_GET(entry[EXI_ENTRY_TAG])
                       ? EXI_GET(walk->type[EXI_STRUCT_EXTRA])
                       : EXI_GET(exi_write_type(writer, entry)[EXI_TYPE_SIZE]);
-    size_t left = list->count;
-    exi_require(writer, item || left == 0);
-    for (; left != 0 && !writer->status; left--, item += size)
-        exi_require(writer, write_present(writer, walk, index, item));
+    walk->entry = entry;
+    walk->at.item = 0;
+    exi_require(writer, item || list->count == 0);
+    for (; walk->at.item < list->count && !writer->status; walk->at.item++, item += size) {
+        if (!write_present(writer, walk, index, item)) lack(writer);
+    }
 }
 
 /* Returns the number of entries to write from. */
@@ -266,13 +325,21 @@ static EXI_HOT size_t write_start(exi_writer *writer, exi_walk *walk, const exi_
     walk->type = type;
     walk->is_counting = false;
     if (writer->depth_left-- == 0) exi_write_fails(writer, EXI_TOO_DEEP);
+    walk->outer = writer->walk;
+    writer->walk = walk;
     return writer->status ? 0u : EXI_GET(start[EXI_START_MEMBERS]);
 }
 
-static EXI_HOT void write_end(exi_writer *writer, const exi_walk *walk)
+static EXI_HOT void write_end(exi_writer *writer, exi_walk *walk)
 {
+    if (walk->run & EXI_END) {
+        write_code(writer, walk, walk->codes >> 3, 0);
+    } else {
+        walk->entry = NULL;
+        refuse(writer, walk, EXI_NONE);
+    }
     writer->depth_left++;
-    if (exi_require(writer, walk->run & EXI_END)) write_code(writer, walk, walk->codes >> 3, 0);
+    writer->walk = walk->outer;
 }
 
 void exi_write_struct(exi_writer *writer, const exi_word *type, const void *value)
@@ -314,23 +381,28 @@ void exi_write_all(exi_writer *writer, const exi_word *type, const void *value)
     size_t members = write_start(writer, &walk, type),
            attributes = EXI_GET(all[EXI_ALL_ATTRIBUTES]);
     size_t count = members > attributes ? EXI_GET(all[EXI_ALL_COUNT]) : 0u, ordered, index;
-    bool has_any = !EXI_GET(all[EXI_ALL_OPTIONAL]), lacks_any = false;
+    bool has_any = !EXI_GET(all[EXI_ALL_OPTIONAL]);
+    const exi_word *lacking = NULL;
     for (index = 0; index < attributes; index++) write_at_offset(writer, &walk, index, value);
 
     for (ordered = 0; ordered < count && order[ordered] != 0; ordered++) {
+        walk.entry = NULL;
         index = attributes;
         while (index < members && index + 1 != order[ordered])
             index += alternatives(exi_entry(type, index));
         if (!exi_require(writer, index < members && !exi_is_ordered(order, ordered, index))) break;
         if (write_at_offset(writer, &walk, index, value)) has_any = true;
-        else if (EXI_GET(exi_entry(type, index)[EXI_ENTRY_FORM]) & EXI_NEEDED) lacks_any = true;
+        else if (EXI_GET(exi_entry(type, index)[EXI_ENTRY_FORM]) & EXI_NEEDED)
+            lacking = exi_entry(type, index);
     }
     for (index = attributes; index < members; index += alternatives(exi_entry(type, index))) {
         if (exi_is_ordered(order, ordered, index)) continue;
         if (write_at_offset(writer, &walk, index, value)) has_any = true;
-        else if (EXI_GET(exi_entry(type, index)[EXI_ENTRY_FORM]) & EXI_NEEDED) lacks_any = true;
+        else if (EXI_GET(exi_entry(type, index)[EXI_ENTRY_FORM]) & EXI_NEEDED)
+            lacking = exi_entry(type, index);
     }
-    exi_require(writer, !(has_any && lacks_any));
+    walk.entry = lacking;
+    if (has_any && lacking) lack(writer);
     write_end(writer, &walk);
 }
 
@@ -343,6 +415,7 @@ void exi_write_xsi(exi_writer *writer, const exi_word *type, const void *value)
     exi_nil nil = nil_at == EXI_NONE ? (exi_nil)EXI_NIL_ABSENT : holder[nil_at];
     if (cast != 0) {
         const exi_word *entry;
+        if (EXI_GET(writer->encoder->other_start)) exi_write_fails(writer, EXI_UNSUPPORTED);
         /* With a cast, xsi:nil belongs in the other type's struct. */
         if (!exi_require(writer, cast <= EXI_GET(type[EXI_XSI_CASTS]) && nil == EXI_NIL_ABSENT))
             return;
@@ -366,28 +439,46 @@ void exi_write_xsi(exi_writer *writer, const exi_word *type, const void *value)
     exi_write_value(writer, exi_write_type(writer, type + EXI_INNER_TYPE), value);
 }
 
-exi_status exi_encode(const void *document, uint8_t *out, size_t capacity, size_t *written,
-                      exi_arena *arena, const exi_encoder *encoder)
+/* `writer` has its output and its room. */
+static void write_root(exi_writer *writer, const void *document, exi_fault *fault,
+                       const exi_encoder *encoder)
 {
     const exi_word *settings = EXI_GET(encoder->settings);
+    if (fault) exi_zero(fault, sizeof *fault);
+    writer->fault = fault;
+    writer->encoder = encoder;
+    writer->types = EXI_GET(encoder->types);
+    writer->functions = EXI_GET(encoder->functions);
+    writer->start = EXI_GET(encoder->other_start);
+    writer->bit_width = (exi_small)EXI_GET(settings[EXI_SETTINGS_BIT_WIDTH]);
+    writer->end_width = (exi_small)EXI_GET(settings[EXI_SETTINGS_END_WIDTH]);
+    writer->depth_left = EXI_GET(settings[EXI_SETTINGS_DEPTH]);
+    write_bits(writer, settings + EXI_SETTINGS_HEADERS);
+    exi_write_struct(writer, exi_write_type(writer, settings + EXI_SETTINGS_ROOT), document);
+    pad(writer);
+}
+
+exi_status exi_encode(const void *document, uint8_t *out, size_t capacity, size_t *written,
+                      exi_arena *arena, exi_fault *fault, const exi_encoder *encoder)
+{
     exi_writer writer;
     exi_zero(&writer, sizeof writer);
-    writer.encoder = encoder;
-    writer.types = EXI_GET(encoder->types);
-    writer.functions = EXI_GET(encoder->functions);
-    writer.bit_width = (exi_small)EXI_GET(settings[EXI_SETTINGS_BIT_WIDTH]);
-    writer.end_width = (exi_small)EXI_GET(settings[EXI_SETTINGS_END_WIDTH]);
-    writer.depth_left = EXI_GET(settings[EXI_SETTINGS_DEPTH]);
     writer.bytes = out;
     writer.capacity = out ? capacity : 0;
     exi_open_room(&writer.room, arena);
-
-    write_bits(&writer, settings + EXI_SETTINGS_HEADERS);
-    exi_write_struct(&writer, EXI_GET(writer.types[0]), document);
-    pad(&writer);
+    write_root(&writer, document, fault, encoder);
     if (writer.output.size > writer.capacity) exi_write_fails(&writer, EXI_BUFFER_FULL);
     if (written)
         *written =
             writer.status == EXI_OK || writer.status == EXI_BUFFER_FULL ? writer.output.size : 0;
+    return (exi_status)writer.status;
+}
+
+exi_status exi_check(const void *document, exi_fault *fault, const exi_encoder *encoder)
+{
+    exi_writer writer;
+    exi_zero(&writer, sizeof writer);
+    writer.is_check = writer.is_trial = true;
+    write_root(&writer, document, fault, encoder);
     return (exi_status)writer.status;
 }

@@ -1,11 +1,11 @@
-/* The values that have a length: strings and their table, binary values, and lists. */
+/* The values that have a length: strings, binary values, and lists. */
 #include "exi_coder.h"
 
 /* Each of these types starts with the least and the greatest length. */
 enum { MIN_LENGTH = EXI_TYPE_REST, MAX_LENGTH = MIN_LENGTH + 2, AFTER_LENGTHS = MAX_LENGTH + 2 };
 /* Only a restricted string has a SET of characters (section 7.1.10.1). */
 enum { STRING_RULES = AFTER_LENGTHS, SET_SIZE, SET };
-enum { TABLE_PARTITION = EXI_INNER_REST, TABLE_MAX_LENGTH, TABLE_CAPACITY = TABLE_MAX_LENGTH + 2 };
+enum { TABLE_PARTITION = EXI_INNER_REST, TABLE_BOUNDS };
 enum { LIST_ITEM = AFTER_LENGTHS, LIST_TAKES_BITS };
 
 static bool is_character(uint32_t code)
@@ -18,50 +18,6 @@ static bool check_length(exi_writer *writer, const exi_word *type, size_t length
     writer->was_empty = length == 0;
     return exi_require(writer, length >= exi_get_size(type + MIN_LENGTH) &&
                                    length <= exi_get_size(type + MAX_LENGTH));
-}
-
-/* ---- The string table ---- */
-
-/* Replaced strings stay in the list, since they still count in their local partition. */
-struct exi_table_entry {
-    const struct exi_table_entry *older;
-    const char *chars;
-    size_t length;
-    exi_word partition;
-    /* For the encoder. */
-    uint8_t rules, hash;
-};
-typedef struct exi_table_entry table_entry;
-
-static bool is_kept(const exi_word *type, size_t length)
-{
-    return length - 1 < exi_get_size(type + TABLE_MAX_LENGTH);
-}
-
-static void add_entry(exi_table *table, const exi_word *type, table_entry *entry,
-                      const exi_string *text)
-{
-    entry->older = table->newest;
-    entry->chars = text->chars;
-    entry->length = text->length;
-    entry->partition = EXI_GET(type[TABLE_PARTITION]);
-    table->newest = entry;
-    if (table->next_id == exi_get_size(type + TABLE_CAPACITY)) table->next_id = 0;
-    if (table->next_id++ == table->size) table->size++;
-}
-
-/* How many of the strings from `entry` back are in the partition. */
-static size_t count_local(const table_entry *entry, exi_word partition)
-{
-    size_t count = 0;
-    for (; entry; entry = entry->older) count += entry->partition == partition;
-    return count;
-}
-
-/* Turns a global identifier into the number of newer strings, and that back into the identifier. */
-static size_t mirror_id(const exi_table *table, size_t id)
-{
-    return table->next_id - 1 - id + (id < table->next_id ? 0 : table->size);
 }
 
 /* ---- Reading strings ---- */
@@ -88,19 +44,19 @@ static uint32_t read_character(exi_reader *reader, exi_small group)
     return *code;
 }
 
-/* Returns the number of characters. */
-static size_t start_literal(exi_reader *reader, exi_string *text)
+/* The number of characters of a string that is spelt out. */
+static size_t read_count(exi_reader *reader)
 {
     size_t head = reader->head ? reader->head : exi_read_length(reader);
     if (head < EXI_LITERAL) exi_read_fails(reader, EXI_DAMAGED);
-    text->chars = (const char *)reader->room.bottom;
     return head - EXI_LITERAL;
 }
 
 void exi_read_string(exi_reader *reader, const exi_word *type, void *value)
 {
-    size_t left = start_literal(reader, (exi_string *)value);
+    size_t left = read_count(reader);
     (void)type;
+    ((exi_string *)value)->chars = (const char *)reader->room.bottom;
     for (; left != 0 && !reader->status; left--) {
         exi_small group = exi_take(reader, 8);
         if (EXI_FOR_SPEED && group < 0x80) exi_append(reader, (uint8_t)group);
@@ -109,51 +65,39 @@ void exi_read_string(exi_reader *reader, const exi_word *type, void *value)
     exi_end_text(reader, (exi_string *)value);
 }
 
-void exi_read_restricted_string(exi_reader *reader, const exi_word *type, void *value)
+void exi_read_characters(exi_reader *reader, const exi_word *set, size_t count, exi_string *text)
 {
-    size_t left = start_literal(reader, (exi_string *)value), size = EXI_GET(type[SET_SIZE]);
-    for (; left != 0 && !reader->status; left--) {
+    size_t size = EXI_GET(*set);
+    text->chars = (const char *)reader->room.bottom;
+    for (; count != 0 && !reader->status; count--) {
         size_t code = exi_read_index(reader, size + 1);
-        append_character(reader, code < size ? EXI_GET(type[SET + code])
+        append_character(reader, code < size ? EXI_GET(set[1 + code])
                                              : read_character(reader, exi_take(reader, 8)));
     }
-    exi_end_text(reader, (exi_string *)value);
+    exi_end_text(reader, text);
 }
 
-static void read_hit(exi_reader *reader, exi_word partition, bool is_global, exi_string *text)
+void exi_read_restricted_string(exi_reader *reader, const exi_word *type, void *value)
 {
-    const exi_table *table = &reader->table;
-    const table_entry *entry = table->newest;
-    size_t count = is_global ? table->size : count_local(entry, partition), newer, live;
-    if (count != 0) {
-        newer = exi_read_index(reader, count);
-        newer = is_global ? mirror_id(table, newer) : count - 1 - newer;
-        for (live = table->size; live != 0; live--, entry = entry->older) {
-            if ((is_global || entry->partition == partition) && newer-- == 0) {
-                text->chars = entry->chars;
-                text->length = entry->length;
-                return;
-            }
-        }
-    }
-    exi_read_fails(reader, EXI_DAMAGED);
+    exi_read_characters(reader, type + SET_SIZE, read_count(reader), (exi_string *)value);
 }
 
 void exi_read_tabled_string(exi_reader *reader, const exi_word *type, void *value)
 {
     size_t head = reader->head ? reader->head : exi_read_length(reader);
-    table_entry *entry;
+    exi_word partition = EXI_GET(type[TABLE_PARTITION]);
+    exi_table_entry *entry;
     if (head < EXI_LITERAL) {
-        read_hit(reader, EXI_GET(type[TABLE_PARTITION]), head == EXI_GLOBAL_HIT,
-                 (exi_string *)value);
+        exi_read_hit(reader, partition, head, (exi_string *)value);
         return;
     }
     reader->head = head;
     exi_read_inner(reader, type, value);
     reader->head = 0;
-    if (!is_kept(type, head - EXI_LITERAL)) return;
-    entry = (table_entry *)exi_read_allocate(reader, sizeof *entry);
-    if (entry) add_entry(&reader->table, type, entry, (exi_string *)value);
+    if (!exi_is_kept(type + TABLE_BOUNDS, head - EXI_LITERAL)) return;
+    entry = (exi_table_entry *)exi_read_allocate(reader, sizeof *entry);
+    if (entry)
+        exi_add_string(&reader->table, type + TABLE_BOUNDS, entry, partition, (exi_string *)value);
 }
 
 /* ---- Writing strings ---- */
@@ -235,6 +179,9 @@ static size_t check_string(exi_writer *writer, const exi_word *type, const exi_s
     check_length(writer, type,
                  rules & EXI_MEASURE_COLLAPSED ? count_characters(writer, string, EXI_COLLAPSE)
                                                : length);
+    /* What a caller copies into a buffer has all of its white space. */
+    if (writer->is_check)
+        exi_require(writer, count_characters(writer, string, 0) <= exi_get_size(type + MAX_LENGTH));
     return length;
 }
 
@@ -266,16 +213,17 @@ void exi_write_restricted_string(exi_writer *writer, const exi_word *type, const
     }
 }
 
-static uint8_t hash_of(const exi_string *string, uint8_t rules)
+/* FNV-1a, in as many bits as the machine likes. */
+unsigned exi_hash(const char *chars, size_t length, uint8_t rules)
 {
-    uint8_t hash = 0;
+    unsigned hash = 0;
     cursor text;
-    open_cursor(&text, string->chars, string->length, rules);
-    while (text.left != 0) hash = (uint8_t)(hash * 31u + next_character(&text));
+    for (open_cursor(&text, chars, length, rules); text.left != 0;)
+        hash = (hash ^ (unsigned)next_character(&text)) * (unsigned)16777619u;
     return hash;
 }
 
-static bool is_same_string(const table_entry *entry, const exi_string *string, uint8_t rules)
+bool exi_is_same_string(const exi_table_entry *entry, const exi_string *string, uint8_t rules)
 {
     cursor old, text;
     open_cursor(&old, entry->chars, entry->length, entry->rules);
@@ -286,46 +234,28 @@ static bool is_same_string(const table_entry *entry, const exi_string *string, u
     return old.left == text.left;
 }
 
-static void write_hit(exi_writer *writer, exi_word partition, const table_entry *entry,
-                      size_t newer)
-{
-    const exi_table *table = &writer->table;
-    if (entry->partition == partition) {
-        exi_put(writer, EXI_LOCAL_HIT, 8);
-        exi_write_index(writer, count_local(entry->older, partition),
-                        count_local(table->newest, partition));
-    } else {
-        exi_put(writer, EXI_GLOBAL_HIT, 8);
-        exi_write_index(writer, mirror_id(table, newer), table->size);
-    }
-}
-
 void exi_write_tabled_string(exi_writer *writer, const exi_word *type, const void *value)
 {
     const exi_word *inner = exi_write_type(writer, type + EXI_INNER_TYPE);
     const exi_string *string = (const exi_string *)value;
-    const table_entry *old = writer->table.newest;
-    uint8_t rules = (uint8_t)EXI_GET(inner[STRING_RULES]), hash;
-    size_t length = check_string(writer, inner, string), newer;
-    table_entry *entry;
+    exi_word partition = EXI_GET(type[TABLE_PARTITION]);
+    uint8_t rules = (uint8_t)EXI_GET(inner[STRING_RULES]);
+    size_t length = check_string(writer, inner, string);
+    exi_table_entry *entry;
+    unsigned hash;
     if (writer->status) return;
-    hash = hash_of(string, rules);
-    for (newer = 0; newer < writer->table.size; newer++, old = old->older) {
-        if (old->hash == hash && is_same_string(old, string, rules)) {
-            write_hit(writer, EXI_GET(type[TABLE_PARTITION]), old, newer);
-            return;
-        }
-    }
+    hash = exi_hash(string->chars, string->length, rules);
+    if (exi_write_hit(writer, partition, string, rules, hash)) return;
     exi_write_value(writer, inner, string);
-    if (!is_kept(type, length) || writer->is_trial) return;
-    entry = (table_entry *)exi_allocate(&writer->room, sizeof *entry);
+    if (!exi_is_kept(type + TABLE_BOUNDS, length) || writer->is_trial) return;
+    entry = (exi_table_entry *)exi_allocate(&writer->room, sizeof *entry);
     if (!entry) {
         exi_write_fails(writer, EXI_ARENA_FULL);
         return;
     }
-    add_entry(&writer->table, type, entry, string);
+    exi_add_string(&writer->table, type + TABLE_BOUNDS, entry, partition, string);
     entry->rules = rules;
-    entry->hash = hash;
+    entry->hash = (uint8_t)hash;
 }
 
 /* ---- Durations, which EXI has as strings ---- */
@@ -432,6 +362,9 @@ void exi_write_list(exi_writer *writer, const exi_word *type, const void *value)
     size_t left = list->count;
     if (!check_length(writer, type, left) || !exi_require(writer, at || left == 0)) return;
     exi_write_unsigned(writer, left);
-    for (; left != 0 && !writer->status; left--, at += EXI_GET(item[EXI_TYPE_SIZE]))
+    for (; left != 0 && !writer->status; left--, at += EXI_GET(item[EXI_TYPE_SIZE])) {
         exi_write_value(writer, item, at);
+        /* The text of a list has no way to spell an empty item. */
+        exi_require(writer, !writer->was_empty);
+    }
 }

@@ -17,7 +17,7 @@ export const DROP_UNUSED = ['-ffunction-sections', '-fdata-sections', '-Wl,--gc-
 
 /** In the order of their numbers. */
 const STATUSES = `OK BUFFER_FULL ARENA_FULL TRUNCATED DAMAGED INVALID_VALUE UNSUPPORTED TOO_DEEP
-  OTHER_HEADER TRAILING_BYTES`.split(/\s+/);
+  OTHER_HEADER TRAILING_BYTES SKIPPED_CONTENT`.split(/\s+/);
 
 const bareArm = (flags, emulator) => ({
   compiler: ['arm-none-eabi-gcc', ...flags, '-nostdlib'],

@@ -67,11 +67,15 @@ export function toWord(text: string): string {
 /** The identifiers of a file or a struct. */
 export class CScope {
   private readonly taken = new Set<string>();
+  /** The last number that each wanted name got. */
+  private readonly counts = new Map<string, number>();
 
   /** The name itself if it is free; else `int_` for `int`, and `a_2` for a second `a`. */
   claim(wanted: string): string {
     let name = KEYWORDS.has(wanted) || PREDEFINED.test(wanted) ? `${wanted}_` : wanted;
-    for (let count = 2; this.taken.has(name); count++) name = `${wanted}_${count}`;
+    let count = this.counts.get(wanted) ?? 1;
+    while (this.taken.has(name)) name = `${wanted}_${++count}`;
+    this.counts.set(wanted, count);
     this.taken.add(name);
     return name;
   }

@@ -40,8 +40,10 @@ export interface Struct extends Extent {
   /** A document and a fragment have none. */
   readonly type: Type | undefined;
   readonly members: Member[];
-  /** Where each content stands among the table's first entries. Refused productions leave gaps. */
+  /** Where each content stands among the table's first entries. */
   readonly entries: Map<Content, number>;
+  /** The productions without a member that stand just before a content there. */
+  readonly gaps: Map<Content, readonly Production[]>;
   /** `xsi_type`, whose alternatives are types. */
   casts?: Choice<Type>;
   hasNil: boolean;

@@ -2,7 +2,7 @@
 
 import { quote } from '../../common/errors.js';
 import type { ValueShape } from '../../objects/value-shapes.js';
-import { describeOptions, type Type } from '../model/model.js';
+import type { Type } from '../model/model.js';
 import {
   blocks,
   braces,
@@ -24,10 +24,11 @@ import {
   type Struct,
 } from './c-types.js';
 import { limitsOf } from './limits.js';
+import type { SourceFile } from './source.js';
 import type { Structs } from './structs.js';
 
 /** The version of c/exi.h that the tables are written for. */
-const CODER_VERSION = 1;
+const CODER_VERSION = 2;
 /** For a schema whose elements can nest without end. */
 const DEFAULT_DEPTH = 64;
 const MAX_LISTED_VALUES = 8;
@@ -158,33 +159,27 @@ function enumBlock({ name, constants, values, source }: Enum): Lines {
   return [comment(source.documentation), enumOf(described, name)];
 }
 
-export function signatures(name: string, root: 'document' | 'fragment') {
-  const [suffix, type] = [root === 'fragment' ? '_fragment' : '', `${name}_${root} *${root}`];
-  const output = 'uint8_t *out, size_t capacity, size_t *written';
-  return {
-    encode: `exi_status ${name}_encode${suffix}(const ${type},\n    ${output}, exi_arena *arena)`,
-    decode: `exi_status ${name}_decode${suffix}(${type},\n    const uint8_t *in, size_t size, exi_arena *arena)`,
-  };
-}
-
-function limitBlocks(structs: Structs): Lines[] {
+function limitBlocks(structs: Structs, skips: boolean): Lines[] {
   const macro = structs.prefix.toUpperCase();
   const { depth, size, arena } = limitsOf(structs);
   const define = (word: string, value: number | string) => `#define ${macro}_${word} ${value}`;
+  const adjustable = (word: string, text: string) => [
+    comment(text, 'Define it to change it.'),
+    [`#ifndef ${macro}_${word}`, define(word, DEFAULT_DEPTH), '#endif'],
+  ];
   const depthLines =
     depth < Infinity
       ? [comment('The deepest that structs nest.'), define('MAX_DEPTH', depth)]
-      : [
-          comment('Structs can nest without end, so this bounds them. Define it to change it.'),
-          [`#ifndef ${macro}_MAX_DEPTH`, define('MAX_DEPTH', DEFAULT_DEPTH), '#endif'],
-        ];
+      : adjustable('MAX_DEPTH', 'Structs can nest without end, so this bounds them.');
+  const stack = `EXI_STACK_SIZE(${macro}_MAX_DEPTH)`;
   const bound = (word: string, value: number, text: string, otherwise: string) =>
     value < 2 ** 31 ? [comment(text), define(word, value)] : comment(otherwise);
   return [
     depthLines,
+    skips && adjustable('MAX_SKIPPED_DEPTH', 'The deepest that skipped elements nest.'),
     [
       comment('The most stack, in bytes, that any of the functions takes.'),
-      define('STACK_SIZE', `EXI_STACK_SIZE(${macro}_MAX_DEPTH)`),
+      define('STACK_SIZE', skips ? `(${stack} + EXI_SKIPPING_STACK_SIZE)` : stack),
     ],
     bound(
       'MAX_SIZE',
@@ -195,49 +190,32 @@ function limitBlocks(structs: Structs): Lines[] {
     bound(
       'MAX_ARENA',
       arena,
-      'No valid document needs more arena, to decode or to encode.',
+      'No valid document needs more arena, to decode or to encode. What is skipped may add to it.',
       'The schema does not bound what a document needs of the arena.',
     ),
   ];
 }
 
-export function headerText(structs: Structs, hasTable: boolean): string {
+export function headerText(structs: Structs, { functions, skips }: SourceFile): string {
   const { prefix, definitions } = structs;
   const types = definitions.map((type) => {
     if (type.kind === 'struct') return structBlocks(type);
     if (type.kind === 'enum') return enumBlock(type);
     return typedefStruct(type.name, listLines(type.item.name, ''));
   });
-  const [document, fragment] = [signatures(prefix, 'document'), signatures(prefix, 'fragment')];
-  const declare = (signature: string) => `EXI_MUST_CHECK ${signature};`;
+  const declarations = functions.map(({ note, signature }, at) => [
+    note && [at > 0 && '', comment(...note)],
+    `${signature.startsWith('exi_status') ? 'EXI_MUST_CHECK ' : ''}${signature};`,
+  ]);
   const body = [
-    ...limitBlocks(structs),
+    ...limitBlocks(structs, skips),
     comment(
       'Start from a struct of zeros. Set `has_x` with an optional `x`; `kind` with the member of `as` that it names;',
       'and `items` with their `count`. exi.h has the types of strings, numbers and dates.',
     ),
     definitions.map(({ kind, name }) => kind === 'struct' && `typedef struct ${name} ${name};`),
     ...types,
-    [
-      comment(
-        `Checks the document against the schema and writes it: ${describeOptions(structs.model)}.`,
-        hasTable
-          ? 'The string table borrows the free part of the arena.'
-          : 'There is no string table, so the arena may be NULL.',
-      ),
-      declare(document.encode),
-    ],
-    [
-      comment(
-        'Strings, lists and what the document points to go into the arena, and nothing points into `in`.',
-        'A failure leaves the document all zeros and `used` as it was.',
-      ),
-      declare(document.decode),
-    ],
-    [
-      comment('The same for an EXI fragment, such as the element that a signature covers.'),
-      [fragment.encode, fragment.decode].map(declare),
-    ],
+    declarations,
   ];
   const includes = `#include "exi.h"
 

@@ -12,7 +12,7 @@ import { MAX_NESTING, type Structs } from './structs.js';
 /** What c/exi_digits.c allows an integral part or a fraction. */
 const WIDE_GROUPS = 64;
 const WIDE_DIGITS = 135;
-/** Of c/exi_strings.c, on a 64-bit machine. */
+/** Of c/exi_table.c, on a 64-bit machine. */
 const TABLE_ENTRY_SIZE = 32;
 
 /** A cost that adds up over a document. */
@@ -27,6 +27,11 @@ interface Measure {
 /** Infinity times nothing is nothing. */
 function times(count: number, cost: number): number {
   return count === 0 || cost === 0 ? 0 : count * cost;
+}
+
+/** The decoder copies a default's bits into the arena. No datatype takes more for a text. */
+function defaultSize(text: string): number {
+  return 8 + 4 * text.length;
 }
 
 function maxLengthOf(shape: ValueShape): number {
@@ -150,9 +155,11 @@ function worstCase({ model, document }: Structs, measure: Measure): number {
     most(states.map((state) => parts(state[key])));
 
   const fieldCost = (field: Field, type: CType) => {
-    if (type.kind === 'struct') return contentCost(type);
+    const own = (text: string | undefined) => (text ? measure.memory(defaultSize(text)) : 0);
+    const preset = field.kind === 'element' ? own(field.default ?? field.fixed) : 0;
+    if (type.kind === 'struct') return preset + contentCost(type);
     const value = measure.value(field.value!.shape, field.value!.datatype, type);
-    return field.kind === 'attribute' ? value : value + 2 * widest(field.type);
+    return field.kind === 'attribute' ? value : preset + value + 2 * widest(field.type);
   };
   const ownCost = recursive((struct) => {
     const type = struct.type!;

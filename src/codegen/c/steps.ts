@@ -2,8 +2,8 @@
 
 import { closure } from '../../common/collections.js';
 import { quote } from '../../common/errors.js';
-import type { Production } from '../model/model.js';
-import { cannotGenerate, contentOf } from './c-types.js';
+import type { Production, State } from '../model/model.js';
+import { cannotGenerate } from './c-types.js';
 
 /** As in c/exi_coder.h. */
 const COUNTER_SLOTS = 4;
@@ -13,6 +13,14 @@ export interface Step {
   readonly productions: readonly Production[];
   readonly width: number;
   readonly escapes: boolean;
+}
+
+export function escapes({ xsiType, xsiNil, undeclaredText }: State): boolean {
+  return (xsiType ?? xsiNil ?? undeclaredText) !== undefined;
+}
+
+export function stepsOf(states: readonly State[]): Step[] {
+  return states.map((state) => ({ ...state, escapes: escapes(state) }));
 }
 
 function targetsOf({ next, repeat }: Production): number[] {
@@ -29,9 +37,14 @@ export function startsOf(steps: readonly Step[]): number[] {
   return [...steps.keys()].filter((state) => !entered.has(state));
 }
 
-/** A codec refuses wildcards, so it never gets to the states that only they lead to. */
-export function reachable(steps: readonly Step[], starts: readonly number[]): Set<number> {
-  return closure(starts, (state) => steps[state].productions.filter(contentOf).flatMap(targetsOf));
+/** The states that a codec gets to by the productions that it `takes`. */
+export function reachable(
+  steps: readonly Pick<Step, 'productions'>[],
+  starts: readonly number[],
+  takes: (production: Production) => boolean = () => true,
+): Set<number> {
+  const leadsOn = (production: Production) => production.event !== 'end' && takes(production);
+  return closure(starts, (state) => steps[state].productions.filter(leadsOn).flatMap(targetsOf));
 }
 
 /** The states in which a counter may be above 0 and may still be added to. */

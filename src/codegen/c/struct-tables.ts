@@ -1,22 +1,21 @@
-/** The tables of structs: a type's states as runs of entries. c/exi_coder.h describes the words. */
+/** The tables of structs, with an entry for each member. c/exi_coder.h describes the words. */
 
-import { append, cached } from '../../common/collections.js';
+import { cached } from '../../common/collections.js';
+import { faultOf } from '../../objects/values.js';
 import {
-  hasEvent,
   type Code,
   type Element,
   type Field,
   type Model,
   type Production,
   type Roots,
-  type State,
   type Type,
   type Value,
 } from '../model/model.js';
 import {
-  cannotGenerate,
   contentOf,
   slotsOf,
+  STRING,
   tagsOf,
   type Alternative,
   type Choice,
@@ -26,55 +25,48 @@ import {
   type Single,
   type Struct,
 } from './c-types.js';
-import { numberCounters, reachable, startsOf, type Step } from './steps.js';
+import type { RelaxedRoot } from './fragment-roots.js';
+import { ENTRY_WORDS, isCounted, Runs, Trailer } from './runs.js';
+import { passedSubject, type SkipTables } from './skip-tables.js';
+import { escapes, reachable, startsOf, stepsOf, type Step } from './steps.js';
 import type { Structs } from './structs.js';
 import {
+  ANY_TEXT,
   constantBits,
   flags,
   parsed,
   ValueTables,
-  words32,
+  type Passing,
   type Table,
   type Word,
 } from './value-tables.js';
 
 /** As in c/exi_coder.h. */
-const STRUCT_ENTRIES = 6;
-const XSI_ENTRIES = 15;
-const ENTRY_WORDS = 6;
-const COUNT_RESETS = 7;
-const WIDE = 7;
-const MAX_ENTRIES = 2 ** 13 - 1;
-
-const ANY_TEXT = {
-  kind: 'string',
-  whiteSpace: 'preserve',
-  minLength: 0,
-  maxLength: Infinity,
-} as const;
+const XSI_ENTRIES = 16;
 
 /** What an element adds to its type. */
 interface Context {
-  readonly partition: number;
+  readonly partition: number | undefined;
   readonly value: Value | undefined;
+  /** The text that it stands for when it is empty. */
+  readonly default: string | undefined;
 }
+
+const END: Production = { event: 'end', next: -1, resets: [] };
+const NO_CONTEXT: Context = { partition: undefined, value: undefined, default: undefined };
 
 /** Where a content lies in its struct. `words` gives an entry's OFFSET, FORM and TAG. */
 interface Place {
   readonly type: CType;
+  readonly path: string;
   words(form: Record<string, unknown>): string;
 }
 
-function escapes({ xsiType, xsiNil, undeclaredText }: State): boolean {
-  return (xsiType ?? xsiNil ?? undeclaredText) !== undefined;
-}
-
-/** Tells apart the productions that need entries of their own. Empty for one that is refused. */
-function keyOf({ entries }: Struct, production: Production | undefined): string {
-  const content = production && contentOf(production);
-  if (!content) return '';
-  const { next, resets, repeat } = production;
-  return `${entries.get(content)} ${next} ${resets} ${repeat ? Object.values(repeat) : ''}`;
+/** The local value partition of a name has the name's number. */
+function contextOf(field: Field, { keepsStrings }: Model): Context {
+  const text = field.kind === 'element' ? (field.default ?? field.fixed) : undefined;
+  const partition = keepsStrings && field.partition >= 0 ? field.name.id : undefined;
+  return { partition, value: field.value, default: text || undefined };
 }
 
 function choiceWords(
@@ -99,10 +91,12 @@ function choiceWords(
 function placesOf(struct: Struct, member: Member, isNeeded: boolean): [Content, Place][] {
   if ('alternatives' in member) {
     const tags = tagsOf(struct, member);
-    return member.alternatives.map(({ content, type }, at) => {
+    const { form, name } = member;
+    const holder = form === 'children' ? `${name && `${name}.`}items` : name;
+    return member.alternatives.map(({ name: own, content, type }, at) => {
       const words: Place['words'] = (form) =>
         choiceWords(struct, member, tags, at, { ...form, EXI_NEEDED: isNeeded && at === 0 });
-      return [content, { type, words }];
+      return [content, { type, words, path: holder ? `${holder}|.as.${own}` : `as|.${own}` }];
     });
   }
   const { form, name, flag, content, type } = member;
@@ -117,7 +111,7 @@ function placesOf(struct: Struct, member: Member, isNeeded: boolean): [Content, 
       ? `EXI_OPTIONAL(${struct.name}, ${flag}, ${name}, ${all})`
       : `EXI_PLAIN(${struct.name}, ${name}, ${all})`;
   };
-  return [[content, { type, words }]];
+  return [[content, { type, words, path: form === 'list' ? `${name}.items` : name }]];
 }
 
 /** Whether xs:all, if it is there at all, must have the member. */
@@ -130,70 +124,73 @@ function isNeededInAll({ structure }: Type, member: Member): boolean {
   return isNeeded();
 }
 
-/** The lines that follow a table's entries, which point to them by their place. */
-class Trailer {
-  readonly lines: Word[][] = [];
-  private readonly places = new Map<string, number>();
-
-  constructor(private end: number) {}
-
-  /** `length` is in words, of which a macro in the line may stand for several. */
-  placeOf(line: Word[], length = line.length): number {
-    return cached(this.places, line.join(), () => {
-      const place = this.end;
-      this.lines.push(line);
-      this.end += length;
-      return place;
-    });
-  }
+/** The words of an xsi table from NIL to CAST_SIZE. */
+function xsiPlaces({ name, hasNil, casts }: Struct, nilBits: number, typeBits: number): Word[][] {
+  return [
+    [hasNil ? `offsetof(${name}, xsi_nil)` : 'EXI_NONE', nilBits, typeBits],
+    casts ? [`offsetof(${name}, xsi_type)`, `sizeof(${casts.kindName})`] : ['EXI_NONE', 0],
+  ];
 }
 
 class StructTable implements Table {
   readonly read: string;
   readonly write: string;
+  readonly passing: Passing | undefined;
+  readonly runs: Runs;
   private readonly places: Map<Content, Place>;
-  /** Undefined for one that is refused. */
-  private readonly entries: (Production | undefined)[] = [];
-  private readonly keys: string[] = [];
-  private readonly positions = new Map<string, number[]>();
-  private readonly firsts = new Map<number, number>();
   private readonly members: number;
 
   constructor(
     private readonly tables: StructTables,
     readonly type: Struct,
-    private readonly steps: readonly Step[],
+    steps: readonly Step[],
     readonly start: number,
     private readonly context: Context,
+    /** Without these, a production that has no member is refused. */
+    private readonly skipTables: SkipTables | undefined,
   ) {
     this.read = this.write = type.order ? 'all' : 'struct';
+    this.passing = type.type && { type: type.type.shape.type, hasNil: false };
     const isNeeded = (member: Member) =>
-      type.order?.has(member) === true && isNeededInAll(type.type!, member);
+      type.order?.has(member) ? isNeededInAll(type.type!, member) : member.required;
     this.places = new Map(
       type.members.flatMap((member) => placesOf(type, member, isNeeded(member))),
     );
+    const subjectOf = (production: Production) => {
+      const content = contentOf(production);
+      return content ? `${type.entries.get(content)}` : skipTables && passedSubject(production);
+    };
+    const name = type.type?.name ?? type.name;
+    const runs = (this.runs = new Runs(name, steps, tables.model.byteAligned, subjectOf));
 
+    const takes = (production: Production) => subjectOf(production) !== undefined;
     const usual = new Map<Content | undefined, Production>();
-    const states = reachable(steps, [start, ...startsOf(steps)]);
-    for (const state of [...reachable(steps, [start]), ...states]) {
+    const states = reachable(steps, [start, ...startsOf(steps)], takes);
+    for (const state of [...reachable(steps, [start], takes), ...states]) {
       for (const each of steps[state].productions)
         if (!usual.has(contentOf(each))) usual.set(contentOf(each), each);
     }
     for (const [content, entry] of type.entries) {
-      while (this.entries.length < entry) this.addEntry(undefined);
+      for (const production of type.gaps.get(content) ?? []) runs.add(production);
+      while (runs.entries.length < entry) runs.add(undefined);
       // A member that no state has still needs its entry, for the encoder to refuse it.
       const event = typeof content === 'string' ? content : content.kind;
       const field = typeof content === 'string' ? undefined : content;
-      this.addEntry(usual.get(content) ?? { event, field, next: start, resets: [] });
+      runs.add(usual.get(content) ?? { event, field, next: start, resets: [] });
     }
-    this.members = this.entries.length;
+    this.members = runs.entries.length;
     // Every state is placed now, since an element met later may start in any.
-    for (const state of states) this.place(state);
+    for (const state of states) runs.place(state);
+  }
+
+  get paths(): string[] {
+    const pathOf = (content: Content | undefined) => content && this.places.get(content)!.path;
+    return this.runs.entries.map((entry) => pathOf(entry && contentOf(entry)) ?? '');
   }
 
   /** The words of a start: a state, and how many of the members may follow it. */
   startWords(state: number, isNil = false): Word[] {
-    return [this.stateWords(state), isNil ? this.attributeEntries : this.members];
+    return [this.runs.stateWords(state), isNil ? this.attributeEntries : this.members];
   }
 
   private get attributeEntries(): number {
@@ -201,69 +198,20 @@ class StructTable implements Table {
     return last ? this.type.entries.get(last)! + 1 : 0;
   }
 
-  private addEntry(production: Production | undefined): void {
-    const key = keyOf(this.type, production);
-    append(this.positions, key, this.keys.length);
-    this.keys.push(key);
-    this.entries.push(key === '' ? undefined : production);
-  }
-
-  private declared(state: number): Production[] {
-    return this.steps[state].productions.filter(({ event }) => event !== 'end');
-  }
-
-  /** Finds the state's productions side by side among the entries, or adds those that are lacking. */
-  private place(state: number): void {
-    const productions = this.declared(state);
-    const { keys } = this;
-    const wanted = productions.map((production) => keyOf(this.type, production));
-    const fits = (first: number) =>
-      wanted.every((key, at) => first + at >= keys.length || keys[first + at] === key);
-    const first =
-      wanted.length === 0 ? 0 : (this.positions.get(wanted[0])?.find(fits) ?? keys.length);
-    for (const production of productions.slice(keys.length - first)) this.addEntry(production);
-    this.firsts.set(state, first);
-    if (keys.length > MAX_ENTRIES) {
-      throw cannotGenerate(`${this.type.name} needs more than ${MAX_ENTRIES} table entries`);
-    }
-  }
-
-  private stateWords(state: number): string {
-    const step = this.steps[state];
-    const hasText = hasEvent(step, 'text');
-    const all = flags({
-      EXI_END: hasEvent(step, 'end'),
-      EXI_TEXT: hasText,
-      EXI_ESCAPE: step.escapes,
-    });
-    const isWide = step.width >= WIDE || (step.width > 0 && this.tables.model.byteAligned);
-    if (isWide || step.escapes || hasText) this.tables.isBasic = false;
-    const count = this.declared(state).length - Number(hasText);
-    return `EXI_STATE(${this.firsts.get(state)}, ${count}, ${isWide ? 'EXI_WIDE' : step.width}, ${all})`;
-  }
-
   lines(): Word[][] {
-    const { type, steps } = this;
-    const numberOf = numberCounters(steps, type.type?.name ?? '');
-    const states = steps.map((_, state) => (this.firsts.has(state) ? this.stateWords(state) : ''));
-    const trailer = new Trailer(STRUCT_ENTRIES + ENTRY_WORDS * this.entries.length);
-    const counterOf = ({ next, resets, repeat }: Production) => {
-      const targets = [states[next], states[repeat?.again ?? next]];
-      const counting = [repeat ? numberOf(repeat.counter) : 0, words32(repeat?.times ?? 0)];
-      const line = [...targets, ...counting, ...resets.map(numberOf), 0];
-      return trailer.placeOf(line, COUNT_RESETS + resets.length + 1);
-    };
-
-    const entries = this.entries.map((production): Word[] => {
-      if (!production) return ['EXI_REFUSED'];
-      const content = contentOf(production)!;
+    const { type, tables, runs, skipTables } = this;
+    let mayDeviate = runs.placed.some((step) => step.escapes);
+    const { lines, trailer } = runs.entryLines((production) => {
+      const content = contentOf(production);
+      if (!content) {
+        mayDeviate = true;
+        return [() => skipTables!.entryWords(production)];
+      }
       const place = this.places.get(content)!;
-      const { table, form } = this.tables.member(content, place.type, this.context);
-      const isCounted = production.repeat !== undefined || production.resets.length > 0;
-      if (isCounted || form.EXI_SIMPLE) this.tables.isBasic = false;
-
-      const next = isCounted ? [counterOf(production), 0] : [states[production.next]];
-      return [table, place.words({ ...form, EXI_COUNTED: isCounted }), ...next];
+      const { table, form } = tables.member(content, place.type, this.context);
+      if (isCounted(production) || form.EXI_SIMPLE) tables.isBasic = false;
+      if (form.EXI_ESCAPES) mayDeviate = true;
+      return [table, place.words({ ...form, EXI_COUNTED: isCounted(production) })];
     });
     const children = type.members.find((member): member is Choice => member.form === 'children');
     let extra: Word = children ? `sizeof(${children.typeName})` : 0;
@@ -275,26 +223,66 @@ class StructTable implements Table {
     }
     const isPointer = (slot: Single | Alternative) =>
       'form' in slot ? slot.form === 'pointer' : slot.isPointer;
-    if (children || type.members.flatMap(slotsOf).some(isPointer)) this.tables.isBasic = false;
-    return [[...this.startWords(this.start), extra], ...entries, ...trailer.lines];
+    const hasPointer = type.members.flatMap(slotsOf).some(isPointer);
+    if (mayDeviate || !runs.areBasic || children || hasPointer || type.order)
+      tables.isBasic = false;
+    if (mayDeviate && tables.skipTables) tables.skips = true;
+    return [[...this.startWords(this.start), extra], ...lines, ...trailer.lines];
   }
+}
+
+/** A state for the top level. It leads to the state `next`. */
+function rootStep({ elements, end, width }: Roots, count: number, next: number): Step {
+  const fields = new Map<number, Field>(elements.map(({ code, element }) => [code, element]));
+  const productions = Array.from({ length: count }, (_, code): Production => ({
+    event: 'element',
+    field: fields.get(code),
+    next,
+    resets: [],
+  }));
+  return {
+    productions: end === undefined ? productions : [...productions, END],
+    width,
+    escapes: false,
+  };
 }
 
 export class StructTables {
   readonly model: Model;
   readonly document: Table;
   readonly fragment: Table;
+  /** Replaces the start of the fragment's table, for a fragment under the other schema. */
+  readonly foreignStart: Word[] | undefined;
   /** Whether `exi_read_basic_struct` can read all the tables that have given their lines so far. */
   isBasic = true;
+  /** Whether a stream can have content for one of those tables that the decoder passes over. */
+  skips = false;
   private readonly values: ValueTables;
+  private readonly relaxed: Map<Content, RelaxedRoot>;
   private readonly known = new Map<Struct, Map<Value | undefined, Map<string, Table>>>();
 
-  constructor(structs: Structs) {
-    const { index, document, fragment } = structs.model;
-    this.model = structs.model;
+  constructor(
+    structs: Structs,
+    readonly skipTables: SkipTables | undefined,
+    foreign: Roots | undefined,
+  ) {
+    const { index, document, fragment } = (this.model = structs.model);
     this.values = new ValueTables(this.model);
-    this.document = this.rootTable(structs.document, document, index.globalElements.size + 1);
-    this.fragment = this.rootTable(structs.fragment, fragment, fragment.end!);
+    this.relaxed = new Map(structs.relaxed.map((root) => [root.element, root]));
+    const rootTable = (struct: Struct, steps: Step[]) =>
+      new StructTable(this, struct, steps, 0, NO_CONTEXT, undefined);
+    this.document = rootTable(structs.document, [
+      rootStep(document, index.globalElements.size + 1, 1),
+      { productions: [END], width: 0, escapes: false },
+    ]);
+    const own = { ...fragment, elements: [...fragment.elements, ...structs.relaxed] };
+    const tops = foreign ? [own, foreign] : [own];
+    const table = rootTable(
+      structs.fragment,
+      tops.map((roots, state) => rootStep(roots, roots.end!, state)),
+    );
+    this.fragment = table;
+    this.foreignStart = foreign && table.startWords(1);
   }
 
   /** The table of a member's value, and the flags of its entry that follow from that. */
@@ -303,67 +291,81 @@ export class StructTables {
     type: CType,
     context: Context,
   ): { table: Table; form: Record<string, unknown> } {
+    const relaxed = this.relaxed.get(content);
+    if (relaxed) return { table: this.relaxedTable(relaxed, type), form: {} };
     if (type.kind === 'struct')
       return { table: this.elementTable(content as Element, type), form: {} };
-    const { value, partition } = typeof content === 'string' ? context : content;
-    const tableOf = (use: Pick<Value, 'shape' | 'datatype'>, place: Field['kind']) =>
-      this.values.of({ ...use, type, partition, place });
-    if (content === 'text')
-      return { table: tableOf({ shape: ANY_TEXT, datatype: ANY_TEXT }, 'element'), form: {} };
-    if (content !== 'value' && content.kind === 'attribute')
-      return { table: tableOf(value!, 'attribute'), form: {} };
+    const own = typeof content === 'string' ? context : contextOf(content, this.model);
+    const { shape, datatype } =
+      content === 'text' ? { shape: ANY_TEXT, datatype: ANY_TEXT } : own.value!;
+    const place = typeof content === 'string' ? 'element' : content.kind;
+    const use = { shape, datatype, type, partition: own.partition, place };
+    if (content === 'text' || place === 'attribute')
+      return { table: this.values.of(use), form: { EXI_ATTRIBUTE: place === 'attribute' } };
+    const defaulted =
+      own.default === undefined ? undefined : this.values.defaulted(use, own.default);
+    const element = content === 'value' ? undefined : (content as Element);
     const form = {
-      EXI_SIMPLE: content !== 'value',
-      EXI_ESCAPES: content !== 'value' && escapes(content.type.states[content.start]),
-      EXI_EMPTY: !this.model.settings.strict && parsed(value!.datatype, '') !== undefined,
+      EXI_SIMPLE: element,
+      EXI_ESCAPES: element && escapes(element.type.states[element.start]),
+      EXI_EMPTY: !this.model.settings.strict && (defaulted ?? parsed(datatype, '')) !== undefined,
     };
-    return { table: tableOf(value!, 'element'), form };
+    return { table: defaulted ?? this.values.of(use), form };
   }
 
-  /** `count` is the number of elements that the top level has codes for, the wildcard included. */
-  private rootTable(struct: Struct, { elements, end, width }: Roots, count: number): Table {
-    const fields = new Map<number, Field>(elements.map(({ code, element }) => [code, element]));
-    const next = end === undefined ? 1 : 0;
-    const roots = Array.from({ length: count }, (_, code): Production => ({
-      event: 'element',
-      field: fields.get(code),
-      next,
-      resets: [],
-    }));
-    const ending: Production = { event: 'end', next: -1, resets: [] };
-    const lists = end === undefined ? [roots, [ending]] : [[...roots, ending]];
-    const steps = lists.map((productions, at) => ({
-      productions,
-      width: at === 0 ? width : 0,
-      escapes: false,
-    }));
-    return new StructTable(this, struct, steps, 0, { partition: -1, value: undefined });
+  /** c/exi_relaxed.c describes its words. */
+  private relaxedTable({ element, counts, attributes }: RelaxedRoot, type: CType): Table {
+    const members = type.kind === 'struct' ? (type.members as Single[]) : [];
+    const places = new Map(members.flatMap((it) => placesOf(type as Struct, it, it.required)));
+    const valueOf = (field: Field, held: CType, isTyped: boolean) => {
+      const { shape, datatype } = field.value!;
+      const use = { shape, datatype: isTyped ? datatype : ANY_TEXT, type: held };
+      return this.values.of({ ...use, partition: field.name.id, place: 'attribute' });
+    };
+    const entries = [...attributes].map(([field, { code, isTyped }]) => {
+      const place = places.get(field)!;
+      return [valueOf(field, place.type, isTyped), place.words({ EXI_ATTRIBUTE: true }), code, 0];
+    });
+    const { shape } = element.value!;
+    const form = { EXI_EMPTY: faultOf(shape, '') === undefined };
+    const text = places.get('value')?.words(form) ?? `0, ${flags(form)}, 0`;
+    const lines = () => [counts, ...entries, [valueOf(element, STRING, false), text, 0, 0]];
+    const table = { read: 'relaxed', write: 'relaxed', type, lines };
+    if (type.kind !== 'struct' || !(type.hasNil || type.casts)) return table;
+    // The xsi table has no bits for either member, so the encoder refuses them.
+    const unused = [table, 0, 0, 0, 0, 0, 0];
+    return {
+      read: 'xsi',
+      write: 'xsi',
+      type,
+      lines: () => [unused, ...xsiPlaces(type, 0, 0), [0, 0]],
+    };
   }
 
   private once<Made extends Table>(
     struct: Struct,
-    { value, partition }: Context,
+    { value, partition, default: text }: Context,
     key: string,
     create: () => Made,
   ): Made {
     const byValue = cached(this.known, struct, () => new Map());
     const tables = cached(byValue, value, () => new Map());
-    return cached(tables, `${partition} ${key}`, create) as Made;
+    return cached(tables, JSON.stringify([partition, text, key]), create) as Made;
   }
 
   private contentTable(struct: Struct, start: number, context: Context): StructTable {
     const { states, shape } = struct.type!;
     // Text belongs to the partition of the element's name, so a type that has any differs by name.
     const hasText = shape.mixed || context.value !== undefined;
-    const own = { ...context, partition: hasText ? context.partition : -1 };
-    return this.once(struct, own, '', () => {
-      const steps = states.map((state) => ({ ...state, escapes: escapes(state) }));
-      return new StructTable(this, struct, steps, start, own);
-    });
+    const own = hasText ? context : NO_CONTEXT;
+    const create = () =>
+      new StructTable(this, struct, stepsOf(states), start, own, this.skipTables);
+    return this.once(struct, own, '', create);
   }
 
-  private elementTable({ start, nil, value, partition }: Element, struct: Struct): Table {
-    const context = { value, partition: this.model.keepsStrings ? partition : -1 };
+  private elementTable(element: Element, struct: Struct): Table {
+    const { start, nil } = element;
+    const context = contextOf(element, this.model);
     const content = this.contentTable(struct, start, context);
     const isPlain = !struct.hasNil && !struct.casts && !struct.type!.shape.abstract;
     return isPlain && content.start === start
@@ -380,7 +382,8 @@ export class StructTables {
   ): Table {
     return this.once(struct, context, `${start} ${nil} ${mayCast}`, () => {
       const lines = () => this.xsiLines(struct, start, nil, context, mayCast);
-      return { read: 'xsi', write: 'xsi', type: struct, lines };
+      const passing = { type: struct.type!.shape.type, hasNil: nil !== undefined };
+      return { read: 'xsi', write: 'xsi', type: struct, passing, lines };
     });
   }
 
@@ -392,7 +395,7 @@ export class StructTables {
     mayCast: boolean,
   ): Word[][] {
     this.isBasic = false;
-    const { casts, hasNil, name, type } = struct;
+    const { casts, type } = struct;
     const { xsiType, xsiNil } = type!.states[start];
     const alternatives = (mayCast && xsiType && casts?.alternatives) || [];
     const trailer = new Trailer(XSI_ENTRIES + ENTRY_WORDS * alternatives.length);
@@ -403,16 +406,16 @@ export class StructTables {
       const own = other === struct ? context : { ...context, value };
       const table = this.xsiTable(other as Struct, cast!.start, castNil, own, false);
       const place = choiceWords(struct, casts!, tagsOf(struct, casts!), at, {});
-      return [table, place, addBits([...xsiType!, ...cast!.qname]), 0];
+      return [table, place, addBits([...xsiType!, ...cast!.qname]), cast!.name.id];
     });
     const content = this.contentTable(struct, start, context);
     return [
       [content, ...content.startWords(start), ...content.startWords(nil ?? start, true)],
-      [
-        hasNil ? `offsetof(${name}, xsi_nil)` : 'EXI_NONE',
+      ...xsiPlaces(
+        struct,
         nil === undefined ? 0 : addBits(xsiNil!),
-      ],
-      casts ? [`offsetof(${name}, xsi_type)`, `sizeof(${casts.kindName})`] : ['EXI_NONE', 0],
+        alternatives.length === 0 ? 0 : addBits(xsiType!),
+      ),
       [Number(type!.shape.abstract), alternatives.length],
       ...entries,
       ...trailer.lines,

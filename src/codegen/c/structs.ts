@@ -10,6 +10,7 @@ import {
   type Element,
   type Field,
   type Model,
+  type Production,
   type Roots,
   type Structure,
   type Type,
@@ -40,6 +41,7 @@ import {
   type Single,
   type Struct,
 } from './c-types.js';
+import { relaxedRoots, type RelaxedRoot } from './fragment-roots.js';
 
 /** Beyond these sizes, a member lies behind a pointer, so that memory follows the message. */
 const INLINE_LIMITS = { optional: 64, child: 64, alternative: 512, required: 4096 };
@@ -59,19 +61,19 @@ function alternativesOf(structure: Structure): Element[] | undefined {
 }
 
 /** With gaps for wildcards and abstract elements, most states are runs of these entries alone. */
-function numberEntries({ type, members, entries }: Struct): void {
-  const gaps = new Map<Content, number>();
+function numberEntries({ type, members, entries, gaps }: Struct): void {
   for (const { productions } of type!.states) {
-    let gap = 0;
+    let gap: Production[] = [];
     for (const production of productions) {
       const content = contentOf(production);
       if (content && !gaps.has(content)) gaps.set(content, gap);
-      gap = content ? 0 : gap + Number(production.event !== 'end');
+      if (content) gap = [];
+      else if (production.event !== 'end') gap.push(production);
     }
   }
   let next = 0;
   for (const { content } of members.flatMap(slotsOf)) {
-    next += gaps.get(content) ?? 0;
+    next += gaps.get(content)?.length ?? 0;
     entries.set(content, next++);
   }
 }
@@ -81,6 +83,7 @@ export class Structs {
   readonly definitions: (Enum | List | Struct)[] = [];
   readonly document: Struct;
   readonly fragment: Struct;
+  readonly relaxed: readonly RelaxedRoot[];
   private readonly scope = new CScope();
   private readonly schema: SchemaData;
   private readonly structs = new Map<Type, Struct>();
@@ -112,8 +115,9 @@ export class Structs {
       for (const cast of casts) this.nillable.add(cast);
     }
     [this.document, this.fragment] = ['document', 'fragment'].map((word) => this.create(word));
-    this.layRoots(this.document, model.document, 'choice');
-    this.layRoots(this.fragment, model.fragment, 'children');
+    this.relaxed = relaxedRoots(model);
+    this.layRoots(this.document, model.document.elements, 'choice');
+    this.layRoots(this.fragment, model.fragment.elements, 'children', this.relaxed);
   }
 
   /** A new name at the top level of the files. */
@@ -197,6 +201,7 @@ export class Structs {
       type,
       members: [],
       entries: new Map(),
+      gaps: new Map(),
       hasNil,
       size: 0,
       alignment: 1,
@@ -216,11 +221,20 @@ export class Structs {
     return type.size > 0 && type.size <= limit;
   }
 
-  private layRoots(struct: Struct, { elements }: Roots, form: Choice['form']): void {
-    elements = [...elements].sort((a, b) => a.code - b.code);
-    const contents = elements.map(({ element }) => element);
-    struct.members.push(this.choice(struct, '', form, contents, form === 'choice'));
-    for (const { code, element } of elements) struct.entries.set(element, code);
+  /** The `later` roots get their names after the others. */
+  private layRoots(
+    struct: Struct,
+    roots: Roots['elements'],
+    form: Choice['form'],
+    later: Roots['elements'] = [],
+  ): void {
+    const byCode = (some: Roots['elements']) => [...some].sort((a, b) => a.code - b.code);
+    const contents = [...byCode(roots), ...later].map(({ element }) => element);
+    const choice = this.choice(struct, '', form, contents, form === 'choice');
+    for (const { code, element } of byCode([...roots, ...later])) struct.entries.set(element, code);
+    const codeOf = ({ content }: Alternative) => struct.entries.get(content)!;
+    const alternatives = [...choice.alternatives].sort((a, b) => codeOf(a) - codeOf(b));
+    struct.members.push({ ...choice, alternatives });
     for (const each of this.structs.values()) this.lay(each);
     this.finish(struct);
   }

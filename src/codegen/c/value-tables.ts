@@ -4,30 +4,43 @@ import { cached } from '../../common/collections.js';
 import { DEFAULT_LIMITS } from '../../common/limits.js';
 import { BitWriter } from '../../exi/channel/bit-writer.js';
 import { parseMoment } from '../../exi/datatype/date-time-text.js';
-import { formatFraction } from '../../exi/datatype/datatype.js';
+import { formatFraction, type Datatype } from '../../exi/datatype/datatype.js';
 import {
   DATE_TIME_LAYOUTS,
+  representationName,
   type DatatypeDescription,
   type DescriptionOf,
 } from '../../exi/datatype/description.js';
 import { createDatatype } from '../../exi/datatype/select.js';
 import { trim } from '../../exi/datatype/whitespace.js';
-import type { BoundsData } from '../../exi/grammar/schema-data.js';
+import type { BoundsData, TypeReference } from '../../exi/grammar/schema-data.js';
 import { ValueTableWriter } from '../../exi/tables/value-table-writer.js';
 import type { ValueShape } from '../../objects/value-shapes.js';
 import { formatValue } from '../../objects/values.js';
-import { codeOfBytes, type Code, type Model } from '../model/model.js';
+import { codeOfBytes, type Code, type Model, type Production } from '../model/model.js';
 import { integerLiteral } from './c-text.js';
 import { BIG_INTEGER, type CType } from './c-types.js';
 
-/** A number, a C expression for one or more words, or a table, which stands for its index. */
-export type Word = number | string | Table;
+/**
+ * A number, a C expression for one or more words, or a table, which stands for its index. A function
+ * gives an expression once every table has its index.
+ */
+export type Word = number | string | Table | (() => string);
+
+/** What a table reads, for code that passes over the same: a value, or an element of a type. */
+export type Passing =
+  | { readonly datatype: DatatypeDescription }
+  | { readonly type: TypeReference; readonly hasNil: boolean };
 
 export interface Table {
   /** What its functions are called after `exi_read_` and `exi_write_`. */
   readonly read: string;
   readonly write: string;
   readonly type: CType;
+  readonly passing?: Passing;
+  /** For a struct: its entries, and how C reaches the member of each, as c/exi_fault.c takes it. */
+  readonly runs?: { readonly entries: readonly (Production | undefined)[] };
+  readonly paths?: readonly string[];
   /** What follows the function and the size, line by line. */
   lines(): readonly (readonly Word[])[];
 }
@@ -37,7 +50,8 @@ interface ValueUse {
   readonly shape: ValueShape;
   readonly datatype: DatatypeDescription;
   readonly type: CType;
-  readonly partition: number;
+  /** Undefined keeps strings out of the string table. */
+  readonly partition: number | undefined;
   readonly place: 'attribute' | 'element' | 'item';
 }
 
@@ -50,6 +64,27 @@ const ALLOWS: Record<keyof BoundsData, string> = {
 
 const NO_STRINGS = { valueMaxLength: 0, valuePartitionCapacity: 0 };
 
+export const ANY_TEXT = {
+  kind: 'string',
+  whiteSpace: 'preserve',
+  minLength: 0,
+  maxLength: Infinity,
+} as const;
+
+/** It is equal for two datatypes just if equal bits stand for equal values. */
+export function meaningOf(datatype: DatatypeDescription): string {
+  switch (datatype.kind) {
+    case 'string':
+      return `string ${datatype.characters ?? ''}`;
+    case 'list':
+      return `list of ${meaningOf(datatype.item)}`;
+    case 'enumeration':
+      return JSON.stringify(datatype.values);
+    default:
+      return representationName(datatype);
+  }
+}
+
 export function flags(all: Record<string, unknown>): string {
   const set = Object.keys(all).filter((name) => all[name]);
   return set.join(' | ') || '0';
@@ -61,6 +96,11 @@ export function words32(value: number): string {
 
 function sizeWords(size: number): string {
   return size >= 2 ** 32 - 1 ? 'EXI_UNBOUNDED' : `EXI_SIZE(${size})`;
+}
+
+/** The bounds of the string table. */
+export function boundWords({ valueMaxLength, valuePartitionCapacity }: Model['settings']): Word[] {
+  return [valueMaxLength, valuePartitionCapacity].map(sizeWords);
 }
 
 function words64(value: bigint): string {
@@ -141,22 +181,25 @@ function lengths(shape: ValueShape, least = 0): Word[] {
   return [Math.max(minLength, least), maxLength].map(sizeWords);
 }
 
+/** A value's bits and then a 1, without a string table. Undefined if the text is no value. */
+function bitsOf(coder: Datatype, text: string, place: ValueUse['place']): Uint8Array | undefined {
+  const normal = (place !== 'attribute' && coder.normalize?.(text)) || text;
+  const value = coder.parse(normal, DEFAULT_LIMITS);
+  if (value === undefined) return undefined;
+  const writer = new BitWriter();
+  coder.write(value, { writer, values: new ValueTableWriter(NO_STRINGS, DEFAULT_LIMITS) }, 0);
+  writer.writeBoolean(true);
+  writer.align();
+  return writer.take();
+}
+
 /** The bits of each value that the shape lists, as c/exi_encode.c compares them. */
 function listedBits({ shape, datatype, place }: ValueUse): Word[][] {
   const coder = datatypeOf(datatype);
-  const texts = shape.values!.map((value) =>
-    typeof value === 'string' ? value : formatValue(shape, value),
-  );
-  const lines = texts.flatMap((text) => {
-    const normal = (place !== 'attribute' && coder.normalize?.(text)) || text;
-    const value = coder.parse(normal, DEFAULT_LIMITS);
-    if (value === undefined) return [];
-    const writer = new BitWriter();
-    const values = new ValueTableWriter(NO_STRINGS, DEFAULT_LIMITS);
-    coder.write(value, { writer, values }, 0);
-    writer.writeBoolean(true);
-    writer.align();
-    return [constantBits(codeOfBytes(writer.take()), false)];
+  const lines = shape.values!.flatMap((value) => {
+    const text = typeof value === 'string' ? value : formatValue(shape, value);
+    const bytes = bitsOf(coder, text, place);
+    return bytes ? [constantBits(codeOfBytes(bytes), false)] : [];
   });
   return [...lines, [0]];
 }
@@ -178,7 +221,19 @@ export class ValueTables {
     const isCoded =
       datatype.kind === 'enumeration' && shape.values?.length === datatype.values.length;
     if (!shape.values || isCoded) return table;
-    return this.checked('among', table, listedBits(use));
+    return this.checked(use, 'among', table, listedBits(use));
+  }
+
+  /** The same, for an element that stands for `text` when it is empty. Undefined if that is no value. */
+  defaulted(use: ValueUse, text: string): Table | undefined {
+    const { datatype } = use;
+    const bytes = bitsOf(datatypeOf(datatype), text, use.place);
+    if (!bytes) return undefined;
+    const hasLength = ['string', 'binary', 'list'].includes(datatype.kind);
+    const empty = datatype.kind === 'enumeration' ? emptyItem(datatype) : 0;
+    const plain = this.unlisted({ ...use, partition: undefined });
+    const head = [this.of(use), hasLength ? 'EXI_NONE' : empty, plain, bytes.length];
+    return this.table(use, 'defaulted', head, [...bytes]);
   }
 
   private unlisted(use: ValueUse): Table {
@@ -187,28 +242,28 @@ export class ValueTables {
       case 'string':
         return this.string(use, datatype);
       case 'binary':
-        return this.table(type, 'bytes', lengths(shape));
+        return this.table(use, 'bytes', lengths(shape));
       case 'boolean':
-        if (!datatype.patterned) return this.table(type, 'enumeration', [2, 0]);
-        return this.table(type, 'patterned_boolean', [
+        if (!datatype.patterned) return this.table(use, 'enumeration', [2, 0]);
+        return this.table(use, 'patterned_boolean', [
           Number(shape.kind === 'boolean' && shape.numeric),
         ]);
       case 'enumeration':
-        return this.table(type, 'enumeration', [datatype.values.length, emptyItem(datatype)]);
+        return this.table(use, 'enumeration', [datatype.values.length, emptyItem(datatype)]);
       case 'float': {
-        const table = this.table(type, 'float');
+        const table = this.table(use, 'float');
         if (shape.kind !== 'float' || !shape.bounds) return table;
-        return this.checked('bounded_float', table, boundLines(shape.bounds, numberBound));
+        return this.checked(use, 'bounded_float', table, boundLines(shape.bounds, numberBound));
       }
       case 'decimal': {
         const facets = shape as ValueShape & { kind: 'decimal' };
         const digits = [facets.totalDigits, facets.fractionDigits].map((most) =>
           Math.min(most ?? Infinity, 0xffff),
         );
-        return this.table(type, 'decimal', digits, ...boundLines(facets, numberBound));
+        return this.table(use, 'decimal', digits, ...boundLines(facets, numberBound));
       }
       case 'dateTime':
-        return this.table(type, 'date_time', ...dateLines(shape as BoundsData, datatype));
+        return this.table(use, 'date_time', ...dateLines(shape as BoundsData, datatype));
       case 'list': {
         const item = this.of({
           ...use,
@@ -218,7 +273,7 @@ export class ValueTables {
           place: 'item',
         });
         const takesBits = !('width' in datatype.item) || datatype.item.width > 0;
-        return this.table(type, 'list', [...lengths(shape), item, Number(takesBits)]);
+        return this.table(use, 'list', [...lengths(shape), item, Number(takesBits)]);
       }
       default:
         return this.integer(use, datatype as DescriptionOf<'integer' | 'unsigned' | 'bounded'>);
@@ -226,7 +281,7 @@ export class ValueTables {
   }
 
   private string(use: ValueUse, { characters, whiteSpace }: DescriptionOf<'string'>): Table {
-    const { shape, type, place, partition } = use;
+    const { shape, place, partition } = use;
     // The whiteSpace facet changes the text of elements alone.
     const rules = flags({
       EXI_REPLACE: place === 'element' && whiteSpace === 'replace',
@@ -237,20 +292,19 @@ export class ValueTables {
     const set = characters?.split('').map((character) => character.charCodeAt(0));
     const head = [...lengths(shape, Number(place === 'item')), rules];
     let table = set
-      ? this.table(type, 'restricted_string', head, [set.length, ...set])
-      : this.table(type, 'string', head);
+      ? this.table(use, 'restricted_string', head, [set.length, ...set])
+      : this.table(use, 'string', head);
     const { keepsStrings, settings } = this.model;
-    if (keepsStrings) {
-      const bounds = [settings.valueMaxLength, settings.valuePartitionCapacity].map(sizeWords);
-      table = this.table(type, 'tabled_string', [table, partition, ...bounds]);
-    }
-    return shape.kind === 'duration' ? this.checked('duration', table, []) : table;
+    if (keepsStrings && partition !== undefined)
+      table = this.table(use, 'tabled_string', [table, partition, ...boundWords(settings)]);
+    return shape.kind === 'duration' ? this.checked(use, 'duration', table, []) : table;
   }
 
   private integer(
-    { shape, type }: ValueUse,
+    use: ValueUse,
     datatype: DescriptionOf<'integer' | 'unsigned' | 'bounded'>,
   ): Table {
+    const { shape, type } = use;
     const facets = shape as ValueShape & { kind: 'integer' | 'bigint' };
     const [min, max] = [facets.min, facets.max].map((bound) =>
       bound === undefined ? bound : BigInt(bound),
@@ -258,33 +312,40 @@ export class ValueTables {
     if (type === BIG_INTEGER) {
       const bytes = [min, max].map((bound) => (bound === undefined ? [] : bigEndian(bound)));
       const lines = bytes.map((bound) => [bound.length, ...bound]);
-      return this.table(type, 'big_integer', [Number(datatype.kind === 'integer')], ...lines);
+      return this.table(use, 'big_integer', [Number(datatype.kind === 'integer')], ...lines);
     }
     if (datatype.kind !== 'bounded') {
       const name = datatype.kind === 'integer' ? 'integer' : 'natural';
-      return this.table(type, name, [words64(min!), words64(max! - min!)]);
+      return this.table(use, name, [words64(min!), words64(max! - min!)]);
     }
     const base = 'origin' in type ? 0n : datatype.min;
     const counts = [datatype.max - datatype.min + 1n, min! - datatype.min, max! - min!].map(Number);
-    return this.table(type, 'bounded', [...counts, words64(base)]);
+    return this.table(use, 'bounded', [...counts, words64(base)]);
   }
 
-  private table(type: CType, name: string, ...lines: Word[][]): Table {
-    return this.shared(name, name, type, lines);
+  private table(use: ValueUse, name: string, ...lines: Word[][]): Table {
+    return this.shared(use, name, name, lines);
   }
 
   /** Reads as `inner` does, and checks a value before `inner` writes it. */
-  private checked(check: string, inner: Table, lines: Word[][]): Table {
-    return this.shared('inner', check, inner.type, [[inner], ...lines]);
+  private checked(use: ValueUse, check: string, inner: Table, lines: Word[][]): Table {
+    return this.shared(use, 'inner', check, [[inner], ...lines]);
   }
 
   /** Equal tables are one. */
-  private shared(read: string, write: string, type: CType, lines: Word[][]): Table {
+  private shared(
+    { type, datatype }: ValueUse,
+    read: string,
+    write: string,
+    lines: Word[][],
+  ): Table {
     const words = lines
       .flat()
       .map((word) => (typeof word === 'object' ? `#${this.ids.get(word)}` : word));
-    return cached(this.tables, [write, type.name, ...words].join(), () => {
-      const table = { read, write, type, lines: () => lines };
+    // An enum's name tells its values, which may be many.
+    const meaning = type.kind === 'enum' ? '' : meaningOf(datatype);
+    return cached(this.tables, [write, type.name, meaning, ...words].join(), () => {
+      const table = { read, write, type, passing: { datatype }, lines: () => lines };
       this.ids.set(table, this.ids.size);
       return table;
     });

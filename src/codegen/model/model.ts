@@ -161,6 +161,8 @@ export interface Production {
     'attribute' | 'element' | 'value' | 'text' | 'end' | 'anyAttribute' | 'anyElement';
   /** For an attribute, and for an element that is not abstract. */
   readonly field?: Field;
+  /** For an attribute. */
+  readonly name?: Name;
   /** For an element, abstract or not. */
   readonly declared?: NamedElement;
   /** For a wildcard of one namespace. */

@@ -173,7 +173,7 @@ export class Automaton {
     if (event !== 'element' && event !== 'anyElement') {
       const isLoop = next === this.pending[from].state;
       const field = name && this.fields.attribute(name);
-      return { event, field, uri, next: isLoop ? from : this.add(next), resets: [] };
+      return { event, field, name, uri, next: isLoop ? from : this.add(next), resets: [] };
     }
     const matched = match(production);
     const { index } = this.unfolding.grammars;
