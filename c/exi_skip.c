@@ -24,7 +24,7 @@ typedef struct {
     exi_reader *reader;
     const exi_word *recipes;
     /* NULL once the outermost has ended. */
-    level *level;
+    level *open;
     exi_word depth;
     bool is_strict;
     /* The next production that has a member, once it is found. */
@@ -105,14 +105,14 @@ static uint8_t set_grammar(passage *it, exi_word grammar, exi_word form)
         xsi = (uint8_t)(step >> 3);
         grammar = EXI_GET(it->recipes[grammar + 1]);
     }
-    it->level->grammar = grammar;
-    it->level->xsi = it->is_strict ? xsi : (uint8_t)(EXI_CASTABLE | EXI_NILLABLE);
+    it->open->grammar = grammar;
+    it->open->xsi = it->is_strict ? xsi : (uint8_t)(EXI_CASTABLE | EXI_NILLABLE);
     return xsi;
 }
 
 static void start_grammar(passage *it, exi_word grammar, exi_word form)
 {
-    level *element = it->level;
+    level *element = it->open;
     exi_walk *walk = element->walk = &element->own;
     set_grammar(it, grammar, form);
     grammar = element->grammar;
@@ -131,7 +131,7 @@ static void start_grammar(passage *it, exi_word grammar, exi_word form)
 /* Makes the walk's state the element's real one, after xsi:nil and in a strict grammar too. */
 static void settle(const passage *it, attribute_run *attributes)
 {
-    const level *element = it->level;
+    const level *element = it->open;
     exi_walk *walk = element->walk;
     size_t count = walk->codes >> 3;
     attributes->declared = 0;
@@ -162,7 +162,7 @@ static void step(level *element, const exi_word *entry)
 /* Goes to `content2`, which is the state after the last attribute, less the wildcards for them. */
 static void leave_tag(passage *it)
 {
-    level *element = it->level;
+    level *element = it->open;
     attribute_run attributes;
     for (settle(it, &attributes); attributes.last; settle(it, &attributes)) {
         if (element->fills && (FORM(attributes.last) & EXI_NEEDED))
@@ -204,7 +204,7 @@ static void leave_out(passage *it, uint8_t status)
 
 static bool awaits_value(const passage *it)
 {
-    const exi_walk *walk = it->level->walk;
+    const exi_walk *walk = it->open->walk;
     size_t count = walk->codes >> 3;
     return it->value_entry && count != 0 && !(FORM(entry_at(walk, count - 1)) & EXI_ATTRIBUTE);
 }
@@ -225,7 +225,7 @@ static void fill_text(passage *it)
 {
     exi_string text, *value = (exi_string *)it->value;
     text.length = 0;
-    exi_skip_value(it->reader, untyped, it->level->name, &text);
+    exi_skip_value(it->reader, untyped, it->open->name, &text);
     if (text.length != 0 && awaits_value(it) && !it->has_text &&
         first_step(it, grammar_of(it, it->value_entry)) == EXI_PASS_STRING) {
         value->chars = text.chars;
@@ -250,15 +250,15 @@ static void fill_early_end(passage *it)
 
 static void start_element(passage *it, exi_word name, exi_word grammar, exi_word form)
 {
-    level *outer = it->level, **link = it->depth ? &outer->inner : &it->reader->skipping.levels;
+    level *outer = it->open, **link = it->depth ? &outer->inner : &it->reader->skipping.levels;
     note_skipped(it);
     if (it->depth++ == EXI_GET(EXI_GET(it->reader->skipper->facts)[EXI_SKIP_DEPTH]))
         exi_read_fails(it->reader, EXI_TOO_DEEP);
     if (!*link) *link = (level *)exi_read_allocate(it->reader, sizeof **link);
     if (!*link) return;
-    it->level = *link;
-    it->level->outer = outer;
-    it->level->name = name;
+    it->open = *link;
+    it->open->outer = outer;
+    it->open->name = name;
     start_grammar(it, grammar, form);
 }
 
@@ -269,14 +269,14 @@ static void start_any_element(passage *it, exi_word name)
 
 static void end_element(passage *it)
 {
-    it->level = it->level->outer;
+    it->open = it->open->outer;
     it->depth--;
 }
 
 /* An xsi:type that the schema lacks changes nothing, and neither does one that is coded alike. */
 static void read_type(passage *it)
 {
-    level *element = it->level;
+    level *element = it->open;
     exi_word name = exi_skip_name(it->reader, 0, true);
     exi_word grammar = look_up(EXI_GET(it->reader->skipper->named_types), name);
     note_skipped(it);
@@ -291,7 +291,7 @@ static void read_type(passage *it)
 
 static void read_nil(passage *it)
 {
-    level *element = it->level;
+    level *element = it->open;
     bool is_nil = exi_read_index(it->reader, 2) != 0;
     if (element->fills && it->nillable) {
         element->walk->at.holder[EXI_GET(it->nillable[EXI_XSI_NIL])] =
@@ -323,7 +323,7 @@ static void read_any_attribute(passage *it, exi_word name, bool is_typed)
 
 static void read_untyped_attribute(passage *it, size_t declared)
 {
-    level *element = it->level;
+    level *element = it->open;
     size_t code = exi_read_index(it->reader, declared + 1);
     const exi_word *entry = entry_at(element->walk, code), *recipe;
     if (code == declared) {
@@ -343,7 +343,7 @@ static void read_untyped_attribute(passage *it, size_t declared)
 
 static void read_declared(passage *it, const exi_word *entry)
 {
-    level *element = it->level;
+    level *element = it->open;
     const exi_word *type = element->walk->type;
     exi_word form = FORM(entry), grammar = type == simple_type ? element->grammar : grammar_of(it, entry);
     if (grammar == 0) {
@@ -373,7 +373,7 @@ static void read_declared(passage *it, const exi_word *entry)
 
 static void read_undeclared(passage *it, size_t declared_attributes)
 {
-    level *element = it->level;
+    level *element = it->open;
     const exi_walk *walk = element->walk;
     exi_small event = (exi_small)(element->xsi * EXI_EVENT_TYPE);
     if (!it->is_strict) {
@@ -407,7 +407,7 @@ static void read_undeclared(passage *it, size_t declared_attributes)
 
 static void read_built_in(passage *it)
 {
-    level *element = it->level;
+    level *element = it->open;
     exi_word name = 0;
     exi_small event = exi_read_built_in(it->reader, element->name, element->is_in_tag, &name);
     element->is_in_tag = event == EXI_EVENT_ATTRIBUTE;
@@ -422,11 +422,11 @@ static const exi_word *follow(passage *it, size_t code)
 {
     exi_reader *reader = it->reader;
     bool has_code = true;
-    for (; it->level && !it->found && !reader->status; has_code = false) {
-        const exi_walk *walk = it->level->walk;
+    for (; it->open && !it->found && !reader->status; has_code = false) {
+        const exi_walk *walk = it->open->walk;
         attribute_run attributes;
         size_t count, ends;
-        if (it->level->grammar == BUILT_IN) {
+        if (it->open->grammar == BUILT_IN) {
             read_built_in(it);
             continue;
         }
@@ -452,7 +452,7 @@ static uint8_t open_passage(passage *it, exi_reader *reader, const exi_walk *out
     it->reader = reader;
     it->recipes = EXI_GET(reader->skipper->recipes);
     it->is_strict = reader->end_width == 0;
-    it->level = &it->outermost;
+    it->open = &it->outermost;
     it->outermost.fills = true;
     it->outermost.name = name_of(it, outer->type, outer->entry);
     return set_grammar(it, grammar_of(it, outer->entry), FORM(outer->entry));

@@ -9,6 +9,7 @@ import { compileSchema } from '../src/schema/compile.js';
 import { encode } from '../src/senml/index.js';
 import { CORTEX_M4, DROP_UNUSED, HERE, WARNINGS } from './c-codec/build.js';
 import { FEATURES, newProject, OPTIONS, randomCase } from './c-codec/cases.js';
+import { deviantCase } from './c-codec/deviations.js';
 
 const FUZZ_RUNS = Number(process.env.FUZZ_RUNS ?? 100_000);
 const FUZZ_SEED = Number(process.env.FUZZ_SEED ?? 1);
@@ -90,17 +91,21 @@ it.each(['-O0', '-Os', '-O3'])(
   async (level) => {
     const project = newProject();
     project.add('shop', { schema: FEATURES });
-    expect(await linkForArm(project, 'shop', level)).toContain('exi_write_date_time');
-    expect((await project.flash('arm-none-eabi-size', 'arm.elf')).ram).toBe(0);
+    const symbols = await linkForArm(project, 'shop', level);
+    expect(symbols).toContain('exi_write_date_time');
+    // The linker's own marks start with an underscore.
+    expect(symbols).not.toMatch(/ [bBdDC] [^_]/);
   },
 );
 
 it('links only the datatypes that the schema has', async () => {
   const project = newProject();
-  project.add('shop', { schema: FEATURES }, { roots: ['short'] });
+  project.add('shop', { schema: FEATURES }, { roots: ['short'], skipping: false });
   const symbols = await linkForArm(project, 'shop', ...DROP_UNUSED);
   expect(symbols).toContain('exi_read_integer');
-  expect(symbols).not.toMatch(/string|bytes|exi_\w+_list|decimal|date|float|big|xsi|_all\b|among/);
+  expect(symbols).not.toMatch(
+    /string|bytes|exi_\w+_list|decimal|date|float|big|xsi|_all\b|among|skip|fault|_name/,
+  );
 });
 
 it('stops the compilation of a codec with a coder of another version', async () => {
@@ -169,6 +174,11 @@ it('survives the fuzzer', { timeout: 300_000 + FUZZ_RUNS }, async () => {
       })),
     );
   });
+  for (let at = 0; at < 14; at++) {
+    const { name, options, streams: own } = deviantCase(1e6 + FUZZ_SEED * 14 + at, 12, 2000);
+    project.add(name, options);
+    streams.push(...own);
+  }
   OPTIONS.slice(0, 3).forEach((options, at) =>
     project.add(`features${at}`, { ...options, schema: FEATURES }),
   );

@@ -7,6 +7,7 @@ import { toHex } from '../src/common/bytes.js';
 import { encode } from '../src/document/encode.js';
 import { loadSchema } from '../src/node.js';
 import { encodeObject } from '../src/objects/index.js';
+import { randomSource } from '../test/objects/random.js';
 import { HERE, Project, SANITIZERS, WARNINGS } from './c-codec/build.js';
 import { FEATURES, newProject, tree } from './c-codec/cases.js';
 
@@ -158,17 +159,11 @@ it.each(['<text/>', '<store/>', '<sizes/>', '<labelled/>', '<labelled by="a"/>']
 );
 
 it.each([
-  ['<open><other/></open>', 'UNSUPPORTED'],
-  ['<open other="1"/>', 'UNSUPPORTED'],
   ['<other/>', 'UNSUPPORTED'],
   ['<payment/>', 'UNSUPPORTED'],
-  ['<pair>text</pair>', 'UNSUPPORTED'],
-  [`<pair>${flags('a')}</pair>`, 'UNSUPPORTED'],
-  [`<counted>${flags('abccccaa')}</counted>`, 'UNSUPPORTED'],
-  [`<counted>${flags('aaaaa')}</counted>`, 'UNSUPPORTED'],
-  ['<short>no number</short>', 'UNSUPPORTED'],
-  ['<short/>', 'UNSUPPORTED'],
-  ['<short>1<other/></short>', 'UNSUPPORTED'],
+  [`<pair>${flags('a')}</pair>`, 'INVALID_VALUE'],
+  ['<short>no number</short>', 'INVALID_VALUE'],
+  ['<short/>', 'INVALID_VALUE'],
   ['<decimal xsi:type="xs:byte">-3</decimal>', 'UNSUPPORTED'],
   [`<decimal>${'9'.repeat(136)}</decimal>`, 'UNSUPPORTED'],
   ['<short>32768</short>', 'INVALID_VALUE'],
@@ -214,8 +209,8 @@ it('tells damage from another header', async () => {
   expect(await recode('loose', `81${hex.slice(2)}`)).toBe('OTHER_HEADER');
   expect(await recode('loose', toHex(Buffer.from('<text/>')))).toBe('DAMAGED');
   // Byte-aligned: the root, CH, the string's head and its characters, and EE.
-  const [root] = /^80../.exec(hexOf('aligned', '<text>a</text>'));
-  expect(await recode('aligned', `${root}00036100`)).toBe(`${root}00036100`);
+  const [root] = /^80../.exec(hexOf('aligned', '<text>a</text>', { includeOptions: false }));
+  expect(await recode('aligned', `${root}00036100`)).toBe(hexOf('aligned', '<text>a</text>'));
   const damaged = [
     '80ff',
     `${root}02`,
@@ -227,6 +222,21 @@ it('tells damage from another header', async () => {
   ];
   for (const stream of damaged) expect(await recode('aligned', stream), stream).toBe('DAMAGED');
   expect(await recode('aligned', `${root}00ffffffff0761`)).toBe('TRUNCATED');
+});
+
+it('finds strings alike in a long table, with room for its index and without', async () => {
+  const { int, pick } = randomSource(1);
+  const $children = Array.from({ length: 1200 }, (_, at) => ({ [pick('abc')]: `s${int(0, at)}` }));
+  const vectors = [{ words: { $children } }];
+  const own = newProject();
+  const capacities = [undefined, 40, 500];
+  for (const [at, valuePartitionCapacity] of capacities.entries()) {
+    const options = { schema: FEATURES, valuePartitionCapacity };
+    own.add(`words${at}`, options, { roots: ['words'], vectors });
+  }
+  // The check decodes in a large arena, and again in one without a byte to spare.
+  const results = await own.check('sanitizers', ['-DCUT_STEP=997']);
+  expect(results.map(({ fault }) => fault)).toEqual(['', '', '']);
 });
 
 it('bounds the depth', async () => {

@@ -15,10 +15,6 @@ export const SANITIZERS = ['-fsanitize=address,undefined', '-fno-sanitize-recove
 export const CORTEX_M4 = ['-mcpu=cortex-m4', '-mthumb', '-Os'];
 export const DROP_UNUSED = ['-ffunction-sections', '-fdata-sections', '-Wl,--gc-sections'];
 
-/** In the order of their numbers. */
-const STATUSES = `OK BUFFER_FULL ARENA_FULL TRUNCATED DAMAGED INVALID_VALUE UNSUPPORTED TOO_DEEP
-  OTHER_HEADER TRAILING_BYTES SKIPPED_CONTENT`.split(/\s+/);
-
 const bareArm = (flags, emulator) => ({
   compiler: ['arm-none-eabi-gcc', ...flags, '-nostdlib'],
   libraries: flags.includes('-mcpu=cortex-m0') ? ['-lgcc'] : [],
@@ -96,7 +92,7 @@ export class Project {
         source: `#include "${name}.c"
 DEFINE_ROOT(${name}, document, ) DEFINE_ROOT(${name}, fragment, _fragment)
 ${hasVectors ? `#include "${name}_vectors.c"\nDEFINE_VECTORS(${name})` : ''}`,
-        entry: `{"${name}", ROOT(${name}, document), ROOT(${name}, fragment), ${limits}, ${vectors}}`,
+        entry: `{"${name}", ROOT(${name}, document), ROOT(${name}, fragment), FAULT_MEMBER(${name}), ${limits}, ${vectors}}`,
       };
     });
     this.write(
@@ -138,8 +134,10 @@ const size_t codec_count = ${lines.length};\n`,
       const { stdout } = await this.run([runner, program], input.join(''));
       const lines = stdout.split('\n').slice(0, -1);
       return lines.map((line) => {
-        const [decoded, encoded, memory, hex] = line.split(' ');
-        return { decoded: STATUSES[decoded], encoded: STATUSES[encoded], memory: +memory, hex };
+        const [decoded, checked, encoded, memory, byte, member, hex] = line
+          .split(' ')
+          .map((word) => word.replace(/^EXI_/, ''));
+        return { decoded, checked, encoded, memory: +memory, byte: +byte, member, hex };
       });
     };
   }

@@ -10,6 +10,8 @@
 #else
 #define ARENA_SIZE 200000
 #define PAINT_SIZE 30000
+#endif
+#ifndef CUT_STEP
 #define CUT_STEP 1
 #endif
 #define PAINT 0xa5
@@ -55,6 +57,18 @@ static const char *check_encoding(const codec *it, const void *document, const u
     return fault;
 }
 
+static bool has_bytes(const codec *it, const void *document, const uint8_t *bytes, size_t size)
+{
+    exi_arena arena;
+    const char *fault;
+    arena.bytes = obtain(ARENA_SIZE);
+    arena.capacity = ARENA_SIZE;
+    arena.used = 0;
+    fault = check_encoding(it, document, bytes, size, &arena);
+    release(arena.bytes);
+    return !fault;
+}
+
 /* Decodes `size` bytes, of which those beyond `known` are zeros, with just that much memory. */
 static exi_status decode_tightly(const codec *it, const uint8_t *bytes, size_t known, size_t size,
                                  size_t capacity)
@@ -68,7 +82,8 @@ static exi_status decode_tightly(const codec *it, const uint8_t *bytes, size_t k
     arena.used = 0;
     for (index = 0; index < size; index++)
         ((volatile uint8_t *)in)[index] = index < known ? bytes[index] : 0;
-    status = it->document.decode(document, in, size, &arena);
+    status = it->document.decode(document, in, size, &arena, NULL);
+    if (status == EXI_OK && !has_bytes(it, document, bytes, known)) status = EXI_DAMAGED;
     release(arena.bytes);
     release(in);
     release(document);
@@ -111,7 +126,7 @@ static const char *check(const codec *it, size_t index)
     arena.used = 0;
     fault = check_encoding(it, filled, bytes, size, &arena);
     visit_stack(true);
-    status = it->document.decode(document, bytes, size, &arena);
+    status = it->document.decode(document, bytes, size, &arena, NULL);
     visit_stack(false);
     if (!fault && status != EXI_OK) fault = "decoding fails";
     if (!fault && check_encoding(it, document, bytes, size, &arena))

@@ -141,6 +141,46 @@ static void refuses_what_the_schema_does(void)
                 shop_unordered_order_a);
 }
 
+static void refuses_an_empty_item(void)
+{
+    static const uint8_t byte = 1;
+    static const exi_bytes keys[] = {{&byte, 1}, {NULL, 0}};
+    memset(&document, 0, sizeof document);
+    document.kind = shop_document_keys;
+    document.as.keys.items = keys;
+    document.as.keys.count = 1;
+    assert(encode(&document) == EXI_OK);
+    REFUSES(document.as.keys.count = 2);
+    REFUSES((document.as.keys.items = keys + 1, document.as.keys.count = 1));
+}
+
+static bool blames(const char *member)
+{
+    exi_arena arena = {memory, sizeof memory, 0};
+    exi_fault fault;
+    char text[60], cut[4];
+    exi_status status = shop_encode_with_fault(&document, out, sizeof out, &size, &arena, &fault);
+    assert(strcmp(exi_status_name(status), "EXI_INVALID_VALUE") == 0);
+    assert(shop_fault_member(&fault, cut, sizeof cut) == strlen(member) && strlen(cut) == 3);
+    shop_fault_member(&fault, text, sizeof text);
+    return strcmp(text, member) == 0;
+}
+
+static void names_the_member_at_fault(void)
+{
+    fill_order()->item.count = 0;
+    assert(blames("as.order.item.items"));
+    fill_order()->item.count = 4;
+    assert(blames("as.order.item.items[3]"));
+    fill_order()->choice.kind = shop_order_choice_none;
+    assert(blames("as.order.choice"));
+    fill_order()->choice.as.pickup = (shop_Store)3;
+    assert(blames("as.order.choice.as.pickup"));
+    fill_order();
+    items[0].price.length = 0;
+    assert(blames("as.order.item.items[0].price"));
+}
+
 static void bounds_a_cycle(void)
 {
     static shop_Node node;
@@ -158,6 +198,8 @@ int main(void)
 {
     reads_what_it_wrote();
     refuses_what_the_schema_does();
+    refuses_an_empty_item();
+    names_the_member_at_fault();
     bounds_a_cycle();
     return 0;
 }

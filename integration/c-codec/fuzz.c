@@ -19,7 +19,7 @@ static void check_encoding(const root *it, void *document)
     /* Decoding takes values outside their facets, and a string table can make much of little. */
     if (status == EXI_INVALID_VALUE || status == EXI_BUFFER_FULL) return;
     CHECK(status == EXI_OK);
-    status = it->decode(document, first, size, &arena);
+    status = it->decode(document, first, size, &arena, NULL);
     if (status == EXI_ARENA_FULL) return;
     CHECK(status == EXI_OK);
     CHECK(it->encode(document, second, sizeof second, &again, &arena) == EXI_OK);
@@ -34,6 +34,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     void *document;
     exi_arena arena;
     exi_status status;
+    exi_fault fault;
+    char member[40];
     if (size < 2) return 0;
     chosen = &codecs[(data[0] & 0x7fu) % codec_count];
     it = data[0] & 0x80 ? &chosen->fragment : &chosen->document;
@@ -42,12 +44,16 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     arena.bytes = bytes = malloc(arena.capacity);
     document = malloc(it->size);
 
-    status = it->decode(document, data + 2, size - 2, &arena);
-    CHECK(arena.used <= arena.capacity);
-    if (status == EXI_OK || status == EXI_TRAILING_BYTES) check_encoding(it, document);
-    else
+    status = it->decode(document, data + 2, size - 2, &arena, &fault);
+    CHECK(arena.used <= arena.capacity && fault.byte <= size - 2);
+    if (status == EXI_OK || status == EXI_TRAILING_BYTES || status == EXI_SKIPPED_CONTENT) {
+        if (it->check(document, &fault) != EXI_OK)
+            chosen->fault_member(&fault, member, sizeof member);
+        check_encoding(it, document);
+    } else {
         CHECK(status != EXI_BUFFER_FULL && status < EXI_TRAILING_BYTES &&
               arena.used == data[1] % 8u);
+    }
     free(document);
     free(bytes);
     return 0;
