@@ -136,7 +136,7 @@ enum { EXI_NIL_ABSENT, EXI_NIL, EXI_NIL_FALSE };
  * measured with gcc and clang, and assumes that the coder is optimised if this source is.
  */
 #ifdef __OPTIMIZE__
-#define EXI_STACK_SIZE(depth) (128 + 120 * sizeof(void *) + (depth) * (48 + 64 * sizeof(void *)))
+#define EXI_STACK_SIZE(depth) (128 + 120 * sizeof(void *) + (depth) * (64 + 64 * sizeof(void *)))
 #else
 #define EXI_STACK_SIZE(depth) (256 + 240 * sizeof(void *) + (depth) * (96 + 128 * sizeof(void *)))
 #endif

@@ -461,7 +461,7 @@ static uint8_t open_passage(passage *it, exi_reader *reader, const exi_walk *out
 const exi_word *exi_skip(exi_reader *reader, exi_walk *walk, size_t code)
 {
     const exi_word *own = exi_read_type(reader, walk->outer->entry);
-    size_t members = EXI_GET(walk->type[EXI_STRUCT_START + EXI_START_MEMBERS]);
+    size_t members = EXI_GET((walk->type + EXI_STRUCT_START)[EXI_START_MEMBERS]);
     const exi_word *last = exi_entry(walk->type, members ? members - 1 : 0);
     passage it;
     uint8_t xsi = open_passage(&it, reader, walk->outer);

@@ -8,18 +8,18 @@ AVR_FLAGS = -mmcu=atmega328p -std=c99 -Wall -Wextra -Os -flto -fshort-enums -mca
 run: $(OUT)/simulator $(OUT)/actuator.elf $(PACKS)
 	$^
 
-$(OUT)/senml.c: ../../schemas/senml.xsd
-	$(EXI) codegen --schema $< --lang c --name senml --root sensml --strict \
+$(OUT)/senml_exi.c: ../../schemas/senml.xsd
+	$(EXI) codegen --schema $< --lang c --name senml_exi --root sensml --strict \
 		--include-options --schema-id a -o $(OUT)
 
-$(OUT)/actuator.elf: actuator.c $(OUT)/senml.c
+$(OUT)/actuator.elf: actuator.c $(OUT)/senml_exi.c
 	avr-gcc $(AVR_FLAGS) -I$(OUT) actuator.c $(OUT)/*.c -o $@
 	avr-size $@
 
-$(OUT)/simulator: simulator/main.c $(OUT)/senml.c
+$(OUT)/simulator: simulator/main.c $(OUT)/senml_exi.c
 	$(CC) $< -lsimavr -o $@
 
-$(OUT)/%.exi: ../rfc8428/actuator-%.json $(OUT)/senml.c
+$(OUT)/%.exi: ../rfc8428/actuator-%.json $(OUT)/senml_exi.c
 	$(EXI) encode $< -o $@
 
 .PHONY: run

@@ -5,17 +5,25 @@
  */
 #include <avr/io.h>
 #include <avr/pgmspace.h>
+#include <string.h>
 
-#include "senml.h"
+#include "senml_exi_records.h"
 
 /* A frame of IEEE 802.15.4, and an arena that leaves the decoder its stack. */
-enum { OUTPUTS = 5, FRAME_SIZE = 127, ARENA_SIZE = 1900 - FRAME_SIZE - SENML_STACK_SIZE };
+enum { OUTPUTS = 5, FRAME_SIZE = 127, ARENA_SIZE = 1850 - FRAME_SIZE - SENML_EXI_STACK_SIZE };
 
-static const char names[] PROGMEM = "urn:dev:ow:10e2073a01080063:temp\0"
-                                    "urn:dev:ow:10e2073a01080063:heat\0"
-                                    "urn:dev:ow:10e2073a01080063:fan\0"
-                                    "2001:db8::3\0"
-                                    "2001:db8::4";
+/* A level is in tenths, from 0 to 999.9. */
+enum { DECIMALS = 1, MAX_LEVEL = 9999, NAME_SIZE = 33 };
+
+static const struct {
+    char name[NAME_SIZE], unit[4];
+} outputs[OUTPUTS] PROGMEM = {
+    {"urn:dev:ow:10e2073a01080063:temp", "Cel"},
+    {"urn:dev:ow:10e2073a01080063:heat", "/"},
+    {"urn:dev:ow:10e2073a01080063:fan", "/"},
+    {"2001:db8::3", "/"},
+    {"2001:db8::4", "/"},
+};
 
 static uint8_t receive(void)
 {
@@ -29,59 +37,59 @@ static void send(uint8_t byte)
     UDR0 = byte;
 }
 
-/* A level is in tenths, from 0 to 999.9. Any other value leaves it as it is. */
-static void set_level(uint16_t *level, const exi_float *value)
+static exi_status set_level(uint16_t *levels, const senml_exi_record *record)
 {
-    uint16_t tenths = (uint16_t)value->mantissa;
-    if ((uint64_t)value->mantissa > 9999 || value->exponent < -1) return;
-    for (int16_t left = value->exponent; left >= 0; left--, tenths *= 10) {
-        if (tenths > 999) return;
+    char name[NAME_SIZE];
+    int64_t level;
+    uint8_t at = 0;
+    exi_status status = senml_exi_record_name(record, name, sizeof name);
+    /* A name that is too long or unknown is another device's. */
+    if (status != EXI_OK) return status == EXI_BUFFER_FULL ? EXI_OK : status;
+    while (strcmp_P(name, outputs[at].name) != 0) {
+        if (++at == OUTPUTS) return EXI_OK;
     }
-    *level = tenths;
+    if (record->unit && strcmp_P(record->unit->chars, outputs[at].unit) != 0)
+        return EXI_INVALID_VALUE;
+    status = senml_exi_record_value(record, DECIMALS, &level);
+    if (status != EXI_OK) return status;
+    if (level < 0 || level > MAX_LEVEL) return EXI_INVALID_VALUE;
+    levels[at] = (uint16_t)level;
+    return EXI_OK;
 }
 
-/* Takes the records that are named `name`, which is a base name and a name together. */
-static void update(uint16_t *level, const char *name, const senml_sensml *pack)
+/* Applies the whole pack, or nothing of it. */
+static exi_status apply(uint16_t *levels, const uint8_t *frame, uint8_t size)
 {
-    const senml_senml *record = pack->senml.items;
-    const exi_string *base = &record->bn;
-    for (size_t left = pack->senml.count; left != 0; left--, record++) {
-        if (record->has_bn) base = &record->bn;
-        if (!record->has_v || strncmp_P(base->chars, name, base->length) != 0) continue;
-        /* With its NUL, if there is a name; else the base name must be all. */
-        const char *rest = name + base->length;
-        if (record->has_n ? strncmp_P(record->n.chars, rest, 255) == 0 : !pgm_read_byte(rest))
-            set_level(level, &record->v);
-    }
+    static uint8_t memory[ARENA_SIZE];
+    exi_arena arena = {memory, sizeof memory, 0};
+    senml_exi_document document;
+    senml_exi_record record = {0};
+    uint16_t wanted[OUTPUTS];
+    exi_status status = senml_exi_decode(&document, frame, size, &arena);
+    memcpy(wanted, levels, sizeof wanted);
+    while (status == EXI_OK && senml_exi_record_next(&record, &document.as.sensml))
+        status = set_level(wanted, &record);
+    if (status == EXI_OK) memcpy(levels, wanted, sizeof wanted);
+    return status;
 }
 
 int main(void)
 {
-    static uint8_t frame[FRAME_SIZE], memory[ARENA_SIZE];
+    static uint8_t frame[FRAME_SIZE];
     static uint16_t levels[OUTPUTS];
     UBRR0L = 103; /* 9600 baud at 16 MHz */
     UCSR0B = _BV(RXEN0) | _BV(TXEN0);
     for (;;) {
-        static exi_arena arena;
-        static senml_document document;
-        const char *name = names;
         uint8_t size = 0;
         /* What does not fit is dropped, and the decoder finds the pack cut. */
         for (uint8_t left = receive(); left != 0; left--) {
             uint8_t byte = receive();
             if (size < FRAME_SIZE) frame[size++] = byte;
         }
-
-        arena.bytes = memory;
-        arena.capacity = sizeof memory;
-        arena.used = 0;
-        send(senml_decode(&document, frame, size, &arena));
-        /* After a failure the document has no records. */
-        for (uint16_t *level = levels; level < levels + OUTPUTS; level++) {
-            update(level, name, &document.as.sensml);
-            while (pgm_read_byte(name++) != 0) continue;
-            send((uint8_t)(*level >> 8));
-            send((uint8_t)*level);
+        send(apply(levels, frame, size));
+        for (uint8_t at = 0; at < OUTPUTS; at++) {
+            send((uint8_t)(levels[at] >> 8));
+            send((uint8_t)levels[at]);
         }
     }
 }

@@ -45,6 +45,9 @@ export class Project {
   readonly folder = mkdtempSync(join(tmpdir(), 'exi-c-'));
   private readonly codecs: { name: string; header: string; hasVectors: boolean }[] = [];
 
+  /** Streams for `check`, each with the stream of its members. */
+  readonly deviants: (Stream & { members: string })[] = [];
+
   remove(): void {
     rmSync(this.folder, { recursive: true });
   }
@@ -95,11 +98,17 @@ ${hasVectors ? `#include "${name}_vectors.c"\nDEFINE_VECTORS(${name})` : ''}`,
         entry: `{"${name}", ROOT(${name}, document), ROOT(${name}, fragment), FAULT_MEMBER(${name}), ${limits}, ${vectors}}`,
       };
     });
+    const array = (hex) => `(const uint8_t[]){${hex.replace(/../g, '0x$&,')}}`;
+    const deviants = this.deviants.map(({ name, hex, members }) => {
+      const sizes = [hex, members].map(({ length }) => length / 2);
+      return `{codecs + ${this.indexOf(name)}, ${[hex, members].map(array)}, ${sizes}},\n`;
+    });
     this.write(
       'codecs.c',
       `#include "codec.h"
 ${lines.map(({ source }) => source).join('\n')}
 const codec codecs[] = {${lines.map(({ entry }) => entry).join(',\n')}};
+const deviant deviants[] = {${deviants.join('')}{NULL, NULL, NULL, 0, 0}};
 const size_t codec_count = ${lines.length};\n`,
     );
     const sources = [join(HERE, main), 'codecs.c', ...this.coderSources];

@@ -1,4 +1,4 @@
-/* Holds every codec to its vectors. Prints `<NAME|INDEX|FAULT|STACK|LIMIT>` for each. */
+/* Holds every codec to its vectors and deviants. Prints `<NAME|INDEX|FAULT|STACK|LIMIT>` for each. */
 #include "codec.h"
 #include "machine.h"
 
@@ -137,27 +137,50 @@ static const char *check(const codec *it, size_t index)
     return fault ? fault : check_shortages(it, bytes, size, used);
 }
 
+static const char *check_deviant(const deviant *stream)
+{
+    const codec *it = stream->codec_used;
+    uint8_t *document = obtain(it->document.size);
+    const char *fault = "decoding fails";
+    exi_status status;
+    exi_arena arena;
+    arena.bytes = obtain(ARENA_SIZE);
+    arena.capacity = ARENA_SIZE;
+    arena.used = 0;
+    visit_stack(true);
+    status = it->document.decode(document, stream->bytes, stream->size, &arena, NULL);
+    visit_stack(false);
+    if (status == EXI_OK || status == EXI_SKIPPED_CONTENT)
+        fault = check_encoding(it, document, stream->members, stream->members_size, &arena);
+    release(arena.bytes);
+    release(document);
+    return fault;
+}
+
+static void report(const codec *it, size_t index, const char *fault)
+{
+    print("<");
+    print(it->name);
+    print("|");
+    print_number(index);
+    print("|");
+    print(fault ? fault : "");
+    print("|");
+    print_number(stack_used);
+    print("|");
+    print_number(it->stack_size);
+    print(">\n");
+    stack_used = 0;
+}
+
 int main(void)
 {
     const codec *it;
     size_t index;
     for (it = codecs; it < codecs + codec_count; it++) {
-        for (index = 0; index < it->vector_count; index++) {
-            const char *fault;
-            stack_used = 0;
-            fault = check(it, index);
-            print("<");
-            print(it->name);
-            print("|");
-            print_number(index);
-            print("|");
-            print(fault ? fault : "");
-            print("|");
-            print_number(stack_used);
-            print("|");
-            print_number(it->stack_size);
-            print(">\n");
-        }
+        for (index = 0; index < it->vector_count; index++) report(it, index, check(it, index));
     }
+    for (index = 0; deviants[index].codec_used; index++)
+        report(deviants[index].codec_used, index, check_deviant(deviants + index));
     return finish();
 }

@@ -22,6 +22,15 @@ typedef struct {
     const void *(*vector)(size_t index, const uint8_t **bytes, size_t *size);
 } codec;
 
+/* A stream with content to pass over, and what its members encode to. */
+typedef struct {
+    const codec *codec_used;
+    const uint8_t *bytes, *members;
+    size_t size, members_size;
+} deviant;
+
+/* The last has no codec. */
+extern const deviant deviants[];
 extern const codec codecs[];
 extern const size_t codec_count;
 
