@@ -2,6 +2,7 @@ import { parse } from 'node:path';
 import { identifierProblem, toIdentifier } from '../../codegen/c/c-text.js';
 import { quote } from '../../common/errors.js';
 import { refuseFlags } from '../arguments.js';
+import { C_FLAGS, cCodecFiles } from '../c-codec.js';
 import { defineCommand, type Invocation } from '../command.js';
 import { EXI_FLAGS, IMPORT_FLAG, PLAIN_ALIGNMENT, PROFILE_FLAG } from '../exi-flags.js';
 import { UsageError } from '../failure.js';
@@ -13,7 +14,7 @@ type Files = { name: string; text: string }[];
 
 const SCHEMA_ONLY_FLAGS = {
   root: { value: 'ELEMENT', multiple: true, help: 'keep only what this element needs' },
-  'xsi-types': { help: 'in C, give every element a member for xsi:type' },
+  ...C_FLAGS,
   ...IMPORT_FLAG,
   strict: EXI_FLAGS.strict,
   'value-max-length': EXI_FLAGS['value-max-length'],
@@ -54,7 +55,7 @@ With TEMPLATE and --device-schema: NAME.c, NAME.h and the frames' schema, NAME.x
   flags: FLAGS,
   examples: [
     'exi codegen --schema order.xsd --lang ts -o src --strict',
-    'exi codegen --schema V2G_CI_MsgDef.xsd --lang c -o src --name iso2 --value-partition-capacity 0',
+    'exi codegen --schema V2G_CI_MsgDef.xsd --lang c -o exi --name iso15118_2 --value-partition-capacity 0',
     'exi codegen sensor.json -o src',
     'exi codegen sensor.json -o src --alignment byte-aligned',
     'exi codegen sensor.json --device-schema -o src',
@@ -116,20 +117,19 @@ async function fromTemplate(
 
 async function fromSchema(file: string, invocation: Invocation<typeof FLAGS>): Promise<Files> {
   const { flags } = invocation;
-  const { lang, root, name, vectors } = flags;
+  const { lang, root, name } = flags;
   if (lang === undefined) throw new UsageError('--lang is missing: ts, js or c');
   if (lang === 'lorawan') throw new UsageError('--lang lorawan is for templates, not for --schema');
   refuseFlags(flags, ['profile', 'device-schema'], 'is for templates, not for --schema');
-  if (lang !== 'c') refuseFlags(flags, ['vectors', 'xsi-types'], 'needs --lang c');
+  if (lang !== 'c') refuseFlags(flags, ['vectors', ...Object.keys(C_FLAGS)], 'needs --lang c');
   const { documentOptions } = await import('../xml/options.js');
   const { buildModel, buildPartialModel } = await import('../../codegen/model/build.js');
   const options = await documentOptions(invocation);
   const build = lang === 'c' ? buildModel : buildPartialModel;
   const model = await inFile(file, () => build(options, root));
   if (lang === 'c') {
-    const { generateC } = await import('../../codegen/c/generate.js');
     const own = cName(file, 'codec').replace(/^exi(?=_|$)/i, 'codec');
-    return generateC(model, { name: name ?? own, vectors, xsiTypes: flags['xsi-types'] });
+    return cCodecFiles(model, name ?? own, invocation);
   }
   const { generateModule } = await import('../../codegen/typescript/generate.js');
   return generateModule(model, { name: name ?? parse(file).name, language: lang });
