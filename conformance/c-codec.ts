@@ -7,12 +7,16 @@ import { readChargingMessages } from './support/v2g.js';
 
 type Message = ReturnType<typeof readChargingMessages>[number];
 
+const ID = '{urn:iso:15118:2:2013:MsgDataTypes}Id';
+
 /** What a signature covers, wherever the message has it: SignedInfo, and elements with an Id. */
 function signedParts(object: object): object[] {
   return Object.entries(object).flatMap(([key, value]) => {
     if (typeof value !== 'object' || value === null || value instanceof Uint8Array) return [];
-    // The declarations of eMAID differ, so a fragment has no type for it.
-    const isSigned = key === 'SignedInfo' || ('Id' in value && !/^(eMAID|\d+)$/.test(key));
+    // The declarations of eMAID differ, so as a fragment's root it has the generic form.
+    if (key === 'eMAID')
+      return [{ eMAID: { $attributes: { [ID]: value.Id }, $value: value.$value } }];
+    const isSigned = key === 'SignedInfo' || ('Id' in value && !/^\d+$/.test(key));
     return [...(isSigned ? [{ [key]: value }] : []), ...signedParts(value)];
   });
 }

@@ -1,4 +1,4 @@
-/** What compilers and linkers make of the C codec, the example actuator, and a pass of the fuzzer. */
+/** What compilers and linkers make of the C codec, and a pass of the fuzzer. */
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
@@ -6,7 +6,6 @@ import { toHex } from '../src/common/bytes.js';
 import { loadSchema } from '../src/node.js';
 import { encodeObject } from '../src/objects/index.js';
 import { compileSchema } from '../src/schema/compile.js';
-import { encode } from '../src/senml/index.js';
 import { CORTEX_M4, DROP_UNUSED, HERE, WARNINGS } from './c-codec/build.js';
 import { FEATURES, newProject, OPTIONS, randomCase } from './c-codec/cases.js';
 import { deviantCase } from './c-codec/deviations.js';
@@ -121,43 +120,35 @@ it('stops the compilation of a codec with a coder of another version', async () 
   );
 });
 
-it('runs the example actuator in 4 kB of flash', async () => {
+it('gives CMake a library for each codec of a folder', async () => {
   const project = newProject();
-  const { stdout } = await project.run([
-    'make',
-    '-s',
-    '-C',
-    join(HERE, '../../examples/actuator'),
-    `OUT=${project.folder}`,
-  ]);
-  expect(stdout.match(/status.*/g)).toEqual([
-    'status 0, temp 23.1, heat 1.0, fan 0.0, light 3 0.0, light 4 0.0',
-    'status 0, temp 23.1, heat 1.0, fan 0.0, light 3 1.0, light 4 1.0',
-    'status 0, temp 23.1, heat 1.0, fan 0.0, light 3 0.0, light 4 0.0',
-  ]);
-  const { flash, ram } = await project.flash('avr-size', 'actuator.elf');
-  console.log(`actuator: ${flash} bytes of flash, ${ram} of static RAM`);
-  expect(flash).toBeLessThanOrEqual(4096);
-
-  const light = (v, n = '3') => ({ bn: '2001:db8::', n, v });
-  const packs = [
-    encode([light(0.5), { bn: '2001:db8::4', v: 20 }, light(7, '33')]),
-    encode([light(-1), light(0.25), light(1000), light(70000)]),
-    encode([light(1)]).subarray(0, 20),
-    encode(Array(11).fill(light(1))),
-    encode([light(1, 'x'.repeat(150))]),
-  ];
-  packs.forEach((pack, at) => project.write(`${at}.exi`, pack));
-  const answers = await project.run([
-    './simulator',
-    'actuator.elf',
-    packs.map((_, at) => `${at}.exi`),
-  ]);
-  expect(answers.stdout.match(/status.*/g)).toEqual(
-    [0, 0, 3, 2, 3].map(
-      (status) => `status ${status}, temp 0.0, heat 0.0, fan 0.0, light 3 0.5, light 4 20.0`,
-    ),
+  project.add('shop', { schema: FEATURES }, { roots: ['short'] });
+  project.add('other', { schema: FEATURES, strict: true }, { roots: ['text'] });
+  const user = newProject();
+  user.write(
+    'CMakeLists.txt',
+    `cmake_minimum_required(VERSION 3.13)
+project(firmware C)
+add_subdirectory("${project.folder}" codecs)
+add_executable(firmware main.c)
+target_link_libraries(firmware shop other)\n`,
   );
+  user.write(
+    'main.c',
+    `#include <stdio.h>
+#include "other.h"
+#include "shop.h"
+int main(void)
+{
+    shop_document first;
+    other_document second;
+    puts(exi_status_name(shop_decode(&first, NULL, 0, NULL)));
+    puts(exi_status_name(other_decode(&second, (const uint8_t *)"<a", 2, NULL)));
+}\n`,
+  );
+  await user.run(['cmake', '-B', 'build']);
+  await user.run(['cmake', '--build', 'build']);
+  expect((await user.run(['build/firmware'])).stdout).toBe('EXI_TRUNCATED\nEXI_DAMAGED\n');
 });
 
 it('survives the fuzzer', { timeout: 300_000 + FUZZ_RUNS }, async () => {

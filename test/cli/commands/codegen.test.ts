@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { encodeObject } from '../../../src/objects/index.js';
@@ -34,7 +34,34 @@ it('writes a module that has the options and roots of its flags', () => {
   expect(handOvers()).toBe(1);
 });
 
+it('replaces its own CMakeLists.txt, and keeps any other', () => {
+  const { cwd } = codegen('--lang', 'c');
+  const lists = join(cwd, 'out', 'CMakeLists.txt');
+  const again = (text) => {
+    writeFileSync(lists, text);
+    const { err } = exi('codegen --schema station.xsd -o out --lang c', '', { cwd });
+    return [readFileSync(lists, 'utf8'), err];
+  };
+  const own = readFileSync(lists, 'utf8');
+  expect(again(`${own}# older\n`)[0]).toBe(own);
+  expect(again('project(mine)\n')).toEqual([
+    'project(mine)\n',
+    expect.stringContaining('include(station_target.cmake)'),
+  ]);
+});
+
+it('leaves skipping out of C on request, and writes the functions for records for SenML alone', () => {
+  const source = ({ cwd }) => readFileSync(join(cwd, 'out', 'station.c'), 'utf8');
+  const [full, lean] = [codegen('--lang', 'c'), codegen('--lang', 'c', '--no-skipping')];
+  expect([full, lean].map((each) => source(each).includes('exi_skip'))).toEqual([true, false]);
+  expect(full.err).not.toContain('_records');
+  const senml = join(import.meta.dirname, '../../../schemas/senml.xsd');
+  const args = ['codegen', '--schema', senml, '--lang', 'c', '--name', 'packs', '-o', 'out'];
+  expect(exi(args, '', { cwd: full.cwd }).err).toContain('packs_records.h');
+});
+
 it.each([
+  [['--lang', 'ts', '--no-skipping'], /--no-skipping needs --lang c/],
   [[], /--lang is missing/],
   [['--lang', 'ts', '--root', 'Station'], /no element "Station"; its roots are .*station/],
   [['--lang', 'ts', '--name', '../up'], /--name/],
