@@ -29,7 +29,8 @@ interface COptions {
   companions?: (structs: Structs) => Record<string, string>;
 }
 
-const OWN_WORDS = `vector vectors H RECORDS_H VECTORS_H VECTOR_COUNT MAX_DEPTH MAX_SKIPPED_DEPTH STACK_SIZE
+const OWN_WORDS =
+  `vector vectors H RECORDS_H VECTORS_H VECTOR_COUNT MAX_DEPTH MAX_SKIPPED_DEPTH STACK_SIZE
   MAX_SIZE MAX_ARENA`.split(/\s+/);
 
 export function generateC(model: Model, options: COptions): GeneratedFile[] {
