@@ -8,7 +8,7 @@ const LAYERS = {
   exi: ['common'],
   xml: ['common', 'exi'],
   schema: ['common', 'exi', 'xml'],
-  events: ['common', 'exi', 'xml'],
+  events: ['common', 'exi', 'xml', 'objects'],
   objects: ['common', 'exi', 'xml'],
   json: ['common', 'exi', 'objects'],
   document: ['common', 'exi', 'xml', 'objects'],

@@ -24,7 +24,7 @@ interface CommandCase {
 
 const BIN = fileURLToPath(new URL('../dist/bin/exi.js', import.meta.url));
 
-const SETS = ['command', 'defaults', 'exchanges'];
+const SETS = ['checks', 'command', 'defaults', 'exchanges'];
 
 /** Runs the built command, by default in the folder of the reference data. */
 export function exi(args: string[], input: string | Uint8Array, cwd = sharedPath()) {

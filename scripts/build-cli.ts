@@ -14,12 +14,13 @@ const OUT = 'dist/bin';
 const ENTRY = 'src/bin/exi.ts';
 const USUAL_COMMANDS = /^src\/cli\/commands\/(?:encode|decode|convert|resolve|validate)\.ts$/;
 
+/** The coder imports these, but only a compressed stream or a pattern uses them. */
+const LAZY = ['pako', 'xspattern'];
 /** Large or optional, and needed by one command or flag each. */
-const NOT_BUNDLED = ['xmlbuilder2', 'lru-cache', 'mqtt', 'pako'];
+const NOT_BUNDLED = ['xmlbuilder2', 'lru-cache', 'mqtt', ...LAZY];
 
-/** The coder imports pako, but only a compressed stream uses it. */
-const LAZY_PAKO = `let pako;
-module.exports = new Proxy({}, { get: (_, name) => (pako ??= require('pako'))[name] });
+const lazyModule = (name: string) => `let loaded;
+module.exports = new Proxy({}, { get: (_, key) => (loaded ??= require('${name}'))[key] });
 `;
 
 // esbuild splits code only as ES modules, and only as finely as it can. Rollup then regroups it.
@@ -66,11 +67,11 @@ await bundle.write({
   hoistTransitiveImports: false,
   // Copying this namespace would load all that it can offer, Node's streams included.
   interop: (id) => (id === 'node:fs' ? 'esModule' : 'default'),
-  paths: { pako: './pako.js' },
+  paths: Object.fromEntries(LAZY.map((name) => [name, `./${name}.js`])),
   chunkFileNames: ({ name }) => `${name.replace(/-[A-Z\d]{8}$/, '')}.js`,
   manualChunks: { usual: [...usual].map((path) => resolve(path)) },
 });
 fs.chmodSync(`${OUT}/exi.js`, 0o755);
-fs.writeFileSync(`${OUT}/pako.js`, LAZY_PAKO);
+for (const name of LAZY) fs.writeFileSync(`${OUT}/${name}.js`, lazyModule(name));
 fs.writeFileSync(`${OUT}/package.json`, '{ "type": "commonjs" }\n');
 fs.writeFileSync(`${OUT}/LICENSES.txt`, licencesOf(Object.keys(metafile.inputs)));

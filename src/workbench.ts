@@ -31,7 +31,7 @@ import { parse, type ParseOptions } from './senml/formats/parse.js';
 import { serialize } from './senml/formats/serialize.js';
 import type { Pack, SenmlRecord } from './senml/record.js';
 import { Resolver } from './senml/rules/resolve.js';
-import { isLocalName } from './xml/syntax.js';
+import { isLocalName } from './common/xml-names.js';
 
 const SNIFFED_BYTES = 64;
 

@@ -3,13 +3,13 @@ import { checkCallback } from '../common/arguments.js';
 import { checkExiInput } from '../common/text.js';
 import { codingStream } from '../common/transform.js';
 import { DEFLATE } from '../exi/compression/deflate.js';
-import { EventDecoder } from '../exi/decoder/event-decoder.js';
+import type { EventDecoder } from '../exi/decoder/event-decoder.js';
 import { withOtherOptions } from '../exi/decoder/trial.js';
-import type { DecodeOptions as EventOptions } from '../exi/options.js';
+import { createDecoder, type CheckedOptions } from '../objects/checked-decoder.js';
 import { XmlWriter, type InvalidCharacterOptions } from '../xml/writer.js';
 import { decodeDirectly } from './direct-output.js';
 
-export interface DecodeOptions extends EventOptions, InvalidCharacterOptions {}
+export interface DecodeOptions extends CheckedOptions, InvalidCharacterOptions {}
 
 /** EXI in, XML out, a chunk at a time. Each call returns the text that is ready. */
 export class DocumentDecoder {
@@ -23,7 +23,7 @@ export class DocumentDecoder {
     const onInvalidCharacter = options?.onInvalidCharacter;
     checkCallback('onInvalidCharacter', onInvalidCharacter);
     this.writer = new XmlWriter({ limits: this.limits, onInvalidCharacter });
-    this.decoder = new EventDecoder(options, this.writer, {
+    this.decoder = createDecoder(options, this.writer, {
       ...DEFLATE,
       readBody: (reader, settings) => (this.whole = decodeDirectly(reader, settings)) !== undefined,
     });

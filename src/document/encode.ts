@@ -32,7 +32,8 @@ export class DocumentEncoder {
       throw badOption('externalEntities', 'an object or a function', externalEntities);
     }
     const validate = checkFlag('validate', options.validate);
-    const handler = validate ? new Validator(this.encoder, this.encoder.settings) : this.encoder;
+    const { encoder } = this;
+    const handler = validate ? new Validator(encoder, 'document').begin(encoder.settings) : encoder;
     this.reader = new XmlReader(handler, {
       fragment,
       keepEntityReferences: preserve.dtd,

@@ -3,7 +3,6 @@ import { NODE_SIZE } from '../common/limits.js';
 import { checkExiInput } from '../common/text.js';
 import { LosslessTransform } from '../common/transform.js';
 import { DEFLATE } from '../exi/compression/deflate.js';
-import { EventDecoder } from '../exi/decoder/event-decoder.js';
 import type {
   Attribute,
   Doctype,
@@ -11,7 +10,7 @@ import type {
   NamespaceDeclaration,
   QName,
 } from '../exi/events.js';
-import type { DecodeOptions } from '../exi/options.js';
+import { createDecoder, type CheckedOptions as DecodeOptions } from '../objects/checked-decoder.js';
 
 /** An element's namespace declarations and attributes follow its start. */
 export type ExiEvent =
@@ -57,7 +56,7 @@ function reader(options: DecodeOptions, emit: (event: ExiEvent) => void) {
     meter.hold(NODE_SIZE + text.length);
     emit(event);
   });
-  const decoder = new EventDecoder(options, handler, DEFLATE);
+  const decoder = createDecoder(options, handler, DEFLATE);
   return (chunk: Uint8Array, method: 'write' | 'end') => {
     checkExiInput(chunk, limits);
     meter.release();

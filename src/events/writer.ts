@@ -1,5 +1,5 @@
 import type { Bytes } from '../common/bytes.js';
-import { badInput } from '../common/arguments.js';
+import { badInput, checkFlag } from '../common/arguments.js';
 import { ExiError, InputError, quote } from '../common/errors.js';
 import { DEFLATE } from '../exi/compression/deflate.js';
 import { EventEncoder } from '../exi/encoder/event-encoder.js';
@@ -8,12 +8,14 @@ import {
   XSI_NAMESPACE,
   type Attribute,
   type Doctype,
+  type DocumentHandler,
   type NamespaceDeclaration,
   type QName,
 } from '../exi/events.js';
 import { describeName, describePath } from '../exi/grammar/describe.js';
 import { parseName } from '../exi/grammar/names.js';
 import type { ExiOptions } from '../exi/options.js';
+import { Validator } from '../objects/validator.js';
 import { checkDistinctAttributes, namespaceError } from '../xml/namespaces.js';
 import { PrefixChooser } from '../xml/prefixes.js';
 import { checkLocalName } from '../xml/syntax.js';
@@ -39,6 +41,8 @@ function toQName(name: string | QName): QName {
 /** Writes one EXI stream. Names are `local`, `{uri}local` or `{ uri, local, prefix? }`. */
 export class EventWriter {
   private readonly encoder: EventEncoder;
+  /** The encoder, or the checks before it. */
+  private readonly handler: DocumentHandler;
   private readonly prefixes = new PrefixChooser();
   private readonly open: QName[] = [];
   /** The start tag that may still get attributes. The encoder takes it whole. */
@@ -46,8 +50,12 @@ export class EventWriter {
   private stage: 'start' | 'after doctype' | 'after root' | 'ended' = 'start';
   private failure: unknown = undefined;
 
-  constructor(options: ExiOptions = {}) {
-    this.encoder = new EventEncoder(options, DEFLATE);
+  /** With `validate`, an event that the schema does not allow throws a `ValidationError`. */
+  constructor(options: ExiOptions & { validate?: boolean } = {}) {
+    const encoder = (this.encoder = new EventEncoder(options, DEFLATE));
+    this.handler = checkFlag('validate', options.validate)
+      ? new Validator(encoder, 'document').begin(encoder.settings)
+      : encoder;
   }
 
   startElement(name: string | QName): this {
@@ -86,14 +94,14 @@ export class EventWriter {
     return this.content(() => {
       checkStrings('text', text);
       if (this.open.length === 0) throw this.misplaced('text must stand within an element');
-      this.encoder.characters(text);
+      this.handler.characters(text);
     });
   }
 
   endElement(): this {
     return this.content(() => {
       if (!this.open.pop()) throw this.misplaced('there is no open element to end');
-      this.encoder.endElement();
+      this.handler.endElement();
       this.prefixes.scope.leave();
     });
   }
@@ -131,7 +139,7 @@ export class EventWriter {
         throw this.misplaced('a document needs a root element');
       }
       this.stage = 'ended';
-      this.encoder.endDocument();
+      this.handler.endDocument();
     }).take();
   }
 
@@ -175,24 +183,24 @@ export class EventWriter {
   /** Every name gets a prefix that is declared, which counts under `preserve.prefixes`. */
   private writeTag(tag: OpenTag): void {
     checkDistinctAttributes(tag.attributes);
-    this.encoder.startElement(this.prefixes.complete(tag));
+    this.handler.startElement(this.prefixes.complete(tag));
   }
 
   private markup(event: ExiEvent): void {
-    const { encoder } = this;
+    const { encoder, handler } = this;
     switch (event?.type) {
       case 'comment':
         checkStrings('a comment', event.text);
-        return encoder.comment(event.text);
+        return handler.comment(event.text);
       case 'processingInstruction':
         checkStrings('a processing instruction', event.target, event.data);
-        return encoder.processingInstruction(event.target, event.data);
+        return handler.processingInstruction(event.target, event.data);
       case 'doctype':
         return this.doctype(event);
       case 'entityReference':
         checkStrings('the name of an entity', event.name);
         if (this.open.length > 0 && encoder.settings.preserve.dtd)
-          return encoder.entityReference(event.name);
+          return handler.entityReference(event.name);
         throw this.misplaced(
           'an entity reference must stand within an element, under preserve.dtd',
         );
@@ -211,7 +219,7 @@ export class EventWriter {
       throw this.misplaced('a DOCTYPE may stand once, before the root element of a document');
     }
     this.stage = 'after doctype';
-    this.encoder.doctype(doctype);
+    this.handler.doctype(doctype);
   }
 
   private misplaced(reason: string): ExiError {

@@ -1,7 +1,7 @@
 import type { SchemaData } from './grammar/schema-data.js';
 
 export const SAVED_SCHEMA_FORMAT = 'exiguous-schema';
-export const SAVED_SCHEMA_VERSION = 2;
+export const SAVED_SCHEMA_VERSION = 3;
 
 /** A compiled schema. `JSON.stringify` gives its saved form, which `restoreSchema` reads. */
 export class Schema {
@@ -15,6 +15,7 @@ export class Schema {
 
   toJSON(): { format: string; version: number } {
     const { codingOnly, ...data } = this.data;
+    delete data.createPattern;
     return { format: SAVED_SCHEMA_FORMAT, version: codingOnly ? 1 : SAVED_SCHEMA_VERSION, ...data };
   }
 }

@@ -1,14 +1,15 @@
 /** The check for each kind of value. Each returns the value, or throws an error without a path. */
 
-import { isObject } from '../common/arguments.js';
+import { isObject, show } from '../common/arguments.js';
 import { isBytes } from '../common/bytes.js';
 import { setKey } from '../common/javascript.js';
+import { isLocalName, isName } from '../common/xml-names.js';
 import { codePointLength } from '../exi/channel/widths.js';
 import { exampleMoment, instantOf } from '../exi/datatype/date-time-text.js';
 import type { DateTimeType } from '../exi/datatype/description.js';
 import { floatOf } from '../exi/datatype/float.js';
 import { normalize, trim, type WhiteSpaceRule } from '../exi/datatype/whitespace.js';
-import type { BoundsData } from '../exi/grammar/schema-data.js';
+import type { BoundsData, ElementData } from '../exi/grammar/schema-data.js';
 import { amount, expected, oneOf } from './errors.js';
 
 /** In characters, bytes or items. `maxLength` is Infinity when unbounded. */
@@ -29,6 +30,26 @@ export interface DecimalFacets extends OrderedFacets {
   readonly totalDigits?: number;
   readonly fractionDigits?: number;
 }
+
+export interface FloatFacets extends Among<number> {
+  readonly bounds?: BoundsData;
+  /** An xs:float, which meets its facets as 32 bits. */
+  readonly isSingle?: boolean;
+}
+
+/** The built-in types that have patterns, each before its base. */
+export const SYNTAXES = {
+  ID: isLocalName,
+  IDREF: isLocalName,
+  NCName: isLocalName,
+  Name: isName,
+  NMTOKEN: (text: string) => text !== '' && isName(`_${text}`),
+  QName: (text: string) => text.split(':', 3).every((part, at) => at < 2 && isLocalName(part)),
+  language: (text: string) =>
+    /^[A-Za-z]+(?:-|$)/.test(text) && !/[^A-Za-z\d-]|[^-]{9}|--|-$/.test(text),
+};
+
+export type Syntax = keyof typeof SYNTAXES;
 
 export type Fields = Record<string, unknown>;
 
@@ -156,24 +177,27 @@ function checkOrdered(facets: OrderedFacets, value: string, compare: (other: str
   return value;
 }
 
-export function checkFloat(shape: { bounds?: BoundsData } & Among<number>, given: unknown): number {
-  const value = asNumber(given);
-  if (shape.bounds) {
-    checkBounds(shape.bounds, value, (bound) =>
-      value === floatOf(bound) ? 0 : value - floatOf(bound),
-    );
+export function checkFloat({ bounds, values, isSingle }: FloatFacets, given: unknown): void {
+  const round = isSingle ? Math.fround : Number;
+  const value = round(asNumber(given));
+  if (bounds) {
+    checkBounds(bounds, given, (text) => {
+      const bound = round(floatOf(text));
+      return value === bound ? 0 : value - bound;
+    });
   }
-  return checkAmong(shape, value);
+  if (values && !values.map(round).includes(value)) throw expected(oneOf(values), given);
 }
 
 /** Lengths count code points, after the type's rule for white space. */
 export function checkString(
-  shape: { whiteSpace?: WhiteSpaceRule } & Partial<Lengths> & Among<string>,
+  shape: { whiteSpace?: WhiteSpaceRule; syntax?: Syntax } & Partial<Lengths> & Among<string>,
   given: unknown,
 ): string {
-  const { minLength = 0, maxLength = Infinity, whiteSpace = 'preserve', values } = shape;
+  const { minLength = 0, maxLength = Infinity, whiteSpace = 'preserve', syntax, values } = shape;
   if (values) return checkAmong(shape, given as string);
   const value = asString(given);
+  if (syntax && !SYNTAXES[syntax](trim(value))) throw expected(`an xs:${syntax}`, value);
   if (minLength === 0 && value.length <= maxLength) return value;
   checkLength(shape, codePointLength(normalize(value, whiteSpace)), 'character');
   return value;
@@ -201,6 +225,18 @@ export function checkListItem(value: unknown): void {
   if (typeof value === 'string' && !/^[^\t\n\r ]+$/.test(value)) {
     throw expected('a list item, which is not empty and has no white space', value);
   }
+}
+
+/** For mixed or untyped content. An empty element stands for the value. */
+export function checkFixedText(fixed: string, text: string, hasElements: boolean): void {
+  const what = `the fixed value ${show(fixed)}`;
+  if (hasElements) throw expected(what, undefined, 'child elements');
+  if (text !== '' && text !== fixed) throw expected(what, text);
+}
+
+export function checkNil({ nillable, fixed }: Pick<ElementData, 'nillable' | 'fixed'> = {}): void {
+  if (!nillable) throw expected('a value, as the element is not nillable', null);
+  if (fixed !== undefined) throw expected(`the fixed value ${show(fixed)}`, null);
 }
 
 const DECIMAL = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?$/;

@@ -5,10 +5,9 @@ import type { Bytes } from '../common/bytes.js';
 import { resolveLimits } from '../common/limits.js';
 import { checkExiInput, decodeText } from '../common/text.js';
 import type { Deflate } from '../exi/compression/no-deflate.js';
-import { EventDecoder } from '../exi/decoder/event-decoder.js';
 import { withOtherOptions } from '../exi/decoder/trial.js';
-import type { DecodeOptions } from '../exi/options.js';
 import { ObjectBuilder } from './builder.js';
+import { createDecoder, type CheckedOptions } from './checked-decoder.js';
 import { JsonReader, writeJson } from './json.js';
 import { ObjectEncoder, type EncodeObjectOptions } from './writer.js';
 
@@ -21,9 +20,9 @@ export class ObjectCoder {
     return encoder.take();
   }
 
-  decode(bytes: Uint8Array, options: DecodeOptions, asJson = false): object {
+  decode(bytes: Uint8Array, options: CheckedOptions, asJson = false): object {
     const builder = new ObjectBuilder(asJson);
-    const decoder = new EventDecoder(options, builder, {
+    const decoder = createDecoder(options, builder, {
       inflater: this.deflate.inflater,
       onHeader: (settings) => builder.onHeader(settings),
     });
@@ -41,7 +40,7 @@ export class ObjectCoder {
     return this.encode(new JsonReader(decodeText(json, limits), limits).read(), options, true);
   }
 
-  decodeJson(bytes: Uint8Array, options: DecodeOptions & { indent?: number }): string {
+  decodeJson(bytes: Uint8Array, options: CheckedOptions & { indent?: number }): string {
     const document = this.decode(bytes, options, true);
     const { indent = 0 } = options;
     if (!Number.isInteger(indent) || indent < 0 || indent > 10) {

@@ -1,6 +1,6 @@
 /**
- * The errors of the checks, for the run-time mapping and for generated code alike. Each is made
- * without a path, or with its last key; `within` adds the keys around it as the stack unwinds.
+ * The errors of the checks. Each is made without a path, or with its last key; `within` adds the
+ * keys around it as the stack unwinds.
  */
 
 import { show } from '../common/arguments.js';
@@ -103,8 +103,4 @@ export function wrongType(found: unknown, allowed: readonly string[]): Validatio
 
 export function notBinary(isHex: boolean, value: unknown): ValidationError {
   return expected(isHex ? 'text of hex digits in pairs' : 'text in base64', value);
-}
-
-export function notNillable(): ValidationError {
-  return expected('a value, as the element is not nillable', null);
 }

@@ -2,11 +2,11 @@
 
 import type { Bytes } from '../common/bytes.js';
 import { DEFLATE } from '../exi/compression/deflate.js';
-import type { DecodeOptions } from '../exi/options.js';
+import type { CheckedOptions as DecodeObjectOptions } from './checked-decoder.js';
 import { ObjectCoder } from './coder.js';
 import type { EncodeObjectOptions } from './writer.js';
 
-export type { EncodeObjectOptions };
+export type { DecodeObjectOptions, EncodeObjectOptions };
 
 /** Only the schema knows its keys, so they are open. A generated module has exact types. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
@@ -19,10 +19,10 @@ export function encodeObject(document: object, options: EncodeObjectOptions = {}
   return coder.encode(document, options);
 }
 
-/** Decodes EXI to an object, without checks. Options in the stream's header win. */
+/** Decodes EXI to an object, with checks only if `validate` asks. Options in the stream's header win. */
 export function decodeObject<Document = DocumentObject>(
   bytes: Uint8Array,
-  options: DecodeOptions = {},
+  options: DecodeObjectOptions = {},
 ): Document {
   return coder.decode(bytes, options) as Document;
 }
@@ -35,7 +35,7 @@ export function encodeJson(json: string | Uint8Array, options: EncodeObjectOptio
 /** As `decodeObject`, but gives the object's JSON. `indent` counts spaces. */
 export function decodeJson(
   bytes: Uint8Array,
-  options: DecodeOptions & { indent?: number } = {},
+  options: DecodeObjectOptions & { indent?: number } = {},
 ): string {
   return coder.decodeJson(bytes, options);
 }

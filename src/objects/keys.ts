@@ -1,4 +1,4 @@
-/** The rules for an object's keys, which the run-time mapping and generated code share. */
+/** The rules for an object's keys. */
 
 import { ExiError, quote } from '../common/errors.js';
 import { setKey } from '../common/javascript.js';

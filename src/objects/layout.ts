@@ -1,5 +1,6 @@
-/** Which keys may stand together, and how often. Generated code shares this. */
+/** Which keys may stand together, and how often. */
 
+import { ValidationError } from '../common/errors.js';
 import { conflictingKeys, missingKey, within, wrongCount } from './errors.js';
 
 /** What the checks need of a member; see `shapes.ts`. */
@@ -63,6 +64,10 @@ export function checkLayout(
   } else if (layout.kind === 'wildcard') {
     throw missingKey(['$any']);
   } else if (layout.kind === 'choice') {
+    if (layout.items.length === 0) {
+      const reason = 'the schema requires an abstract element here, and has none to stand for it';
+      throw new ValidationError('missing-content', reason);
+    }
     const [first, second] = layout.items.filter(present);
     if (second) throw conflictingKeys(present(first)!.key, present(second)!.key);
     if (!first)

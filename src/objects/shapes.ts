@@ -279,7 +279,11 @@ export class Shapes {
       const optional = particle.min === 0;
       if (declared.length === 0) {
         if (census.hasWildcard) return { kind: 'wildcard', optional: census.fewest === 0 };
-        return group(census.fewest === 0 ? 'sequence' : 'choice', false, []);
+        if (census.fewest === 0) return group('sequence', false, []);
+        // The grammar of xs:all takes no children as well, so the layout has to refuse that.
+        const isAll = this.index.data.groups[particle.group!]?.compositor === 'all';
+        const nothing = group('choice', false, []);
+        return isAll ? group('all', false, [nothing]) : nothing;
       }
       if (particle.group === undefined && declared.length > 1) {
         return group(

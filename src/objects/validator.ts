@@ -1,6 +1,6 @@
 /** The checks of objects, for a document that arrives as events. */
 
-import { OptionError } from '../common/errors.js';
+import { OptionError, quote, ValidationError } from '../common/errors.js';
 import { TextBuilder } from '../common/text.js';
 import { parseBoolean } from '../exi/datatype/boolean.js';
 import { isWhitespace, trim } from '../exi/datatype/whitespace.js';
@@ -13,16 +13,19 @@ import {
 } from '../exi/events.js';
 import { displayName, joinName } from '../exi/grammar/names.js';
 import type { Settings } from '../exi/options.js';
+import { PrefixBindings } from '../exi/prefix-bindings.js';
+import { checkFixedText, checkNil } from './checks.js';
 import {
   expected,
   misplaced,
   missingKey,
-  notNillable,
   unknownKey,
   within,
   withinAll,
   wrongCount,
+  type Path,
 } from './errors.js';
+import { Identifiers, roleOf } from './identifiers.js';
 import { checkLayout } from './layout.js';
 import {
   Cursor,
@@ -42,10 +45,12 @@ interface Frame {
   readonly slot: Slot | undefined;
   /** Among its siblings of the same name. */
   readonly index: number;
-  readonly name: QName;
+  readonly local: string;
   plan: Plan;
   /** Undefined once there is nothing to check. */
   value: ValueShape | undefined;
+  /** The fixed value of mixed or untyped content. */
+  fixed: string | undefined;
   readonly cursor: Cursor;
   isNil: boolean;
   counts: Map<Member, number> | undefined;
@@ -67,25 +72,47 @@ function unknownName(
   );
 }
 
+export function needsSchema(): OptionError {
+  return new OptionError('conflicting-options', 'validate needs a schema');
+}
+
 /** Hands each event on once it has passed. What a wildcard takes is not checked. */
 export class Validator implements DocumentHandler {
-  private readonly mapping: Mapping;
-  private readonly top: Plan;
+  private settings!: Settings;
+  private mapping!: Mapping;
+  private top!: Plan;
+  private identifiers!: Identifiers;
+  /** Whether every value that may be an xs:ID has been seen. */
+  private isWhole = true;
   private readonly frames: Frame[] = [];
   private readonly text = new TextBuilder();
+  /** For a stream that keeps xsi:type as text. */
+  private bindings: PrefixBindings | undefined = undefined;
 
+  /** `source` is where the events come from. */
   constructor(
     private readonly next: DocumentHandler,
-    private readonly settings: Settings,
-  ) {
-    if (!settings.schema) throw new OptionError('conflicting-options', 'validate needs a schema');
+    private readonly source: 'document' | 'stream',
+  ) {}
+
+  /** Before the first event. */
+  begin(settings: Settings): this {
+    if (!settings.schema) throw needsSchema();
+    this.settings = settings;
     this.mapping = mappingOf(settings.schema);
     this.top = this.mapping.top(settings.fragment);
+    this.identifiers = new Identifiers(settings.limits);
+    this.isWhole = !settings.fragment;
+    if (settings.preserve.lexicalValues) this.bindings = new PrefixBindings();
+    return this;
   }
 
   startElement(tag: StartTag): void {
+    this.bindings?.enter();
+    for (const { prefix, uri } of tag.namespaces) this.bindings?.declare(prefix, uri);
     try {
       const parent = this.frames.at(-1);
+      if (parent?.fixed !== undefined) checkFixedText(parent.fixed, '', true);
       const slot = parent ? this.childSlot(parent, tag) : this.rootSlot(tag);
       const index = (slot && parent?.counts?.get(slot.member)) ?? 0;
       if (slot && parent) (parent.counts ??= new Map()).set(slot.member, index + 1);
@@ -93,15 +120,17 @@ export class Validator implements DocumentHandler {
       const frame = {
         slot,
         index,
-        name: tag,
+        local: tag.local,
         plan,
         value: slot?.value,
+        fixed: undefined,
         cursor: new Cursor(),
         isNil: false,
         counts: undefined,
       };
       this.frames.push(frame);
       if (slot) this.checkStartTag(frame, slot, tag);
+      else this.isWhole = false;
     } catch (error) {
       throw this.located(error);
     }
@@ -115,12 +144,13 @@ export class Validator implements DocumentHandler {
       throw this.located(error);
     }
     this.frames.pop();
+    this.bindings?.leave();
     this.next.endElement();
   }
 
   characters(text: string): void {
     const frame = this.frames.at(-1);
-    if (frame?.value) this.text.add(text);
+    if (frame?.value || frame?.fixed !== undefined) this.text.add(text);
     else if (
       frame &&
       !isWhitespace(text) &&
@@ -138,7 +168,13 @@ export class Validator implements DocumentHandler {
 
   entityReference(name: string): void {
     // The value is not known without the entity's text.
-    if (this.frames.length > 0) this.frames.at(-1)!.value = undefined;
+    if (this.source === 'stream') {
+      const reason = `the entity ${quote(name)} is not expanded, so it cannot pass the checks`;
+      throw this.located(new ValidationError('unexpected-content', reason));
+    }
+    this.isWhole = false;
+    if (this.frames.length > 0)
+      Object.assign(this.frames.at(-1)!, { value: undefined, fixed: undefined });
     this.next.entityReference(name);
   }
 
@@ -155,15 +191,26 @@ export class Validator implements DocumentHandler {
   }
 
   endDocument(): void {
+    if (this.isWhole) this.identifiers.checkReferences();
     this.next.endDocument();
   }
 
-  private located(error: unknown): unknown {
-    const path = this.frames.flatMap(({ slot, index, name }) => {
-      if (!slot) return name.local;
+  private path(): Path {
+    return this.frames.flatMap(({ slot, index, local }) => {
+      if (!slot) return local;
       return slot.member.max > 1 || index > 0 ? [slot.member.key, index] : slot.member.key;
     });
-    return withinAll(error, path);
+  }
+
+  private located(error: unknown): unknown {
+    return withinAll(error, this.path());
+  }
+
+  private checkValue(shape: ValueShape, text: string): void {
+    const { limits, preserve } = this.settings;
+    checkText(shape, text, limits, this.source === 'document' || preserve.lexicalValues);
+    const role = roleOf(shape);
+    if (role) this.identifiers.add(role, text, () => this.path());
   }
 
   private rootSlot(tag: StartTag): Slot | undefined {
@@ -198,17 +245,19 @@ export class Validator implements DocumentHandler {
     const { mapping } = this;
     const cast = xsiAttribute(tag, 'type');
     if (cast || frame.plan.shape.abstract) {
-      const type = cast && mapping.typeNamed(cast.typeName ?? { uri: '', local: cast.value });
+      const name = cast && (cast.typeName ?? this.bindings?.typeName(cast.value));
+      const type = cast && mapping.typeNamed(name ?? { uri: '', local: cast.value });
       frame.plan = mapping.plan(mapping.checkCast(type, declaration.type, cast?.value));
       frame.value = mapping.valueOf(frame.plan, declaration);
     }
     const nil = xsiAttribute(tag, 'nil');
     if (nil && parseBoolean(nil.value) === undefined)
       throw expected('true or false for xsi:nil', nil.value);
+    if (nil && !declaration.nillable) checkNil(declaration);
     if (nil && parseBoolean(nil.value)) {
-      if (!declaration.nillable) throw notNillable();
+      checkNil(declaration);
       Object.assign(frame, { isNil: true, value: undefined });
-    }
+    } else if (!frame.value) frame.fixed = declaration.fixed;
 
     const { plan } = frame;
     if (!frame.isNil) frame.cursor.state = plan.order;
@@ -217,24 +266,24 @@ export class Validator implements DocumentHandler {
       const declared = plan.attributesByName.get(mapping.find(attribute)!);
       if (declared) {
         try {
-          checkText(declared.value, attribute.value, this.settings.limits);
+          this.checkValue(declared.value, attribute.value);
         } catch (error) {
           throw within(error, declared.key);
         }
-      } else if (
-        !(uri === XSI_NAMESPACE && XSI_ATTRIBUTES.includes(local)) &&
-        !mapping.allowsAttribute(plan, uri)
-      ) {
-        throw unknownName(attribute, plan.shape.attributes);
+      } else if (!(uri === XSI_NAMESPACE && XSI_ATTRIBUTES.includes(local))) {
+        if (!mapping.allowsAttribute(plan, uri))
+          throw unknownName(attribute, plan.shape.attributes);
+        this.isWhole = false;
       }
     }
     mapping.checkRequired(plan, tag.attributes);
   }
 
-  private checkContent({ slot, plan, value, cursor, counts }: Frame): void {
+  private checkContent({ slot, plan, value, fixed, cursor, counts }: Frame): void {
     const text = this.text.take();
+    if (fixed !== undefined) checkFixedText(fixed, text, false);
     if (value) {
-      if (text !== '' || !isDefaulted(slot!)) checkText(value, text, this.settings.limits);
+      if (text !== '' || !isDefaulted(slot!)) this.checkValue(value, text);
     } else if (cursor.state && (plan.isAll || !cursor.canEnd)) {
       if (plan.shape.layout) checkLayout(plan.shape.layout, counts ?? new Map(), true);
       if (!cursor.canEnd) throw missingKey(plan.keysAt(cursor.state));

@@ -12,16 +12,33 @@ import { isInteger } from '../exi/datatype/integer.js';
 import { normalize, trim, type WhiteSpaceRule } from '../exi/datatype/whitespace.js';
 import type { BoundsData, SimpleTypeData, TypeReference } from '../exi/grammar/schema-data.js';
 import type { SchemaIndex } from '../exi/grammar/schema-index.js';
-import type { Among, DecimalFacets, Lengths, OrderedFacets } from './checks.js';
+import type { Pattern } from '../exi/pattern.js';
+import {
+  SYNTAXES,
+  type Among,
+  type DecimalFacets,
+  type FloatFacets,
+  type Lengths,
+  type OrderedFacets,
+  type Syntax,
+} from './checks.js';
 
-export type ValueShape =
+/** A value must match each of `patterns`. */
+export type ValueShape = KindShape & { readonly patterns?: readonly Pattern[] };
+
+type KindShape =
   /** With `numeric`, a pattern asks for `0` and `1`. */
   | ({ readonly kind: 'boolean'; readonly numeric: boolean } & Among<boolean>)
   /** A `number`: every value fits in 53 bits. The bounds are inclusive, and take in totalDigits. */
   | ({ readonly kind: 'integer'; readonly min: number; readonly max: number } & Among<number>)
   | ({ readonly kind: 'bigint'; readonly min?: bigint; readonly max?: bigint } & Among<bigint>)
-  | ({ readonly kind: 'float'; readonly bounds?: BoundsData } & Among<number>)
-  | ({ readonly kind: 'string'; readonly whiteSpace: WhiteSpaceRule } & Lengths & Among<string>)
+  | ({ readonly kind: 'float' } & FloatFacets)
+  | ({
+      readonly kind: 'string';
+      readonly whiteSpace: WhiteSpaceRule;
+      readonly syntax?: Syntax;
+    } & Lengths &
+      Among<string>)
   // From here on, `values` are texts as the schema spells them.
   | ({ readonly kind: 'decimal' } & DecimalFacets)
   /** `type` is the primitive: `dateTime`, `date`, `time`, `gYear` and so on. */
@@ -43,6 +60,18 @@ export function valueShape(
   shapeOf: (type: TypeReference) => ValueShape,
 ): ValueShape {
   const steps = index.derivation(reference);
+  const shape = kindShape(steps, fixed, shapeOf);
+  const patterns = steps.flatMap(({ pattern }) =>
+    Array.isArray(pattern) ? index.data.createPattern!(pattern) : [],
+  );
+  return patterns.length > 0 ? { ...shape, patterns } : shape;
+}
+
+function kindShape(
+  steps: readonly SimpleTypeData[],
+  fixed: string | undefined,
+  shapeOf: (type: TypeReference) => ValueShape,
+): KindShape {
   const nearest = <Facet extends keyof SimpleTypeData>(facet: Facet) =>
     steps.find((step) => step[facet] !== undefined)?.[facet];
   const is = (...builtins: string[]) => derivesFrom(steps, ...builtins);
@@ -66,7 +95,9 @@ export function valueShape(
     return { kind: 'boolean', numeric: nearest('numeric') === true, ...values };
   }
   if (is('float', 'double')) {
-    return { kind: 'float', ...(nearest('bounds') && { bounds }), ...among(floatOf) };
+    const facets = { ...(nearest('bounds') && { bounds }), ...among(floatOf) };
+    const isSingle = is('float') && Object.keys(facets).length > 0;
+    return { kind: 'float', ...facets, ...(isSingle && { isSingle }) };
   }
   if (is('decimal')) {
     const digits = {
@@ -84,10 +115,14 @@ export function valueShape(
   const whiteSpace = nearest('whiteSpace') ?? 'preserve';
   // What a QName stands for depends on prefixes, which EXI does not keep.
   if (is('QName', 'NOTATION'))
-    return { kind: 'string', whiteSpace, minLength: 0, maxLength: Infinity };
+    return { kind: 'string', whiteSpace, syntax: 'QName', minLength: 0, maxLength: Infinity };
   // An enumeration's item is decoded as the schema spells it, but a fixed value as it was written.
   const values = among((text) => (fixed === undefined ? text : normalize(text, whiteSpace)));
-  return { kind: 'string', whiteSpace, ...lengths, ...values };
+  // The schema's own values are taken to be well formed.
+  const syntax = (values ? (['ID', 'IDREF'] as const) : (Object.keys(SYNTAXES) as Syntax[])).find(
+    (name) => is(name),
+  );
+  return { kind: 'string', whiteSpace, ...(syntax && { syntax }), ...lengths, ...values };
 }
 
 /** The enumeration decides between `number` and `bigint` too; a fixed value does not. */
@@ -96,7 +131,7 @@ function integerShape(
   totalDigits: number | undefined,
   texts: readonly string[] | undefined,
   enumeration: readonly string[] | undefined,
-): ValueShape {
+): KindShape {
   const integers = (all: readonly string[]) => all.filter(isInteger).map(BigInt);
   // The enumeration and totalDigits each count as one more restriction.
   const restrictions: Pick<SimpleTypeData, 'min' | 'max'>[] = [...steps];

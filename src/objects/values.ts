@@ -1,7 +1,7 @@
 /** Values of any kind: from text, to text, and through the check of their kind. */
 
 import { toBase64 } from '../common/base64.js';
-import { ValidationError } from '../common/errors.js';
+import { listSome, quote, ValidationError } from '../common/errors.js';
 import { DEFAULT_LIMITS, type Limits } from '../common/limits.js';
 import { BASE64_BINARY, formatHex, HEX_BINARY } from '../exi/datatype/binary.js';
 import { parseBoolean } from '../exi/datatype/boolean.js';
@@ -10,6 +10,7 @@ import { formatNumber, parseNumber } from '../exi/datatype/float.js';
 import { parseInteger } from '../exi/datatype/integer.js';
 import { splitItems } from '../exi/datatype/list.js';
 import { normalize, trim } from '../exi/datatype/whitespace.js';
+import type { Pattern } from '../exi/pattern.js';
 import {
   asString,
   checkBigInteger,
@@ -25,6 +26,7 @@ import {
   checkString,
 } from './checks.js';
 import { expected, notBinary, oneOf, within } from './errors.js';
+import { lexicalForm, spellingsOf } from './spellings.js';
 import type { ValueShape } from './value-shapes.js';
 
 /** Undefined for text that is no value of the JavaScript type. Facets are not checked. */
@@ -70,7 +72,24 @@ export function formatValue(shape: ValueShape, value: unknown): string {
   }
 }
 
-export function checkValue(shape: ValueShape, value: unknown): void {
+/** `text` is how XML spelt the value, if that is known. */
+export function checkValue(shape: ValueShape, value: unknown, text?: string): void {
+  checkKind(shape, value, text);
+  const { patterns } = shape;
+  if (!patterns) return;
+  const shown = text ?? formatValue(shape, value);
+  const spellings = text === undefined ? spellingsOf(shape, shown) : [lexicalForm(shape, text)];
+  let failed: Pattern | undefined;
+  for (const spelling of spellings ?? []) {
+    const pattern = patterns.find((each) => !each.test(spelling));
+    if (!pattern) return;
+    failed ??= pattern;
+  }
+  if (failed)
+    throw expected(`a match of the pattern ${listSome(failed.sources, 3, 'or', quote)}`, shown);
+}
+
+function checkKind(shape: ValueShape, value: unknown, spelt: string | undefined): void {
   switch (shape.kind) {
     case 'boolean':
       return void checkBoolean(shape, value);
@@ -79,7 +98,7 @@ export function checkValue(shape: ValueShape, value: unknown): void {
     case 'bigint':
       return void checkBigInteger(shape, value);
     case 'float':
-      return void checkFloat(shape, value);
+      return checkFloat(shape, value);
     case 'string':
       return void checkString(shape, value);
     case 'decimal':
@@ -92,7 +111,7 @@ export function checkValue(shape: ValueShape, value: unknown): void {
       checkBytes(shape, value);
       break;
     case 'list':
-      checkItems(shape.item, checkList(shape, value));
+      checkItems(shape.item, checkList(shape, value), spelt === undefined ? [] : splitItems(spelt));
       break;
     case 'union':
       checkMembers(shape.members, asString(value));
@@ -114,10 +133,10 @@ export function withoutFacets(shape: ValueShape): ValueShape {
   return kind === 'float' ? { kind } : { kind: 'string', whiteSpace: 'preserve', ...lengths };
 }
 
-function checkItems(item: ValueShape, items: readonly unknown[]): void {
+function checkItems(item: ValueShape, items: readonly unknown[], texts: string[]): void {
   for (let index = 0; index < items.length; index++) {
     try {
-      checkValue(item, items[index]);
+      checkValue(item, items[index], texts[index]);
       checkListItem(items[index]);
     } catch (error) {
       throw within(error, index);
@@ -168,20 +187,28 @@ function isSame(shape: ValueShape, text: string, other: string): boolean {
   const value = parseValue(shape, other, DEFAULT_LIMITS);
   if (shape.kind === 'binary')
     return String(value) === String(parseValue(shape, text, DEFAULT_LIMITS));
-  return value !== undefined && faultOf({ ...shape, values: [value as never] }, text) === undefined;
+  return (
+    value !== undefined &&
+    faultOf({ ...shape, patterns: undefined, values: [value as never] }, text) === undefined
+  );
 }
 
-/** The same checks for a value as XML spells it. */
-export function checkText(shape: ValueShape, text: string, limits: Readonly<Limits>): void {
+/** The same checks for a value as text. Unless `isSpelling`, a decoder has made that text up. */
+export function checkText(
+  shape: ValueShape,
+  text: string,
+  limits: Readonly<Limits>,
+  isSpelling = true,
+): void {
   let value = parseValue(shape, text, limits);
   if (shape.kind === 'string' && shape.values && !shape.values.includes(text)) {
     const normal = normalize(text, shape.whiteSpace);
     value = shape.values.find((each) => normalize(each, shape.whiteSpace) === normal) ?? text;
   }
-  if (value !== undefined) return checkValue(shape, value);
+  if (value !== undefined) return checkValue(shape, value, isSpelling ? text : undefined);
   if (shape.kind === 'binary') throw notBinary(shape.hex, text);
   if (shape.kind === 'list') {
-    for (const item of splitItems(text)) checkText(shape.item, item, limits);
+    for (const item of splitItems(text)) checkText(shape.item, item, limits, isSpelling);
   }
   checkValue(shape, text);
 }

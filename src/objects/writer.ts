@@ -14,7 +14,14 @@ import {
 import { displayName, parseName, splitName } from '../exi/grammar/names.js';
 import type { ExiOptions } from '../exi/options.js';
 import { PrefixChooser } from '../xml/prefixes.js';
-import { asString, checkArray, checkObject, type Fields } from './checks.js';
+import {
+  asString,
+  checkArray,
+  checkFixedText,
+  checkNil,
+  checkObject,
+  type Fields,
+} from './checks.js';
 import {
   checkChildren,
   declaredChild,
@@ -27,13 +34,14 @@ import {
   conflictingKeys,
   expected,
   missingKey,
-  notNillable,
   under,
   unknownKey,
   within,
   withinAll,
   withPath,
+  type Path,
 } from './errors.js';
+import { Identifiers, roleOf } from './identifiers.js';
 import { fromJsonValue } from './json.js';
 import { genericName, givenKeys, isSpeltOut, XSI_NIL, XSI_TYPE } from './keys.js';
 import { Cursor, GENERIC_PLAN, mappingOf, type Mapping, type Plan, type Slot } from './mapping.js';
@@ -56,6 +64,8 @@ interface Parts {
   text: string;
   isNil: boolean;
   isListed: boolean;
+  /** `$type` has given it simple content. */
+  isTyped: boolean;
 }
 
 interface Frame {
@@ -97,6 +107,10 @@ export class ObjectEncoder extends EventEncoder {
   private readonly prefixes: { given: PrefixScope; chooser: PrefixChooser } | undefined;
   private readonly validates: boolean;
   private readonly cursor = new Cursor();
+  private readonly frames: Frame[] = [];
+  private identifiers: Identifiers | undefined = undefined;
+  /** Whether every value that may be an xs:ID has been seen. */
+  private isWhole = true;
 
   /** With `asJson`, values are spelt as in JSON. */
   constructor(
@@ -117,7 +131,8 @@ export class ObjectEncoder extends EventEncoder {
   write(document: unknown): void {
     const { fragment } = this.settings;
     const top = this.mapping?.top(fragment) ?? GENERIC_PLAN;
-    const frames: Frame[] = [{ children: rootsOf(top, checkObject(document), fragment), next: 0 }];
+    const { frames } = this;
+    frames.push({ children: rootsOf(top, checkObject(document), fragment), next: 0 });
     try {
       for (let frame = frames[0]; ;) {
         if (frame.next < frame.children.length) {
@@ -137,13 +152,17 @@ export class ObjectEncoder extends EventEncoder {
       // The coder's own path counts elements, not keys.
       if (error instanceof ExiguousError && !(error instanceof ValidationError))
         withPath(error, undefined);
-      const path = frames.flatMap(({ children, next }) => {
-        const { before, key, index } = children[next - 1];
-        return index < 0 ? [...before, key] : [key, index];
-      });
-      throw withinAll(error, path);
+      throw withinAll(error, this.path());
     }
+    if (this.isWhole && !fragment) this.identifiers?.checkReferences();
     this.endDocument();
+  }
+
+  private path(): Path {
+    return this.frames.flatMap(({ children, next }) => {
+      const { before, key, index } = children[next - 1];
+      return index < 0 ? [...before, key] : [key, index];
+    });
   }
 
   private writeMarkup({ key, value }: Child): undefined {
@@ -163,11 +182,24 @@ export class ObjectEncoder extends EventEncoder {
   /** Returns its children, or undefined once it has ended. */
   private writeElement({ slot, value }: Child, name: QName): readonly Child[] | undefined {
     const plan = slot ? this.mapping!.planOf(slot) : GENERIC_PLAN;
-    if (!plan.isBare || isSpeltOut(value, plan === GENERIC_PLAN)) {
-      const fields = value === null ? { $value: null } : this.fieldsOf(value, plan);
-      return this.open(this.partsOf(name, slot, plan, fields), fields);
+    this.isWhole &&= slot !== undefined;
+    let fields: Fields | undefined;
+    if (!plan.isBare || isSpeltOut(value, plan === GENERIC_PLAN))
+      fields = value === null ? { $value: null } : this.fieldsOf(value, plan);
+    const parts = fields
+      ? this.partsOf(name, slot, plan, fields)
+      : this.newParts(name, this.spell(slot?.value, value));
+    const fixed = slot?.member.declaration.fixed;
+    if (fixed !== undefined && this.validates && !slot!.value && !parts.isTyped) {
+      const { text, children } = parts;
+      const texts = children.map(({ key, value }) => (key === '$text' ? asString(value) : ''));
+      checkFixedText(
+        fixed,
+        text + texts.join(''),
+        children.some(({ name }) => name),
+      );
     }
-    return this.open(this.newParts(name, this.spell(slot?.value, value)), undefined);
+    return this.open(parts, fields);
   }
 
   /** A class may have getters of its own beside those for the schema's keys. */
@@ -208,6 +240,7 @@ export class ObjectEncoder extends EventEncoder {
       text,
       isNil: false,
       isListed: false,
+      isTyped: false,
     };
   }
 
@@ -255,6 +288,7 @@ export class ObjectEncoder extends EventEncoder {
     if (!isSorted && !plan.isAll) children.sort((a, b) => a.slot!.position - b.slot!.position);
     if (hasSpecialKeys) {
       const shape = isCast ? this.mapping!.valueOf(plan, slot?.member.declaration) : slot?.value;
+      parts.isTyped = isCast && shape !== undefined;
       this.addSpecialKeys(parts, slot, plan, shape, fields);
     }
     if (!this.validates) return parts;
@@ -290,14 +324,17 @@ export class ObjectEncoder extends EventEncoder {
     };
     if ($value === null) {
       claim('$value');
-      if (this.validates && !slot?.member.declaration.nillable) throw notNillable();
+      if (this.validates) checkNil(slot?.member.declaration);
       parts.attributes.push(NIL);
       parts.isNil = true;
     } else if ($value !== undefined) {
       if (!shape && plan !== GENERIC_PLAN) throw unknownKey('$value', plan.keys);
       parts.text = under([claim('$value')], () => this.spell(shape, $value));
     }
-    if ($text !== undefined) parts.text = under([claim('$text')], () => asString($text));
+    if ($text !== undefined) {
+      parts.text = under([claim('$text')], () => asString($text));
+      this.isWhole = false;
+    }
     if ($children !== undefined) {
       claim('$children');
       parts.children = listedChildren(plan, $children);
@@ -327,6 +364,7 @@ export class ObjectEncoder extends EventEncoder {
         throw conflictingKeys(declared?.key ?? other, `$attributes.${key}`);
       }
       taken.add(written);
+      this.isWhole &&= name.uri === XSI_NAMESPACE;
       if (written === XSI_NIL) parts.isNil = parseBoolean(value) === true;
       if (written !== XSI_TYPE) parts.attributes.push({ uri: name.uri, local: name.local, value });
       else parts.attributes.push(xsiType(parseName(value)));
@@ -338,6 +376,12 @@ export class ObjectEncoder extends EventEncoder {
     if (!shape) return asString(given);
     const value = this.asJson ? fromJsonValue(shape, given, this.settings.limits) : given;
     checkValue(this.validates ? shape : withoutFacets(shape), value);
-    return formatValue(shape, value);
+    const text = formatValue(shape, value);
+    const role = this.validates && roleOf(shape);
+    if (role)
+      (this.identifiers ??= new Identifiers(this.settings.limits)).add(role, text, () =>
+        this.path(),
+      );
+    return text;
   }
 }

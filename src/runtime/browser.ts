@@ -5,6 +5,7 @@ import { createCodec, type Codec, type Module } from './codec.js';
 
 export type { Bytes } from '../common/bytes.js';
 export { setKey } from '../common/javascript.js';
+export { createPattern as pattern } from '../exi/pattern.js';
 export { lacksArray } from '../objects/keys.js';
 export type { DecodeOptions, EncodeOptions, JsonOptions } from './codec.js';
 export type { Reader } from './reader.js';

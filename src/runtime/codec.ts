@@ -5,8 +5,9 @@ import { SchemaError } from '../common/errors.js';
 import type { LimitOptions } from '../common/limits.js';
 import type { Deflate } from '../exi/compression/no-deflate.js';
 import type { ExiOptions } from '../exi/options.js';
-import { restoreSchema } from '../exi/saved-schema/restore.js';
-import type { Schema } from '../exi/schema.js';
+import type { SchemaData } from '../exi/grammar/schema-data.js';
+import { restoreData } from '../exi/saved-schema/restore.js';
+import { Schema } from '../exi/schema.js';
 import { ObjectCoder } from '../objects/coder.js';
 import { StraightPath, type Body, type CallOptions } from './straight.js';
 import { checkTarget, copyInto } from './target.js';
@@ -18,7 +19,10 @@ export interface EncodeOptions extends LimitOptions {
   validate?: boolean;
 }
 
-export type DecodeOptions = CallOptions;
+export interface DecodeOptions extends CallOptions {
+  /** Check the result against the schema, and throw a `ValidationError` at the first fault. */
+  validate?: boolean;
+}
 
 export interface JsonOptions {
   /** For the JSON of a fragment. */
@@ -31,6 +35,8 @@ export interface Module {
   readonly body: Body;
   /** In the saved format. */
   readonly schema: () => object;
+  /** `pattern`, if the schema has any. */
+  readonly createPattern?: SchemaData['createPattern'];
 }
 
 export interface Codec {
@@ -48,11 +54,12 @@ const UNLIMITED = { limits: { depth: Infinity, schemaSize: Infinity, inputSize: 
 const schemas = /* @__PURE__ */ new WeakMap<Module['schema'], Schema>();
 
 /** Any other option is for the general coder, so a new one there needs no change here. */
-function areStraight(options: Unchecked): boolean {
+function areStraight(options: Unchecked, validate: boolean): boolean {
   if (options === undefined) return true;
   for (const key in options) {
     const isKnown = key === 'limits' || key === 'trailingBytes' || key === 'onEnd';
-    if (!isKnown && options[key] !== undefined) return false;
+    const usual = key === 'validate' ? validate : undefined;
+    if (!isKnown && options[key] !== undefined && options[key] !== usual) return false;
   }
   return true;
 }
@@ -65,12 +72,13 @@ export function createCodec(version: number, module: Module, deflate: Deflate): 
       `${RUNTIME_VERSION}; generate it again with exi codegen`;
     throw new SchemaError('unsupported-version', reason);
   }
-  const { coding, body, schema } = module;
+  const { coding, body, schema, createPattern } = module;
   const coder = new ObjectCoder(deflate);
   const path = new StraightPath(body, coding);
 
   function general(options: Unchecked): ExiOptions {
-    if (!schemas.has(schema)) schemas.set(schema, restoreSchema(schema(), UNLIMITED));
+    if (!schemas.has(schema))
+      schemas.set(schema, new Schema({ ...restoreData(schema(), UNLIMITED), createPattern }));
     const all: Unchecked = { ...coding };
     for (const key in options) if (options[key] !== undefined) all[key] = options[key];
     all.schema = schemas.get(schema);
@@ -78,7 +86,7 @@ export function createCodec(version: number, module: Module, deflate: Deflate): 
   }
 
   const write = (value: object, options?: EncodeOptions) =>
-    areStraight(options) ? path.write(value, options) : undefined;
+    areStraight(options, true) ? path.write(value, options) : undefined;
 
   return {
     encode: (value, options) =>
@@ -88,7 +96,7 @@ export function createCodec(version: number, module: Module, deflate: Deflate): 
       return copyInto(target, write(value, options) ?? coder.encode(value, general(options)));
     },
     decode: (bytes, options) =>
-      (areStraight(options) ? path.read(bytes, options) : undefined) ??
+      (areStraight(options, false) ? path.read(bytes, options) : undefined) ??
       coder.decode(bytes, general(options)),
     encodeJson: (json, options) => coder.encodeJson(json, general(options)),
     decodeJson: (bytes, options) => coder.decodeJson(bytes, general(options)),

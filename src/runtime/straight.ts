@@ -89,8 +89,10 @@ export class StraightPath {
     try {
       const limits = resolveLimits(options?.limits);
       this.begin(out, limits);
-      isWritten = this.fits(limits) && this.body.write(out, value, limits.depth);
+      const isWhole = this.fits(limits) && this.body.write(out, value, limits.depth);
+      out.identifiers?.checkReferences();
       out.align();
+      isWritten = isWhole;
     } catch {
       // The general coder meets the cause again.
     }

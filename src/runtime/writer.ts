@@ -9,6 +9,7 @@ import { isWhitespace } from '../exi/datatype/whitespace.js';
 import type { NameTable } from '../exi/tables/name-table.js';
 import { isKept, type ValueBounds } from '../exi/tables/strings.js';
 import { ValueTableWriter } from '../exi/tables/value-table-writer.js';
+import { Identifiers, roleOf } from '../objects/identifiers.js';
 import type { ValueShape } from '../objects/value-shapes.js';
 import { checkValue, formatValue } from '../objects/values.js';
 import { giveUp, type Lexical } from './values.js';
@@ -24,18 +25,26 @@ export class Writer extends BitWriter {
   values = NO_VALUES;
   /** For open records, from the first undeclared attribute on. */
   names: NameTable | undefined = undefined;
+  identifiers: Identifiers | undefined = undefined;
 
   /** Starts a stream. */
   begin(bounds: ValueBounds, limits: Readonly<Limits>): void {
     this.reset();
     this.limits = limits;
     this.values = isKept(bounds, 1) ? new ValueTableWriter(bounds, limits) : NO_VALUES;
-    this.names = undefined;
+    this.names = this.identifiers = undefined;
   }
 
   /** The general coder's check of a value, for all facets that are not tested in line. */
   check(shape: ValueShape, value: unknown): void {
     checkValue(shape, value);
+    const role = roleOf(shape);
+    if (role)
+      (this.identifiers ??= new Identifiers(this.limits)).add(
+        role,
+        formatValue(shape, value),
+        () => [],
+      );
   }
 
   string(partition: number, text: string, characters?: CharacterSet): void {

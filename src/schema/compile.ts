@@ -1,6 +1,7 @@
 import { resolveLimits, type LimitOptions } from '../common/limits.js';
 import { badOption } from '../common/arguments.js';
 import { checkTextInput } from '../common/text.js';
+import { createPattern } from '../exi/pattern.js';
 import { Schema } from '../exi/schema.js';
 import { buildComponents } from './components/build.js';
 import { FileCollector } from './documents/collect.js';
@@ -33,5 +34,5 @@ export function compileSchema(
   checkTextInput(xsd, 'the schema');
   const collector = new FileCollector(toResolver(imports), budget);
   const files = collector.collect(xsd, location && normalizeLocation(location));
-  return new Schema(buildComponents(files, budget));
+  return new Schema({ ...buildComponents(files, budget), createPattern });
 }

@@ -13,7 +13,8 @@ import { PREDEFINED_ENTITIES, replaceReferences, undefinedEntity } from './dtd/e
 import { knownName, type KnownName } from './known-names.js';
 import { placeAfter } from './source.js';
 import { writtenAttribute, type StartTagResolver, type WrittenAttribute } from './start-tags.js';
-import { findInvalidCharacter, isLocalName } from './syntax.js';
+import { isLocalName } from '../common/xml-names.js';
+import { findInvalidCharacter } from './syntax.js';
 
 const LINE_FEED = 0x0a;
 const RETURN = 0x0d;

@@ -2,7 +2,7 @@
 
 import { intern } from '../common/javascript.js';
 import { utf8Encoder } from '../common/text-encodings.js';
-import { isLocalName } from './syntax.js';
+import { isLocalName } from '../common/xml-names.js';
 
 const MAX_KEPT_NAMES = 4096;
 const MAX_KEPT_LENGTH = 256;

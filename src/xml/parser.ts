@@ -5,7 +5,8 @@ import { XmlError } from '../common/errors.js';
 import { flatten } from '../common/javascript.js';
 import { limitExceeded, type Limits } from '../common/limits.js';
 import { PREDEFINED_ENTITIES, undefinedEntity } from './dtd/entities.js';
-import { isName, malformed } from './syntax.js';
+import { isName } from '../common/xml-names.js';
+import { malformed } from './syntax.js';
 
 /** Stands on both sides of an entity's name in parsed text. XML itself cannot hold it. */
 export const REFERENCE_MARK = '\uffff';

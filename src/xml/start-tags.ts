@@ -10,7 +10,7 @@ import {
 } from '../exi/events.js';
 import { PrefixBindings, withPrefix } from '../exi/prefix-bindings.js';
 import { checkDistinctAttributes, declareInXml, namespaceError } from './namespaces.js';
-import { isLocalName } from './syntax.js';
+import { isLocalName } from '../common/xml-names.js';
 
 /** A name as it is written. */
 export interface PrefixedName {

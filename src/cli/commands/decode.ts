@@ -1,4 +1,5 @@
 import type { ExiguousError } from '../../common/errors.js';
+import { refuseFlags } from '../arguments.js';
 import { defineCommand } from '../command.js';
 import {
   EXI_FLAGS,
@@ -42,6 +43,7 @@ export default defineCommand({
     ...SCHEMAS_FLAGS,
     ...TRAILING_FLAG,
     indent: { help: 'indent the XML or JSON of a document other than SenML' },
+    validate: { help: 'check each document against the schema, with --schema' },
     ...EXI_FLAGS,
   },
   examples: [
@@ -57,11 +59,13 @@ export default defineCommand({
     if (!isAnyXml(flags)) {
       const trailingBytes = flags['trailing-bytes'];
       const templates = await openTemplates(invocation);
-      const options = { ...senmlExiOptions(flags, ['indent']), templates };
+      const options = { ...senmlExiOptions(flags, ['indent', 'validate']), templates };
       const coding = { ...options, trailingBytes, defaultFormat: 'exi', hintFor } as const;
       return transfer(invocation, { options: { format: flags.to ?? 'json' }, coding });
     }
     refuseSenmlFlags(flags, SENML_ONLY);
+    if (flags.validate)
+      refuseFlags(flags, ['schemaless', 'exi4json'], 'cannot be used with --validate');
     const { exi4json, to = exi4json ? 'json' : 'xml', indent } = flags;
     if (to !== 'xml' && to !== 'json') {
       throw new UsageError(`--to ${to} is for SenML; any other XML is written as xml or json`);

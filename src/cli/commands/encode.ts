@@ -1,5 +1,6 @@
 import { SenmlError, type ExiguousError } from '../../common/errors.js';
 import { startsAsJson } from '../../common/messages.js';
+import { lacksPatterns } from '../../exi/grammar/schema-data.js';
 import { resolveOptions } from '../../exi/options.js';
 import type { Pack } from '../../senml/record.js';
 import { refuseFlags } from '../arguments.js';
@@ -76,6 +77,11 @@ async function encodeDocument(invocation: Invocation<typeof FLAGS>): Promise<voi
   // Nothing would part one binary stream from the next.
   return withOutput({ ...flags, hex: flags.hex ?? flags.stream }, async (output) => {
     const input = await openSource(file);
+    if ((validate ?? isJson(input)) && options.schema && lacksPatterns(options.schema.data)) {
+      const message =
+        'the schema was saved without its patterns; compile the XSD again to check them';
+      onWarning({ code: 'patterns-not-checked', message, file: flags.schema });
+    }
     let sources: Sources = [input];
     if (flags.stream) sources = (await import('../io/sequence.js')).readLines(input, limits);
     else if (isJson(input))

@@ -84,7 +84,9 @@ function preferFrames(messages: Message[]): Message[] {
 
 /** Writes each message of the input, and gives the status. A bad one does not cost those after it. */
 export async function decodeDocuments(
-  invocation: Invocation<DecodingFlags & typeof CAPTURE_FLAGS> & { flags: { stream?: true } },
+  invocation: Invocation<DecodingFlags & typeof CAPTURE_FLAGS> & {
+    flags: { stream?: true; validate?: true };
+  },
   write: Writer,
   output: Output,
 ): Promise<number> {
@@ -115,7 +117,11 @@ export async function decodeDocuments(
       warn({ ...error, file: name, message: `${error.reason}, so a stand-in is shown` });
     };
     try {
-      await write(chunks, { ...options, schema, onInvalidCharacter }, output);
+      await write(
+        chunks,
+        { ...options, schema, validate: flags.validate, onInvalidCharacter },
+        output,
+      );
     } catch (error) {
       throw withFlagsHint(error, head, { ...options, schema });
     }

@@ -163,7 +163,7 @@ export class Contents {
 
   contentOf(element: Element): Content | undefined {
     const { type, value, start, nil, nillable } = element;
-    if (type.states.length === 0) return undefined;
+    if (type.states.length === 0 || (element.fixed !== undefined && !value)) return undefined;
     const text = value && this.place(value, element, true);
     const hasCasts = !type.isSimple && type.shape.content !== 'generic' && !isDefaulted(element);
     const casts = hasCasts && type.derived.some((other) => other !== type) ? type.derived : [];
@@ -175,7 +175,9 @@ export class Contents {
       const types = xsiType ? casts.flatMap((other) => this.cast(other, element) ?? []) : [];
       if (!route && types.length === 0) return undefined;
       const end = nil === undefined || !route ? undefined : codeOf(type.states[nil], 'end');
-      const nilCode = xsiNil && end && [...xsiNil, { code: 1, width: 1 }, ...end];
+      const nilCode = element.fixed === undefined &&
+        xsiNil &&
+        end && [...xsiNil, { code: 1, width: 1 }, ...end];
       return this.add(type.isSimple && partition ? element.name.local : type.name, {
         route,
         text,

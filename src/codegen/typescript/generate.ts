@@ -45,7 +45,7 @@ const FUNCTIONS = [
     parameters: [BYTES],
     options: code`exi.DecodeOptions`,
     result: code`Document`,
-    help: 'Gives what the stream holds, also where a value is outside its facets.',
+    help: 'Gives what the stream holds. It checks that against the schema only if `validate` asks.',
   },
   {
     name: code`encodeFragment`,
@@ -89,9 +89,11 @@ function codingOf({ options }: Model): ExiOptions {
 function codecsSource(model: Model, language: ModuleOptions['language']): Source {
   const names = FUNCTIONS.map(({ name }) => name.text).join(' ');
   const contents = new Contents(model, { language }, `${names} documents fragments schema`);
+  const hasPatterns = model.index.data.types.some((type) => type.kind === 'simple' && type.pattern);
   const codec = (words: string, roots: Model['document'], coding: ExiOptions) => {
     const body = bodySource(contents, contents.roots(words, roots));
-    const module = code`{\n  coding: ${coding},\n  body: ${body},\n  schema,\n}`;
+    const more = hasPatterns ? code`\ncreatePattern: exi.pattern,` : code``;
+    const module = code`{\n  coding: ${coding},\n  body: ${body},\n  schema,${more}\n}`;
     return code`/* @__PURE__ */ exi.codec(${RUNTIME_VERSION}, ${module})`;
   };
   const coding = codingOf(model);

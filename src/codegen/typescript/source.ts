@@ -1,3 +1,4 @@
+import { Pattern } from '../../exi/pattern.js';
 import { fillLines } from '../text.js';
 
 /** Source text. Only this file makes it, so text from a schema cannot pass for it. */
@@ -96,7 +97,7 @@ function literal(value: unknown): string {
   if (typeof value === 'string') return quoted(value);
   if (typeof value === 'bigint') return `${value}n`;
   if (typeof value !== 'object' || value === null) return String(value);
-  if (value instanceof RegExp) return `new RegExp(${quoted(value.source)}, ${quoted(value.flags)})`;
+  if (value instanceof Pattern) return `/* @__PURE__ */ exi.pattern(${literal(value.sources)})`;
   if (Array.isArray(value)) {
     const items = value.map(literal);
     return bracket(

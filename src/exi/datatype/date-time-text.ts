@@ -102,6 +102,8 @@ export function instantOf(
 ): [seconds: number, fraction: number] | undefined {
   const layout = DATE_TIME_LAYOUTS[type];
   if (!(momentPatterns[type] ??= layoutPattern(layout)).test(text)) return undefined;
+  // XSD 1.0 has no year 0000, and a longer year starts with another digit.
+  if (/^-?0(?:000|\d{4})/.test(text)) return undefined;
   const moment = parseMoment(text, layout, DEFAULT_LIMITS);
   const { hour, minute, second, fraction, zone = 0 } = moment;
   if (!isValid(moment, layout) || (hour === 24 && (minute || second || fraction))) return undefined;

@@ -4,6 +4,8 @@
  * It is a stored format: a change needs a new version and a migration.
  */
 
+import type { Pattern } from '../pattern.js';
+
 /** `{uri}local`, and `{}local` in no namespace. */
 export type ExpandedName = string;
 
@@ -28,6 +30,8 @@ export interface SchemaData {
   groups: GroupData[];
   /** Saved in version 1, which holds only what decides the bytes: it cannot serve checks. */
   codingOnly?: true;
+  /** Not saved. It comes with the schema, so that a bundle without patterns can leave it out. */
+  createPattern?: (sources: readonly string[]) => Pattern;
 }
 
 export interface Documented {
@@ -93,8 +97,8 @@ export interface SimpleTypeData extends Documented {
   /** For each of those values; empty where it has none. */
   enumerationDocumentation?: string[];
   whiteSpace?: 'preserve' | 'replace' | 'collapse';
-  /** Set when this step has pattern facets. */
-  pattern?: true;
+  /** The pattern facets of this step. Versions 1 and 2 saved only that there are some. */
+  pattern?: string[] | true;
   /** The characters those patterns allow, sorted, if they form a restricted set (section 7.1.10.1). */
   characters?: string;
   /** Set for a boolean whose patterns allow `0` and `1`, but no words. */
@@ -133,6 +137,11 @@ export interface ParticleData extends Documented {
   wildcard?: WildcardData;
   /** The namespaces that a wildcard of `any` does not allow. */
   except?: string[];
+}
+
+/** Whether it has patterns that cannot be checked, since version 1 or 2 has saved it. */
+export function lacksPatterns({ types }: SchemaData): boolean {
+  return types.some((type) => type.kind === 'simple' && type.pattern === true);
 }
 
 /** For a schema that is built into a bundle. */

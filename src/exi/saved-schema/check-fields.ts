@@ -120,7 +120,7 @@ export function checkFields(
       enumeration: texts,
       enumerationDocumentation: texts,
       whiteSpace: oneOf('preserve', 'replace', 'collapse'),
-      pattern: set,
+      pattern: (value, path) => (Array.isArray(value) ? texts : set)(value, path),
       characters: expecting('fewer than 256 sorted characters of the BMP', isCharacterSet),
       numeric: set,
       documentation: text,

@@ -8,19 +8,29 @@ import {
   type Limits,
 } from '../../common/limits.js';
 import { decodeText } from '../../common/text.js';
+import type { SchemaData } from '../grammar/schema-data.js';
+import { createPattern } from '../pattern.js';
 import { SAVED_SCHEMA_FORMAT, SAVED_SCHEMA_VERSION, Schema } from '../schema.js';
 import { checkFields } from './check-fields.js';
 import { checkChains, checkReferences } from './check-references.js';
 
 /** Opens what `JSON.stringify(schema)` or `exi compile` saved: as text, as bytes, or parsed. */
 export function restoreSchema(saved: string | Uint8Array | object, options?: LimitOptions): Schema {
+  return new Schema({ ...restoreData(saved, options), createPattern });
+}
+
+/** Each version only adds to the one before, so that all are read alike. */
+export function restoreData(
+  saved: string | Uint8Array | object,
+  options?: LimitOptions,
+): SchemaData {
   const limits = resolveLimits(options?.limits);
   const parsed = parse(typeof saved === 'string' || isBytes(saved) ? saved : toText(saved), limits);
   const { format, version, ...data } = isObject(parsed) ? parsed : ({} as Record<string, unknown>);
   if (format !== SAVED_SCHEMA_FORMAT) {
     throw notSavedSchema(`it lacks "format": "${SAVED_SCHEMA_FORMAT}"`);
   }
-  if (version !== 1 && version !== SAVED_SCHEMA_VERSION) {
+  if (version !== 1 && version !== 2 && version !== SAVED_SCHEMA_VERSION) {
     const found = typeof version === 'number' ? `version ${version}` : 'no valid version';
     const reason =
       `the saved schema has ${found}, and this release reads up to version ${SAVED_SCHEMA_VERSION}; ` +
@@ -30,7 +40,7 @@ export function restoreSchema(saved: string | Uint8Array | object, options?: Lim
   checkFields(data, limits);
   checkReferences(data);
   checkChains(data, limits);
-  return new Schema(version === 1 ? { ...data, codingOnly: true } : data);
+  return version === 1 ? { ...data, codingOnly: true } : data;
 }
 
 function notSavedSchema(cause: string): SchemaError {

@@ -11,7 +11,7 @@ import type {
   TypeReference,
   WildcardData,
 } from '../../exi/grammar/schema-data.js';
-import { isLocalName } from '../../xml/syntax.js';
+import { isLocalName } from '../../common/xml-names.js';
 import type { SizeBudget } from '../documents/parse.js';
 import {
   child,

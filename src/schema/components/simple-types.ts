@@ -101,7 +101,7 @@ export function restrict(
   if (mode) type.whiteSpace = mode;
 
   const patterns = children(restriction, 'pattern');
-  if (patterns.length > 0) type.pattern = true;
+  if (patterns.length > 0) type.pattern = patterns.map(valueOf);
   if (patterns.length > 0 && builtinDerivesFrom(builtin, 'string')) {
     const characters = restrictedSet(patterns.flatMap((node) => readPattern(node, limits)));
     if (characters !== undefined) type.characters = characters;

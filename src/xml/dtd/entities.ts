@@ -7,7 +7,8 @@ import {
   withoutByteOrderMark,
 } from '../../common/text.js';
 import { DECLARATION, decodeXmlText } from '../source.js';
-import { checkCharacters, isName, malformed, referencedCharacter } from '../syntax.js';
+import { isName } from '../../common/xml-names.js';
+import { checkCharacters, malformed, referencedCharacter } from '../syntax.js';
 
 /** The contents of external entities, by the system identifier as the document writes it. */
 export type ExternalEntities =

@@ -1,6 +1,6 @@
 import { quote, XmlError } from '../../common/errors.js';
 import { Scanner } from '../../common/text.js';
-import { isName } from '../syntax.js';
+import { isName } from '../../common/xml-names.js';
 
 const SPACE = /[ \t\r\n]+/y;
 const UNQUOTED = /[^"'>]+/y;

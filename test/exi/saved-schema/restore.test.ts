@@ -68,8 +68,30 @@ describe('version 1', () => {
 });
 
 describe('version 2', () => {
-  // Never regenerate this file either.
-  const current = fixture('facets.v2.json');
+  // Never regenerate these files either.
+  const schema = restoreSchema(fixture('station.v2.json'));
+
+  it('opens to what its XSD compiles to, but for the text of patterns', () => {
+    const compiled = JSON.stringify(compileSchema(fixture('facets.xsd')));
+    expect(restoreSchema(fixture('facets.v2.json'))).toEqual(
+      restoreSchema(compiled.replace('["0|1"]', 'true')),
+    );
+  });
+
+  it('codes and checks as before, also when it is saved again', () => {
+    const bytes = encode(xml, { schema: compileSchema(fixture('station.xsd')) });
+    for (const options of [{ schema }, { schema: restoreSchema(JSON.stringify(schema)) }])
+      expect(encodeObject(decodeObject(bytes, options), options)).toEqual(bytes);
+  });
+
+  it('cannot stand for the checks of decoding if it lacks a pattern', () => {
+    const error = errorOf(() => decode(encode(xml, { schema }), { schema, validate: true }));
+    expect(error.message).toContain('compile the XSD again');
+  });
+});
+
+describe('version 3', () => {
+  const current = fixture('facets.v3.json');
 
   it('opens to what its XSD compiles to', () => {
     expect(restoreSchema(current)).toEqual(compileSchema(fixture('facets.xsd')));
@@ -105,10 +127,10 @@ describe('restoreSchema', () => {
   });
 
   it('names a version that it does not know', () => {
-    const error = errorOf(() => restoreSchema({ ...JSON.parse(saved), version: 3, more: [] }));
+    const error = errorOf(() => restoreSchema({ ...JSON.parse(saved), version: 4, more: [] }));
     expect(error).toMatchObject({
       code: 'unsupported-version',
-      message: expect.stringContaining('version 3'),
+      message: expect.stringContaining('version 4'),
     });
   });
 
