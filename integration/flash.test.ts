@@ -61,7 +61,7 @@ describe.each(['bit-packed', 'byte-aligned'])('flash on an ATmega328P, %s', (ali
 
 it.each([
   [['encode'], 1024],
-  [['begin', 'add_readings', 'finish'], 1280],
+  [['begin', 'add_readings', 'finish'], 1152],
 ])("the mote's device schema takes for %j at most %i bytes", async (functions, budget) => {
   const options = { name: 'mote', deviceSchema: true };
   expect(await flashOf(example('mote.json'), options, functions)).toBeLessThanOrEqual(budget);

@@ -15,6 +15,7 @@ import { writerType } from './runtime/writer.js';
 import { returnIf, type SourceFile } from './source.js';
 import type { Repeat } from './template.js';
 
+const MARK = '/* The state of a writer, to which it can go back. */';
 const FRAME = '/* A pack that is being filled. Its members are private. */';
 const BEGIN = '/* Starts a pack in out, which must stay as it is until the pack is finished. */';
 const ADD =
@@ -37,12 +38,16 @@ export class FrameFunctions {
   private readonly hasFields: boolean;
   /** Whether fields are written after `begin`, for which the frame then has a copy. */
   private readonly keepsFields: boolean;
+  /** The C type of stages and counts. */
+  private readonly counter: string;
 
   constructor(private readonly file: SourceFile) {
     this.name = file.name;
     this.fixed = file.plan.runs.filter(({ repeat }) => !repeat);
     this.repeated = file.plan.runs.filter(({ repeat }) => repeat);
     this.hasFields = file.template.fields.length > 0;
+    const most = this.repeated.reduce((max, run) => Math.max(max, run.repeat!.max), 0);
+    this.counter = Math.max(most, this.fixed.length) > 0xff ? 'uint16_t' : 'uint8_t';
     const later = this.fixed.slice(1);
     this.keepsFields =
       later.some(({ parts }) => parts.some(({ flag }) => flag)) ||
@@ -58,10 +63,14 @@ export class FrameFunctions {
       `${this.status('FULL')}, /* no room, or a repeat is at its maximum; the frame is as it was */`,
       `${this.status('INVALID')} /* a value outside what the template allows, or a call out of order */`,
     ];
+    const markSize =
+      file.plan.tableSize > 0 ? `offsetof(${name}_writer, table)` : `sizeof(${name}_writer)`;
     const frame = [
       `${name}_writer writer;`,
       'uint8_t *out;',
-      'uint16_t stage, count;',
+      `${this.counter} stage, count;`,
+      // On the stack, they would cost an 8-bit chip more code.
+      `${name}_mark before_round, before_end;`,
       this.keepsFields && `${name}_fields fields;`,
     ];
     return [
@@ -71,6 +80,7 @@ export class FrameFunctions {
         typedefStruct(`${name}_fields`, file.template.fields.map(member)),
       ],
       writerType(file.plan, `${name}_writer`),
+      [MARK, `typedef uint8_t ${name}_mark[${markSize}];`],
       [FRAME, typedefStruct(`${name}_frame`, frame)],
       declaration(BEGIN, this.beginHead()),
       ...this.repeated.map(({ repeat }) => declaration(ADD, this.addHead(repeat!))),
@@ -79,21 +89,17 @@ export class FrameFunctions {
   }
 
   definitions(): Lines[] {
-    const { name, file } = this;
+    const { name, file, counter } = this;
     const clearBits = 'if (w->mask != 0) w->next[-1] &= (uint8_t)~(2 * w->mask - 1);';
     const end = this.fixed.length;
     return [
       COPY,
-      [
-        '/* The state of a writer, to which it can go back. */',
-        `typedef uint8_t mark[${file.plan.tableSize > 0 ? 'offsetof(writer, table)' : 'sizeof(writer)'}];`,
-      ],
-      cFunction('static void go_back(writer *w, const mark place)', [
-        'copy(w, place, sizeof(mark));',
+      cFunction(`static void go_back(writer *w, const ${name}_mark place)`, [
+        `copy(w, place, sizeof(${name}_mark));`,
         !file.plan.byteAligned && clearBits,
       ]),
       '/* Stage N lies after the Nth of the stretches that the repeats leave between them. */\n' +
-        cFunction(`static bool go_to_stage(${name}_frame *frame, uint16_t from, uint16_t to)`, [
+        cFunction(`static bool go_to_stage(${name}_frame *frame, ${counter} from, ${counter} to)`, [
           'writer *w = &frame->writer;',
           `const ${this.keepsFields ? `${name}_fields *fields = &frame->fields` : 'void *fields = frame'};`,
           this.fixed.slice(1).map((run, index) => {
@@ -105,12 +111,11 @@ export class FrameFunctions {
           }),
           'return true;',
         ]),
-      cFunction(`static bool end_fits(${name}_frame *frame, uint16_t stage)`, [
-        'mark before;',
+      cFunction(`static bool end_fits(${name}_frame *frame, ${counter} stage)`, [
         'bool fits;',
-        'copy(before, &frame->writer, sizeof before);',
+        'copy(frame->before_end, &frame->writer, sizeof frame->before_end);',
         `fits = go_to_stage(frame, stage, ${end});`,
-        'go_back(&frame->writer, before);',
+        'go_back(&frame->writer, frame->before_end);',
         'return fits;',
       ]),
       this.begin(),
@@ -159,18 +164,17 @@ export class FrameFunctions {
     ];
     return cFunction(this.addHead(repeat), [
       'writer *w = &frame->writer;',
-      `uint16_t i = frame->stage == ${stage} ? frame->count : 0;`,
-      'mark before;',
+      `${this.counter} i = frame->stage == ${stage} ? frame->count : 0;`,
       '',
       returnIf(faults, this.status('INVALID')),
       returnIf([`i == ${maxCountMacro(this.name, repeat)}`], this.status('FULL')),
-      'copy(before, w, sizeof before);',
+      'copy(frame->before_round, w, sizeof frame->before_round);',
       braces(`if (${failures.join(' ||\n    ')})`, [
-        'go_back(w, before);',
+        'go_back(w, frame->before_round);',
         `return ${this.status('FULL')};`,
       ]),
       `frame->stage = ${stage};`,
-      'frame->count = (uint16_t)(i + 1);',
+      `frame->count = (${this.counter})(i + 1);`,
       `return ${this.status('OK')};`,
     ]);
   }

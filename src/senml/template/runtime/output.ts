@@ -20,17 +20,20 @@ const putBits = (
   first: string,
 ) => `/* Writes the top count bits, if there is room. mask is the first free bit of next[-1], or 0. */
 static bool put_bits(writer *w, uint8_t bits, uint8_t count)
-{${first}
+{
+    uint8_t mask = w->mask, *next = w->next;${first}
     do {
-        if (w->mask == 0) {
-            if (w->next == w->end) return false;
-            *w->next++ = 0;
-            w->mask = 0x80;
+        if (mask == 0) {
+            if (next == w->end) return false;
+            *next++ = 0;
+            mask = 0x80;
         }
-        if (bits & 0x80) w->next[-1] |= w->mask;
-        w->mask >>= 1;
+        if (bits & 0x80) next[-1] |= mask;
+        mask >>= 1;
         bits = (uint8_t)(bits << 1);
     } while (--count != 0);
+    w->mask = mask;
+    w->next = next;
     return true;
 }
 
