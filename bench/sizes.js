@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
+import { learnTemplate, Templates } from '../dist/senml/device/index.js';
 import { compact, fit, parse, resolve, serialize } from '../dist/senml/index.js';
 
 const FORMATS = ['json', 'cbor', 'exi'];
@@ -67,11 +68,9 @@ function repeated(records) {
   });
 }
 
-function inPacks(records) {
-  const count = Math.ceil(records.length / PACK_LENGTH);
-  return Array.from({ length: count }, (_, at) =>
-    records.slice(at * PACK_LENGTH, (at + 1) * PACK_LENGTH),
-  );
+function inPacks(records, length = PACK_LENGTH) {
+  const count = Math.ceil(records.length / length);
+  return Array.from({ length: count }, (_, at) => records.slice(at * length, (at + 1) * length));
 }
 
 function checkSameRecords(messages, pack, format) {
@@ -131,6 +130,50 @@ function printFrames(title, devices) {
   printTable(title, ['Frames', ...FORMATS.map((format) => format.toUpperCase())], rows);
 }
 
+/** The readings come without the device's name, and the template is learnt from `sample` alone. */
+function printDeviceSchema(title, sample, others) {
+  const unnamed = (records) => records.map((it) => ({ ...it, n: it.n.replace(/.*:/, '') }));
+  const { json } = learnTemplate(sample, { deviceName: false });
+  const templates = new Templates({ json });
+  const plain = (format) => (records, maxBytes) => {
+    const frames = fit(records, { format, maxBytes, reorder: true });
+    checkSameRecords(frames, records, format);
+    return frames;
+  };
+  const device = (includeOptions) => (records, maxBytes) => {
+    const frames = templates.fit(records, { maxBytes, includeOptions });
+    deepStrictEqual(
+      frames.flatMap((frame) => templates.decode(frame)),
+      records,
+    );
+    return frames;
+  };
+  // A time of 4 bytes for the frame, and 2 bytes for each reading of a whole round.
+  const struct = (records, maxBytes) =>
+    inPacks(records, 2 * Math.floor((maxBytes - 4) / 4)).map(
+      ({ length }) => new Uint8Array(4 + 2 * length),
+    );
+  const ways = Object.entries({
+    'SenML CBOR': plain('cbor'),
+    'SenML EXI': plain('exi'),
+    'Packed struct': struct,
+    'Device schema': device(true),
+    'Device schema, no id': device(false),
+  });
+  const [own, rest] = [unnamed(sample), others.map(unnamed)];
+  const rows = ways.map(([name, framesOf]) => {
+    const count = (records) => framesOf(records, FRAME_BYTES).length;
+    return [
+      name,
+      ...[2, 10, 48].map((length) => framesOf(own.slice(0, length), 1000)[0].length),
+      count(own),
+      ((sum(rest, count) * own.length) / rest.flat().length).toFixed(1),
+    ];
+  });
+  const header = ['2 readings', '10 readings', '48 readings', 'Frames, mote 1', 'Frames, others'];
+  printTable(title, ['', ...header], rows);
+}
+
 function printTimes(title, records) {
   const medianTime = (work) => {
     const times = Array.from({ length: 3 }, () => {
@@ -156,9 +199,13 @@ printSizes(`The start of mote 1 in packs of ${PACK_LENGTH}`, inPacks(mote));
 printFrames(`The start of mote 1 in frames of ${FRAME_BYTES} bytes`, [mote]);
 
 const dataSets = { TelosB: telosbDevices(), Office: officeDevices() };
+printDeviceSchema('Device schemas beside other ways', mote, dataSets.TelosB.slice(1));
 for (const [name, devices] of Object.entries(dataSets)) {
   const title = `${name}, ${figure(devices.flat().length)} records,`;
-  printSizes(`${title} in packs of ${PACK_LENGTH}`, devices.flatMap(inPacks));
+  printSizes(
+    `${title} in packs of ${PACK_LENGTH}`,
+    devices.flatMap((records) => inPacks(records)),
+  );
   printSizes(`${title} in one pack for each device`, devices);
   printFrames(`${title} in frames of ${FRAME_BYTES} bytes`, devices);
   printTimes(`${name}, ${figure(TIMED_RECORDS)} records`, repeated(devices.flat()));
