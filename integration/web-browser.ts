@@ -26,8 +26,8 @@ export function findProgram(variable, names) {
 }
 
 /** Starts the built `exi web` on a free port. */
-export async function startServer() {
-  const child = spawn(process.execPath, [BIN, 'web', '--port', '0'], {
+export async function startServer(...args) {
+  const child = spawn(process.execPath, [BIN, 'web', '--port', '0', ...args], {
     stdio: ['ignore', 'pipe', 'inherit'],
   });
   const [first] = await Promise.race([once(child.stdout, 'data'), once(child, 'exit')]);

@@ -68,6 +68,30 @@ test('a link of version 1 keeps its schemas, options, message, choice and B', as
   expect(page.url()).toContain('#v2=');
 });
 
+// The page of commit f08af9b wrote these links, and showed these bytes.
+test.each([
+  [
+    'a binary file',
+    'XcoxDsIwDEbhq_x4JbLcwJDmAFyAERhSYpVINKrkMLW9OwIx8Y1Pb6FS51ejSPIDJMFBIBnhiCDwA3yH0APZI3QYevxbWZh5v2NmXq-VHNn9oVM6lacaxcvN0ZysaT5_M0X6LNpaqaNRXDZHk5qlUSnK9gY',
+    'a0300d84802b2189d281b9',
+  ],
+  [
+    'a dialect and a layout',
+    'Jc1BDoIwFATQu8y6COjuH8ALuOSzKPCDTdpK8quGND2Q5_BihrqcN5NMhovbM4GQGVNkEKO9tF3LMAxh0JAZf--r6auG74dRxgIDne8S7NV5UdAwGmxWkyy3yiAcE0nJxVVBGd7uj3o47Uka690aZYHB4qyX-Sj8O5xD0586FIMgqnYVUFd-',
+    'a00048806c200100072f332f302f0503310703e90101',
+  ],
+  [
+    'a pasted schema',
+    'JY7BasMwEER_xczZREpzE44vhZxaKBRKIOphcRdbYG2Ed1PXhPx7cXwbhveGuSNJuRkCGmkP3jdOWtTQbuBMpzSyIly-axRS45_PZ73CG1D95VH0GDGYleDcPM-7-bC7Tr178X7vzu9vmxLRNjxyZrFKKPMxQiIqW8oak1iEaxu3rT4PsFmSXhHu-KXxxh80WbJ0lVcq1CVbEOBRg3Ox5WslFAHdQBN1xpPiUSOzKvWM4B__',
+    '80158040',
+  ],
+])('a link of version 1 keeps %s', async (_, fragment, hex) => {
+  const page = await open({
+    url: `${new URL('../dist/inspector.html', import.meta.url)}#v1=${fragment}`,
+  });
+  expect(await shownHex(page)).toBe(hex);
+});
+
 test('a reload and a link show the same field, part and output', async () => {
   const page = await open();
   const pack = Array.from({ length: 120 }, (_, index) => ({ n: `name${index}`, v: index }));

@@ -1,9 +1,11 @@
 import { expect, test } from 'vitest';
 import { toHex } from '../src/common/bytes.js';
 import { capturedLine } from '../src/common/message.js';
+import { encodeV2gtp } from '../src/index.js';
 import { serialize } from '../src/senml/index.js';
 import { BYTE_ALIGNED } from '../test/inspect/support.js';
 import {
+  choose,
   click,
   drop,
   enter,
@@ -70,6 +72,21 @@ test('lists are compared pair by pair, and the verdict is on all of them', async
       'different-content',
     ]);
   }
+});
+
+test('a row tells another payload type, and a pack that is not valid', async () => {
+  const page = await open();
+  const frame = (n, payloadType = 0x8001) =>
+    toHex(encodeV2gtp({ payloadType, payload: serialize([{ n, v: 1 }], { format: 'exi' }) }));
+  await enter(page, [frame('hall'), frame('LED(orange)')].join('\n'));
+  expect(await rows(page, '.problem')).toEqual(['', 'not valid']);
+  await choose(page, 'dialect', 'riot');
+  expect(await rows(page, '.problem')).toEqual(['', '']);
+  await click(page, 'Compare');
+  await enter(page, [frame('hall', 0x8002), frame('LED(orange)')].join('\n'), '#other');
+  expect(await page.textContent('#verdict h2')).toBe(
+    'Message 1 has another V2GTP payload type. 1 of 2 pairs is equal.',
+  );
 });
 
 test('a damaged stream is read under the schema of the whole one, on either side', async () => {

@@ -161,8 +161,8 @@ async function chooseMessage(message: number): Promise<void> {
 function firstWork(): Work {
   const opening = document.getElementById('opening')?.textContent;
   if (!opening) return { ...BLANK, input: EXAMPLES.find(({ isFirstShown }) => isFirstShown)!.text };
-  const { input, schemaFiles = [], settings = {} } = JSON.parse(opening);
-  return { ...BLANK, input, schemaFiles, settings };
+  const { input, schemaFiles } = JSON.parse(opening);
+  return { ...BLANK, input, schemaFiles };
 }
 
 function openAddress(): void {

@@ -17,7 +17,10 @@ export function jsonEnd(opener: number): EndFinder {
   return (chunk) => {
     for (let at = 0; at < chunk.length; at++) {
       const byte = chunk[at];
-      if (previous === LINE_FEED && (byte === opener || isLetterOrDigit(byte))) return at;
+      if (previous === LINE_FEED && (byte === opener || isLetterOrDigit(byte))) {
+        // The line break is left out, so that the fault is found on the line that is cut.
+        return Math.max(0, at - 1);
+      }
       previous = byte;
       if (inString) {
         inString = byte !== LINE_FEED && (isEscaped || byte !== QUOTE);

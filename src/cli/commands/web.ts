@@ -2,7 +2,6 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer, type RequestListener } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { ExiguousError, InputError } from '../../common/errors.js';
 import { capturedLine } from '../../common/message.js';
@@ -12,7 +11,7 @@ import { integerFlag, refuseFlags } from '../arguments.js';
 import { readCapture } from '../capture/read.js';
 import { defineCommand, type Invocation } from '../command.js';
 import { IMPORT_FLAG, SCHEMAS_FLAGS } from '../exi-flags.js';
-import { STANDARD_INPUT, tryTo } from '../failure.js';
+import { tryTo } from '../failure.js';
 import { inFile, openSource } from '../io/input.js';
 import { OUTPUT_FLAG, withOutput } from '../io/output.js';
 import { CAPTURE_FLAGS } from '../io/sources.js';
@@ -72,7 +71,7 @@ async function openingOf(invocation: Invocation<typeof FLAGS>): Promise<object> 
     const messages = await readCapture(source, { limits, keyLog: flags['key-log'] });
     return messages.map((message) => `${capturedLine(message)}\n`).join('');
   });
-  return { name: basename(source.name ?? STANDARD_INPUT), input, schemaFiles };
+  return { input, schemaFiles };
 }
 
 function servePage(page: Buffer, isPrivate: boolean): RequestListener {

@@ -185,6 +185,10 @@ export async function* readSequence(
     } else {
       const { line } = feed;
       const messages = readLine((await feed.nextLine(options.limits))!, line, options);
+      if (messages.length === 0 && /^[[{]/.test(start)) {
+        const reason = 'the line is cut off after its bracket';
+        messages.push(faulty(new InputError('invalid-json', reason, { line })));
+      }
       for (const message of messages) yield messageSource(nextName(), message);
     }
   }
@@ -194,6 +198,10 @@ export async function* readSequence(
 export async function* readLines(input: Source, limits: Readonly<Limits>): AsyncGenerator<Source> {
   const feed = new Feed(input);
   for (let line = 1, bytes; (bytes = await feed.nextLine(limits)); line++) {
-    if (!bytes.every(isSpace)) yield { ...sourceOf(input.name, bytes), place: { line, column: 1 } };
+    // With its line break, a line that is cut would have its fault on the next.
+    let end = bytes.length;
+    while (isSpace(bytes[end - 1])) end--;
+    if (end > 0)
+      yield { ...sourceOf(input.name, bytes.subarray(0, end)), place: { line, column: 1 } };
   }
 }

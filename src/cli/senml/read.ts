@@ -204,6 +204,8 @@ async function readToEnd(
   reader.end();
 }
 
+const SEQUENCE_HINT = 'for packs that follow one another, use exi convert --stream';
+
 /** Passes on the records of one pack as they are. */
 export async function readSource(
   source: Source,
@@ -238,7 +240,12 @@ export async function readSource(
   } catch (error) {
     const coding = { schema: senmlSchema(), strict: true, ...options };
     const explained = error instanceof ExiError ? withFlagsHint(error, source.head, coding) : error;
-    withHint(plan.hintFor ?? (() => undefined))(explained);
+    const mayBeSeveral = !plan.stream && !source.message;
+    withHint(
+      (error) =>
+        plan.hintFor?.(error) ??
+        (mayBeSeveral && error.code === 'trailing-bytes' ? SEQUENCE_HINT : undefined),
+    )(explained);
   }
 }
 
