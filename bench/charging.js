@@ -4,11 +4,13 @@ import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { Encoder } from 'cbor-x';
 import { buildSync } from 'esbuild';
+import { Packr } from 'msgpackr';
 import { buildModel } from '../dist/codegen/model/build.js';
 import { generateModule } from '../dist/codegen/typescript/generate.js';
 import { compileSchema, decode, encode } from '../dist/index.js';
 import { loadSchema } from '../dist/node.js';
 import { decodeJson, decodeObject, encodeObject } from '../dist/objects/index.js';
+import { avsc, pbf } from './binary-peers.js';
 
 const V2G = new URL('../../shared/v2g/', import.meta.url);
 const RUNTIME = new URL('../dist/runtime/index.js', import.meta.url);
@@ -73,8 +75,6 @@ const generate = (model, runtime) =>
   generateModule(model, { name: 'codec', language: 'js', runtime })[0].text;
 const importText = (text) => import(`data:text/javascript,${encodeURIComponent(text)}`);
 
-export const importModule = (options) => importText(generate(buildModel(options), RUNTIME.href));
-
 const started = performance.now();
 const { source, options, streams } = load();
 const model = buildModel(options);
@@ -92,8 +92,7 @@ async function generated() {
   };
 }
 
-function cborX() {
-  const codec = new Encoder({ useRecords: false });
+function packing(codec) {
   return {
     encode: (value) => codec.encode(value),
     decode: (bytes) => codec.decode(bytes),
@@ -112,7 +111,11 @@ export const CHARGING = {
       decode: (bytes) => JSON.parse(bytes.toString()),
       inputs: streams.map((bytes) => JSON.parse(decodeJson(bytes, options))),
     }),
-    'cbor-x': cborX,
+    pbf: () => pbf(model, objects()),
+    avsc: () => avsc(model, objects()),
+    // Both ends must share the structures, so that no message holds its keys.
+    'msgpackr, shared structures': () => packing(new Packr({ structures: [] })),
+    'cbor-x': () => packing(new Encoder({ useRecords: false })),
     'run-time mapping': () => ({
       encode: (value) => encodeObject(value, options),
       decode: (bytes) => decodeObject(bytes, options),
@@ -126,10 +129,10 @@ export const CHARGING = {
   },
 };
 
-/** The module with its runtime, minified and gzipped, and the time from the XSD to its text. */
+/** The module with its runtime for browsers, minified and gzipped, and the time from the XSD to its text. */
 export function measureModule() {
   const stdin = {
-    contents: generate(model, fileURLToPath(RUNTIME)),
+    contents: generate(model, './browser.js'),
     resolveDir: fileURLToPath(new URL('.', RUNTIME)),
   };
   const [{ contents }] = buildSync({

@@ -1,10 +1,11 @@
 /** Each contender turns a pack into bytes and back, set up as its own documentation advises. */
 import { Encoder, isNativeAccelerationEnabled } from 'cbor-x';
 import protobuf from 'protobufjs';
+import * as exiForJson from '../dist/json/index.js';
 import { ExiRecordReader, ExiRecordWriter } from '../dist/senml/formats/exi/stream.js';
 import { senmlLayout } from '../dist/senml/generated/layout.js';
 import { decode, encode, encodeInto } from '../dist/senml/index.js';
-import { createExificient } from './exificient.js';
+import { createExificient, exificientJson } from './exificient.js';
 import { createWorkloads, withContentFormat } from './workloads.js';
 
 const PROTO = `syntax = "proto2";
@@ -119,6 +120,15 @@ export const GROUPS = {
       workloads,
       contenders: STREAMS,
     };
+  },
+  json() {
+    const workloads = createWorkloads().workloads.slice(1, 2);
+    const contenders = {
+      exiguous: () => exiForJson,
+      'exificient.js': exificientJson,
+      JSON: json,
+    };
+    return { title: 'EXI for JSON', source: 'the packs of 13 records', workloads, contenders };
   },
   generated: async () => ({
     title: 'Generated codec',

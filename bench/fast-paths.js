@@ -11,35 +11,32 @@ const ROUNDS = 25;
 const ROUND_MILLISECONDS = 40;
 
 /** In a child process: sends its results, and then a time whenever it is asked. */
-async function serve(name, way) {
+function serve(name, way) {
   const inputs = PATHS[name].inputs();
+  if (way === 'general' && PATHS[name].without) {
+    const [owner, method, replacement] = PATHS[name].without;
+    assert.equal(typeof owner[method], 'function');
+    owner[method] = replacement;
+  }
   const code = PATHS[name][way] ?? PATHS[name].fast;
-  const run = () => {
-    const results = inputs.map((input) => code(input));
-    return results[0] instanceof Promise ? Promise.all(results) : results;
-  };
-  process.on('message', async () => {
+  const run = () => inputs.map((input) => code(input));
+  process.on('message', () => {
     const start = performance.now();
     let runs = 0;
-    for (; performance.now() - start < ROUND_MILLISECONDS; runs++) await run();
+    for (; performance.now() - start < ROUND_MILLISECONDS; runs++) run();
     process.send((performance.now() - start) / runs);
   });
-  process.send(await run());
+  process.send(run());
 }
 
 /** Each way has a process of its own, so that neither shapes the code of the other. */
 async function ratioOfPair(name) {
-  const { without } = PATHS[name];
-  const edited = without && {
-    execArgv: ['--import', new URL('without.js', import.meta.url).href],
-    env: { ...process.env, WITHOUT: JSON.stringify(without) },
-  };
-  const start = (way, more) =>
-    fork(new URL(import.meta.url), [name, way], { serialization: 'advanced', ...more }).on(
+  const start = (way) =>
+    fork(new URL(import.meta.url), [name, way], { serialization: 'advanced' }).on(
       'exit',
       (status) => status === 0 || process.exit(1),
     );
-  const children = [start('fast'), start('general', edited)];
+  const children = [start('fast'), start('general')];
   const answer = async (child) => (await once(child, 'message'))[0];
   assert.deepEqual(...(await Promise.all(children.map(answer))));
   const time = (child) => (child.send('time'), answer(child));
@@ -62,9 +59,7 @@ async function compare(name) {
 if (process.send) serve(...process.argv.slice(2));
 else {
   const rows = [['Fast path', 'Times as fast (range)']];
-  const names = Object.keys(PATHS)
-    .filter((name) => name.includes(process.argv[2] ?? ''))
-    .sort();
+  const names = Object.keys(PATHS).filter((name) => name.includes(process.argv[2] ?? ''));
   for (const name of names) rows.push(await compare(name));
   console.log(`${table(rows)}\n\nMedian of ${PAIRS} pairs of processes, on ${DATA}.`);
 }

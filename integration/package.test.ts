@@ -85,7 +85,7 @@ describe('installed from npm pack', () => {
   });
 
   // The command is built under one release of Node, and runs under any.
-  test.runIf(process.platform === 'linux').each(['20.0.0', '20.19.0', '22.12.0'])(
+  test.runIf(process.platform === 'linux').each(['20.0.0', '20.19.0', '22.12.0', '26.15.1'])(
     'does the main job under Node %s',
     async (version) => {
       const folder = join(scratch, `node-${version}`);

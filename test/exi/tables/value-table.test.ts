@@ -3,21 +3,50 @@ import { expect, test } from 'vitest';
 import { DEFAULT_LIMITS } from '../../../src/common/limits.js';
 import { BitReader } from '../../../src/exi/channel/bit-reader.js';
 import { BitWriter } from '../../../src/exi/channel/bit-writer.js';
+import { bitWidth } from '../../../src/exi/channel/widths.js';
+import { writeLiteral } from '../../../src/exi/tables/strings.js';
 import { ValueTableReader } from '../../../src/exi/tables/value-table-reader.js';
-import { MappedValueWriter, ValueTableWriter } from '../../../src/exi/tables/value-table-writer.js';
+import { ValueTableWriter } from '../../../src/exi/tables/value-table-writer.js';
 
 const UNBOUNDED = { valueMaxLength: Infinity, valuePartitionCapacity: Infinity };
 
+/** Section 7.3.3 as it is written, with a search through all entries. */
+class PlainTable {
+  entries = [];
+  localSizes = [];
+  added = 0;
+
+  constructor(bounds, limits) {
+    Object.assign(this, { bounds, limits });
+  }
+
+  write(writer, partition, value) {
+    const { entries, localSizes, bounds } = this;
+    const globalId = entries.findIndex((entry) => entry.value === value);
+    if (globalId >= 0) {
+      const isLocal = entries[globalId].partition === partition;
+      writer.writeUnsigned(isLocal ? 0 : 1);
+      const count = isLocal ? localSizes[partition] : entries.length;
+      return writer.writeBits(isLocal ? entries[globalId].localId : globalId, bitWidth(count));
+    }
+    const length = writeLiteral(writer, value, undefined, this.limits);
+    if (length === 0 || length > bounds.valueMaxLength || !bounds.valuePartitionCapacity) return;
+    const localId = localSizes[partition] ?? 0;
+    localSizes[partition] = localId + 1;
+    entries[this.added++ % bounds.valuePartitionCapacity] = { value, partition, localId };
+  }
+}
+
 /** Byte-aligned, so that each field is a byte. Both tables must write the same. */
 function write(values, bounds, limits = DEFAULT_LIMITS) {
-  const [indexed, mapped] = [ValueTableWriter, MappedValueWriter].map((Table) => {
+  const [indexed, plain] = [ValueTableWriter, PlainTable].map((Table) => {
     const writer = new BitWriter();
     writer.byteAligned = true;
     const table = new Table(bounds, limits);
     for (const [partition, value] of values) table.write(writer, partition, value);
     return Buffer.from(writer.take());
   });
-  expect(indexed.toString('hex')).toBe(mapped.toString('hex'));
+  expect(indexed.toString('hex')).toBe(plain.toString('hex'));
   return [...indexed];
 }
 
