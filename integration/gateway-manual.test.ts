@@ -18,7 +18,7 @@ it('the walk from the C sensor to Mosquitto and InfluxDB gives what it shows', a
 });
 
 it('the unit and the config are those of the examples', () => {
-  for (const name of ['exi-gateway.service', 'gateway.json']) {
+  for (const name of ['exi-gateway.service', 'gateway.json', 'mosquitto.conf']) {
     expect(MANUAL).toContain(readFileSync(project(`examples/gateway/${name}`), 'utf8'));
   }
 });

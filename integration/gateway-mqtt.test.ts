@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
-import { cpSync, mkdirSync, symlinkSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { connectAsync } from 'mqtt';
+import { connect as connectMqtt, connectAsync } from 'mqtt';
 import { expect, it, onTestFinished } from 'vitest';
 import { parse } from '../src/senml/index.js';
 import { folderWith } from '../test/cli/run.js';
@@ -57,6 +57,22 @@ it('does not acknowledge what the broker delivers to nobody, unless it is told t
   expect(await (await publisher(host, UNREAD)).post('in')).toBe('2.04');
   await subscribe(host);
   expect([await post('in'), await health()]).toEqual(['2.04', 200]);
+});
+
+it("the manual's configuration keeps more than 1,000 packs for a reader that is away", async () => {
+  const file = new URL('../examples/gateway/mosquitto.conf', import.meta.url);
+  const lines = readFileSync(file, 'utf8').split('\n');
+  const { host } = await broker(['max_queued_messages 1000', ...lines.slice(1)]);
+  const session = { clientId: 'reader', clean: false, reconnectPeriod: 0 };
+  const reader = await connectAsync(`mqtt://${host}`, session);
+  await reader.subscribeAsync('#', { qos: 1 });
+  await reader.endAsync();
+  const client = connect((await spawnGateway(['--forward', `mqtt://${host}/in`])).urls[0]);
+  for (let count = 0; count < 1100; count++) expect((await client.request()).code).toBe('2.04');
+  let received = 0;
+  const returned = connectMqtt(`mqtt://${host}`, session).on('message', () => received++);
+  onTestFinished(() => returned.endAsync(true));
+  await until(() => expect(received).toBe(1100));
 });
 
 it('is unhealthy while the broker denies each publish, which fails no other topic', async () => {
