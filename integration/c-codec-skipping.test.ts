@@ -133,6 +133,8 @@ describe('on the schema of features', () => {
   it.each([
     ['<labelled by="abcd"/>', 'as.labelled.by'],
     ['<labelled>abcd</labelled>', 'as.labelled.value'],
+    // Valid once it is collapsed, but too long for a buffer of three characters.
+    ['<labelled by="a     "/>', 'as.labelled.by'],
     ['<level>5000</level>', 'as.level'],
     [order(item + gift), 'as.order.item.items[1].sizes'],
     [order(item).replace('01-01', '02-30'), 'as.order.placed'],

@@ -17,7 +17,8 @@ function prune({ type: declared, default: preset, fixed }, given) {
     }
     if (key === '$children')
       return [[key, value.flatMap(Object.entries).flatMap(keep).map(toObject)]];
-    if (key === '$attributes') return value[XSI_NIL] === 'false' ? [[key, { [XSI_NIL]: 'false' }]] : [];
+    if (key === '$attributes')
+      return value[XSI_NIL] === 'false' ? [[key, { [XSI_NIL]: 'false' }]] : [];
     // Beside undeclared children, the text of a simple value is among the nodes of `$any`.
     if (key === '$any' && type.value && given.$value !== null)
       return keep(['$text', value.map((node) => node.$text ?? '').join('')]);
