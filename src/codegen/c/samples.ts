@@ -65,6 +65,13 @@ function guesses(shape: ValueShape): unknown[] {
   }
 }
 
+/** The C coder checks no patterns, so a sample need not match them. */
+function withoutPatterns(shape: ValueShape): ValueShape {
+  const plain = { ...shape, patterns: undefined };
+  if (plain.kind === 'list') return { ...plain, item: withoutPatterns(plain.item) };
+  return plain.kind === 'union' ? { ...plain, members: plain.members.map(withoutPatterns) } : plain;
+}
+
 function samplesOf(shape: ValueShape): unknown[] {
   return guesses(shape).filter((value) => {
     try {
@@ -112,7 +119,7 @@ class Sampler {
   }
 
   private value(value: Value): unknown {
-    return this.next(value, samplesOf(value.shape));
+    return this.next(value, samplesOf(withoutPatterns(value.shape)));
   }
 
   private content(type: Type, depth: number): [string, unknown][] {

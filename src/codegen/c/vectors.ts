@@ -255,6 +255,8 @@ export function vectorTexts(structs: Structs, objects: readonly Fields[]): Recor
   if (objects.length === 0) throw cannotGenerate('no test vector can be made for the schema');
   const count = `${prefix.toUpperCase()}_VECTOR_COUNT`;
   const storage = structs.name('vector_storage');
+  // Samples may miss a pattern or repeat an xs:ID, which the C coder does not check.
+  const unchecked = { ...model.options, validate: false };
   const vectors = objects.map((object, index) => {
     const filling = new Filling();
     filling.struct('own->document', document, object);
@@ -273,7 +275,7 @@ export function vectorTexts(structs: Structs, objects: readonly Fields[]): Recor
       member: `${values} vector_${index};`,
       code: blocks(
         cFunction(`static const ${document.name} *${fill}(void)`, body),
-        byteArray(bytes, encodeObject(object, model.options)),
+        byteArray(bytes, encodeObject(object, unchecked)),
       ),
       entry: `{${fill}, ${bytes}, sizeof ${bytes}},`,
     };

@@ -156,6 +156,21 @@ describe('limits', () => {
   });
 });
 
+it('writes vectors for types with patterns and identifiers', () => {
+  const types = `<xs:simpleType name="Code">
+      <xs:restriction base="xs:string"><xs:pattern value="[A-Z]-\\d+"/></xs:restriction>
+    </xs:simpleType>
+    <xs:simpleType name="Codes"><xs:list itemType="Code"/></xs:simpleType>`;
+  const members = ['Code', 'Codes', 'xs:ID', 'xs:ID', 'xs:ID', 'xs:IDREF'].map((type, at) =>
+    element(`e${at}`, type),
+  );
+  const root = rootOf(`<xs:sequence>${members.join('')}</xs:sequence>`);
+  const { text } = filesOf(types + root, { vectors: true }).find(
+    ({ name }) => name === 'm_vectors.c',
+  );
+  expect(text).toContain('root.e5.chars = ');
+});
+
 it('writes vectors that have every alternative', () => {
   const choice = rootOf(
     `<xs:choice>${[...'abc'].map((name) => element(name, 'xs:int')).join('')}</xs:choice>`,
