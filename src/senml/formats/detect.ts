@@ -38,7 +38,7 @@ function textFormat(code: number, bytes: Uint8Array): Format {
   const text = headOf(bytes);
   let hint = findCsvHeader(text) ? `; read CSV with ${formatFlag('csv')}` : prefixHint(text);
   hint ||= diagnosticHint(text);
-  if (/^[^\n]*[,;\t][^\n]*\n[^\n]*[,;\t]/.test(text.slice(0, 1000)))
+  if (/^[^\n]*[,;\t][^\n]*\n(?:[^\n]*[,;\t]|\s*$)/.test(text.slice(0, 1000)))
     hint ||= `; ${CSV_HEADER_RULE}`;
   const reason = `the input is not SenML in JSON, CBOR, XML or EXI: it starts with ${start}${hint}`;
   throw new SenmlError('unknown-format', reason);

@@ -123,6 +123,7 @@ describe('a column for each sensor', () => {
     `Hall, "east\n,Air temp (degC),V\n${ISO},21.5,\n,Air temp (degC),V\n2024-05-16T07:01:00Z,,3.3\n`,
     `"date","Air temp\n(Cel)","V"\n"7","${ISO}",21.5,NA\n"8","2024-05-16T07:01:00Z",NA,3.3\n`,
     `\tinside\tsupply\nDate (GMT+2)\tAir temp (Cel)\tV\tTime\n5/16/2024\t21.5\t\t9:00 AM\n5/16/2024\t\t3.3\t9:01 AM\n`,
+    `time,Air temp（℃）,V\n${T},21.5,\n${T + 60},,3.3\n`,
     `# time,Air temp (C),V\n${T},21.5,\n${T + 60},,3.3\n`,
     `timestamp_ms,Air temp (Cel),V\n${T}000,21.5,\n${T + 60}000,,3.3\n`,
   ])('%j', (text) => {
@@ -130,6 +131,10 @@ describe('a column for each sensor', () => {
       { n: 'Air_temp', u: 'Cel', t: T, v: 21.5 },
       { n: 'V', t: T + 60, v: 3.3 },
     ]);
+  });
+
+  test('headings without rows are told from other text', () => {
+    expect(() => read(Buffer.from('time,inlet\n'))).toThrow(/headings above its rows/);
   });
 
   test('a name goes in front, and cells keep their types', () => {

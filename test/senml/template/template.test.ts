@@ -84,6 +84,15 @@ describe('a bad template', () => {
     expect(failure(input)?.message).toMatch(reason);
   });
 
+  it.each([
+    ['// room\n[{"v":1}]', /JSON has no comments.*line 1/],
+    ['[{"v":1},\n/* door */ {"v":2}]', /JSON has no comments.*line 2/],
+    ['# room\n[{"v":1}]', /JSON has no comments/],
+    ['room = [{"v":1}]', /found "room" \(line 1/],
+  ])('is not taken for a log line: %j', (text, message) => {
+    expect(() => generate(text)).toThrow(message);
+  });
+
   it('gives one of our errors, whatever is changed', () => {
     const parts = STATION.match(/"[^"]*"|\d+|\S/g);
     const part = fc.oneof(fc.constantFrom(...parts), fc.json({ maxDepth: 1 }));

@@ -17,11 +17,23 @@ import {
 const DIAGNOSTIC_NOTATION =
   /^(?:-?\d{1,2}\s*:(?!\d\d:)|\/[^/*][^/]*\/\s*[-\d{"]|(?:h|b64)'|\d+\(|\([-\d[]|_[\s{]|[-\d.]+_\d)/;
 
-export function syntaxError(expected: string, rest: string, position: Position): SenmlError {
-  const found = /^(?:[\w.+-]+|[^])/u.exec(rest.slice(0, 80))?.[0] ?? '';
-  const hint = DIAGNOSTIC_NOTATION.test(rest.slice(0, 200))
+const COMMENT = /^(?:\/[/*]|#\s)/;
+
+/** What the text may be, where a pack was expected. */
+function packHint(rest: string): string {
+  return DIAGNOSTIC_NOTATION.test(rest.slice(0, 200))
     ? DIAGNOSTIC_HINT
     : prefixHint(rest) || diagnosticHint(rest);
+}
+
+export function syntaxError(
+  expected: string,
+  rest: string,
+  position: Position,
+  hintFor = packHint,
+): SenmlError {
+  const found = /^(?:[\w.+-]+|[^])/u.exec(rest.slice(0, 80))?.[0] ?? '';
+  const hint = COMMENT.test(rest) ? '; JSON has no comments, so remove this one' : hintFor(rest);
   const reason = `expected ${expected}, found ${quote(found)}${hint}`;
   return new SenmlError('invalid-json', reason, position);
 }
@@ -32,6 +44,7 @@ const DECIMAL_COMMA = /\d,\d/y;
 export class JsonParser extends JsonWalker {
   /** Where the value of each member of the outermost object starts. */
   readonly members = new Map<string, number>();
+  protected hintFor = packHint;
   private values = 0;
   private label: string | undefined;
 
@@ -56,7 +69,7 @@ export class JsonParser extends JsonWalker {
 
   protected expected(what: string): SenmlError {
     if (this.offset < this.text.length) {
-      return syntaxError(what, this.text.slice(this.offset), this.position());
+      return syntaxError(what, this.text.slice(this.offset), this.position(), this.hintFor);
     }
     return new SenmlError('truncated', `the input is cut off: expected ${what}`, this.position());
   }
@@ -132,9 +145,14 @@ export class JsonParser extends JsonWalker {
   }
 }
 
+/** A template or a file of settings is no payload, so the hints for those would mislead. */
+class PlainJsonParser extends JsonParser {
+  protected override hintFor = () => '';
+}
+
 /** A whole input as one JSON value, of any shape. */
 export function parseJsonValue(input: string | Uint8Array, limits: Limits): unknown {
   const text = decodeText(input, limits);
   const placeOf = (offset: number) => placeIn(text, offset);
-  return new JsonParser(text, placeOf, limits, {}).parse();
+  return new PlainJsonParser(text, placeOf, limits, {}).parse();
 }

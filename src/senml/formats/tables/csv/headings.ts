@@ -17,7 +17,7 @@ export function headingOf(cell: string): Heading {
   // Loggers write their header as a comment.
   const text = cell.trim().replace(/^#\s*(?=\p{L})/u, '');
   const note =
-    /[([]([^()[\]]*)[)\]]$/.exec(text) ??
+    /[([（［]([^()[\]（）［］]*)[)\]）］]$/.exec(text) ??
     /(?<=^t|time|stamp|date)[_, ]{0,2}(utc|(?:utc|gmt)[-+][\d:]+|(?<=_)[mun]?s)$/i.exec(text);
   const title = text.slice(0, note?.index).trim() || text;
   const key = title.toLowerCase().replace(/[-_/\s]+/g, ' ');
