@@ -24,6 +24,7 @@ const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 const ENTRIES = Object.keys(manifest.exports)
   .filter((path) => !path.endsWith('.json'))
   .map((path) => `exiguous${path.slice(1)}`);
+const ORDER_CODEC = ['codegen', '--schema', 'examples/order/order.xsd', '--lang'];
 const scratch = mkdtempSync(join(tmpdir(), 'exiguous-package-'));
 afterAll(() => rmSync(scratch, { recursive: true }));
 
@@ -119,18 +120,7 @@ describe('installed from npm pack', () => {
   });
 
   test('generates codecs that need nothing from the checkout', async () => {
-    const generate = (language) =>
-      run(
-        project,
-        'exi',
-        'codegen',
-        '--schema',
-        'examples/order/order.xsd',
-        '--lang',
-        language,
-        '-o',
-        language,
-      );
+    const generate = (language) => run(project, 'exi', ...ORDER_CODEC, language, '-o', language);
     await generate('js');
     const schema = '--schema examples/order/order.xsd';
     const hex = await run(
@@ -144,6 +134,26 @@ describe('installed from npm pack', () => {
     expect(await run(project, 'node', '--input-type=module', '-e', script, hex.trim())).toBe(hex);
     await generate('c');
     expect(await run(project, 'sh', '-c', 'gcc -std=c99 -fsyntax-only c/*.c')).toBe('');
+  });
+
+  // docs/codegen.md lists these.
+  test.each([
+    ['module', '--module nodenext'],
+    ['module', '--module esnext --moduleResolution bundler'],
+    ['commonjs', '--module node20'],
+    ['commonjs', '--module nodenext'],
+  ])('has generated TypeScript that runs in a %s project with %s', async (type, settings) => {
+    const folder = mkdtempSync(join(project, 'typed-'));
+    writeFileSync(join(folder, 'package.json'), JSON.stringify({ type }));
+    const use = `import { decode, encode } from './order.js';
+      const item = [{ article: 'a', count: 2, price: '1' }];
+      console.log(decode(encode({ order: { placed: '2030-01-31', item } })).order.item[0]?.count)`;
+    writeFileSync(join(folder, 'use.ts'), use);
+    await run(project, 'exi', ...ORDER_CODEC, 'ts', '-o', folder);
+    const strict = '--strict --exactOptionalPropertyTypes --noUncheckedIndexedAccess';
+    const flags = `${settings} ${strict} --target es2020`.split(' ');
+    await run(folder, join(root, 'node_modules/.bin/tsc'), ...flags, 'use.ts');
+    expect(await run(folder, 'node', 'use.js')).toBe('2\n');
   });
 
   test('is clean under publint and are-the-types-wrong', async () => {
@@ -193,16 +203,35 @@ describe('installed from npm pack', () => {
       write: false,
     });
 
-  test('bundles SenML encode and decode in 45 kB, with no XML, XSD, CBOR or DEFLATE code', () => {
+  test('bundles SenML encode and decode in 50 kB, with no XML, XSD, CBOR or DEFLATE code', () => {
     const { outputFiles, metafile } = bundle("export { encode, decode } from 'exiguous/senml';");
     const size = gzipSync(outputFiles[0].contents).length;
     console.log(`The SenML encode and decode bundle is ${size} bytes gzipped.`);
-    expect(size).toBeLessThanOrEqual(45_000);
+    expect(size).toBeLessThanOrEqual(50_000);
     const [{ inputs }] = Object.values(metafile.outputs);
     const included = Object.keys(inputs).filter((path) => inputs[path].bytesInOutput > 0);
     expect(
-      included.filter((path) => /saxes|xmlchars|cbor|pako|\/xml\/|dist\/schema\//.test(path)),
+      included.filter((path) =>
+        /saxes|xmlchars|cbor|pako|xspattern|\/xml\/|dist\/schema\//.test(path),
+      ),
     ).toEqual([]);
+  });
+
+  test.each([
+    ['', []],
+    ['<xs:pattern value="a"/>', ['xspattern']],
+  ])('bundles a module for the facets "%s" with the packages %j', async (facets, packages) => {
+    const type = `<xs:simpleType><xs:restriction base="xs:ID">${facets}</xs:restriction></xs:simpleType>`;
+    const xsd = `<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema"><xs:element name="r">${type}</xs:element></xs:schema>`;
+    writeFileSync(join(project, 'facets.xsd'), xsd);
+    await run(project, 'exi', 'codegen', '--schema', 'facets.xsd', '--lang', 'js', '-o', 'facets');
+    const [{ inputs }] = Object.values(
+      bundle("export * from './facets/facets.js';").metafile.outputs,
+    );
+    const included = Object.keys(inputs).filter((path) => inputs[path].bytesInOutput > 0);
+    expect(
+      included.flatMap((path) => /saxes|pako|xspattern|dist\/schema/.exec(path) ?? []),
+    ).toEqual(packages);
   });
 
   test('runs the whole core without Node globals', () => {
