@@ -40,31 +40,32 @@ export const SIZED_FORMATS = ['exi', 'cbor', 'json'] as const;
 
 export type FieldType = 'string' | 'number' | 'integer' | 'boolean';
 
-/** The type of a label of RFC 8428 or RFC 9193; undefined for any other. */
+/** The labels of RFC 8428 and RFC 9193, each with its integer key in CBOR if it has one. */
+export const LABELS: Readonly<Record<keyof SenmlFields, { type: FieldType; cborKey?: number }>> = {
+  bs: { type: 'number', cborKey: -6 },
+  bv: { type: 'number', cborKey: -5 },
+  bu: { type: 'string', cborKey: -4 },
+  bt: { type: 'number', cborKey: -3 },
+  bn: { type: 'string', cborKey: -2 },
+  bver: { type: 'integer', cborKey: -1 },
+  n: { type: 'string', cborKey: 0 },
+  u: { type: 'string', cborKey: 1 },
+  v: { type: 'number', cborKey: 2 },
+  vs: { type: 'string', cborKey: 3 },
+  vb: { type: 'boolean', cborKey: 4 },
+  s: { type: 'number', cborKey: 5 },
+  t: { type: 'number', cborKey: 6 },
+  ut: { type: 'number', cborKey: 7 },
+  vd: { type: 'string', cborKey: 8 },
+  bct: { type: 'string' },
+  ct: { type: 'string' },
+};
+
+const TYPES = /* @__PURE__ */ new Map(
+  Object.entries(LABELS).map(([label, { type }]) => [label, type]),
+);
+
+/** Undefined for an extension label. */
 export function typeOfLabel(label: string): FieldType | undefined {
-  switch (label) {
-    case 'n':
-    case 'u':
-    case 'bn':
-    case 'bu':
-    case 'vs':
-    case 'vd':
-    case 'ct':
-    case 'bct':
-      return 'string';
-    case 'v':
-    case 't':
-    case 's':
-    case 'ut':
-    case 'bt':
-    case 'bv':
-    case 'bs':
-      return 'number';
-    case 'vb':
-      return 'boolean';
-    case 'bver':
-      return 'integer';
-    default:
-      return undefined;
-  }
+  return TYPES.get(label);
 }

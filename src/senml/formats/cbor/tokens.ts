@@ -2,6 +2,7 @@ import { Token, Tokenizer, Type } from 'cborg';
 import { concatBytes } from '../../../common/bytes.js';
 import { SenmlError } from '../../../common/errors.js';
 import { limitExceeded, type Limits } from '../../../common/limits.js';
+import { LABELS } from '../../record.js';
 
 const TOKENIZER_OPTIONS = { allowBigInt: true, strictUtf8: true };
 const INDEFINITE_BYTES = 0x5f;
@@ -144,11 +145,10 @@ export function untag(tag: number, content: unknown, limits: Limits): unknown {
   }
 }
 
-/** The labels of RFC 8428 Table 4, in the order of their integer keys. */
-// prettier-ignore
-export const CBOR_LABELS: readonly (string | undefined)[] = [
-  'bs', 'bv', 'bu', 'bt', 'bn', 'bver', 'n', 'u', 'v', 'vs', 'vb', 's', 't', 'ut', 'vd',
-];
-
 /** The key of the first label in a table. */
 export const FIRST_KEY = -6;
+
+/** The labels of RFC 8428 Table 4, by their integer keys less `FIRST_KEY`. */
+export const CBOR_LABELS: (string | undefined)[] = [];
+for (const [label, { cborKey }] of Object.entries(LABELS))
+  if (cborKey !== undefined) CBOR_LABELS[cborKey - FIRST_KEY] = label;
