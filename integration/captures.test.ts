@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Duplex } from 'node:stream';
 import tls from 'node:tls';
+import { gzipSync } from 'node:zlib';
 import { generate } from 'coap-packet';
 import { describe, expect, test } from 'vitest';
 import { compileSchema, encode, encodeV2gtp } from '../src/index.js';
@@ -104,6 +105,7 @@ describe('V2GTP in TCP', () => {
       '      8   3.040  0.010       1 ->  Req',
       '!     9   3.050  0.010       1 <-  Res, FAILED_Busy',
     ]);
+    expect(run('inspect', file).out).toMatch(/^! +4 .* needs its schema$/m);
     const piped = exi('inspect --schema a.xsd --json', file, { cwd: folderWith({ 'a.xsd': XSD }) });
     expect(JSON.parse(piped.out)[1]).toMatchObject({
       payloadType: 0x8001,
@@ -113,11 +115,11 @@ describe('V2GTP in TCP', () => {
 });
 
 /** Runs a real client and server against each other, and records what they send. */
-async function tlsExchange(options) {
+async function tlsExchange({ port, ...options }) {
   const pem = join(folderWith(), 'both.pem');
   const make = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=charger';
   execFileSync('openssl', [...make.split(' '), '-keyout', pem, '-out', pem], { stdio: 'pipe' });
-  const connection = tcp(CAR, CHARGER);
+  const connection = tcp(CAR, [2, port]);
   const packets = [connection.opening];
   const wires = ['up', 'down'].map(
     (way, side) =>
@@ -142,12 +144,16 @@ async function tlsExchange(options) {
   await send(server, client, response('OK'));
   await send(client, server, long.subarray(0, 5));
   await send(client, server, long.subarray(5));
-  return { file: capture(packets), keys };
+  // The last two records change places on the way, and every packet comes twice.
+  packets.push(...packets.splice(-5).reverse());
+  return { file: capture(packets.flat().flatMap((packet) => [packet, packet])), keys };
 }
 
 test.each([
-  { maxVersion: 'TLSv1.2', ciphers: 'ECDHE-ECDSA-AES128-SHA256' },
-  { minVersion: 'TLSv1.3' },
+  { port: 443, maxVersion: 'TLSv1.2' },
+  { port: 8883, minVersion: 'TLSv1.3' },
+  { port: 61341, maxVersion: 'TLSv1.2', ciphers: 'ECDHE-ECDSA-AES128-SHA256' },
+  { port: 61341, minVersion: 'TLSv1.3' },
 ])('V2GTP in TLS needs its key log: %j', async (options) => {
   const { file, keys } = await tlsExchange(options);
   const result = run(`${DECODE} --key-log keys`, file, { keys });
@@ -231,6 +237,10 @@ describe('SenML in CoAP', () => {
     expect(err).toMatch(/3 packets of tcp, 1 packet of http, 1 packet of coap.*Content-Format 40/);
     expect(run('resolve', capture([web.up(request('a'))])).err).toContain('read with --schema');
   });
+});
+
+test('a compressed capture is told to be unpacked', () => {
+  expect(run('decode', gzipSync(capture([tcp(CAR, CHARGER).opening]))).err).toContain('zcat');
 });
 
 test('without tshark, the message says what to install', () => {

@@ -3,6 +3,7 @@
 import { decode as decodeCbor } from 'cborg';
 import { tally } from './common/collections.js';
 import { ExiError, ExiguousError } from './common/errors.js';
+import type { Message } from './common/message.js';
 import { startsAsMessage } from './common/pasted/framing.js';
 import { looseText } from './common/text-encodings.js';
 import { encode } from './document/encode.js';
@@ -109,6 +110,19 @@ export function readFrame(
   // The template allows less than its schema, so its verdict counts.
   const inspection = { ...reading.inspection, error };
   return { ...reading, inspection, schemaName: device?.name, frame: { templates, pack } };
+}
+
+/** Why a message of a list cannot be shown, in a few words. `chosen` is the user's choice of schema. */
+export function problemOf(
+  { match, inspection, assumed }: Reading,
+  { payloadType }: Pick<Message, 'payloadType'>,
+  chosen?: string,
+): string | undefined {
+  if (match?.error && !match.fits.some(({ name }) => name === chosen)) {
+    return match.fits.length > 1 ? 'several schemas fit' : 'no schema fits';
+  }
+  if (!inspection.error) return undefined;
+  return assumed && payloadType !== undefined ? 'needs its schema' : 'broken';
 }
 
 export function isSenml({ options, inspection: { events } }: Inspected): boolean {

@@ -2,6 +2,7 @@
 
 import { describeTime, type Packet } from '../../src/common/message.js';
 import { summaryOf, type Step } from '../../src/inspect/timeline.js';
+import { problemOf } from '../../src/workbench.js';
 import { toBytes, type MessageRow } from '../messages.js';
 import type { Item } from './message-list.js';
 import type { Source } from './source.js';
@@ -15,10 +16,8 @@ function placeOf({ frame, time }: Packet, { connection, gap, isLongGap }: Step):
 /** `chosen` is the user's choice of schema, and `step` the message's place in a capture. */
 export function rowOf(item: Item, source: Source, chosen?: string, step?: Step): MessageRow {
   const { match, inspection, schemaName = '' } = source.reading ?? {};
-  const isOpen = !!match?.error && !match.fits.some(({ name }) => name === chosen);
-  const schemaFault = isOpen && (match.fits.length > 1 ? 'several schemas fit' : 'no schema fits');
-  const fault =
-    (source.error && 'cannot be read') || schemaFault || (inspection?.error && 'broken');
+  const problem = source.reading && problemOf(source.reading, item, chosen);
+  const fault = source.error ? 'cannot be read' : problem;
   const { title, responseCode, isFailure } = (!fault && inspection && summaryOf(inspection)) || {};
   const arrow = step && (step.isForward ? '→' : '←');
   const isInvalid = source.isMisfit || source.problems.some(({ severity }) => severity === 'error');
@@ -32,7 +31,7 @@ export function rowOf(item: Item, source: Source, chosen?: string, step?: Step):
   return {
     bytes: toBytes(item.content).length,
     title: [arrow, title, !isFailure && responseCode].filter(Boolean).join(' '),
-    schema: isOpen ? '' : schemaName,
+    schema: match?.error && problem ? '' : schemaName,
     origin: [item.name, step && placeOf(item.packet!, step)].filter(Boolean).join(', '),
     problems: problems.filter((each): each is string => !!each),
   };

@@ -117,6 +117,8 @@ export async function* readPackets(path: string, keyLog?: string): AsyncGenerato
   const args = [
     // Without -n, the addresses in the file could be looked up in the DNS.
     ...['-n', '-r', resolve(path), '-T', 'fields'],
+    // Decrypted data must stay as it is, also on a port that tshark knows, such as 443.
+    ...(keyLog ? ['-d', 'tls.port==1-65535,data'] : []),
     ...preferences.flatMap((preference) => ['-o', preference]),
     ...FIELDS.flatMap((field) => ['-e', field]),
   ];

@@ -8,6 +8,7 @@ const SELF_DESCRIBED_CBOR = 0xd9d9;
 const HOMEPLUG = 0x88e1;
 const [TCP, UDP] = [6, 17];
 export const COAP_PORT = 5683;
+const GZIP_MAGIC = 0x1f8b;
 const CAPTURE_MAGIC = [0xa1b2c3d4, 0xd4c3b2a1, 0xa1b23c4d, 0x4d3cb2a1, 0x0a0d0d0a];
 
 const uint16 = (bytes: Uint8Array, at: number) => bytes[at] * 256 + bytes[at + 1];
@@ -96,6 +97,7 @@ export function describeCarrier(bytes: Uint8Array): string | undefined {
   if (isCapture(bytes)) {
     return 'a packet capture, which exi decode, exi resolve, exi inspect and exi web read from a file';
   }
+  if (uint16(bytes, 0) === GZIP_MAGIC) return 'compressed with gzip; unpack it first, as zcat does';
   // After Ethernet's header, Linux's "cooked" one, Ethernet's with a VLAN tag, loopback's, or none.
   for (const start of startsAsMessage(bytes) ? [14, 16, 18] : [14, 16, 18, 4, 0]) {
     const payload = ipPayload(bytes, start);
