@@ -19,7 +19,7 @@ const PAYLOAD_TYPES = { CommonMessages: 0x8002, AC: 0x8003, DC: 0x8004 };
 const DECODE = 'decode --schema v2g/schemas --value-partition-capacity 0 --to json'.split(' ');
 
 /** The car offers every protocol, and the charger takes the one at `chosen`. */
-function handshake(model: Message, chosen: number): Message[] {
+export function handshake(model: Message, chosen: number): Message[] {
   const offers = Object.keys(PROTOCOLS).map(
     (uri, index) =>
       `<AppProtocol><ProtocolNamespace>${uri}</ProtocolNamespace><VersionNumberMajor>2</VersionNumberMajor>` +
@@ -33,7 +33,7 @@ function handshake(model: Message, chosen: number): Message[] {
   });
 }
 
-function frameOf({ schema, bytes }: Message): Buffer {
+export function frameOf({ schema, bytes }: Message): Buffer {
   const payloadType = PAYLOAD_TYPES[/([a-z]+)\.xsd/i.exec(schema)![1]] ?? 0x8001;
   return Buffer.from(encodeV2gtp({ payloadType, payload: bytes }));
 }
