@@ -51,7 +51,7 @@ function isValid(xml) {
 describe('decodes values beyond their facets, and encodes only what the library finds valid', () => {
   it.each([
     ['answer', ['42'], ['41']],
-    ['digits', ['12', '1é'], ['1']],
+    ['digits', ['12'], ['1']],
     ['key', ['AAA='], ['', 'AAAA']],
     ['level', ['-5000', '4999'], ['-5001', '5000', '70000']],
     ['digit', ['-9', '9'], ['-10', '10']],
@@ -125,6 +125,8 @@ it.each([
   `<counted>${flags('aaaabccc')}</counted>`,
   `<unordered>${flags('ba')}</unordered>`,
   '<pair/>',
+  // The C coder checks no patterns.
+  '<digits>1é</digits>',
   '<open>text alone</open>',
   '<anything>text</anything>',
   '<anything xsi:type="xs:date">2024-01-01</anything>',
