@@ -37,9 +37,8 @@ export function isPlain(value: unknown, constructor: unknown): boolean {
   return isObject(value) && [Object.prototype, null].includes(Object.getPrototypeOf(value));
 }
 
-/** The key of a plain object that has just one; empty if it has none. */
+/** For a plain object: its one key, or '' if it has none. */
 export function onlyKey(value: Unchecked): string | undefined {
-  if (!isPlain(value, value?.constructor)) return undefined;
   let found = '';
   for (const key in value) {
     if (value[key] === undefined) continue;

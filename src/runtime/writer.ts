@@ -8,14 +8,14 @@ import { writeDouble } from '../exi/datatype/double.js';
 import { isWhitespace } from '../exi/datatype/whitespace.js';
 import type { NameTable } from '../exi/tables/name-table.js';
 import { isKept, type ValueBounds } from '../exi/tables/strings.js';
-import { ValueTableWriter } from '../exi/tables/value-table-writer.js';
+import { MappedValueWriter } from '../exi/tables/value-table-writer.js';
 import { Identifiers, roleOf } from '../objects/identifiers.js';
 import type { ValueShape } from '../objects/value-shapes.js';
 import { checkValue, formatValue } from '../objects/values.js';
 import { giveUp, type Lexical } from './values.js';
 
 /** It stays empty, so all streams without a string table share it. */
-const NO_VALUES = /* @__PURE__ */ new ValueTableWriter(
+const NO_VALUES = /* @__PURE__ */ new MappedValueWriter(
   { valueMaxLength: 0, valuePartitionCapacity: 0 },
   DEFAULT_LIMITS,
 );
@@ -31,7 +31,7 @@ export class Writer extends BitWriter {
   begin(bounds: ValueBounds, limits: Readonly<Limits>): void {
     this.reset();
     this.limits = limits;
-    this.values = isKept(bounds, 1) ? new ValueTableWriter(bounds, limits) : NO_VALUES;
+    this.values = isKept(bounds, 1) ? new MappedValueWriter(bounds, limits) : NO_VALUES;
     this.names = this.identifiers = undefined;
   }
 

@@ -23,6 +23,8 @@ import { access, code, join, listOf, Scope, type Source } from './source.js';
 import type { ValueCode } from './values.js';
 
 const giveUpIf = (test: Source) => braces(code`if (${test})`, code`return false;`);
+/** At `null` or `undefined` it gives up by throwing. */
+const requirePlain = (name: Source) => giveUpIf(code`!exi.isPlain(${name}, ${name}.constructor)`);
 const differ = (values: readonly number[]) => values.some((value) => value !== values[0]);
 const caseOf = (key: string, body: Source) => code`case ${key}: {\n  ${body}\n}`;
 
@@ -118,7 +120,7 @@ class WriteFunction {
           this.block((block) => ending(block, start)),
         ),
       );
-    return code`switch (exi.onlyKey(value)) {\n  ${join(cases)}\n}\nreturn false;`;
+    return code`${requirePlain(code`value`)}\nswitch (exi.onlyKey(value)) {\n  ${join(cases)}\n}\nreturn false;`;
   }
 
   private keyCase(owner: Source, step: KeyStep, finish: (block: Writes) => void): Source {
@@ -156,10 +158,10 @@ class WriteFunction {
     if (isOpen)
       declared.push(code`others${this.contents.inTypeScript(code`: string[] | undefined`)}`);
     const other = isOpen
-      ? code`default:\n  if (typeof item !== 'string') return false;\n  (others ??= []).push(key);`
+      ? code`default:\n  if (typeof item !== 'string') return false;\n  if (others) others.push(key);\n  else others = [key];`
       : code`default: return false;`;
     return join([
-      giveUpIf(code`!exi.isPlain(value, value?.constructor)`),
+      requirePlain(code`value`),
       declared.length > 0 && code`let ${listOf(declared)};`,
       code`for (const key in value) {
   const item = value[key];
@@ -238,7 +240,7 @@ class WriteFunction {
       }),
     );
     if (kind === 'children') {
-      const body = code`switch (exi.onlyKey(child)) {\n  ${join([...cases, code`default: return false;`])}\n}`;
+      const body = code`${requirePlain(code`child`)}\nswitch (exi.onlyKey(child)) {\n  ${join([...cases, code`default: return false;`])}\n}`;
       return block.add(code`for (const child of ${this.variables.get('value')}) {\n  ${body}\n}`);
     }
     for (const { event, optional } of steps)
@@ -336,7 +338,7 @@ class WriteFunction {
     );
     const table = contents.values.constant('undeclared codes', code`${tableOf(forks, words)}`);
     const key = event === 'end' ? undefined : keyOf(event);
-    const call = code`exi.writeOthers(out, value, others, ${table}[state], ${key});`;
+    const call = code`others = exi.writeOthers(out, value, others, ${table}[state], ${key});`;
     block.add(braces(code`if (others !== undefined)`, call));
   }
 

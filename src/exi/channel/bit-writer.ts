@@ -15,9 +15,9 @@ export class BitWriter {
   /** The last offset at which a word can be stored. `offset` never passes it. */
   private lastWord = INITIAL_BYTES - WORD_BYTES;
   private offset = 0;
-  /** Bits gather at the low end of `pending` until it has no `room` left, and is stored. Generated code may gather them itself. */
-  pending = 0;
-  room = WORD_BITS;
+  /** Bits gather at the low end of `pending` until it has no `room` left, and is stored. */
+  private pending = 0;
+  private room = WORD_BITS;
 
   /** Whether n-bit integers take whole bytes. Call `align` before setting it. */
   get byteAligned(): boolean {
@@ -160,7 +160,7 @@ export class BitWriter {
   }
 
   /** Stores a word that has no room left. */
-  storeWord(word: number): void {
+  private storeWord(word: number): void {
     this.view.setInt32(this.offset, word);
     if ((this.offset += WORD_BYTES) > this.lastWord) this.reserve(0);
   }

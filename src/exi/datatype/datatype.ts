@@ -3,12 +3,12 @@ import type { BitReader } from '../channel/bit-reader.js';
 import type { BitWriter } from '../channel/bit-writer.js';
 import type { CharacterSet } from '../channel/character-set.js';
 import type { ValueTableReader } from '../tables/value-table-reader.js';
-import type { ValueTableWriter } from '../tables/value-table-writer.js';
+import type { MappedValueWriter } from '../tables/value-table-writer.js';
 import type { DatatypeDescription } from './description.js';
 
 export interface ValueOutput {
   readonly writer: BitWriter;
-  readonly values: ValueTableWriter;
+  readonly values: MappedValueWriter;
 }
 
 export interface ValueInput {

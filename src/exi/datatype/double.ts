@@ -36,7 +36,8 @@ export function writeDouble(writer: BitWriter, value: number): void {
     }
   }
   writer.writeInt32(mantissa);
-  writer.writeInt32(exponent);
+  // A sign, and a magnitude of one octet.
+  writer.put(exponent < 0 ? 0x100 | ~exponent : exponent, writer.booleanWidth + 8);
 }
 
 function writeScaled(writer: BitWriter, value: number): void {

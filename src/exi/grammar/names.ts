@@ -71,8 +71,8 @@ export class DeclaredNames {
 
   find(uri: string, local: string): Name | undefined {
     const namespace = this.byUri.get(uri);
-    const id = namespace && this.table.namesIn(namespace.id).ids.get(local);
-    return id === undefined ? undefined : namespace!.names[id];
+    const id = namespace ? this.table.namesIn(namespace.id).find(local) : -1;
+    return id < 0 ? undefined : namespace!.names[id];
   }
 
   /** For names in schema data, all of which are declared. */

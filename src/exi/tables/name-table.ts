@@ -24,7 +24,9 @@ const WEIGHTS = { prefix: 1, name: 2, URI: 8 };
 /** Items by compact identifier and by text. It goes on from `shared`, which is not copied. */
 export class Partition<Item = string> {
   readonly items: Item[] = [];
-  readonly ids = new Map<string, number>();
+  /** A Map costs more than a short stream's one or two names, so the first stands apart. */
+  private first: string | undefined = undefined;
+  private ids: Map<string, number> | undefined = undefined;
   size: number;
 
   constructor(
@@ -36,7 +38,8 @@ export class Partition<Item = string> {
 
   /** -1 if it lacks the text. */
   find(text: string): number {
-    return this.ids.get(text) ?? this.shared?.ids.get(text) ?? -1;
+    if (text === this.first) return this.size - this.items.length;
+    return this.ids?.get(text) ?? this.shared?.find(text) ?? -1;
   }
 
   at(id: number): Item {
@@ -46,9 +49,22 @@ export class Partition<Item = string> {
 
   /** Returns the identifier. A text that is there twice is found by its first. */
   add(text: string, item: Item): number {
-    if (this.find(text) < 0) this.ids.set(text, this.size);
+    if (this.find(text) < 0) {
+      if (this.items.length === 0) this.first = text;
+      else (this.ids ??= new Map()).set(text, this.size);
+    }
     this.items.push(item);
     return this.size++;
+  }
+
+  /** Undoes the latest `add`, and returns whether that had made the text known. */
+  takeBack(text: string): boolean {
+    const wasNew = this.find(text) === this.size - 1;
+    if (this.items.length === 1) this.first = undefined;
+    else if (wasNew) this.ids!.delete(text);
+    this.items.pop();
+    this.size--;
+    return wasNew;
   }
 }
 

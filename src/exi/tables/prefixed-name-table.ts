@@ -82,11 +82,7 @@ export class PrefixedNameTable extends NameTable {
     const id = super.add(partition, text, item);
     this.undoLog?.push(() => {
       this.weight = weight;
-      partition.items.pop();
-      partition.size--;
-      if (partition.ids.get(text) !== id) return;
-      partition.ids.delete(text);
-      if (partition.kind === 'name') this.count--;
+      if (partition.takeBack(text) && partition.kind === 'name') this.count--;
     });
     return id;
   }

@@ -1,4 +1,4 @@
-/** What the partitions of a string table share (section 7.3), and all that a stream without any needs. */
+/** What the partitions of a string table share (section 7.3). */
 
 import { limitExceeded, type Limits } from '../../common/limits.js';
 import type { BitReader, FieldCategory } from '../channel/bit-reader.js';
@@ -68,11 +68,4 @@ export function readSpelled(
 /** Section 7.1.10, as it stands outside the value partitions. */
 export function readString(reader: BitReader, category: FieldCategory, what: string): string {
   return readSpelled(reader, reader.readUnsigned(), category, what);
-}
-
-/** Reads a value where the tables are always empty. */
-export function readLiteral(reader: BitReader, _: number, characters?: CharacterSet): string {
-  const length = reader.readUnsigned() - LITERAL_OFFSET;
-  if (length < 0) throw unassigned(reader, length === -1 ? 'global' : 'local', 0);
-  return characters ? characters.read(reader, length) : reader.readCharacters(length);
 }

@@ -51,11 +51,6 @@ export class ValueTableReader {
     return value;
   }
 
-  /** A local partition by identifier, in a table without a capacity; undefined while it is empty. */
-  localValues(partition: number): readonly string[] | undefined {
-    return this.locals[partition]?.values;
-  }
-
   private readLocalHit(reader: BitReader, partition: number): string {
     const local = this.locals[partition];
     if (local === undefined) throw unassigned(reader, 'local', 0);

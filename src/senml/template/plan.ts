@@ -3,7 +3,7 @@ import type { Limits } from '../../common/limits.js';
 import { BitWriter } from '../../exi/channel/bit-writer.js';
 import { bitWidth, codePointLength, storedWidth, unsignedBits } from '../../exi/channel/widths.js';
 import { writeDouble } from '../../exi/datatype/double.js';
-import { ValueTableWriter } from '../../exi/tables/value-table-writer.js';
+import { MappedValueWriter } from '../../exi/tables/value-table-writer.js';
 import { LITERAL_OFFSET, UNBOUNDED } from '../../exi/tables/strings.js';
 import type { PlainAlignment } from '../formats/exi/layout.js';
 import { senmlLayout } from '../generated/layout.js';
@@ -127,7 +127,7 @@ export function planEncoder(template: Template, options: PlanOptions): Plan {
 /** Encodes the template like a pack, and cuts the bits wherever a value varies. */
 class Planner {
   private readonly writer = new BitWriter();
-  private readonly strings: ValueTableWriter;
+  private readonly strings: MappedValueWriter;
   /** The spellings with a field in them that are in `strings`. */
   private readonly written = new Set<string>();
   private readonly steps: Step[] = [];
@@ -141,7 +141,7 @@ class Planner {
     private readonly options: PlanOptions,
   ) {
     const { sections } = template;
-    this.strings = new ValueTableWriter(UNBOUNDED, options.limits);
+    this.strings = new MappedValueWriter(UNBOUNDED, options.limits);
     if (!sections[0].records[0].flag) this.recordCode = senmlLayout.firstRecord;
     this.notesReadings = mayLackReading(template);
   }

@@ -6,7 +6,7 @@ import { BitWriter } from '../../../src/exi/channel/bit-writer.js';
 import { bitWidth } from '../../../src/exi/channel/widths.js';
 import { writeLiteral } from '../../../src/exi/tables/strings.js';
 import { ValueTableReader } from '../../../src/exi/tables/value-table-reader.js';
-import { ValueTableWriter } from '../../../src/exi/tables/value-table-writer.js';
+import { MappedValueWriter, ValueTableWriter } from '../../../src/exi/tables/value-table-writer.js';
 
 const UNBOUNDED = { valueMaxLength: Infinity, valuePartitionCapacity: Infinity };
 
@@ -37,16 +37,18 @@ class PlainTable {
   }
 }
 
-/** Byte-aligned, so that each field is a byte. Both tables must write the same. */
+/** Byte-aligned, so that each field is a byte. All tables must write the same. */
 function write(values, bounds, limits = DEFAULT_LIMITS) {
-  const [indexed, plain] = [ValueTableWriter, PlainTable].map((Table) => {
-    const writer = new BitWriter();
-    writer.byteAligned = true;
-    const table = new Table(bounds, limits);
-    for (const [partition, value] of values) table.write(writer, partition, value);
-    return Buffer.from(writer.take());
-  });
-  expect(indexed.toString('hex')).toBe(plain.toString('hex'));
+  const [indexed, mapped, plain] = [ValueTableWriter, MappedValueWriter, PlainTable].map(
+    (Table) => {
+      const writer = new BitWriter();
+      writer.byteAligned = true;
+      const table = new Table(bounds, limits);
+      for (const [partition, value] of values) table.write(writer, partition, value);
+      return Buffer.from(writer.take());
+    },
+  );
+  for (const each of [indexed, mapped]) expect(each.toString('hex')).toBe(plain.toString('hex'));
   return [...indexed];
 }
 

@@ -44,6 +44,9 @@ function kindOf({ strict, alignment }: DecodeOptions): number {
   return (strict === false ? NON_STRICT : 0) | (alignment === 'byte-aligned' ? BYTE_ALIGNED : 0);
 }
 
+/** A program's packs are mostly alike, so what held for the last is tried first. */
+let wasOpen = false;
+
 /** Returns a writer that holds the stream until the next call. */
 export function writeStraight(pack: unknown, options: EncodeOptions): Writer | undefined {
   if (!isStraight(options)) return undefined;
@@ -52,11 +55,17 @@ export function writeStraight(pack: unknown, options: EncodeOptions): Writer | u
     (options.includeOptions === false ? NO_OPTIONS_IN_HEADER : 0) |
     (options.includeCookie ? COOKIE : 0);
   const document = { sensml: { senml: pack } };
-  const written = pathOf(kind).write(document, options);
-  if (written || kind & NON_STRICT || requiresStrict(options)) return written;
-  const open = pathOf(kind | NON_STRICT).write(document, options);
+  if (kind & NON_STRICT || requiresStrict(options)) return pathOf(kind).write(document, options);
+  return (
+    writeAs(wasOpen, kind, document, options) ??
+    writeAs((wasOpen = !wasOpen), kind, document, options)
+  );
+}
+
+function writeAs(isOpen: boolean, kind: number, document: object, options: EncodeOptions) {
+  const written = pathOf(isOpen ? kind | NON_STRICT : kind).write(document, options);
   // Only a label outside the schema makes a pack non-strict.
-  return open?.names && open;
+  return isOpen && !written?.names ? undefined : written;
 }
 
 export function readStraight(bytes: Uint8Array, options: DecodeOptions): Pack | undefined {
