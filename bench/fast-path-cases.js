@@ -5,6 +5,8 @@ import { BitWriter } from '../dist/exi/channel/bit-writer.js';
 import { DEFLATE } from '../dist/exi/compression/deflate.js';
 import { EventDecoder } from '../dist/exi/decoder/event-decoder.js';
 import { EventEncoder } from '../dist/exi/encoder/event-encoder.js';
+import { NamedProductions } from '../dist/exi/grammar/state.js';
+import { MappedValueWriter, ValueTableWriter } from '../dist/exi/tables/value-table-writer.js';
 import { compileSchema, decode, encode } from '../dist/index.js';
 import { RecordHandler } from '../dist/senml/formats/elements.js';
 import { decodeGeneral, encodeGeneral } from '../dist/senml/formats/exi/general.js';
@@ -50,12 +52,20 @@ function recordsOf(bytes, createDecoder) {
 const byEvents = (add) =>
   new EventDecoder({ schema: senmlSchema() }, new RecordHandler(add), DEFLATE);
 
+const { write, find, addPastSearch } = MappedValueWriter.prototype;
+
+/** With an exponent on each number too, which gives the same stream by the general way. */
+function asXml(pack) {
+  const xml = senml.serialize(pack, { format: 'xml' });
+  return [xml, xml.replace(/( [tv]="[^"]*)/g, '$1E0')];
+}
+
 function writeStream(pack) {
   const writer = new ExiRecordWriter();
   return [...pack.map((record) => writer.write(record)), writer.end()];
 }
 
-/** The general way is `general`, or else `fast` once `without` has replaced a method. */
+/** The general way is `general`, or else `fast` once `without` has replaced some methods. */
 export const PATHS = {
   'Straight functions, writing a charging message': {
     inputs: () => mapping.inputs,
@@ -80,7 +90,7 @@ export const PATHS = {
   'Straight functions, writing a SenSML stream': {
     inputs: () => longPacks,
     fast: writeStream,
-    without: [StraightEncoder, 'create', () => undefined],
+    without: [StraightEncoder, { create: () => undefined }],
   },
   'Filling records as a SenSML stream is read': {
     inputs: streamsOf(longPacks),
@@ -96,28 +106,51 @@ export const PATHS = {
   'Writing ASCII, in a pack of one record': {
     inputs: () => shortPacks,
     fast: (pack) => senml.encode(pack),
-    without: [BitWriter.prototype, 'writeAscii', () => 0],
+    without: [BitWriter.prototype, { writeAscii: () => 0 }],
   },
   'Reading ASCII, in a pack of one record': {
     inputs: streamsOf(shortPacks),
     fast: (bytes) => senml.decode(bytes),
     without: [
       BitReader.prototype,
-      'readCharacters',
-      function (count) {
-        return this.joinCodePoints(count, 8, () => this.readCodePoint());
+      {
+        readCharacters(count) {
+          return this.joinCodePoints(count, 8, () => this.readCodePoint());
+        },
       },
     ],
   },
   'Reading short integers, in a pack': {
     inputs: streamsOf(longPacks),
     fast: (bytes) => senml.decode(bytes),
-    without: [BitReader.prototype, 'readBigInteger', BitReader.prototype.readLongInteger],
+    without: [BitReader.prototype, { readBigInteger: BitReader.prototype.readLongInteger }],
   },
   'Reading plain XML from its bytes': {
     inputs: () => [ledger(LEDGER_BYTES)],
     fast: (xml) => readXml(xml, false),
     general: (xml) => readXml(xml, true),
+  },
+  'Indexing the strings of XML without a Map': {
+    inputs: () => [ledger(LEDGER_BYTES)],
+    fast: (xml) => encode(xml),
+    without: [ValueTableWriter.prototype, { write, find, addPastSearch }],
+  },
+  'Searching a few names of a state without a Map': {
+    inputs: () => [ledger(LEDGER_BYTES)],
+    fast: (xml) => encode(xml, options),
+    without: [
+      NamedProductions.prototype,
+      {
+        find(uri, local) {
+          return this.lookUp(uri, local) ?? this.findInRun(uri, local);
+        },
+      },
+    ],
+  },
+  'Parsing short floats in XML': {
+    inputs: () => longPacks.map(asXml),
+    fast: ([xml]) => encode(xml, { schema: senmlSchema() }),
+    general: ([, xml]) => encode(xml, { schema: senmlSchema() }),
   },
   'Writing XML without events': {
     inputs: () => [encode(ledger(LEDGER_BYTES), options)],
@@ -127,7 +160,7 @@ export const PATHS = {
   'Copying plain values into XML': {
     inputs: () => [encode(ledger(LEDGER_BYTES), options)],
     fast: (bytes) => decode(bytes, options),
-    without: [XmlOutput.prototype, 'value', XmlOutput.prototype.valueAsString],
+    without: [XmlOutput.prototype, { value: XmlOutput.prototype.valueAsString }],
   },
 };
 

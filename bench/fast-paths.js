@@ -14,9 +14,9 @@ const ROUND_MILLISECONDS = 40;
 function serve(name, way) {
   const inputs = PATHS[name].inputs();
   if (way === 'general' && PATHS[name].without) {
-    const [owner, method, replacement] = PATHS[name].without;
-    assert.equal(typeof owner[method], 'function');
-    owner[method] = replacement;
+    const [owner, methods] = PATHS[name].without;
+    for (const method of Object.keys(methods)) assert.equal(typeof owner[method], 'function');
+    Object.assign(owner, methods);
   }
   const code = PATHS[name][way] ?? PATHS[name].fast;
   const run = () => inputs.map((input) => code(input));

@@ -203,7 +203,7 @@ class LongRun {
 }
 
 /** The productions of one terminal in a state, by name. Those for a namespace have no local name. */
-class NamedProductions {
+export class NamedProductions {
   longRun: LongRun | undefined = undefined;
   private readonly all: Production[];
   private byUri: Map<string, Map<string, Production>> | undefined = undefined;
