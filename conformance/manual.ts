@@ -9,7 +9,11 @@ import { sharedPath, type Suite } from './suite.js';
 import { readChargingMessages } from './support/v2g.js';
 import { frameOf, handshake } from './v2g-captures.js';
 
-const PAGES = ['cli', 'inspect', 'page', 'captures', 'charging'];
+/** The integration tests run the pages that need a compiler or a server. */
+const PAGES = [
+  ...['cli', 'inspect', 'page', 'captures', 'charging', 'senml', 'tables', 'xml', 'objects'],
+  ...['events', 'json', 'checks', 'codegen', 'limits'],
+];
 
 /** In this order, since a command may generate what a program imports. */
 const RUNNERS = {
@@ -17,6 +21,9 @@ const RUNNERS = {
   js: [process.execPath, '--input-type=module', '-e'],
   python: ['python3', '-c'],
 };
+
+/** A comment beside `console.log`, or on a line of its own straight below a statement. */
+const SHOWN_OUTPUT = /(?<=console\.log\(.*; \/\/ |.\n(?:\/\/|#) ).*/g;
 
 const project = (path: string) => fileURLToPath(new URL(`../${path}`, import.meta.url));
 
@@ -41,6 +48,8 @@ function prepare(folder: string): void {
     exi: project('dist/bin/exi.js'),
     examples: project('examples'),
     schemas: project('schemas'),
+    'order.xsd': project('examples/order/order.xsd'),
+    'order.xml': project('examples/order/order.xml'),
     v2g: sharedPath('v2g', 'schemas'),
   };
   for (const [name, target] of Object.entries(links)) symlinkSync(target, join(folder, name));
@@ -48,7 +57,7 @@ function prepare(folder: string): void {
   writeFileSync(join(folder, 'session.pcapng'), session());
 }
 
-/** The examples must print each line of a `text` block, and each comment after `console.log`. */
+/** The examples must print each line of a `text` block, and each comment that shows output. */
 function check(page: string, cwd: string): void {
   const blocks = [...page.matchAll(/```(\w+)\n(.*?)```/gs)];
   const code = (language: string) =>
@@ -60,15 +69,15 @@ function check(page: string, cwd: string): void {
       execFileSync(program, [...args, code(language)], options),
     )
     .join('')
+    .replaceAll('\r\n', '\n')
     .replace(/ +/g, ' ');
-  const comments = code('js').match(/(?<=console\.log\(.*; \/\/ ).*/g) ?? [];
+  const comments = blocks.flatMap(([, , text]) => text.match(SHOWN_OUTPUT) ?? []);
   for (const line of [...code('text').replace(/ +/g, ' ').split('\n'), ...comments]) {
     const shown = line.endsWith(' ...') ? line.slice(0, -4) : `${line}\n`;
     assert.ok(line === '' || printed.includes(shown), `no example prints: ${line}`);
   }
 }
 
-/** The pages whose examples need the schemas of the charging standards, and their neighbours. */
 export default {
   name: 'manual',
   *cases() {

@@ -19,11 +19,14 @@ export function lowLimits(random) {
   return { limits: { [pick(LIMITS.split(' '), random)]: random(2 ** random(14)) } };
 }
 
+/** An object may have the key `toString`, and arithmetic on it would then throw. */
+const primitive = (value) => (Object(value) === value ? 0 : value);
+
 /** Most of these pass a check of type, and so test the facets and the counts. */
 const NEAR_MISSES = [
-  (value) => (typeof value === 'bigint' ? value + 1n : value + 1),
-  (value) => (typeof value === 'bigint' ? Number(value) : value - 1),
-  (value) => (Array.isArray(value) ? [...value, ...value.slice(-1)] : `${value} `),
+  (value) => (typeof value === 'bigint' ? value + 1n : primitive(value) + 1),
+  (value) => (typeof value === 'bigint' ? Number(value) : primitive(value) - 1),
+  (value) => (Array.isArray(value) ? [...value, ...value.slice(-1)] : `${primitive(value)} `),
   (value) => value?.slice?.(1),
   (value) => value?.slice?.(0, 0),
   () => undefined,
