@@ -25,18 +25,20 @@ export class TextChunkDecoder {
   private head: Uint8Array = NO_BYTES;
   private offset = 0;
 
-  write(chunk: Uint8Array): string {
+  /** Node decodes a whole text, which is its own last chunk, much faster than a stream. */
+  write(chunk: Uint8Array, isLast = false): string {
     const bytes = this.head.length > 0 ? concatBytes([this.head, chunk]) : chunk;
-    const isShort = !this.decoder && !this.showsEncoding(bytes);
+    const isShort = !isLast && !this.decoder && !this.showsEncoding(bytes);
     this.head = isShort ? Uint8Array.from(bytes) : NO_BYTES;
     if (isShort) return '';
-    const text = decodeChunk((this.decoder ??= this.decoderFor(bytes)), bytes, this.offset, true);
+    this.decoder ??= this.decoderFor(bytes);
+    const text = decodeChunk(this.decoder, bytes, this.offset, !isLast);
     this.offset += bytes.length;
     return text;
   }
 
   end(): string {
-    return decodeChunk(this.decoder ?? markedDecoder(this.head), this.head, this.offset, false);
+    return this.write(NO_BYTES, true);
   }
 
   protected showsEncoding(head: Uint8Array): boolean {

@@ -49,7 +49,7 @@ export class DocumentEncoder {
   }
 
   end(lastChunk: string | Uint8Array): Bytes {
-    this.reader.write(lastChunk);
+    this.reader.write(lastChunk, true);
     this.reader.end();
     return this.encoder.take();
   }

@@ -50,11 +50,12 @@ export class XmlReader {
     return this.source instanceof EventBuilder;
   }
 
-  write(chunk: string | Uint8Array): void {
+  /** `isLast` says that only `end` follows. */
+  write(chunk: string | Uint8Array, isLast = false): void {
     checkTextInput(chunk);
     checkInputSize(chunk.length, this.limits);
     const text =
-      typeof chunk === 'string' ? chunk : (this.bytes ??= new XmlByteDecoder()).write(chunk);
+      typeof chunk === 'string' ? chunk : (this.bytes ??= new XmlByteDecoder()).write(chunk, isLast);
     try {
       this.parse(text, false);
     } catch (error) {

@@ -23,10 +23,6 @@ export function xmlEncoding(bytes: Uint8Array): string {
   return markedEncoding(bytes) ?? (isUtf8 ? 'UTF-8' : label);
 }
 
-/**
- * It always decodes as a stream, which also keeps clear of a fault in Node 20.20: in a single call,
- * its `TextDecoder` reads windows-1252 as ISO-8859-1.
- */
 export class XmlByteDecoder extends TextChunkDecoder {
   protected override showsEncoding(head: Uint8Array): boolean {
     return head.length >= MAX_HEAD_LENGTH || head.includes(GREATER_THAN);
@@ -39,7 +35,10 @@ export class XmlByteDecoder extends TextChunkDecoder {
       return { encoding, decode: fromCodeUnits };
     }
     try {
-      return new TextDecoder(encoding, { fatal: true });
+      const decoder = new TextDecoder(encoding, { fatal: true });
+      // Until it has streamed, Node 20.20's decoder reads windows-1252 as ISO-8859-1.
+      if (decoder.encoding === 'windows-1252') decoder.decode(new Uint8Array(), { stream: true });
+      return decoder;
     } catch {
       const reason = `the encoding ${quote(encoding)} is not supported; save the text as UTF-8`;
       throw new InputError('unsupported-encoding', reason, { line: 1 });
@@ -49,8 +48,7 @@ export class XmlByteDecoder extends TextChunkDecoder {
 
 /** A whole file as text. */
 export function decodeXmlText(bytes: Uint8Array): string {
-  const decoder = new XmlByteDecoder();
-  return decoder.write(bytes) + decoder.end();
+  return new XmlByteDecoder().write(bytes, true);
 }
 
 /**
