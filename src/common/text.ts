@@ -102,6 +102,7 @@ export function replaceInPieces(
   pattern: RegExp,
   replacement: (match: string) => string,
 ): string {
+  if (text.search(pattern) < 0) return text;
   if (text.length < PIECE_LENGTH) return text.replace(pattern, replacement);
   const result = new TextBuilder();
   let end = 0;

@@ -55,7 +55,9 @@ export class XmlReader {
     checkTextInput(chunk);
     checkInputSize(chunk.length, this.limits);
     const text =
-      typeof chunk === 'string' ? chunk : (this.bytes ??= new XmlByteDecoder()).write(chunk, isLast);
+      typeof chunk === 'string'
+        ? chunk
+        : (this.bytes ??= new XmlByteDecoder()).write(chunk, isLast);
     try {
       this.parse(text, false);
     } catch (error) {

@@ -1,9 +1,20 @@
 import type { Limits } from '../../common/limits.js';
-import { toWhole, writeUnsignedWhole, writeWhole, type Datatype, type Whole } from './datatype.js';
+import {
+  endOfDigits,
+  toWhole,
+  writeUnsignedWhole,
+  writeWhole,
+  type Datatype,
+  type Whole,
+} from './datatype.js';
 import type { DatatypeDescription, DescriptionOf } from './description.js';
 import { trim } from './whitespace.js';
 
-export const isInteger = (text: string) => /^[+-]?\d+$/.test(trim(text));
+export function isInteger(text: string): boolean {
+  const number = trim(text);
+  const start = Number(number[0] === '-' || number[0] === '+');
+  return start < number.length && endOfDigits(number, start) === number.length;
+}
 
 export function parseInteger(text: string, limits: Readonly<Limits>): Whole | undefined {
   return isInteger(text) ? toWhole(trim(text), limits) : undefined;
