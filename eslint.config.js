@@ -21,14 +21,18 @@ const LAYERS = {
 };
 const NODE_LAYERS = ['node', 'gateway'];
 
-function layerRule([layer, allowed]) {
+/** A layer's name is also that of folders within others, so each depth has a rule of its own. */
+const DEPTHS = [1, 2, 3, 4, 5, 6];
+
+function layerRule(layer, depth) {
+  const toSource = `^(\\.\\./){${depth}}`;
   const banned = [...Object.keys(LAYERS), 'cli'].filter(
-    (other) => other !== layer && !allowed.includes(other),
+    (other) => other !== layer && !LAYERS[layer].includes(other),
   );
   const patterns = [
-    { regex: `^(\\.\\./)+(${banned.join('|')})/`, message: `${layer}/ may not import this layer.` },
+    { regex: `${toSource}(${banned.join('|')})/`, message: `${layer}/ may not import this layer.` },
     {
-      regex: '^(\\.\\./)+(index|inspect|node|workbench)\\.js$',
+      regex: `${toSource}(index|inspect|node|workbench)\\.js$`,
       message: 'Entry points stand above the layers.',
     },
   ];
@@ -36,7 +40,7 @@ function layerRule([layer, allowed]) {
     patterns.push({ regex: '^node:', message: 'The library core also runs in browsers.' });
   }
   return {
-    files: [`src/${layer}/**`],
+    files: [`src/${layer}${'/*'.repeat(depth)}.ts`],
     rules: {
       'no-restricted-imports': ['error', { patterns }],
       'no-restricted-globals': NODE_LAYERS.includes(layer) ? 'off' : ['error', 'Buffer', 'process'],
@@ -49,5 +53,5 @@ export default [
   js.configs.recommended,
   ...typescript.configs.recommended,
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },
-  ...Object.entries(LAYERS).map(layerRule),
+  ...Object.keys(LAYERS).flatMap((layer) => DEPTHS.map((depth) => layerRule(layer, depth))),
 ];
