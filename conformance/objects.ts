@@ -130,7 +130,9 @@ function validCases(): Case[] {
     group: 'real documents, generated',
     run() {
       const options = { schema: cachedSchema(sharedPath('w3c', schema)) };
-      const stream = encode(readFileSync(sharedPath('w3c', xml)), options);
+      // Some hold an xs:QName, and modules write no prefixes.
+      const lossy = { ...options, preserve: { prefixes: false } };
+      const stream = encode(readFileSync(sharedPath('w3c', xml)), lossy);
       throughGenerated(stream, options);
     },
   }));

@@ -17,9 +17,6 @@ const NO_VALUES = /* @__PURE__ */ new ValueTableReader(
   DEFAULT_LIMITS,
 );
 
-/** Larger integers are rare, and the limits on digits and on output apply to them. */
-const LARGEST_INTEGER = 2n ** 64n;
-
 export class Reader extends BitReader {
   values = NO_VALUES;
   /** For open records, from the first undeclared attribute on. */
@@ -90,7 +87,9 @@ export class Reader extends BitReader {
   bigInteger(isSigned: boolean): bigint {
     const value = isSigned ? this.readBigInteger() : this.readBigUnsigned();
     if (typeof value === 'number') return BigInt(value);
-    return value < LARGEST_INTEGER && value > -LARGEST_INTEGER ? value : giveUp();
+    const { length } = `${value}`;
+    this.hold(length);
+    return length <= Math.min(this.limits.digits, this.limits.stringLength) ? value : giveUp();
   }
 
   /** An element without text may stand for its default. */

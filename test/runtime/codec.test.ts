@@ -44,6 +44,18 @@ test.each([
   }
 });
 
+test('a serial number of 160 bits stays on the straight path, unless a limit is near', () => {
+  const serials = judgedCodec({ schema: schemaOf('<xs:element name="r" type="xs:integer"/>') });
+  const r = -(2n ** 160n);
+  const { value, isStraight } = serials.encode({ r });
+  expect([isStraight, serials.decode(value)]).toEqual([true, { value: { r }, isStraight: true }]);
+  expect(serials.decode(value, { limits: { digits: 40 } }).error.limit).toBe('digits');
+  for (let size = 40; size < 60; size++) {
+    for (const limit of ['digits', 'stringLength', 'outputSize'])
+      serials.decode(value, { limits: { [limit]: size } });
+  }
+});
+
 test('values that an object inherits are coded as the run-time mapping codes them', () => {
   const getter = { energy: { get: () => 5n } };
   class Station {}
