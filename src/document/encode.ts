@@ -5,8 +5,7 @@ import { DEFLATE } from '../exi/compression/deflate.js';
 import { EventEncoder } from '../exi/encoder/event-encoder.js';
 import type { ExiOptions } from '../exi/options.js';
 import { Validator } from '../objects/validator.js';
-import type { ExternalEntities } from '../xml/dtd/entities.js';
-import type { XmlWarning } from '../xml/event-builder.js';
+import type { ExternalEntities, XmlWarning } from '../xml/dtd/entities.js';
 import { XmlReader } from '../xml/reader.js';
 
 export interface EncodeOptions extends ExiOptions {

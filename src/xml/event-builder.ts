@@ -5,16 +5,10 @@ import { isWhitespace } from '../exi/datatype/whitespace.js';
 import type { DocumentHandler } from '../exi/events.js';
 import type { RawAttribute } from './dtd/attribute-lists.js';
 import { createDeclarations, parseDoctype, type Declarations } from './dtd/doctype.js';
-import type { Entities, ExternalEntities } from './dtd/entities.js';
+import type { Entities, ExternalEntities, XmlWarning } from './dtd/entities.js';
 import { Parser, REFERENCE_MARK } from './parser.js';
 import { splitPrefix, writtenAttribute, type StartTagResolver } from './start-tags.js';
 import { checkLocalName, malformed } from './syntax.js';
-
-/** Something that the XML may mean but that could not be known. */
-export interface XmlWarning {
-  code: 'unread-dtd';
-  message: string;
-}
 
 export interface EventOptions {
   /** Allows any number of top-level elements, and no DOCTYPE. */

@@ -53,7 +53,10 @@ export class ConnectionError extends OutputError {}
 
 export type Encode = (records: ResolvedRecord[]) => string | Uint8Array;
 
-/** The bytes of a pack, counted for the queue. The output must keep neither records nor text. */
+/**
+ * The bytes of a pack, counted for the queue. The output must keep neither records nor text.
+ * @internal
+ */
 export function hold(body: string | Uint8Array, delivery: Delivery): Buffer {
   const bytes = Buffer.from(body);
   delivery.heldBytes = bytes.buffer.byteLength;

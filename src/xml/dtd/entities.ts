@@ -15,6 +15,12 @@ export type ExternalEntities =
   | Readonly<Record<string, string | Uint8Array>>
   | ((systemId: string) => string | Uint8Array | undefined);
 
+/** Something that the XML may mean but that could not be known. */
+export interface XmlWarning {
+  code: 'unread-dtd';
+  message: string;
+}
+
 export interface Entity {
   /** The replacement text; for an external entity, once it has been supplied. */
   text?: string;
