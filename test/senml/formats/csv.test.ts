@@ -11,6 +11,8 @@ const utf16 = (text) => bytesOf(Buffer.from(`\ufeff${text}`, 'utf16le'));
 
 const ISO = '2024-05-16T07:00:00Z';
 const T = 1715842800;
+const TWO_CLOCKS =
+  'Datum (UTC);Uhrzeit;Dauer;a\n16.05.2024;07:00;00:10;1\n16.05.2024;07:01;00:10;2\n';
 
 describe('a reading on each row', () => {
   const expected = [
@@ -124,6 +126,11 @@ describe('a column for each sensor', () => {
     `"date","Air temp\n(Cel)","V"\n"7","${ISO}",21.5,NA\n"8","2024-05-16T07:01:00Z",NA,3.3\n`,
     `\tinside\tsupply\nDate (GMT+2)\tAir temp (Cel)\tV\tTime\n5/16/2024\t21.5\t\t9:00 AM\n5/16/2024\t\t3.3\t9:01 AM\n`,
     `time,Air temp（℃）,V\n${T},21.5,\n${T + 60},,3.3\n`,
+    `time,Air temp,V\n${T},21.5 °C,\n${T + 60},,3.3\n`,
+    `time;Air temp (K);V\n${T};21,5°C;\n${T + 60};;3,3\n`,
+    'Date,Time (UTC),Air temp (C),V\n2024-05-16 00:00:00,07:00:00,21.5,\n2024-05-16 00:00:00,07:01:00,,3.3\n',
+    'Datum;Zeit (UTC);Air temp (C);V\n16.05.2024;07.00.00;21,5;\n16.05.2024;07.01.00;;3,3\n',
+    'Aika (UTC);Air temp (C);V\n16.5.2024 7.00;21,5;\n16.5.2024 7.01;;3,3\n',
     `# time,Air temp (C),V\n${T},21.5,\n${T + 60},,3.3\n`,
     `timestamp_ms,Air temp (Cel),V\n${T}000,21.5,\n${T + 60}000,,3.3\n`,
   ])('%j', (text) => {
@@ -142,6 +149,38 @@ describe('a column for each sensor', () => {
       { n: 'hall:T', t: T, v: 4 },
       { n: 'hall:door', t: T, vb: true },
       { n: 'hall:mode', t: T, vs: 'eco 2' },
+    ]);
+  });
+
+  test('a unit in a cell is the unit of its reading, and a code stays text', () => {
+    expect(read(`time,rh,pm,seat,note\n${T},40%,7 µg/m³,1A,3 faults\n`)).toEqual([
+      { n: 'rh', u: '%', t: T, v: 40 },
+      { n: 'pm', u: 'ug/m3', t: T, v: 7 },
+      { n: 'seat', t: T, vs: '1A' },
+      { n: 'note', t: T, vs: '3 faults' },
+    ]);
+    expect(read('name,state\nhall,70 °F\n')).toEqual([{ n: 'hall', v: 70, u: '°F' }]);
+  });
+
+  test('the time of day may be named among several, and a zone in a heading wins', () => {
+    const timesOf = (text, options) =>
+      csv(text, { valueColumns: ['a'], ...options }).map(({ t }) => t);
+    const midnight = T - 7 * 3600;
+    expect(timesOf(TWO_CLOCKS, { timeColumn: 'uhrzeit', timeZone: '+02:00' })).toEqual([T, T + 60]);
+    expect(timesOf(TWO_CLOCKS, { timeColumn: 'Datum' })).toEqual([midnight, midnight]);
+    expect(timesOf('day (UTC),sunrise,sunset,a\n2024-05-16,03:30,19:20,1\n')).toEqual([midnight]);
+  });
+
+  test('the flags that a doubtful list names settle it', () => {
+    const soil = `time,N,P,S\n${T},1,2,3\n`;
+    expect(csv(soil, { valueColumns: ['N', 'P', 'S'] }).map(({ n, v }) => n + v)).toEqual([
+      'N1',
+      'P2',
+      'S3',
+    ]);
+    expect(csv(soil, { nameColumn: 'N' })).toEqual([{ t: T, n: '1', P: '2', s: 3 }]);
+    expect(csv('name,value,id\na,,1\nb,5,2\n', { valueColumns: ['value'] })).toEqual([
+      { n: 'b', v: 5, id: '2' },
     ]);
   });
 
@@ -167,7 +206,10 @@ describe('a column for each sensor', () => {
     ['date (UTC),time,a\n2024-05-16,0700,1\n', /"2024-05-16 0700"/],
     ['date (UTC),time,a\n2024-05-16,07:00,1\n2024-05-16,,1\n', /no time/],
     [`time,a,a\n${ISO},1,2\n`, /two columns/],
-    [`time,a\n${ISO},1\n${ISO},2 V\n`, /"2 V"/],
+    [`time,a\n${ISO},1\n${ISO},2 or 3\n`, /"2 or 3"/],
+    [`time,name,temp,state\n${ISO},a,21,\n${ISO},b,22,ok\n`, /"temp".*--value-column/],
+    [`time,N,P,K,S\n${ISO},1,2,3,4\n`, /"N".*--name-column.*--value-column/],
+    [TWO_CLOCKS, /"Uhrzeit", "Dauer".*--time-column/],
     [`time,a\n,Cel\n${ISO},1\n`, /no time/],
     [`time,a\n${ISO},1\nTotal,1\n`, /"Total"/],
     [`time,a\n${ISO},1\n45244,1\n`, /day number/],

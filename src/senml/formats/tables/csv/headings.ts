@@ -1,6 +1,7 @@
 /** What the headings of a table say. */
 import { typeOfLabel } from '../../../record.js';
 import { PRIMARY_UNITS, secondaryUnit } from '../../../rules/units.js';
+import { isNumber } from './numbers.js';
 import type { CsvOptions } from './options.js';
 
 export interface Heading {
@@ -100,7 +101,19 @@ const UNIT_SYMBOLS = new Map([
 export function unitOf({ key, note }: Heading): string | undefined {
   // In SenML, C and F are the coulomb and the farad.
   if (key.includes('temp') && /^[CF]$/.test(note)) return note === 'C' ? 'Cel' : '°F';
-  const plain = note.normalize('NFKC').replace('\u03bc', 'u');
+  return registeredUnit(note) ?? (note || undefined);
+}
+
+function registeredUnit(text: string): string | undefined {
+  const plain = text.normalize('NFKC').replace('\u03bc', 'u');
   const unit = UNIT_SYMBOLS.get(plain) ?? plain;
-  return PRIMARY_UNITS.includes(unit) || secondaryUnit(unit) ? unit : note || undefined;
+  return PRIMARY_UNITS.includes(unit) || secondaryUnit(unit) ? unit : undefined;
+}
+
+/** Parts a cell such as `21.5 °C` or `40%`. One such as `1A` is more often a code, and stays whole. */
+export function splitUnit(heading: Heading, text: string): { text: string; unit?: string } {
+  const [, number, note] = /^(?!\d+[a-z]$)(.{0,30}\d)\s?([%°\p{L}]\S{0,7})$/iu.exec(text) ?? [];
+  if (!note || !isNumber(number) || isNumber(text)) return { text };
+  const isUnit = note[0] === '°' || registeredUnit(note);
+  return isUnit ? { text: number, unit: unitOf({ ...heading, note }) } : { text };
 }

@@ -8,7 +8,7 @@ import { isNamed, isTimeHeading, nameOf, rolesOf, unitOf, type Heading } from '.
 import { isNumber } from './numbers.js';
 import { flag, type CsvOptions } from './options.js';
 import { invalidCsv, type Cell } from './rows.js';
-import { isClock, isDate, mayBeTime } from './times.js';
+import { isClock, isDate, mayBeTime, withoutMidnight } from './times.js';
 
 export interface Column extends Heading {
   readonly index: number;
@@ -72,12 +72,43 @@ function findTime(columns: readonly Column[], holds: Holds): Column | undefined 
   throw invalidCsv(reason);
 }
 
-/** The time of day beside a column of dates. Of several, such as sunrise and sunset, none is. */
-function findClock(columns: readonly Column[], holds: Holds): Column | undefined {
-  const clocks = columns.filter((column) => holds(column, isClock));
+/** The column of times, and the time of day if that has only dates. `timeColumn` may name either. */
+function findTimes(
+  columns: readonly Column[],
+  given: Column | undefined,
+  sample: readonly Cell[][],
+  holds: Holds,
+) {
+  const hasOnlyDays = (column: Column) =>
+    holds(column, isDate) &&
+    !holds(column, (text) => /[:T]\d|\s\d+\.\d/.test(withoutMidnight(text)));
+  const days = columns.filter(hasOnlyDays);
+  if (given && days.length === 1 && given !== days[0] && holds(given, isClock)) {
+    return { time: days[0], clock: given };
+  }
+  const time = given ?? findTime(columns, holds);
+  if (!time || !hasOnlyDays(time)) return { time };
+  const clocks = columns.filter((column) => column !== time && holds(column, isClock));
   const headed = columns.find((column) => isTimeHeading(column) && !holds(column, isDate));
-  return headed ?? (clocks.length === 1 ? clocks[0] : undefined);
+  if (headed || clocks.length < 2) return { time, clock: headed ?? clocks[0] };
+  // With a row for each day, they are such as sunrise and sunset.
+  const dates = new Set(sample.map((row) => row[time.index]?.text));
+  if (given || dates.size === sample.length) return { time };
+  const reason = `the time of day may be in any of the columns ${listed(clocks, 'or')}; say which with ${flag('timeColumn')}, or name ${quote(time.text)} if none has it`;
+  throw invalidCsv(reason);
 }
+
+/** The nutrients N, P, K and S are no list of names and sums. */
+function checkList(fields: readonly Field[], holds: Holds): void {
+  const name = fields.find(({ key }) => key === 'n');
+  if (!name || fields.some(({ label }) => label === 'bn')) return;
+  if (holds(name, (text) => text !== '' && !isNumber(text))) return;
+  if (!fields.some((field) => isExtension(field) && holds(field, isNumber))) return;
+  const reason = `the column ${quote(name.text)} may hold names or readings; name it with ${flag('nameColumn')}, or choose the columns of readings with ${flag('valueColumns')}`;
+  throw invalidCsv(reason);
+}
+
+export const isExtension = ({ label }: Field) => label !== 'other' && !typeOfLabel(label);
 
 /** A column of words or identifiers that tells two rows of one time apart. */
 function findSource(columns: readonly Column[], times: Column[], sample: readonly Cell[][]) {
@@ -116,20 +147,20 @@ export function layoutOf({ headings, sample }: Header, options: CsvOptions): Lay
   const chosen = valueColumns.map((name) => named(columns, name));
   const { isList, roles } = rolesOf(headings, options);
   const free = columns.filter((column) => !roles[column.index] && !chosen.includes(column));
-  let time: Column | undefined = timeColumn ? named(columns, timeColumn) : undefined;
-  if (timeColumn === undefined) time = columns[roles.indexOf('t')] ?? findTime(free, holds);
-  const lacksClock = time && holds(time, (text) => isDate(text) && !/[:T]\d/.test(text));
-  const clock = lacksClock ? findClock(free, holds) : undefined;
+  const given = timeColumn ? named(columns, timeColumn) : columns[roles.indexOf('t')];
+  const { time, clock } = timeColumn === '' ? {} : findTimes(free, given, sample, holds);
   const fields: Field[] = [];
   const rest: Column[] = [];
   for (const column of columns) {
+    if (column === clock) continue;
     const label = column === time ? 't' : roles[column.index];
     if (label === 'state') fields.push({ ...column, label: 'v', isState: true });
     else if (label) fields.push({ ...column, label });
-    else if (column === clock || !column.text) continue;
+    else if (!column.text) continue;
     else if (!isList) rest.push(column);
     else fields.push({ ...column, label: extensionLabel(column.text) });
   }
+  if (isList && nameColumn === undefined) checkList(fields, holds);
   if (isList) return { fields, sensors: [], clock };
   if (chosen.length > 0) return { fields, sensors: sensorsOf([...new Set(chosen)]), clock };
   if (rest.length === 0) throw invalidCsv('the table has no column of readings');

@@ -18,13 +18,21 @@ import { JsonParser } from '../../json/parser.js';
 import { checkPrecision, duplicateLabel } from '../../problems.js';
 import { PackCollector } from '../../reader.js';
 import { CSV_HEADER_RULE, findCsvHeader, type Header } from './header.js';
-import { unitOf, VALUE_LABELS } from './headings.js';
-import { layoutOf, type Column, type Field, type Layout, type Sensor } from './layout.js';
-import { NumberSpelling } from './numbers.js';
+import { splitUnit, unitOf, VALUE_LABELS } from './headings.js';
+import {
+  isExtension,
+  layoutOf,
+  type Column,
+  type Field,
+  type Layout,
+  type Sensor,
+} from './layout.js';
+import { isNumber, NumberSpelling } from './numbers.js';
 import { checkCsvOptions, flag, type CsvOptions } from './options.js';
 import { invalidCsv, placeOf, Rows, type Cell } from './rows.js';
-import { TimeColumn } from './times.js';
+import { TimeColumn, withoutMidnight } from './times.js';
 import { FORMULA } from './write.js';
+import { offsetOf } from './zones.js';
 
 /** What R, pandas, databases and people write for an empty cell among numbers. */
 const NO_NUMBER = /^(?:#?n\/?a|nan|null|-+)$/i;
@@ -62,12 +70,16 @@ class TableReader {
   ) {
     this.offset = header.cells[0].offset;
     this.layout = this.located(() => layoutOf(header, options));
-    const { fields, sensors } = this.layout;
+    const { fields, sensors, clock } = this.layout;
     this.numbers = new NumberSpelling(header.separator, options.decimalMark);
     // These columns show that the file is SenML's own, in which times are seconds.
     const note = fields.some(({ label }) => label === 'bt' || label === 'other') ? 's' : '';
+    const zoneNote = clock && offsetOf(clock.note) !== undefined ? clock.note : undefined;
     for (const field of fields.filter(({ label }) => label === 't' || label === 'bt')) {
-      this.times.set(field.index, new TimeColumn(this.numbers, field.note || note, options));
+      this.times.set(
+        field.index,
+        new TimeColumn(this.numbers, zoneNote ?? (field.note || note), options),
+      );
     }
     const isNumeric = ({ label, index }: Field) =>
       typeOfLabel(label) === 'number' && !this.times.has(index);
@@ -144,7 +156,7 @@ class TableReader {
     let readings = 0;
     for (const column of this.numeric) {
       if (column.index >= row.length) break;
-      const { text } = row[column.index];
+      const { text } = splitUnit(column, row[column.index].text);
       if (text && this.numbers.learn(text)) this.withNumbers.add(column);
       if (text) readings++;
     }
@@ -156,10 +168,23 @@ class TableReader {
   private readRecord(row: Cell[]): void {
     const { value, unit } = this;
     const isEmpty = ({ label, index }: Field) => !row[index]?.text || !VALUE_LABELS.includes(label);
-    if (value && this.layout.fields.every(isEmpty)) return;
+    if (value && this.layout.fields.every(isEmpty)) return this.checkUnread(row);
     const record = this.fieldsOf(row);
-    if (unit) record.u ??= unit;
+    const own = value?.isState && splitUnit(value, row[value.index]?.text ?? '').unit;
+    if (own) record.u = own;
+    else if (unit) record.u ??= unit;
     this.records.add(record);
+  }
+
+  /** A row without a value gives no record, so it must hold no other reading. */
+  private checkUnread(row: Cell[]): void {
+    if (this.options.valueColumns?.length) return;
+    const hasNumber = (field: Field) =>
+      isExtension(field) && isNumber(row[field.index]?.text ?? '');
+    const other = this.layout.fields.find(hasNumber);
+    if (!other) return;
+    const reason = `the row has no value, but a number under ${quote(other.text)} that would be lost; choose the columns of readings with ${flag('valueColumns')}`;
+    throw invalidCsv(reason);
   }
 
   private readSensors(row: Cell[]): void {
@@ -169,10 +194,11 @@ class TableReader {
       if (!cell?.text || (this.withNumbers.has(sensor) && NO_NUMBER.test(cell.text))) continue;
       const { n, u, t } = (shared ??= this.fieldsOf(row));
       const record: SenmlRecord = { n: n ? `${n}:${sensor.name}` : sensor.name };
-      if (sensor.unit ?? u) record.u = sensor.unit ?? u;
+      const { text, unit = sensor.unit ?? u } = splitUnit(sensor, cell.text);
+      if (unit) record.u = unit;
       if (t !== undefined) record.t = t;
       this.offset = cell.offset;
-      this.setState(record, cell.text);
+      this.setState(record, text);
       if (record.vs !== undefined) this.checkWord(sensor, record.vs);
       this.records.add(record);
     }
@@ -200,7 +226,7 @@ class TableReader {
         if (isQuoted && type === 'string' && !this.quotesAll) this.set(record, label, '');
       } else if (field.isState && field.key === 'state' && IDENTIFIER.test(text)) {
         this.set(record, 'vs', text);
-      } else if (field.isState) this.setState(record, text);
+      } else if (field.isState) this.setState(record, splitUnit(field, text).text);
       else if (label === 'other') this.setOthers(record, text);
       // Text that is no number or boolean stays text, which the check of types refuses.
       else if (type === 'number' || type === 'integer') {
@@ -227,7 +253,11 @@ class TableReader {
     const text = row[index]?.text;
     if (text && (!clock || row[clock.index]?.text)) {
       checkDigits(text, this.limits);
-      this.set(record, label, times.read(clock ? `${text} ${row[clock.index].text}` : text));
+      this.set(
+        record,
+        label,
+        times.read(clock ? `${withoutMidnight(text)} ${row[clock.index].text}` : text),
+      );
     } else if (label === 't' && (key !== 't' || times.hasAbsoluteTimes)) {
       throw invalidCsv('the row has no time; give it one, or remove a row of units or totals');
     }

@@ -24,8 +24,16 @@ const UNIX_FORM = /^[a-z]{3} ([a-z]{3}) {1,2}(\d\d?) (\d\d:.{2,20}) (\d{4})$/i;
 
 const BASIC_FORM = /^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(?=\d\d)/i;
 
-const matchDate = (text: string) =>
-  DATE.exec(text.replace(BASIC_FORM, '$1-$2-$3T$4:$5:').replace(UNIX_FORM, '$1 $2 $4 $3'));
+/** As in Finland and Denmark: 9.00 or 9.00.00 after the date. */
+const DOTTED_CLOCK = /(?<=\d,? )\d\d?(?:\.\d\d){1,2}(?=$| )/;
+
+function matchDate(text: string): RegExpExecArray | null {
+  const plain = text.replace(BASIC_FORM, '$1-$2-$3T$4:$5:').replace(UNIX_FORM, '$1 $2 $4 $3');
+  return DATE.exec(plain.replace(DOTTED_CLOCK, (clock) => clock.replaceAll('.', ':')));
+}
+
+/** Spreadsheets and pandas write a date alone with the time 00:00. */
+export const withoutMidnight = (text: string) => text.replace(/[T ]0?0:00(?::00(?:\.0+)?)?$/, '');
 
 /** With a year in full or a clock, unlike the version number 1.2.3. */
 export function isDate(text: string): boolean {
@@ -34,7 +42,8 @@ export function isDate(text: string): boolean {
   return !!hour || /^(?:19|20)\d\d$/.test(first.length === 4 ? first : last) || separator === '/';
 }
 
-export const isClock = (text: string) => CLOCK_ALONE.test(text);
+export const isClock = (text: string) =>
+  CLOCK_ALONE.test(text) || /^[0-2]\d(?:\.[0-5]\d){2}$/.test(text);
 
 /** Seconds or a finer unit since 1970, between 2001 and 2033; or a time in an unknown spelling. */
 export function mayBeTime(text: string): boolean {
@@ -63,7 +72,8 @@ export class TimeColumn {
     { timeZone, timeFormat }: CsvOptions,
   ) {
     const isZone = offsetOf(note) !== undefined;
-    if (isZone || timeZone !== undefined) this.zone = zoneOf(timeZone ?? note);
+    if (timeZone !== undefined) this.zone = zoneOf(timeZone);
+    if (isZone) this.zone = zoneOf(note);
     if (timeFormat === 'dmy' || timeFormat === 'mdy') this.order = timeFormat;
     else if (timeFormat) this.unit = timeFormat;
     else if (note && !isZone) this.unit = note.toLowerCase().replace('days', 'elapsed days');
