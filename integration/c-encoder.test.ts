@@ -15,6 +15,7 @@ import {
   anyValues,
   hasReading,
   packOf,
+  spoilAbsent,
 } from '../test/senml/template/arbitraries.js';
 import { avrDriver, frameDriver, hostDriver, vectorDriver } from './drivers.js';
 import { AVR, example, SANITIZERS, STRICT, workspace } from './tools.js';
@@ -23,7 +24,17 @@ const CODINGS = ['bit-packed', 'byte-aligned', 'device schema'];
 const id = { $field: 'id', length: 2 };
 const v = { $field: 'v', type: 'int32', decimals: 2 };
 
+const narrow = ($field) => ({ $field, type: 'uint16', min: 300, max: 1100 });
+const OPTIONAL = [
+  { n: 'always', v: narrow('both') },
+  { $if: 'a', n: id, u: { $field: 'unit', choices: ['V'] }, v: narrow('p'), t: narrow('both') },
+  { $if: 'a', vb: { $field: 'b' }, t: narrow('shared'), ut: { ...narrow('only'), max: 300 } },
+  { $if: 'b', vs: { $field: 'note', maxLength: 2 }, t: narrow('shared') },
+  { $if: 'b', vd: { $field: 'blob', maxLength: 2 } },
+];
+
 const NAMED = {
+  'optional records': [{ $version: 2 }, ...OPTIONAL, { $repeat: 'r', max: 2, records: OPTIONAL }],
   thermometer: JSON.parse(example('thermometer.json')),
   station: JSON.parse(example('station.json')),
   valve: JSON.parse(example('valve.json')),
@@ -72,6 +83,9 @@ function bytesOf(template, values, coding) {
 function expectedHex(template, values, coding) {
   return hasReading(packOf(template, values)) ? toHex(bytesOf(template, values, coding)) : '';
 }
+
+const spoilt = (template, cases, coding) =>
+  cases.map((values) => spoilAbsent(template, values, coding === 'device schema'));
 
 const optionsOf = (coding) => ({
   name: 'pack',
@@ -126,15 +140,38 @@ describe.each([
           numRuns: name in LARGE ? 12 : numRuns,
         });
         const expected = cases.map((values) => expectedHex(template, values, coding));
-        expect(await run(template, coding, cases)).toEqual(expected);
+        expect(await run(template, coding, spoilt(template, cases, coding))).toEqual(expected);
       },
     );
 
+    it('checks a member of an optional record whenever it is sent', async () => {
+      const template = [{ $version: 2 }, ...OPTIONAL];
+      const [any] = fc.sample(anyValues(template), { seed: 1, numRuns: 1 });
+      const absent = { ...any, a: false, b: false };
+      const faults = [
+        { both: 0 },
+        ...[{ p: 0 }, { id: '\n\n' }, { unit: 1 }, { only: 0 }, { shared: 0 }].map((it) => ({
+          a: true,
+          ...it,
+        })),
+        ...[{ note: 'abc' }, { blob: { size: 3 } }, { shared: 0 }].map((it) => ({
+          b: true,
+          ...it,
+        })),
+        ...(coding === 'device schema' ? [{ shared: 0 }] : []),
+      ];
+      const cases = [{}, ...faults].map((fault) => ({ ...absent, ...fault }));
+      expect(await run(template, coding, cases)).toEqual([
+        expectedHex(template, absent, coding),
+        ...faults.map(() => ''),
+      ]);
+    });
+
     it.each(['Cel', 'é\x01'])('returns 0 for values not allowed, beside the unit %j', async (u) => {
-      const narrow = { $field: 'x', type: 'int16', min: -5, max: 5 };
+      const small = { $field: 'x', type: 'int16', min: -5, max: 5 };
       const wide = { $field: 'y', type: 'uint64' };
       const template = [
-        { $repeat: 'r', max: 2, records: [{ v: narrow }] },
+        { $repeat: 'r', max: 2, records: [{ v: small }] },
         { n: id, u, t: wide },
       ];
       const good = { r: [{ x: -5 }, { x: 5 }], id: 'ab', y: 10 ** 15 - 1 };
@@ -168,6 +205,7 @@ describe.each(CODINGS)('a frame that is filled, %s', (coding) => {
   const templates = [
     NAMED.valve,
     NAMED.room,
+    NAMED['optional records'],
     ...fc.sample(kindsOf(coding)[1], { seed: 4, numRuns: 14 }),
   ].filter((template) => template.some((entry) => entry.$repeat));
   it.each(templates.map((template, index) => [index, template]))(
@@ -184,7 +222,7 @@ describe.each(CODINGS)('a frame that is filled, %s', (coding) => {
       };
       const sizeOf = (values) => bytesOf(template, values, coding).length;
       const capacities = cases.map((values, at) => Math.max(0, sizeOf(values) - (at % 20)));
-      (await fill(template, cases, capacities)).forEach((result, at) => {
+      (await fill(template, spoilt(template, cases, coding), capacities)).forEach((result, at) => {
         const [rounds, status, hex] = result.split(/[ :]/);
         const taken = firstRounds(cases[at], Number(rounds));
         if (hex !== '') expect(hex).toBe(expectedHex(template, taken, coding));

@@ -9,6 +9,7 @@ import {
   type Write,
 } from '../template/plan.js';
 import {
+  flagsOf,
   isChanging,
   type ChoiceField,
   type Field,
@@ -77,6 +78,8 @@ export function planFrames({ template, shape, id }: DeviceSchema, codes: Codes):
     writes: `a frame of the device schema "${id}" (CoAP Content-Format 47)`,
     byteAligned: false,
     tableSize: 0,
+    // A field that stands under several flags is always sent.
+    flags: new Map([...flagsOf(template)].filter(([, flags]) => flags.length === 1)),
     runs: [{ parts: partsOf(shape.form, start) }, ...repeats.flatMap(runsOf)],
   };
 }

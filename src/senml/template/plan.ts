@@ -9,11 +9,13 @@ import type { PlainAlignment } from '../formats/exi/layout.js';
 import { senmlLayout } from '../generated/layout.js';
 import {
   fieldLength,
+  flagsOf,
   isReading,
   mantissaBytes,
   spell,
   type BooleanField,
   type ChangingField,
+  type Field,
   type NumberField,
   type Repeat,
   type Section,
@@ -92,6 +94,8 @@ export interface Plan {
   byteAligned: boolean;
   /** The entries of the encoder's string table. With 0, it has none. */
   tableSize: number;
+  /** The fields that are sent only if one of their flags is true. */
+  flags: Map<Field, BooleanField[]>;
   runs: Run[];
 }
 
@@ -121,7 +125,8 @@ export function planEncoder(template: Template, options: PlanOptions): Plan {
   const { alignment, tableSize } = options;
   const runs = new Planner(template, options).plan();
   const writes = 'a SenML pack in EXI (CoAP Content-Format 114)';
-  return { writes, byteAligned: alignment === 'byte-aligned', tableSize, runs };
+  const byteAligned = alignment === 'byte-aligned';
+  return { writes, byteAligned, tableSize, flags: flagsOf(template), runs };
 }
 
 /** Encodes the template like a pack, and cuts the bits wherever a value varies. */

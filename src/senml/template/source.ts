@@ -67,29 +67,36 @@ export class SourceFile {
     );
   }
 
-  /** Conditions of which one holds if the fields of `owner` are not what the template allows. */
-  faults(fields: Field[], owner: string): (string | false)[] {
+  /** Conditions of which one holds if `owner` would send a field that the template does not allow. */
+  faults(fields: Field[], owner: string): string[] {
     return fields.flatMap((field) => {
-      const value = `${owner}->${field.name}`;
-      // Compilers warn about the bounds of the C type itself.
-      switch (field.kind) {
-        case 'boolean':
-          return [];
-        case 'choice':
-          return `${value} >= ${field.choices.length}`;
-        case 'data':
-          return !field.isFixed && field.length < 255 && `${value}.size > ${field.length}`;
-        case 'text':
-          return this.checksTextFirst && `!is_text(${value}, ${field.length}, ${!field.isFixed})`;
-        case 'number': {
-          const lowest = field.signed ? -(2 ** (field.bits - 1)) : 0;
-          return [
-            field.min > lowest && `${value} < ${literal(field.min, field)}`,
-            field.max < lowest + 2 ** field.bits - 1 && `${value} > ${literal(field.max, field)}`,
-          ];
-        }
-      }
+      const flags = (this.plan.flags.get(field) ?? []).map(({ name }) => `${owner}->${name}`);
+      const isSent = flags.length > 1 ? [`(${flags.join(' || ')})`] : flags;
+      return this.fieldFaults(field, `${owner}->${field.name}`).flatMap((fault) =>
+        fault ? [...isSent, fault].join(' && ') : [],
+      );
     });
+  }
+
+  private fieldFaults(field: Field, value: string): (string | false)[] {
+    // Compilers warn about the bounds of the C type itself.
+    switch (field.kind) {
+      case 'boolean':
+        return [];
+      case 'choice':
+        return [`${value} >= ${field.choices.length}`];
+      case 'data':
+        return [!field.isFixed && field.length < 255 && `${value}.size > ${field.length}`];
+      case 'text':
+        return [this.checksTextFirst && `!is_text(${value}, ${field.length}, ${!field.isFixed})`];
+      case 'number': {
+        const lowest = field.signed ? -(2 ** (field.bits - 1)) : 0;
+        return [
+          field.min > lowest && `${value} < ${literal(field.min, field)}`,
+          field.max < lowest + 2 ** field.bits - 1 && `${value} > ${literal(field.max, field)}`,
+        ];
+      }
+    }
   }
 
   /**

@@ -1,4 +1,5 @@
 /** A template as the generator sees it. docs/constrained-links.md describes the JSON it comes from. */
+import { cached } from '../../common/collections.js';
 import { SenmlError } from '../../common/errors.js';
 import { unsignedBits } from '../../exi/channel/widths.js';
 import { isBaseLabel } from '../rules/base-fields.js';
@@ -115,6 +116,18 @@ export function isReading({ values }: TemplateRecord): boolean {
 
 export function fieldOf(value: Value): Field | undefined {
   return value.kind === 'string' ? value.field : value.kind === 'constant' ? undefined : value;
+}
+
+/** For each field that stands only in records with `$if`, the flags of those records. */
+export function flagsOf({ sections }: Template): Map<Field, BooleanField[]> {
+  const uses = new Map<Field, Set<BooleanField | undefined>>();
+  for (const { values, flag } of sections.flatMap(({ records }) => records)) {
+    for (const field of [...values.values()].map(fieldOf)) {
+      if (field) cached(uses, field, () => new Set()).add(flag);
+    }
+  }
+  const optional = [...uses].filter(([, flags]) => !flags.has(undefined));
+  return new Map(optional.map(([field, flags]) => [field, [...flags] as BooleanField[]]));
 }
 
 export function isChanging(field: Field): field is ChangingField {

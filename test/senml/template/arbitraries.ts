@@ -79,6 +79,34 @@ export function anyValues(template) {
   return fc.record(Object.fromEntries([...scope(entries), ...repeats]));
 }
 
+/** What the member can hold and the template does not allow, if there is such a thing. */
+function invalidValue(field, value) {
+  if (field.choices) return 255;
+  if (field.label === 'vd') return field.length ? value : { ...value, size: 255 };
+  if (typeof value === 'string') return '\n'.repeat(field.length ?? field.maxLength + 1);
+  if (!field.type) return value;
+  const [[min, max], [lowest, highest]] = [rangeOf(field), rangeOf({ type: field.type })];
+  if (min > lowest && (value % 2 === 0 || max === highest)) return min - 1;
+  return max < highest || field.type.endsWith('64') ? max + 1 : value;
+}
+
+/** Makes the members invalid that are not sent. A device schema sends those under several flags. */
+export function spoilAbsent(template, values, isDeviceSchema) {
+  const spoilt = { ...values };
+  for (const { $repeat, records } of template.filter((entry) => entry.$repeat)) {
+    spoilt[$repeat] = values[$repeat].map((item) => spoilAbsent(records, item, isDeviceSchema));
+  }
+  for (const field of fieldsOf(template)) {
+    const name = field.$field;
+    const users = template.filter((it) => Object.values(it).some(({ $field }) => $field === name));
+    const flags = [...new Set(users.map(({ $if }) => $if))];
+    if (flags.some((flag) => !flag || values[flag]) || (isDeviceSchema && flags.length > 1))
+      continue;
+    spoilt[name] = invalidValue(field, values[name]);
+  }
+  return spoilt;
+}
+
 export function packOf(template, values) {
   const entries = template.filter((entry) => !entry.$version);
   const fields = fieldsOf(entries);
