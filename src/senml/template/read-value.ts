@@ -61,25 +61,38 @@ export class Marker {
     const value = this.get(setting, undefined);
     const bounds = Array.isArray(value) ? value : [value, value];
     const [min, max] = bounds;
-    const isValid = bounds.every((each) => Number.isInteger(each) && Math.abs(each) <= most);
-    if (isValid && bounds.length === 2 && min <= max) return { min: min + 0, max: max + 0 };
-    const numbers = `a whole number from ${-most} to ${most}`;
-    throw this.refuse(setting, `${numbers}, or the least and the greatest as in [-8, 7]`);
+    const isValid = (each: unknown) => Number.isInteger(each) && Math.abs(each as number) <= most;
+    const number = `a whole number from ${-most} to ${most}`;
+    this.checkEntries(setting, number, isValid);
+    if (bounds.length !== 2 || !isValid(min)) {
+      throw this.refuse(setting, `${number}, or the least and the greatest as in [-8, 7]`);
+    }
+    if (min <= max) return { min: min + 0, max: max + 0 };
+    throw invalidTemplate(`${setting} must have the least number first: write [${max}, ${min}]`);
   }
 
   strings(setting: string, most: number): string[] {
     const value = this.get(setting, undefined);
-    const isList = Array.isArray(value) && value.length > 0 && value.length <= most;
-    if (isList && value.every((item) => typeof item === 'string')) return value;
+    this.checkEntries(setting, 'a string', (each) => typeof each === 'string');
+    if (Array.isArray(value) && value.length > 0 && value.length <= most) return value;
     throw this.refuse(setting, `an array of 1 to ${most} strings`);
   }
 
   refuse(setting: string, expected: string): SenmlError {
+    const value = this.object[setting];
     return invalidTemplate(
       this.has(setting)
-        ? mustBe(setting, expected, this.object[setting])
+        ? mustBe(setting, expected, value) + (Array.isArray(value) ? ` of ${value.length}` : '')
         : `this ${this.key} needs ${quote(setting)}, ${expected}`,
     );
+  }
+
+  private checkEntries(setting: string, expected: string, isValid: (entry: unknown) => boolean) {
+    const value = this.object[setting];
+    for (const entry of Array.isArray(value) ? value : []) {
+      if (!isValid(entry))
+        throw invalidTemplate(mustBe(`each entry of ${setting}`, expected, entry));
+    }
   }
 
   private get(setting: string, fallback: unknown): unknown {

@@ -41,10 +41,19 @@ describe('a bad template', () => {
     [[{ $version: 4, later: true }, {}], /\$version must be 1, 2 or 3, .*not 4/],
     [[{ $version: 2 }, repeat({ records: [{ v: number({ change: 1 }) }] })], /"\$version": 3/],
     [[{ $version: 3 }, { v: number({ change: 1 }) }], /"x" is in no repeat/],
-    ...[[2, 1], [1], [0, 256], 0.5, '1'].map((change) => [
+    ...[
+      [[-1, 300], /each entry of change must be a whole number from -255 to 255, not 300/],
+      [['1', 2], /each entry of change .* not the string "1"/],
+      [[2, 1], /least number first: write \[1, 2\]/],
+      [[1], /the least and the greatest .* not an array of 1 /],
+      [256, /change must be a whole number from -255 to 255, or the least .* not 256/],
+      [0.5, /not 0.5/],
+      ['1', /not the string "1"/],
+    ].map(([change, message]) => [
       [{ $version: 3 }, repeat({ records: [{ v: number({ change }) }] })],
-      /change must be a whole number from -255 to 255, or the least and the greatest/,
+      message,
     ]),
+    [[{ $version: 2 }, { vs: { $field: 'a', choices: ['on', 0] } }], /be a string, not 0/],
     [[{ $if: 'a', v: 1 }], /\$if needs \{"\$version": 2\}/],
     [[{ vs: { $field: 'a', maxLength: 2 } }], /"maxLength" needs/],
     [[{ $version: 2 }, { $if: 'a', bn: 'x' }], /base field/],
