@@ -7,7 +7,6 @@ import { example, workspace } from './tools.js';
 
 const fixture = (path) => readFileSync(new URL(`../test/senml/${path}`, import.meta.url), 'utf8');
 
-/** The script takes one spelling of the header, and the library any that EXI allows. */
 const FLIPS_IN_HEADER = 40;
 
 async function decodeUplinks(template, frames, options = {}) {
@@ -55,7 +54,7 @@ describe('a script', () => {
     async (_, { template, cases }) => {
       const broken = cases.slice(0, 2).flatMap(({ frame }) => {
         const { cut, longer, flipped } = damaged(frame);
-        return [...cut, longer, ...flipped.slice(FLIPS_IN_HEADER)];
+        return [...cut, longer, ...flipped];
       });
       const frames = [...cases.map(({ frame }) => frame), ...broken];
       const results = await decodeUplinks(template, frames);

@@ -1,3 +1,4 @@
+import { encodeHeader } from '../../exi/header/write-header.js';
 import type { ExiOptions } from '../../exi/options.js';
 import type { Schema } from '../../exi/schema.js';
 import { compileSchema } from '../../schema/compile.js';
@@ -17,6 +18,7 @@ export class DeviceSchema {
   /** @internal */
   readonly shape: Shape;
   private compiled: Schema | undefined;
+  private header: ReturnType<typeof encodeHeader> | undefined;
 
   /** @internal */
   constructor(template: Template, name: string) {
@@ -32,6 +34,17 @@ export class DeviceSchema {
 
   get schema(): Schema {
     return (this.compiled ??= compileSchema(this.xsd));
+  }
+
+  /**
+   * Whether the frame starts with the very bits of the header that has the id. EXI allows other
+   * spellings, but one flipped bit gives such a spelling, and shifts all the values.
+   * @internal
+   */
+  matchesHeader(frame: Uint8Array): boolean {
+    const { bytes, bitLength } = (this.header ??= encodeHeader(this.exiOptions()));
+    const paddingAt = (at: number) => Math.max(8 * (at + 1) - bitLength, 0);
+    return bytes.every((byte, at) => (byte ^ frame[at]) >> paddingAt(at) === 0);
   }
 
   /** The options with which the general coder writes and reads the frames. */

@@ -7,7 +7,6 @@ import { resolveLimits, type LimitOptions } from '../../common/limits.js';
 import { checkOptions, type ProfileOptions } from '../options.js';
 import type { PackInput } from '../record.js';
 import { timesTenTo } from '../rules/decimal.js';
-import { usualDevice } from '../size/fit.js';
 import { checkPacks } from '../template/check-packs.js';
 import { MAX_CHANGING, readTemplate } from '../template/read-template.js';
 import {
@@ -23,7 +22,7 @@ import { DeviceSchema } from './device-schema.js';
 import { learnChanges } from './learn-changes.js';
 import { guessField } from './learn-field.js';
 import { fillGaps } from './matcher.js';
-import { columnOf, readingsOf, roundsOf, timeOf, type Reading } from './readings.js';
+import { columnOf, readingsOf, roundsOf, sharedDevice, timeOf, type Reading } from './readings.js';
 import { writeFrame } from './write-frame.js';
 
 export interface LearnOptions extends LimitOptions, ProfileOptions, WarningOptions {
@@ -105,15 +104,6 @@ export function learnTemplate(pack: PackInput, options: LearnOptions = {}): Lear
     rounds: rounds.length,
     bytes: { firstRound: sizeOf(0, 1), sample: sum(frames) },
   };
-}
-
-/** With its separator. A part before `_` or `.` is as likely to be a word of the sensor's name. */
-function sharedDevice(readings: Reading[]): string {
-  const [first, ...others] = new Set(readings.map(({ record }) => record.n));
-  const device = usualDevice(first);
-  const start = first.slice(0, device.length + 1);
-  const isDevice = device !== '' && (/[:/]$/.test(start) || /^urn:/i.test(start));
-  return isDevice && others.every((name) => name.startsWith(start)) ? start : '';
 }
 
 function memberSize(field: Field): number {

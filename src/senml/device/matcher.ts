@@ -11,7 +11,7 @@ import {
 } from '../template/template.js';
 import type { FieldValue, Scope, Values } from '../template/values.js';
 import { Binder, describeAllowed, show, termsOf, type Terms } from './binder.js';
-import { columnOf, roundsOf, type Reading } from './readings.js';
+import { columnOf, roundsOf, sharedDevice, type Reading } from './readings.js';
 import { lengthsOf } from './xsd.js';
 
 export interface Match {
@@ -137,13 +137,21 @@ export class Matcher {
     const allowed = describeAllowed(terms, label);
     this.note(progress, () => {
       if (!reading) return refusal(this.readings.at(-1)!, `${allowed} must follow it`);
-      if (label === 'n')
-        return refusal(reading, `the template has ${allowed} at this place`, label);
+      if (label === 'n') return refusal(reading, this.nameProblem(reading, allowed), label);
       const given = reading.record[label];
       const has = given === undefined ? `no ${label}` : `${label} ${show(given)}`;
       return refusal(reading, `it has ${has}, where the template has ${allowed}`, label);
     });
     return false;
+  }
+
+  private nameProblem(reading: Reading, allowed: string): string {
+    const device = sharedDevice([reading]);
+    const record = { ...reading.record, n: reading.record.n.slice(device.length) };
+    const isMeant = ({ terms }: Place) => new Binder().isMeantFor(terms, { ...reading, record });
+    return device && placesOf(this.template).some(isMeant)
+      ? `its name starts with the device's, which the template leaves to the gateway; take ${quote(device)} off the names, or learn a template that keeps the device's name`
+      : `the template has ${allowed} at this place; rename the reading, or make a template for these readings`;
   }
 
   private isNews(progress: number): boolean {
@@ -174,16 +182,26 @@ function anyValue(field: Field): FieldValue {
   return 'length' in field ? new Uint8Array(lengthsOf(field).min).fill(0x30) : 0;
 }
 
-/** The readings by section of the template, then by round, and then in the order of its records. */
-export function inTemplateOrder({ sections }: Template, readings: Reading[]): Reading[] {
-  const binder = new Binder();
+/** A record of the template that gives a reading. */
+interface Place {
+  terms: Terms;
+  section: number;
+}
+
+function placesOf({ sections }: Template): Place[] {
   let terms: Terms = {};
-  const places = sections.flatMap(({ records }, section) =>
+  return sections.flatMap(({ records }, section) =>
     records.flatMap((record) => {
       terms = termsOf(record, new Map(), terms);
       return isReading(record) ? { terms, section } : [];
     }),
   );
+}
+
+/** The readings by section of the template, then by round, and then in the order of its records. */
+export function inTemplateOrder(template: Template, readings: Reading[]): Reading[] {
+  const binder = new Binder();
+  const places = placesOf(template);
   const byColumn = new Map<string, number>();
   const placed = roundsOf(readings).flatMap((inRound, round) =>
     inRound.map((reading) => {

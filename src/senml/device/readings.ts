@@ -5,6 +5,7 @@ import { checkPack } from '../checks.js';
 import type { ProfileOptions } from '../options.js';
 import type { PackInput, SenmlRecord } from '../record.js';
 import { expansionMeter, isBaseLabel, StandingAlone } from '../rules/base-fields.js';
+import { usualDevice } from '../size/fit.js';
 import { READING_SIZE } from '../size/readings.js';
 
 /** A record of a pack, apart from how the pack happened to write it. */
@@ -40,6 +41,15 @@ export function readingsOf(pack: PackInput, options: LimitOptions & ProfileOptio
 function unlessOnlyBases(record: SenmlRecord): SenmlRecord | undefined {
   const isOwn = (label: string) => !isBaseLabel(label) && record[label] !== undefined;
   return Object.keys(record).some(isOwn) ? record : undefined;
+}
+
+/** With its separator. A part before `_` or `.` is as likely to be a word of the sensor's name. */
+export function sharedDevice(readings: Reading[]): string {
+  const [first, ...others] = new Set(readings.map(({ record }) => record.n));
+  const device = usualDevice(first);
+  const start = first.slice(0, device.length + 1);
+  const isDevice = device !== '' && (/[:/]$/.test(start) || /^urn:/i.test(start));
+  return isDevice && others.every((name) => name.startsWith(start)) ? start : '';
 }
 
 export const timeOf = ({ record }: Reading) => record.t ?? 0;

@@ -2,12 +2,21 @@
 import { badInput, checkFlag, isObject } from '../../common/arguments.js';
 import type { Bytes } from '../../common/bytes.js';
 import { append } from '../../common/collections.js';
-import { ExiError, listSome, locate, OptionError, quote, SenmlError } from '../../common/errors.js';
+import {
+  ExiError,
+  ExiguousError,
+  listSome,
+  locate,
+  OptionError,
+  quote,
+  SenmlError,
+} from '../../common/errors.js';
 import { resolveLimits, type LimitOptions } from '../../common/limits.js';
 import { checkExiInput, checkTextInput } from '../../common/text.js';
 import { BitReader } from '../../exi/channel/bit-reader.js';
+import { BARE_HEADER } from '../../exi/header/format.js';
 import { readHeader } from '../../exi/header/read-header.js';
-import { resolveOptions, type Settings } from '../../exi/options.js';
+import { resolveOptions } from '../../exi/options.js';
 import { decode } from '../formats/exi/codec.js';
 import { SENML_SCHEMA_ID, type DecodeOptions } from '../formats/exi/options.js';
 import { senmlSchema } from '../formats/exi/schema.js';
@@ -31,6 +40,9 @@ export interface EncodeFrameOptions extends LimitOptions, ProfileOptions {
 }
 
 export interface FitFramesOptions extends EncodeFrameOptions, FrameOptions {}
+
+const IF_PLAIN =
+  'if it is plain SenML, read it without any template, or send it with its header options';
 
 /** Templates, and the frames of their device schemas. */
 export class Templates {
@@ -76,28 +88,35 @@ export class Templates {
     checkOptions(options);
     const device = this.schemaOf(bytes, options);
     if (!device) return decode(bytes, options);
-    const { pack, addWithText } = new PackCollector(bytes.length, options);
-    expand(device.template, readFrame(device, bytes, options), addWithText);
-    if (pack.some((record) => !Object.keys(record).every(isBaseLabel))) return pack;
-    throw new SenmlError('empty-pack', 'the frame holds no reading');
+    try {
+      const { pack, addWithText } = new PackCollector(bytes.length, options);
+      expand(device.template, readFrame(device, bytes, options), addWithText);
+      if (pack.some((record) => !Object.keys(record).every(isBaseLabel))) return pack;
+      throw new SenmlError('empty-pack', 'the frame holds no reading');
+    } catch (error) {
+      if (bytes[0] !== BARE_HEADER || !(error instanceof ExiguousError)) throw error;
+      const reason = `the stream has no id, so it is taken as a frame of ${device.name}: ${error.reason}; ${IF_PLAIN}`;
+      throw Object.assign(error, { reason }).at({});
+    }
   }
 
   /** The schema that a frame's header names; undefined for SenML's own. Throws for any other. */
   schemaOf(bytes: Uint8Array, options: LimitOptions = {}): DeviceSchema | undefined {
     const limits = resolveLimits(options.limits);
     checkExiInput(bytes, limits);
-    const schemas = (id: string) => (id === SENML_SCHEMA_ID ? senmlSchema() : this.find(id).schema);
-    const bare = resolveOptions({ strict: true });
-    const settings = readHeader(new BitReader(bytes, limits), { schemas, limits }, bare);
-    if (settings.schemaId === SENML_SCHEMA_ID) return undefined;
-    // Options without an id are most likely a damaged header, after which the id would pass for values.
-    if (settings !== bare && !(settings.schemaId && isPlainStrict(settings))) {
-      throw new ExiError('unsupported-stream', 'the header is not that of a frame of a template');
+    // Never plain SenML: a frame that is damaged or of another template could pass for that.
+    if (bytes[0] === BARE_HEADER) {
+      if (this.schemas.length === 1) return this.schemas[0];
+      const reason = `the stream has no id, so as a frame it needs one template and not ${this.schemas.length}; ${IF_PLAIN}`;
+      throw new ExiError('ambiguous-schema', reason);
     }
-    if (settings.schemaId) return this.find(settings.schemaId);
-    if (this.schemas.length === 1) return this.schemas[0];
-    const reason = `the frame has no id, so it needs one template and not ${this.schemas.length}`;
-    throw new ExiError('ambiguous-schema', reason);
+    const schemas = (id: string) => (id === SENML_SCHEMA_ID ? senmlSchema() : this.find(id).schema);
+    const reader = new BitReader(bytes, limits);
+    const { schemaId } = readHeader(reader, { schemas, limits }, resolveOptions({}));
+    if (schemaId === SENML_SCHEMA_ID) return undefined;
+    if (schemaId && this.find(schemaId).matchesHeader(bytes)) return this.find(schemaId);
+    const reason = 'the header is damaged, or is not that of a frame of a template';
+    throw new ExiError('unsupported-stream', schemaId ? reason : `${reason}; ${IF_PLAIN}`);
   }
 
   private find(id: string): DeviceSchema {
@@ -128,10 +147,4 @@ export class Templates {
     }
     return readingsOf(pack, options);
   }
-}
-
-/** Whether the grammars and datatypes are those of the schema itself, with nothing added. */
-function isPlainStrict(settings: Settings): boolean {
-  const { strict, fragment, preserve, datatypeRepresentationMap: map } = settings;
-  return strict && !fragment && !preserve.lexicalValues && map.length === 0;
 }

@@ -49,6 +49,17 @@ it('picks the template from a folder, reads plain SenML too, and refuses an unkn
   expect(err).toMatch(/unknown or edited template.*stream 2/);
 });
 
+it.each([
+  ['room.json', /no id, so it is taken as a frame of room.json: .*without any template/],
+  ['.', /no id, so as a frame it needs one template and not 2; .*without any template/],
+])('says how to read plain SenML that has no id, under --template %s', (path, message) => {
+  const { run } = inFolder({ 'room.json': ROOM, 'door.json': DOOR });
+  const bare = encode([{ n: 'temp', v: 21.5 }], { includeOptions: false });
+  const err = expect.stringMatching(message);
+  expect(run(`resolve --template ${path}`, bare)).toMatchObject({ status: 1, out: '', err });
+  expect(JSON.parse(run('resolve', bare).out)).toMatchObject([{ n: 'temp', v: 21.5 }]);
+});
+
 it('answers a binary frame as soon as its last byte has come', async () => {
   const child = start('resolve --template room.json --stream --to ndjson', inFolder());
   const [one, two] = [FIRST, SECOND].map((pack) => room.encode(pack));

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import * as exi from '../../../src/index.js';
-import { Templates } from '../../../src/senml/device/index.js';
+import { learnTemplate, Templates } from '../../../src/senml/device/index.js';
 import { encode, resolve } from '../../../src/senml/index.js';
 import { anyTemplate3, anyValues, hasReading, packOf } from '../template/arbitraries.js';
 import { damaged, frameOf, NOW, recordsOf, templatesOf, validCases } from './support.js';
@@ -120,6 +120,31 @@ describe('the fingerprint', () => {
     expect(() => room.decode(unnamed)).toThrow(failing('unsupported-stream'));
   });
 
+  it('is taken in one spelling only, so that no flipped bit of it shifts the values', () => {
+    // The header has 47 bits, and `flipped` starts at its second byte.
+    const errors = validCases(7, 30, 3).flatMap(({ template, cases }) =>
+      cases.flatMap(({ frame }) =>
+        damaged(frame)
+          .flipped.slice(0, 39)
+          .map((flipped) => {
+            try {
+              return templatesOf(template).schemaOf(flipped);
+            } catch (error) {
+              return error.code;
+            }
+          }),
+      ),
+    );
+    expect(errors.filter((code) => typeof code !== 'string')).toEqual([]);
+    const options = room.schemas[0].exiOptions();
+    for (const other of [{ includeCookie: true }, { alignment: 'byte-aligned' }]) {
+      const respelt = exi.encode(exi.decode(frame, options), { ...options, ...other });
+      expect(() => room.decode(respelt)).toThrow(
+        failing('unsupported-stream', /header is damaged/),
+      );
+    }
+  });
+
   it('may not be that of two templates', () => {
     const seen = new Map();
     for (let index = 0; ; index++) {
@@ -173,6 +198,27 @@ describe('encode', () => {
     [rounds(13), /max of 12 rounds; raise that, or use fit/],
   ])('names the reading that the template cannot hold (%#)', (pack, message) => {
     expect(() => room.encode(pack)).toThrow(failing('not-in-template', message));
+  });
+});
+
+describe("a template without the device's name", () => {
+  const named = (start, pack) => pack.map((record) => ({ ...record, n: start + record.n }));
+  const sample = named('urn:dev:mac:0012740100010101:', rounds(3));
+  const templates = new Templates({ t: learnTemplate(sample, { deviceName: false }).json });
+
+  it('says what to take off the names of its sample, in any order', () => {
+    const refusal = failing(
+      'not-in-template',
+      /take "urn:dev:mac:0012740100010101:" off the names/,
+    );
+    expect(() => templates.encode(sample)).toThrow(refusal);
+    expect(() => templates.fit(sample.toReversed(), { maxBytes: 51 })).toThrow(refusal);
+    expect(templates.decode(templates.encode(rounds(3)))).toEqual(rounds(3));
+  });
+
+  it('does not say so where that would not help', () => {
+    const pack = named('urn:dev:mac:0012740100010101:outer_', rounds(1));
+    expect(() => templates.encode(pack)).toThrow(/"temperature" at this place; rename the reading/);
   });
 });
 
