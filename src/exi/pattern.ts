@@ -6,7 +6,10 @@ import { cached } from '../common/collections.js';
 import { quote, SchemaError } from '../common/errors.js';
 
 const TOKEN = /\\[pP]\{[^}]*\}|\{(\d+)(?:,(\d*))?\}|\\?[^]/gu;
-/** What the characters and groups of an expression may come to once its counts are spelt out. */
+/**
+ * What the characters and groups of an expression may come to once its counts are spelt out. Each
+ * takes about two instructions at most, and xspattern numbers those in 16 bits.
+ */
 const MAX_SIZE = 30_000;
 
 /** The patterns of one step of a derivation. A text must match one of them. */
@@ -14,11 +17,17 @@ export class Pattern {
   /** By the smallest count that the text cannot exceed. */
   private readonly matchers = new Map<number, ((text: string) => boolean)[]>();
   private readonly counts: number[];
+  private leastSize: number | undefined = undefined;
 
   constructor(readonly sources: readonly string[]) {
     this.counts = sources
       .flatMap((source) => [...source.matchAll(TOKEN)].flatMap(([, , max]) => (max ? +max : [])))
       .sort((a, b) => a - b);
+  }
+
+  /** How many items it has with its least counts spelt out. */
+  get size(): number {
+    return (this.leastSize ??= Math.max(...this.sources.map((source) => rewrite(source, 0).size)));
   }
 
   test(text: string): boolean {
@@ -32,13 +41,26 @@ export function createPattern(sources: readonly string[]): Pattern {
   return new Pattern(sources);
 }
 
+function tooComplex(source: string, cause = `comes to more than ${MAX_SIZE} items`): SchemaError {
+  return new SchemaError('schema-too-complex', `xs:pattern ${quote(source)} ${cause}`);
+}
+
 function matcherOf(source: string, reach: number): (text: string) => boolean {
-  const expression = rewrite(source, reach);
+  const expression = rewrite(source, reach).text;
+  let matches: (text: string) => boolean;
   try {
-    return compile(expression);
+    matches = compile(expression);
   } catch {
     throw new SchemaError('invalid-pattern', `xs:pattern ${quote(source)} is invalid`);
   }
+  return (text) => {
+    try {
+      return matches(text);
+    } catch {
+      // xspattern recurses along a row of items that match nothing, until the stack is full.
+      throw tooComplex(source, 'has too many optional items in a row');
+    }
+  };
 }
 
 /** An expression, and how many atoms it has when its counts are spelt out. */
@@ -48,7 +70,7 @@ interface Part {
 }
 
 /** The same expression for texts of up to `reach` characters, in the form that xspattern needs. */
-function rewrite(source: string, reach: number): string {
+function rewrite(source: string, reach: number): Part {
   const tokens = [...source.matchAll(TOKEN)];
   const groups: Part[][] = [[]];
   for (let at = 0; at < tokens.length; at++) {
@@ -57,7 +79,7 @@ function rewrite(source: string, reach: number): string {
     if (token === '(') groups.push([]);
     else if (token === ')' && groups.length > 1) {
       const { text, size } = joined(groups.pop()!);
-      groups.at(-1)!.push({ text: `(${text})`, size });
+      groups.at(-1)!.push({ text: `(${text})`, size: size + 1 });
     } else if (token === '[') {
       const items = [];
       for (let depth = 1; depth > 0 && ++at < tokens.length;) {
@@ -69,16 +91,15 @@ function rewrite(source: string, reach: number): string {
     } else if (min !== undefined && parts.length > 0) {
       const most = max === '' || (+max >= reach && +max > +min) ? Infinity : +max;
       const atom = parts.pop()!;
-      const size = atom.size * (most === Infinity ? +min + 1 : most);
-      if (size > MAX_SIZE) {
-        const reason = `xs:pattern ${quote(source)} repeats more than ${MAX_SIZE} items`;
-        throw new SchemaError('schema-too-complex', reason);
-      }
+      const size = atom.size * (most === Infinity ? +min + 1 : most) + (most > +min ? 2 : 0);
+      if (size > MAX_SIZE) throw tooComplex(source);
       parts.push({ text: repeated(atom.text, +min, most), size });
     } else
       parts.push({ text: token.replace(/^[{}]/, '\\$&').replace(NEEDLESS_ESCAPE, ''), size: 1 });
   }
-  return groups.map((parts) => joined(parts).text).join('(');
+  const { size } = joined(groups.flat());
+  if (size > MAX_SIZE) throw tooComplex(source);
+  return { text: groups.map((parts) => joined(parts).text).join('('), size };
 }
 
 /** Schemas in use escape any punctuation, and XSD lets only its metacharacters be. */

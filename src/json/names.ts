@@ -11,7 +11,7 @@ const KEY_MARK = '_.';
 /** XSD 1.0 takes its names from the fourth edition of XML. Peers escape each UTF-16 unit. */
 const NOT_IN_NAME = new RegExp(`^[^${LETTER}]|[_:]|[^${NAME_CHAR}]`, 'g');
 
-/** The W3C gives the empty key no name. The mark alone is one, and peers read it as that key. */
+/** The W3C gives the empty key no name. Ours is the mark alone; exificient.js reads it as "\0". */
 export function escapeKey(key: string): string {
   if (key === '' || VALUE_NAMES.has(key)) return KEY_MARK + key;
   return key.replace(NOT_IN_NAME, (unit) => `_${unit.charCodeAt(0)}.`);

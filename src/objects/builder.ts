@@ -28,7 +28,7 @@ import {
 } from './mapping.js';
 import { PrefixScope } from './prefixes.js';
 import type { ValueShape } from './value-shapes.js';
-import { faultOf, formatValue, parseValue } from './values.js';
+import { faultOf, formatValue, parseValue, withoutSpelling } from './values.js';
 
 /** An open element. One for each depth is used again and again. */
 class Frame {
@@ -259,7 +259,8 @@ export class ObjectBuilder implements DocumentHandler {
 
   /** An empty element stands for its default, which is not filled in. */
   private valueOf({ slot }: Frame, shape: ValueShape, text: string): unknown {
-    if (text === '' && slot && isDefaulted(slot) && faultOf(shape, '')) return undefined;
+    if (text === '' && slot && isDefaulted(slot) && faultOf(withoutSpelling(shape), ''))
+      return undefined;
     return this.parse(shape, text);
   }
 

@@ -37,6 +37,13 @@ export interface FloatFacets extends Among<number> {
   readonly isSingle?: boolean;
 }
 
+export interface StringFacets extends Lengths, Among<string> {
+  readonly whiteSpace: WhiteSpaceRule;
+  readonly syntax?: Syntax;
+  /** The `values` of an xs:QName. Only their local names count, since EXI keeps no prefixes. */
+  readonly qnames?: readonly string[];
+}
+
 /** The built-in types that have patterns, each before its base. */
 export const SYNTAXES = {
   ID: isLocalName,
@@ -189,14 +196,19 @@ export function checkFloat({ bounds, values, isSingle }: FloatFacets, given: unk
   if (values && !values.map(round).includes(value)) throw expected(oneOf(values), given);
 }
 
+const localPart = (qname: string) => trim(qname.slice(qname.indexOf(':') + 1));
+
 /** Lengths count code points, after the type's rule for white space. */
-export function checkString(
-  shape: { whiteSpace?: WhiteSpaceRule; syntax?: Syntax } & Partial<Lengths> & Among<string>,
-  given: unknown,
-): string {
-  const { minLength = 0, maxLength = Infinity, whiteSpace = 'preserve', syntax, values } = shape;
-  if (values) return checkAmong(shape, given as string);
+export function checkString(shape: StringFacets, given: unknown): string {
+  const { minLength, maxLength, whiteSpace, syntax, values } = shape;
+  if (values && !values.includes(given as string)) {
+    const normal = typeof given === 'string' && normalize(given, whiteSpace);
+    if (!values.some((item) => normalize(item, whiteSpace) === normal))
+      throw expected(oneOf(values), given);
+  }
   const value = asString(given);
+  if (shape.qnames?.every((name) => localPart(name) !== localPart(value)))
+    throw expected(oneOf(shape.qnames), value);
   if (syntax && !SYNTAXES[syntax](trim(value))) throw expected(`an xs:${syntax}`, value);
   if (minLength === 0 && value.length <= maxLength) return value;
   checkLength(shape, codePointLength(normalize(value, whiteSpace)), 'character');
@@ -276,7 +288,8 @@ export function checkDecimal(facets: DecimalFacets, value: unknown): string {
 
 export function checkMoment(shape: { type: DateTimeType } & OrderedFacets, value: unknown): string {
   const instant = typeof value === 'string' && instantOf(trim(value), shape.type);
-  if (!instant) {
+  // EXI also codes --MM--, the gMonth of XSD's first edition.
+  if (!instant || trim(value).includes('--', 2)) {
     const example = exampleMoment(shape.type, '23:59:00Z');
     throw expected(`an xs:${shape.type} in a string, such as "${example}"`, value);
   }

@@ -117,6 +117,14 @@ function group(kind: Group['kind'], optional: boolean, items: Layout[]): Group<M
   return { kind, optional, items, members: items.flatMap(membersOf) };
 }
 
+/** For a name that is declared twice: it allows what either declaration does. */
+function loosest(first: ElementData, other: ElementData): ElementData {
+  const element = { ...first, nillable: first.nillable || other.nillable };
+  if (first.fixed === other.fixed && first.default === other.default) return element;
+  // Any default lets the element be empty.
+  return { ...element, fixed: undefined, default: first.default ?? first.fixed ?? '' };
+}
+
 /** The innermost choice comes first, and decides. */
 function setBranch(members: readonly Member[]): void {
   const givenWith = members.map(({ key }) => key);
@@ -177,8 +185,9 @@ export class Shapes {
           name,
           element: { name: element.name, type: 'anyType', nillable: true },
         });
-      } else if (first.fixed !== element.fixed || first.abstract !== element.abstract) {
-        byName.set(name, { name, element: { ...first, fixed: undefined, abstract: undefined } });
+      } else {
+        const abstract = first.abstract && element.abstract;
+        byName.set(name, { name, element: { ...loosest(first, element), abstract } });
       }
     }
     return (this.fragmentMembers = this.topLevel([...byName.values()]));
@@ -345,8 +354,12 @@ export class Shapes {
       census.hasChoice ||= part.hasChoice;
       census.isOrdered ||= part.isOrdered;
       for (const [name, declared] of part.elements) {
-        if (elements.has(name)) census.isOrdered = true;
-        else elements.set(name, declared);
+        const first = elements.get(name);
+        if (first) census.isOrdered = true;
+        elements.set(
+          name,
+          first ? { ...first, element: loosest(first.element, declared.element) } : declared,
+        );
       }
     }
     const total = (count: 'fewest' | 'min' | 'max', ofChoice: typeof Math.min) => {

@@ -151,18 +151,10 @@ export class Validator implements DocumentHandler {
   characters(text: string): void {
     const frame = this.frames.at(-1);
     if (frame?.value || frame?.fixed !== undefined) this.text.add(text);
-    else if (
-      frame &&
-      !isWhitespace(text) &&
-      (frame.isNil || !(frame.plan.shape.mixed || frame.plan.shape.value))
-    ) {
-      throw this.located(
-        expected(
-          frame.isNil ? 'no text, as the element is nil' : 'no text in this element',
-          trim(text),
-        ),
-      );
-    }
+    else if (frame?.isNil && text !== '')
+      throw this.located(expected('no text, as the element is nil', text));
+    else if (frame && !isWhitespace(text) && !(frame.plan.shape.mixed || frame.plan.shape.value))
+      throw this.located(expected('no text in this element', trim(text)));
     this.next.characters(text);
   }
 

@@ -9,7 +9,7 @@ import {
 } from '../exi/datatype/description.js';
 import { floatOf } from '../exi/datatype/float.js';
 import { isInteger } from '../exi/datatype/integer.js';
-import { normalize, trim, type WhiteSpaceRule } from '../exi/datatype/whitespace.js';
+import { normalize, trim } from '../exi/datatype/whitespace.js';
 import type { BoundsData, SimpleTypeData, TypeReference } from '../exi/grammar/schema-data.js';
 import type { SchemaIndex } from '../exi/grammar/schema-index.js';
 import type { Pattern } from '../exi/pattern.js';
@@ -20,6 +20,7 @@ import {
   type FloatFacets,
   type Lengths,
   type OrderedFacets,
+  type StringFacets,
   type Syntax,
 } from './checks.js';
 
@@ -33,12 +34,7 @@ type KindShape =
   | ({ readonly kind: 'integer'; readonly min: number; readonly max: number } & Among<number>)
   | ({ readonly kind: 'bigint'; readonly min?: bigint; readonly max?: bigint } & Among<bigint>)
   | ({ readonly kind: 'float' } & FloatFacets)
-  | ({
-      readonly kind: 'string';
-      readonly whiteSpace: WhiteSpaceRule;
-      readonly syntax?: Syntax;
-    } & Lengths &
-      Among<string>)
+  | ({ readonly kind: 'string' } & StringFacets)
   // From here on, `values` are texts as the schema spells them.
   | ({ readonly kind: 'decimal' } & DecimalFacets)
   /** `type` is the primitive: `dateTime`, `date`, `time`, `gYear` and so on. */
@@ -113,9 +109,10 @@ function kindShape(
   const type = (Object.keys(DATE_TIME_LAYOUTS) as DateTimeType[]).find((name) => is(name));
   if (type) return { kind: 'moment', type, ...ordered };
   const whiteSpace = nearest('whiteSpace') ?? 'preserve';
-  // What a QName stands for depends on prefixes, which EXI does not keep.
-  if (is('QName', 'NOTATION'))
-    return { kind: 'string', whiteSpace, syntax: 'QName', minLength: 0, maxLength: Infinity };
+  if (is('QName', 'NOTATION')) {
+    const name = { syntax: 'QName' as const, ...(texts && { qnames: texts }) };
+    return { kind: 'string', whiteSpace, ...name, minLength: 0, maxLength: Infinity };
+  }
   // An enumeration's item is decoded as the schema spells it, but a fixed value as it was written.
   const values = among((text) => (fixed === undefined ? text : normalize(text, whiteSpace)));
   // The schema's own values are taken to be well formed.

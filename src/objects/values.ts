@@ -26,7 +26,7 @@ import {
   checkString,
 } from './checks.js';
 import { expected, notBinary, oneOf, within } from './errors.js';
-import { lexicalForm, spellingsOf } from './spellings.js';
+import { spellingsOf } from './spellings.js';
 import type { ValueShape } from './value-shapes.js';
 
 /** Undefined for text that is no value of the JavaScript type. Facets are not checked. */
@@ -78,15 +78,21 @@ export function checkValue(shape: ValueShape, value: unknown, text?: string): vo
   const { patterns } = shape;
   if (!patterns) return;
   const shown = text ?? formatValue(shape, value);
-  const spellings = text === undefined ? spellingsOf(shape, shown) : [lexicalForm(shape, text)];
   let failed: Pattern | undefined;
-  for (const spelling of spellings ?? []) {
-    const pattern = patterns.find((each) => !each.test(spelling));
+  for (const spelling of (text === undefined ? spellingsOf(shape, shown) : [text]) ?? []) {
+    const normal = lexicalForm(shape, spelling);
+    const pattern = patterns.find((each) => !each.test(normal));
     if (!pattern) return;
     failed ??= pattern;
   }
   if (failed)
     throw expected(`a match of the pattern ${listSome(failed.sources, 3, 'or', quote)}`, shown);
+}
+
+/** The text that patterns are matched against, for a valid value that XML spells as `text`. */
+function lexicalForm(shape: ValueShape, text: string): string {
+  if (shape.kind === 'union') return lexicalForm(memberFor(shape.members, text)!, text);
+  return normalize(text, shape.kind === 'string' ? shape.whiteSpace : 'collapse');
 }
 
 function checkKind(shape: ValueShape, value: unknown, spelt: string | undefined): void {
@@ -131,6 +137,13 @@ export function withoutFacets(shape: ValueShape): ValueShape {
   if (kind === 'boolean') return { kind, numeric: shape.numeric };
   if (kind === 'integer' || kind === 'bigint') return { kind: 'bigint' };
   return kind === 'float' ? { kind } : { kind: 'string', whiteSpace: 'preserve', ...lengths };
+}
+
+/** For an empty element that stands for its default, whose spelling is not the empty text. */
+export function withoutSpelling(shape: ValueShape): ValueShape {
+  const any = { ...shape, patterns: undefined };
+  if (any.kind === 'union') return { ...any, members: any.members.map(withoutSpelling) };
+  return any.kind === 'string' ? { ...any, syntax: undefined, qnames: undefined } : any;
 }
 
 function checkItems(item: ValueShape, items: readonly unknown[], texts: string[]): void {
@@ -193,6 +206,9 @@ function isSame(shape: ValueShape, text: string, other: string): boolean {
   );
 }
 
+/** Base64 whose last character has bits that belong to no byte. XSD wants those to be 0. */
+const SPARE_BITS = /(?:[^AQgw\s]\s*=|[^AEIMQUYcgkosw048=\s])\s*=\s*$/;
+
 /** The same checks for a value as text. Unless `isSpelling`, a decoder has made that text up. */
 export function checkText(
   shape: ValueShape,
@@ -200,11 +216,9 @@ export function checkText(
   limits: Readonly<Limits>,
   isSpelling = true,
 ): void {
-  let value = parseValue(shape, text, limits);
-  if (shape.kind === 'string' && shape.values && !shape.values.includes(text)) {
-    const normal = normalize(text, shape.whiteSpace);
-    value = shape.values.find((each) => normalize(each, shape.whiteSpace) === normal) ?? text;
-  }
+  const value = parseValue(shape, text, limits);
+  if (isSpelling && shape.kind === 'binary' && !shape.hex && SPARE_BITS.test(text))
+    throw notBinary(false, text);
   if (value !== undefined) return checkValue(shape, value, isSpelling ? text : undefined);
   if (shape.kind === 'binary') throw notBinary(shape.hex, text);
   if (shape.kind === 'list') {

@@ -44,10 +44,18 @@ import {
 import { Identifiers, roleOf } from './identifiers.js';
 import { fromJsonValue } from './json.js';
 import { genericName, givenKeys, isSpeltOut, XSI_NIL, XSI_TYPE } from './keys.js';
-import { Cursor, GENERIC_PLAN, mappingOf, type Mapping, type Plan, type Slot } from './mapping.js';
+import {
+  Cursor,
+  GENERIC_PLAN,
+  isDefaulted,
+  mappingOf,
+  type Mapping,
+  type Plan,
+  type Slot,
+} from './mapping.js';
 import { PrefixScope } from './prefixes.js';
 import type { ValueShape } from './value-shapes.js';
-import { checkValue, formatValue, withoutFacets } from './values.js';
+import { checkValue, formatValue, withoutFacets, withoutSpelling } from './values.js';
 
 export interface EncodeObjectOptions extends ExiOptions {
   /** `false` lets values outside their facets, and missing or surplus elements, reach the coder. */
@@ -188,7 +196,7 @@ export class ObjectEncoder extends EventEncoder {
       fields = value === null ? { $value: null } : this.fieldsOf(value, plan);
     const parts = fields
       ? this.partsOf(name, slot, plan, fields)
-      : this.newParts(name, this.spell(slot?.value, value));
+      : this.newParts(name, this.spell(slot?.value, value, slot));
     const fixed = slot?.member.declaration.fixed;
     if (fixed !== undefined && this.validates && !slot!.value && !parts.isTyped) {
       const { text, children } = parts;
@@ -329,7 +337,7 @@ export class ObjectEncoder extends EventEncoder {
       parts.isNil = true;
     } else if ($value !== undefined) {
       if (!shape && plan !== GENERIC_PLAN) throw unknownKey('$value', plan.keys);
-      parts.text = under([claim('$value')], () => this.spell(shape, $value));
+      parts.text = under([claim('$value')], () => this.spell(shape, $value, slot));
     }
     if ($text !== undefined) {
       parts.text = under([claim('$text')], () => asString($text));
@@ -372,10 +380,12 @@ export class ObjectEncoder extends EventEncoder {
   }
 
   /** Checks a value, and gives its text. Without a shape it is generic text. */
-  private spell(shape: ValueShape | undefined, given: unknown): string {
+  private spell(shape: ValueShape | undefined, given: unknown, element?: Slot): string {
     if (!shape) return asString(given);
     const value = this.asJson ? fromJsonValue(shape, given, this.settings.limits) : given;
-    checkValue(this.validates ? shape : withoutFacets(shape), value);
+    const isDefault = element && isDefaulted(element) && (value as string | null)?.length === 0;
+    if (!this.validates) checkValue(withoutFacets(shape), value);
+    else checkValue(isDefault ? withoutSpelling(shape) : shape, value);
     const text = formatValue(shape, value);
     const role = this.validates && roleOf(shape);
     if (role)

@@ -9,6 +9,7 @@ import type { NameTable } from '../exi/tables/name-table.js';
 import { isKept, type ValueBounds } from '../exi/tables/strings.js';
 import { ValueTableReader } from '../exi/tables/value-table-reader.js';
 import { parseValue } from '../objects/values.js';
+import type { Unchecked } from './types.js';
 import { giveUp, type Lexical } from './values.js';
 
 /** It stays empty, so all streams without a string table share it. */
@@ -93,7 +94,7 @@ export class Reader extends BitReader {
   }
 
   /** An element without text may stand for its default. */
-  lexical({ shape, datatype }: Lexical, partition: number, isElement: boolean): unknown {
+  lexical({ shape, datatype }: Lexical, partition: number, isElement: boolean): Unchecked {
     const source = { reader: this, values: this.values, partialList: undefined };
     const text = datatype.read(source, partition);
     if (isElement && text === '') giveUp();

@@ -51,3 +51,8 @@ test('a pattern that cannot be matched is named', () => {
   expect(errorOf(() => matches('(a', 'a'))).toMatchObject({ code: 'invalid-pattern' });
   expect(errorOf(() => matches('(a{999}){999}', 'a')).message).toContain('"(a{999}){999}"');
 });
+
+test.each(['(\\d*,?){2000}', '(a?){5000}', '(a|b){10000}(a|b){7000}', '(){99999999}'])(
+  '%s is too complex',
+  (source) => expect(errorOf(() => matches(source, '')).code).toBe('schema-too-complex'),
+);

@@ -8,10 +8,21 @@ import { decodeJson, decodeObject, encodeObject } from '../../src/objects/index.
 import { judgedCodec } from '../codegen/load.js';
 import { compile, facet, restriction, root, sequence, simpleRoot, XSI } from '../schema/support.js';
 import { errorOf } from '../support.js';
-import { element, MANY, OPTIONAL } from './support.js';
+import { choice, element, expectObject, MANY, OPTIONAL } from './support.js';
 
 const patterned = (base, ...patterns) =>
   simpleRoot(restriction(`xs:${base}`, facet('pattern', ...patterns)));
+const narrowed = (base, facets) =>
+  `<xs:restriction><xs:simpleType>${base}</xs:simpleType>${facets}</xs:restriction>`;
+const listed = (base, items, name, value) =>
+  simpleRoot(
+    narrowed(restriction(`xs:${base}`, facet('enumeration', ...items)), facet(name, value)),
+  );
+const union = (members) => `<xs:union memberTypes="${members}"/>`;
+const withDefault = (type) =>
+  `<xs:element name="r" default="ab"><xs:simpleType>${type}</xs:simpleType></xs:element>`;
+const twice = (first, second) =>
+  root(sequence(element('a', 'xs:int', first), element('a', 'xs:int', second)));
 const floatWith = (name) => simpleRoot(restriction('xs:float', facet(name, '0.1')));
 const LINKS = root(
   sequence(
@@ -51,6 +62,55 @@ test.each([
   [patterned('token', 'a b'), [' a  b'], ['ab'], 'pattern'],
   [patterned('int', '\\d{4}'), ['0042'], ['12345', '-0042'], 'pattern'],
   [patterned('decimal', '\\d+\\.\\d\\d'), ['5.00', '0.50'], ['5.125'], 'pattern'],
+  [patterned('long', '\\d{16}'), ['0000000000000001'], ['-1'], 'pattern'],
+  [patterned('integer', '(\\d{8}){5}'), ['1'.padStart(40, '0')], ['-1'], 'pattern'],
+  [patterned('decimal', '\\d\\.\\d{18}'), ['1.'.padEnd(20, '0')], ['10'], 'pattern'],
+  [patterned('decimal', '-0\\.0', '1\\.'), ['-0.0', '1.'], ['2'], 'pattern'],
+  [patterned('decimal', '\\.'), [], ['0'], 'pattern'],
+  [
+    simpleRoot(narrowed(union('xs:int xs:token'), facet('pattern', '\\d+|none'))),
+    [' none ', ' 1 '],
+    ['some'],
+    'pattern',
+  ],
+  [
+    simpleRoot(narrowed(union('xs:int xs:string'), facet('pattern', '\\d+|none'))),
+    ['none', ' 1 '],
+    [' none '],
+    'pattern',
+  ],
+  [listed('string', ['a', 'bbb'], 'maxLength', '1'), ['a'], ['bbb'], 'length'],
+  [listed('token', ['a', 'bbb'], 'minLength', '2'), ['bbb'], ['a'], 'length'],
+  [listed('string', ['a', 'bbb'], 'pattern', 'b+'), ['bbb'], ['a'], 'pattern'],
+  [listed('hexBinary', ['AA', 'AABB'], 'length', '1'), ['AA'], ['AABB'], 'length'],
+  [listed('NMTOKENS', ['a', 'a b'], 'maxLength', '1'), ['a'], ['a b'], 'length'],
+  [listed('int', ['1', '10'], 'totalDigits', '1'), ['1'], ['10'], 'to 9'],
+  [listed('decimal', ['1', '1.5'], 'fractionDigits', '0'), ['1'], ['1.5'], 'digit'],
+  [listed('double', ['1', '2'], 'maxExclusive', '2'), ['1'], ['2'], 'less than 2'],
+  [listed('gYear', ['2001', '2002'], 'minInclusive', '2002'), ['2002'], ['2001'], 'at least'],
+  [
+    root('<xs:attribute name="v" type="xs:token" fixed="a b"/>'),
+    ['<r v=" a  b"/>'],
+    ['<r v="ab"/>'],
+    '"a b"',
+  ],
+  [element('r', 'xs:QName', 'fixed="xml:a"'), ['xml:a', ''], ['b', 'xml:b'], 'xml:a'],
+  [twice('fixed="1"', 'fixed="2"'), ['<a>1</a><a>2</a>', '<a/><a/>'], ['<a>1</a>'], 'missing'],
+  [twice('fixed="1"', 'fixed="1"'), ['<a>1</a><a>1</a>'], ['<a>1</a><a>2</a>'], 'expected 1'],
+  [twice('', 'default="2"'), ['<a>1</a><a/>'], [], ''],
+  [twice('fixed="1"', 'nillable="true"'), [`<a>1</a><a ${XSI} xsi:nil="true"/>`], [], ''],
+  [
+    root(
+      choice(
+        '',
+        sequence(element('x'), element('a', 'xs:int', 'fixed="1"')),
+        sequence(element('y'), element('a')),
+      ),
+    ),
+    ['<y>1</y><a>5</a>', '<x>1</x><a>1</a>'],
+    [],
+    '',
+  ],
   [patterned('boolean', '1'), ['1'], ['0'], 'pattern'],
   [patterned('hexBinary', '[a-f]*'), ['cafe'], ['c0de'], 'pattern'],
   [patterned('time', '.*\\.\\d{3}\\+00:00'), ['10:00:00.500+00:00'], ['10:00:00.500'], 'pattern'],
@@ -109,6 +169,36 @@ test('XML, and a stream that keeps spellings, must have the spelling of the patt
   const checked = { ...options, validate: true };
   expect(errorOf(() => encode('<r>42</r>', checked)).code).toBe('invalid-value');
   expect(errorOf(() => decode(encode('<r>42</r>', options), checked)).code).toBe('invalid-value');
+});
+
+test.each([
+  [element('r', 'xs:base64Binary'), ['AA==', 'A Q = =', 'AAE='], ['AB==', 'AAB= ']],
+  [element('r', 'xs:gMonth'), ['--12', '--12-05:00'], ['--12--', '--12--Z']],
+  [element('r', 'xs:int', 'nillable="true"'), [], [`<r ${XSI} xsi:nil="true"> </r>`]],
+])('as XML, %s takes %j, and not %j', (body, valid, invalid) => {
+  const options = { schema: compile(body), validate: true };
+  const run = (text) => () => encode(text.startsWith('<r') ? text : `<r>${text}</r>`, options);
+  for (const text of valid) expect(run(text)).not.toThrow();
+  for (const text of invalid) expect(errorOf(run(text)).code).toBe('invalid-value');
+});
+
+test.each([
+  [withDefault(restriction('xs:string', facet('pattern', '[a-c]+'))), ''],
+  [withDefault(restriction('xs:language', '')), ''],
+  [withDefault(union('xs:int xs:language')), ''],
+  [withDefault(narrowed('<xs:list itemType="xs:token"/>', facet('pattern', '.+'))), []],
+  [withDefault(restriction('xs:language', facet('minLength', '1'))), { $text: '' }],
+])('an empty element of %s is %j', (body, r) => {
+  const options = { schema: compile(body) };
+  expectObject('<r/>', { r }, options);
+  for (const [way, run] of Object.entries(waysToCheck('<r/>', options, judgedCodec(options))))
+    expect(run, way).not.toThrow();
+});
+
+test('the root of a fragment may be empty if one of its declarations has a default', () => {
+  const schema = compile(element('a') + root(sequence(element('a', 'xs:int', 'default="1"'))));
+  const options = { schema, fragment: true, validate: true };
+  expect(decode(encode('<a/>', options), options)).toBe('<a/>');
 });
 
 test('a fragment may refer to what is outside it', () => {

@@ -363,7 +363,7 @@ class Declarations {
   /** `room` is how many forms it may have. */
   private structure(structure: Structure, isInput: boolean, room: number): Form {
     if (structure.kind === 'element') return formOf(this.property(structure, isInput));
-    const { kind, optional, items } = structure;
+    const { kind, items } = structure;
     const forms: Form[] = [];
     let left = room;
     for (const item of items) {
@@ -371,6 +371,8 @@ class Declarations {
       if (kind !== 'choice') left /= forms.at(-1)!.count;
     }
     const filled = forms.filter(isFilled);
+    // A wildcard's branch has none of the keys.
+    const optional = structure.optional || (kind === 'choice' && filled.length < forms.length);
     const loosen = (each: Property) => ({
       ...each,
       optional: isInput || !each.element || each.element.givenWith !== undefined,

@@ -80,12 +80,15 @@ export class Values {
     const direct = items ? this.enumeration(value, items) : this.direct(place);
     if (direct) {
       const { shape } = value;
-      const isListed = items?.length === shape.values?.length && shape.kind === 'string';
+      // A length facet may rule out some of an enumeration's items.
+      const isFree =
+        shape.kind === 'string' && shape.minLength === 0 && shape.maxLength === Infinity;
+      const isListed = isFree && items?.length === shape.values?.length;
       const known = ['kind', ...(IN_LINE[shape.kind] ?? []), isListed && 'values'];
       const isTested =
         shape.kind in IN_LINE &&
         // The length of a string counts code points, which only bounds its own length from above.
-        !(shape.kind === 'string' && !items && shape.minLength > 0) &&
+        !(shape.kind === 'string' && shape.minLength > 0) &&
         Object.entries(shape).every(([facet, it]) => it === undefined || known.includes(facet));
       if (isTested) return direct;
       const facets = () => this.constant(`${value.name} facets`, code`${shape}`, code`exi.Facets`);

@@ -4,10 +4,12 @@ import { expect, test } from 'vitest';
 import { buildModel } from '../../../src/codegen/model/build.js';
 import { generateModule } from '../../../src/codegen/typescript/generate.js';
 import { code, comment, Scope } from '../../../src/codegen/typescript/source.js';
-import { schema } from '../../runtime/station.js';
+import { choice, element } from '../../objects/support.js';
+import { schema as station } from '../../runtime/station.js';
+import { compile, facet, restriction } from '../../schema/support.js';
 
 const FOLDER = fileURLToPath(new URL('../../../src/', import.meta.url)).replaceAll('\\', '/');
-const generate = (name, language) =>
+const generate = (name, language, schema = station) =>
   generateModule(buildModel({ schema }), { name, language, runtime: './runtime/index.js' });
 
 const usage = (
@@ -41,9 +43,27 @@ encode({ station: { state: 'free', key, outlet: {} } });
 encode({ station: { state: 'free', key, version: 3 } });
 `;
 
+const orAny = (name, ...branches) =>
+  `<xs:element name="${name}"><xs:complexType>${choice('', ...branches, '<xs:any namespace="##other"/>')}</xs:complexType></xs:element>`;
+const UNUSUAL =
+  orAny('one', element('a')) +
+  orAny('two', element('a'), element('b')) +
+  `<xs:element name="blank" default="a"><xs:simpleType>${restriction('xs:string', facet('enumeration', '', 'a'))}</xs:simpleType></xs:element>`;
+const UNUSUAL_USAGE = `import { decode, encode } from './unusual.js';
+const $any = [{ '{urn:q}x': '' }];
+const { one } = decode(encode({ one: { $any } }));
+encode({ two: { $any } });
+// @ts-expect-error the wildcard's branch may have been taken
+export const a: number = one!.a;
+// @ts-expect-error two members of a choice
+encode({ two: { a: 1, b: 1 } });
+`;
+
 test('both languages pass tsc --strict, and what the schema forbids is a compile error', () => {
   const generated = [...generate('typed', 'ts'), generate('declared', 'js')[1]];
   const uses = ['typed', 'declared'].map((name) => ({ name: `use-${name}.ts`, text: usage(name) }));
+  generated.push(...generate('unusual', 'ts', compile(UNUSUAL)));
+  uses.push({ name: 'use-unusual.ts', text: UNUSUAL_USAGE });
   const files = new Map([...generated, ...uses].map(({ name, text }) => [FOLDER + name, text]));
   const options = {
     ...{
