@@ -16,7 +16,7 @@ import { trim } from '../../exi/datatype/whitespace.js';
 import type { BoundsData, TypeReference } from '../../exi/grammar/schema-data.js';
 import { ValueTableWriter } from '../../exi/tables/value-table-writer.js';
 import type { ValueShape } from '../../objects/value-shapes.js';
-import { formatValue } from '../../objects/values.js';
+import { faultOf, formatValue } from '../../objects/values.js';
 import { codeOfBytes, type Code, type Model, type Production } from '../model/model.js';
 import { integerLiteral } from './c-text.js';
 import { BIG_INTEGER, type CType } from './c-types.js';
@@ -193,11 +193,18 @@ function bitsOf(coder: Datatype, text: string, place: ValueUse['place']): Uint8A
   return writer.take();
 }
 
-/** The bits of each value that the shape lists, as c/exi_encode.c compares them. */
-function listedBits({ shape, datatype, place }: ValueUse): Word[][] {
+/** The values that the shape lists, without those that its lengths, bounds or digits rule out. */
+function listedTexts(shape: ValueShape): string[] | undefined {
+  const facets = { ...shape, values: undefined, patterns: undefined };
+  return shape.values
+    ?.map((value) => (typeof value === 'string' ? value : formatValue(shape, value)))
+    .filter((text) => !faultOf(facets, text));
+}
+
+/** The bits of each text, as c/exi_encode.c compares them. */
+function listedBits({ datatype, place }: ValueUse, texts: string[]): Word[][] {
   const coder = datatypeOf(datatype);
-  const lines = shape.values!.flatMap((value) => {
-    const text = typeof value === 'string' ? value : formatValue(shape, value);
+  const lines = texts.flatMap((text) => {
     const bytes = bitsOf(coder, text, place);
     return bytes ? [constantBits(codeOfBytes(bytes), false)] : [];
   });
@@ -218,10 +225,10 @@ export class ValueTables {
   of(use: ValueUse): Table {
     const { shape, datatype } = use;
     const table = this.unlisted(use);
-    const isCoded =
-      datatype.kind === 'enumeration' && shape.values?.length === datatype.values.length;
-    if (!shape.values || isCoded) return table;
-    return this.checked(use, 'among', table, listedBits(use));
+    const texts = listedTexts(shape);
+    const isCoded = datatype.kind === 'enumeration' && texts?.length === datatype.values.length;
+    if (!texts || isCoded) return table;
+    return this.checked(use, 'among', table, listedBits(use, texts));
   }
 
   /** The same, for an element that stands for `text` when it is empty. Undefined if that is no value. */

@@ -25,6 +25,16 @@ function membersOf(body, more = {}) {
   return members.replace(/\s+/g, ' ').trim();
 }
 
+it('compares with a list where another facet rules out an item of an enumeration', () => {
+  const sourceOf = (most) =>
+    filesOf(
+      restricted('word', 'string', { enumeration: 'bbb' }) +
+        `<xs:element name="a"><xs:simpleType><xs:restriction base="word"><xs:maxLength value="${most}"/></xs:restriction></xs:simpleType></xs:element>`,
+    )[1].text;
+  expect(sourceOf(1)).toContain('exi_write_among');
+  expect(sourceOf(3)).not.toContain('exi_write_among');
+});
+
 it('writes the same coder beside every codec', () => {
   const [first, second] = ['xs:int', 'xs:date'].map((type) => filesOf(element('a', type)));
   expect(first.slice(0, 2).map(({ name }) => name)).toEqual(['m.h', 'm.c']);
