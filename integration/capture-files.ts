@@ -34,13 +34,21 @@ export function tcp(client, server) {
     const [from, to] = [ends[side], ends[1 - side]];
     const numbers = [next[side], flags === 2 ? 0 : next[1 - side]].flatMap(uint32);
     const header = [...uint16(from[1]), ...uint16(to[1]), ...numbers, 0x50, flags, 255, 255];
-    next[side] = (next[side] + payload.length + (flags & 2 ? 1 : 0)) >>> 0;
+    next[side] = (next[side] + payload.length + (flags & 3 ? 1 : 0)) >>> 0;
     return ethernet(from, to, 6, bytes(header, [0, 0, 0, 0], payload));
   };
   return {
     opening: [segment(0, [], 2), segment(1, [], 0x12), segment(0, [], 0x10)],
     up: (payload) => segment(0, payload),
     down: (payload) => segment(1, payload),
+    /** A segment of the client without data: 0x10 is ACK, 0x11 FIN and 0x14 RST. */
+    empty: (flags) => segment(0, [], flags),
+    keepAlive() {
+      next[0]--;
+      const packet = segment(0, [], 0x10);
+      next[0]++;
+      return packet;
+    },
   };
 }
 

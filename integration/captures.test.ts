@@ -81,6 +81,38 @@ describe('V2GTP in TCP', () => {
     expect(result.err).toMatch(/lacks \d+ bytes of this connection[^]*cut short/);
   });
 
+  test.each([
+    ['the first message', ({ up }) => [up(request('lost')), up(request('a'))].slice(1)],
+    ['the first header', ({ up }) => [up(request('b').subarray(1)), up(request('a'))]],
+    [
+      'the last, before a FIN',
+      ({ up, empty }) => [up(request('a')), up(request('b')), empty(0x11)].toSpliced(1, 1),
+    ],
+    [
+      'the last, before a RST',
+      ({ up, empty }) => [up(request('a')), up(request('b')), empty(0x14)].toSpliced(1, 1),
+    ],
+    ['the only request', ({ up, down }) => [up(request('b')), down(request('a'))].slice(1)],
+  ])('the loss of %s is reported', (_, send) => {
+    const connection = tcp(CAR, CHARGER);
+    const result = run(DECODE, capture([connection.opening, send(connection)]));
+    expect([result.status, textsOf(result)]).toEqual([1, ['a']]);
+    expect(result.err).toContain('1 of 2 streams');
+  });
+
+  test('keep-alives, a FIN and the holes of other traffic are no loss', () => {
+    const [one, late, web] = [tcp(CAR, CHARGER), tcp([5, 50000], CHARGER), tcp(CAR, [9, 80])];
+    const lines = ['GET ', '/ HT', 'TP/1', '.1\r\n'].map((text) => web.up(Buffer.from(text)));
+    const packets = [
+      ...[one.opening, one.keepAlive(), one.up(request('a')), one.keepAlive()],
+      ...[one.empty(0x11), one.down(response('OK')), one.empty(0x10)],
+      ...[late.keepAlive(), late.up(request('b'))],
+      ...[web.opening, lines[0], lines[2], web.empty(0x11)],
+    ];
+    const result = run(DECODE, capture(packets));
+    expect([result.status, textsOf(result)]).toEqual([0, ['a', 'OK', 'b']]);
+  });
+
   test('inspect starts with a timeline, which marks a failure and a long gap', () => {
     const { opening, up, down } = tcp(CAR, CHARGER);
     const packets = [
@@ -115,7 +147,7 @@ describe('V2GTP in TCP', () => {
 });
 
 /** Runs a real client and server against each other, and records what they send. */
-async function tlsExchange({ port, ...options }) {
+async function tlsConnection({ port, ...options }) {
   const pem = join(folderWith(), 'both.pem');
   const make = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=charger';
   execFileSync('openssl', [...make.split(' '), '-keyout', pem, '-out', pem], { stdio: 'pipe' });
@@ -133,17 +165,38 @@ async function tlsExchange({ port, ...options }) {
       }),
   );
   const [key, cert] = [readFileSync(pem), readFileSync(pem)];
-  const server = new tls.TLSSocket(wires[1], { isServer: true, key, cert });
+  const server = new tls.TLSSocket(wires[1], {
+    isServer: true,
+    key,
+    cert,
+    ALPNProtocols: options.ALPNProtocols,
+  });
   const client = tls.connect({ socket: wires[0], ca: cert, servername: 'charger', ...options });
   let keys = '';
   client.on('keylog', (line) => (keys += line));
   await once(client, 'secureConnect');
   const send = (from, to, bytes) => (from.write(bytes), once(to, 'data'));
+  const up = (bytes) => send(client, server, bytes);
+  return { packets, keys, up, down: (bytes) => send(server, client, bytes) };
+}
+
+/** Sends each message, and gives the place of its packet among those of the client and the server. */
+async function placesOf(packets, up, messages) {
+  const places = [];
+  for (const message of messages) {
+    await up(message);
+    places.push(packets.findLastIndex((packet) => packet[11] === CAR[0]));
+  }
+  return places;
+}
+
+async function tlsExchange(options) {
+  const { packets, keys, up, down } = await tlsConnection(options);
   const long = request('x'.repeat(700));
-  await send(client, server, request('secret'));
-  await send(server, client, response('OK'));
-  await send(client, server, long.subarray(0, 5));
-  await send(client, server, long.subarray(5));
+  await up(request('secret'));
+  await down(response('OK'));
+  await up(long.subarray(0, 5));
+  await up(long.subarray(5));
   // The last two records change places on the way, and every packet comes twice.
   packets.push(...packets.splice(-5).reverse());
   return { file: capture(packets.flat().flatMap((packet) => [packet, packet])), keys };
@@ -162,6 +215,32 @@ test.each([
   expect(run(`${DECODE} --key-log keys`, file, { keys: '' }).err).toContain(
     'must have the secrets',
   );
+});
+
+test.each(['TLSv1.2', 'TLSv1.3'])(
+  'a segment that is missing from %s is reported',
+  async (maxVersion) => {
+    const { packets, keys, up } = await tlsConnection({ port: 61341, maxVersion });
+    const sent = await placesOf(packets, up, ['a', 'b', 'c'].map(request));
+    for (const [lost, texts] of [
+      [sent[0], []],
+      [sent[1], ['a']],
+    ]) {
+      const result = run(`${DECODE} --key-log keys`, capture(packets.toSpliced(lost, 1)), { keys });
+      expect([result.status, textsOf(result)]).toEqual([1, texts]);
+      expect(result.err).toMatch(/lacks \d+ bytes[^]*of TLS could not be decrypted/);
+    }
+  },
+);
+
+test.each(['h2', 'http/1.1'])('%s in TLS is no fault, even with a hole', async (protocol) => {
+  const { packets, keys, up } = await tlsConnection({ port: 443, ALPNProtocols: [protocol] });
+  const start = protocol === 'h2' ? 'PRI * HTTP/2.0\r\n\r\nSM' : 'GET / HTTP/1.1';
+  const sent = await placesOf(packets, up, [`${start}\r\n\r\n`, 'b', 'c']);
+  const plain = tcp(CAR, CHARGER).up(request('a'));
+  const file = capture([...packets.toSpliced(sent[1], 1), plain]);
+  const result = run(`${DECODE} --key-log keys`, file, { keys });
+  expect([result.status, textsOf(result)]).toEqual([0, ['a']]);
 });
 
 describe('SenML in CoAP', () => {
@@ -216,6 +295,67 @@ describe('SenML in CoAP', () => {
     expect(status).toBe(1);
     expect(out).toMatch(/^!.* lacks a block before block 2.*\n!.* 1 record, answered 4\.15$/m);
     expect(linesOf(run('decode', file))).toEqual([packOf('a')]);
+  });
+
+  describe('blocks', () => {
+    const PACKS = {
+      a: [{ n: 'aaaa', u: 'Cel', t: -5, v: 11 }],
+      b: [{ n: 'bbbb', u: 'Cel', t: -5, v: 22 }],
+    };
+    const option = (name, ...value) => ({ name, value: Buffer.of(...value) });
+    /** `a1X` is block 1 of pack a with the token X. A digit after that is its message ID. */
+    const block = (word, code, name, ...options) => {
+      const [pack, number, token, id = ++messageId + 100] = word;
+      const payload = payloadOf(PACKS[pack], 'json')
+        .subarray(16 * number)
+        .subarray(0, 16);
+      const value = (number << 4) | (number < 2 ? 8 : 0);
+      options.push(option('Content-Format', FORMATS.json), option(name, value));
+      return generate({ code, payload, options, token: Buffer.from(token), messageId: Number(id) });
+    };
+    const get = (token) =>
+      up(generate({ code: 'GET', token: Buffer.from(token), options: [option('Uri-Path', 0x73)] }));
+    const expectPacks = (packets, status, names) => {
+      const result = run('decode --to json', capture(packets));
+      expect([result.status, linesOf(result)]).toEqual([
+        status,
+        [...names].map((name) => PACKS[name]),
+      ]);
+    };
+
+    test.each([
+      ['a0A b0B a1A b1B a2A b2B', 0, 'ab'],
+      ['a0A b0B a1A a2C b1B b2B', 0, 'ab'],
+      ['a0A a1A a2B b0C b1D b2E', 0, 'ab'],
+      ['a0A a1A a2A a0A a1A a2A', 0, 'aa'],
+      ['a0A a2A a1A', 0, 'a'],
+      ['a1A2 a0A1 a2A3', 0, 'a'],
+      ['a0A a0A a1A a1A a2A a2A a2B', 0, 'a'],
+      ['a1A a2A b0A b1A b2A', 1, 'b'],
+      ['a0A a1A b0A b1A b2A', 1, 'b'],
+      ['a0A b0B a1C b1D a2E b2F', 1, ''],
+      ['a0A b1B b2B a1A a2A', 1, ''],
+      ['a0A b0A a1A a2A b1A b2A', 1, ''],
+      ['a0A a1A a2A b2A', 1, 'a'],
+    ])('the uploads %s', (words, status, names) => {
+      const packets = words.split(' ').map((word) => up(block(word, 'POST', 'Block1')));
+      expectPacks(packets, status, names);
+    });
+
+    test('blocks with different ETags are not joined', () => {
+      const answer = (word) =>
+        down(block(word, '2.05', 'Block2', option('ETag', word.charCodeAt(0))));
+      expectPacks(
+        ['a0A', 'b1A', 'b2A'].map((word) => [get('A'), answer(word)]),
+        1,
+        '',
+      );
+    });
+
+    test('a notification is read without its registration', () => {
+      const answer = (word) => down(block(word, '2.05', 'Block2'));
+      expectPacks([answer('a0O'), get('X'), answer('a1X'), get('Y'), answer('a2Y')], 0, 'a');
+    });
   });
 
   test('over 6LoWPAN, whole and in fragments', () => {

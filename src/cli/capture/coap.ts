@@ -1,50 +1,55 @@
 /** The SenML packs among the UDP datagrams of a capture, on any port. */
 
-import { concatBytes, toHex } from '../../common/bytes.js';
+import { toHex } from '../../common/bytes.js';
+import { cached } from '../../common/collections.js';
 import { ExiguousError, InputError } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
 import { faulty, type Message, type Packet } from '../../common/message.js';
 import { coapOptionsEnd, COAP_PORT } from '../../common/pasted/framing.js';
 import { findMediaType } from '../../senml/formats/media-types.js';
 import { parse } from '../../senml/formats/parse.js';
+import { BlockJoiner, LIFETIME_SECONDS, wholePayload, type Payload } from './blocks.js';
 import type { Datagram } from './tshark.js';
 
-const OPTION = { oscore: 9, path: 11, format: 12, query: 15, block2: 23, block1: 27, tag: 292 };
+const OPTION = {
+  etag: 4,
+  oscore: 9,
+  path: 11,
+  format: 12,
+  query: 15,
+  block2: 23,
+  block1: 27,
+  tag: 292,
+};
 const APPLICATION_EXI = 47;
 const VALUE_LABELS = ['v', 'vs', 'vb', 'vd', 'vlo', 's'];
 
-/** EXCHANGE_LIFETIME of RFC 7252, 4.8.2: within it, a datagram that comes again is a duplicate. */
-const LIFETIME_SECONDS = 247;
-
 interface Coap {
   readonly code: number;
+  readonly id: number;
   readonly token: string;
+  readonly etag?: string;
   /** The options that tell one resource or upload from another. */
   readonly resource: string;
   readonly numbers: ReadonlyMap<number, number>;
-  readonly payload: Uint8Array;
-}
-
-/** A payload, which may come in blocks (RFC 7959). */
-interface Body {
-  readonly blocks: Uint8Array[];
-  readonly format: number | undefined;
-  length: number;
-  packet: Packet;
-  fault?: string;
+  readonly payload: Buffer;
 }
 
 function readCoap(bytes: Buffer): Coap | undefined {
   const numbers = new Map<number, number>();
   let resource = '';
+  let etag: string | undefined;
   const end = coapOptionsEnd(bytes, 0, (number, from, to) => {
     const value = bytes.subarray(from, to);
     if ([OPTION.path, OPTION.query, OPTION.tag].includes(number)) resource += `/${toHex(value)}`;
+    else if (number === OPTION.etag) etag = toHex(value);
     else numbers.set(number, Number(`0x0${toHex(value)}`));
   });
-  if (Number.isNaN(end)) return undefined;
+  // An empty message belongs to no request, though it has the empty token.
+  if (Number.isNaN(end) || bytes[1] === 0) return undefined;
   const token = toHex(bytes.subarray(4, 4 + (bytes[0] & 15)));
-  return { code: bytes[1], token, resource, numbers, payload: bytes.subarray(end + 1) };
+  const id = bytes.readUint16BE(2);
+  return { code: bytes[1], id, token, etag, resource, numbers, payload: bytes.subarray(end + 1) };
 }
 
 function isLabelled(format: number | undefined): boolean {
@@ -58,8 +63,8 @@ export class CoapFinder {
   private readonly seen = new Map<string, number>();
   /** By their endpoints and token. */
   private readonly requests = new Map<string, { resource: string; packet: Packet }>();
-  /** Those whose last block is still to come. */
-  private readonly bodies = new Map<string, Body>();
+  /** By their endpoints, for requests and responses apart. */
+  private readonly joiners = new Map<string, BlockJoiner>();
 
   constructor(
     private readonly onMessage: (message: Message) => void,
@@ -69,7 +74,7 @@ export class CoapFinder {
   add(datagram: Datagram, packet: Packet): void {
     const coap = readCoap(datagram.payload);
     if (!coap || this.isDuplicate(datagram, packet)) return;
-    const { code, token, numbers, payload } = coap;
+    const { code, id, token, etag, numbers, payload } = coap;
     const { from, to } = packet;
     const isRequest = code >> 5 === 0;
     const exchange = isRequest ? `${from} ${to} ${token}` : `${to} ${from} ${token}`;
@@ -80,15 +85,25 @@ export class CoapFinder {
       return;
     }
     if (numbers.has(OPTION.oscore)) return this.passOver('protected with OSCORE', packet);
-    const block = numbers.get(isRequest ? OPTION.block1 : OPTION.block2);
-    if (payload.length === 0 && !block) return;
-    // The token may change from block to block, so the resource holds them together.
-    const key = block === undefined ? '' : `${from} ${to} ${request?.resource}`;
-    this.addBlock(key, block ?? 0, coap, packet, datagram.isCut);
+    const option = numbers.get(isRequest ? OPTION.block1 : OPTION.block2);
+    if (payload.length === 0 && !option) return;
+    const marks = { resource: request?.resource, etag, format: numbers.get(OPTION.format) };
+    const block = {
+      ...marks,
+      option: option ?? 0,
+      id,
+      token,
+      payload,
+      isCut: datagram.isCut,
+      packet,
+    };
+    if (option === undefined) return this.finish(wholePayload(block));
+    const create = () => new BlockJoiner((joined) => this.finish(joined));
+    cached(this.joiners, `${from} ${to} ${isRequest}`, create).add(block);
   }
 
   end(): void {
-    for (const key of this.bodies.keys()) this.finish(key, 'the last block');
+    for (const joiner of this.joiners.values()) joiner.end();
   }
 
   private isDuplicate({ payload }: Datagram, { from, to, time }: Packet): boolean {
@@ -102,46 +117,14 @@ export class CoapFinder {
     return false;
   }
 
-  /** `block` is the option's value: the number, a bit for more, and the size (RFC 7959, 2.2). */
-  private addBlock(key: string, block: number, coap: Coap, packet: Packet, isCut: boolean): void {
-    const number = block >> 4;
-    const offset = number * 2 ** (4 + (block & 7));
-    if (number === 0) this.finish(key, 'the last block');
-    const format = coap.numbers.get(OPTION.format);
-    const body = this.bodies.get(key) ?? { blocks: [], format, length: 0, packet };
-    this.bodies.set(key, body);
-    body.packet = packet;
-    // A block may be sent again, and in a smaller size.
-    while (body.length > offset) {
-      const last = body.blocks.pop()!;
-      body.length -= last.length;
-      if (body.length >= offset) continue;
-      body.blocks.push(last.subarray(0, offset - body.length));
-      body.length = offset;
-    }
-    if (isCut) body.fault ??= 'the end of a packet';
-    if (offset > body.length) body.fault ??= `a block before block ${number}`;
-    body.blocks.push(coap.payload);
-    body.length += coap.payload.length;
-    if ((block & 8) === 0) this.finish(key);
-  }
-
-  private finish(key: string, lack?: string): void {
-    const body = this.bodies.get(key);
-    if (!body) return;
-    this.bodies.delete(key);
-    const { format, packet, fault = lack } = body;
-    const bytes = concatBytes(body.blocks);
+  private finish({ bytes, format, packet, fault }: Payload): void {
     if (!isLabelled(format) && (fault || !this.isPack(bytes))) {
       this.passOver(
         format === undefined ? 'no Content-Format' : `Content-Format ${format}`,
         packet,
       );
     } else if (!fault) this.onMessage({ bytes, packet });
-    else {
-      const reason = `the capture lacks ${fault} of this CoAP payload`;
-      this.onMessage(faulty(new InputError('incomplete-message', reason), packet));
-    }
+    else this.onMessage(faulty(new InputError('incomplete-message', fault), packet));
   }
 
   /** On another port, a datagram that reads as CoAP may well be something else. */

@@ -20,8 +20,12 @@ const FIELDS = [
   'tcp.dstport',
   'tcp.stream',
   'tcp.seq',
-  'tcp.flags.fin',
+  'tcp.len',
+  'tcp.ack',
+  'tcp.flags',
   'tcp.payload',
+  'tls.record.length',
+  'tls.handshake.type',
   'tls.app_data',
   'data.data',
   'udp.srcport',
@@ -41,6 +45,9 @@ const PREFERENCES = [
 ];
 
 const UDP_HEADER_LENGTH = 8;
+const TLS_HEADER_LENGTH = 5;
+const TLS_FINISHED = '20';
+const [SYN, ACK] = [0x02, 0x10];
 
 export interface Segment {
   /** tshark's number for the connection. */
@@ -48,7 +55,15 @@ export interface Segment {
   /** The place of the payload in its direction's bytes, which count from 1. */
   readonly sequence: number;
   readonly payload: Buffer;
-  readonly isLast: boolean;
+  /** The length of the payload as it was sent, of which the capture may have kept less. */
+  readonly length: number;
+  /** The place up to which the other direction's bytes have arrived; 0 if it does not say. */
+  readonly acknowledged: number;
+  readonly isOpening: boolean;
+  /** The bytes of all records of TLS that end here. */
+  readonly recordBytes: number;
+  /** The end of a handshake of TLS was decrypted here, so the key log has the secrets. */
+  readonly hasSecrets: boolean;
   /** Set if records of TLS with application data end here. Empty if they were not decrypted. */
   readonly plaintext?: Buffer;
 }
@@ -87,12 +102,18 @@ function readRow(row: string): CapturedPacket {
   // An error of ICMP quotes a packet that was sent before.
   if (protocols.some((name) => name.startsWith('icmp'))) return { packet, protocols };
   if (isTcp) {
+    const flags = Number(field('tcp.flags'));
+    const records = all('tls.record.length').match(/\d+/g) ?? [];
     const segment = {
       stream: field('tcp.stream'),
       // Bytes from before the first that tshark saw have numbers just below 2^32.
       sequence: Number(field('tcp.seq')) | 0,
       payload: bytes(field('tcp.payload')),
-      isLast: /1|True/.test(field('tcp.flags.fin')),
+      length: Number(field('tcp.len')),
+      acknowledged: flags & ACK ? Number(field('tcp.ack')) | 0 : 0,
+      isOpening: (flags & SYN) !== 0,
+      recordBytes: records.map(Number).reduce((sum, length) => sum + TLS_HEADER_LENGTH + length, 0),
+      hasSecrets: all('tls.handshake.type').split(',').includes(TLS_FINISHED),
       plaintext: all('tls.app_data') ? bytes(all('data.data')) : undefined,
     };
     return { packet, protocols, segment };
