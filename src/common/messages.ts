@@ -1,6 +1,6 @@
 /** Input as people have it: tells how its bytes are spelled, and where each message lies in them. */
 
-import { xmlPackEnd } from './document-ends.js';
+import { documentEnd, lineEnd, startsPack, xmlPackEnd, type IsSpelled } from './document-ends.js';
 import { InputError } from './errors.js';
 import { DEFAULT_LIMITS, OutputMeter, type Limits } from './limits.js';
 import { faulty, readPacketComment, type Message } from './message.js';
@@ -311,6 +311,25 @@ export function readLine(input: Uint8Array, line: number, options: MessageOption
   return keep(readPart(plainText(input).trimEnd(), line, options), options);
 }
 
+export function spelledLineTest({ limits, isWhole }: MessageOptions): IsSpelled {
+  return (bytes) => {
+    if (!/\w/.test(String.fromCharCode(bytes[0]))) return false;
+    const messages = readLine(bytes.subarray(0, lineEnd(bytes)), 1, { limits, isWhole });
+    return messages.some(({ bytes }) => startsAsMessage(bytes) && isWhole?.(bytes));
+  };
+}
+
+/** Whether a line of `head` starts a pack or a record, after the JSON or XML that comes first. */
+export function hasLaterMessage(head: Uint8Array, options: MessageOptions): boolean {
+  const text = head.subarray(head.findIndex((byte) => byte < 0x80 && !isSpace(byte)));
+  const isSpelled = spelledLineTest(options);
+  let at = documentEnd(text[0], isSpelled)(text) ?? text.length;
+  while ((at = text.indexOf(0x0a, at) + 1) > 0) {
+    if (text[at] === 0x7b || startsPack(text.subarray(at), isSpelled)) return true;
+  }
+  return false;
+}
+
 /**
  * The messages of a whole input. A bad one among several keeps its place, with a `fault`; a bad one
  * that is alone is thrown. Without a `spelling`, the bytes are the input's own, or its lines differ.
@@ -334,7 +353,7 @@ export function readMessages(
 export function spansLines(head: Uint8Array, { limits, isWhole }: MessageOptions): boolean {
   // In UTF-16, a line cannot be found among the bytes.
   if (head[0] >= 0xfe) return true;
-  if (isBare(head) || startsAsV2gtp(head)) return false;
+  if (isBare(head) || hasXmlPackLines(head) || startsAsV2gtp(head)) return false;
   if (headText(head) === undefined) return true;
   const options = { limits, isWhole };
   const lines = head.subarray(0, head.lastIndexOf(0x0a) + 1 || head.length);

@@ -68,6 +68,65 @@ test.each([
   expect(err).toContain('line 2');
 });
 
+const BAD_LINES = [
+  ...['<offline>', '<html>', '<info> up', '{"n":"q', '[{"n":"q', '[{"n":"q",', '[{"n":"q","v":1,]'],
+  ...[
+    '[{"n":"q","v":1}',
+    as('xml', 9)
+      .toString()
+      .replace(/n="a.*/s, 'n="a'),
+  ],
+];
+const SPELLINGS = [
+  (v) => as('json', v),
+  (v) => JSON.stringify(pack(v)[0]),
+  (v) => as('xml', v),
+  (v) => as('cbor', v),
+  (v) => toHex(as('exi', v)),
+  (v) => as('exi', v).toString('base64'),
+];
+const valuesOf = ({ out }) => out.match(/(?<="v":)\d+/g)?.map(Number);
+
+test.each(['--stream', ''])('a bad line costs no message of any other kind: %s', (flag) => {
+  const pairs = BAD_LINES.flatMap((bad) => SPELLINGS.map((spell) => [bad, spell]));
+  const input = Buffer.concat(pairs.flatMap(([bad, spell], v) => [bad, spell(v)].map(line)));
+  const result = exi(`resolve --to ndjson ${flag}`.trim(), input);
+  // The record of the pack that lacks only its bracket is whole.
+  expect(valuesOf(result).filter((v) => v !== 1)).toEqual([...pairs.keys()].filter((v) => v !== 1));
+  expect([result.status, result.err]).toEqual([1, expect.stringContaining('54 of 108 streams')]);
+});
+
+test('the rest of a damaged pack is not read without its base fields', () => {
+  const [first, rest] = ['{"bn":"b/","n":"x","v":1}', '{"n":"y","v":7},\n{"n":"z","v":8}\n]'];
+  const damaged = [
+    ...['oops', '<offline>', '[INFO] up', '"n":"w"},', '{"n":"w,"v":5},', '{"n":"w"],'].map(
+      (bad) => `[\n${first},\n${bad}\n${rest}`,
+    ),
+    `[${first}\n${rest}`,
+    `[${first.replace('"x"', '"x')},\n{"n":"z","v":8}\n]`,
+  ];
+  const input = damaged.map((text) => `${text}\n${as('json', 2)}\n`).join('');
+  const values = valuesOf(exi('resolve --stream --to ndjson', input));
+  expect(values.filter((v) => v !== 1)).toEqual(damaged.map(() => 2));
+});
+
+test('a whole pack may have a word or a number at the start of a line', () => {
+  const xml = as('xml', 1).toString().replace(' v="1"', '\nv="1"\nut="\n80\n"');
+  const input = `${xml}\n[\n{"n":"a","v":\n80\n}\n,\n{"n":"b","v":3}\n]`;
+  const result = exi('resolve --stream --to ndjson', input);
+  expect([result.status, valuesOf(result)]).toEqual([0, [1, 80, 3]]);
+});
+
+test.each(['[{"n":"q', '[{"n":"q","v":1,]', '<offline>'])(
+  'a bad first line does not end the stream: %s',
+  async (bad) => {
+    expect(await converse('resolve --stream --to ndjson', [bad, as('json', 1)].map(line))).toEqual({
+      answers: [expect.stringContaining('(stream 1'), JSON.stringify(pack(1)[0])],
+      status: 1,
+    });
+  },
+);
+
 test('binary packs in a row are told of --stream', () => {
   expect(exi('resolve', Buffer.concat([as('cbor', 1), as('cbor', 2)])).err).toContain('--stream');
 });

@@ -1,11 +1,16 @@
 /** Messages that follow one another, each handed on as soon as it starts. */
 
 import { concatBytes } from '../../common/bytes.js';
-import { jsonEnd, lineEnd, xmlPackEnd, type EndFinder } from '../../common/document-ends.js';
+import { documentEnd, lineEnd, type EndFinder } from '../../common/document-ends.js';
 import { counted, InputError } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
 import { faulty, type Message } from '../../common/message.js';
-import { readLine, startsAsDocument, type MessageOptions } from '../../common/messages.js';
+import {
+  readLine,
+  spelledLineTest,
+  startsAsDocument,
+  type MessageOptions,
+} from '../../common/messages.js';
 import { startsAsMessage } from '../../common/pasted/framing.js';
 import { fromCodeUnits } from '../../common/text-encodings.js';
 import { isSpace, type Place } from '../../common/text.js';
@@ -102,18 +107,13 @@ interface SequenceOptions extends MessageOptions {
   nameOf(count: number): string;
 }
 
-/** A first message that fails before its end has arrived may be a stream that has no end. */
-async function* textSource(feed: Feed, name: string, isFirst: boolean) {
+async function* textSource(feed: Feed, name: string, options: MessageOptions) {
   const place: Place = { line: feed.line, column: feed.column };
   const opener = feed.held[0];
-  const { head, chunks, state, rest } = feed.until(
-    opener === 0x3c ? xmlPackEnd() : jsonEnd(opener),
-  );
+  const { head, chunks, state, rest } = feed.until(documentEnd(opener, spelledLineTest(options)));
   const isRecord = opener === 0x7b;
   yield { name, head, chunks, place, isRecord, mayGoOn: !state.hasEnded } satisfies Source;
-  if (isFirst && !state.hasEnded) return false;
   for await (const chunk of rest()) void chunk;
-  return true;
 }
 
 /** Only its reader knows where a pack in CBOR or EXI ends. */
@@ -175,7 +175,7 @@ export async function* readSequence(
   const nextName = () => options.nameOf(++count);
   for (let start, goesOn = true; goesOn && (start = await feed.nextStart());) {
     const isFirst = count === 0;
-    if (startsAsDocument(start)) goesOn = yield* textSource(feed, nextName(), isFirst);
+    if (startsAsDocument(start)) yield* textSource(feed, nextName(), options);
     else if (/^(?:[\x80-\xbf\xd9]|\$EXI)/.test(start)) {
       goesOn = yield* binarySource(feed, nextName(), isFirst);
     } else if (isFirst && startsAsV2gtp(feed.held)) {

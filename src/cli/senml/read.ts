@@ -10,7 +10,7 @@ import {
   SenmlError,
 } from '../../common/errors.js';
 import type { Message } from '../../common/message.js';
-import { isBare, startsAsJson } from '../../common/messages.js';
+import { hasLaterMessage, isBare, startsAsJson } from '../../common/messages.js';
 import type { Templates } from '../../senml/device/templates.js';
 import {
   detectPasted,
@@ -111,9 +111,6 @@ export function formatOf(source: Source, invocation: PackInvocation, plan: ReadP
   return source.isRecord ? (given ?? 'ndjson') : given === 'ndjson' ? 'json' : given;
 }
 
-/** A whole pack on a line that is not the first, which may then be cut. */
-const LATER_PACK = /\n\[\s*\{.*\}\s*\]\s*$/m;
-
 function withoutFrames(messages: Message[]): Message[] {
   const packs = messages.filter(({ payloadType }) => payloadType === undefined);
   if (packs.length === messages.length) return packs;
@@ -149,13 +146,16 @@ export async function openPacks(invocation: PackInvocation, plan: ReadPlan): Pro
   let areRecords = from === 'ndjson';
   const isSequence = (head: Uint8Array) => {
     if (from === 'draft-02' || from === 'csv') return false;
-    const text = isBare(head) && head[0] < 0x80 ? headOf(head).trimStart() : '';
+    const text =
+      head[0] === 0x3c || (isBare(head) && head[0] < 0x80) ? headOf(head).trimStart() : '';
     areRecords ||= text.startsWith('{');
     // What may follow a stream is for this flag to say, if it is given.
     if (stream) return plan.trailingBytes === undefined || head[0] >> 6 !== 2;
     // Records without a pack share their base fields, so they are validated together.
-    if (!/^[[{]/.test(text) || (tolerate && areRecords)) return false;
-    return from ? from === 'ndjson' : detectPasted(head) === 'ndjson' || LATER_PACK.test(text);
+    if (!/^[[{<]/.test(text) || (tolerate && areRecords)) return false;
+    if (from) return from === 'ndjson';
+    const { limits } = invocation;
+    return detectPasted(head) === 'ndjson' || hasLaterMessage(head, { limits, isWhole });
   };
   const options = { isWhole, isTable, needsMore, isSequence, pick: withoutFrames };
   const sources = await openSources(invocation, options);
