@@ -21,6 +21,11 @@ export function sum(numbers: readonly number[]): number {
   return numbers.reduce((total, number) => total + number, 0);
 }
 
+/** The greatest, or 0. */
+export function most(numbers: readonly number[]): number {
+  return numbers.reduce((a, b) => Math.max(a, b), 0);
+}
+
 /** Up to this many items, insertion is quicker than `sort`. */
 const FEW_ITEMS = 16;
 

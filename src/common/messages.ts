@@ -16,7 +16,7 @@ import {
 } from './pasted/hex-lines.js';
 import { readSourceCode } from './pasted/source-code.js';
 import { blank, GAPS, isLogLine, linesOf, type Spelled, type Spelling } from './pasted/spelled.js';
-import { fromCodeUnits, looseText, markedEncoding } from './text-encodings.js';
+import { fromCodeUnits, looseText, markedEncoding, utf8 } from './text-encodings.js';
 import { checkInputSize, isSpace, normalizeLines } from './text.js';
 import { isV2gtpHeader, startsAsV2gtp, V2gtpReader } from './v2gtp.js';
 
@@ -222,7 +222,7 @@ function* messagesIn(spelled: Spelled, options: MessageOptions): Generator<Messa
 /** The messages of a line or paragraph that starts at `line`. A title or comment has none. */
 function readPart(part: string, line: number, options: MessageOptions): Message[] {
   const { limits = DEFAULT_LIMITS } = options;
-  if (DOCUMENT.test(part)) return [{ bytes: new TextEncoder().encode(part) }];
+  if (DOCUMENT.test(part)) return [{ bytes: utf8(part) }];
   const { packet, reason } = readPacketComment(part) ?? {};
   if (reason) return [faulty(new InputError('incomplete-message', reason), packet)];
   try {

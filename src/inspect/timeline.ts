@@ -1,5 +1,6 @@
 /** The few words that stand for a message in a list of many. */
 
+import { most } from '../common/collections.js';
 import { counted } from '../common/errors.js';
 import { describeTime, type Packet } from '../common/message.js';
 import type { Inspection } from './inspection.js';
@@ -105,9 +106,7 @@ export function* timelineLines(entries: readonly Entry[]): Generator<string> {
   if (connections.length > 0) yield '';
   const cells = connections.length > 0 ? ['frame', 'time/s', 'gap/s', 'direction'] : ['stream'];
   rows.unshift({ mark: ' ', cells, words: 'message' });
-  const widths = cells.map((_, at) =>
-    rows.reduce((most, row) => Math.max(most, row.cells[at]?.length ?? 0), 0),
-  );
+  const widths = cells.map((_, at) => most(rows.map((row) => row.cells[at]?.length ?? 0)));
   for (const { mark, cells, words } of rows) {
     yield `${mark} ${widths.map((width, at) => (cells[at] ?? '').padStart(width)).join('  ')}  ${words}`;
   }

@@ -9,11 +9,13 @@ import type { ValueShape } from './value-shapes.js';
 
 /** The most zeros that are tried at either end of a number. */
 const MAX_ZEROS = 64;
+const ZEROS = /* @__PURE__ */ Array.from({ length: MAX_ZEROS + 1 }, (_, count) =>
+  '0'.repeat(count),
+);
 
 /** The runs of zeros to try. A pattern cannot ask for more of them than its size. */
 function paddingsOf({ patterns = [] }: ValueShape): string[] {
-  const most = Math.min(MAX_ZEROS, sum(patterns.map(({ size }) => size)));
-  return Array.from({ length: most + 1 }, (_, count) => '0'.repeat(count));
+  return ZEROS.slice(0, sum(patterns.map(({ size }) => size)) + 1);
 }
 
 /** For the digits after a point, which may be none. */

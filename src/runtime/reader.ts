@@ -6,17 +6,14 @@ import { BitReader } from '../exi/channel/bit-reader.js';
 import type { CharacterSet } from '../exi/channel/character-set.js';
 import { readDouble } from '../exi/datatype/double.js';
 import type { NameTable } from '../exi/tables/name-table.js';
-import { isKept, type ValueBounds } from '../exi/tables/strings.js';
+import { isKept, NO_STRINGS, type ValueBounds } from '../exi/tables/strings.js';
 import { ValueTableReader } from '../exi/tables/value-table-reader.js';
 import { parseValue } from '../objects/values.js';
 import type { Unchecked } from './types.js';
 import { giveUp, type Lexical } from './values.js';
 
 /** It stays empty, so all streams without a string table share it. */
-const NO_VALUES = /* @__PURE__ */ new ValueTableReader(
-  { valueMaxLength: 0, valuePartitionCapacity: 0 },
-  DEFAULT_LIMITS,
-);
+const NO_VALUES = /* @__PURE__ */ new ValueTableReader(NO_STRINGS, DEFAULT_LIMITS);
 
 export class Reader extends BitReader {
   values = NO_VALUES;

@@ -4,7 +4,7 @@ import { isObject } from '../common/arguments.js';
 import { CharacterSet } from '../exi/channel/character-set.js';
 import type { Datatype } from '../exi/datatype/datatype.js';
 import type { DatatypeDescription } from '../exi/datatype/description.js';
-import { createDatatype } from '../exi/datatype/select.js';
+import { plainDatatype } from '../exi/datatype/select.js';
 import { normalize, type WhiteSpaceRule } from '../exi/datatype/whitespace.js';
 import type { ValueShape } from '../objects/value-shapes.js';
 import type { Unchecked } from './types.js';
@@ -64,5 +64,5 @@ export function characters(sorted: string): CharacterSet {
 }
 
 export function lexical(shape: ValueShape, datatype: DatatypeDescription): Lexical {
-  return { shape, datatype: createDatatype(datatype, { canonical: false, utcTime: false }) };
+  return { shape, datatype: plainDatatype(datatype) };
 }

@@ -7,7 +7,7 @@ import { toWhole, writeUnsignedWhole, writeWhole, type Whole } from '../exi/data
 import { writeDouble } from '../exi/datatype/double.js';
 import { isWhitespace } from '../exi/datatype/whitespace.js';
 import type { NameTable } from '../exi/tables/name-table.js';
-import { isKept, type ValueBounds } from '../exi/tables/strings.js';
+import { isKept, NO_STRINGS, type ValueBounds } from '../exi/tables/strings.js';
 import { MappedValueWriter } from '../exi/tables/value-table-writer.js';
 import { Identifiers, roleOf } from '../objects/identifiers.js';
 import type { ValueShape } from '../objects/value-shapes.js';
@@ -15,10 +15,7 @@ import { checkValue, formatValue } from '../objects/values.js';
 import { giveUp, type Lexical } from './values.js';
 
 /** It stays empty, so all streams without a string table share it. */
-const NO_VALUES = /* @__PURE__ */ new MappedValueWriter(
-  { valueMaxLength: 0, valuePartitionCapacity: 0 },
-  DEFAULT_LIMITS,
-);
+const NO_VALUES = /* @__PURE__ */ new MappedValueWriter(NO_STRINGS, DEFAULT_LIMITS);
 
 export class Writer extends BitWriter {
   limits = DEFAULT_LIMITS;

@@ -6,7 +6,7 @@ import { ExiguousError, InputError } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
 import { faulty, type Message, type Packet } from '../../common/message.js';
 import { coapOptionsEnd, COAP_PORT } from '../../common/pasted/framing.js';
-import { findMediaType } from '../../senml/formats/media-types.js';
+import { DEVICE_FRAME, findMediaType } from '../../senml/formats/media-types.js';
 import { parse } from '../../senml/formats/parse.js';
 import { BlockJoiner, LIFETIME_SECONDS, wholePayload, type Payload } from './blocks.js';
 import type { Datagram } from './tshark.js';
@@ -21,7 +21,6 @@ const OPTION = {
   block1: 27,
   tag: 292,
 };
-const APPLICATION_EXI = 47;
 const VALUE_LABELS = ['v', 'vs', 'vb', 'vd', 'vlo', 's'];
 
 interface Coap {
@@ -53,7 +52,7 @@ function readCoap(bytes: Buffer): Coap | undefined {
 }
 
 function isLabelled(format: number | undefined): boolean {
-  return format === APPLICATION_EXI || findMediaType(format ?? NaN) !== undefined;
+  return format === DEVICE_FRAME.contentFormat || findMediaType(format ?? NaN) !== undefined;
 }
 
 export class CoapFinder {

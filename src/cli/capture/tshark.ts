@@ -4,6 +4,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { resolve } from 'node:path';
 import { createInterface } from 'node:readline';
+import { sum } from '../../common/collections.js';
 import { InputError } from '../../common/errors.js';
 import type { Packet } from '../../common/message.js';
 import { describeCause, systemCode } from '../../node/system.js';
@@ -112,7 +113,7 @@ function readRow(row: string): CapturedPacket {
       length: Number(field('tcp.len')),
       acknowledged: flags & ACK ? Number(field('tcp.ack')) | 0 : 0,
       isOpening: (flags & SYN) !== 0,
-      recordBytes: records.map(Number).reduce((sum, length) => sum + TLS_HEADER_LENGTH + length, 0),
+      recordBytes: sum(records.map((length) => TLS_HEADER_LENGTH + Number(length))),
       hasSecrets: all('tls.handshake.type').split(',').includes(TLS_FINISHED),
       plaintext: all('tls.app_data') ? bytes(all('data.data')) : undefined,
     };

@@ -1,5 +1,6 @@
 /** The C types that stand for a schema's, and their sizes. `structs.ts` lays them out. */
 
+import { most } from '../../common/collections.js';
 import { SchemaError } from '../../common/errors.js';
 import type { DescriptionOf } from '../../exi/datatype/description.js';
 import type { SimpleTypeData } from '../../exi/grammar/schema-data.js';
@@ -96,11 +97,6 @@ export function cannotGenerate(reason: string): SchemaError {
 
 export function roundUp(size: number, alignment = 8): number {
   return Math.ceil(size / alignment) * alignment;
-}
-
-/** The greatest, or 0. */
-export function most(numbers: readonly number[]): number {
-  return numbers.reduce((a, b) => Math.max(a, b), 0);
 }
 
 function alignmentOf(members: readonly Extent[]): number {

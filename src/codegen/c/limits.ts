@@ -1,12 +1,12 @@
 /** The worst cases that a header states. Each is Infinity where the schema sets no bound. */
 
-import { cached, sum } from '../../common/collections.js';
+import { cached, most, sum } from '../../common/collections.js';
 import { bitWidth, codePointLength, storedWidth, unsignedBits } from '../../exi/channel/widths.js';
 import type { DatatypeDescription } from '../../exi/datatype/description.js';
 import type { ParticleData } from '../../exi/grammar/schema-data.js';
 import type { ValueShape } from '../../objects/value-shapes.js';
 import type { Code, Field, Model, Type } from '../model/model.js';
-import { BIG_INTEGER, most, roundUp, type Content, type CType, type Struct } from './c-types.js';
+import { BIG_INTEGER, roundUp, type Content, type CType, type Struct } from './c-types.js';
 import { MAX_NESTING, type Structs } from './structs.js';
 
 /** What c/exi_digits.c allows an integral part or a fraction. */

@@ -11,9 +11,10 @@ import {
   type DatatypeDescription,
   type DescriptionOf,
 } from '../../exi/datatype/description.js';
-import { createDatatype } from '../../exi/datatype/select.js';
+import { plainDatatype } from '../../exi/datatype/select.js';
 import { trim } from '../../exi/datatype/whitespace.js';
 import type { BoundsData, TypeReference } from '../../exi/grammar/schema-data.js';
+import { NO_STRINGS } from '../../exi/tables/strings.js';
 import { ValueTableWriter } from '../../exi/tables/value-table-writer.js';
 import type { ValueShape } from '../../objects/value-shapes.js';
 import { faultOf, formatValue } from '../../objects/values.js';
@@ -61,8 +62,6 @@ const ALLOWS: Record<keyof BoundsData, string> = {
   maxInclusive: 'EXI_LESS | EXI_EQUAL',
   maxExclusive: 'EXI_LESS',
 };
-
-const NO_STRINGS = { valueMaxLength: 0, valuePartitionCapacity: 0 };
 
 export const ANY_TEXT = {
   kind: 'string',
@@ -126,13 +125,9 @@ export function bigEndian(value: bigint): number[] {
   return bytes.reverse();
 }
 
-function datatypeOf(description: DatatypeDescription) {
-  return createDatatype(description, { canonical: false, utcTime: false });
-}
-
 /** Undefined if the datatype cannot hold the text. An enumeration gives an index. */
 export function parsed(datatype: DatatypeDescription, text: string): unknown {
-  return datatypeOf(datatype).parse(text, DEFAULT_LIMITS);
+  return plainDatatype(datatype).parse(text, DEFAULT_LIMITS);
 }
 
 /** The members of an exi_date_time. */
@@ -203,7 +198,7 @@ function listedTexts(shape: ValueShape): string[] | undefined {
 
 /** The bits of each text, as c/exi_encode.c compares them. */
 function listedBits({ datatype, place }: ValueUse, texts: string[]): Word[][] {
-  const coder = datatypeOf(datatype);
+  const coder = plainDatatype(datatype);
   const lines = texts.flatMap((text) => {
     const bytes = bitsOf(coder, text, place);
     return bytes ? [constantBits(codeOfBytes(bytes), false)] : [];
@@ -234,7 +229,7 @@ export class ValueTables {
   /** The same, for an element that stands for `text` when it is empty. Undefined if that is no value. */
   defaulted(use: ValueUse, text: string): Table | undefined {
     const { datatype } = use;
-    const bytes = bitsOf(datatypeOf(datatype), text, use.place);
+    const bytes = bitsOf(plainDatatype(datatype), text, use.place);
     if (!bytes) return undefined;
     const hasLength = ['string', 'binary', 'list'].includes(datatype.kind);
     const empty = datatype.kind === 'enumeration' ? emptyItem(datatype) : 0;

@@ -216,10 +216,6 @@ export function hasEvent(state: Pick<State, 'productions'>, wanted: Production['
   return state.productions.some(({ event }) => event === wanted);
 }
 
-export function hasAnyAttribute({ states }: Type): boolean {
-  return states.some((state) => hasEvent(state, 'anyAttribute'));
-}
-
 /** Not xs:anySimpleType, which says nothing of a value until xsi:type does. */
 export function isBuiltInValue({ isSimple, shape }: Type): boolean {
   return isSimple && typeof shape.type === 'string' && shape.type !== 'anySimpleType';

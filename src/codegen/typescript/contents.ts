@@ -1,6 +1,6 @@
 /** How straight code takes each element: in line, by a pair of functions, or not at all. */
 
-import { cached, sum } from '../../common/collections.js';
+import { cached, most, sum } from '../../common/collections.js';
 import { NODE_SIZE, VALUE_SIZE } from '../../common/limits.js';
 import {
   fieldsOf,
@@ -69,10 +69,8 @@ export interface StraightOptions {
 
 const textLength = ({ datatype }: Value) =>
   datatype.kind === 'enumeration'
-    ? datatype.values.reduce((most, { length }) => Math.max(most, length), 0)
+    ? most(datatype.values.map(({ length }) => length))
     : NUMBER_LENGTH;
-
-const most = (numbers: number[]) => numbers.reduce((a, b) => Math.max(a, b), 0);
 
 export class Contents {
   /** Grows while the functions are written. */
@@ -93,11 +91,7 @@ export class Contents {
     const locals = 'out input value depth key item child at state width word next others';
     this.scope = new Scope(`exi ${taken} ${locals}`);
     this.byteAligned = model.byteAligned;
-    this.values = new Values(
-      this.scope,
-      (type) => this.inTypeScript(code`: ${type}`),
-      this.byteAligned,
-    );
+    this.values = new Values(this.scope, this.typed, this.byteAligned);
     const names = [model.document, model.fragment]
       .flatMap(({ elements }) => elements.map(({ element }) => element.name.local))
       .concat(
@@ -118,6 +112,9 @@ export class Contents {
   inTypeScript(source: Source): Source {
     return this.options.language === 'ts' ? source : code``;
   }
+
+  /** A type annotation, or nothing in JavaScript. */
+  readonly typed = (type: Source): Source => this.inTypeScript(code`: ${type}`);
 
   roots(words: string, roots: Roots): Content {
     return this.add(words, { route: Route.ofRoots(roots), hasChildren: true });

@@ -106,7 +106,7 @@ function codecsSource(model: Model, language: ModuleOptions['language']): Source
       code`const fragments = ${fragments};`,
       functionsSource(contents),
       code`/** In the saved format, for the general coder. It is restored when it is first needed. */
-function schema()${contents.inTypeScript(code`: object`)} {\n  return ${saved};\n}`,
+function schema()${contents.typed(code`object`)} {\n  return ${saved};\n}`,
     ],
     '\n\n',
   );

@@ -59,7 +59,7 @@ class ReadFunction {
 
   source(): Source {
     const { contents, content } = this;
-    const typed = (type: Source) => contents.inTypeScript(code`: ${type}`);
+    const { typed } = contents;
     const body = content.route ? this.usual() : code`return exi.giveUp();`;
     const locals = [code`word`, code`next`].filter(({ text }) =>
       new RegExp(`^ *${text} = `, 'm').test(body.text),
@@ -122,7 +122,7 @@ class ReadFunction {
     const isWhole = known === route.steps.length;
     if (!isWhole) {
       if (!content.isOpen) this.lookAhead(block);
-      block.add(code`const value${contents.inTypeScript(code`: exi.Unchecked`)} = ${literal};`);
+      block.add(code`const value${contents.typed(code`exi.Unchecked`)} = ${literal};`);
       for (const step of route.steps.slice(known)) this.step(block, step);
     }
     this.expect(block, 'end');
@@ -262,7 +262,7 @@ class ReadFunction {
   }
 
   private emptyArray(name: Source): Source {
-    return code`const ${name}${this.contents.inTypeScript(code`: unknown[]`)} = [];`;
+    return code`const ${name}${this.contents.typed(code`unknown[]`)} = [];`;
   }
 
   private holdItem(block: Block, { event }: KeyStep): void {

@@ -6,7 +6,7 @@
 
 import { cached } from '../../common/collections.js';
 import { DEFAULT_LIMITS } from '../../common/limits.js';
-import { createDatatype } from '../../exi/datatype/select.js';
+import { plainDatatype } from '../../exi/datatype/select.js';
 import { parseValue } from '../../objects/values.js';
 import type { Value } from '../model/model.js';
 import { code, join, type Scope, type Source } from './source.js';
@@ -53,7 +53,7 @@ const less = (item: Source, amount: number) =>
 function itemsOf({ shape, datatype }: Value): unknown[] | undefined {
   if (datatype.kind !== 'enumeration') return undefined;
   if (shape.kind !== 'string' && shape.kind !== 'integer') return undefined;
-  const { parse } = createDatatype(datatype, { canonical: false, utcTime: false });
+  const { parse } = plainDatatype(datatype);
   const items = datatype.values.map((text, at) =>
     text !== '' && parse(text, DEFAULT_LIMITS) === at
       ? parseValue(shape, text, DEFAULT_LIMITS)

@@ -51,7 +51,7 @@ class WriteFunction {
 
   source(): Source {
     const { contents, content } = this;
-    const typed = (type: Source) => contents.inTypeScript(code`: ${type}`);
+    const { typed } = contents;
     const body = join([this.nil(), this.casts(), this.usual()]);
     const parameters = [
       code`${/\bout\b/.test(body.text) ? code`out` : code`_out`}${typed(code`exi.Writer`)}`,
@@ -155,8 +155,7 @@ class WriteFunction {
       }
     }
     if (castTo !== undefined) cases.push(code`case '$type': break;`);
-    if (isOpen)
-      declared.push(code`others${this.contents.inTypeScript(code`: string[] | undefined`)}`);
+    if (isOpen) declared.push(code`others${this.contents.typed(code`string[] | undefined`)}`);
     const other = isOpen
       ? code`default:\n  if (typeof item !== 'string') return false;\n  if (others) others.push(key);\n  else others = [key];`
       : code`default: return false;`;

@@ -52,3 +52,8 @@ export function createDatatype(
       return userDefined(description);
   }
 }
+
+/** As generated code has it: without the rules of Canonical EXI. */
+export function plainDatatype(description: DatatypeDescription): Datatype {
+  return createDatatype(description, { canonical: false, utcTime: false });
+}

@@ -17,6 +17,8 @@ export const UNBOUNDED: ValueBounds = {
   valuePartitionCapacity: Infinity,
 };
 
+export const NO_STRINGS: ValueBounds = { valueMaxLength: 0, valuePartitionCapacity: 0 };
+
 /** What precedes a value (EXI 1.0 section 7.3.3): a hit, or the length of a literal plus 2. */
 export const LOCAL_HIT = 0;
 export const GLOBAL_HIT = 1;

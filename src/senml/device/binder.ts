@@ -1,6 +1,7 @@
 /** Finds the values of fields with which a record of a template gives a reading exactly. */
 import { fromBase64 } from '../../common/base64.js';
 import { listSome, quote } from '../../common/errors.js';
+import { utf8 } from '../../common/text-encodings.js';
 import { DEFAULT_VERSION, isBaseLabel } from '../rules/base-fields.js';
 import { timesTenTo } from '../rules/decimal.js';
 import {
@@ -179,7 +180,7 @@ export function valueFor(field: NonNullable<Text['field']>, text: string): Field
   if (field.kind === 'choice') {
     return field.choices.includes(text) ? field.choices.indexOf(text) : undefined;
   }
-  const bytes = field.kind === 'data' ? fromBase64(text) : new TextEncoder().encode(text);
+  const bytes = field.kind === 'data' ? fromBase64(text) : utf8(text);
   const isValid = field.kind === 'data' || bytes!.every((code) => isWithin(code, PRINTABLE));
   return bytes && isValid && isWithin(bytes.length, lengthsOf(field)) ? bytes : undefined;
 }

@@ -1,4 +1,5 @@
 /** The schemaId of a template's frames. `shape.ts` says why it can never change. */
+import { utf8 } from '../../common/text-encodings.js';
 import type { Field, Template, TemplateRecord, Value } from '../template/template.js';
 
 const DIGITS = '0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz';
@@ -51,7 +52,7 @@ export function describeTemplate({ fields, sections }: Template): string {
  * short, that is sure to change if one digit or letter is replaced, or two adjacent ones.
  */
 export function fingerprint(template: Template): string {
-  const bytes = new TextEncoder().encode(describeTemplate(template));
+  const bytes = utf8(describeTemplate(template));
   let rest = bytes.reduce((sum, byte) => (sum * 256 + byte) % MODULUS, 0);
   let id = '';
   for (; id.length < LENGTH; rest = Math.floor(rest / DIGITS.length)) {

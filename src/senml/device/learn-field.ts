@@ -1,5 +1,6 @@
 /** Chooses the settings of a field from sample values. The range comes from a C type, not from them. */
 import { fromBase64 } from '../../common/base64.js';
+import { most } from '../../common/collections.js';
 import { decimalOf } from '../rules/decimal.js';
 import {
   MAX_CHOICES,
@@ -42,7 +43,6 @@ export function guessField(label: string, values: unknown[]): Guess {
   }
 }
 
-const greatest = (numbers: number[]) => numbers.reduce((a, b) => Math.max(a, b), 0);
 const decimalsOf = (value: number) => -decimalOf(value).exponent;
 
 function numeric(type: string, decimals: number, values: number[]): Guess {
@@ -55,8 +55,8 @@ function numeric(type: string, decimals: number, values: number[]): Guess {
 
 /** On the air, a small number takes no more bits in a wide type, so none is narrower than 32. */
 function guessNumber(values: number[]): Guess {
-  const needed = greatest(values.map(decimalsOf));
-  const largest = greatest(values.map(Math.abs));
+  const needed = most(values.map(decimalsOf));
+  const largest = most(values.map(Math.abs));
   const mostDecimals = (bound: number) =>
     Math.min(Math.floor(Math.log10(bound / largest)), MAX_DECIMALS);
   const inInt32 = mostDecimals(INT32_MAX / HEADROOM);
@@ -72,8 +72,8 @@ function guessNumber(values: number[]): Guess {
 }
 
 function guessTime(times: number[]): Guess {
-  const decimals = Math.min(greatest(times.map(decimalsOf)), MAX_TIME_DECIMALS);
-  const largest = greatest(times.map(Math.abs));
+  const decimals = Math.min(most(times.map(decimalsOf)), MAX_TIME_DECIMALS);
+  const largest = most(times.map(Math.abs));
   if (largest * 10 ** decimals > MAX_MAGNITUDE) return guessNumber(times);
   const sign = times.some((time) => time < 0) ? '' : 'u';
   return numeric(`${sign}int${decimals === 0 && largest <= INT32_MAX ? 32 : 64}`, decimals, times);
@@ -95,7 +95,7 @@ function guessText(texts: string[]): Guess {
 }
 
 function guessLength(lengths: number[], unit: string): Guess {
-  const longest = greatest(lengths);
+  const longest = most(lengths);
   if (longest > MAX_TEXT_LENGTH) {
     return { problem: `a field holds ${MAX_TEXT_LENGTH} ${unit}, so the template leaves it out` };
   }

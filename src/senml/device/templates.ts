@@ -114,7 +114,8 @@ export class Templates {
     const reader = new BitReader(bytes, limits);
     const { schemaId } = readHeader(reader, { schemas, limits }, resolveOptions({}));
     if (schemaId === SENML_SCHEMA_ID) return undefined;
-    if (schemaId && this.find(schemaId).matchesHeader(bytes)) return this.find(schemaId);
+    const device = schemaId ? this.find(schemaId) : undefined;
+    if (device?.matchesHeader(bytes)) return device;
     const reason = 'the header is damaged, or is not that of a frame of a template';
     throw new ExiError('unsupported-stream', schemaId ? reason : `${reason}; ${IF_PLAIN}`);
   }

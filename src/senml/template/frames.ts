@@ -9,6 +9,7 @@ import {
   typedefStruct,
   type Lines,
 } from '../../codegen/c/c-text.js';
+import { most } from '../../common/collections.js';
 import { declaration, itemType, maxCountMacro, member } from './header.js';
 import { stepsOf, type Run } from './plan.js';
 import { writerType } from './runtime/writer.js';
@@ -46,8 +47,8 @@ export class FrameFunctions {
     this.fixed = file.plan.runs.filter(({ repeat }) => !repeat);
     this.repeated = file.plan.runs.filter(({ repeat }) => repeat);
     this.hasFields = file.template.fields.length > 0;
-    const most = this.repeated.reduce((max, run) => Math.max(max, run.repeat!.max), 0);
-    this.counter = Math.max(most, this.fixed.length) > 0xff ? 'uint16_t' : 'uint8_t';
+    const rounds = most(this.repeated.map(({ repeat }) => repeat!.max));
+    this.counter = Math.max(rounds, this.fixed.length) > 0xff ? 'uint16_t' : 'uint8_t';
     const later = this.fixed.slice(1);
     this.keepsFields =
       later.some(({ parts }) => parts.some(({ flag }) => flag)) ||

@@ -1,11 +1,9 @@
-/** A pack to and from EXI: by the straight path, and else by the general coder. */
+/** The public functions for a pack in EXI, with DEFLATE. */
 import type { Bytes } from '../../../common/bytes.js';
 import { DEFLATE } from '../../../exi/compression/deflate.js';
-import { checkTarget, copyInto } from '../../../runtime/target.js';
 import type { Pack, PackInput } from '../../record.js';
-import { decodeGeneral, encodeGeneral } from './general.js';
+import { decodePack, encodePack, encodePackInto } from './coder.js';
 import { NO_OPTIONS, type DecodeOptions, type EncodeOptions } from './options.js';
-import { readStraight, writeStraight } from './straight.js';
 
 export type { DecodeOptions, EncodeOptions };
 
@@ -14,7 +12,7 @@ export type { DecodeOptions, EncodeOptions };
  * otherwise. Outside Node, compression needs `serialize`.
  */
 export function encode(pack: PackInput, options: EncodeOptions = NO_OPTIONS): Bytes {
-  return writeStraight(pack, options)?.take() ?? encodeGeneral(pack, options, DEFLATE);
+  return encodePack(pack, options, DEFLATE);
 }
 
 /**
@@ -26,8 +24,7 @@ export function encodeInto(
   target: Uint8Array,
   options: EncodeOptions = NO_OPTIONS,
 ): number {
-  checkTarget(target);
-  return copyInto(target, writeStraight(pack, options) ?? encodeGeneral(pack, options, DEFLATE));
+  return encodePackInto(pack, target, options, DEFLATE);
 }
 
 /**
@@ -35,5 +32,5 @@ export function encodeInto(
  * bit-packed unless `options` say otherwise. Outside Node, compression needs `parse`.
  */
 export function decode(bytes: Uint8Array, options: DecodeOptions = NO_OPTIONS): Pack {
-  return readStraight(bytes, options) ?? decodeGeneral(bytes, options, DEFLATE);
+  return decodePack(bytes, options, DEFLATE);
 }
